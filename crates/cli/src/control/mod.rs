@@ -1,0 +1,10 @@
+//! Commands.
+
+#[derive(clap::Subcommand)]
+pub enum Command {}
+
+impl Command {
+    pub fn execute(self) -> anyhow::Result<crate::Status> {
+        match self {}
+    }
+}

@@ -1,0 +1,19 @@
+//! Commands.
+
+#[derive(clap::Subcommand)]
+pub enum Import {}
+
+impl Import {
+    pub fn execute(self) -> anyhow::Result<crate::Status> {
+        match self {}
+    }
+}
+
+#[derive(clap::Subcommand)]
+pub enum Export {}
+
+impl Export {
+    pub fn execute(self) -> anyhow::Result<crate::Status> {
+        match self {}
+    }
+}

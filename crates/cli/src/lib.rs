@@ -1,0 +1,110 @@
+//! The `wardrop` command: arguments, progress and messages. No traffic logic.
+
+mod control;
+mod estimate;
+mod exchange;
+mod inputs;
+mod report;
+mod run;
+mod study;
+mod sumo;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    Failed = 1,
+    WrongUsage = 2,
+    /// Results were written, but the target gap was missed or vehicles did not arrive.
+    Missed = 3,
+}
+
+impl From<Status> for std::process::ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}
+
+/// Dynamic traffic assignment, vehicle by vehicle.
+#[derive(Parser)]
+#[command(name = "wardrop", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Run(run::Command),
+    #[command(flatten)]
+    Inputs(inputs::Command),
+    /// Make a scenario from another tool's files
+    #[command(subcommand)]
+    Import(Import),
+    /// Write results in another tool's format
+    #[command(subcommand)]
+    Export(Export),
+    #[command(flatten)]
+    Report(report::Command),
+    #[command(flatten)]
+    Study(study::Command),
+    #[command(flatten)]
+    Estimate(estimate::Command),
+    #[command(flatten)]
+    Control(control::Command),
+}
+
+#[derive(Subcommand)]
+enum Import {
+    #[command(flatten)]
+    Tables(inputs::Import),
+    #[command(flatten)]
+    Sumo(sumo::Import),
+    #[command(flatten)]
+    Exchange(exchange::Import),
+}
+
+#[derive(Subcommand)]
+enum Export {
+    #[command(flatten)]
+    Exchange(exchange::Export),
+    #[command(flatten)]
+    Sumo(sumo::Export),
+}
+
+impl Command {
+    fn execute(self) -> anyhow::Result<Status> {
+        match self {
+            Command::Run(command) => command.execute(),
+            Command::Inputs(command) => command.execute(),
+            Command::Import(Import::Tables(command)) => command.execute(),
+            Command::Import(Import::Sumo(command)) => command.execute(),
+            Command::Import(Import::Exchange(command)) => command.execute(),
+            Command::Export(Export::Exchange(command)) => command.execute(),
+            Command::Export(Export::Sumo(command)) => command.execute(),
+            Command::Report(command) => command.execute(),
+            Command::Study(command) => command.execute(),
+            Command::Estimate(command) => command.execute(),
+            Command::Control(command) => command.execute(),
+        }
+    }
+}
+
+/// Runs the command line, whose first word is the program's name.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> Status {
+    match Arguments::try_parse_from(words) {
+        Ok(arguments) => arguments.command.execute().unwrap_or_else(|error| {
+            eprintln!("error: {error:#}");
+            Status::Failed
+        }),
+        Err(usage) => {
+            // A closed pipe leaves no one to tell.
+            let _ = usage.print();
+            if usage.use_stderr() { Status::WrongUsage } else { Status::Done }
+        }
+    }
+}

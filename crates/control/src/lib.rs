@@ -1,0 +1,1 @@
+//! Ramp metering and speed limits by differential evolution.

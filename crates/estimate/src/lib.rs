@@ -1,0 +1,1 @@
+//! OD matrices from counts.

@@ -1,0 +1,1 @@
+//! The other papers' loaders, a module each.

@@ -1,0 +1,1 @@
+//! The `tntp` module.

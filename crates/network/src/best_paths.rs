@@ -1,0 +1,80 @@
+//! What a search of the whole network finds on one loading. Costs are seconds, with tolls at the
+//! class's value of time.
+
+use crate::{GroupId, PathId, Paths, RouteFlows, TurnId, VehicleId};
+
+#[derive(Clone, Debug, Default)]
+pub struct BestPaths {
+    /// By vehicle; all zero for one on a fixed route.
+    pub vehicles: Vec<VehicleCosts>,
+    /// By group.
+    pub groups: Vec<GroupCosts>,
+    /// The paths that `Found::New` points into. They join the routes only if someone takes them.
+    pub found: Vec<Paths>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct VehicleCosts {
+    /// Its own path's cost at its own departure time.
+    pub cost: f32,
+    /// The least cost at that time; never above `cost`.
+    pub least: f32,
+    /// The part of `cost` that is tolls.
+    pub charges: f32,
+    /// Its own path's one cost for the whole group: the mean over a few of the group's departures.
+    pub group_cost: f32,
+    pub best: Found,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GroupCosts {
+    /// The least `group_cost` of the paths in use and of those that the search found.
+    pub least: f32,
+    pub best: Found,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Found {
+    /// A path that the vehicle, or one of the group, drives now.
+    InUse(PathId),
+    /// It may still equal a path of the routes; interning tells.
+    New { batch: u32, path: PathId },
+}
+
+impl Default for Found {
+    fn default() -> Self {
+        Found::InUse(PathId(0))
+    }
+}
+
+impl BestPaths {
+    #[inline]
+    pub fn turns<'a>(&'a self, found: Found, paths: &'a Paths) -> &'a [TurnId] {
+        match found {
+            Found::InUse(path) => paths.get(path),
+            Found::New { batch, path } => self.found[batch as usize].get(path),
+        }
+    }
+
+    /// The path's id in `paths`, which gain it if it is new.
+    pub fn adopt(&self, found: Found, paths: &mut Paths) -> PathId {
+        match found {
+            Found::InUse(path) => path,
+            Found::New { batch, path } => paths.intern(self.found[batch as usize].get(path)),
+        }
+    }
+
+    pub fn for_vehicle(&self, vehicle: VehicleId, routes: &mut RouteFlows) -> PathId {
+        self.adopt(self.vehicles[vehicle].best, &mut routes.paths)
+    }
+
+    pub fn for_group(&self, group: GroupId, routes: &mut RouteFlows) -> PathId {
+        self.adopt(self.groups[group].best, &mut routes.paths)
+    }
+}
+
+/// The departures at which a group's paths are priced: up to four, spread over its members.
+pub fn priced_members(members: &[VehicleId]) -> impl ExactSizeIterator<Item = VehicleId> + Clone {
+    let samples = members.len().min(4);
+    (0..samples).map(move |sample| members[(2 * sample + 1) * members.len() / (2 * samples)])
+}

@@ -1,0 +1,42 @@
+//! Demand as the user described it: matrix cells and single trips.
+
+use crate::{ClassId, LinkId, ZoneId};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Demand {
+    pub cells: Vec<DemandCell>,
+    pub trips: Vec<Trip>,
+}
+
+/// A row of `demand.csv`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DemandCell {
+    pub origin: ZoneId,
+    pub destination: ZoneId,
+    pub class: ClassId,
+    pub start: f64,
+    pub end: f64,
+    /// Vehicles in the period; may be fractional.
+    pub volume: f64,
+}
+
+/// A row of `vehicles.csv`. `demand.scale` leaves these alone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Trip {
+    pub id: String,
+    pub departure: f64,
+    pub origin: ZoneId,
+    pub destination: ZoneId,
+    pub class: ClassId,
+    /// A fixed route; empty if the driver chooses.
+    pub route: Vec<LinkId>,
+    /// In the order of the fixed route.
+    pub dwells: Vec<Dwell>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Dwell {
+    /// A position in `Network::stops`.
+    pub stop: usize,
+    pub seconds: f64,
+}

@@ -1,0 +1,43 @@
+//! Random draws that depend on a key alone, never on a thread or on the order of work.
+
+/// A seed refined by whatever identifies the draw: `Key::new(seed).with(vehicle).uniform()`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key(pub u64);
+
+/// Adding it again and again fills the unit interval most evenly.
+pub const GOLDEN_STEP: f64 = 0.618_033_988_749_894_9;
+
+impl Key {
+    #[inline]
+    pub fn new(seed: u64) -> Key {
+        Key(0).with(seed)
+    }
+
+    /// Mixes with the SplitMix64 finaliser (Steele, Lea and Flood, 2014).
+    #[inline]
+    #[must_use]
+    pub fn with(self, part: u64) -> Key {
+        let mut z = (self.0 ^ part).wrapping_add(0x9e37_79b9_7f4a_7c15);
+        z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        Key(z ^ z >> 31)
+    }
+
+    #[must_use]
+    pub fn with_text(self, text: &str) -> Key {
+        text.bytes().fold(self.with(text.len() as u64), |key, byte| key.with(byte.into()))
+    }
+
+    /// In `0..1`.
+    #[inline]
+    pub fn uniform(self) -> f64 {
+        (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// Mean 0 and deviation 1, bounded by ±3.5. A sum of four uniforms, because `ln` and `cos`
+    /// differ between platforms.
+    pub fn bell(self) -> f64 {
+        let sum: f64 = (0..4).map(|draw| self.with(draw).uniform()).sum();
+        (sum - 2.0) * 3f64.sqrt()
+    }
+}

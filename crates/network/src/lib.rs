@@ -1,0 +1,53 @@
+//! The plain data in which the stages of wardrop meet. No I/O.
+//!
+//! A [`Scenario`] is what the user described. [`Graph`] and [`Vehicles`] are its compiled form.
+//! A [`Loader`] turns [`RouteFlows`] into a [`Loading`], a search turns that into [`BestPaths`],
+//! and a run ends in an [`Outcome`]. Lengths are metres, times seconds and speeds metres a
+//! second, except in [`settings`], which holds the user's own units.
+
+mod best_paths;
+mod demand;
+mod graph;
+mod ids;
+pub mod keyed;
+mod loading;
+mod outcome;
+mod reach;
+mod roads;
+mod routes;
+pub mod settings;
+mod signals;
+pub mod sketch;
+mod time;
+mod timetable;
+mod turn_times;
+mod vehicles;
+
+pub use best_paths::*;
+pub use demand::*;
+pub use graph::*;
+pub use ids::*;
+pub use loading::*;
+pub use outcome::*;
+pub use reach::Reach;
+pub use roads::*;
+pub use routes::*;
+pub use settings::Settings;
+pub use signals::*;
+pub use time::Time;
+pub use timetable::*;
+pub use turn_times::*;
+pub use vehicles::*;
+
+/// Everything that a run needs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Scenario {
+    pub settings: Settings,
+    pub network: Network,
+    pub demand: Demand,
+}
+
+/// Why a scenario cannot be run. The text names the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ModelError(pub String);

@@ -1,0 +1,141 @@
+//! What a loader makes: when each vehicle entered and left each link of its path.
+
+use std::ops::Range;
+
+use crate::{LinkId, RouteFlows, Time, TurnId, TurnTimes, VehicleId, Vehicles};
+
+/// A traffic model. The same vehicles and routes always give the same loading.
+pub trait Loader: Send {
+    /// Overwrites `loading`, reusing its buffers: `Loading::reset`, then the times, then
+    /// `TurnTimes::measure`.
+    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading);
+
+    /// What the scenario holds that this model cannot represent, a sentence each.
+    fn omissions(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Loading {
+    pub trajectories: Trajectories,
+    pub turn_times: TurnTimes,
+    pub gridlocks: Vec<Gridlock>,
+    /// Tables that only this model makes; each is written to the results as `<name>.csv`.
+    pub tables: Vec<ExtraTable>,
+}
+
+/// A ring of links whose lanes waited on each other.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Gridlock {
+    /// In driving order.
+    pub links: Vec<LinkId>,
+    pub first: Time,
+    pub last: Time,
+    /// How often the ring had to be moved on.
+    pub interventions: u64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ExtraTable {
+    pub name: &'static str,
+    pub columns: Vec<&'static str>,
+    pub rows: Vec<Vec<ExtraValue>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExtraValue {
+    Text(String),
+    Number(f64),
+}
+
+impl Loading {
+    /// Lays out room for these routes, with no vehicle yet on its way.
+    pub fn reset(&mut self, routes: &RouteFlows) {
+        let Trajectories { first_mark, marks, lanes, keep_lanes } = &mut self.trajectories;
+        first_mark.clear();
+        first_mark.push(0);
+        let mut total = 0;
+        for &path in &routes.chosen {
+            total += routes.paths.span(path).len() + 1;
+            first_mark.push(total);
+        }
+        marks.clear();
+        marks.resize(total, Time::MAX);
+        lanes.clear();
+        lanes.resize(if *keep_lanes { total } else { 0 }, 0);
+        self.gridlocks.clear();
+        self.tables.clear();
+    }
+
+    pub fn interventions(&self) -> u64 {
+        self.gridlocks.iter().map(|gridlock| gridlock.interventions).sum()
+    }
+}
+
+/// A vehicle with a path of n links has n + 1 marks: it enters link k at mark k and leaves it at
+/// mark k + 1. Marks that it never reached stay at `Time::MAX`.
+#[derive(Clone, Debug, Default)]
+pub struct Trajectories {
+    first_mark: Vec<usize>,
+    pub marks: Vec<Time>,
+    /// Beside the mark of each entry, the position in `Link::lanes` of the lane that the vehicle
+    /// left the link by. Empty unless `keep_lanes` is set.
+    pub lanes: Vec<u8>,
+    pub keep_lanes: bool,
+}
+
+/// One vehicle on one link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Traversal {
+    pub turn: TurnId,
+    pub enter: Time,
+    /// `None` if the loading ended first.
+    pub exit: Option<Time>,
+    pub lane: u8,
+}
+
+fn reached(mark: Time) -> Option<Time> {
+    (mark != Time::MAX).then_some(mark)
+}
+
+impl Trajectories {
+    /// Where a vehicle's marks lie.
+    #[inline]
+    pub fn span(&self, vehicle: VehicleId) -> Range<usize> {
+        self.first_mark[vehicle.index()]..self.first_mark[vehicle.index() + 1]
+    }
+
+    #[inline]
+    pub fn marks_of(&self, vehicle: VehicleId) -> &[Time] {
+        &self.marks[self.span(vehicle)]
+    }
+
+    /// When the vehicle entered its first link.
+    pub fn entry(&self, vehicle: VehicleId) -> Option<Time> {
+        reached(self.marks[self.span(vehicle).start])
+    }
+
+    pub fn arrival(&self, vehicle: VehicleId) -> Option<Time> {
+        reached(self.marks[self.span(vehicle).end - 1])
+    }
+
+    /// The links that the vehicle entered, in order.
+    pub fn of<'a>(
+        &'a self,
+        vehicle: VehicleId,
+        routes: &'a RouteFlows,
+    ) -> impl Iterator<Item = Traversal> + 'a {
+        self.span(vehicle).zip(routes.path_of(vehicle)).map_while(|(mark, &turn)| {
+            let (enter, exit) = (reached(self.marks[mark])?, reached(self.marks[mark + 1]));
+            Some(Traversal { turn, enter, exit, lane: self.lanes.get(mark).copied().unwrap_or(0) })
+        })
+    }
+
+    /// Links crossed from end to end.
+    pub fn traversals(&self) -> u64 {
+        let vehicles = VehicleId::all(self.first_mark.len().saturating_sub(1));
+        let crossed = |id| self.marks_of(id)[1..].partition_point(|&mark| mark != Time::MAX);
+        vehicles.map(|id| crossed(id) as u64).sum()
+    }
+}

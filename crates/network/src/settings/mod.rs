@@ -1,0 +1,143 @@
+//! The keys of `scenario.toml`, with their defaults. Speeds are km/h here, as the user writes them.
+
+mod assignment;
+mod class;
+mod control;
+mod flow_models;
+mod incident;
+mod junctions;
+mod loading;
+
+use serde::{Deserialize, Serialize};
+
+pub use assignment::*;
+pub use class::*;
+pub use control::*;
+pub use flow_models::*;
+pub use incident::*;
+pub use junctions::*;
+pub use loading::*;
+
+use crate::ClassSet;
+
+/// The version of the scenario folder that this release writes.
+pub const SCENARIO_FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    pub format: u32,
+    pub seed: u64,
+    pub demand: DemandSettings,
+    #[serde(rename = "class")]
+    pub classes: Vec<Class>,
+    pub loading: LoadingSettings,
+    pub junctions: JunctionSettings,
+    pub flow_model: FlowModelSettings,
+    pub assignment: AssignmentSettings,
+    pub control: ControlSettings,
+    #[serde(rename = "incident", skip_serializing_if = "Vec::is_empty")]
+    pub incidents: Vec<Incident>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            format: SCENARIO_FORMAT,
+            seed: 1,
+            demand: DemandSettings::default(),
+            classes: vec![Class::default()],
+            loading: LoadingSettings::default(),
+            junctions: JunctionSettings::default(),
+            flow_model: FlowModelSettings::default(),
+            assignment: AssignmentSettings::default(),
+            control: ControlSettings::default(),
+            incidents: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DemandSettings {
+    /// The departure interval in seconds.
+    pub interval: f64,
+    pub scale: f64,
+    pub headways: Headways,
+}
+
+impl Default for DemandSettings {
+    fn default() -> Self {
+        DemandSettings { interval: 900.0, scale: 1.0, headways: Headways::Even }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Headways {
+    Even,
+    Exponential,
+}
+
+/// A value that makes no sense.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SettingFault {
+    /// Dotted, with positions from 0 in lists: `class.1.length`.
+    pub key: String,
+    pub cause: String,
+    pub remedy: String,
+}
+
+/// Collects the faults of all sections, so that the user sees them in one go.
+#[derive(Debug, Default)]
+pub struct SettingFaults(pub Vec<SettingFault>);
+
+impl SettingFaults {
+    pub fn add(&mut self, key: &str, cause: impl Into<String>, remedy: impl Into<String>) {
+        self.0.push(SettingFault { key: key.into(), cause: cause.into(), remedy: remedy.into() });
+    }
+
+    /// Refuses NaN too. An unset optional value passes.
+    pub fn within(&mut self, key: &str, value: impl Into<Option<f64>>, least: f64, most: f64) {
+        if let Some(value) = value.into().filter(|value| !(least..=most).contains(value)) {
+            let remedy = format!("give a number from {least} to {most}");
+            self.add(key, format!("{key} is {value}, which is out of range"), remedy);
+        }
+    }
+}
+
+impl Settings {
+    pub fn faults(&self) -> Vec<SettingFault> {
+        let mut faults = SettingFaults::default();
+        if self.format != SCENARIO_FORMAT {
+            let cause =
+                format!("format is {}, and this release reads {SCENARIO_FORMAT}", self.format);
+            faults.add("format", cause, "use the release of wardrop that wrote the scenario");
+        }
+        faults.within("demand.interval", self.demand.interval, 10.0, 259_200.0);
+        faults.within("demand.scale", self.demand.scale, 0.0, 1e6);
+        if !(1..=ClassSet::CAPACITY).contains(&self.classes.len()) {
+            let cause = format!("there are {} classes", self.classes.len());
+            faults.add("class", cause, format!("give 1 to {}", ClassSet::CAPACITY));
+        }
+        for (position, class) in self.classes.iter().enumerate() {
+            let key = format!("class.{position}");
+            class.check(&key, &mut faults);
+            if self.classes[..position].iter().any(|other| other.name == class.name) {
+                let cause = format!("two classes are named \"{}\"", class.name);
+                faults.add(&format!("{key}.name"), cause, "give each class its own name");
+            }
+        }
+        self.loading.check(&mut faults);
+        self.junctions.check(&mut faults);
+        self.flow_model.check(&mut faults);
+        self.assignment.check(&mut faults);
+        self.control.check(&mut faults);
+        for (position, incident) in self.incidents.iter().enumerate() {
+            incident.check(&format!("incident.{position}"), &mut faults);
+        }
+        faults.0
+    }
+}

@@ -1,0 +1,195 @@
+//! When each signalled turn may go under its fixed-time plans.
+//!
+//! Greens are effective ones: they start after the start-up lost time and run into the amber.
+
+use std::collections::BTreeMap;
+
+use crate::settings::JunctionSettings;
+use crate::{Graph, MovementId, Phase, Plan, Protection, Scenario, Signal, Time, TurnId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Timetable {
+    /// By turn, in time order, the last without end. Empty for a turn that no plan serves.
+    periods: Vec<Vec<Period>>,
+}
+
+#[derive(Clone, Debug)]
+struct Period {
+    end: Time,
+    cycle: u32,
+    /// Added to a time, this gives its place in the cycle.
+    shift: u32,
+    /// In the cycle's own time, by start.
+    greens: Vec<Green>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Green {
+    pub start: Time,
+    pub end: Time,
+    pub protection: Protection,
+}
+
+impl Timetable {
+    pub fn new(scenario: &Scenario, graph: &Graph) -> Timetable {
+        let network = &scenario.network;
+        let mut periods = vec![Vec::new(); graph.turns.len()];
+        let turn_of = |movement: MovementId| {
+            let movement = &network.movements[movement];
+            graph.turn(movement.from, Some(movement.to))
+        };
+        for signal in &network.signals {
+            let mut served: BTreeMap<TurnId, Vec<Period>> = (signal.plans.iter())
+                .flat_map(|plan| plan.phases.iter().flat_map(|phase| &phase.movements))
+                .filter_map(|&(movement, _)| Some((turn_of(movement)?, Vec::new())))
+                .collect();
+            for (end, plan) in signal.schedule() {
+                let (starts, cycle) = plan.phase_starts();
+                for (&turn, periods) in &mut served {
+                    let serving = plan.phases.iter().zip(&starts).filter_map(|(phase, &span)| {
+                        let own = phase.movements.iter().filter(|m| turn_of(m.0) == Some(turn));
+                        Some((phase, span, own.map(|movement| movement.1).min()?))
+                    });
+                    let greens = greens(serving.collect(), cycle, &scenario.settings.junctions);
+                    let ticks = Time::from_seconds(cycle).0.max(1);
+                    let shift = Time::from_seconds((-plan.offset).rem_euclid(cycle)).0;
+                    periods.push(Period { end, cycle: ticks, shift, greens });
+                }
+            }
+            served.into_iter().for_each(|(turn, own)| periods[turn] = own);
+        }
+        Timetable { periods }
+    }
+
+    pub fn controls(&self, turn: TurnId) -> bool {
+        !self.periods[turn].is_empty()
+    }
+
+    /// The rest of the green that holds at `time`, or else the next one; `None` if none comes.
+    pub fn next_green(&self, turn: TurnId, mut time: Time) -> Option<Green> {
+        for period in &self.periods[turn] {
+            if time >= period.end {
+                continue;
+            }
+            let place = Time((time + Time(period.shift)).0 % period.cycle);
+            let this_cycle = period.greens.iter().find(|green| green.end > place).map(|g| (g, 0));
+            if let Some((green, later)) =
+                this_cycle.or(period.greens.first().map(|g| (g, period.cycle)))
+            {
+                let start = time + (green.start + Time(later) - place);
+                let end = (time + (green.end + Time(later) - place)).min(period.end);
+                if start < end {
+                    return Some(Green { start, end, protection: green.protection });
+                }
+            }
+            time = period.end;
+        }
+        None
+    }
+
+    /// The mean seconds that a lone vehicle waits if it reaches the stop line in `from..to`.
+    pub fn mean_wait(&self, turn: TurnId, from: Time, to: Time) -> f64 {
+        let (mut time, mut total) = (from, 0.0);
+        while time < to {
+            let green = self.next_green(turn, time);
+            let (start, end) = green.map_or((Time::MAX, Time::MAX), |g| (g.start, g.end));
+            let red = (start.min(to) - time).seconds();
+            total += red * ((start - time).seconds() - red / 2.0);
+            time = end;
+        }
+        total / (to - from).seconds()
+    }
+}
+
+impl Signal {
+    /// The plans in time order, each with the time at which it ends. Periods repeat daily; a
+    /// time that none covers goes to the plan without a period, else to the plan before it.
+    pub fn schedule(&self) -> Vec<(Time, &Plan)> {
+        const DAY: f64 = 86_400.0;
+        let periods = self.plans.iter().filter_map(|plan| plan.period);
+        let mut changes: Vec<Time> = periods
+            .flat_map(|(start, end)| [start, end])
+            .flat_map(|time| {
+                (0..5).map(move |day| Time::from_seconds(time % DAY + f64::from(day) * DAY))
+            })
+            .chain([Time::MAX])
+            .collect();
+        changes.sort_unstable();
+        changes.dedup();
+        let mut schedule: Vec<(Time, &Plan)> = Vec::new();
+        for end in changes {
+            let start = schedule.last().map_or(0.0, |last| last.0.seconds());
+            let since = |plan: &Plan, bound: fn((f64, f64)) -> f64| {
+                plan.period.map_or(0.0, |period| (start - bound(period) + 1e-3).rem_euclid(DAY))
+            };
+            let covers = |plan: &&Plan| {
+                plan.period.is_some_and(|(from, to)| {
+                    since(plan, |period| period.0)
+                        < if to > from { to - from } else { to + DAY - from }
+                })
+            };
+            let last_ended = |a: &&Plan, b: &&Plan| since(a, |p| p.1).total_cmp(&since(b, |p| p.1));
+            let plan =
+                self.plans.iter().find(covers).or_else(|| self.plans.iter().min_by(last_ended));
+            schedule.extend(plan.map(|plan| (end, plan)));
+        }
+        schedule
+    }
+}
+
+impl Plan {
+    /// Each phase's span, from the start of its green to the end of its clearance, and the cycle.
+    /// A ring that reaches a barrier early rests in its last green.
+    pub fn phase_starts(&self) -> (Vec<(f64, f64)>, f64) {
+        let phases = &self.phases;
+        let mut order: Vec<usize> = (0..phases.len()).collect();
+        order.sort_by_key(|&at| (phases[at].barrier, phases[at].ring, phases[at].position));
+        let mut spans = vec![(0.0, 0.0); phases.len()];
+        let mut start = 0.0;
+        let barriers: Vec<_> =
+            order.chunk_by(|&a, &b| phases[a].barrier == phases[b].barrier).collect();
+        for (position, barrier) in barriers.iter().enumerate() {
+            let rings = || barrier.chunk_by(|&a, &b| phases[a].ring == phases[b].ring);
+            let is_last = position + 1 == barriers.len();
+            let mut end: f64 = self.cycle.filter(|_| is_last).unwrap_or(start);
+            for ring in rings() {
+                let mut time = start;
+                for &at in ring {
+                    spans[at] = (time, time + phases[at].min_green + phases[at].clearance);
+                    time = spans[at].1;
+                }
+                end = end.max(time);
+            }
+            rings().for_each(|ring| spans[ring[ring.len() - 1]].1 = end);
+            start = end;
+        }
+        (spans, start.max(1.0))
+    }
+}
+
+/// One turn's greens within a cycle, from the phases that serve it.
+fn greens(
+    serving: Vec<(&Phase, (f64, f64), Protection)>,
+    cycle: f64,
+    settings: &JunctionSettings,
+) -> Vec<Green> {
+    let green_at = |time: f64| {
+        let time = time.rem_euclid(cycle);
+        serving.iter().any(|&(_, (start, end), protection)| {
+            protection != Protection::TurnOnRed && (start..end).contains(&time)
+        })
+    };
+    let mut greens: Vec<Green> = (serving.iter())
+        .map(|&(phase, (start, end), protection)| {
+            let unused = (phase.clearance - settings.amber_used).max(0.0);
+            let end = if green_at(end + 1e-3) { end } else { end - unused };
+            // Even the shortest green lets one vehicle go.
+            let lost = settings.start_up_lost_time.min(end - start - 0.1).max(0.0);
+            let start = if green_at(start - 1e-3) { start } else { start + lost };
+            Green { start: Time::from_seconds(start), end: Time::from_seconds(end), protection }
+        })
+        .filter(|green| green.start < green.end)
+        .collect();
+    greens.sort_by_key(|green| (green.start, green.protection));
+    greens
+}

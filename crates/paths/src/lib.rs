@@ -1,0 +1,1 @@
+//! Initial paths and time-dependent shortest paths.

@@ -1,0 +1,1 @@
+//! The rules that share each group's flow among its paths.

@@ -1,0 +1,5 @@
+//! Dynamic traffic assignment: the driver, checkpoints and studies.
+
+pub mod examples;
+pub mod run;
+pub mod study;

@@ -1,0 +1,4 @@
+//! Whole-program tests.
+
+#[path = "../support/mod.rs"]
+mod support;

@@ -1,0 +1,37 @@
+//! Every chore of the repository: `cargo xtask --help`.
+
+mod bench;
+mod district;
+mod package;
+mod papers;
+mod picture;
+mod validate;
+
+use clap::Parser;
+
+#[derive(Parser)]
+enum Task {
+    #[command(flatten)]
+    Bench(bench::Task),
+    #[command(flatten)]
+    District(district::Task),
+    #[command(flatten)]
+    Validate(validate::Task),
+    #[command(flatten)]
+    Picture(picture::Task),
+    #[command(flatten)]
+    Papers(papers::Task),
+    #[command(flatten)]
+    Package(package::Task),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench(task) => task.execute(),
+        Task::District(task) => task.execute(),
+        Task::Validate(task) => task.execute(),
+        Task::Picture(task) => task.execute(),
+        Task::Papers(task) => task.execute(),
+        Task::Package(task) => task.execute(),
+    }
+}

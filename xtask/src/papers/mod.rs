@@ -1,0 +1,10 @@
+//! Commands.
+
+#[derive(clap::Subcommand)]
+pub enum Task {}
+
+impl Task {
+    pub fn execute(self) -> anyhow::Result<()> {
+        match self {}
+    }
+}
