@@ -1,1 +1,32 @@
-//! The `input` module.
+//! Files as people really save them. Every reader goes through here, so that an ordinary variant
+//! of a file gives the same result, and an ambiguous one a message that names the cause.
+//!
+//! ```
+//! use wardrop_formats::{fault::Faults, input::Table};
+//! let file = "Counts\n\nLink Id;Start;Count\n4.0;7:15;1.234,5\n";
+//! let table = Table::parse("counts.csv", file.into(), &["link_id", "count|volume"])?;
+//! let [link, start, count] = table.columns(["link_id", "start", "count|volume"]);
+//! let mut faults = Faults::default();
+//! table.each_row(&mut faults, |row| {
+//!     assert_eq!(row.id(link), Some("4"));
+//!     assert_eq!(row.time(start), Some(26_100.0));
+//!     assert_eq!(row.amount(count), Some(1_234.5));
+//! });
+//! assert!(faults.is_empty());
+//! # Ok::<(), wardrop_formats::fault::Fault>(())
+//! ```
+
+mod bytes;
+mod ids;
+mod layout;
+mod row;
+mod table;
+mod values;
+mod xml;
+
+pub use bytes::{decode, open, read_bytes, read_text};
+pub use ids::Ids;
+pub use row::Row;
+pub use table::{Column, Table};
+pub use values::{parse_number, parse_time, simplified};
+pub use xml::{Element, Xml, XmlEvent};

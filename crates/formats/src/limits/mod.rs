@@ -1,1 +1,38 @@
-//! The `limits` module.
+//! The most that an input may ask for. Each limit is well above real use, and is tested before
+//! the memory or the time is spent.
+
+use wardrop_network::{LaneSet, Time};
+
+use crate::fault::Fault;
+
+pub const VEHICLES: usize = wardrop_network::MAX_VEHICLES;
+pub const LINKS: usize = 20_000_000;
+/// On one link, pockets included.
+pub const LANES: usize = LaneSet::CAPACITY;
+/// Metres.
+pub const LINK_LENGTH: f64 = 1e7;
+/// Vehicles an hour. Placeholders such as 999,999 pass.
+pub const CAPACITY: f64 = 1e12;
+/// The last departure, in seconds from the scenario's midnight.
+pub const HORIZON: f64 = (Time::LAST_DEPARTURE.0 / Time::TICKS_PER_SECOND) as f64;
+/// Levels of XML elements.
+pub const NESTING: usize = 100;
+/// Bytes of one XML tag with its attributes, or of the text between two tags.
+pub const XML_ITEM: usize = 32 << 20;
+/// Bytes of a settings file.
+pub const SETTINGS_SIZE: usize = 16 << 20;
+/// Bytes of a file that is read whole, once unpacked. XML is read as a stream.
+pub const UNPACKED_SIZE: u64 = 8 << 30;
+/// Past [`UNPACKED_FREELY`] bytes, a file may unpack to this many times its packed size. Real
+/// tables and XML reach about 50.
+pub const UNPACK_RATIO: u64 = 200;
+pub const UNPACKED_FREELY: u64 = 16 << 20;
+
+/// Refuses an amount above its limit: `at_most(links.len() as f64, LINKS as f64, "links")`.
+pub fn at_most(amount: f64, limit: f64, things: &str) -> Result<(), Fault> {
+    if amount <= limit {
+        return Ok(());
+    }
+    let cause = format!("there are {amount:.0} {things}, and the limit is {limit}");
+    Err(Fault::error("over-limit", cause, "look for a wrong unit or value, or split the input"))
+}

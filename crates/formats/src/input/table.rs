@@ -1,0 +1,252 @@
+//! The one reader of delimited tables.
+
+use std::cell::{OnceCell, RefCell};
+use std::path::Path;
+
+use csv::StringRecord;
+
+use super::ids::without_point;
+use super::layout::{self, Layout, trimmed};
+use super::values::{Mark, Reading, read_number, simplified};
+use super::{Row, bytes};
+use crate::fault::{Fault, Faults, quoted};
+
+/// A column that a reader asked for. If the file lacks it, its cells are empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Column {
+    pub(super) position: Option<usize>,
+    pub(super) name: &'static str,
+}
+
+impl Column {
+    /// By position from 0, for a table whose columns have no fixed names.
+    pub fn at(position: usize) -> Column {
+        Column { position: Some(position), name: "" }
+    }
+
+    pub fn exists(self) -> bool {
+        self.position.is_some()
+    }
+}
+
+/// What all the cells of a column show, which settles what a single one means.
+#[derive(Clone, Copy, Debug, Default)]
+struct Habits {
+    decimal_points: bool,
+    decimal_commas: bool,
+    /// Some cell is not of the form `12.0`.
+    more_than_floats: bool,
+}
+
+#[derive(Debug)]
+pub struct Table {
+    name: String,
+    text: String,
+    layout: Layout,
+    pub(super) nan_is_empty: bool,
+    asked: RefCell<Vec<Column>>,
+    habits: OnceCell<Vec<Habits>>,
+}
+
+impl Table {
+    /// See [`Table::parse`].
+    pub fn open(path: &Path, required: &[&str]) -> Result<Table, Fault> {
+        Table::parse(&path.display().to_string(), bytes::read_bytes(path)?, required)
+    }
+
+    /// Finds the header by the `required` columns, and refuses a file that lacks one. A column's
+    /// other names follow a `|`; letter case, spaces and underscores do not count.
+    pub fn parse(name: &str, bytes: Vec<u8>, required: &[&str]) -> Result<Table, Fault> {
+        let mut text = bytes::decode(bytes).map_err(|fault| fault.in_file(name))?;
+        let Some(layout) = Layout::find(&text, required) else {
+            let remedy = "give it a header and rows, or export it again";
+            return Err(Fault::error("empty-file", "the file is empty", remedy).in_file(name));
+        };
+        if text.contains(" \"") {
+            let body = text.split_off(layout.body);
+            text += &layout::without_space_before_quotes(&body, layout.delimiter);
+        }
+        let (asked, habits) = Default::default();
+        let table = Table { name: name.into(), text, layout, nan_is_empty: false, asked, habits };
+        table.require(required)?;
+        Ok(table)
+    }
+
+    /// Reads `NaN` as an empty cell, as GMNS defines it. Otherwise it is refused.
+    #[must_use]
+    pub fn with_nan_as_empty(mut self) -> Table {
+        self.nan_is_empty = true;
+        self
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// As written.
+    pub fn header(&self) -> &[String] {
+        &self.layout.header
+    }
+
+    pub fn column(&self, names: &'static str) -> Column {
+        let column =
+            Column { position: layout::position(self.header(), names), name: first(names) };
+        self.asked.borrow_mut().push(column);
+        column
+    }
+
+    pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> [Column; N] {
+        names.map(|names| self.column(names))
+    }
+
+    /// Visits the rows that are not blank. Ask for all columns first: one that nobody asked for,
+    /// and that looks like a misspelling of a missing one, gets a warning.
+    pub fn each_row(&self, faults: &mut Faults, mut visit: impl FnMut(&Row<'_>)) {
+        faults.extend(self.header_faults());
+        let found = RefCell::new(std::mem::take(faults));
+        let mut usual_width = None;
+        self.each_record(|record, line| {
+            let row = Row::new(self, record, line, &found);
+            if self.has_row_shape(&row, record, *usual_width.get_or_insert(record.len())) {
+                visit(&row);
+            }
+        });
+        *faults = found.into_inner();
+    }
+
+    fn each_record(&self, mut visit: impl FnMut(&StringRecord, u64)) {
+        let body = self.text.get(self.layout.body..).unwrap_or_default();
+        let mut reader = layout::reader(body, self.layout.delimiter);
+        let mut record = StringRecord::new();
+        // Rows of any width are read from valid text in memory, so reading cannot fail.
+        while reader.read_record(&mut record).unwrap_or(false) {
+            let is_fence = record.len() == 1 && record[0].starts_with("```");
+            if is_fence || record.iter().all(|cell| trimmed(cell).is_empty()) {
+                continue;
+            }
+            let (byte, line) = record.position().map_or((0, 0), |at| (at.byte(), at.line()));
+            let blank = body.as_bytes()[byte as usize..].iter().take_while(|&&b| b == b'\n');
+            visit(&record, self.layout.header_line + line + blank.count() as u64);
+        }
+    }
+
+    /// Whether the cells still stand under their names.
+    fn has_row_shape(&self, row: &Row<'_>, record: &StringRecord, usual_width: usize) -> bool {
+        let (width, delimiter) = (self.header().len(), char::from(self.layout.delimiter));
+        let holds_rows = |cell: &str| {
+            let mut later_lines = cell.split('\n').skip(1);
+            later_lines.any(|line| line.matches(delimiter).count() + 1 == width.max(2))
+        };
+        if record.as_slice().contains('\n') && record.iter().any(holds_rows) {
+            let cause = "a quote opens here and swallows the rows below";
+            row.add(Fault::error("open-quote", cause, "close the quote, or take it out"));
+            return false;
+        }
+        if record.len() <= width {
+            return true;
+        }
+        let cause = || format!("the row has {} cells, and the header {width}", record.len());
+        let remedy = || format!("put quotes around a value that holds {delimiter:?}");
+        let spills = record.iter().skip(width).any(|cell| !trimmed(cell).is_empty());
+        if spills {
+            row.add(Fault::error("row-too-long", cause(), remedy()));
+        } else if record.len() != usual_width {
+            row.add(Fault::warning("row-too-long", cause(), remedy()));
+        }
+        !spills
+    }
+
+    fn require(&self, required: &[&str]) -> Result<(), Fault> {
+        let lacks = |names: &&&str| layout::position(self.header(), names).is_none();
+        let missing: Vec<&str> = required.iter().filter(lacks).map(|names| first(names)).collect();
+        if missing.is_empty() {
+            return Ok(());
+        }
+        let header = self.header().iter().take(30).map(|name| quoted(name));
+        let header = header.collect::<Vec<_>>().join(", ");
+        let cause = format!("there is no column {}; the header has {header}", missing.join(" or "));
+        let remedy = format!("add or rename columns, to have {}", missing.join(", "));
+        Err(self.at_header(Fault::error("missing-column", cause, remedy)))
+    }
+
+    fn header_faults(&self) -> Vec<Fault> {
+        let asked = self.asked.borrow();
+        let mut faults = Vec::new();
+        for (position, name) in self.header().iter().enumerate() {
+            if asked.iter().any(|column| column.position == Some(position)) {
+                continue;
+            }
+            let simple = simplified(name);
+            let is_twin = |at: usize| simplified(&self.header()[at]) == simple;
+            let mut missing = asked.iter().filter(|column| !column.exists());
+            if asked.iter().any(|column| column.position.is_some_and(is_twin)) {
+                let cause = format!("two columns are named {}", quoted(name));
+                faults.push(Fault::error("repeated-column", cause, "delete or rename one"));
+            } else if let Some(meant) = missing.find(|column| resembles(name, column.name)) {
+                let cause = format!("the column {} is not read", quoted(name));
+                let remedy = format!("if it is {0}, name it {0}", meant.name);
+                faults.push(Fault::warning("unknown-column", cause, remedy));
+            }
+        }
+        faults.into_iter().map(|fault| self.at_header(fault)).collect()
+    }
+
+    fn at_header(&self, fault: Fault) -> Fault {
+        fault.in_file(&self.name).at_line(self.layout.header_line)
+    }
+
+    /// Whether the `mark` of a number such as `1,234` sets off decimals, going by its column, then
+    /// by the whole file, then by the delimiter. `None` if nothing tells.
+    pub(super) fn is_decimal(&self, mark: Mark, position: usize) -> Option<bool> {
+        let delimiter = self.layout.delimiter;
+        if (mark, delimiter) == (Mark::Point, b',') {
+            return Some(true);
+        }
+        let shown = |columns: &[Habits]| {
+            let points = columns.iter().any(|column| column.decimal_points);
+            (points, columns.iter().any(|column| column.decimal_commas))
+        };
+        let in_column = shown(self.habits().get(position..=position).unwrap_or_default());
+        match if in_column == (false, false) { shown(self.habits()) } else { in_column } {
+            (true, false) => Some(mark == Mark::Point),
+            (false, true) => Some(mark == Mark::Comma),
+            (false, false) if matches!((mark, delimiter), (Mark::Comma, b';')) => Some(true),
+            (false, false) if mark == Mark::Point && delimiter != b';' => Some(true),
+            _ => None,
+        }
+    }
+
+    /// Whether every cell is of the form `12.0`, as when a data frame held the ids as floats.
+    pub(super) fn holds_floats(&self, position: usize) -> bool {
+        self.habits().get(position).is_some_and(|column| !column.more_than_floats)
+    }
+
+    fn habits(&self) -> &[Habits] {
+        self.habits.get_or_init(|| {
+            let mut columns = vec![Habits::default(); self.header().len()];
+            self.each_record(|record, _| {
+                for (column, cell) in columns.iter_mut().zip(record.iter().map(trimmed)) {
+                    column.more_than_floats |= !cell.is_empty() && without_point(cell).is_none();
+                    if cell.len() < 40 && cell.contains(['.', ',']) {
+                        let Reading::Sure(_, mark) = read_number(cell) else { continue };
+                        column.decimal_points |= mark == Some(Mark::Point);
+                        column.decimal_commas |= mark == Some(Mark::Comma);
+                    }
+                }
+            });
+            columns
+        })
+    }
+}
+
+fn first(names: &str) -> &str {
+    names.split('|').next().unwrap_or(names)
+}
+
+/// A slip of one letter, or the name with a unit in brackets.
+fn resembles(written: &str, name: &str) -> bool {
+    let before_unit = simplified(written.split(['(', '[']).next().unwrap_or(written));
+    let name = simplified(name);
+    let slips = usize::from(name.len() > 4);
+    before_unit.len() < 40 && strsim::damerau_levenshtein(&before_unit, &name) <= slips
+}
