@@ -20,10 +20,21 @@ pub struct AssignmentSettings {
     pub max_overlap: f64,
     /// Lim-Kim's alpha: a found path's links cost (1/Op)^alpha times as much.
     pub overlap_exponent: f64,
-    /// The modified MSA's cap on paths a pair and interval; 0 is no cap.
+    /// The most paths for a pair, class and interval under the modified MSA, Mahut's rule and
+    /// C-logit; 0 is no cap.
     pub max_paths: u32,
     pub step: Step,
     pub diversion: Diversion,
+    /// Per second of cost, in the modified MSA's logit. Linares's formula is 1.
+    pub logit_scale: f64,
+    /// The modified MSA forgets a path whose share of the demand falls below this.
+    pub min_share: f64,
+    /// Mahut's n: the iterations by which each interval's step lags the one before.
+    pub step_reset: u32,
+    /// C-logit's theta, per second of cost.
+    pub dispersion: f64,
+    /// C-logit's beta: the weight of the overlap between paths. 0 is a plain logit.
+    pub commonality: f64,
 }
 
 impl Default for AssignmentSettings {
@@ -38,7 +49,12 @@ impl Default for AssignmentSettings {
             overlap_exponent: 5.0,
             max_paths: 5,
             step: Step::Named(StepRule::Harmonic),
-            diversion: Diversion::Logit,
+            diversion: Diversion::WeightedLogit,
+            logit_scale: 0.01,
+            min_share: 0.02,
+            step_reset: 2,
+            dispersion: 0.02,
+            commonality: 1.0,
         }
     }
 }
@@ -49,8 +65,18 @@ impl Default for AssignmentSettings {
 pub enum Method {
     /// Moves single vehicles, and updates an estimate of the queues after each move.
     Anticipate,
+    /// Linares (2014).
     ModifiedMsa,
+    /// The classical method of successive averages.
     Msa,
+    /// A path cap with a step that restarts in later intervals (Mahut et al., 2003 and 2007).
+    Mahut,
+    /// The worst-off vehicles move first (Sbayti, Lu and Mahmassani, 2007).
+    WorstFirst,
+    /// The quasi-projected gradient (Mahut, Florian and Tremblay, 2007).
+    GradientProjection,
+    /// A stochastic equilibrium (Cascetta et al., 1996).
+    CLogit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,11 +105,27 @@ pub enum StepRule {
     Rising,
 }
 
+impl Step {
+    /// The share of the demand that moves after loading `k`, which counts from 1.
+    pub fn after(self, k: u32) -> f64 {
+        let k = f64::from(k);
+        match self {
+            Step::Named(StepRule::Harmonic) => 1.0 / (k + 1.0),
+            Step::Named(StepRule::Half) => 0.5,
+            Step::Named(StepRule::Rising) => k / (k + 1.0),
+            Step::Fixed(step) => step,
+        }
+    }
+}
+
+/// How the modified MSA shares out what a new path leaves to the old ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
 pub enum Diversion {
+    /// In proportion to exp(-scale × cost).
     Logit,
+    /// In proportion to the earlier flow times exp(-scale × cost).
+    WeightedLogit,
     Equal,
 }
 
@@ -94,6 +136,11 @@ impl AssignmentSettings {
         faults.within("assignment.initial_paths", f64::from(self.initial_paths), 1.0, 100.0);
         faults.within("assignment.max_overlap", self.max_overlap, 0.01, 0.99);
         faults.within("assignment.overlap_exponent", self.overlap_exponent, 0.01, 10.0);
+        faults.within("assignment.logit_scale", self.logit_scale, 0.0, 1e3);
+        faults.within("assignment.min_share", self.min_share, 0.0, 0.5);
+        faults.within("assignment.step_reset", f64::from(self.step_reset), 0.0, 1e3);
+        faults.within("assignment.dispersion", self.dispersion, 0.0, 1e3);
+        faults.within("assignment.commonality", self.commonality, 0.0, 100.0);
         if let Step::Fixed(step) = self.step {
             faults.within("assignment.step", step, 1e-6, 1.0);
         }

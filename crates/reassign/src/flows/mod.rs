@@ -1,1 +1,66 @@
-//! The rules that share each group's flow among its paths.
+//! The rules that move a step's share of each group's flow: successive averages and their kin.
+//!
+//! A group is the vehicles of one origin, destination, class and departure interval. Its flows
+//! are real numbers that the rule keeps, and each loading gets a rounding of them. A new rule of
+//! this kind is a `Split` and a line in [`rule_with_step`].
+
+mod averaging;
+mod c_logit;
+mod choice;
+mod gradient;
+mod ledger;
+mod mahut;
+mod msa;
+mod rounding;
+mod worst_first;
+
+use wardrop_network::Settings;
+use wardrop_network::settings::Method;
+
+use crate::Rule;
+use averaging::Averaging;
+use choice::Choice;
+
+/// The rule that `assignment.method` names.
+pub fn rule(settings: &Settings) -> Box<dyn Rule> {
+    let step = settings.assignment.step;
+    rule_with_step(settings, move |k| step.after(k))
+}
+
+/// The same, with `step(k)` in place of `assignment.step` after loading `k`, which counts from 1.
+/// Mahut's rule keeps its own steps, and a method from outside this module becomes the
+/// classical MSA.
+pub fn rule_with_step(
+    settings: &Settings,
+    step: impl FnMut(u32) -> f64 + Send + 'static,
+) -> Box<dyn Rule> {
+    let steps = Steps(Box::new(step));
+    let settings = &settings.assignment;
+    match settings.method {
+        Method::ModifiedMsa => Averaging::boxed(msa::Modified(settings.clone()), steps),
+        Method::Mahut => Averaging::boxed(mahut::Mahut(settings.clone()), steps),
+        Method::GradientProjection => Averaging::boxed(gradient::Projection, steps),
+        Method::CLogit => Averaging::boxed(c_logit::CLogit(settings.clone()), steps),
+        Method::WorstFirst => Box::new(worst_first::WorstFirst(steps)),
+        _ => Averaging::boxed(msa::Classical, steps),
+    }
+}
+
+/// What a rule does to the flows of one group.
+trait Split: Send + Sync + 'static {
+    /// Changes the flows and keeps their sum.
+    fn split(&self, choice: &mut Choice<'_>, step: f64);
+
+    /// Whether the rule's goal is flows that a whole step leaves alone, and not a gap of zero.
+    const SEEKS_FIXED_POINT: bool = false;
+}
+
+struct Steps(Box<dyn FnMut(u32) -> f64 + Send>);
+
+impl Steps {
+    /// Always a share, whatever a caller's function returns.
+    fn after(&mut self, loading: u32) -> f64 {
+        let step = self.0(loading);
+        if step > 0.0 { step.min(1.0) } else { 0.0 }
+    }
+}

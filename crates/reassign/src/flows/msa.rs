@@ -1,0 +1,49 @@
+//! The method of successive averages: classical (Linares 6.2.9) and modified (Linares 6.3.2).
+
+use wardrop_network::settings::{AssignmentSettings, Diversion};
+
+use super::Split;
+use super::choice::{Best, Choice, NO_CAP, exponentiate};
+
+/// A share of the demand that will never again amount to a vehicle.
+const NEGLIGIBLE: f64 = 1e-9;
+
+pub(super) struct Classical;
+
+impl Split for Classical {
+    fn split(&self, choice: &mut Choice<'_>, step: f64) {
+        let best = choice.admit_best(NO_CAP);
+        let target = choice.target(best);
+        choice.shift_to(target, step);
+        choice.forget_below(NEGLIGIBLE, target);
+    }
+}
+
+pub(super) struct Modified(pub AssignmentSettings);
+
+impl Split for Modified {
+    fn split(&self, choice: &mut Choice<'_>, step: f64) {
+        let best = choice.admit_best(self.0.max_paths);
+        if let Best::Added(old_paths) = best {
+            choice.share(&self.diversion(choice, old_paths));
+        }
+        let target = choice.target(best);
+        choice.shift_to(target, step);
+        choice.forget_below(self.0.min_share.max(NEGLIGIBLE), target);
+    }
+}
+
+impl Modified {
+    /// The weights of the old paths (Linares 6.3.1 and 6.4.3).
+    fn diversion(&self, choice: &Choice<'_>, old_paths: usize) -> Vec<f64> {
+        let utility = |(cost, flow): (f64, f64)| match self.0.diversion {
+            Diversion::Equal => 0.0,
+            Diversion::Logit => -self.0.logit_scale * cost,
+            Diversion::WeightedLogit => libm::log(flow) - self.0.logit_scale * cost,
+        };
+        let flows = choice.alternatives[..old_paths].iter().map(|alternative| alternative.flow);
+        let mut weights: Vec<f64> = choice.costs().into_iter().zip(flows).map(utility).collect();
+        exponentiate(&mut weights);
+        weights
+    }
+}
