@@ -49,7 +49,7 @@ impl Default for AssignmentSettings {
             overlap_exponent: 5.0,
             max_paths: 5,
             step: Step::Named(StepRule::Harmonic),
-            diversion: Diversion::WeightedLogit,
+            diversion: Diversion::Logit,
             logit_scale: 0.01,
             min_share: 0.02,
             step_reset: 2,
@@ -106,8 +106,8 @@ pub enum StepRule {
 }
 
 impl Step {
-    /// The share of the demand that moves after loading `k`, which counts from 1.
-    pub fn after(self, k: u32) -> f64 {
+    /// The share of the demand that moves in iteration `k`.
+    pub fn at(self, k: u32) -> f64 {
         let k = f64::from(k);
         match self {
             Step::Named(StepRule::Harmonic) => 1.0 / (k + 1.0),

@@ -24,18 +24,19 @@ use choice::Choice;
 /// The rule that `assignment.method` names.
 pub fn rule(settings: &Settings) -> Box<dyn Rule> {
     let step = settings.assignment.step;
-    rule_with_step(settings, move |k| step.after(k))
+    rule_with_step(settings, move |k| step.at(k))
 }
 
-/// The same, with `step(k)` in place of `assignment.step` after loading `k`, which counts from 1.
-/// Mahut's rule keeps its own steps, and a method from outside this module becomes the
-/// classical MSA.
+/// The same, with `step(k)` in place of `assignment.step`. The first reassignment has k = 1, but
+/// k = 2 under the modified MSA, whose k = 1 is the first loading (Linares 6.3.2.1). Mahut's rule
+/// keeps its own steps, and a method from outside this module becomes the classical MSA.
 pub fn rule_with_step(
     settings: &Settings,
     step: impl FnMut(u32) -> f64 + Send + 'static,
 ) -> Box<dyn Rule> {
-    let steps = Steps(Box::new(step));
     let settings = &settings.assignment;
+    let lead = u32::from(settings.method == Method::ModifiedMsa);
+    let steps = Steps { at: Box::new(step), lead };
     match settings.method {
         Method::ModifiedMsa => Averaging::boxed(msa::Modified(settings.clone()), steps),
         Method::Mahut => Averaging::boxed(mahut::Mahut(settings.clone()), steps),
@@ -55,12 +56,16 @@ trait Split: Send + Sync + 'static {
     const SEEKS_FIXED_POINT: bool = false;
 }
 
-struct Steps(Box<dyn FnMut(u32) -> f64 + Send>);
+struct Steps {
+    at: Box<dyn FnMut(u32) -> f64 + Send>,
+    /// How far k runs ahead of the loadings made.
+    lead: u32,
+}
 
 impl Steps {
     /// Always a share, whatever a caller's function returns.
     fn after(&mut self, loading: u32) -> f64 {
-        let step = self.0(loading);
+        let step = (self.at)(loading + self.lead);
         if step > 0.0 { step.min(1.0) } else { 0.0 }
     }
 }
