@@ -18,6 +18,14 @@ pub(crate) fn escape(text: &str) -> String {
     safe
 }
 
+/// The text, as a link if there is a fragment of the page to lead to.
+pub(crate) fn anchor(text: &str, fragment: Option<&str>) -> String {
+    match fragment {
+        Some(fragment) => format!("<a href=\"#{}\">{}</a>", escape(fragment), escape(text)),
+        None => escape(text),
+    }
+}
+
 /// `1234.5` as `1,234.5`; a dash for what is not a number.
 pub(crate) fn grouped(value: f64, decimals: usize) -> String {
     if !value.is_finite() {

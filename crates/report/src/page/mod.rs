@@ -1,12 +1,19 @@
 //! A page of figures, tables and charts, in the order in which they are added.
 
+mod script;
 mod table;
+
+use std::path::Path;
+
+use wardrop_formats::output::{OutputError, write_file};
 
 pub use table::{Cell, Table};
 
-use crate::markup::escape;
+use crate::markup::{anchor, escape};
 
 const STYLE: &str = include_str!("../../web/style/page.css");
+const MODULES: [&str; 2] =
+    [include_str!("../../web/src/dom.js"), include_str!("../../web/src/save.js")];
 
 /// One headline number.
 #[derive(Clone, Debug)]
@@ -14,12 +21,15 @@ pub struct Figure {
     label: String,
     value: String,
     note: String,
+    verdict: Option<bool>,
+    target: Option<String>,
 }
 
 impl Figure {
     /// The value carries its unit: `12.4 min`.
     pub fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { label: label.into(), value: value.into(), note: String::new() }
+        let (label, value) = (label.into(), value.into());
+        Self { label, value, note: String::new(), verdict: None, target: None }
     }
 
     /// A line of context under the value.
@@ -27,10 +37,22 @@ impl Figure {
         Self { note: note.into(), ..self }
     }
 
+    /// Colours the value as good or bad news. Its words must say the same.
+    pub fn good(self, good: bool) -> Self {
+        Self { verdict: Some(good), ..self }
+    }
+
+    /// Makes the value a link to a fragment of this page.
+    pub(crate) fn leading_to(self, fragment: String) -> Self {
+        Self { target: Some(fragment), ..self }
+    }
+
     fn html(&self) -> String {
-        let [label, value, note] = [&self.label, &self.value, &self.note].map(|text| escape(text));
+        let [label, note] = [&self.label, &self.note].map(|text| escape(text));
+        let value = anchor(&self.value, self.target.as_deref());
+        let verdict = self.verdict.map_or("", |good| if good { " good" } else { " bad" });
         format!(
-            "<div class=\"figure\"><dt>{label}</dt><dd class=\"value\">{value}</dd>\
+            "<div class=\"figure{verdict}\"><dt>{label}</dt><dd class=\"value\">{value}</dd>\
              <dd class=\"note\">{note}</dd></div>\n"
         )
     }
@@ -50,16 +72,40 @@ impl Figure {
 #[derive(Clone, Debug)]
 pub struct Page {
     title: String,
+    subtitle: String,
+    headings: Vec<String>,
     body: String,
+    application: Application,
+}
+
+/// What an interactive page adds to a plain one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Application {
+    pub styles: &'static [&'static str],
+    pub libraries: &'static [&'static str],
+    pub modules: &'static [&'static str],
+    /// The browser is otherwise told to refuse every request.
+    pub loads_images: bool,
 }
 
 impl Page {
     pub fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), body: String::new() }
+        Self::running(title.into(), Application::default())
+    }
+
+    pub(crate) fn running(title: String, application: Application) -> Self {
+        Self { title, subtitle: String::new(), headings: vec![], body: String::new(), application }
+    }
+
+    /// A few words beside the title.
+    pub fn subtitle(&mut self, text: &str) -> &mut Self {
+        self.subtitle = text.into();
+        self
     }
 
     pub fn heading(&mut self, text: &str) -> &mut Self {
-        self.add(format!("<h2>{}</h2>\n", escape(text)))
+        self.headings.push(text.into());
+        self.add(format!("<h2 id=\"part-{}\">{}</h2>\n", self.headings.len(), escape(text)))
     }
 
     pub fn paragraph(&mut self, text: &str) -> &mut Self {
@@ -87,15 +133,46 @@ impl Page {
     }
 
     pub fn html(&self) -> String {
-        let title = escape(&self.title);
+        let Application { styles, libraries, modules, loads_images } = self.application;
+        let [title, subtitle] = [&self.title, &self.subtitle].map(|text| escape(text));
+        let libraries: String =
+            libraries.iter().map(|library| format!("<script>{library}</script>\n")).collect();
         format!(
-            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\
-             <style>{STYLE}</style>\n<main><h1>{title}</h1>\n{}</main>\n</html>\n",
-            self.body
+            "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta name=\"generator\" content=\"wardrop {version}\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
+             script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{images}\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n\
+             <style>\n{STYLE}{styles}</style>\n</head>\n<body>\n<main>\n\
+             <header><h1>{title}</h1><p>{subtitle}</p>{contents}</header>\n{body}</main>\n\
+             {libraries}<script type=\"module\">\n{script}</script>\n</body>\n</html>\n",
+            version = env!("CARGO_PKG_VERSION"),
+            images = if loads_images { " https: http: file:" } else { "" },
+            styles = styles.concat(),
+            contents = self.contents(),
+            body = self.body,
+            script = script::bundle(&[&MODULES, modules].concat()),
         )
     }
 
-    fn add(&mut self, html: String) -> &mut Self {
+    /// Replaces `file` whole, or leaves it as it was.
+    pub fn write(&self, file: &Path) -> Result<(), OutputError> {
+        write_file(file, |out| std::io::Write::write_all(out, self.html().as_bytes()))
+    }
+
+    /// Links to the headings, where there are enough to get lost among.
+    fn contents(&self) -> String {
+        if self.headings.len() < 3 {
+            return String::new();
+        }
+        let link = |(number, text): (u32, &String)| anchor(text, Some(&format!("part-{number}")));
+        let links: String = (1..).zip(&self.headings).map(link).collect();
+        format!("<nav aria-label=\"Parts of the page\">{links}</nav>")
+    }
+
+    /// Takes markup, whose text the caller has escaped.
+    pub(crate) fn add(&mut self, html: String) -> &mut Self {
         self.body += &html;
         self
     }

@@ -1,27 +1,41 @@
 //! Tables, whose numbers are rounded for the eye and kept whole for the CSV file.
 
-use crate::markup::{escape, grouped};
+use crate::markup::{anchor, escape, grouped};
 
 #[derive(Clone, Debug)]
 pub struct Cell {
     text: String,
     number: Option<f64>,
+    target: Option<String>,
 }
 
 impl Cell {
     /// What is not a number shows as a dash.
     pub fn number(value: f64, decimals: usize) -> Self {
-        Self { text: grouped(value, decimals), number: Some(value) }
+        Self { text: grouped(value, decimals), number: Some(value), target: None }
     }
 
     /// Shows 0.01 as `1%`.
     pub fn percent(share: f64, decimals: usize) -> Self {
         let sign = if share.is_finite() { "%" } else { "" };
-        Self { text: grouped(share * 100.0, decimals) + sign, number: Some(share) }
+        Self { text: grouped(share * 100.0, decimals) + sign, number: Some(share), target: None }
+    }
+
+    /// Shows a plus sign before what is above zero.
+    pub fn signed(mut self) -> Self {
+        if !self.text.starts_with('−') && self.text.contains(|digit| matches!(digit, '1'..='9')) {
+            self.text.insert(0, '+');
+        }
+        self
+    }
+
+    /// Makes the text a link to a fragment of this page.
+    pub(crate) fn leading_to(self, fragment: String) -> Self {
+        Self { target: Some(fragment), ..self }
     }
 
     fn html(&self) -> String {
-        let text = escape(&self.text);
+        let text = anchor(&self.text, self.target.as_deref());
         match self.number {
             None => format!("<td>{text}</td>"),
             Some(value) if value.is_finite() => {
@@ -34,7 +48,7 @@ impl Cell {
 
 impl From<String> for Cell {
     fn from(text: String) -> Self {
-        Self { text, number: None }
+        Self { text, number: None, target: None }
     }
 }
 
