@@ -1,15 +1,17 @@
 //! Demand as the user described it: matrix cells and single trips.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{ClassId, LinkId, ZoneId};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Demand {
     pub cells: Vec<DemandCell>,
     pub trips: Vec<Trip>,
 }
 
 /// A row of `demand.csv`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct DemandCell {
     pub origin: ZoneId,
     pub destination: ZoneId,
@@ -21,7 +23,7 @@ pub struct DemandCell {
 }
 
 /// A row of `vehicles.csv`. `demand.scale` leaves these alone.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trip {
     pub id: String,
     pub departure: f64,
@@ -34,7 +36,7 @@ pub struct Trip {
     pub dwells: Vec<Dwell>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Dwell {
     /// A position in `Network::stops`.
     pub stop: usize,

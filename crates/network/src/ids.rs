@@ -82,7 +82,7 @@ dense_ids! {
 macro_rules! bit_sets {
     ($($(#[$doc:meta])* $name:ident($bits:ty)),* $(,)?) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
         pub struct $name(pub $bits);
 
         impl $name {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{LinkId, RouteFlows, Time, TurnId, TurnTimes, VehicleId, Vehicles};
 
 /// A traffic model. The same vehicles and routes always give the same loading.
@@ -26,7 +28,7 @@ pub struct Loading {
 }
 
 /// A ring of links whose lanes waited on each other.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Gridlock {
     /// In driving order.
     pub links: Vec<LinkId>,

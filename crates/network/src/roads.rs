@@ -1,8 +1,10 @@
 //! The road network as the user described it. Text ids are kept exactly as written.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{LaneSet, LinkId, MovementId, NodeId, Signal, ZoneId};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Network {
     pub name: String,
     /// The coordinate system, such as `EPSG:4326`; empty if unknown.
@@ -16,13 +18,13 @@ pub struct Network {
     pub stops: Vec<Stop>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Point {
     pub x: f64,
     pub y: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Node {
     pub id: String,
     pub position: Option<Point>,
@@ -33,7 +35,7 @@ pub struct Node {
 }
 
 /// GMNS `ctrl_type`, and two kinds that it lacks.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum NodeControl {
     /// No one yields; merges share by capacity.
     #[default]
@@ -48,7 +50,7 @@ pub enum NodeControl {
 }
 
 /// Trips use the zone's own links where it lists any; else its centroids; else all its nodes.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Zone {
     pub id: String,
     pub start_links: Vec<LinkId>,
@@ -56,7 +58,7 @@ pub struct Zone {
 }
 
 /// One direction of a road.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Link {
     pub id: String,
     pub name: String,
@@ -94,7 +96,7 @@ impl Link {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Lane {
     /// As in GMNS: 1 is the leftmost through lane, and left pockets are negative.
     pub number: i32,
@@ -111,11 +113,11 @@ impl Lane {
 }
 
 /// The uses that may drive somewhere, in lower case and with groups spelt out. Empty allows all.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Uses(pub Vec<String>);
 
 /// A listed turn. Several may join the same two links, for different lanes or uses.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Movement {
     pub id: String,
     pub from: LinkId,
@@ -143,7 +145,7 @@ pub struct Movement {
     pub follow_up: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TurnKind {
     Through,
     Left,
@@ -153,7 +155,7 @@ pub enum TurnKind {
     Diverge,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TurnControl {
     None,
     Yield,
@@ -164,7 +166,7 @@ pub enum TurnControl {
 }
 
 /// A place where buses dwell.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Stop {
     pub id: String,
     pub link: LinkId,

@@ -1,16 +1,18 @@
 //! Signal plans as the user described them: rings and barriers, of which plain stages are the
 //! case with one ring.
 
+use serde::{Deserialize, Serialize};
+
 use crate::MovementId;
 
 /// One controller, which may run several nodes.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Signal {
     pub id: String,
     pub plans: Vec<Plan>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
     pub id: String,
     /// Seconds from midnight between which the plan runs. `None` covers all other times.
@@ -23,7 +25,7 @@ pub struct Plan {
     pub phases: Vec<Phase>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Phase {
     pub number: u32,
     pub ring: u32,
@@ -39,7 +41,7 @@ pub struct Phase {
     pub movements: Vec<(MovementId, Protection)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Protection {
     Protected,
     /// Goes in the gaps of the streams that it crosses.

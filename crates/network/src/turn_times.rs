@@ -175,6 +175,11 @@ impl TurnTimes {
         &self.times[turn.index() * self.bins.count..][..self.bins.count]
     }
 
+    /// All rows, one after another, for reading a stored table back.
+    pub fn rows_mut(&mut self) -> &mut [f32] {
+        &mut self.times
+    }
+
     /// The wait to enter a link from its origin, in each bin of the wished departure.
     #[inline]
     pub fn origin_row(&self, link: LinkId) -> Option<&[f32]> {

@@ -1,9 +1,11 @@
 //! The vehicles of a run. The same ones, with the same draws, drive in every iteration.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::keyed::{GOLDEN_STEP, Key};
 use crate::settings::Headways;
@@ -67,13 +69,13 @@ impl Intervals {
 }
 
 /// Demand that has no path.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Unroutable {
     pub origin: ZoneId,
     pub destination: ZoneId,
     pub class: ClassId,
     pub volume: f64,
-    pub cause: &'static str,
+    pub cause: Cow<'static, str>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -100,6 +102,13 @@ impl Vehicles {
         vehicles.all.par_sort_by_key(|vehicle| vehicle.departure);
         vehicles.form_groups(Time::from_seconds(scenario.settings.demand.interval));
         Ok(vehicles)
+    }
+
+    /// Vehicles that were made before, in order of departure. Those with any group are grouped.
+    pub fn restore(all: Vec<Vehicle>, interval: Time) -> Vehicles {
+        let mut vehicles = Vehicles { all, ..Vehicles::default() };
+        vehicles.form_groups(interval);
+        vehicles
     }
 
     pub fn len(&self) -> usize {
@@ -249,7 +258,7 @@ impl<'a> Maker<'a> {
         let reach = self.reach[class].get_or_insert_with(|| Reach::new(self.graph, class));
         let connects = reach.connects(origin, destination);
         if !connects {
-            let cause = reach.obstacle(origin, destination);
+            let cause = reach.obstacle(origin, destination).into();
             let none_yet = Unroutable { origin, destination, class, volume: 0.0, cause };
             self.unroutable.entry((origin, destination, class)).or_insert(none_yet).volume +=
                 volume;
