@@ -21,13 +21,13 @@ use crate::traffic::Traffic;
 
 pub struct EventLoader<'a> {
     scenario: &'a Scenario,
-    graph: &'a Graph,
+    graph: Graph,
     traffic: Traffic,
 }
 
 impl<'a> EventLoader<'a> {
-    pub fn new(scenario: &'a Scenario, graph: &'a Graph) -> Result<Self, ModelError> {
-        Ok(EventLoader { scenario, graph, traffic: Traffic::new(scenario, graph)? })
+    pub fn new(scenario: &'a Scenario, graph: &Graph) -> Result<Self, ModelError> {
+        Ok(EventLoader { scenario, graph: graph.clone(), traffic: Traffic::new(scenario, graph)? })
     }
 }
 

@@ -159,7 +159,7 @@ impl Traffic {
         }
         let service_time = self.layout.hop(first.hop).service_time;
         let next_tag = &mut self.next_tags[first.hop.0 as usize];
-        self.waitlists[next.section as usize].join(lane, lanes, next_tag, service_time);
+        self.waitlists[next.section as usize].join(lane, next_tag, service_time);
         self.waits_for[lane as usize] = Some(wanted);
         self.await_room(trips, lane, wanted, now);
     }

@@ -3,13 +3,9 @@
 //! The order is start-time fair queueing (Goyal, Vin and Cheng, 1996): each approach is served
 //! in proportion to its capacity, one that was idle has saved nothing up, and none starves.
 
-use wardrop_network::LaneSet;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Waiter {
     pub lane: u32,
-    /// The lanes of the section that it may take.
-    pub wants: LaneSet,
     tag: f64,
 }
 
@@ -34,11 +30,11 @@ impl Waitlist {
     /// `next_tag` is the approach's own place in this list's order, and moves on by its
     /// `service_time`.
     #[inline]
-    pub fn join(&mut self, lane: u32, wants: LaneSet, next_tag: &mut f64, service_time: f32) {
+    pub fn join(&mut self, lane: u32, next_tag: &mut f64, service_time: f32) {
         let tag = next_tag.max(self.last_served);
         *next_tag = tag + f64::from(service_time);
         let mut position = self.waiters.len();
-        let waiter = Waiter { lane, wants, tag };
+        let waiter = Waiter { lane, tag };
         self.waiters.push(waiter);
         while position > 0 && self.waiters[position - 1].tag > tag {
             self.waiters[position] = self.waiters[position - 1];

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::settings::Class;
 use crate::{
     ClassId, ClassSet, LaneSet, Link, LinkId, ModelError, Movement, MovementId, Network, NodeId,
-    Scenario, TurnId, Uses, ZoneId,
+    Scenario, TurnId, Uses, Vehicle, ZoneId,
 };
 
 /// A way off a link: on to another, or the end of the trip. A path is a list of turns.
@@ -141,6 +141,18 @@ impl Graph {
                     .ok_or(step)
             })
             .collect()
+    }
+
+    /// Whether the vehicle may drive these turns, and they lead from its origin to its destination.
+    pub fn serves(&self, path: &[TurnId], vehicle: &Vehicle) -> bool {
+        let open = |turn: &TurnId| {
+            self.turns.get(turn.index()).is_some_and(|t| t.classes.contains(vehicle.class.index()))
+        };
+        let joined = |pair: &[TurnId]| self.turns[pair[0]].to == Some(self.turns[pair[1]].from);
+        path.last().is_some_and(|last| self.end_turns(vehicle.destination).contains(last))
+            && path.iter().all(open)
+            && path.windows(2).all(joined)
+            && self.start_links(vehicle.origin).contains(&self.turns[path[0]].from)
     }
 
     pub fn links_of<'a>(&'a self, path: &'a [TurnId]) -> impl Iterator<Item = LinkId> + 'a {

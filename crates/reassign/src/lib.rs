@@ -3,7 +3,12 @@
 use serde::{Deserialize, Serialize};
 use wardrop_network::{BestPaths, Gaps, Graph, Loading, RouteFlows, Scenario, Vehicles};
 
+mod anticipate;
 pub mod flows;
+mod gaps;
+
+pub use anticipate::Anticipate;
+pub use gaps::measure_gaps;
 
 /// What is known after a loading and its search.
 #[derive(Clone, Copy)]

@@ -1,5 +1,8 @@
 //! Dynamic traffic assignment: the driver, checkpoints and studies.
 
+mod assignment;
 pub mod examples;
 pub mod run;
 pub mod study;
+
+pub use assignment::{Assignment, Progress, State};

@@ -1,0 +1,174 @@
+//! Initial paths that differ from each other (Lim and Kim, 2005; Linares 6.3.3).
+//!
+//! Each path found makes its links dearer for the next search. The search for a pair stops at
+//! the first path that shares too much of its length with an earlier one.
+
+use std::cmp::Reverse;
+
+use ordered_float::OrderedFloat;
+use priority_queue::PriorityQueue;
+use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
+use wardrop_network::keyed::{GOLDEN_STEP, Key};
+use wardrop_network::{
+    ClassId, Group, LinkId, PathId, Paths, RouteFlows, Scenario, TurnId, VehicleId, Vehicles,
+    ZoneId,
+};
+
+use crate::ways::{Step, Ways};
+
+/// Shares each pair's `wanted` vehicles among its paths, in proportion to 1/cost.
+pub fn assign<'a>(
+    scenario: &Scenario,
+    vehicles: &Vehicles,
+    ways_of: impl Fn(ClassId) -> &'a Ways<'a> + Sync,
+    routes: &mut RouteFlows,
+    wanted: impl Fn(VehicleId) -> bool + Sync,
+) {
+    let zone_key = |key: Key, zone: ZoneId| key.with_text(&scenario.network.zones[zone].id);
+    let for_destination = |finder: &mut Finder<'_>, groups: &[Group]| {
+        let (mut paths, mut chosen, mut potentials) = (Paths::default(), Vec::new(), None);
+        let (ways, destination) = (ways_of(groups[0].class), groups[0].destination);
+        for pair in groups.chunk_by(|a, b| a.origin == b.origin) {
+            let members = pair.iter().flat_map(|group| vehicles.members(group)).copied();
+            let members = members.filter(|&id| wanted(id));
+            let count = members.clone().count();
+            if count == 0 {
+                continue;
+            }
+            let potentials = potentials.get_or_insert_with(|| ways.potentials(destination));
+            let most = count.min(scenario.settings.assignment.initial_paths as usize);
+            let found = finder.paths(ways, potentials, (pair[0].origin, destination), most);
+            let mut total = 0.0;
+            let shares: Vec<(PathId, f64)> = (found.iter())
+                .map(|path| {
+                    let cost: f32 = path.iter().map(|&turn| ways.steps[turn].free_cost).sum();
+                    total += 1.0 / f64::from(cost).max(1e-3);
+                    (paths.intern(path), total)
+                })
+                .collect();
+            let key = zone_key(Key::new(scenario.settings.seed), pair[0].origin);
+            let mut draw = zone_key(key, destination).uniform();
+            for id in members {
+                draw = (draw + GOLDEN_STEP).fract();
+                let share = shares.iter().find(|share| draw * total <= share.1);
+                chosen.push((id, share.expect("a vehicle is made only if it has a path").0));
+            }
+        }
+        (paths, chosen)
+    };
+    let same_search = |a: &Group, b: &Group| (a.destination, a.class) == (b.destination, b.class);
+    let tasks: Vec<&[Group]> = vehicles.groups.chunk_by(same_search).collect();
+    let results: Vec<_> =
+        tasks.into_par_iter().map_init(|| Finder::new(scenario), for_destination).collect();
+    for (paths, chosen) in results {
+        let ids: Vec<PathId> =
+            PathId::all(paths.len()).map(|path| routes.paths.intern(paths.get(path))).collect();
+        chosen.into_iter().for_each(|(id, path)| routes.chosen[id] = ids[path]);
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Mark {
+    cost: f32,
+    via: Option<TurnId>,
+}
+
+const UNREACHED: Mark = Mark { cost: f32::INFINITY, via: None };
+
+struct Finder<'a> {
+    scenario: &'a Scenario,
+    /// By link: what its cost is multiplied by.
+    penalties: Vec<f32>,
+    marks: Vec<Mark>,
+    reached: Vec<LinkId>,
+    open: PriorityQueue<LinkId, Reverse<OrderedFloat<f32>>, FxBuildHasher>,
+}
+
+impl<'a> Finder<'a> {
+    fn new(scenario: &'a Scenario) -> Self {
+        let links = scenario.network.links.len();
+        Finder {
+            scenario,
+            penalties: vec![1.0; links],
+            marks: vec![UNREACHED; links],
+            reached: Vec::new(),
+            open: PriorityQueue::default(),
+        }
+    }
+
+    fn paths(
+        &mut self,
+        ways: &Ways<'_>,
+        potentials: &[f32],
+        pair: (ZoneId, ZoneId),
+        most: usize,
+    ) -> Vec<Vec<TurnId>> {
+        let Scenario { settings, network, .. } = self.scenario;
+        let max_overlap = settings.assignment.max_overlap;
+        let penalty = (1.0 / max_overlap).powf(settings.assignment.overlap_exponent) as f32;
+        let roads = |path: &[TurnId]| -> Vec<LinkId> {
+            ways.graph.links_of(path).filter(|&link| !network.links[link].is_connector()).collect()
+        };
+        let (mut paths, mut earlier) = (Vec::new(), Vec::<Vec<LinkId>>::new());
+        while let Some(path) = self.shortest(ways, potentials, pair) {
+            let own = roads(&path);
+            let length = |link: &LinkId| network.links[*link].length;
+            let allowed = max_overlap * own.iter().map(length).sum::<f64>();
+            let shared = |other: &Vec<LinkId>| -> f64 {
+                own.iter().filter(|link| other.contains(link)).map(length).sum()
+            };
+            if paths.contains(&path) || earlier.iter().any(|other| shared(other) > allowed) {
+                break;
+            }
+            paths.push(path);
+            if paths.len() == most {
+                break;
+            }
+            own.iter().for_each(|&link| self.penalties[link] *= penalty);
+            earlier.push(own);
+        }
+        earlier.iter().flatten().for_each(|&link| self.penalties[link] = 1.0);
+        paths
+    }
+
+    /// A* on the penalised free-flow costs.
+    fn shortest(
+        &mut self,
+        ways: &Ways<'_>,
+        potentials: &[f32],
+        (origin, destination): (ZoneId, ZoneId),
+    ) -> Option<Vec<TurnId>> {
+        self.reached.drain(..).for_each(|link| self.marks[link] = UNREACHED);
+        self.open.clear();
+        for &link in ways.graph.start_links(origin) {
+            self.offer(link, Mark { cost: 0.0, via: None }, potentials);
+        }
+        let mut end = UNREACHED;
+        while let Some((link, _)) = self.open.pop_if(|_, estimate| estimate.0.0 < end.cost) {
+            for turn in ways.graph.turns_from(link) {
+                let step = ways.steps[turn];
+                let cost = self.marks[link].cost + step.free_cost * self.penalties[link];
+                let mark = Mark { cost, via: Some(turn) };
+                if step.next != Step::END {
+                    self.offer(LinkId(step.next), mark, potentials);
+                } else if cost < end.cost && ways.graph.end_turns(destination).contains(&turn) {
+                    end = mark;
+                }
+            }
+        }
+        let before = |&turn: &TurnId| self.marks[ways.graph.turns[turn].from].via;
+        let mut path: Vec<TurnId> = std::iter::successors(end.via, before).collect();
+        path.reverse();
+        end.via.map(|_| path)
+    }
+
+    fn offer(&mut self, link: LinkId, mark: Mark, potentials: &[f32]) {
+        let estimate = mark.cost + potentials[link];
+        if mark.cost < self.marks[link].cost && estimate < f32::INFINITY {
+            self.marks[link] = mark;
+            self.reached.push(link);
+            self.open.push(link, Reverse(OrderedFloat(estimate)));
+        }
+    }
+}

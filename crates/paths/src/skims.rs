@@ -1,0 +1,60 @@
+//! The least-cost path's time, distance and toll between all zones.
+
+use rayon::prelude::*;
+use wardrop_network::{ClassCosts, ClassId, Graph, Scenario, Time, TurnTimes, ZoneId};
+
+use crate::star::{Arrival, Star};
+use crate::ways::Ways;
+
+/// Square matrices, row by origin. Zero within a zone, and infinite where there is no path.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Skim {
+    /// Seconds, the wait to enter included.
+    pub time: Vec<f32>,
+    /// Metres.
+    pub distance: Vec<f32>,
+    /// In the links' own unit of money.
+    pub toll: Vec<f32>,
+}
+
+pub fn skims(
+    scenario: &Scenario,
+    graph: &Graph,
+    table: &TurnTimes,
+    class: ClassId,
+    departure: Time,
+) -> Skim {
+    let ways = Ways::new(graph, ClassCosts::new(scenario, graph, class), 0);
+    let row = |star: &mut Star, origin: usize| -> Vec<[f32; 3]> {
+        let origin = ZoneId::new(origin);
+        let mut cheapest: Vec<Option<Arrival>> = vec![None; graph.link_count()];
+        let arrive = |arrival: Arrival, _: &mut f32| {
+            let known = &mut cheapest[graph.turns[arrival.last_turn].from];
+            if known.is_none_or(|known| arrival.cost() < known.cost()) {
+                *known = Some(arrival);
+            }
+        };
+        star.explore((&ways, table), (origin, departure), f32::INFINITY, |_| 0.0, arrive);
+        let mut path = Vec::new();
+        let cell = |destination: ZoneId| {
+            if destination == origin {
+                return [0.0; 3];
+            }
+            let ends = graph.end_turns(destination).iter();
+            let arrivals = ends.filter_map(|&turn| cheapest[graph.turns[turn].from]);
+            let Some(arrival) = arrivals.min_by(|a, b| a.cost().total_cmp(&b.cost())) else {
+                return [f32::INFINITY; 3];
+            };
+            star.trace(arrival, &mut path);
+            let links = graph.links_of(&path).map(|link| &scenario.network.links[link]);
+            let (distance, toll) =
+                links.fold((0.0, 0.0), |sums, link| (sums.0 + link.length, sums.1 + link.toll));
+            [arrival.elapsed, distance as f32, toll as f32]
+        };
+        ZoneId::all(graph.zone_count()).map(cell).collect()
+    };
+    let origins = (0..graph.zone_count()).into_par_iter();
+    let rows: Vec<_> = origins.map_init(|| Star::new(graph.link_count()), row).collect();
+    let matrix = |part: usize| rows.iter().flatten().map(|cell| cell[part]).collect();
+    Skim { time: matrix(0), distance: matrix(1), toll: matrix(2) }
+}
