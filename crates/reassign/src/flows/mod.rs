@@ -69,3 +69,6 @@ impl Steps {
         if step > 0.0 { step.min(1.0) } else { 0.0 }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,125 @@
+//! One group on routes whose costs the test dictates, with no loader and no search.
+
+use wardrop_network::settings::{AssignmentSettings, Method};
+use wardrop_network::sketch::Sketch;
+use wardrop_network::{
+    BestPaths, ClassId, Found, Gaps, Graph, GroupCosts, Loading, Measured, PathId, Paths,
+    RouteFlows, Scenario, TurnId, VehicleCosts, Vehicles,
+};
+
+use crate::{Evidence, Rule, flows};
+
+pub struct Bench {
+    pub scenario: Scenario,
+    pub rule: Box<dyn Rule>,
+    pub routes: RouteFlows,
+    /// Measured by the last `reassign`, before it moved anyone.
+    pub own_gap: Option<f64>,
+    graph: Graph,
+    vehicles: Vehicles,
+    /// By route.
+    turns: Vec<Vec<TurnId>>,
+    loadings: u32,
+}
+
+impl Bench {
+    /// Separate roads, with these vehicles on them.
+    pub fn new(method: Method, counts: &[usize], tune: impl Fn(&mut AssignmentSettings)) -> Bench {
+        Bench::forked(method, counts, tune, &[])
+    }
+
+    /// Each route is 1,000 m long, and those in `twins` share their first 900 m.
+    pub fn forked(
+        method: Method,
+        counts: &[usize],
+        tune: impl Fn(&mut AssignmentSettings),
+        twins: &[usize],
+    ) -> Bench {
+        let mut sketch = Sketch::default();
+        sketch.link("trunk", "a", "fork", 900.0);
+        let trunk = sketch.link_id("trunk");
+        let mut road = |route: usize| {
+            let (id, forks) = (route.to_string(), twins.contains(&route));
+            let (from, length) = if forks { ("fork", 100.0) } else { ("a", 1_000.0) };
+            sketch.link(&id, from, "b", length);
+            forks.then_some(trunk).into_iter().chain([sketch.link_id(&id)]).collect()
+        };
+        let roads: Vec<Vec<_>> = (0..counts.len()).map(&mut road).collect();
+        sketch.demand("a", "b", counts.iter().sum::<usize>() as f64, 0.0, 900.0);
+        let mut scenario = sketch.scenario;
+        scenario.settings.assignment.method = method;
+        tune(&mut scenario.settings.assignment);
+
+        let graph = Graph::new(&scenario).unwrap();
+        let vehicles = Vehicles::generate(&scenario, &graph).unwrap();
+        let turns: Vec<_> =
+            roads.iter().map(|links| graph.path_along(links, ClassId(0)).unwrap()).collect();
+        let mut routes = RouteFlows::default();
+        for (turns, &count) in turns.iter().zip(counts) {
+            let path = routes.paths.intern(turns);
+            routes.chosen.extend(vec![path; count]);
+        }
+        let rule = flows::rule(&scenario.settings);
+        Bench { scenario, rule, routes, own_gap: None, graph, vehicles, turns, loadings: 0 }
+    }
+
+    pub fn counts(&self) -> Vec<usize> {
+        let on = |route| self.routes.chosen.iter().filter(|&&path| path == route).count();
+        PathId::all(self.turns.len()).map(on).collect()
+    }
+
+    /// Seconds by route, each above the 72 s of an empty road. Returns the new counts.
+    pub fn reassign(&mut self, costs: &[f64]) -> Vec<usize> {
+        self.loadings += 1;
+        let (loading, best, gaps) = (self.loading(costs), self.search(costs), Gaps::default());
+        let Bench { scenario, graph, vehicles, loadings: iteration, .. } = self;
+        let (loading, best, gaps, iteration) = (&loading, &best, &gaps, *iteration);
+        let evidence = Evidence { scenario, graph, vehicles, loading, best, gaps, iteration };
+        self.own_gap = self.rule.own_gap(evidence, &self.routes);
+        self.rule.reassign(evidence, &mut self.routes);
+        self.counts()
+    }
+
+    /// Iterates with costs that follow the counts.
+    pub fn settle(&mut self, iterations: usize, cost: impl Fn(usize, f64) -> f64) -> Vec<usize> {
+        for _ in 0..iterations {
+            let counts = self.counts().into_iter().enumerate();
+            let costs: Vec<f64> = counts.map(|(route, count)| cost(route, count as f64)).collect();
+            self.reassign(&costs);
+        }
+        self.counts()
+    }
+
+    /// A table in which each route's whole delay is on its last link.
+    fn loading(&self, costs: &[f64]) -> Loading {
+        let Loading { trajectories, mut turn_times, .. } = Loading::default();
+        let measured = Measured {
+            scenario: &self.scenario,
+            graph: &self.graph,
+            vehicles: &Vehicles::default(),
+            routes: &self.routes,
+            trajectories: &trajectories,
+        };
+        let routes = &self.turns;
+        turn_times.measure(measured, |turn, _, row| {
+            let route = routes.iter().position(|turns| turns.last() == Some(&turn));
+            row.fill(route.map_or(0.0, |route| costs[route] as f32 - 72.0));
+        });
+        Loading { turn_times, ..Loading::default() }
+    }
+
+    fn search(&self, costs: &[f64]) -> BestPaths {
+        let cheapest = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap();
+        let (least, mut found) = (costs[cheapest] as f32, Paths::default());
+        let best = match self.counts()[cheapest] {
+            0 => Found::New { batch: 0, path: found.intern(&self.turns[cheapest]) },
+            _ => Found::InUse(PathId::new(cheapest)),
+        };
+        let priced = |&path: &PathId| {
+            let cost = costs[path] as f32;
+            VehicleCosts { cost, least, group_cost: cost, best, ..VehicleCosts::default() }
+        };
+        let vehicles = self.routes.chosen.iter().map(priced).collect();
+        BestPaths { vehicles, groups: vec![GroupCosts { least, best }], found: vec![found] }
+    }
+}
