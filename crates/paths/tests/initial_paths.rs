@@ -1,0 +1,50 @@
+//! Lim-Kim paths on roads whose answer can be read off.
+
+use wardrop_network::sketch::Sketch;
+use wardrop_network::{Graph, PathId, RouteFlows, Vehicles};
+use wardrop_paths::Router;
+
+/// The vehicles on each of some links, of 600 from `"a"` to `"z"`.
+fn volumes<const N: usize>(mut sketch: Sketch, most: u32, links: [&str; N]) -> [usize; N] {
+    sketch.demand("a", "z", 600.0, 0.0, 3_600.0);
+    sketch.scenario.settings.assignment.initial_paths = most;
+    let graph = Graph::new(&sketch.scenario).unwrap();
+    let vehicles = Vehicles::generate(&sketch.scenario, &graph).unwrap();
+    let mut routes = RouteFlows { chosen: vec![PathId(0); 600], ..RouteFlows::default() };
+    Router::new(&sketch.scenario, &graph, &vehicles).assign_initial_paths(&mut routes, |_| true);
+    links.map(|link| {
+        let uses = |id| graph.links_of(routes.path_of(id)).any(|own| own == sketch.link_id(link));
+        vehicles.ids().filter(|&id| uses(id)).count()
+    })
+}
+
+fn assert_near<const N: usize>(found: [usize; N], expected: [usize; N]) {
+    let near = found.iter().zip(expected).all(|(found, expected)| found.abs_diff(expected) <= 2);
+    assert!(near, "{found:?} is not {expected:?}");
+}
+
+#[test]
+fn parallel_roads_share_in_proportion_to_the_inverse_of_their_cost() {
+    let mut sketch = Sketch::default();
+    for (id, length) in [("short", 1_000.0), ("middle", 1_500.0), ("long", 3_000.0)] {
+        sketch.link(id, "a", "z", length);
+    }
+    // 1/1000 : 1/1500 : 1/3000 is 3 : 2 : 1.
+    let links = ["short", "middle", "long"];
+    assert_near(volumes(sketch.clone(), 3, links), [300, 200, 100]);
+    assert_near(volumes(sketch.clone(), 2, links), [360, 240, 0]);
+    assert_near(volumes(sketch, 1, links), [600, 0, 0]);
+}
+
+#[test]
+fn a_path_that_mostly_overlaps_is_dropped_unless_it_overlaps_on_a_connector() {
+    let mut sketch = Sketch::default();
+    sketch.link("trunk", "a", "b", 3_000.0);
+    sketch.link("short", "b", "z", 1_000.0);
+    sketch.link("long", "b", "z", 2_000.0);
+    // The second path shares 3 km of its 5.
+    assert_near(volumes(sketch.clone(), 3, ["short", "long"]), [600, 0]);
+    sketch.scenario.network.links[0].facility_type = "centroid_connector".into();
+    // 1/4000 : 1/5000 is 5 : 4.
+    assert_near(volumes(sketch, 3, ["short", "long"]), [333, 267]);
+}

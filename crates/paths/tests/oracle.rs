@@ -1,0 +1,193 @@
+//! Both searches against brute force, on random networks with random queues.
+
+use petgraph::algo::dijkstra;
+use petgraph::graphmap::DiGraphMap;
+use proptest::prelude::*;
+use wardrop_network::keyed::Key;
+use wardrop_network::settings::Class;
+use wardrop_network::sketch::Sketch;
+use wardrop_network::{
+    ClassCosts, ClassId, Graph, Loading, Measured, PathId, RouteFlows, Scenario, Time, TurnId,
+    TurnTimes, Uses, Vehicle, Vehicles, ZoneId,
+};
+use wardrop_paths::{Router, Search, skims};
+
+const BIN: f64 = 60.0;
+
+/// A ring with random chords, a few of them closed to the slower of two classes.
+fn town(key: Key, nodes: u64, link_time: impl Fn(Key) -> f64) -> Sketch {
+    let mut sketch = Sketch::default();
+    let mut truck = Class::named("truck");
+    (truck.max_speed, truck.uses) = (Some(18.0), vec!["truck".into()]);
+    sketch.scenario.settings.classes.push(truck);
+    for link in 0..nodes * 5 / 2 {
+        let key = key.with(link);
+        let from = link % nodes;
+        let to = (from + 1 + if link < nodes { 0 } else { key.0 % (nodes - 1) }) % nodes;
+        let (id, length) = (link.to_string(), 10.0 * link_time(key.with(1)));
+        let new = sketch.link(&id, &from.to_string(), &to.to_string(), length).km_per_hour(36.0);
+        if link >= nodes && key.with(2).uniform() < 0.2 {
+            new.0.allowed_uses = Uses(vec!["auto".into()]);
+        }
+    }
+    sketch
+}
+
+struct Case {
+    scenario: Scenario,
+    graph: Graph,
+    vehicles: Vehicles,
+    routes: RouteFlows,
+    table: TurnTimes,
+}
+
+impl Case {
+    /// All delay in the table is `delay(turn, bin)`: it is measured on a loading of two
+    /// vehicles on a road apart, which only set its span.
+    fn new(mut sketch: Sketch, delay: impl Fn(TurnId, u64) -> f64 + Sync) -> Case {
+        sketch.link("apart", "x", "y", 0.0);
+        let demand = std::mem::take(&mut sketch.scenario.demand);
+        for departure in [0.0, 20.0 * BIN] {
+            sketch.demand("x", "y", 1.0, departure, departure);
+        }
+        let scenario = Scenario { demand, ..sketch.scenario.clone() };
+        let graph = Graph::new(&scenario).unwrap();
+        let start = |scenario: &Scenario| {
+            let vehicles = Vehicles::generate(scenario, &graph).unwrap();
+            let chosen = vec![PathId(0); vehicles.len()];
+            let mut routes = RouteFlows { chosen, ..RouteFlows::default() };
+            Router::new(scenario, &graph, &vehicles).assign_initial_paths(&mut routes, |_| true);
+            (vehicles, routes)
+        };
+        let (vehicles, routes) = &start(&sketch.scenario);
+        let (mut loading, mut table) = (Loading::default(), TurnTimes::default());
+        loading.reset(routes);
+        loading.trajectories.marks = vehicles.all.iter().flat_map(|v| [v.departure; 2]).collect();
+        let trajectories = &loading.trajectories;
+        let measured =
+            Measured { scenario: &scenario, graph: &graph, vehicles, routes, trajectories };
+        table.measure(measured, |turn, _, row| {
+            (0..).zip(row).for_each(|(bin, cell)| *cell = delay(turn, bin) as f32);
+        });
+        let (vehicles, routes) = start(&scenario);
+        Case { scenario, graph, vehicles, routes, table }
+    }
+
+    fn rough(seed: u64, tolls: bool) -> Case {
+        let key = Key::new(seed);
+        let mut sketch = town(key, 5, |key| (key.uniform() * 100.0 - 10.0).max(0.0));
+        for (from, to, class) in [("0", "3", 0), ("0", "2", 1), ("0", "4", 0), ("4", "2", 0)] {
+            sketch.demand(from, to, 25.0, 0.0, 600.0).class = ClassId(class);
+        }
+        let scenario = &mut sketch.scenario;
+        if tolls {
+            scenario.settings.classes[0].value_of_time = Some(36.0);
+            for (number, link) in (0..).zip(&mut scenario.network.links) {
+                link.toll = (key.with(number).with(3).uniform() * 2.0 - 1.0).max(0.0);
+            }
+        }
+        Case::new(sketch, |turn, bin| key.with(turn.0.into()).with(bin).uniform().powi(3) * 200.0)
+    }
+
+    /// Tries every path that takes no link twice.
+    fn brute_force(&self, vehicle: &Vehicle) -> f32 {
+        let Case { scenario, graph, table, .. } = self;
+        let costs = ClassCosts::new(scenario, graph, vehicle.class);
+        let starts = graph.start_links(vehicle.origin).iter();
+        let mut open: Vec<Vec<TurnId>> =
+            starts.flat_map(|&link| graph.turns_from(link)).map(|turn| vec![turn]).collect();
+        let mut least = f32::INFINITY;
+        while let Some(path) = open.pop() {
+            let cost = table.path_cost(graph, &costs, &path, vehicle.departure);
+            match graph.turns[path[path.len() - 1]].to {
+                _ if cost >= least => {}
+                None if graph.serves(&path, vehicle) => least = cost,
+                Some(next) if graph.links_of(&path).all(|link| link != next) => {
+                    open.extend(graph.turns_from(next).map(|turn| [&path[..], &[turn]].concat()));
+                }
+                _ => {}
+            }
+        }
+        least
+    }
+
+    fn assert_least(&self, search: Search, oracle: impl Fn(&Vehicle) -> f32) {
+        let Case { scenario, graph, vehicles, routes, table } = self;
+        let best =
+            Router::new(scenario, graph, vehicles).best_paths_by(Some(search), table, routes);
+        for (vehicle, found) in vehicles.all.iter().zip(&best.vehicles) {
+            let (expected, path) = (oracle(vehicle), best.turns(found.best, &routes.paths));
+            assert!((found.least - expected).abs() < 0.01, "{found:?} is not {expected}");
+            assert!(graph.serves(path, vehicle));
+            let costs = ClassCosts::new(scenario, graph, vehicle.class);
+            assert_eq!(table.path_cost(graph, &costs, path, vehicle.departure), found.least);
+            assert!(best.groups[vehicle.group.unwrap()].least <= found.group_cost);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24,
+        rng_seed: prop::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn both_searches_find_the_cheapest_of_all_paths(seed: u64, tolls: bool) {
+        let case = Case::rough(seed, tolls);
+        for search in [Search::LabelCorrecting, Search::AStar] {
+            case.assert_least(search, |vehicle| case.brute_force(vehicle));
+        }
+    }
+
+    #[test]
+    fn a_skim_holds_the_cheapest_of_all_paths(seed: u64) {
+        let case = Case::rough(seed, true);
+        let vehicle = case.vehicles.all.iter().rfind(|v| v.class == ClassId(0)).unwrap();
+        let skim = skims(&case.scenario, &case.graph, &case.table, ClassId(0), vehicle.departure);
+        let cell = vehicle.origin.index() * case.graph.zone_count() + vehicle.destination.index();
+        // At 36 an hour, a unit of money is 100 s.
+        let cost = skim.time[cell] + 100.0 * skim.toll[cell];
+        prop_assert!((cost - case.brute_force(vehicle)).abs() < 0.01);
+    }
+
+    /// With all times whole bins, a graph of (link, bin) pairs is exact.
+    #[test]
+    fn label_correcting_equals_a_time_expanded_search(seed: u64) {
+        let key = Key::new(seed);
+        let mut sketch = town(key, 12, |key| BIN * (key.0 % 3) as f64);
+        for number in 0..40 {
+            let to = (1 + key.with(number).0 % 11).to_string();
+            let departure = BIN * (0.5 + (number / 4) as f64);
+            sketch.demand("0", &to, 1.0, departure, departure);
+        }
+        let delay = |turn: TurnId, bin| BIN * (key.with(turn.0.into()).with(bin).0 % 3) as f64;
+        let case = Case::new(sketch, delay);
+        let Case { graph, table, .. } = &case;
+
+        // A node is a link or, past the links, a zone; and a bin. The last bin stands for all later.
+        let zone_node = |zone: ZoneId| graph.link_count() + zone.index();
+        let mut expanded = DiGraphMap::<(usize, usize), u32>::new();
+        for (id, turn) in TurnId::all(graph.turns.len()).zip(&graph.turns) {
+            let zone = ZoneId::all(graph.zone_count()).find(|&z| graph.end_turns(z).contains(&id));
+            for (bin, time) in table.row(id).iter().enumerate() {
+                let bins = (f64::from(*time) / BIN).round() as usize;
+                let next = match turn.to {
+                    Some(link) => (link.index(), (bin + bins).min(table.bins.count - 1)),
+                    None => (zone_node(zone.unwrap()), 0),
+                };
+                expanded.add_edge((turn.from.index(), bin), next, bins as u32);
+            }
+        }
+        case.assert_least(Search::LabelCorrecting, |vehicle| {
+            let goal = (zone_node(vehicle.destination), 0);
+            let bins = graph.start_links(vehicle.origin).iter().filter_map(|link| {
+                let start = (link.index(), table.bins.of(vehicle.departure));
+                dijkstra(&expanded, start, Some(goal), |edge| *edge.2).get(&goal).copied()
+            });
+            bins.min().unwrap() as f32 * BIN as f32
+        });
+    }
+}
