@@ -6,6 +6,7 @@
 //! second, except in [`settings`], which holds the user's own units.
 
 mod best_paths;
+pub mod conditions;
 mod demand;
 mod graph;
 mod ids;

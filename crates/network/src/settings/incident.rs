@@ -1,9 +1,10 @@
-//! `[[incident]]`: a link that is slower or narrower for a while.
+//! What befalls a road: `[[incident]]`, `[[rain]]` and `[capacity_drop]`.
 
 use serde::{Deserialize, Serialize};
 
 use super::SettingFaults;
 
+/// A link that is slower or narrower for a while.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -34,18 +35,72 @@ impl Incident {
     }
 
     pub(super) fn check(&self, key: &str, faults: &mut SettingFaults) {
-        faults.within(&format!("{key}.start"), self.start, 0.0, 1e9);
-        faults.within(&format!("{key}.end"), self.end, 0.0, 1e9);
+        faults.period(key, "incident", self.start, self.end);
         faults.within(&format!("{key}.free_speed"), self.free_speed, 0.1, 1_000.0);
         faults.within(&format!("{key}.capacity_factor"), self.capacity_factor, 0.0, 1.0);
-        if self.end <= self.start {
-            let cause =
-                format!("the incident ends at {} s and starts at {} s", self.end, self.start);
-            faults.add(&format!("{key}.end"), cause, "give an end after the start");
-        }
         if (self.lanes_closed, self.free_speed, self.capacity_factor) == (None, None, None) {
             let remedy = "give lanes_closed, free_speed or capacity_factor";
             faults.add(key, "the incident has no effect", remedy);
         }
+    }
+}
+
+/// Lowers speed and capacity along whole links.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Rain {
+    pub start: f64,
+    pub end: f64,
+    #[serde(default = "Rain::usual_factor")]
+    pub speed_factor: f64,
+    #[serde(default = "Rain::usual_factor")]
+    pub capacity_factor: f64,
+    /// Empty for every road.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub link_ids: Vec<String>,
+}
+
+impl Rain {
+    pub fn between(start: f64, end: f64) -> Rain {
+        let factor = Rain::usual_factor();
+        Rain { start, end, speed_factor: factor, capacity_factor: factor, link_ids: Vec::new() }
+    }
+
+    fn usual_factor() -> f64 {
+        0.9
+    }
+
+    pub(super) fn check(&self, key: &str, faults: &mut SettingFaults) {
+        faults.period(key, "rain", self.start, self.end);
+        faults.within(&format!("{key}.speed_factor"), self.speed_factor, 0.1, 1.0);
+        faults.within(&format!("{key}.capacity_factor"), self.capacity_factor, 0.1, 1.0);
+    }
+}
+
+/// A standing queue discharges below the capacity of a road that flows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CapacityDrop {
+    /// Of the capacity; 0 turns the drop off.
+    pub share: f64,
+    /// Seconds for which every vehicle must have been delayed before the drop sets in.
+    pub onset: f64,
+    /// The links whose queues cause it. Empty for every road that ends at a node without control.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub link_ids: Vec<String>,
+}
+
+impl Default for CapacityDrop {
+    fn default() -> Self {
+        CapacityDrop { share: 0.0, onset: 60.0, link_ids: Vec::new() }
+    }
+}
+
+impl CapacityDrop {
+    pub(super) fn check(&self, faults: &mut SettingFaults) {
+        faults.within("capacity_drop.share", self.share, 0.0, 0.5);
+        faults.within("capacity_drop.onset", self.onset, 0.0, 3_600.0);
     }
 }

@@ -37,8 +37,17 @@ pub struct Settings {
     pub flow_model: FlowModelSettings,
     pub assignment: AssignmentSettings,
     pub control: ControlSettings,
+    pub capacity_drop: CapacityDrop,
     #[serde(rename = "incident", skip_serializing_if = "Vec::is_empty")]
     pub incidents: Vec<Incident>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub rain: Vec<Rain>,
+    #[serde(rename = "ramp_meter", skip_serializing_if = "Vec::is_empty")]
+    pub ramp_meters: Vec<RampMeter>,
+    #[serde(rename = "speed_limit", skip_serializing_if = "Vec::is_empty")]
+    pub speed_limits: Vec<SpeedLimit>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub alinea: Vec<Alinea>,
 }
 
 impl Default for Settings {
@@ -53,7 +62,12 @@ impl Default for Settings {
             flow_model: FlowModelSettings::default(),
             assignment: AssignmentSettings::default(),
             control: ControlSettings::default(),
+            capacity_drop: CapacityDrop::default(),
             incidents: Vec::new(),
+            rain: Vec::new(),
+            ramp_meters: Vec::new(),
+            speed_limits: Vec::new(),
+            alinea: Vec::new(),
         }
     }
 }
@@ -106,6 +120,16 @@ impl SettingFaults {
             self.add(key, format!("{key} is {value}, which is out of range"), remedy);
         }
     }
+
+    /// Checks the `start` and `end` under `key`.
+    fn period(&mut self, key: &str, what: &str, start: f64, end: f64) {
+        self.within(&format!("{key}.start"), start, 0.0, 1e9);
+        self.within(&format!("{key}.end"), end, 0.0, 1e9);
+        if end <= start {
+            let cause = format!("the {what} ends at {end} s and starts at {start} s");
+            self.add(&format!("{key}.end"), cause, "give an end after the start");
+        }
+    }
 }
 
 impl Settings {
@@ -132,12 +156,54 @@ impl Settings {
         }
         self.loading.check(&mut faults);
         self.junctions.check(&mut faults);
-        self.flow_model.check(&mut faults);
+        self.flow_model.check(&self.classes, &mut faults);
         self.assignment.check(&mut faults);
         self.control.check(&mut faults);
         for (position, incident) in self.incidents.iter().enumerate() {
             incident.check(&format!("incident.{position}"), &mut faults);
         }
+        for (position, rain) in self.rain.iter().enumerate() {
+            rain.check(&format!("rain.{position}"), &mut faults);
+        }
+        for (position, meter) in self.ramp_meters.iter().enumerate() {
+            meter.check(&format!("ramp_meter.{position}"), &mut faults);
+        }
+        for (position, limit) in self.speed_limits.iter().enumerate() {
+            limit.check(&format!("speed_limit.{position}"), &mut faults);
+        }
+        for (position, meter) in self.alinea.iter().enumerate() {
+            meter.check(&format!("alinea.{position}"), &mut faults);
+        }
+        self.capacity_drop.check(&mut faults);
         faults.0
+    }
+
+    /// Every link id that the settings name, with its dotted key.
+    pub fn link_ids(&self) -> Vec<(String, &str)> {
+        let mut named = Vec::new();
+        for (at, incident) in self.incidents.iter().enumerate() {
+            named.push((format!("incident.{at}.link_id"), incident.link_id.as_str()));
+        }
+        for (at, meter) in self.ramp_meters.iter().enumerate() {
+            named.push((format!("ramp_meter.{at}.link_id"), &meter.link_id));
+        }
+        for (at, limit) in self.speed_limits.iter().enumerate() {
+            named.push((format!("speed_limit.{at}.link_id"), &limit.link_id));
+        }
+        for (at, meter) in self.alinea.iter().enumerate() {
+            named.push((format!("alinea.{at}.link_id"), &meter.link_id));
+            let detector = meter.detector_link_id.as_deref();
+            named.extend(detector.map(|id| (format!("alinea.{at}.detector_link_id"), id)));
+        }
+        let wet = self.rain.iter().enumerate();
+        let lists = wet.map(|(at, rain)| (format!("rain.{at}.link_ids"), &rain.link_ids[..]));
+        for (key, ids) in lists.chain([
+            ("capacity_drop.link_ids".into(), &self.capacity_drop.link_ids[..]),
+            ("control.meters".into(), self.control.meters.as_deref().unwrap_or_default()),
+            ("control.signs".into(), self.control.signs.as_deref().unwrap_or_default()),
+        ]) {
+            named.extend(ids.iter().map(|id| (key.clone(), id.as_str())));
+        }
+        named
     }
 }
