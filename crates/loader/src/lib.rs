@@ -39,7 +39,7 @@ impl Loader for EventLoader<'_> {
         let trajectories = &loading.trajectories;
         let measured = Measured { scenario, graph, vehicles, routes, trajectories };
         loading.turn_times.measure(measured, |turn, bins, row| {
-            traffic.conditions.add_lone_delay(&graph.turns[turn], bins, row);
+            traffic.conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
             traffic.junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
         });
     }

@@ -50,15 +50,16 @@ fn opens(lane: u32) -> u32 {
 impl Traffic {
     pub fn new(scenario: &Scenario, graph: &Graph) -> Result<Traffic, ModelError> {
         let (mut layout, lanes) = Layout::new(scenario, graph);
-        let conditions = Conditions::new(scenario, lanes.len())?;
+        let conditions = Conditions::new(scenario, graph, lanes.len())?;
+        let roads = &conditions.roads;
         let junctions = Junctions::new(scenario, graph, lanes.len());
         for hop in layout.hops.iter_mut().filter(|hop| hop.role != Role::Aside) {
-            if hop.role == Role::Sink && conditions.narrows(hop.link) {
+            if hop.role == Role::Sink && roads.narrows(hop.link) {
                 hop.role = Role::Approach;
             }
-            hop.varies |= hop.metres > 0.0 && conditions.slows(hop.link);
+            hop.varies |= hop.metres > 0.0 && (roads.slows(hop.link) || roads.counts(hop.link));
             hop.controlled = hop.role == Role::Approach
-                && (junctions.controls(hop.turn) || conditions.narrows(hop.link));
+                && (junctions.controls(hop.turn) || roads.narrows(hop.link));
         }
         Ok(Traffic {
             conditions,
@@ -173,7 +174,7 @@ impl Traffic {
             return false;
         }
         let until = (self.junctions.held_until(hop.turn, id, lane, now))
-            .or_else(|| self.conditions.held_until(hop.link, id, headway, now));
+            .or_else(|| self.conditions.held_until(hop, id, headway, now));
         until.map(|until| self.agenda.push(until, first_is_due(id))).is_some()
     }
 
@@ -263,8 +264,8 @@ impl Traffic {
             trips.trajectories.marks[occupant.mark as usize] = now;
             occupant.mark += 1;
         }
-        if hop.controlled {
-            self.conditions.passed(id);
+        if hop.controlled | hop.varies {
+            self.conditions.passed(hop, id, &occupant, now);
         }
         if entrance.vehicles > 0 {
             self.agenda.push(lane.first_due(), first_is_due(id));
@@ -299,7 +300,9 @@ impl Traffic {
         occupant.ready = now + hop.free_time + Time(changes * self.layout.lane_change_time.0);
         occupant.headway = hop.spacing.headway(&occupant);
         if hop.varies {
+            let in_rain = self.conditions.entered(hop.link, occupant.headway, now);
             self.slow_down(&mut occupant, hop, trips.vehicles);
+            occupant.headway = occupant.headway.max(in_rain);
         }
         let Trajectories { marks, lanes, keep_lanes, .. } = trips.trajectories;
         let next_link = HopId(marks[occupant.mark as usize].0);
@@ -319,7 +322,7 @@ impl Traffic {
     fn slow_down(&self, occupant: &mut Occupant, hop: &Hop, vehicles: &Vehicles) {
         let (metres, free_speed) = (f64::from(hop.metres), self.free_speeds[hop.link]);
         let speed = free_speed.min(self.top_speeds[vehicles.all[occupant.vehicle].class]);
-        let driving = self.conditions.driving_time(hop.link, metres, speed, occupant.entered);
+        let driving = self.conditions.roads.driving_time(hop.link, metres, speed, occupant.entered);
         let lost = driving - metres / free_speed;
         if lost > 0.0 {
             let length = f64::from(occupant.centimetres) / CENTIMETRES;

@@ -60,7 +60,8 @@ impl Feedback {
             occupancy_per_vehicle: 100.0 * class.length
                 / (lanes(detector) * detector.length.max(1.0)),
         };
-        let mut feedback = Feedback { ramp: ids[0], detector: ids[1], law, state: State::default() };
+        let mut feedback =
+            Feedback { ramp: ids[0], detector: ids[1], law, state: State::default() };
         feedback.clear();
         feedback
     }
@@ -68,7 +69,8 @@ impl Feedback {
     pub fn clear(&mut self) {
         let Law { start, period, max_rate, .. } = self.law;
         let period_ends = start + period;
-        self.state = State { rate: max_rate, counted_until: start, period_ends, ..State::default() };
+        self.state =
+            State { rate: max_rate, counted_until: start, period_ends, ..State::default() };
     }
 
     pub fn count(&mut self, link: LinkId, vehicles: f64, now: Time) {

@@ -88,7 +88,9 @@ impl RoadConditions {
             let flows_on = |link: &Link| {
                 !link.is_connector() && network.nodes[link.to].control == NodeControl::None
             };
-            listed_or(&drop.link_ids, &flows_on).iter().for_each(|&id| links[id].breaks_down = true);
+            listed_or(&drop.link_ids, &flows_on)
+                .iter()
+                .for_each(|&id| links[id].breaks_down = true);
         }
 
         let mut feedback = Vec::new();
