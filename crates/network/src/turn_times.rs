@@ -193,6 +193,13 @@ impl TurnTimes {
         self.tallies[turn.index() * self.bins.count + bin].count
     }
 
+    /// The vehicles that wished to start on a link in a bin, if it has an `origin_row`.
+    #[inline]
+    pub fn origin_volume(&self, link: LinkId, bin: usize) -> u32 {
+        let cell = self.origin_rows[link].map(|row| row as usize * self.bins.count + bin);
+        cell.map_or(0, |cell| self.origin_tallies[cell].count)
+    }
+
     /// Seconds after the first bin's centre: the clock that `place` reads.
     #[inline]
     pub fn clock(&self, time: Time) -> f32 {

@@ -62,7 +62,8 @@ fn a_known_best_path_takes_the_step_from_all_alike() {
         (StepRule::Half, [300, 900], [150, 1_050]),
         (StepRule::Rising, [200, 1_000], [50, 1_150]),
     ] {
-        let mut bench = Bench::new(Method::ModifiedMsa, &[600, 600], |s| s.step = Step::Named(rule));
+        let mut bench =
+            Bench::new(Method::ModifiedMsa, &[600, 600], |s| s.step = Step::Named(rule));
         assert_eq!(bench.reassign(&[200.0, 100.0]), second);
         assert_eq!(bench.reassign(&[200.0, 100.0]), third);
     }

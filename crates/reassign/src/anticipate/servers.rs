@@ -1,0 +1,82 @@
+//! The places where vehicles queue, as the estimate sees them: each set of lanes that some turns
+//! share, each turn off a connector, and each origin's wait to enter a link.
+
+use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Timetable, TurnId, TurnTimes};
+
+pub struct Server {
+    pub link: LinkId,
+    /// Empty for the wait at an origin.
+    pub turns: Vec<TurnId>,
+    /// Seconds a vehicle at capacity; zero where there is no limit.
+    pub service_time: f32,
+    /// What a lone vehicle loses at a signal, on average.
+    pub signal_wait: f32,
+}
+
+pub struct Servers {
+    pub all: Vec<Server>,
+    pub of_turn: Vec<u32>,
+    /// By link.
+    pub of_origin: Vec<Option<u32>>,
+}
+
+impl Servers {
+    pub fn new(scenario: &Scenario, graph: &Graph, table: &TurnTimes) -> Servers {
+        let timetable = Timetable::new(scenario, graph);
+        let (start, class) = (table.bins.start, &scenario.settings.classes[0]);
+        let hour = start..start + Time::from_seconds(3_600.0);
+        let (mut all, mut of_origin) = (Vec::new(), Vec::new());
+        let mut of_turn = vec![0; graph.turns.len()];
+        for (id, link) in LinkId::all(graph.link_count()).zip(&scenario.network.links) {
+            of_origin.push(table.origin_row(id).map(|_| {
+                all.push(Server {
+                    link: id,
+                    turns: Vec::new(),
+                    service_time: 0.0,
+                    signal_wait: 0.0,
+                });
+                all.len() as u32 - 1
+            }));
+            let unscaled = class.reaction_time + class.length / link.free_speed;
+            let headway = link.capacity.map_or(unscaled, |capacity| 3_600.0 / capacity);
+            for (lanes, turns) in lane_groups(graph, id, link.is_connector()) {
+                turns.iter().for_each(|&turn| of_turn[turn] = all.len() as u32);
+                let green = turns.iter().map(|&turn| green_share(&timetable, turn, &hour));
+                let green = green.fold(0.02, f64::max);
+                let waits = turns.iter().filter(|&&turn| timetable.controls(turn));
+                let waits = waits.map(|&turn| timetable.mean_wait(turn, hour.start, hour.end));
+                let signal_wait = waits.reduce(f64::min).unwrap_or(0.0) as f32;
+                let service_time = headway / lanes.len() as f64 / green;
+                let service_time = if link.is_connector() { 0.0 } else { service_time as f32 };
+                all.push(Server { link: id, turns, service_time, signal_wait });
+            }
+        }
+        Servers { all, of_turn, of_origin }
+    }
+}
+
+/// A link's turns, together wherever they have a lane in common.
+fn lane_groups(graph: &Graph, link: LinkId, apart: bool) -> Vec<(LaneSet, Vec<TurnId>)> {
+    let mut groups: Vec<(LaneSet, Vec<TurnId>)> = Vec::new();
+    for turn in graph.turns_from(link) {
+        let own = graph.turns[turn].from_lanes;
+        let sharing = groups.extract_if(.., |group| !apart && !(group.0 & own).is_empty());
+        let merged = sharing.fold((own, vec![turn]), |(lanes, turns), group| {
+            (lanes | group.0, [group.1, turns].concat())
+        });
+        groups.push(merged);
+    }
+    groups
+}
+
+fn green_share(timetable: &Timetable, turn: TurnId, period: &std::ops::Range<Time>) -> f64 {
+    if !timetable.controls(turn) {
+        return 1.0;
+    }
+    let (mut time, mut green_time) = (period.start, Time::ZERO);
+    while let Some(green) = timetable.next_green(turn, time).filter(|g| g.start < period.end) {
+        green_time += green.end.min(period.end) - green.start.max(time);
+        time = green.end;
+    }
+    green_time.seconds() / (period.end - period.start).seconds()
+}
