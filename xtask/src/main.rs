@@ -1,6 +1,7 @@
 //! Every chore of the repository: `cargo xtask --help`.
 
 mod bench;
+mod common;
 mod district;
 mod package;
 mod papers;
