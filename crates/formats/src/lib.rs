@@ -5,6 +5,7 @@ pub mod counts;
 pub mod dtalite;
 pub mod export;
 pub mod fault;
+pub mod geometry;
 pub mod gmns;
 pub mod input;
 pub mod limits;

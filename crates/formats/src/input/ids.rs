@@ -20,11 +20,14 @@ impl Ids {
     }
 
     pub fn find(&self, id: &str) -> Option<usize> {
-        let exact = |id: &str| self.positions.get(id).copied();
-        exact(id).or_else(|| match without_point(id) {
-            Some(whole) => exact(whole),
-            None => id.parse::<i64>().ok().and_then(|_| exact(&format!("{id}.0"))),
+        self.exact(id).or_else(|| match without_point(id) {
+            Some(whole) => self.exact(whole),
+            None => id.parse::<i64>().ok().and_then(|_| self.exact(&format!("{id}.0"))),
         })
+    }
+
+    pub fn exact(&self, id: &str) -> Option<usize> {
+        self.positions.get(id).copied()
     }
 
     pub fn len(&self) -> usize {

@@ -21,6 +21,7 @@ mod ids;
 mod layout;
 mod row;
 mod table;
+mod units;
 mod values;
 mod xml;
 
@@ -28,5 +29,6 @@ pub use bytes::{decode, open, read_bytes, read_text};
 pub use ids::Ids;
 pub use row::Row;
 pub use table::{Column, Table};
+pub use units::{LengthUnit, SpeedUnit, TimeUnit};
 pub use values::{parse_number, parse_time, simplified};
 pub use xml::{Element, Xml, XmlEvent};

@@ -182,6 +182,15 @@ impl<'a> Row<'a> {
 
     /// The value that goes with the cell's word. A word's other spellings follow a `|`.
     pub fn keyword<T: Copy>(&self, column: Column, words: &[(&str, T)]) -> Option<T> {
+        self.look_up(column, words, Severity::Error)
+    }
+
+    /// As [`keyword`](Self::keyword), but an unknown word is only a warning.
+    pub fn loose_keyword<T: Copy>(&self, column: Column, words: &[(&str, T)]) -> Option<T> {
+        self.look_up(column, words, Severity::Warning)
+    }
+
+    fn look_up<T: Copy>(&self, column: Column, words: &[(&str, T)], weight: Severity) -> Option<T> {
         let text = self.id(column)?;
         let find = |same: &dyn Fn(&str) -> bool| words.iter().find(|w| w.0.split('|').any(same));
         let found = find(&|word| word == text).or_else(|| {
@@ -191,7 +200,8 @@ impl<'a> Row<'a> {
         if found.is_none() {
             let known: Vec<&str> = words.iter().filter_map(|w| w.0.split('|').next()).collect();
             let remedy = format!("write one of {}", known.join(", "));
-            self.refuse(column, "unknown-word", "is not a known word here", &remedy);
+            let cause = format!("{} is not a known word here", quoted(text));
+            self.add_at(column, Fault::new(weight, "unknown-word", cause, remedy));
         }
         found.map(|word| word.1)
     }

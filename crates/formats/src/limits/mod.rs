@@ -11,6 +11,16 @@ pub const LINKS: usize = 20_000_000;
 pub const LANES: usize = LaneSet::CAPACITY;
 /// Metres.
 pub const LINK_LENGTH: f64 = 1e7;
+/// A cell may pass [`LINK_LENGTH`] by this factor until the unit of all lengths has been judged,
+/// so that feet taken for miles are named as that.
+pub(crate) const UNIT_SLIP: f64 = 1e3;
+/// In the file's own unit. Placeholders such as 99,999 pass.
+pub const SPEED: f64 = 1e6;
+/// The least speed, in the file's own unit.
+pub const SLOWEST: f64 = 1e-3;
+pub const TOLL: f64 = 1e9;
+/// Seconds of a signal's cycle, a turn's penalty or a bus's dwell.
+pub const DELAY: f64 = 86_400.0;
 /// Vehicles an hour. Placeholders such as 999,999 pass.
 pub const CAPACITY: f64 = 1e12;
 /// The last departure, in seconds from the scenario's midnight.

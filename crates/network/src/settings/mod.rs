@@ -29,6 +29,8 @@ pub const SCENARIO_FORMAT: u32 = 1;
 pub struct Settings {
     pub format: u32,
     pub seed: u64,
+    /// Picks the signal plans and the time-of-day rows that hold.
+    pub day: Day,
     pub demand: DemandSettings,
     #[serde(rename = "class")]
     pub classes: Vec<Class>,
@@ -55,6 +57,7 @@ impl Default for Settings {
         Settings {
             format: SCENARIO_FORMAT,
             seed: 1,
+            day: Day::Wednesday,
             demand: DemandSettings::default(),
             classes: vec![Class::default()],
             loading: LoadingSettings::default(),
@@ -93,6 +96,20 @@ impl Default for DemandSettings {
 pub enum Headways {
     Even,
     Exponential,
+}
+
+/// In the order of the bitmap in a GMNS `time_day`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Day {
+    Sunday,
+    Monday,
+    Tuesday,
+    Wednesday,
+    Thursday,
+    Friday,
+    Saturday,
+    Holiday,
 }
 
 /// A value that makes no sense.

@@ -1,0 +1,110 @@
+//! `import tntp`, `import gmns` and `import dtalite`.
+
+use std::path::{Path, PathBuf};
+
+use wardrop_formats::fault::{Checked, counted};
+use wardrop_formats::input::{LengthUnit, TimeUnit, parse_number};
+use wardrop_formats::{scenario, tntp};
+use wardrop_network::Scenario;
+
+use crate::Status;
+
+#[derive(clap::Subcommand)]
+pub enum Import {
+    /// A network and trip table of Transportation Networks for Research
+    #[command(after_help = "Example:\n  wardrop import tntp Anaheim_net.tntp Anaheim_trips.tntp \
+                            --length-unit ft --time-unit min -o anaheim")]
+    Tntp(Tntp),
+}
+
+#[derive(clap::Args)]
+pub struct Tntp {
+    /// The links, as in NAME_net.tntp
+    net: PathBuf,
+    /// The trip table, as in NAME_trips.tntp
+    trips: PathBuf,
+    /// The scenario folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Coordinates: NAME_node.tntp, or GeoJSON points with an id
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+    /// Of lengths: m, km, ft or mi [default: as the file's header says, else km]
+    #[arg(long, value_name = "UNIT")]
+    length_unit: Option<LengthUnit>,
+    /// Of free times: s, min, h, or a multiple such as 2s [default: as the header says, else min]
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<TimeUnit>,
+    /// When the trips leave [default: 00:00-01:00]
+    #[arg(long, value_name = "START-END", value_parser = period)]
+    period: Option<(f64, f64)>,
+    /// Give every road this capacity, where the file holds placeholders
+    #[arg(long, value_name = "VEH/H", value_parser = positive)]
+    capacity: Option<f64>,
+    /// Give every road this speed, where the file's times imply absurd ones
+    #[arg(long, value_name = "KM/H", value_parser = positive)]
+    speed: Option<f64>,
+    /// The most that one lane carries, from which lanes are counted [default: 2000]
+    #[arg(long, value_name = "VEH/H", value_parser = positive)]
+    lane_capacity: Option<f64>,
+    /// Keep capacities and speeds that cannot be real
+    #[arg(long)]
+    as_is: bool,
+}
+
+fn period(text: &str) -> Result<(f64, f64), &'static str> {
+    let period = scenario::parse_period(text).filter(|(start, end)| start < end);
+    period.ok_or("write a start and a later end, as in 07:00-09:00")
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = parse_number(text).filter(|number| (0.1..=1e6).contains(number));
+    number.ok_or("give a number from 0.1 to 1000000")
+}
+
+impl Import {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        match self {
+            Import::Tntp(flags) => flags.execute(),
+        }
+    }
+}
+
+impl Tntp {
+    fn execute(self) -> anyhow::Result<Status> {
+        let mut options = tntp::Options::default();
+        options.nodes = self.nodes;
+        options.length_unit = self.length_unit;
+        options.time_unit = self.time_unit;
+        options.period = self.period;
+        options.capacity = self.capacity;
+        options.speed = self.speed;
+        options.lane_capacity = self.lane_capacity;
+        options.as_is = self.as_is;
+        save_import(tntp::import(&self.net, &self.trips, &options)?, &self.output)
+    }
+}
+
+/// How every import ends: its warnings, the folder, and what is in it.
+pub fn save_import(imported: Checked<Scenario>, folder: &Path) -> anyhow::Result<Status> {
+    eprint!("{}", imported.warnings.listing());
+    scenario::write(&imported.value, folder)?;
+    eprintln!("Wrote {}: {}.", folder.display(), contents(&imported.value));
+    eprintln!(
+        "Review it with `wardrop check {0}`; run it with `wardrop run {0} -o results`.",
+        folder.display()
+    );
+    Ok(Status::Done)
+}
+
+/// `416 nodes, 914 links, 38 zones, 104694 trips`.
+pub(super) fn contents(scenario: &Scenario) -> String {
+    let Scenario { network, demand, settings } = scenario;
+    let in_cells: f64 = demand.cells.iter().map(|cell| cell.volume).sum();
+    let trips = (in_cells * settings.demand.scale).round() as usize + demand.trips.len();
+    let signals = Some((network.signals.len(), "signal")).filter(|signals| signals.0 > 0);
+    let counts =
+        [(network.nodes.len(), "node"), (network.links.len(), "link")].into_iter().chain(signals);
+    let counts = counts.chain([(network.zones.len(), "zone"), (trips, "trip")]);
+    counts.map(|(count, noun)| counted(count, noun)).collect::<Vec<_>>().join(", ")
+}

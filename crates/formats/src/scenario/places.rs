@@ -1,0 +1,44 @@
+//! The line on which each part of a scenario was defined, for faults that are found later.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use crate::fault::Fault;
+
+/// Empty for a scenario that came from no folder.
+#[derive(Debug, Default)]
+pub(crate) struct Places {
+    pub nodes: Lines,
+    pub links: Lines,
+    pub movements: Lines,
+    pub trips: Lines,
+    /// By signal, then by plan.
+    pub plans: HashMap<usize, Lines>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lines {
+    file: Option<PathBuf>,
+    lines: Vec<u64>,
+}
+
+impl Lines {
+    pub fn of(file: impl Into<PathBuf>) -> Lines {
+        Lines { file: Some(file.into()), lines: Vec::new() }
+    }
+
+    pub fn push(&mut self, line: u64) {
+        self.lines.push(line);
+    }
+
+    pub fn in_file(&self, fault: Fault) -> Fault {
+        match &self.file {
+            Some(file) => fault.in_file(file),
+            None => fault,
+        }
+    }
+
+    pub fn at(&self, position: usize, fault: Fault) -> Fault {
+        self.in_file(fault).at_line(self.lines.get(position).copied())
+    }
+}

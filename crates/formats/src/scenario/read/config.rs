@@ -1,0 +1,89 @@
+//! `config.csv`: the units and the coordinate system.
+
+use std::str::FromStr;
+
+use super::Reader;
+use crate::fault::Fault;
+use crate::input::{Column, LengthUnit, Row, SpeedUnit};
+
+const FILE: &str = "config.csv";
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Units {
+    /// Of links.
+    pub long: LengthUnit,
+    /// Of places along a link.
+    pub short: LengthUnit,
+    pub speed: SpeedUnit,
+}
+
+impl Default for Units {
+    fn default() -> Units {
+        Units { long: LengthUnit::METRE, short: LengthUnit::METRE, speed: SpeedUnit::KM_PER_HOUR }
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn read_config(&mut self) {
+        let (mut long, mut short, mut speed) = (None, None, None);
+        let mut is_sound = !self.source.has(FILE);
+        if let Some(table) = self.table(FILE, &["long_length|speed|short_length|crs"]) {
+            let [name, long_length, short_length, speed_unit, crs] =
+                table.columns(["dataset_name", "long_length", "short_length", "speed", "crs"]);
+            let mut rows = 0;
+            self.each_row(&table, |reader, row| {
+                rows += 1;
+                if rows > 1 {
+                    let cause = "the table has more than one row";
+                    return row.add(Fault::error("extra-row", cause, "delete all but one"));
+                }
+                long = unit(row, long_length);
+                short = unit(row, short_length);
+                speed = unit(row, speed_unit);
+                is_sound = row.is_sound();
+                let network = &mut reader.scenario.network;
+                network.name = row.text(name).into();
+                network.crs = row.id(crs).unwrap_or_default().into();
+                if network.crs.parse::<u32>().is_ok() {
+                    network.crs.insert_str(0, "EPSG:");
+                }
+            });
+            is_sound |= rows == 0;
+        }
+        let (long, speed) = (self.dialect.long_length.or(long), self.dialect.speed.or(speed));
+        let (usual_length, usual_speed) = match self.dialect.dtalite {
+            true => (LengthUnit::MILE, SpeedUnit::MILES_PER_HOUR),
+            false => (LengthUnit::METRE, SpeedUnit::KM_PER_HOUR),
+        };
+        let is_imperial = matches!(long, Some(LengthUnit::MILE | LengthUnit::FOOT));
+        let usual_short = if is_imperial { LengthUnit::FOOT } else { LengthUnit::METRE };
+        self.units = Units {
+            long: long.unwrap_or(usual_length),
+            short: self.dialect.short_length.or(short).unwrap_or(usual_short),
+            speed: speed.unwrap_or(usual_speed),
+        };
+        if is_sound && (long.is_none() || speed.is_none()) && self.source.has("link.csv") {
+            self.say_what_is_assumed();
+        }
+    }
+
+    fn say_what_is_assumed(&mut self) {
+        let Units { long, speed, .. } = self.units;
+        let lack =
+            if self.source.has(FILE) { "a unit is missing" } else { "there is no such file" };
+        let cause = format!("{lack}, so lengths are read in {long} and speeds in {speed}");
+        let remedy = match self.dialect.imports {
+            true => "if they are not, give --length-unit and --speed-unit",
+            false => {
+                "give config.csv the columns long_length, short_length and speed, and a row \
+                      such as meter,meter,kph"
+            }
+        };
+        self.add(FILE, Fault::warning("assumed-units", cause, remedy));
+    }
+}
+
+fn unit<T: FromStr<Err = String>>(row: &Row<'_>, column: Column) -> Option<T> {
+    let refuse = |remedy: String| row.refuse(column, "unknown-unit", "is no known unit", &remedy);
+    row.id(column)?.parse().map_err(refuse).ok()
+}

@@ -1,0 +1,144 @@
+//! `demand.csv`.
+
+use wardrop_network::settings::Class;
+use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
+
+use super::{DemandFile, Reader};
+use crate::fault::{Fault, counted, nearest, quoted};
+use crate::input::{Column, Row};
+use crate::limits;
+
+const FILE: &str = "demand.csv";
+const HOUR: f64 = 3_600.0;
+pub(super) const ORIGIN: &str = "o_zone_id|orig_taz|from_zone_id|o_zone|origin";
+pub(super) const DESTINATION: &str = "d_zone_id|dest_taz|to_zone_id|d_zone|destination";
+pub(super) const CLASS: &str = "class|vehicle_class|vehicle_type|agent_type|use";
+const VOLUME: &str = "volume|total|trips|flow|demand|number_of_trips_demand_type1";
+
+impl Reader<'_> {
+    pub(super) fn read_demand(&mut self) {
+        let Reader { source, dialect, .. } = *self;
+        for file in &dialect.demand_files {
+            if !source.has(&file.name) {
+                let cause = "the settings name this demand file, and it is not here";
+                self.add(&file.name, Fault::warning("missing-file", cause, "add it to the folder"));
+            }
+            self.read_cells(file);
+        }
+        if dialect.demand_files.is_empty() {
+            if !dialect.imports && !source.has(FILE) && !source.has("vehicles.csv") {
+                self.miss(FILE);
+            }
+            self.read_cells(&DemandFile {
+                name: FILE.into(),
+                period: None,
+                class: None,
+                scale: 1.0,
+            });
+        }
+    }
+
+    fn read_cells(&mut self, file: &DemandFile) {
+        let Some(table) = self.table(&file.name, &[ORIGIN, DESTINATION, VOLUME]) else { return };
+        let [origin, destination, volume, class] =
+            table.columns([ORIGIN, DESTINATION, VOLUME, CLASS]);
+        let [start, end] = table.columns(["start|start_time|begin", "end|end_time"]);
+        let usual = self.dialect.period.or(file.period).unwrap_or((0.0, HOUR));
+        let classes = &self.scenario.settings.classes;
+        let usual_class = classes.iter().position(|class| Some(&class.name) == file.class.as_ref());
+        let usual_class = ClassId::new(usual_class.unwrap_or(0));
+        let mut empty = 0;
+        self.each_row(&table, |reader, row| {
+            if reader.dialect.imports && row.is_empty(volume) {
+                return empty += 1;
+            }
+            row.require(&[origin, destination, volume]);
+            let volume = row.within(volume, 0.0..=limits::VEHICLES as f64);
+            if reader.dialect.imports && volume == Some(0.0) {
+                return;
+            }
+            let zones = (reader.zone_in(row, origin), reader.zone_in(row, destination));
+            let class = reader.class_in(row, class).unwrap_or(usual_class);
+            let (start, end) = period_in(row, start, end, usual);
+            if let ((Some(origin), Some(destination)), Some(volume), true) =
+                (zones, volume, row.is_sound())
+            {
+                let volume = volume * file.scale;
+                let cell = DemandCell { origin, destination, class, start, end, volume };
+                reader.scenario.demand.cells.push(cell);
+            }
+        });
+        if empty > 0 {
+            let cause = format!("left out, with no volume: {}", counted(empty, "row"));
+            self.add(&file.name, Fault::note("left-out", cause));
+        }
+    }
+
+    pub(super) fn zone_in(&mut self, row: &Row<'_>, column: Column) -> Option<ZoneId> {
+        if let Some(&node) = self.nodes.get(row.text(column)).filter(|_| self.zones_are_nodes) {
+            return Some(self.zone_at(node, row));
+        }
+        self.zones.find(row, column).copied()
+    }
+
+    /// An import with no classes of its own makes those that the demand names.
+    pub(super) fn class_in(&mut self, row: &Row<'_>, column: Column) -> Option<ClassId> {
+        let name = row.id(column)?;
+        let classes = &mut self.scenario.settings.classes;
+        let exact = classes.iter().position(|class| class.name == name);
+        let like =
+            || classes.iter().position(|class| class.name.to_lowercase() == name.to_lowercase());
+        if let Some(position) = exact.or_else(like) {
+            return Some(ClassId::new(position));
+        }
+        if self.dialect.imports && !self.stack.sets("class") && classes.len() < ClassSet::CAPACITY {
+            let mut class = Class::named(name);
+            class.length *=
+                self.uses.sizes.get(&name.to_lowercase()).map_or(1.0, |pce| pce.clamp(0.2, 10.0));
+            let cause = format!("made the class {}, {} m long", quoted(name), class.length);
+            row.add_at(column, Fault::note("assumed-class", cause));
+            // The first class sets the capacities, so a car stays first.
+            classes.push(class);
+            return Some(ClassId::new(classes.len() - 1));
+        }
+        let meant =
+            nearest(name, classes.iter().map(|class| class.name.as_str())).unwrap_or_default();
+        let remedy =
+            format!("did you mean {}? If not, add a [[class]] to scenario.toml", quoted(meant));
+        row.refuse(column, "unknown-class", "is not a class", &remedy);
+        None
+    }
+
+    /// Tests the total, and notes the time that the demand spans.
+    pub(super) fn review_demand(&mut self) {
+        let demand = &self.scenario.demand;
+        let cells = || demand.cells.iter().filter(|cell| cell.volume > 0.0);
+        let in_cells: f64 = cells().map(|cell| cell.volume).sum();
+        let total = in_cells * self.scenario.settings.demand.scale + demand.trips.len() as f64;
+        let departures = demand.trips.iter().map(|trip| (trip.departure, trip.departure + 1.0));
+        let spans = cells().map(|cell| (cell.start, cell.end)).chain(departures);
+        let span = spans.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)));
+        self.calendar.demand = span.or(self.dialect.period).unwrap_or(self.calendar.demand);
+
+        if let Err(fault) = limits::at_most(total, limits::VEHICLES as f64, "vehicles") {
+            self.add(FILE, fault);
+        } else if span.is_none() && !self.faults.has_errors() {
+            let remedy = "add rows of o_zone_id, d_zone_id and volume to demand.csv, or use \
+                          `wardrop import matrix`";
+            self.add(FILE, Fault::warning("no-demand", "there is no demand", remedy));
+        }
+    }
+}
+
+fn period_in(row: &Row<'_>, start: Column, end: Column, usual: (f64, f64)) -> (f64, f64) {
+    let from = row.time(start).unwrap_or(usual.0);
+    let to = row.time(end).unwrap_or(from + usual.1 - usual.0);
+    if row.is_sound() && to <= from {
+        let problem = format!("is not after the start, {}", quoted(row.text(start)));
+        row.refuse(end, "out-of-range", &problem, "give a later end; after midnight, write 25:00");
+    } else if to > limits::HORIZON {
+        let problem = format!("leaves no hour before the limit of {} s", limits::HORIZON);
+        row.refuse(start, "out-of-range", &problem, "give an end");
+    }
+    (from, to)
+}

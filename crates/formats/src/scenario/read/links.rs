@@ -1,0 +1,370 @@
+//! `link.csv` and `geometry.csv`.
+
+use std::collections::{HashMap, HashSet};
+
+use wardrop_network::{Lane, Link, LinkId, NodeId, Point};
+
+use super::Reader;
+use super::register::Register;
+use crate::fault::{Fault, counted, quoted};
+use crate::geometry::{Surface, median, shape, usual_scale};
+use crate::input::{Column, Row, Table, simplified};
+use crate::limits;
+use crate::scenario::places::Lines;
+use crate::scenario::wkt;
+
+const FILE: &str = "link.csv";
+const PATHS: &str = "sidewalk crosswalk walkway footway footpath bikeway cycleway cycletrack steps";
+/// Metres a second, where nothing tells a link's speed.
+const TOWN_SPEED: f64 = 50.0 / 3.6;
+
+/// A row of `link.csv`: no link if it carries no traffic, two if it is undirected.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Road {
+    pub forward: Option<LinkId>,
+    pub reverse: Option<LinkId>,
+    /// `None` for an empty cell. 0 on a road that only opens at some times.
+    pub lanes: Option<usize>,
+    /// It carries no traffic, as against having a fault.
+    pub is_left_out: bool,
+}
+
+impl Road {
+    pub fn links(self) -> impl Iterator<Item = LinkId> + Clone {
+        self.forward.into_iter().chain(self.reverse)
+    }
+}
+
+struct Columns {
+    id: Column,
+    name: Column,
+    ends: [Column; 2],
+    directed: Column,
+    direction: Column,
+    length: Column,
+    speed: Column,
+    lanes: Column,
+    capacity: Column,
+    kind: Column,
+    uses: Column,
+    toll: Column,
+    geometry: Column,
+    geometry_id: Column,
+}
+
+impl Columns {
+    fn of(table: &Table) -> Columns {
+        Columns {
+            id: table.column("link_id"),
+            name: table.column("name"),
+            ends: table.columns(["from_node_id", "to_node_id"]),
+            directed: table.column("directed"),
+            direction: table.column("dir_flag"),
+            length: table.column("length"),
+            speed: table.column("free_speed"),
+            lanes: table.column("lanes|number_of_lanes"),
+            capacity: table.column("capacity|lane_capacity"),
+            kind: table.column("facility_type|link_type_name"),
+            uses: table.column("allowed_uses"),
+            toll: table.column("toll"),
+            geometry: table.column("geometry"),
+            geometry_id: table.column("geometry_id"),
+        }
+    }
+}
+
+/// The links whose cells were empty, to be filled in once all are known.
+#[derive(Default)]
+struct Gaps {
+    lengths: Vec<LinkId>,
+    speeds: Vec<LinkId>,
+}
+
+impl Reader<'_> {
+    pub(super) fn read_links(&mut self) {
+        let all = [
+            "from_node_id",
+            "to_node_id",
+            "link_id",
+            "length",
+            "free_speed",
+            "lanes|number_of_lanes",
+        ];
+        let required = if self.dialect.imports { &all[..2] } else { &all };
+        let Some(table) = self.required_table(FILE, required) else {
+            self.roads.is_lost = true;
+            return;
+        };
+        let (shapes, timed) = (self.read_shapes(), self.links_with_periods());
+        let columns = Columns::of(&table);
+        let (mut gaps, mut reverses) = (Gaps::default(), Vec::new());
+        self.places.links = Lines::of(table.name());
+        self.each_row(&table, |reader, row| {
+            let id = match columns.id.exists() {
+                true => reader.roads.new_id(row, columns.id).map(String::from),
+                false => Some((reader.roads.items.len() + 1).to_string()),
+            };
+            let opens_later = id.as_ref().is_some_and(|id| timed.contains(id));
+            let (mut road, link) = reader.read_link(row, &columns, &shapes, opens_later);
+            let (Some(id), Some(link)) = (id.clone(), link) else {
+                reader.is_whole &= road.is_left_out;
+                return id.into_iter().for_each(|id| reader.roads.insert(&id, row, road));
+            };
+            let link = Link { id: id.clone(), ..link };
+            let reverse = reader.is_undirected(row, &columns).then(|| reversed(&link));
+            road.forward = Some(reader.add_link(link, row, &columns, &mut gaps));
+            road.reverse = reverse.map(|link| reader.add_link(link, row, &columns, &mut gaps));
+            reader.roads.insert(&id, row, road);
+            if let Some(reverse) = road.reverse {
+                let id = &reader.scenario.network.links[reverse].id;
+                reader.roads.insert(id, row, Road { forward: road.reverse, reverse: None, ..road });
+                reverses.push(reverse);
+            }
+        });
+        self.fill_lengths(&gaps.lengths);
+        self.fill_speeds(&gaps.speeds);
+        self.sum_up_links(&reverses);
+    }
+
+    /// The link, still without its id, unless it is left out or has no nodes.
+    fn read_link(
+        &self,
+        row: &Row<'_>,
+        columns: &Columns,
+        shapes: &Register<Vec<Point>>,
+        opens_later: bool,
+    ) -> (Road, Option<Link>) {
+        row.require(&columns.ends);
+        let ends = columns.ends.map(|end| self.nodes.find(row, end).copied());
+        let lanes = row.whole(columns.lanes, 0..=limits::LANES as i32).map(|lanes| lanes as usize);
+        let uses = self.uses_in(row, columns.uses);
+        let kind = simplified(row.text(columns.kind));
+        let is_connector = matches!(&kind[..], "centroidconnector" | "connector");
+        let is_road = match &uses {
+            Some(uses) => self.carries_traffic(uses),
+            None => !PATHS.split(' ').any(|path| path == kind),
+        };
+        let is_left_out = !opens_later && (!is_road || (lanes == Some(0) && !is_connector));
+        let lanes = lanes.or((!row.is_empty(columns.lanes)).then_some(1));
+        let road = Road { lanes, is_left_out, ..Road::default() };
+        if is_left_out {
+            if is_road {
+                let cause =
+                    format!("link {} has no lanes and is left out", quoted(row.text(columns.id)));
+                let remedy = "give it a lane if it is open to motor traffic";
+                row.add_at(columns.lanes, Fault::warning("no-lanes", cause, remedy));
+            }
+            return (road, None);
+        }
+        let longest = limits::LINK_LENGTH * limits::UNIT_SLIP / self.units.long.metres(1.0);
+        let length = row.within(columns.length, 0.0..=longest.round());
+        let speed = self.speed_in(row, columns.speed, is_connector);
+        let mut link = Link {
+            name: row.text(columns.name).into(),
+            length: length.map_or(0.0, |length| self.units.long.metres(length)),
+            free_speed: speed.unwrap_or(if is_connector { f64::INFINITY } else { TOWN_SPEED }),
+            capacity: capacity_in(row, columns.capacity),
+            lanes: Lane::plain(lanes.unwrap_or(1).max(1)),
+            facility_type: if is_connector { Link::CONNECTOR } else { row.text(columns.kind) }
+                .into(),
+            allowed_uses: uses.unwrap_or_default(),
+            toll: row.within(columns.toll, 0.0..=limits::TOLL).unwrap_or(0.0),
+            geometry: line_in(row, columns.geometry)
+                .or_else(|| shapes.get(row.id(columns.geometry_id)?).cloned())
+                .unwrap_or_default(),
+            ..Link::default()
+        };
+        if !self.dialect.imports && !is_connector {
+            row.require(&[columns.length, columns.speed]);
+        }
+        let [Some(from), Some(to)] = ends else { return (road, None) };
+        (link.from, link.to) = (from, to);
+        let against = row.number(columns.direction) == Some(-1.0);
+        if against && self.dialect.dtalite {
+            (link.from, link.to) = (to, from);
+        }
+        if self.runs_backwards(&link.geometry, link.from, link.to).unwrap_or(against) {
+            link.geometry.reverse();
+        }
+        (road, Some(link))
+    }
+
+    fn add_link(
+        &mut self,
+        link: Link,
+        row: &Row<'_>,
+        columns: &Columns,
+        gaps: &mut Gaps,
+    ) -> LinkId {
+        let links = &mut self.scenario.network.links;
+        let id = LinkId::new(links.len());
+        if self.dialect.imports && !link.is_connector() {
+            gaps.lengths.extend(row.is_empty(columns.length).then_some(id));
+            gaps.speeds.extend(row.number(columns.speed).is_none_or(|s| s == 0.0).then_some(id));
+        }
+        self.places.links.push(row.line());
+        links.push(link);
+        id
+    }
+
+    fn is_undirected(&self, row: &Row<'_>, columns: &Columns) -> bool {
+        match row.flag(columns.directed) {
+            Some(directed) => !directed,
+            None => self.dialect.dtalite && row.id(columns.direction) == Some("0"),
+        }
+    }
+
+    /// Going by where its ends lie, which is surer than `dir_flag`.
+    fn runs_backwards(&self, line: &[Point], from: NodeId, to: NodeId) -> Option<bool> {
+        let nodes = &self.scenario.network.nodes;
+        let (from, to) = (nodes[from].position?, nodes[to].position?);
+        let (first, last) = (*line.first()?, *line.last()?);
+        let apart = |a, b| Surface::Map.distance(a, b);
+        let (along, against) =
+            (apart(from, first) + apart(to, last), apart(from, last) + apart(to, first));
+        (along != against).then_some(against < along)
+    }
+
+    /// Metres a second. Where `may_be_zero`, or in an import, 0 counts as an empty cell.
+    pub(super) fn speed_in(&self, row: &Row<'_>, column: Column, may_be_zero: bool) -> Option<f64> {
+        let speed = row.within(column, 0.0..=limits::SPEED)?;
+        let is_moving = speed >= limits::SLOWEST;
+        if !is_moving && !(speed == 0.0 && (may_be_zero || self.dialect.imports)) {
+            let remedy = "give a speed above 0; to close a road, give it 0 lanes";
+            row.refuse(column, "out-of-range", "is no speed at which traffic moves", remedy);
+        }
+        is_moving.then(|| self.units.speed.metres_a_second(speed))
+    }
+
+    /// The road that one id of a list names.
+    pub(super) fn road(&self, id: &str, row: &Row<'_>, column: Column) -> Option<Road> {
+        self.roads.position_of(id, row, column).map(|position| self.roads.items[position])
+    }
+
+    fn read_shapes(&mut self) -> Register<Vec<Point>> {
+        let mut shapes = Register::new("geometry", "geometry.csv");
+        if let Some(table) = self.table("geometry.csv", &["geometry_id", "geometry"]) {
+            let [id, geometry] = table.columns(["geometry_id", "geometry"]);
+            self.each_row(&table, |_, row| {
+                if let (Some(id), Some(line)) = (shapes.new_id(row, id), line_in(row, geometry)) {
+                    shapes.insert(id, row, line);
+                }
+            });
+        }
+        shapes
+    }
+
+    fn links_with_periods(&self) -> HashSet<String> {
+        let mut ids = HashSet::new();
+        self.preview("link_tod.csv", ["link_id"], |row, [id]| {
+            ids.extend(row.id(id).map(String::from))
+        });
+        ids
+    }
+
+    fn fill_lengths(&mut self, gaps: &[LinkId]) {
+        if gaps.is_empty() {
+            return;
+        }
+        let network = &mut self.scenario.network;
+        let surface = Surface::of(&network.crs);
+        let scale = match surface {
+            Surface::Globe => Some(1.0),
+            Surface::Map => usual_scale(network, surface).or(Some(self.units.short.metres(1.0))),
+            Surface::Unknown => usual_scale(network, surface),
+        };
+        for &link in gaps {
+            let (line, id) =
+                (shape(network, &network.links[link]), quoted(&network.links[link].id));
+            let length =
+                scale.filter(|_| !line.is_empty()).map(|scale| scale * surface.length(&line));
+            let fault = match length {
+                Some(length) => {
+                    network.links[link].length = (length * 100.0).round() / 100.0;
+                    let cause =
+                        format!("link {id} has no length, and gets {length:.0} m from its shape");
+                    Fault::warning("assumed-length", cause, "fill the cell if that is wrong")
+                }
+                None => {
+                    let cause = format!("link {id} has no length, and its coordinates give none");
+                    Fault::error(
+                        "empty-cell",
+                        cause,
+                        "fill the cell, or name the crs in config.csv",
+                    )
+                }
+            };
+            self.faults.add(self.places.links.at(link.index(), fault.in_column("length")));
+        }
+    }
+
+    /// From the links of the same `facility_type`.
+    fn fill_speeds(&mut self, gaps: &[LinkId]) {
+        let links = &mut self.scenario.network.links;
+        let mut known: HashMap<String, Vec<f64>> = HashMap::new();
+        for link in LinkId::all(links.len()).filter(|link| gaps.binary_search(link).is_err()) {
+            known
+                .entry(links[link].facility_type.clone())
+                .or_default()
+                .push(links[link].free_speed);
+        }
+        let usual: HashMap<String, Option<f64>> =
+            known.into_iter().map(|(kind, speeds)| (kind, median(speeds.into_iter()))).collect();
+        for &id in gaps {
+            let link = &mut links[id];
+            link.free_speed =
+                usual.get(&link.facility_type).copied().flatten().unwrap_or(TOWN_SPEED);
+            let speed = link.free_speed * 3.6;
+            let cause = format!("link {} has no speed, and gets {speed:.0} km/h", quoted(&link.id));
+            let fault = Fault::warning("assumed-speed", cause, "fill the cell if that is wrong");
+            self.faults.add(self.places.links.at(id.index(), fault.in_column("free_speed")));
+        }
+    }
+
+    fn sum_up_links(&mut self, reverses: &[LinkId]) {
+        let links = &self.scenario.network.links;
+        let mut found = Vec::new();
+        if let Some(&first) = reverses.first() {
+            let (count, id) =
+                (counted(reverses.len(), "undirected link"), quoted(&links[first].id));
+            let cause = format!("{count} gave a second link the other way, such as {id}");
+            found.push(Fault::note("undirected", cause));
+        }
+        let left_out = self.roads.items.iter().filter(|road| road.is_left_out).count();
+        if left_out > 0 {
+            let cause = format!("left out, with no motor traffic: {}", counted(left_out, "link"));
+            found.push(Fault::note("left-out", cause));
+        }
+        if links.is_empty() && self.is_whole {
+            found.push(Fault::error("no-links", "there is no road", "add a row for each link"));
+        }
+        found.extend(limits::at_most(links.len() as f64, limits::LINKS as f64, "links").err());
+        found.into_iter().for_each(|fault| self.add(FILE, fault));
+    }
+}
+
+/// Vehicles an hour. Many files write 0 for none, so 0 only gets a warning.
+pub(super) fn capacity_in(row: &Row<'_>, column: Column) -> Option<f64> {
+    let capacity = row.within(column, 0.0..=limits::CAPACITY)?;
+    if capacity == 0.0 {
+        let remedy = "leave the cell empty; to close a road, give it 0 lanes";
+        row.add_at(column, Fault::warning("zero-capacity", "0 is read as an empty cell", remedy));
+    }
+    (capacity > 0.0).then_some(capacity)
+}
+
+fn line_in(row: &Row<'_>, column: Column) -> Option<Vec<Point>> {
+    let line = wkt::parse_line(row.id(column)?);
+    if line.is_none() {
+        let cause = format!("{} is not a line, and is left out", quoted(row.text(column)));
+        let remedy = "write LINESTRING (x y, x y), or leave the cell empty";
+        row.add_at(column, Fault::warning("bad-geometry", cause, remedy));
+    }
+    line.filter(|line| line.len() > 1)
+}
+
+fn reversed(link: &Link) -> Link {
+    let geometry = link.geometry.iter().rev().copied().collect();
+    let id = format!("{}:reverse", link.id);
+    Link { id, from: link.to, to: link.from, geometry, ..link.clone() }
+}

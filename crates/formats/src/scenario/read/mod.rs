@@ -1,0 +1,264 @@
+//! Reads the tables in the order in which they refer to each other.
+//!
+//! A bad row leaves a fault and, where it can, a stand-in, so that the rows which refer to it add
+//! no faults of their own.
+
+mod config;
+mod demand;
+mod lanes;
+mod link_periods;
+mod links;
+mod movements;
+mod nodes;
+mod periods;
+mod phases;
+mod register;
+mod segments;
+mod signals;
+mod trips;
+mod uses;
+
+use wardrop_network::{MovementId, NodeId, Scenario, ZoneId};
+
+use super::settings::{self, Stack};
+use super::{Overrides, Places, Source};
+use crate::check;
+use crate::fault::{Checked, Fault, Faults, quoted};
+use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
+use config::Units;
+use links::Road;
+pub use periods::parse_period;
+pub(super) use periods::time_day;
+use register::Register;
+pub(crate) use uses::{closed, is_motor_use};
+
+const TABLES: &str = "config node link geometry zone location lane segment segment_lane movement \
+    use_definition use_group time_set_definitions link_tod lane_tod segment_tod segment_lane_tod \
+    movement_tod signal_controller signal_timing_plan signal_timing_phase signal_phase_mvmt \
+    signal_coordination demand vehicles";
+
+/// How to take the files. The default is a scenario folder, taken at its word.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Dialect {
+    /// Fills the gaps that a scenario may not have, and says so.
+    pub imports: bool,
+    /// In DTALite's tables, zone 0 is no zone and `dir_flag` gives the direction of travel.
+    pub dtalite: bool,
+    /// These win over `config.csv`.
+    pub long_length: Option<LengthUnit>,
+    pub short_length: Option<LengthUnit>,
+    pub speed: Option<SpeedUnit>,
+    /// For demand rows with no times of their own.
+    pub period: Option<(f64, f64)>,
+    /// In place of `demand.csv`.
+    pub demand_files: Vec<DemandFile>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct DemandFile {
+    pub name: String,
+    pub period: Option<(f64, f64)>,
+    pub class: Option<String>,
+    pub scale: f64,
+}
+
+/// As much of a scenario as could be read.
+pub(crate) struct Reading {
+    pub scenario: Scenario,
+    pub faults: Faults,
+    pub places: Places,
+    /// The unit in which the links' lengths were read.
+    pub length_unit: LengthUnit,
+    /// No link or turn is missing for a fault, so what connects to what can be judged.
+    pub is_whole: bool,
+}
+
+impl Reading {
+    pub fn finish(self) -> Result<Checked<Scenario>, Faults> {
+        self.faults.finish(self.scenario)
+    }
+}
+
+/// With the faults that only show when the tables are put together.
+pub(crate) fn as_written(source: &Source<'_>, overrides: &Overrides) -> Reading {
+    let mut reading = tables(source, overrides, &Dialect::default());
+    check::before_run(&mut reading);
+    reading
+}
+
+pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Dialect) -> Reading {
+    let mut faults = Faults::default();
+    let (mut settings, stack) = settings::read(source, overrides, &mut faults);
+    if settings.classes.is_empty() || settings.classes.len() > wardrop_network::ClassSet::CAPACITY {
+        settings.classes = vec![Default::default()];
+    }
+    let mut reader = Reader {
+        source,
+        dialect,
+        stack,
+        faults,
+        scenario: Scenario { settings, ..Scenario::default() },
+        places: Places::default(),
+        is_whole: true,
+        units: Units::default(),
+        uses: uses::UseTables::default(),
+        calendar: periods::Calendar::default(),
+        nodes: Register::new("node", "node.csv"),
+        zones: Register::new("zone", "node.csv, as some node's zone_id"),
+        zones_are_nodes: false,
+        roads: Register::new("link", "link.csv"),
+        stops: Register::new("stop", "location.csv"),
+        movements: Register::new("movement", "movement.csv"),
+    };
+    reader.read_all();
+    let Reader { scenario, faults, places, units, is_whole, .. } = reader;
+    Reading { scenario, faults, places, length_unit: units.long, is_whole }
+}
+
+/// A register's `None` stands for a row that is left out, such as a footway.
+struct Reader<'a> {
+    source: &'a Source<'a>,
+    dialect: &'a Dialect,
+    stack: Stack,
+    faults: Faults,
+    scenario: Scenario,
+    places: Places,
+    is_whole: bool,
+    units: Units,
+    uses: uses::UseTables,
+    calendar: periods::Calendar,
+    nodes: Register<NodeId>,
+    zones: Register<ZoneId>,
+    /// No node has a zone, so the demand names nodes.
+    zones_are_nodes: bool,
+    roads: Register<Road>,
+    stops: Register<Option<usize>>,
+    movements: Register<Option<MovementId>>,
+}
+
+impl Reader<'_> {
+    fn read_all(&mut self) {
+        self.look_for_misnamed_files();
+        self.read_config();
+        self.read_uses();
+        self.read_time_sets();
+        let zone_table = self.read_zones();
+        self.read_nodes();
+        self.read_links();
+        self.read_zone_links(zone_table);
+        self.read_stops();
+        self.read_demand();
+        self.read_trips();
+        self.review_demand();
+        let mut lanes = self.read_lanes();
+        self.read_link_periods();
+        self.read_segments(&mut lanes);
+        self.read_movements(&lanes);
+        self.read_signals();
+        self.find_links_of_settings();
+    }
+
+    /// `None` if the file is absent, or refused.
+    fn table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
+        let name = self.source.path(file).display().to_string();
+        let table = self.source.bytes(file)?.and_then(|bytes| Table::parse(&name, bytes, columns));
+        let table = self.faults.keep(table)?;
+        Some(if self.dialect.imports { table.with_nan_as_empty() } else { table })
+    }
+
+    fn required_table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
+        if !self.source.has(file) {
+            self.miss(file);
+        }
+        let table = self.table(file, columns);
+        self.is_whole &= table.is_some();
+        table
+    }
+
+    fn miss(&mut self, file: &str) {
+        let remedy = "a scenario needs node.csv, link.csv, and demand.csv or vehicles.csv; \
+                          `wardrop example district -o DIR` writes one to start from";
+        self.add(file, Fault::error("missing-file", "there is no such file", remedy));
+    }
+
+    /// `visit` leaves its faults with the row.
+    fn each_row(&mut self, table: &Table, mut visit: impl FnMut(&mut Self, &Row<'_>)) {
+        let mut faults = std::mem::take(&mut self.faults);
+        table.each_row(&mut faults, |row| visit(self, row));
+        faults.append(std::mem::take(&mut self.faults));
+        self.faults = faults;
+    }
+
+    /// Looks at a table before its turn, to which its faults are left.
+    fn preview<const N: usize>(
+        &self,
+        file: &str,
+        columns: [&'static str; N],
+        mut visit: impl FnMut(&Row<'_>, [Column; N]),
+    ) {
+        let bytes = self.source.bytes(file).and_then(Result::ok);
+        if let Some(table) = bytes.and_then(|bytes| Table::parse(file, bytes, &columns[..1]).ok()) {
+            let columns = table.columns(columns);
+            table.each_row(&mut Faults::default(), |row| visit(row, columns));
+        }
+    }
+
+    fn add(&mut self, file: &str, fault: Fault) {
+        self.faults.add(fault.in_file(self.source.path(file)));
+    }
+
+    fn look_for_misnamed_files(&mut self) {
+        let tables = TABLES.split_whitespace().map(|table| format!("{table}.csv"));
+        let known: Vec<String> = tables.chain([settings::FILE.into()]).collect();
+        let source = self.source;
+        for name in source.names().filter(|&name| !known.iter().any(|known| known == name)) {
+            let lower = name.to_lowercase();
+            let resembles = |meant: &&String| {
+                let stem = |name: &'_ str| name.split('.').next().map(String::from);
+                stem(&lower) == stem(meant) || strsim::damerau_levenshtein(&lower, meant) == 1
+            };
+            if let Some(meant) = known.iter().filter(|file| !source.has(file)).find(resembles) {
+                let remedy = format!("if it is {meant}, save it under that name");
+                self.add(name, Fault::warning("unknown-file", "this file is not read", remedy));
+            }
+        }
+    }
+
+    fn find_links_of_settings(&mut self) {
+        let Scenario { settings, network, .. } = &self.scenario;
+        let find = |id: &str| Some(&network.links[self.roads.get(id)?.forward?]);
+        let mut found = Vec::new();
+        for (key, id) in settings.link_ids().into_iter().filter(|_| self.is_whole) {
+            if find(id).is_none_or(|link| link.id != id) {
+                let cause = format!("there is no link {}", quoted(id));
+                found.push((
+                    key,
+                    Fault::error(
+                        "unknown-id",
+                        cause,
+                        "name a road of link.csv, as it is written there",
+                    ),
+                ));
+            }
+        }
+        for (position, incident) in settings.incidents.iter().enumerate() {
+            let lanes = find(&incident.link_id).map(|link| link.through_lanes().len() as u32);
+            if let Some((closed, lanes)) = incident.lanes_closed.zip(lanes).filter(|n| n.0 > n.1) {
+                let cause = format!("{closed} lanes are closed, and the link has {lanes}");
+                let fault = Fault::warning("bad-setting", cause, "close no more lanes than it has");
+                found.push((format!("incident.{position}.lanes_closed"), fault));
+            }
+        }
+        self.faults.extend(found.into_iter().map(|(key, fault)| self.stack.place(&key, fault)));
+    }
+}
+
+/// Takes off the noise that a subtraction leaves in a length.
+pub(super) fn to_the_micrometre(metres: f64) -> f64 {
+    (metres * 1e6).round() / 1e6
+}
+
+/// The items of a cell that holds a list.
+fn items(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(';').map(str::trim).filter(|item| !item.is_empty())
+}

@@ -1,0 +1,124 @@
+//! `node.csv` and `zone.csv`.
+
+use wardrop_network::{Node, NodeId, Point, Zone, ZoneId};
+
+use super::{Reader, items};
+use crate::fault::{Fault, quoted};
+use crate::input::{Column, Row, Table, simplified};
+use crate::scenario::places::Lines;
+use crate::scenario::words::NODE_CONTROLS;
+
+impl Reader<'_> {
+    /// Gives the table back, for the links that it may name.
+    pub(super) fn read_zones(&mut self) -> Option<Table> {
+        let table = self.table("zone.csv", &["zone_id"])?;
+        let id = table.column("zone_id");
+        self.each_row(&table, |reader, row| {
+            let Some(name) = row.id(id) else { return };
+            let count = reader.zones.items.len();
+            if reader.zone_named(name, row).index() < count {
+                let cause = format!("zone {} is listed twice", quoted(name));
+                let remedy = "delete one row; if a spreadsheet has rounded the ids, restore them";
+                row.add_at(id, Fault::warning("repeated-id", cause, remedy));
+            }
+        });
+        Some(table)
+    }
+
+    pub(super) fn read_zone_links(&mut self, table: Option<Table>) {
+        let names = ["zone_id", "opt_start_links|start_links", "opt_end_links|end_links"];
+        let columns = table.as_ref().map(|table| (table, table.columns(names)));
+        if let Some((table, [id, starts, ends])) =
+            columns.filter(|(_, c)| c[1].exists() || c[2].exists())
+        {
+            self.each_row(table, |reader, row| {
+                let links = |column: Column| {
+                    let roads =
+                        items(row.text(column)).filter_map(|id| reader.road(id, row, column));
+                    roads.flat_map(|road| road.links()).collect()
+                };
+                let own = (links(starts), links(ends));
+                if let Some(&zone) = reader.zones.get(row.text(id)) {
+                    let zone = &mut reader.scenario.network.zones[zone];
+                    (zone.start_links, zone.end_links) = own;
+                }
+            });
+        }
+        let network = &self.scenario.network;
+        self.zones_are_nodes = network.nodes.iter().all(|node| node.zone.is_none())
+            && network.zones.iter().all(|z| z.start_links.is_empty() && z.end_links.is_empty());
+    }
+
+    /// Makes the zone if it is new.
+    pub(super) fn zone_named(&mut self, id: &str, row: &Row<'_>) -> ZoneId {
+        self.zones.get(id).copied().unwrap_or_else(|| {
+            let zones = &mut self.scenario.network.zones;
+            let zone = ZoneId::new(zones.len());
+            zones.push(Zone { id: id.into(), ..Zone::default() });
+            self.zones.insert(id, row, zone);
+            zone
+        })
+    }
+
+    /// The node's zone; one with the node's id if it has none.
+    pub(super) fn zone_at(&mut self, node: NodeId, row: &Row<'_>) -> ZoneId {
+        let Node { id, zone, .. } = &self.scenario.network.nodes[node];
+        if let Some(zone) = *zone {
+            return zone;
+        }
+        let is_free = self.zones_are_nodes || self.zones.get(id).is_none();
+        let id = if is_free { id.clone() } else { format!("node {id}") };
+        let zone = self.zone_named(&id, row);
+        self.scenario.network.nodes[node].zone = Some(zone);
+        zone
+    }
+
+    pub(super) fn read_nodes(&mut self) {
+        let Some(table) = self.required_table("node.csv", &["node_id"]) else {
+            (self.nodes.is_lost, self.zones.is_lost) = (true, true);
+            return;
+        };
+        let [id, x, y, zone] = table.columns([
+            "node_id",
+            "x_coord|x|longitude|lon",
+            "y_coord|y|latitude|lat",
+            "zone_id",
+        ]);
+        let [kind, flagged, control, own_control] =
+            table.columns(["node_type", "is_centroid", "ctrl_type|control_type", "opt_control"]);
+        self.places.nodes = Lines::of(table.name());
+        self.each_row(&table, |reader, row| {
+            let position = row.number(x).zip(row.number(y)).map(|(x, y)| Point { x, y });
+            let centroid = matches!(&simplified(row.text(kind))[..], "centroid" | "zonecentroid")
+                || row.flag(flagged) == Some(true);
+            let control = reader.word(row, control, NODE_CONTROLS);
+            let control = row.keyword(own_control, NODE_CONTROLS).or(control).unwrap_or_default();
+            let Some(id) = reader.nodes.new_id(row, id) else { return };
+            let is_none = |zone: &&str| reader.dialect.dtalite && ["0", "-1"].contains(zone);
+            let zone = row.id(zone).filter(|zone| !is_none(zone)).or(centroid.then_some(id));
+            let zone = zone.map(|zone| reader.zone_named(zone, row));
+            let nodes = &mut reader.scenario.network.nodes;
+            reader.nodes.insert(id, row, NodeId::new(nodes.len()));
+            reader.places.nodes.push(row.line());
+            nodes.push(Node { id: id.into(), position, zone, centroid, control });
+        });
+        let nodes = &mut self.scenario.network.nodes;
+        if nodes.iter().all(|node| node.position == Some(Point::default())) {
+            nodes.iter_mut().for_each(|node| node.position = None);
+        }
+    }
+
+    /// As [`Row::keyword`], but an import passes over an unknown word with a warning.
+    pub(super) fn word<T: Copy>(
+        &self,
+        row: &Row<'_>,
+        column: Column,
+        words: &[(&str, T)],
+    ) -> Option<T> {
+        if self.dialect.imports {
+            row.loose_keyword(column, words)
+        } else {
+            row.keyword(column, words)
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! `use_definition.csv`, `use_group.csv`, and the `allowed_uses` cells that refer to them.
+
+use std::collections::HashMap;
+
+use wardrop_network::Uses;
+
+use super::Reader;
+use crate::fault::{Fault, quoted};
+use crate::input::{Column, Row};
+
+const NOT_MOTOR: &str = "walk foot ped pedestrian bike bicycle cycle parking shoulder twltl none";
+
+pub(crate) fn is_motor_use(word: &str) -> bool {
+    !NOT_MOTOR.split(' ').any(|other| other == word)
+}
+
+/// Open to no one.
+pub(crate) fn closed() -> Uses {
+    Uses(vec!["none".into()])
+}
+
+#[derive(Debug, Default)]
+pub(super) struct UseTables {
+    /// Passenger car equivalents.
+    pub sizes: HashMap<String, f64>,
+    groups: HashMap<String, Vec<String>>,
+}
+
+fn words(cell: &str) -> impl Iterator<Item = String> {
+    let words = cell.split([',', ';', '|']).map(|word| word.trim().to_lowercase());
+    words.filter(|word| !word.is_empty() && word != "nan")
+}
+
+impl Reader<'_> {
+    pub(super) fn read_uses(&mut self) {
+        if let Some(table) = self.table("use_definition.csv", &["use"]) {
+            let [name, pce] = table.columns(["use", "pce"]);
+            self.each_row(&table, |reader, row| {
+                let size = row.amount(pce).unwrap_or(1.0);
+                reader.uses.sizes.insert(row.text(name).to_lowercase(), size);
+            });
+        }
+        if let Some(table) = self.table("use_group.csv", &["use_group", "uses"]) {
+            let [name, members] = table.columns(["use_group", "uses"]);
+            self.each_row(&table, |reader, row| {
+                row.require(&[name, members]);
+                let group = reader.uses.groups.entry(row.text(name).to_lowercase()).or_default();
+                group.extend(words(row.text(members)));
+            });
+        }
+    }
+
+    /// With each group followed by its members. `None` for an empty cell.
+    pub(super) fn uses_in(&self, row: &Row<'_>, column: Column) -> Option<Uses> {
+        let mut open: Vec<String> = words(row.text(column)).collect();
+        open.first()?;
+        if let Some(word) = open.iter().find(|word| !self.is_known_use(word)) {
+            let cause = format!("the use {} is not defined, and no class has it", quoted(word));
+            let remedy = "correct it, or add it to use_definition.csv";
+            row.add_at(column, Fault::warning("unknown-use", cause, remedy));
+        }
+        open.reverse();
+        let mut all: Vec<String> = Vec::new();
+        while let Some(word) = open.pop() {
+            if word == "all" {
+                return Some(Uses::default());
+            } else if !all.contains(&word) {
+                open.extend(self.uses.groups.get(&word).into_iter().flatten().rev().cloned());
+                all.push(word);
+            }
+        }
+        Some(Uses(all))
+    }
+
+    fn is_known_use(&self, word: &String) -> bool {
+        let UseTables { sizes, groups } = &self.uses;
+        sizes.is_empty()
+            || ["all", "auto", "none"].contains(&word.as_str())
+            || sizes.contains_key(word)
+            || groups.contains_key(word)
+            || self.has_class_for(&Uses(vec![word.clone()]))
+    }
+
+    fn has_class_for(&self, uses: &Uses) -> bool {
+        self.scenario.settings.classes.iter().any(|class| class.may_use(uses))
+    }
+
+    /// False for a footway, a cycle lane or a parking lane, unless a class asks for it.
+    pub(super) fn carries_traffic(&self, uses: &Uses) -> bool {
+        let drives = |word: &String| {
+            is_motor_use(word)
+                && !self.uses.groups.contains_key(word)
+                && self.uses.sizes.get(word) != Some(&0.0)
+        };
+        uses.0.iter().any(drives) || self.has_class_for(uses)
+    }
+}
