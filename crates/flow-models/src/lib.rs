@@ -1,19 +1,103 @@
 //! The traffic models other than the event loader, behind the same [`Loader`] trait.
+//!
+//! A model only says what happens inside a link: when it has room, and when its cumulative
+//! outflow reaches the next vehicle. `nodes` moves vehicles between links for all of them.
 
-mod point_queue;
+mod cell;
+mod discrete_rate;
+mod layout;
+mod nodes;
+mod omissions;
+mod packet;
+mod packets;
+mod whole_link;
 
+use wardrop_network::conditions::RoadConditions;
 use wardrop_network::settings::Model;
-use wardrop_network::{Graph, Loader, ModelError, Scenario};
+use wardrop_network::{
+    Graph, Intervals, Loader, Loading, Measured, ModelError, RouteFlows, Scenario, Time, Timetable,
+    TurnId, Vehicles,
+};
+
+use crate::cell::Cells;
+pub use crate::cell::{CellSpeed, Replications};
+use crate::discrete_rate::Funnels;
+use crate::layout::Layout;
+use crate::packet::PacketLinks;
+use crate::packets::Packets;
+use crate::whole_link::WholeLinks;
 
 /// The loader that `loading.model` names.
 pub fn loader<'a>(
     scenario: &'a Scenario,
     graph: &Graph,
 ) -> Result<Box<dyn Loader + 'a>, ModelError> {
-    match scenario.settings.loading.model {
-        Model::PointQueue => {
-            Ok(Box::new(point_queue::PointQueue { scenario, graph: graph.clone() }))
+    let model = scenario.settings.loading.model;
+    if model == Model::Event {
+        return Err(ModelError("event is not a flow model: set loading.model".into()));
+    }
+    Ok(Box::new(FlowLoader {
+        layout: Layout::new(scenario, graph),
+        conditions: RoadConditions::new(&scenario.settings, &scenario.network, graph)?,
+        timetable: (model == Model::DiscreteRate).then(|| Timetable::new(scenario, graph)),
+    }))
+}
+
+struct FlowLoader<'a> {
+    layout: Layout<'a>,
+    /// As they are before any traffic.
+    conditions: RoadConditions,
+    /// For the one model that has signals.
+    timetable: Option<Timetable>,
+}
+
+impl Loader for FlowLoader<'_> {
+    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
+        let FlowLoader { layout, conditions, timetable } = &*self;
+        let Layout { scenario, graph, .. } = layout;
+        let model = scenario.settings.loading.model;
+        let window = (model == Model::Packet).then_some(layout.time_step);
+        let packets = &Packets::new(layout, vehicles, routes, window);
+        loading.reset(routes);
+        let moved = match (model, timetable) {
+            (_, Some(timetable)) => {
+                let funnels = &mut Funnels::new(layout, timetable);
+                let moved = nodes::run(layout, conditions, packets, funnels);
+                loading.tables.push(discrete_rate::level_of_service(layout, packets, &moved));
+                moved
+            }
+            (Model::StochasticCell, _) => {
+                cell::replicate(layout, conditions, packets, &mut loading.tables)
+            }
+            (Model::Cell, _) => nodes::run(layout, conditions, packets, &mut Cells::new(layout)),
+            (Model::Packet, _) => {
+                nodes::run(layout, conditions, packets, &mut PacketLinks::new(layout))
+            }
+            _ => nodes::run(layout, conditions, packets, &mut WholeLinks::new(layout)),
+        };
+        packets.unpack(&moved.marks, &mut loading.trajectories);
+        loading.gridlocks = moved.gridlocks;
+        let trajectories = &loading.trajectories;
+        let measured = Measured { scenario, graph, vehicles, routes, trajectories };
+        loading.turn_times.measure(measured, |turn, bins, row| self.add_lone_delay(turn, bins, row));
+    }
+
+    fn omissions(&self) -> Vec<String> {
+        omissions::of(self.layout.scenario)
+    }
+}
+
+impl FlowLoader<'_> {
+    fn add_lone_delay(&self, id: TurnId, bins: Intervals, row: &mut [f32]) {
+        let turn = &self.layout.graph.turns[id];
+        self.conditions.add_lone_delay(turn.from, bins, row);
+        let Some(timetable) = self.timetable.as_ref().filter(|it| it.controls(id)) else { return };
+        for (bin, delay) in row.iter_mut().enumerate() {
+            let to_signal = Time::from_seconds(turn.free_time + f64::from(*delay));
+            let (start, end) = bins.bounds(bin);
+            if start + to_signal < Time::HORIZON {
+                *delay += timetable.mean_wait(id, start + to_signal, end + to_signal) as f32;
+            }
         }
-        other => Err(ModelError(format!("{other:?} is not a flow model: set loading.model"))),
     }
 }
