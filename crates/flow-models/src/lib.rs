@@ -79,7 +79,9 @@ impl Loader for FlowLoader<'_> {
         loading.gridlocks = moved.gridlocks;
         let trajectories = &loading.trajectories;
         let measured = Measured { scenario, graph, vehicles, routes, trajectories };
-        loading.turn_times.measure(measured, |turn, bins, row| self.add_lone_delay(turn, bins, row));
+        loading
+            .turn_times
+            .measure(measured, |turn, bins, row| self.add_lone_delay(turn, bins, row));
     }
 
     fn omissions(&self) -> Vec<String> {

@@ -20,7 +20,9 @@ pub fn of(scenario: &Scenario) -> Vec<String> {
         links.iter().any(|link: &Link| link.lanes.iter().any(is))
     };
     let has_turn_lanes = any_lane(|lane| lane.pocket.is_some())
-        || movements.iter().any(|turn| (1..links[turn.from].lanes.len()).contains(&turn.from_lanes.len()));
+        || movements
+            .iter()
+            .any(|turn| (1..links[turn.from].lanes.len()).contains(&turn.from_lanes.len()));
     let has_priority = (network.nodes.iter())
         .any(|node| !matches!(node.control, NodeControl::None | NodeControl::Signal))
         || movements.iter().any(|turn| {
@@ -33,7 +35,8 @@ pub fn of(scenario: &Scenario) -> Vec<String> {
         (!fills_links, "spillback: a queue takes no room, and never blocks the link behind it"),
         (!has_signals && !network.signals.is_empty(), "signals: every turn is always green"),
         (
-            has_signals && phases.any(|phase| phase.max_green.is_some() && phase.extension.is_some()),
+            has_signals
+                && phases.any(|phase| phase.max_green.is_some() && phase.extension.is_some()),
             "actuated signals: each phase gets its least green",
         ),
         (has_priority, "stop signs or right of way: approaches merge by their capacities"),

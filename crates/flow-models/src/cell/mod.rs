@@ -40,8 +40,6 @@ struct Chain {
     /// The units that a cell holds at a standstill; the last holds `last_jam`.
     jam: f64,
     last_jam: f64,
-    /// The backward wave's speed, in cells a step.
-    wave: f64,
     /// How far the counts at the entrance and the exit may go in this step.
     entry_limit: f64,
     exit_limit: f64,
@@ -61,7 +59,6 @@ impl<'a> Cells<'a> {
                 boundaries: boundaries.clone(),
                 jam,
                 last_jam: road.storage - jam * (cells as f64 - 1.0),
-                wave,
                 entry_limit: wave * jam,
                 exit_limit: 0.0,
                 speed_factor: 1.0,
@@ -76,7 +73,8 @@ impl<'a> Cells<'a> {
 
     /// The stochastic form, whose draws depend on the seed, the replication, the link and the time.
     pub fn stochastic(layout: &Layout<'a>, replication: u32) -> Cells<'a> {
-        let key = Key::new(layout.scenario.settings.seed).with_text("cell").with(replication.into());
+        let key =
+            Key::new(layout.scenario.settings.seed).with_text("cell").with(replication.into());
         Cells { draws: Some((key, None)), ..Cells::new(layout) }
     }
 
@@ -122,7 +120,7 @@ impl Dynamics for Cells<'_> {
         let speed = (spell.speed / at.road.free_speed).min(chain.speed_factor);
         let capacity = at.road.lanes / spell.headway * self.step * chain.capacity_factor;
         // The wave is as fast as it must be for the triangle's peak to be this step's capacity.
-        let wave = (capacity / (chain.jam - capacity / speed)).abs().min(1.0);
+        let wave = capacity / (chain.jam - capacity / speed).max(capacity);
         let jam_of = |cell: usize| if cell + 1 == cells { chain.last_jam } else { chain.jam };
         let entry_limit = passed[0] + wave * (jam_of(0) - (passed[0] - passed[1]));
 

@@ -280,7 +280,8 @@ impl<D: Dynamics> Traffic<'_, D> {
         self.links[link].opening_due = false;
         if self.links[link].entry_opens <= self.now && self.has_room(link) {
             let state = &mut self.links[link];
-            let earlier = |&a: &usize, &b: &usize| state.waiters[a].0.total_cmp(&state.waiters[b].0);
+            let earlier =
+                |&a: &usize, &b: &usize| state.waiters[a].0.total_cmp(&state.waiters[b].0);
             if let Some(first) = (0..state.waiters.len()).min_by(earlier) {
                 let (place, id) = state.waiters.remove(first);
                 if !self.is_held(id) {
@@ -325,7 +326,8 @@ impl<D: Dynamics> Traffic<'_, D> {
             false => self.dynamics.enter(at, rider.pcu.into()),
         };
         if D::QUEUES != Queues::Vertical {
-            let seconds = self.passing_time(link, rider.pcu) / self.conditions.entry_share(link, now);
+            let seconds =
+                self.passing_time(link, rider.pcu) / self.conditions.entry_share(link, now);
             self.links[link].entry_opens = now + Time::from_seconds(seconds);
             if !is_connector && !std::mem::replace(&mut self.links[link].in_use, true) {
                 self.in_use.push(link);

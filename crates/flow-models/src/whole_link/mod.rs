@@ -18,7 +18,10 @@ pub enum WholeLinks {
     PointQueue,
     /// Equations 7 and 10: the delay is the traffic on the link's last stretch, over the capacity.
     /// The stretch takes `counted` to drive, or is the whole link.
-    Linear { counted: Time, stretches: Vec<Stretch> },
+    Linear {
+        counted: Time,
+        stretches: Vec<Stretch>,
+    },
     AdnanFowkes(Vec<ThreeStates>),
 }
 
@@ -32,8 +35,9 @@ pub struct Stretch {
 impl WholeLinks {
     pub fn new(layout: &Layout<'_>) -> WholeLinks {
         let settings = &layout.scenario.settings;
-        let linear = |counted| {
-            WholeLinks::Linear { counted, stretches: vec![Stretch::default(); layout.roads.len()] }
+        let linear = |counted| WholeLinks::Linear {
+            counted,
+            stretches: vec![Stretch::default(); layout.roads.len()],
         };
         match settings.loading.model {
             Model::Linear => linear(Time::MAX),
@@ -57,7 +61,9 @@ impl Dynamics for WholeLinks {
         let behind = |ahead: f64| free_exit + Time::from_seconds(ahead / at.road.capacity);
         match self {
             WholeLinks::PointQueue => free_exit,
-            WholeLinks::AdnanFowkes(queues) => behind(queues[at.link].join(free_exit.seconds(), pcu)),
+            WholeLinks::AdnanFowkes(queues) => {
+                behind(queues[at.link].join(free_exit.seconds(), pcu))
+            }
             WholeLinks::Linear { counted, stretches } => {
                 let stretch = &mut stretches[at.link];
                 let reached = at.now.max(free_exit - *counted);
