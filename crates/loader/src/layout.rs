@@ -57,7 +57,7 @@ pub enum Role {
     Approach,
     /// The last link of a trip, if it is a connector: nothing can hold a vehicle there.
     Sink,
-    /// An origin's queue, a turn penalty or a bus bay.
+    /// An origin's queue, a waiting place inside a junction, a turn penalty or a bus bay.
     Aside,
 }
 
@@ -103,6 +103,15 @@ impl Spacing {
     }
 }
 
+/// What junction control adds to a turn.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Approach {
+    /// Seconds lost slowing down for the junction and speeding up after it.
+    pub time_lost: f64,
+    /// Vehicles a lane that may wait for a gap beyond the stop line.
+    pub waiting_places: u32,
+}
+
 pub struct Layout {
     pub hops: Vec<Hop>,
     /// By turn: the hop on which a trip that starts with it waits to enter. `NONE` if it need not.
@@ -115,7 +124,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(scenario: &Scenario, graph: &Graph) -> (Layout, Vec<Lane>) {
+    pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> (Layout, Vec<Lane>) {
         let layout = Layout {
             hops: Vec::new(),
             origin_hops: vec![HopId::NONE; graph.turns.len()],
@@ -124,7 +133,7 @@ impl Layout {
             lane_change_time: Time::from_seconds(scenario.settings.loading.lane_change_time),
             class_lanes: vec![LaneSet::default()],
         };
-        let mut builder = Builder { scenario, graph, layout, lanes: Vec::new() };
+        let mut builder = Builder { scenario, graph, approaches, layout, lanes: Vec::new() };
         let links = LinkId::all(graph.link_count());
         let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
         builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
@@ -141,6 +150,17 @@ impl Layout {
     #[inline]
     pub fn hop(&self, id: HopId) -> &Hop {
         &self.hops[id.0 as usize]
+    }
+
+    pub fn hops_of(&self, turn: TurnId) -> impl Iterator<Item = &Hop> {
+        let then = |hop: &&Hop| (hop.then != HopId::NONE).then(|| self.hop(hop.then));
+        std::iter::successors(Some(&self.hops[turn]), then)
+    }
+
+    /// The hop at whose end a turn meets the others: its approach, or its waiting place.
+    pub fn last_before_junction(&self, turn: TurnId) -> &Hop {
+        let on_road = self.hops_of(turn).filter(|hop| hop.role != Role::Aside || hop.metres > 0.0);
+        on_road.last().expect("a turn has an approach")
     }
 
     #[inline]
@@ -168,6 +188,8 @@ fn nearest(wanted: LaneSet, at_hand: LaneSet) -> LaneSet {
 struct Builder<'a> {
     scenario: &'a Scenario,
     graph: &'a Graph,
+    /// By turn.
+    approaches: &'a [Approach],
     layout: Layout,
     lanes: Vec<Lane>,
 }
@@ -195,19 +217,28 @@ impl Builder<'_> {
             self.add_section(&mut hops, link.lanes.len());
             chains.iter_mut().zip(hops).for_each(|(chain, hop)| chain.push(hop));
         }
-        for (chain, (_, turn)) in chains.iter_mut().zip(turns()) {
+        for (chain, (id, turn)) in chains.iter_mut().zip(turns()) {
+            let places = f64::from(self.approaches[id].waiting_places);
+            if places > 0.0 {
+                self.add_beyond(chain, 0.0, places * self.scenario.settings.classes[0].length);
+            }
             if turn.penalty > 0.0 {
-                let approach = chain[chain.len() - 1];
-                let free_time = Time::from_seconds(turn.penalty);
-                let Hop { lanes, leads_to, spacing, service_time, .. } = approach;
-                let aside = self.aside(approach.turn);
-                let mut hop = [Hop { lanes, leads_to, spacing, service_time, free_time, ..aside }];
-                self.add_section(&mut hop, link.lanes.len());
-                chain.last_mut().expect("a link has a section").leads_to = lanes;
-                chain.extend(hop);
+                self.add_beyond(chain, turn.penalty, 0.0);
             }
         }
         chains
+    }
+
+    /// Continues a turn's lanes past the stop line, where they hold up no other turn.
+    fn add_beyond(&mut self, chain: &mut Vec<Hop>, seconds: f64, metres: f64) {
+        let last = chain.last_mut().expect("a link has a section");
+        let Hop { lanes, leads_to, spacing, service_time, .. } = *last;
+        last.leads_to = lanes;
+        let (free_time, metres) = (Time::from_seconds(seconds), metres as f32);
+        let aside = self.aside(last.turn);
+        let mut hop = [Hop { lanes, leads_to, spacing, service_time, free_time, metres, ..aside }];
+        self.add_section(&mut hop, self.scenario.network.links[aside.link].lanes.len());
+        chain.extend(hop);
     }
 
     /// A turn's way from `start` metres before the stop line to `end`, or through the node.
@@ -256,7 +287,9 @@ impl Builder<'_> {
         let least_headway = capacity.map_or(0.0, |all| 3_600.0 * lanes.len() as f64 / all);
         Hop {
             leads_to: turn.to_lanes,
-            free_time: Time::from_seconds(driving + turn.crossing_time),
+            free_time: Time::from_seconds(
+                driving + turn.crossing_time + self.approaches[id].time_lost,
+            ),
             least_exit_headway: Time::from_seconds(least_headway),
             role: Role::Approach,
             ..stretch

@@ -8,7 +8,7 @@ use wardrop_network::{
 use crate::agenda::Agenda;
 use crate::conditions::Conditions;
 use crate::gridlock::{Gridlocks, Wanted};
-use crate::junctions::Junctions;
+use crate::junctions::{Controls, Junctions, Street};
 use crate::lane::{CENTIMETRES, Entrance, Lane, Occupant};
 use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
 use crate::waitlist::Waitlist;
@@ -49,18 +49,19 @@ fn opens(lane: u32) -> u32 {
 
 impl Traffic {
     pub fn new(scenario: &Scenario, graph: &Graph) -> Result<Traffic, ModelError> {
-        let (mut layout, lanes) = Layout::new(scenario, graph);
+        let controls = Controls::new(scenario, graph);
+        let (mut layout, lanes) = Layout::new(scenario, graph, &controls.approaches);
         let conditions = Conditions::new(scenario, graph, lanes.len())?;
         let roads = &conditions.roads;
-        let junctions = Junctions::new(scenario, graph, lanes.len());
+        let junctions = Junctions::new(scenario, graph, controls, &layout, lanes.len());
         for hop in layout.hops.iter_mut().filter(|hop| hop.role != Role::Aside) {
             if hop.role == Role::Sink && roads.narrows(hop.link) {
                 hop.role = Role::Approach;
             }
             hop.varies |= hop.metres > 0.0 && (roads.slows(hop.link) || roads.counts(hop.link));
-            hop.controlled = hop.role == Role::Approach
-                && (junctions.controls(hop.turn) || roads.narrows(hop.link));
+            hop.controlled = hop.role == Role::Approach && roads.narrows(hop.link);
         }
+        layout.hops.iter_mut().for_each(|hop| hop.controlled |= junctions.controls(hop));
         Ok(Traffic {
             conditions,
             junctions,
@@ -142,7 +143,7 @@ impl Traffic {
 
     #[inline]
     fn try_to_leave(&mut self, trips: &mut Trips<'_>, lane: u32, now: Time) {
-        if self.is_held(lane, now) {
+        if self.is_held(trips, lane, now) {
             return;
         }
         let first = self.lanes[lane as usize].first();
@@ -167,14 +168,17 @@ impl Traffic {
 
     /// Whether a signal or the like holds the lane's first vehicle, which is then due again later.
     #[inline]
-    fn is_held(&mut self, id: u32, now: Time) -> bool {
-        let lane = &mut self.lanes[id as usize];
-        let (hop, headway) = (self.layout.hop(lane.first().hop), lane.first().headway);
+    fn is_held(&mut self, trips: &Trips<'_>, id: u32, now: Time) -> bool {
+        let first = self.lanes[id as usize].first();
+        let (hop, headway) = (self.layout.hop(first.hop), first.headway);
         if !hop.controlled {
             return false;
         }
-        let until = (self.junctions.held_until(hop.turn, id, lane, now))
-            .or_else(|| self.conditions.held_until(hop, id, headway, now));
+        let Traffic { ref layout, ref mut lanes, ref entrances, ref mut conditions, .. } = *self;
+        let street = Street { layout, lanes, entrances, marks: &trips.trajectories.marks };
+        let until = self.junctions.held_until(street, id, now).or_else(|| {
+            (hop.role == Role::Approach).then(|| conditions.held_until(hop, id, headway, now))?
+        });
         until.map(|until| self.agenda.push(until, first_is_due(id))).is_some()
     }
 
@@ -198,7 +202,7 @@ impl Traffic {
             if let Some(target) = self.emptiest(wanted, |opens| opens <= now) {
                 self.waitlists[section as usize].take(position);
                 self.waits_for[lane as usize] = None;
-                if !self.is_held(lane, now) {
+                if !self.is_held(trips, lane, now) {
                     self.advance(trips, lane, target, now);
                 }
             } else if self.await_room(trips, lane, wanted, now) {
@@ -259,12 +263,15 @@ impl Traffic {
     fn leave(&mut self, trips: &mut Trips<'_>, id: u32, now: Time) -> Occupant {
         let lane = &mut self.lanes[id as usize];
         let hop = self.layout.hop(lane.first().hop);
+        if hop.controlled {
+            self.junctions.passed(hop, id, lane.first_due(), now);
+        }
         let (mut occupant, entrance) = lane.pop(now, hop.least_exit_headway);
         if hop.then == HopId::NONE {
             trips.trajectories.marks[occupant.mark as usize] = now;
             occupant.mark += 1;
         }
-        if hop.controlled | hop.varies {
+        if hop.controlled | hop.varies && hop.role != Role::Aside {
             self.conditions.passed(hop, id, &occupant, now);
         }
         if entrance.vehicles > 0 {

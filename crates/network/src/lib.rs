@@ -7,6 +7,7 @@
 
 mod best_paths;
 pub mod conditions;
+mod crossroads;
 mod demand;
 mod graph;
 mod ids;
@@ -14,6 +15,7 @@ pub mod keyed;
 mod loading;
 mod outcome;
 mod reach;
+mod right_of_way;
 mod roads;
 mod routes;
 pub mod settings;
@@ -25,12 +27,14 @@ mod turn_times;
 mod vehicles;
 
 pub use best_paths::*;
+pub use crossroads::Crossroads;
 pub use demand::*;
 pub use graph::*;
 pub use ids::*;
 pub use loading::*;
 pub use outcome::*;
 pub use reach::Reach;
+pub use right_of_way::*;
 pub use roads::*;
 pub use routes::*;
 pub use settings::Settings;

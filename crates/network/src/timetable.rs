@@ -5,7 +5,9 @@
 use std::collections::BTreeMap;
 
 use crate::settings::JunctionSettings;
-use crate::{Graph, MovementId, Phase, Plan, Protection, Scenario, Signal, Time, TurnId};
+use crate::{
+    Graph, MovementId, Phase, Plan, Protection, Scenario, Signal, Time, TurnControl, TurnId,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Timetable {
@@ -50,7 +52,12 @@ impl Timetable {
                         let own = phase.movements.iter().filter(|m| turn_of(m.0) == Some(turn));
                         Some((phase, span, own.map(|movement| movement.1).min()?))
                     });
-                    let greens = greens(serving.collect(), cycle, &scenario.settings.junctions);
+                    let on_red = graph.turns[turn].movement.is_some_and(|movement| {
+                        network.movements[movement].control
+                            == Some(TurnControl::SignalWithTurnOnRed)
+                    });
+                    let greens =
+                        greens(serving.collect(), cycle, on_red, &scenario.settings.junctions);
                     let ticks = Time::from_seconds(cycle).0.max(1);
                     let shift = Time::from_seconds((-plan.offset).rem_euclid(cycle)).0;
                     periods.push(Period { end, cycle: ticks, shift, greens });
@@ -137,6 +144,13 @@ impl Signal {
     }
 }
 
+impl Phase {
+    /// The longest green, if traffic can prolong it.
+    pub fn actuated_max(&self) -> Option<f64> {
+        self.max_green.filter(|&most| most > self.min_green && self.extension.is_some())
+    }
+}
+
 impl Plan {
     /// Each phase's span, from the start of its green to the end of its clearance, and the cycle.
     /// A ring that reaches a barrier early rests in its last green.
@@ -167,29 +181,55 @@ impl Plan {
     }
 }
 
-/// One turn's greens within a cycle, from the phases that serve it.
+/// One turn's greens within a cycle, from the phases that serve it. Where phases overlap, the best
+/// protection holds.
 fn greens(
     serving: Vec<(&Phase, (f64, f64), Protection)>,
     cycle: f64,
+    turns_on_red: bool,
     settings: &JunctionSettings,
 ) -> Vec<Green> {
+    let holds =
+        |(start, end): (f64, f64), time: f64| (time - start).rem_euclid(cycle) < end - start;
     let green_at = |time: f64| {
-        let time = time.rem_euclid(cycle);
-        serving.iter().any(|&(_, (start, end), protection)| {
-            protection != Protection::TurnOnRed && (start..end).contains(&time)
-        })
+        serving.iter().any(|&(_, span, own)| own != Protection::TurnOnRed && holds(span, time))
     };
-    let mut greens: Vec<Green> = (serving.iter())
-        .map(|&(phase, (start, end), protection)| {
-            let unused = (phase.clearance - settings.amber_used).max(0.0);
-            let end = if green_at(end + 1e-3) { end } else { end - unused };
+    let (mut spans, mut start_ups) = (Vec::new(), Vec::new());
+    for &(phase, (start, end), protection) in &serving {
+        let goes_on = green_at(end + 1e-3);
+        let end =
+            if goes_on { end } else { end - (phase.clearance - settings.amber_used).max(0.0) };
+        spans.push(((start, end), protection));
+        if protection != Protection::TurnOnRed && !green_at(start - 1e-3) {
             // Even the shortest green lets one vehicle go.
-            let lost = settings.start_up_lost_time.min(end - start - 0.1).max(0.0);
-            let start = if green_at(start - 1e-3) { start } else { start + lost };
-            Green { start: Time::from_seconds(start), end: Time::from_seconds(end), protection }
-        })
-        .filter(|green| green.start < green.end)
-        .collect();
-    greens.sort_by_key(|green| (green.start, green.protection));
+            let room = if goes_on { cycle } else { end - start - 0.1 };
+            start_ups.push((start, start + settings.start_up_lost_time.min(room).max(0.0)));
+        }
+    }
+    let bounds =
+        spans.iter().map(|span| &span.0).chain(&start_ups).flat_map(|span| [span.0, span.1]);
+    let mut cuts: Vec<Time> =
+        bounds.map(|time| time % cycle).chain([0.0, cycle]).map(Time::from_seconds).collect();
+    cuts.sort_unstable();
+    cuts.dedup();
+    let mut greens: Vec<Green> = Vec::new();
+    for pair in cuts.windows(2) {
+        let middle = (pair[0].seconds() + pair[1].seconds()) / 2.0;
+        let is_starting = start_ups.iter().any(|&span| holds(span, middle));
+        let best = spans
+            .iter()
+            .filter(|span| !is_starting && holds(span.0, middle))
+            .map(|span| span.1)
+            .min();
+        let Some(protection) = best.or(turns_on_red.then_some(Protection::TurnOnRed)) else {
+            continue;
+        };
+        match greens.last_mut() {
+            Some(last) if (last.end, last.protection) == (pair[0], protection) => {
+                last.end = pair[1]
+            }
+            _ => greens.push(Green { start: pair[0], end: pair[1], protection }),
+        }
+    }
     greens
 }

@@ -1,0 +1,198 @@
+//! Gap acceptance. A gap of `critical gap + (n - 1) × follow-up` seconds between two vehicles with
+//! right of way lets n drivers through.
+//!
+//! A driver goes a short *lag* after the vehicle that opens the gap, as one must to merge behind
+//! it, and so needs only the rest of the critical gap to be clear ahead.
+
+use wardrop_network::settings::Manoeuvre;
+use wardrop_network::{GiveWay, Graph, Scenario, Time, TurnId};
+
+use super::lights::Lights;
+use super::lookout::{Lookout, STANDING, Street, Surroundings};
+use crate::layout::{Hop, Layout, Role};
+
+pub struct Rule {
+    pub manoeuvre: Manoeuvre,
+    pub lookout: Lookout,
+    pub critical_gap: Time,
+    pub lag: Time,
+    follow_up: Time,
+    pub patience: Time,
+}
+
+/// Where a turn meets others, and its positions in `Gaps::rules`.
+#[derive(Clone, Copy, Default)]
+struct Meeting {
+    /// `None` if it meets no one. Else the section at whose end it enters the junction's middle.
+    section: Option<u32>,
+    rule: Option<u32>,
+    rule_on_red: Option<u32>,
+}
+
+/// The state at the head of a lane.
+#[derive(Clone, Copy, Default)]
+pub struct Head {
+    /// When the driver first looked for a gap.
+    pub since: Option<Time>,
+    /// While the driver waits for a gap: until when, and for a vehicle in which lane.
+    pub waits: Option<(Time, u32)>,
+    /// The follow-up time that the next driver will owe this one.
+    owes: Time,
+    follows_at: Time,
+    /// At an all-way stop: the driver's turn.
+    booked: Option<Time>,
+    /// When the last vehicle left, and by which turn.
+    last: Option<(Time, TurnId)>,
+}
+
+pub struct Gaps {
+    rules: Vec<Rule>,
+    /// By turn. These three are empty in a network where no one gives way.
+    meetings: Vec<Meeting>,
+    /// By turn: when its vehicles passed with right of way, and from which lane.
+    pub passages: Vec<Vec<(Time, u32)>>,
+    /// By turn, at an all-way stop: the latest turn that was handed out.
+    bookings: Vec<Option<Time>>,
+    /// By lane.
+    heads: Vec<Head>,
+}
+
+impl Gaps {
+    pub fn new(
+        scenario: &Scenario,
+        graph: &Graph,
+        given: &[GiveWay],
+        layout: &Layout,
+        lanes: usize,
+    ) -> Gaps {
+        let (turns, lanes) = if given.is_empty() { (0, 0) } else { (graph.turns.len(), lanes) };
+        let mut gaps = Gaps {
+            rules: Vec::new(),
+            meetings: vec![Meeting::default(); turns],
+            passages: vec![Vec::new(); turns],
+            bookings: vec![None; turns],
+            heads: vec![Head::default(); lanes],
+        };
+        if given.is_empty() {
+            return gaps;
+        }
+        let settings = &scenario.settings.junctions;
+        let surroundings = Surroundings::new(graph, layout);
+        for (position, rule) in (0..).zip(given) {
+            for turn in rule.foes.iter().map(|foe| foe.0).chain([rule.turn]) {
+                gaps.meetings[turn].section = Some(layout.last_before_junction(turn).section);
+            }
+            let own = &mut gaps.meetings[rule.turn];
+            let on_red = rule.manoeuvre == Manoeuvre::TurnOnRed;
+            *(if on_red { &mut own.rule_on_red } else { &mut own.rule }) = Some(position);
+
+            let beyond = graph.turns[rule.turn].to.and_then(|to| graph.turns_from(to).next());
+            let headway =
+                beyond.map_or(0.0, |next| layout.hops[next].spacing.usual_headway(scenario));
+            let critical_gap = Time::from_seconds(rule.critical_gap);
+            // A little more than a headway, so that the lane beyond has opened.
+            let lag = Time::from_seconds((1.01 * headway).max(1.0).min(rule.critical_gap / 2.0));
+            let is_ramp = rule.manoeuvre == Manoeuvre::Merge;
+            gaps.rules.push(Rule {
+                manoeuvre: rule.manoeuvre,
+                lookout: surroundings.lookout(rule, critical_gap - lag),
+                critical_gap,
+                lag,
+                follow_up: Time::from_seconds(rule.follow_up),
+                patience: Time::from_seconds(if is_ramp {
+                    settings.merge_patience
+                } else {
+                    settings.patience
+                }),
+            });
+        }
+        gaps
+    }
+
+    pub fn clear(&mut self) {
+        self.passages.iter_mut().for_each(Vec::clear);
+        self.bookings.fill(None);
+        self.heads.fill(Head::default());
+    }
+
+    /// Whether vehicles that leave this hop give way or are given way to.
+    #[inline]
+    pub fn concern(&self, hop: &Hop) -> bool {
+        self.meetings.get(hop.turn.index()).is_some_and(|own| {
+            own.section == Some(hop.section)
+                || own.rule_on_red.is_some() && hop.role == Role::Approach
+        })
+    }
+
+    pub fn rule(&self, turn: TurnId, on_red: bool) -> Option<&Rule> {
+        let own = self.meetings.get(turn.index())?;
+        Some(&self.rules[if on_red { own.rule_on_red } else { own.rule }? as usize])
+    }
+
+    /// The lane's first vehicle has a green arrow.
+    pub fn wave_through(&mut self, id: u32) {
+        if let Some(head) = self.heads.get_mut(id as usize) {
+            (head.waits, head.owes) = (None, Time::ZERO);
+        }
+    }
+
+    pub fn held_until(
+        &mut self,
+        street: &Street<'_>,
+        lights: &mut Lights,
+        id: u32,
+        on_red: bool,
+        now: Time,
+    ) -> Option<Time> {
+        let hop = street.layout.hop(street.lanes[id as usize].first().hop);
+        let own = self.meetings.get(hop.turn.index())?;
+        let position = if on_red {
+            own.rule_on_red
+        } else {
+            own.rule.filter(|_| own.section == Some(hop.section))
+        };
+        let Some(rule) = position.map(|position| &self.rules[position as usize]) else {
+            self.wave_through(id);
+            return None;
+        };
+        let head = &mut self.heads[id as usize];
+        (head.waits, head.owes) = (None, rule.follow_up);
+        if now < head.follows_at {
+            head.waits = Some((head.follows_at, id));
+            return Some(head.follows_at);
+        }
+        if rule.manoeuvre == Manoeuvre::AllWayStop {
+            let slot = *head.booked.get_or_insert_with(|| {
+                let before = rule.lookout.foes().filter_map(|foe| self.bookings[foe.turn]).max();
+                let slot = before.map_or(now, |before| now.max(before + rule.critical_gap));
+                self.bookings[hop.turn] = self.bookings[hop.turn].max(Some(slot));
+                slot
+            });
+            return (slot > now).then_some(slot);
+        }
+        let gives_up = *head.since.get_or_insert(now) + rule.patience;
+        if now >= gives_up {
+            return None;
+        }
+        let just_passed = rule.lookout.foes().flat_map(|foe| {
+            let last = foe.lanes.iter().filter_map(|lane| self.heads[lane as usize].last);
+            last.filter(|last| last.1 == foe.turn).map(|last| (last.0, id))
+        });
+        let coming = rule.lookout.last_within(rule, street, lights, &self.heads, id, now);
+        let (time, lane) =
+            just_passed.chain(coming).max().filter(|last| last.0 + rule.lag > now)?;
+        let until = (time + rule.lag).min(gives_up);
+        self.heads[id as usize].waits = Some((until, lane));
+        Some(until)
+    }
+
+    pub fn passed(&mut self, hop: &Hop, id: u32, due: Time, now: Time) {
+        let Some(head) = self.heads.get_mut(id as usize) else { return };
+        let had_right_of_way = head.since.is_some() || now < due + STANDING;
+        *head =
+            Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };
+        if had_right_of_way && self.meetings[hop.turn].section == Some(hop.section) {
+            self.passages[hop.turn].push((now, id));
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The state of the traffic lights, whether a timetable or traffic decides it.
+
+use wardrop_network::{Graph, Green, Scenario, Time, Timetable, TurnId};
+
+use super::actuated::{Aspect, Controller};
+use crate::lane::Lane;
+
+pub struct Lights {
+    pub timetable: Timetable,
+    controllers: Vec<Controller>,
+    /// By turn: a position in `controllers`, if one of its plans is actuated.
+    controller_of: Vec<Option<u32>>,
+    /// By lane: the end of the fixed green that its first vehicle last used or was promised.
+    green_ends: Vec<Time>,
+}
+
+impl Lights {
+    pub fn new(scenario: &Scenario, graph: &Graph, lanes: usize) -> Lights {
+        let signals = scenario.network.signals.iter();
+        let controllers: Vec<Controller> =
+            signals.filter_map(|signal| Controller::new(scenario, graph, signal)).collect();
+        let mut controller_of = vec![None; graph.turns.len()];
+        for (position, controller) in (0..).zip(&controllers) {
+            controller.turns().for_each(|turn| controller_of[turn] = Some(position));
+        }
+        let timetable = Timetable::new(scenario, graph);
+        Lights { timetable, controllers, controller_of, green_ends: vec![Time::MAX; lanes] }
+    }
+
+    pub fn clear(&mut self) {
+        self.green_ends.fill(Time::MAX);
+        self.controllers.iter_mut().for_each(Controller::clear);
+    }
+
+    #[inline]
+    pub fn control(&self, turn: TurnId) -> bool {
+        self.timetable.controls(turn)
+    }
+
+    /// The green in which the lane's first vehicle may cross the stop line now, or else when it
+    /// may try again.
+    ///
+    /// Headways run only during green, so a lane passes exactly its saturation flow times its
+    /// green. A queue that formed in red starts half a headway into the green, as a fluid does.
+    pub fn pass(
+        &mut self,
+        turn: TurnId,
+        id: u32,
+        lane: &mut Lane,
+        now: Time,
+    ) -> Result<Green, Time> {
+        let half_headway = Time(lane.first().headway.0 / 2);
+        let mut plan_ends = Time::MAX;
+        if let Some(controller) =
+            self.controller_of[turn].map(|at| &mut self.controllers[at as usize])
+        {
+            match controller.call(turn, now) {
+                Aspect::Green(green) if green.start <= now => return Ok(green),
+                Aspect::Green(green) => {
+                    self.green_ends[id as usize] = Time::MAX;
+                    lane.exit_opens =
+                        green.start + half_headway.min(Time((green.end - green.start).0 / 2));
+                    return Err(lane.exit_opens);
+                }
+                Aspect::Red { until } => return Err(until),
+                Aspect::Fixed { until } => plan_ends = until,
+            }
+        }
+        let green = self.timetable.next_green(turn, now).filter(|green| green.start < plan_ends);
+        let green = green.ok_or(plan_ends)?;
+        let last_end = std::mem::replace(&mut self.green_ends[id as usize], green.end);
+        if green.start <= now {
+            return Ok(green);
+        }
+        let owed = (lane.exit_opens >= last_end).then(|| lane.exit_opens - last_end);
+        lane.exit_opens = green.start + owed.unwrap_or(half_headway);
+        Err(lane.exit_opens)
+    }
+
+    /// The green that holds now, if any.
+    pub fn green_at(&mut self, turn: TurnId, now: Time) -> Option<Green> {
+        self.foresee(turn, now, now)
+    }
+
+    /// The green that will hold at `time`, as far as it is known `now`.
+    pub fn foresee(&mut self, turn: TurnId, now: Time, time: Time) -> Option<Green> {
+        let aspect =
+            self.controller_of[turn].map(|at| self.controllers[at as usize].aspect(turn, now));
+        let green = match aspect {
+            Some(Aspect::Green(green)) => Some(green),
+            Some(Aspect::Red { .. }) => None,
+            Some(Aspect::Fixed { .. }) | None => self.timetable.next_green(turn, time),
+        };
+        green.filter(|green| (green.start..green.end).contains(&time))
+    }
+
+    pub fn passed(&mut self, turn: TurnId, now: Time) {
+        if let Some(at) = self.controller_of[turn] {
+            self.controllers[at as usize].detect(turn, now);
+        }
+    }
+
+    /// The mean seconds that a lone vehicle waits if it reaches the stop line in `from..to`.
+    pub fn mean_wait(&self, turn: TurnId, from: Time, to: Time) -> f64 {
+        let controller = self.controller_of[turn].map(|at| &self.controllers[at as usize]);
+        let actuated = controller.and_then(|controller| controller.mean_wait(turn, from));
+        actuated.unwrap_or_else(|| self.timetable.mean_wait(turn, from, to))
+    }
+}

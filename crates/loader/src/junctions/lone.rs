@@ -1,0 +1,85 @@
+//! What a junction would have cost one more vehicle, for the time bins in which none came.
+
+use wardrop_network::{Intervals, Protection, Time, Turn, TurnId};
+
+use super::Junctions;
+use super::gaps::Rule;
+
+/// Arrivals tried in each bin.
+const SAMPLES: u32 = 8;
+
+/// The spans in which a rule's foes left no gap, in time order.
+struct Closed<'a> {
+    rule: &'a Rule,
+    spans: Vec<(Time, Time)>,
+}
+
+impl Closed<'_> {
+    fn wait(&self, time: Time) -> Time {
+        let span = self.spans.get(self.spans.partition_point(|span| span.1 <= time));
+        span.filter(|span| span.0 <= time)
+            .map_or(Time::ZERO, |span| (span.1 - time).min(self.rule.patience))
+    }
+}
+
+impl Junctions {
+    pub fn add_lone_delay(&self, id: TurnId, turn: &Turn, bins: Intervals, row: &mut [f32]) {
+        let (lost, is_lit) = (self.time_lost(id), self.lights.control(id));
+        let [usual, on_red] = [false, true].map(|on_red| self.closed(id, on_red));
+        let looks = usual.is_some() || on_red.is_some();
+        if !is_lit && !looks && lost == 0.0 {
+            return;
+        }
+        let gap_wait = |time: Time| {
+            let green = self.lights.timetable.next_green(id, time);
+            let wait = |closed: &Option<Closed<'_>>, time| {
+                closed.as_ref().map_or(Time::ZERO, |c| c.wait(time))
+            };
+            match green.map(|green| (green.protection, green)) {
+                None => wait(&usual, time),
+                Some((Protection::Protected, _)) => Time::ZERO,
+                Some((Protection::Permitted, green)) => wait(&usual, green.start),
+                Some((Protection::TurnOnRed, green)) => {
+                    wait(&on_red, green.start).min(green.end - green.start)
+                }
+            }
+        };
+        for (bin, delay) in row.iter_mut().enumerate() {
+            *delay += lost as f32;
+            let driving = Time::from_seconds(turn.free_time - turn.penalty + f64::from(*delay));
+            let (start, end) = bins.bounds(bin);
+            let (start, end) = (start + driving, end + driving);
+            if is_lit && start < Time::HORIZON {
+                *delay += self.lights.mean_wait(id, start, end) as f32;
+            }
+            if looks {
+                let step = bins.width.0 / SAMPLES;
+                let waits =
+                    (0..SAMPLES).map(|at| gap_wait(start + Time(at * step + step / 2)).seconds());
+                *delay += (waits.sum::<f64>() / f64::from(SAMPLES)) as f32;
+            }
+        }
+    }
+
+    /// `None` if no foe came.
+    fn closed(&self, turn: TurnId, on_red: bool) -> Option<Closed<'_>> {
+        let rule = self.gaps.rule(turn, on_red)?;
+        let mut spans: Vec<(Time, Time)> = Vec::new();
+        for foe in rule.lookout.foes() {
+            let in_the_way = self.gaps.passages[foe.turn]
+                .iter()
+                .filter(|&&(_, lane)| foe.lanes.iter().any(|own| own == lane));
+            spans.extend(
+                in_the_way
+                    .map(|&(time, _)| (time - (rule.critical_gap - rule.lag), time + rule.lag)),
+            );
+        }
+        spans.sort();
+        spans.dedup_by(|next, span| {
+            let joins = next.0 < span.1;
+            span.1 = if joins { next.1 } else { span.1 };
+            joins
+        });
+        (!spans.is_empty()).then_some(Closed { rule, spans })
+    }
+}

@@ -1,0 +1,240 @@
+//! What a driver who gives way sees coming.
+//!
+//! The driver looks as far up the road as a vehicle gets within the gap, over as many links as
+//! that takes, so that short links hide no one. A vehicle that is itself blocked holds no right of
+//! way, and nor do those behind it.
+
+use wardrop_network::settings::Manoeuvre;
+use wardrop_network::{GiveWay, Graph, LaneSet, Protection, Time, TurnId};
+
+use super::gaps::{Head, Rule};
+use super::lights::Lights;
+use crate::gridlock::Wanted;
+use crate::lane::{Entrance, Lane, Occupant};
+use crate::layout::{Hop, HopId, Layout, Role};
+
+/// A vehicle that is held up for this long has stopped, and is not just closing up.
+pub const STANDING: Time = Time(Time::TICKS_PER_SECOND);
+
+/// The traffic as it stands.
+pub struct Street<'a> {
+    pub layout: &'a Layout,
+    pub lanes: &'a mut [Lane],
+    pub entrances: &'a [Entrance],
+    /// Those that a vehicle has yet to set hold the hops that it will take.
+    pub marks: &'a [Time],
+}
+
+pub struct Foe {
+    pub turn: TurnId,
+    section: u32,
+    pub lanes: Wanted,
+}
+
+pub struct Lookout {
+    foes: Vec<Foe>,
+    /// The lanes in view, each with the least time from its end to the junction.
+    lanes: Vec<(u32, Time)>,
+}
+
+/// The sections upstream of each section.
+pub struct Surroundings<'a> {
+    layout: &'a Layout,
+    /// By section: a hop that leads into it, and the time that its vehicles then take through it.
+    feeders: Vec<Vec<(&'a Hop, Time)>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub fn new(graph: &Graph, layout: &'a Layout) -> Self {
+        let mut feeders = vec![Vec::new(); layout.sections];
+        let mut feed =
+            |hop: &'a Hop, next: &Hop| feeders[next.section as usize].push((hop, next.free_time));
+        for (turn, own) in TurnId::all(graph.turns.len()).zip(&graph.turns) {
+            let hops: Vec<&Hop> = layout.hops_of(turn).collect();
+            hops.windows(2).for_each(|pair| feed(pair[0], pair[1]));
+            for next in own.to.into_iter().flat_map(|to| graph.turns_from(to)) {
+                feed(hops[hops.len() - 1], &layout.hops[next]);
+            }
+            if layout.origin_hops[turn] != HopId::NONE {
+                feed(layout.hop(layout.origin_hops[turn]), hops[0]);
+            }
+        }
+        Surroundings { layout, feeders }
+    }
+
+    pub fn lookout(&self, rule: &GiveWay, ahead: Time) -> Lookout {
+        let mut lookout = Lookout { foes: Vec::new(), lanes: Vec::new() };
+        let mut open: Vec<(&Hop, LaneSet, Time)> = Vec::new();
+        for &(turn, lanes) in &rule.foes {
+            let hop = self.layout.last_before_junction(turn);
+            let lanes = if (lanes & hop.lanes).is_empty() { hop.lanes } else { lanes & hop.lanes };
+            let wanted = Wanted { first_lane: hop.first_lane, lanes };
+            lookout.foes.push(Foe { turn, section: hop.section, lanes: wanted });
+            open.push((hop, lanes, Time::ZERO));
+        }
+        while let Some((hop, lanes, lead)) = open.pop() {
+            let mut is_nearer = false;
+            for lane in (Wanted { first_lane: hop.first_lane, lanes }).iter() {
+                match lookout.lanes.iter_mut().find(|known| known.0 == lane) {
+                    Some(known) if known.1 <= lead => continue,
+                    Some(known) => known.1 = lead,
+                    None => lookout.lanes.push((lane, lead)),
+                }
+                is_nearer = true;
+            }
+            let own_link = self.layout.hops[rule.turn].link;
+            let upstream = self.feeders[hop.section as usize]
+                .iter()
+                .filter(|(from, _)| is_nearer && from.link != own_link);
+            let upstream = upstream.map(|&(from, through)| (from, from.lanes, lead + through));
+            open.extend(upstream.filter(|next| next.2 < ahead));
+        }
+        lookout
+    }
+}
+
+impl Lookout {
+    pub fn foes(&self) -> impl Iterator<Item = &Foe> {
+        self.foes.iter()
+    }
+
+    /// The last vehicle that will reach the junction too soon for the driver at the head of `own`:
+    /// when, and in which lane it is now.
+    pub fn last_within(
+        &self,
+        rule: &Rule,
+        street: &Street<'_>,
+        lights: &mut Lights,
+        heads: &[Head],
+        own: u32,
+        now: Time,
+    ) -> Option<(Time, u32)> {
+        let horizon = now + (rule.critical_gap - rule.lag);
+        let mut view = View { lookout: self, street, lights, heads, now, horizon };
+        let own_next = street.lanes[own as usize].first().next;
+        let mut last = None;
+        for &(id, lead) in &self.lanes {
+            let lane = &street.lanes[id as usize];
+            if street.entrances[id as usize].vehicles == 0 || lane.first_due() + lead >= horizon {
+                continue;
+            }
+            let (mut time, count) = match heads[id as usize].waits {
+                Some(_) if lead > Time::ZERO || breaks_deadlock(heads, own, id) => continue,
+                Some((until, _)) => (until, 1),
+                None => match view.leaves(id) {
+                    Some(time) => (time, usize::MAX),
+                    // Entering ahead of a blocked vehicle on the ring would lock the roundabout.
+                    None if rule.manoeuvre == Manoeuvre::Roundabout
+                        && view.same_section(lane.first().next, own_next) =>
+                    {
+                        (now, 1)
+                    }
+                    None => continue,
+                },
+            };
+            for vehicle in lane.vehicles().take(count) {
+                time = time.max(vehicle.ready);
+                if time + lead >= horizon || !view.may_go(street.layout.hop(vehicle.hop), time) {
+                    break;
+                }
+                last = last.max(view.arrival(vehicle, id, time).map(|arrival| (arrival, id)));
+                time += vehicle.headway;
+            }
+        }
+        last
+    }
+}
+
+/// Of drivers who wait for each other in a circle, the one who has waited longest goes.
+fn breaks_deadlock(heads: &[Head], own: u32, foe: u32) -> bool {
+    let seniority = |lane: u32| (heads[lane as usize].since.unwrap_or(Time::MAX), lane);
+    let chain =
+        std::iter::successors(Some(foe), |&lane| heads[lane as usize].waits.map(|waits| waits.1));
+    // No junction has a longer circle, and the chain may run into one that is not ours.
+    chain.take(16).find(|&lane| seniority(lane) <= seniority(own)) == Some(own)
+}
+
+struct View<'a> {
+    lookout: &'a Lookout,
+    street: &'a Street<'a>,
+    lights: &'a mut Lights,
+    heads: &'a [Head],
+    now: Time,
+    horizon: Time,
+}
+
+impl View<'_> {
+    /// When a lane's first vehicle will leave, unless it is blocked.
+    fn leaves(&self, id: u32) -> Option<Time> {
+        let Street { layout, lanes, entrances, .. } = self.street;
+        let lane = &lanes[id as usize];
+        let opens = |next: u32| match entrances[next as usize] {
+            entrance if !entrance.is_full() => entrance.opens,
+            _ if lanes[next as usize].first_due() + STANDING <= self.now => Time::MAX,
+            _ => lanes[next as usize].first_due(),
+        };
+        let next = Some(lane.first().next)
+            .filter(|&next| next != HopId::NONE)
+            .map(|next| layout.hop(next));
+        let room = next.and_then(|next| wanted(next).iter().map(opens).min()).unwrap_or(Time::ZERO);
+        let due = lane.first_due();
+        Some(due.max(room).max(self.now)).filter(|&time| time < due + STANDING)
+    }
+
+    fn same_section(&self, a: HopId, b: HopId) -> bool {
+        let section =
+            |hop: HopId| (hop != HopId::NONE).then(|| self.street.layout.hop(hop).section);
+        section(a) == section(b)
+    }
+
+    fn may_go(&mut self, hop: &Hop, time: Time) -> bool {
+        hop.role != Role::Approach
+            || !self.lights.control(hop.turn)
+            || (self.lights.foresee(hop.turn, self.now, time))
+                .is_some_and(|green| green.protection != Protection::TurnOnRed)
+    }
+
+    /// When a vehicle that leaves `lane` at `time` reaches the junction as a foe, if that is soon.
+    fn arrival(&mut self, vehicle: &Occupant, lane: u32, mut time: Time) -> Option<Time> {
+        let layout = self.street.layout;
+        let (mut hop, mut next, mut mark) = (layout.hop(vehicle.hop), vehicle.next, vehicle.mark);
+        let position = (lane - hop.first_lane) as usize;
+        loop {
+            let foes = &self.lookout.foes;
+            if let Some(foe) =
+                foes.iter().find(|foe| (foe.turn, foe.section) == (hop.turn, hop.section))
+            {
+                // It is taken to keep to its lane as far as it can.
+                let nearest = hop.lanes.iter().min_by_key(|lane| lane.abs_diff(position))?;
+                return foe.lanes.lanes.contains(nearest).then_some(time);
+            }
+            if next == HopId::NONE {
+                return None;
+            }
+            mark += u32::from(hop.then == HopId::NONE);
+            hop = layout.hop(next);
+            time += hop.free_time;
+            if time >= self.horizon
+                || wanted(hop).iter().all(|lane| self.is_stalled(lane))
+                || !self.may_go(hop, time)
+            {
+                return None;
+            }
+            next = if hop.then == HopId::NONE {
+                HopId(self.street.marks[mark as usize].0)
+            } else {
+                hop.then
+            };
+        }
+    }
+
+    fn is_stalled(&self, lane: u32) -> bool {
+        self.street.entrances[lane as usize].vehicles > 0
+            && (self.heads[lane as usize].waits.is_some()
+                || self.leaves(lane).is_none_or(|time| time >= self.horizon))
+    }
+}
+
+fn wanted(hop: &Hop) -> Wanted {
+    Wanted { first_lane: hop.first_lane, lanes: hop.lanes }
+}

@@ -1,0 +1,137 @@
+//! What holds a vehicle at a junction although there is room beyond it: a red light, or streams
+//! to which it must give way. Nothing here runs for a turn that has neither.
+
+mod actuated;
+mod gaps;
+mod lights;
+mod lone;
+mod lookout;
+
+use wardrop_network::settings::Manoeuvre;
+use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, TurnId, right_of_way};
+
+use crate::layout::{Approach, Hop, Layout, Role};
+use gaps::Gaps;
+use lights::Lights;
+pub use lookout::Street;
+
+/// What the network says about junctions, before it is cut into lanes.
+pub struct Controls {
+    rules: Vec<GiveWay>,
+    /// By turn.
+    pub approaches: Vec<Approach>,
+}
+
+impl Controls {
+    pub fn new(scenario: &Scenario, graph: &Graph) -> Controls {
+        let (network, settings) = (&scenario.network, &scenario.settings.junctions);
+        let rules = right_of_way(scenario, graph);
+        let mut slowest: Vec<Option<f64>> =
+            graph.turns.iter().map(|turn| network.movements[turn.movement?].speed).collect();
+        let mut approaches = vec![Approach::default(); graph.turns.len()];
+        for rule in &rules {
+            let limit = match rule.manoeuvre {
+                Manoeuvre::Permitted => {
+                    approaches[rule.turn].waiting_places = settings.waiting_places;
+                    None
+                }
+                Manoeuvre::TurnOnRed => None,
+                _ if rule.stops => Some(0.0),
+                Manoeuvre::Merge => None,
+                _ => settings.give_way_speed.map(|km_per_hour| km_per_hour / 3.6),
+            };
+            slowest[rule.turn] = limit.into_iter().chain(slowest[rule.turn]).reduce(f64::min);
+        }
+        for ((turn, approach), slowest) in graph.turns.iter().zip(&mut approaches).zip(slowest) {
+            let (from, to) = (&network.links[turn.from], turn.to.map(|to| &network.links[to]));
+            if from.is_connector() {
+                *approach = Approach::default();
+            } else if let (Some(slowest), Some(to)) = (slowest, to) {
+                let after = if to.is_connector() { 0.0 } else { to.free_speed };
+                approach.time_lost = time_lost(from.free_speed, slowest, settings.deceleration)
+                    + time_lost(after, slowest, settings.acceleration);
+            }
+        }
+        Controls { rules, approaches }
+    }
+}
+
+/// The seconds by which a change between `cruising` and `slow` outlasts the same way at
+/// `cruising`.
+fn time_lost(cruising: f64, slow: f64, rate: f64) -> f64 {
+    if slow < cruising && cruising.is_finite() {
+        (cruising - slow).powi(2) / (2.0 * rate * cruising)
+    } else {
+        0.0
+    }
+}
+
+pub struct Junctions {
+    lights: Lights,
+    gaps: Gaps,
+    approaches: Vec<Approach>,
+}
+
+impl Junctions {
+    pub fn new(
+        scenario: &Scenario,
+        graph: &Graph,
+        controls: Controls,
+        layout: &Layout,
+        lanes: usize,
+    ) -> Junctions {
+        Junctions {
+            lights: Lights::new(scenario, graph, lanes),
+            gaps: Gaps::new(scenario, graph, &controls.rules, layout, lanes),
+            approaches: controls.approaches,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.lights.clear();
+        self.gaps.clear();
+    }
+
+    /// Whether `held_until` and `passed` must hear of the vehicles that leave this hop.
+    pub fn controls(&self, hop: &Hop) -> bool {
+        hop.role == Role::Approach && self.lights.control(hop.turn) || self.gaps.concern(hop)
+    }
+
+    /// When the lane's first vehicle may next try to leave, if not now.
+    pub fn held_until(&mut self, street: Street<'_>, id: u32, now: Time) -> Option<Time> {
+        let hop = street.layout.hop(street.lanes[id as usize].first().hop);
+        let at_stop_line = hop.role == Role::Approach;
+        let green = match self.lights.control(hop.turn) {
+            false => None,
+            true if at_stop_line => {
+                match self.lights.pass(hop.turn, id, &mut street.lanes[id as usize], now) {
+                    Ok(green) => Some(green),
+                    Err(until) => return Some(until),
+                }
+            }
+            true => self.lights.green_at(hop.turn, now),
+        };
+        let on_red = match green.map(|green| green.protection) {
+            Some(Protection::Protected) => {
+                self.gaps.wave_through(id);
+                return None;
+            }
+            protection => at_stop_line && protection == Some(Protection::TurnOnRed),
+        };
+        let until = self.gaps.held_until(&street, &mut self.lights, id, on_red, now)?;
+        // A change of the lights may end the need for a gap.
+        Some(green.map_or(until, |green| until.min(green.end)))
+    }
+
+    /// The lane's first vehicle, which was due at `due`, has left `hop`.
+    pub fn passed(&mut self, hop: &Hop, id: u32, due: Time, now: Time) {
+        if hop.role == Role::Approach {
+            self.lights.passed(hop.turn, now);
+        }
+        self.gaps.passed(hop, id, due, now);
+    }
+
+    fn time_lost(&self, turn: TurnId) -> f64 {
+        self.approaches[turn].time_lost
+    }
+}
