@@ -4,5 +4,6 @@ mod assignment;
 pub mod examples;
 pub mod run;
 pub mod study;
+pub mod webster;
 
 pub use assignment::{Assignment, Progress, State};
