@@ -174,7 +174,11 @@ impl<'a> Finder<'a> {
                 let how_many = if found.is_empty() { "no link runs" } else { "several links run" };
                 let [from, to] = [from, to].map(|end| quoted(row.text(end)));
                 let cause = format!("{how_many} from node {from} to node {to}");
-                row.add(Fault::error("unknown-link", cause, "check the nodes, or give the link_id"));
+                row.add(Fault::error(
+                    "unknown-link",
+                    cause,
+                    "check the nodes, or give the link_id",
+                ));
                 None
             }
         }
