@@ -1,10 +1,88 @@
-//! Commands.
+//! `wardrop study`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use wardrop::study::{Changes, Study, Tally, Task, perform_all};
+use wardrop_formats::fault::counted;
+
+use crate::Status;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Run every crossing of a file's scenarios, settings and seeds, and compare them
+    Study(Arguments),
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The study, such as configs/linares-design.toml
+    #[arg(value_name = "FILE.toml")]
+    file: PathBuf,
+    /// The folder for the tables and plots; the runs that it already holds are skipped
+    #[arg(short, long = "output", value_name = "OUT")]
+    out: PathBuf,
+    /// A scenario folder or an example's name, in place of the file's (repeatable)
+    #[arg(long = "scenario", value_name = "SCENARIO")]
+    scenarios: Vec<PathBuf>,
+    /// A setting for every run, such as assignment.max_iterations=30 (repeatable)
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// The threads that all runs share [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// The most runs at a time; fewer need less memory [default: one a thread]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
 
 impl Command {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Command::Study(Arguments { file, out, scenarios, settings, threads, jobs, quiet }) =
+            self;
+        let mut changes = Changes::default();
+        (changes.scenarios, changes.settings) = (scenarios, settings);
+        let checked = Study::read(&file, &changes)?;
+        eprint!("{}", checked.warnings.listing());
+        let (study, ended) = (checked.value, AtomicUsize::new(0));
+        let tasks = study.pending(&out)?;
+        if !quiet {
+            eprintln!("{}, {} to do", counted(study.run_count(), "run"), tasks.len());
+        }
+        let tell = |task: &Task, failure: Option<&str>| {
+            let count = format!("{}/{}", ended.fetch_add(1, Ordering::Relaxed) + 1, tasks.len());
+            match failure {
+                Some(cause) => eprintln!("{count:>9}  {} failed: {cause}", task.label()),
+                None if quiet => {}
+                None => eprintln!("{count:>9}  {}", task.label()),
+            }
+        };
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build()?;
+        let stop = &AtomicBool::new(false);
+        pool.install(|| perform_all(&tasks, &out, jobs, stop, tell))?;
+        let tally = study.finish(&out)?;
+        let is_whole = tally.done - tally.missed == study.run_count();
+        if !quiet || !is_whole {
+            eprintln!("{}", verdict(tally));
+            let [table, page] = ["runs.csv", "study.html"].map(|name| out.join(name));
+            eprintln!("The table is {}, and the plots are in {}", table.display(), page.display());
+        }
+        Ok(if is_whole { Status::Done } else { Status::Missed })
     }
+}
+
+fn verdict(tally: Tally) -> String {
+    let shortfalls = [
+        (tally.missed, "of them missed the target gap or left vehicles under way"),
+        (tally.failed, "failed"),
+        (tally.pending, "left, which the same command will do"),
+    ];
+    let told = shortfalls.into_iter().filter(|&(count, _)| count > 0);
+    let rest: String = told.map(|(count, what)| format!("; {count} {what}")).collect();
+    format!("{} done{rest}.", counted(tally.done, "run"))
 }

@@ -1,0 +1,171 @@
+//! The study's plots and its page.
+
+use std::io::Write;
+use std::path::Path;
+
+use wardrop_formats::fault::counted;
+use wardrop_formats::output::{OutputError, write_file};
+use wardrop_report::chart::{Axis, Chart, Series};
+use wardrop_report::{Cell, Figure, Page, Table};
+
+use super::record::{MEASURES, Measure, Record};
+use super::statistics::{CONFIDENCE, Estimate};
+use super::{Finding, Study, Tally, design};
+
+/// More lines than this are spread over several plots of the page.
+const LINES_A_PLOT: usize = 7;
+
+pub fn write(
+    study: &Study,
+    findings: &[Finding],
+    tally: Tally,
+    out: &Path,
+) -> Result<(), OutputError> {
+    let names = ["gap_by_iteration.svg", "gap_by_time.svg"];
+    for (name, chart) in names.into_iter().zip(plots(study, findings)) {
+        write_file(&out.join(name), |file| file.write_all(chart.svg().as_bytes()))?;
+    }
+    let mut page = Page::new(&study.title);
+    page.figures(figures(study, findings, tally));
+    if tally.pending > 0 {
+        let runs = counted(tally.pending, "run");
+        page.warning(&format!("The study was stopped with {runs} to do. Run it again to go on."));
+    }
+    if tally.failed > 0 {
+        page.warning(&format!("{} failed.", counted(tally.failed, "run")));
+        page.table(&failures(study, findings));
+    }
+    page.heading("At the last iteration").table(&means(study, findings));
+    page.paragraph(&format!(
+        "Means over seeds; ± is half the {}% confidence interval of the mean.",
+        100.0 * CONFIDENCE
+    ));
+    page.heading("Convergence").paragraph(
+        "Lines are means over seeds, and bands reach from the least to the most. A run that has \
+         stopped keeps its last gap.",
+    );
+    for panel in panels(findings, 0) {
+        if panel.len() < findings.len() {
+            let shared = |factor| !varies(panel, factor) && varies(findings, factor);
+            page.heading(&design::label(&study.factors, &panel[0].variant.levels, shared));
+        }
+        page.charts(plots(study, panel));
+    }
+    page.write(&out.join("study.html"))
+}
+
+fn varies(findings: &[Finding], factor: usize) -> bool {
+    let level = |position: usize| &findings[position].variant.levels[factor];
+    (1..findings.len()).any(|position| level(position) != level(0))
+}
+
+/// One for each scenario, split further by the next factors while there are too many lines.
+fn panels<'a, 'b>(findings: &'a [Finding<'b>], factor: usize) -> Vec<&'a [Finding<'b>]> {
+    let is_last = factor + 1 >= findings[0].variant.levels.len();
+    if is_last || factor > 0 && findings.len() <= LINES_A_PLOT {
+        return vec![findings];
+    }
+    let parts = findings.chunk_by(|a, b| a.variant.levels[factor] == b.variant.levels[factor]);
+    parts.flat_map(|part| panels(part, factor + 1)).collect()
+}
+
+/// Names each variant by the factors in which these differ.
+fn labels(study: &Study, findings: &[Finding]) -> Vec<String> {
+    let varied: Vec<bool> = (0..study.factors.len()).map(|at| varies(findings, at)).collect();
+    let shown = |factor| varied[factor] || findings.len() == 1;
+    findings.iter().map(|one| design::label(&study.factors, &one.variant.levels, shown)).collect()
+}
+
+fn plots(study: &Study, findings: &[Finding]) -> [Chart; 2] {
+    let measure = study.measure;
+    let plot = |title: &str, axis: &str, x: &dyn Fn(&Record, usize) -> f64| {
+        let lines = labels(study, findings).into_iter().zip(findings);
+        Chart::new(title, Axis::new(axis), Axis::new(measure.title).log().percent())
+            .with_all(lines.map(|(label, finding)| curve(label, finding, measure, x)))
+    };
+    let seconds = |record: &Record, at: usize| {
+        record.seconds.get(at).or(record.seconds.last()).copied().unwrap_or(f64::NAN)
+    };
+    [
+        plot("Gap against iteration", "Iteration", &|_, position| position as f64 + 1.0),
+        plot("Gap against time", "Seconds", &seconds),
+    ]
+}
+
+fn curve(
+    label: String,
+    finding: &Finding,
+    measure: &Measure,
+    x: &dyn Fn(&Record, usize) -> f64,
+) -> Series {
+    let (mut points, mut band) = (Vec::new(), Vec::new());
+    let runs = finding.done().count() as f64;
+    for position in 0..finding.done().map(Record::iterations).max().unwrap_or(0) {
+        let x = finding.done().map(|record| x(record, position)).sum::<f64>() / runs;
+        let gaps = finding.done().map(|record| record.at(measure, position).unwrap_or(f64::NAN));
+        points.push((x, gaps.clone().sum::<f64>() / runs));
+        if runs > 1.0 {
+            band.push((x, gaps.clone().fold(f64::NAN, f64::min), gaps.fold(f64::NAN, f64::max)));
+        }
+    }
+    Series::line(label, points).band(band)
+}
+
+fn final_estimate(finding: &Finding, measure: &Measure) -> Estimate {
+    Estimate::of(finding.done().filter_map(|record| record.last(measure)))
+}
+
+fn figures(study: &Study, findings: &[Finding], tally: Tally) -> Vec<Figure> {
+    let runs = Figure::new("Runs done", format!("{} of {}", tally.done, study.run_count()));
+    let gaps = findings.iter().map(|finding| final_estimate(finding, study.measure).mean);
+    let gaps = gaps.zip(labels(study, findings)).filter(|(gap, _)| gap.is_finite());
+    let least = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(gap, label)| {
+        let title = format!("Least: {}", study.measure.title.to_lowercase());
+        Figure::new(title, format!("{:.2}%", 100.0 * gap)).note(label)
+    });
+    [runs.note(counted(findings.len(), "variant"))].into_iter().chain(least).collect()
+}
+
+fn means(study: &Study, findings: &[Finding]) -> Table {
+    let is_shown = |measure: &&Measure| match measure.name {
+        "mean_travel_time" => true,
+        "interventions" | "unfinished" => {
+            findings.iter().any(|finding| final_estimate(finding, measure).mean > 0.0)
+        }
+        name => name == study.measure.name,
+    };
+    let measures: Vec<&Measure> = MEASURES.iter().filter(is_shown).collect();
+    let columns = (study.factors.iter().map(|factor| design::short_name(&study.factors, factor)))
+        .chain(["Runs", "Iterations", "Paths"])
+        .chain(measures.iter().flat_map(|measure| [measure.title, "±"]));
+    let mut table = Table::new("Means", columns);
+    for finding in findings {
+        let mut cells: Vec<Cell> = finding.variant.levels.iter().cloned().map(Cell::from).collect();
+        let iterations = Estimate::of(finding.done().map(|record| record.iterations() as f64));
+        let paths = Estimate::of(finding.done().filter_map(|record| record.paths));
+        cells.push(Cell::number(iterations.count as f64, 0));
+        cells.extend([Cell::number(iterations.mean, 1), Cell::number(paths.mean, 2)]);
+        for measure in &measures {
+            let Estimate { mean, margin, .. } = final_estimate(finding, measure);
+            cells.extend([mean, margin].map(|value| match measure.is_gap {
+                true => Cell::percent(value, 2),
+                false => Cell::number(value, 1),
+            }));
+        }
+        table.row(cells);
+    }
+    table
+}
+
+fn failures(study: &Study, findings: &[Finding]) -> Table {
+    let mut table = Table::new("Failed runs", ["Variant", "Seed", "Cause"]);
+    for (label, finding) in labels(study, findings).into_iter().zip(findings) {
+        for (run, record) in finding.variant.runs.iter().zip(&finding.records) {
+            if let Some(cause) = record.as_ref().and_then(|record| record.error.clone()) {
+                let seed = run.seed.map_or(String::new(), |seed| seed.to_string());
+                table.row([label.clone(), seed, cause].map(Cell::from));
+            }
+        }
+    }
+    table
+}

@@ -1,0 +1,69 @@
+//! A mean over seeds, with its confidence interval from Student's t.
+
+use std::f64::consts::FRAC_PI_2;
+
+pub const CONFIDENCE: f64 = 0.95;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub count: usize,
+    /// NaN with no values.
+    pub mean: f64,
+    /// Of the sample. It and the margin are NaN with fewer than two values.
+    pub deviation: f64,
+    /// Half the confidence interval.
+    pub margin: f64,
+}
+
+impl Estimate {
+    pub fn of(values: impl Iterator<Item = f64> + Clone) -> Estimate {
+        let count = values.clone().count();
+        let mean = values.clone().sum::<f64>() / count as f64;
+        if count < 2 {
+            return Estimate { count, mean, deviation: f64::NAN, margin: f64::NAN };
+        }
+        let squares: f64 = values.map(|value| (value - mean).powi(2)).sum();
+        let deviation = (squares / (count - 1) as f64).sqrt();
+        let margin = critical_t(count - 1) * deviation / (count as f64).sqrt();
+        Estimate { count, mean, deviation, margin }
+    }
+}
+
+/// With t = √freedom × tan(angle), the density of the angle is in proportion to
+/// cos(angle)^(freedom - 1), whose integral has a recurrence. The angle is found by bisection.
+fn critical_t(freedom: usize) -> f64 {
+    let integral = |angle: f64| {
+        let (sine, cosine) = angle.sin_cos();
+        let (first, least) = if freedom % 2 == 1 { (2, angle) } else { (3, sine) };
+        (first..freedom as i32).step_by(2).fold(least, |lower, power| {
+            (cosine.powi(power - 1) * sine + f64::from(power - 1) * lower) / f64::from(power)
+        })
+    };
+    let (mut low, mut high, wanted) = (0.0, FRAC_PI_2, CONFIDENCE * integral(FRAC_PI_2));
+    for _ in 0..50 {
+        let middle = f64::midpoint(low, high);
+        *(if integral(middle) < wanted { &mut low } else { &mut high }) = middle;
+    }
+    (freedom as f64).sqrt() * low.tan()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn critical_values_are_those_of_the_printed_tables() {
+        let table = [(1, 12.706), (2, 4.303), (3, 3.182), (4, 2.776), (29, 2.045), (1_000, 1.962)];
+        for (freedom, t) in table {
+            assert!((critical_t(freedom) - t).abs() < 5e-4, "{freedom}");
+        }
+    }
+
+    #[test]
+    fn three_values_give_their_interval_and_one_gives_none() {
+        let three = Estimate::of([1.0, 2.0, 3.0].into_iter());
+        assert_eq!((three.mean, three.deviation), (2.0, 1.0));
+        assert!((three.margin - 4.303 / 3f64.sqrt()).abs() < 1e-3);
+        assert!(Estimate::of([1.0].into_iter()).margin.is_nan());
+    }
+}

@@ -1,0 +1,167 @@
+//! One run as data that can travel, the work itself, and its folder among the study's.
+
+use std::any::Any;
+use std::error::Error;
+use std::fs;
+use std::io;
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde::{Deserialize, Serialize};
+use wardrop_formats::output::{Contents, NewFolder, OutputError};
+use wardrop_formats::results;
+use wardrop_formats::scenario::{self, Files, Overrides};
+use wardrop_network::StopReason;
+
+use super::record::{self, RELEASE, Record};
+use super::source::Source;
+use crate::Assignment;
+
+/// A run that is still to do.
+#[derive(Clone, Debug)]
+pub struct Task {
+    pub(super) id: String,
+    pub(super) label: String,
+    pub(super) scenario: Arc<Source>,
+    pub(super) order: Order,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Order {
+    release: String,
+    /// `KEY=VALUE`, the last winning.
+    settings: Vec<String>,
+    keep_results: bool,
+}
+
+impl Order {
+    pub fn new(settings: Vec<String>, keep_results: bool) -> Order {
+        Order { release: RELEASE.into(), settings, keep_results }
+    }
+
+    pub fn overrides(&self) -> Overrides {
+        self.settings.iter().fold(Overrides::default(), |all, setting| all.set(setting))
+    }
+}
+
+impl Task {
+    /// It follows from the scenario's files, the settings and the release, and from nothing else.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// For people.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// Tasks with the same id here share their scenario, which need only be sent once.
+    pub fn scenario_id(&self) -> u64 {
+        self.scenario.key.0
+    }
+
+    /// For [`perform`].
+    pub fn scenario(&self) -> &Files {
+        &self.scenario.files
+    }
+
+    /// For [`perform`].
+    pub fn order(&self) -> String {
+        serde_json::to_string(&self.order).expect("it holds only text and a flag")
+    }
+
+    /// Keeps what [`perform`] gave, and returns the cause if the run failed.
+    pub fn save(&self, out: &Path, reply: Files) -> Result<Option<String>, OutputError> {
+        let stays_inside = |name: &String| {
+            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        let record = reply.get(record::FILE).and_then(|bytes| Record::from_json(bytes));
+        let Some(record) = record.filter(|_| reply.keys().all(stays_inside)) else {
+            return self.save(out, failure("the worker's reply is not that of a run"));
+        };
+        let folder = NewFolder::begin(&self.folder(out), Contents::RESULTS)?;
+        for (name, bytes) in reply {
+            let file = folder.path().join(name);
+            let made = fs::create_dir_all(file.parent().unwrap_or(folder.path()));
+            made.and_then(|()| fs::write(&file, bytes)).map_err(OutputError::at(&file))?;
+        }
+        folder.commit().map(|()| record.error)
+    }
+
+    /// Records a run that gave no reply, as when it took its worker down.
+    pub fn save_failure(&self, out: &Path, cause: &str) -> Result<(), OutputError> {
+        self.save(out, failure(cause)).map(drop)
+    }
+
+    pub(super) fn record(&self, out: &Path) -> Option<Record> {
+        Record::from_json(&fs::read(self.folder(out).join(record::FILE)).ok()?)
+    }
+
+    pub(super) fn is_done(&self, out: &Path) -> bool {
+        self.record(out).is_some_and(|record| record.error.is_none())
+            && (!self.order.keep_results || results::Summary::read(&self.folder(out)).is_ok())
+    }
+
+    fn folder(&self, out: &Path) -> PathBuf {
+        out.join("runs").join(&self.id)
+    }
+}
+
+/// Runs a task on the current thread pool, and gives the files for [`Task::save`]. A failure is a
+/// reply like any other; `None` means that `stop` was set.
+pub fn perform(scenario: &Files, order: impl AsRef<str>, stop: &AtomicBool) -> Option<Files> {
+    match catch_unwind(AssertUnwindSafe(|| attempt(scenario, order.as_ref(), stop))) {
+        Ok(Ok(reply)) => reply,
+        Ok(Err(error)) => Some(failure(&error.to_string())),
+        Err(panic) => Some(failure(&format!("a fault in wardrop: {}", panic_message(&*panic)))),
+    }
+}
+
+fn attempt(files: &Files, order: &str, stop: &AtomicBool) -> Result<Option<Files>, Box<dyn Error>> {
+    let order: Order = serde_json::from_str(order)?;
+    if order.release != RELEASE {
+        let wanted = order.release;
+        return Err(format!("the worker has wardrop {RELEASE}: install {wanted} on it").into());
+    }
+    let scenario = scenario::read_files(files, &order.overrides())?.value;
+    let outcome = Assignment::new(&scenario)?.run(|_| match stop.load(Ordering::Relaxed) {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
+    });
+    if outcome.stop_reason == StopReason::Interrupted {
+        return Ok(None);
+    }
+    let mut reply = Files::new();
+    if order.keep_results {
+        let scratch = tempfile::tempdir()?;
+        results::write(scratch.path(), &scenario, &outcome, false)?;
+        gather(scratch.path(), "", &mut reply)?;
+    }
+    reply.insert(record::FILE.into(), Record::of(&scenario, &outcome).to_json());
+    Ok(Some(reply))
+}
+
+fn failure(cause: &str) -> Files {
+    Files::from([(record::FILE.into(), Record::failure(cause).to_json())])
+}
+
+fn panic_message(panic: &dyn Any) -> &str {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
+}
+
+fn gather(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
+        if entry.file_type()?.is_dir() {
+            gather(&entry.path(), &format!("{name}/"), files)?;
+        } else {
+            files.insert(name, fs::read(entry.path())?);
+        }
+    }
+    Ok(())
+}
