@@ -102,6 +102,27 @@ impl Agenda {
         Some(event)
     }
 
+    /// Tells of about `count` of the next events without taking them, and returns the first tick
+    /// that it did not look at.
+    #[inline]
+    pub fn preview(&self, count: usize, mut tell: impl FnMut(u32)) -> Time {
+        let (mut word, mut told) = (self.now.0 as usize / 64, 0);
+        let end = (block_of(self.now) + 1) << (BLOCK_BITS - 6);
+        while told < count && word < end {
+            let mut ticks = self.occupied[word % (WHEEL / 64)];
+            while ticks != 0 {
+                let mut event = self.slots[(word * 64 + ticks.trailing_zeros() as usize) % WHEEL];
+                while event != NO_EVENT {
+                    tell(event);
+                    (event, told) = (self.entries[event as usize].next, told + 1);
+                }
+                ticks &= ticks - 1;
+            }
+            word += 1;
+        }
+        Time(u32::try_from(word * 64).unwrap_or(u32::MAX))
+    }
+
     #[inline]
     fn put_on_wheel(&mut self, due: Time, event: u32) {
         let slot = due.0 as usize % WHEEL;

@@ -110,6 +110,14 @@ impl Lane {
         &self.occupants[self.holes as usize]
     }
 
+    /// Reads what the next `pop` will read, so that it is in the cache by then.
+    #[inline]
+    pub fn touch_front(&self) -> u32 {
+        let (first, last) = (self.holes as usize, self.occupants.len() - 1);
+        let at = |position: usize| self.occupants[position.min(last)].mark;
+        at(0) ^ at(1) ^ at(first) ^ at(first + 1)
+    }
+
     pub fn vehicles(&self) -> impl Iterator<Item = &Occupant> {
         self.occupants.range(self.holes as usize..)
     }

@@ -10,6 +10,7 @@ mod gridlock;
 mod junctions;
 mod lane;
 mod layout;
+mod lookahead;
 mod traffic;
 mod waitlist;
 

@@ -11,6 +11,7 @@ use crate::gridlock::{Gridlocks, Wanted};
 use crate::junctions::{Controls, Junctions, Street};
 use crate::lane::{CENTIMETRES, Entrance, Lane, Occupant};
 use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
+use crate::lookahead::{self, BATCH};
 use crate::waitlist::Waitlist;
 
 pub struct Traffic {
@@ -88,8 +89,11 @@ impl Traffic {
         let trips = &mut Trips { vehicles, trajectories: &mut loading.trajectories };
         self.clear();
         self.line_up(trips, routes);
-        let mut opened = Vec::new();
+        let (mut opened, mut soon_due, mut warm_until) = (Vec::new(), Vec::new(), Time::ZERO);
         while let Some(now) = self.agenda.advance().filter(|&now| now <= end) {
+            if now >= warm_until {
+                warm_until = self.look_ahead(&mut soon_due, &trips.trajectories.marks);
+            }
             // Lanes open last, so that all who reach a merge in one tick compete for it.
             while let Some(event) = self.agenda.pop() {
                 match event / 2 {
@@ -107,6 +111,18 @@ impl Traffic {
             trips.trajectories.marks[unfinished.mark as usize..last].fill(Time::MAX);
         }
         loading.gridlocks = self.gridlocks.take();
+    }
+
+    /// Returns when to look again.
+    fn look_ahead(&self, due: &mut Vec<u32>, marks: &[Time]) -> Time {
+        due.resize(2 * BATCH, 0);
+        let mut count = 0;
+        let until = self.agenda.preview(BATCH, |event| {
+            due[count] = event / 2;
+            count += usize::from(event == first_is_due(event / 2) && count + 1 < 2 * BATCH);
+        });
+        lookahead::warm(&mut due[..count], &self.lanes, &self.entrances, &self.layout, marks);
+        until
     }
 
     fn clear(&mut self) {
