@@ -1,10 +1,187 @@
-//! Commands.
+//! `wardrop run`.
+
+mod closing;
+pub(crate) mod interrupt;
+mod progress;
+
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use anyhow::Context;
+use clap::value_parser;
+use tracing_subscriber::fmt::format::FmtSpan;
+use wardrop::run::{Event, Next, Overrides, Run};
+use wardrop_formats::fault::{Faults, Severity};
+use wardrop_formats::{output, results};
+
+use crate::Status;
+use progress::ProgressLines;
+
+const REPORT: &str = "report.html";
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Find the equilibrium of a scenario
+    #[command(after_help = "\
+Examples:
+  wardrop run -o results                  the embedded district
+  wardrop run city -o base --set assignment.target_gap=0.005
+  wardrop run city-with-bridge -o bridge --warm-start base
+
+Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 results written, but the target gap
+was missed or vehicles did not arrive.")]
+    Run(Arguments),
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A scenario folder [default: the embedded district]
+    scenario: Option<PathBuf>,
+    /// The folder for the results
+    #[arg(short, long, value_name = "OUT", default_value = "results")]
+    output: PathBuf,
+    /// A settings file to lay over the scenario's own; may be repeated
+    #[arg(long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// One setting, such as assignment.max_iterations=30; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The seed of all random draws
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    seed: Option<u64>,
+    /// The results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
+    /// Also write trajectories.csv: each vehicle's lane and times on each link
+    #[arg(long)]
+    trajectories: bool,
+    /// Go on from the last iteration of a run into OUT that was stopped
+    #[arg(long)]
+    resume: bool,
+    /// Start from the paths of earlier results, also if the scenario was edited since
+    #[arg(long, value_name = "RESULTS")]
+    warm_start: Option<PathBuf>,
+    /// Also write the map and charts, as OUT/report.html
+    #[arg(long)]
+    report: bool,
+    /// Print only warnings and errors
+    #[arg(short, long, conflicts_with = "verbose")]
+    quiet: bool,
+    /// Log each stage with its time; twice for more
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    verbose: u8,
+}
 
 impl Command {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Command::Run(arguments) = self;
+        start_log(arguments.verbose);
+        on_threads(arguments.threads.map(usize::from), || arguments.execute())?
     }
+}
+
+impl Arguments {
+    fn execute(&self) -> anyhow::Result<Status> {
+        let reading = tracing::debug_span!("reading").entered();
+        let read = match &self.scenario {
+            Some(folder) => Run::open(folder, &self.overrides()),
+            None => Run::example(wardrop::examples::DEFAULT, &self.overrides()),
+        }?;
+        self.warn(&read.warnings);
+        let earlier = self.warm_start.as_deref().map(results::read).transpose()?;
+        drop(reading);
+
+        let mut run = read.value.output(&self.output).trajectories(self.trajectories);
+        if let Some(earlier) = &earlier {
+            run = run.warm_start(earlier);
+        }
+        let (interrupted, mut lines) = (interrupt::watch(), ProgressLines::default());
+        let finished = run.resume(self.resume).execute(|event| {
+            match event {
+                Event::Started(start) => {
+                    self.warn(start.warnings);
+                    self.tell(&lines.opening(&self.title(), start, self.resume));
+                }
+                Event::Iterated(progress) => self.tell(&lines.iteration(progress)),
+                _ => {}
+            }
+            if interrupted.load(Ordering::Relaxed) { Next::Stop } else { Next::Go }
+        })?;
+
+        self.tell("\n");
+        self.warn(&finished.warnings());
+        let status = if finished.summary.missed() { Status::Missed } else { Status::Done };
+        if !self.quiet {
+            print(std::io::stdout(), &closing::lines(&finished, &self.output));
+        } else if status == Status::Missed {
+            print(
+                std::io::stderr(),
+                &format!("warning: {}\n", closing::verdict(&finished.summary)),
+            );
+        }
+        drop(finished);
+        let page = self.report.then(|| self.write_report()).transpose()?;
+        if !self.quiet {
+            print(std::io::stdout(), &closing::next_step(&self.output, page.as_deref()));
+        }
+        Ok(status)
+    }
+
+    fn overrides(&self) -> Overrides {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let files = self.config.iter().fold(Overrides::default(), |all, file| all.config(file));
+        self.set.iter().chain(&seed).fold(files, |all, setting| all.set(setting))
+    }
+
+    fn title(&self) -> String {
+        let embedded = format!("The embedded {}", wardrop::examples::DEFAULT);
+        self.scenario.as_ref().map_or(embedded, |folder| folder.display().to_string())
+    }
+
+    fn write_report(&self) -> anyhow::Result<PathBuf> {
+        let page = self.output.join(REPORT);
+        crate::report::write_page(&self.output, &page).context("the results have no report")?;
+        output::claim_file(&self.output, REPORT)?;
+        Ok(page)
+    }
+
+    fn tell(&self, text: &str) {
+        if !self.quiet {
+            print(std::io::stderr(), text);
+        }
+    }
+
+    fn warn(&self, faults: &Faults) {
+        for group in faults.groups() {
+            if !self.quiet || group.examples[0].severity != Severity::Note {
+                print(std::io::stderr(), &format!("{group}\n"));
+            }
+        }
+    }
+}
+
+/// A closed pipe must not cost the run its results.
+fn print(mut stream: impl std::io::Write, text: &str) {
+    let _ = stream.write_all(text.as_bytes());
+}
+
+/// Does the work on a pool of so many threads, or of one for each core.
+pub(crate) fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> T + Send,
+) -> anyhow::Result<T> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    Ok(pool.context("cannot start the threads: ask for fewer with --threads")?.install(work))
+}
+
+fn start_log(verbosity: u8) {
+    let levels = [tracing::Level::WARN, tracing::Level::DEBUG, tracing::Level::TRACE];
+    let log = tracing_subscriber::fmt()
+        .with_max_level(levels[usize::from(verbosity).min(2)])
+        .with_span_events(FmtSpan::CLOSE)
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_target(false)
+        .with_writer(std::io::stderr);
+    // A program that embeds the command may have a log of its own.
+    let _ = tracing::subscriber::set_global_default(log.finish());
 }

@@ -2,13 +2,13 @@
 
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 use super::manifest::{self, Contents, Manifest};
-use super::{OutputError, resolve};
+use super::{OutputError, resolve, write_file};
 
 /// The workshop's name where it has to lie inside the folder.
 const INNER_WORKSHOP: &str = ".wardrop-partial";
@@ -152,6 +152,14 @@ pub fn claim_folder(path: &Path, contents: Contents) -> Result<(), OutputError> 
         made.map_err(OutputError::at(path))?;
     }
     Ok(())
+}
+
+/// Counts a file that was added to one of our folders as ours, so that it goes when the folder is
+/// replaced.
+pub fn claim_file(folder: &Path, name: &str) -> Result<(), OutputError> {
+    let Some(mut manifest) = Manifest::read(folder) else { return Ok(()) };
+    manifest.add(name);
+    write_file(&folder.join(manifest::NAME), |file| file.write_all(manifest.text()?.as_bytes()))
 }
 
 fn check_replaceable(path: &Path, contents: Contents) -> Result<(), OutputError> {

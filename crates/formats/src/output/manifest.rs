@@ -63,8 +63,16 @@ impl Manifest {
                 manifest.entries.insert(name, sum);
             }
         }
-        fs::write(folder.join(NAME), serde_json::to_string_pretty(&manifest)? + "\n")?;
+        fs::write(folder.join(NAME), manifest.text()?)?;
         Ok(manifest)
+    }
+
+    pub fn add(&mut self, name: &str) {
+        self.entries.insert(name.into(), None);
+    }
+
+    pub fn text(&self) -> io::Result<String> {
+        Ok(serde_json::to_string_pretty(self)? + "\n")
     }
 
     pub fn lists(&self, name: &str) -> bool {

@@ -10,7 +10,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use file::write_file;
-pub use folder::{NewFolder, claim_folder};
+pub use folder::{NewFolder, claim_file, claim_folder};
 pub use manifest::Contents;
 pub use table::{Table, guarded, unguarded, write_rows};
 

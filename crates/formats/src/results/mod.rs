@@ -46,7 +46,8 @@ pub struct TimingFile {
     #[serde(flatten)]
     pub stages: Timing,
     pub writing_s: f64,
-    pub peak_memory_mb: f64,
+    /// Of the whole process; `None` where the system does not tell.
+    pub peak_memory_mb: Option<f64>,
     pub threads: usize,
 }
 
@@ -68,22 +69,29 @@ pub fn write(
     outcome: &Outcome,
     trajectories: bool,
 ) -> Result<Summary, OutputError> {
+    let summary = Summary::of(scenario, outcome);
+    write_with(folder, scenario, outcome, &summary, trajectories).map(|()| summary)
+}
+
+/// The same, for a caller who has the summary.
+pub fn write_with(
+    folder: &Path,
+    scenario: &Scenario,
+    outcome: &Outcome,
+    summary: &Summary,
+    trajectories: bool,
+) -> Result<(), OutputError> {
     let write_tables = || {
         let tables = Tables::new(scenario, outcome);
         let mut names = tables.names();
         names.retain(|&name| trajectories || name != "trajectories");
-        names
-            .par_iter()
-            .filter_map(|name| tables.get(name))
+        let tables = names.par_iter().filter_map(|name| tables.get(name));
+        tables
             .try_for_each(|table| table.save(&folder.join(table.name).with_added_extension("csv")))
     };
-    let write_rest = || {
-        snapshot::write(folder, scenario, outcome)?;
-        let summary = Summary::of(scenario, outcome);
-        write_json(&folder.join("summary.json"), &summary).map(|()| summary)
-    };
-    let (tables, summary) = rayon::join(write_tables, write_rest);
-    tables.and(summary)
+    let (tables, snapshot) =
+        rayon::join(write_tables, || snapshot::write(folder, scenario, outcome));
+    tables.and(snapshot).and_then(|()| write_json(&folder.join("summary.json"), summary))
 }
 
 pub fn read(folder: &Path) -> Result<Results, Fault> {

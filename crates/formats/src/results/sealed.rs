@@ -1,7 +1,8 @@
 //! Binary files of our own, behind a magic number, a version and a checksum, so that a foreign,
 //! newer, cut or damaged file is refused before a byte of it is decoded.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use crate::fault::Fault;
@@ -34,6 +35,13 @@ impl Seal {
         self.verify(&bytes).map_err(|cause| self.refuse(file, cause))?;
         bytes.drain(..HEADER);
         Ok(bytes)
+    }
+
+    /// Whether a file starts as one of this kind does, whole or not.
+    pub fn marks(&self, file: &Path) -> bool {
+        let mut start = Vec::new();
+        let read = File::open(file).and_then(|file| file.take(8).read_to_end(&mut start));
+        read.is_ok() && self.magic.starts_with(&start)
     }
 
     pub fn refuse(&self, file: &Path, cause: impl Into<String>) -> Fault {

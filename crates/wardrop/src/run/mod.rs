@@ -1,1 +1,350 @@
-//! The `run` module.
+//! A whole run: from a scenario to a results folder, with checkpoints on the way.
+//!
+//! ```
+//! use wardrop::run::{Next, Overrides, Run};
+//!
+//! let overrides = Overrides::default().set("assignment.max_iterations=2");
+//! let finished = Run::example("district", &overrides)?.value.execute(|_| Next::Go)?;
+//! assert_eq!(finished.summary.iterations, 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod checkpoint;
+mod finished;
+mod warm_start;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use wardrop_formats::counts::{self, Counts};
+use wardrop_formats::fault::{Checked, Fault, Faults};
+use wardrop_formats::output::{Contents, NewFolder, OutputError};
+pub use wardrop_formats::results::{Results, Summary};
+use wardrop_formats::scenario;
+pub use wardrop_formats::scenario::{Files, Overrides};
+use wardrop_network::settings::Method;
+use wardrop_network::{ModelError, Scenario, Vehicles};
+use wardrop_reassign::Rule;
+
+use crate::{Assignment, Progress, examples, webster};
+use checkpoint::Checkpoints;
+pub use finished::Finished;
+pub use warm_start::start_from_earlier;
+
+/// Under the averaging methods, the most earlier iterations that a warm start counts as made.
+/// From none, the first steps would undo the start; from many, they could not follow an edit.
+const MAX_HEAD_START: u32 = 10;
+
+/// The most rows of `link_performance.csv` that the period of the demand may ask for.
+const MAX_LINK_ROWS: f64 = 2e8;
+
+/// A scenario, and how to run it. The work is done on the current rayon pool.
+#[must_use]
+pub struct Run<'a> {
+    scenario: Scenario,
+    counts: Option<CountsFile>,
+    output: Option<PathBuf>,
+    trajectories: bool,
+    checkpoints: bool,
+    resume: bool,
+    earlier: Option<&'a Results>,
+    rule: Option<Box<dyn Rule + 'a>>,
+    started: Instant,
+}
+
+#[derive(Debug)]
+struct CountsFile {
+    counts: Counts,
+    bytes: Vec<u8>,
+}
+
+/// What a run tells its observer.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Once, before the first loading.
+    Started(Start<'a>),
+    Iterated(Progress<'a>),
+}
+
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Start<'a> {
+    pub scenario: &'a Scenario,
+    pub vehicles: &'a Vehicles,
+    /// What the run assumes or leaves out.
+    pub warnings: &'a Faults,
+    pub from: StartingPoint,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StartingPoint {
+    Cold,
+    /// So many vehicles start on a path of the earlier results.
+    Warm {
+        vehicles: usize,
+    },
+    /// This iteration is loaded again.
+    Checkpoint {
+        iteration: u32,
+    },
+}
+
+/// The observer's answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    Go,
+    /// End with the results of this iteration, or of the first.
+    Stop,
+    /// End with [`RunError::Abandoned`], and write no results.
+    Abandon,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    #[error(transparent)]
+    Input(#[from] Fault),
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error(transparent)]
+    Output(#[from] OutputError),
+    #[error("the run was abandoned")]
+    Abandoned,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(scenario: Scenario) -> Self {
+        Run {
+            scenario,
+            counts: None,
+            output: None,
+            trajectories: false,
+            checkpoints: true,
+            resume: false,
+            earlier: None,
+            rule: None,
+            started: Instant::now(),
+        }
+    }
+
+    /// A scenario folder, with its `counts.csv` if it has one.
+    pub fn open(folder: &Path, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
+        let (started, file) = (Instant::now(), folder.join(counts::FILE));
+        let read = scenario::read(folder, overrides)?;
+        let bytes = file.exists().then(|| std::fs::read(&file)).transpose();
+        let bytes = bytes.map_err(|error| Fault::unreadable(&file, &error))?;
+        Run::with_counts(read, &file, bytes, started)
+    }
+
+    /// A scenario folder that is held in memory.
+    pub fn from_files(files: &Files, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
+        let (started, bytes) = (Instant::now(), files.get(counts::FILE).cloned());
+        let read = scenario::read_files(files, overrides)?;
+        Run::with_counts(read, counts::FILE.as_ref(), bytes, started)
+    }
+
+    /// One of the [`examples`].
+    pub fn example(name: &str, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
+        let unknown = |error: examples::UnknownExample| {
+            Fault::error("unknown-example", error.to_string(), "")
+        };
+        let files = examples::named(name).map_err(unknown)?.files.iter();
+        Run::from_files(
+            &files.map(|&(name, bytes)| (name.into(), bytes.into())).collect(),
+            overrides,
+        )
+    }
+
+    fn with_counts(
+        read: Checked<Scenario>,
+        file: &Path,
+        bytes: Option<Vec<u8>>,
+        started: Instant,
+    ) -> Result<Checked<Self>, Faults> {
+        let (mut run, mut faults) = (Run { started, ..Run::new(read.value) }, read.warnings);
+        if let Some(bytes) = bytes {
+            let parsed = parse_counts(&file.display().to_string(), bytes.clone(), &run.scenario);
+            if let Some(Checked { value, warnings }) = faults.keep(parsed) {
+                faults.append(warnings);
+                run.counts = Some(CountsFile { counts: value, bytes });
+            }
+        }
+        faults.finish(run)
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The scenario folder, as wardrop writes it.
+    pub fn files(&self) -> Files {
+        scenario_files(&self.scenario, self.counts.as_ref())
+    }
+
+    /// The results folder. Without one, nothing is written.
+    pub fn output(self, folder: impl Into<PathBuf>) -> Self {
+        Run { output: Some(folder.into()), ..self }
+    }
+
+    /// Whether to record lanes and write `trajectories.csv`.
+    pub fn trajectories(self, trajectories: bool) -> Self {
+        Run { trajectories, ..self }
+    }
+
+    pub fn without_checkpoints(self) -> Self {
+        Run { checkpoints: false, ..self }
+    }
+
+    /// Whether to go on from the output's checkpoint, if it has one.
+    pub fn resume(self, resume: bool) -> Self {
+        Run { resume, ..self }
+    }
+
+    /// Starts from the paths of an earlier run, of this scenario or of one like it.
+    pub fn warm_start(self, earlier: &'a Results) -> Self {
+        Run { earlier: Some(earlier), ..self }
+    }
+
+    /// Takes the place of the rule that `assignment.method` names.
+    pub fn rule(self, rule: Box<dyn Rule + 'a>) -> Self {
+        Run { rule: Some(rule), ..self }
+    }
+
+    pub fn execute(
+        mut self,
+        mut observe: impl FnMut(Event<'_>) -> Next,
+    ) -> Result<Finished, RunError> {
+        let planned_signals = webster::plan_signals(&mut self.scenario)?;
+        let scenario = &self.scenario;
+        let mut assignment =
+            tracing::debug_span!("setup").in_scope(|| Assignment::new(scenario))?;
+        check_size(scenario, assignment.vehicles())?;
+        if self.trajectories {
+            assignment.keep_lanes();
+        }
+        let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
+        let folder = self.output.as_deref().map(begin).transpose()?;
+        let mut checkpoints = match (&self.output, &folder) {
+            (Some(output), Some(folder)) if self.checkpoints => {
+                Some(Checkpoints::new(output, folder, scenario)?)
+            }
+            _ => None,
+        };
+
+        let mut warnings = Faults::default();
+        let omitted = |what| Fault::warning("left-out", what, "");
+        warnings.extend(assignment.omissions().into_iter().map(omitted));
+        let saved = checkpoints.as_ref().filter(|_| self.resume).map(|all| all.latest(&assignment));
+        let (from, head_start) = match (saved.transpose()?.flatten(), self.earlier) {
+            (Some((state, head_start)), _) => {
+                let iteration = state.iterations.len() as u32;
+                assignment.resume(state);
+                (StartingPoint::Checkpoint { iteration }, head_start)
+            }
+            (None, Some(earlier)) => warm_start(&mut assignment, scenario, earlier, &mut warnings),
+            (None, None) => (StartingPoint::Cold, 0),
+        };
+        if let Some(rule) = self.rule.take().or_else(|| rule_under_way(scenario, head_start)) {
+            assignment.set_rule(rule);
+        }
+
+        let vehicles = assignment.vehicles();
+        let mut next =
+            observe(Event::Started(Start { scenario, vehicles, warnings: &warnings, from }));
+        if next == Next::Abandon {
+            return Err(RunError::Abandoned);
+        }
+        let mut saving = Ok(());
+        let outcome = assignment.run(|progress| {
+            match observe(Event::Iterated(progress)) {
+                Next::Go => {}
+                answer => next = answer,
+            }
+            if let Some(checkpoints) = checkpoints.as_mut().filter(|_| next != Next::Abandon) {
+                saving = checkpoints.save(progress, head_start);
+            }
+            let goes_on = next == Next::Go && saving.is_ok();
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        saving?;
+        if next == Next::Abandon {
+            return Err(RunError::Abandoned);
+        }
+
+        let results = Results { scenario: self.scenario, outcome };
+        let mut finished = Finished::new(results, self.counts, planned_signals, self.started);
+        if let Some(folder) = folder {
+            if let Some(checkpoints) = &mut checkpoints {
+                checkpoints.conclude(finished.results.outcome.stop_reason)?;
+            }
+            finished.fill(folder.path())?;
+            folder.commit()?;
+            checkpoints.into_iter().for_each(Checkpoints::clear);
+        }
+        Ok(finished)
+    }
+}
+
+fn scenario_files(scenario: &Scenario, counts: Option<&CountsFile>) -> Files {
+    let mut files = scenario::to_files(scenario);
+    files.extend(counts.map(|file| (counts::FILE.into(), file.bytes.clone())));
+    files
+}
+
+fn warm_start(
+    assignment: &mut Assignment<'_>,
+    scenario: &Scenario,
+    earlier: &Results,
+    warnings: &mut Faults,
+) -> (StartingPoint, u32) {
+    let vehicles = start_from_earlier(assignment, scenario, &earlier.scenario, &earlier.outcome);
+    if vehicles > 0 {
+        return (
+            StartingPoint::Warm { vehicles },
+            earlier.outcome.last().number.min(MAX_HEAD_START),
+        );
+    }
+    if !assignment.vehicles().groups.is_empty() {
+        let cause = "no path of the earlier results fits this scenario, so the run starts cold";
+        let remedy = "warm-start from a scenario with the same link and zone ids";
+        warnings.add(Fault::warning("cold-start", cause, remedy));
+    }
+    (StartingPoint::Cold, 0)
+}
+
+/// An averaging method with the steps that it takes after `head_start` iterations.
+fn rule_under_way<'a>(scenario: &Scenario, head_start: u32) -> Option<Box<dyn Rule + 'a>> {
+    let (settings, step) = (&scenario.settings, scenario.settings.assignment.step);
+    if head_start == 0 || settings.assignment.method == Method::Anticipate {
+        return None;
+    }
+    Some(wardrop_reassign::flows::rule_with_step(settings, move |k| step.at(k + head_start)))
+}
+
+/// Refuses now what could not be written at the end.
+fn check_size(scenario: &Scenario, vehicles: &Vehicles) -> Result<(), ModelError> {
+    let (Some(first), Some(last)) = (vehicles.all.first(), vehicles.all.last()) else {
+        return Ok(());
+    };
+    let interval = scenario.settings.loading.report_interval;
+    let intervals = ((last.departure - first.departure).seconds() / interval).ceil();
+    let rows = intervals * scenario.network.links.len() as f64;
+    if rows <= MAX_LINK_ROWS {
+        return Ok(());
+    }
+    Err(ModelError(format!(
+        "link_performance.csv would have over {rows} rows, and the limit is {MAX_LINK_ROWS}: \
+         raise loading.report_interval from {interval}"
+    )))
+}
+
+fn parse_counts(_: &str, bytes: Vec<u8>, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
+    let unreadable = |error| Fault::unreadable(counts::FILE, &error);
+    let scratch = tempfile::tempdir().map_err(unreadable)?;
+    let file = scratch.path().join(counts::FILE);
+    std::fs::write(&file, bytes).map_err(unreadable)?;
+    counts::read(&file, scenario)
+}

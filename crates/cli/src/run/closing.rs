@@ -1,0 +1,116 @@
+//! The last lines of a run: what happened, and where the results are.
+
+use std::path::Path;
+
+use wardrop::run::{Finished, Summary};
+use wardrop_network::StopReason;
+use wardrop_network::settings::GapKind;
+
+use super::progress::{counted, duration, grouped, percent};
+
+pub fn lines(finished: &Finished, output: &Path) -> String {
+    let Finished { summary, timing, .. } = finished;
+    let mut lines = vec![verdict(summary), arrivals(summary)];
+    lines.extend(finished.fit().map(|fit| format!("The {fit}.")));
+    if finished.planned_signals > 0 {
+        lines.push(format!(
+            "{} had no plan and got one by Webster's method. To edit the plans, copy signal_*.csv \
+             and movement.csv from the results into the scenario.",
+            counted(finished.planned_signals as u64, "signal")
+        ));
+    }
+    let ends = &timing.stages.iteration_ends_s;
+    let iterating = ends.last().map_or(0.0, |end| end - timing.stages.setup_s);
+    lines.push(format!(
+        "It took {} on {}: {} per iteration.",
+        duration(timing.total_s),
+        counted(timing.threads as u64, "thread"),
+        duration(iterating / ends.len() as f64),
+    ));
+    match summary.stop_reason {
+        StopReason::Interrupted => lines.push("To go on, run it again with --resume.".into()),
+        StopReason::MaxIterations if summary.missed() => lines.push(format!(
+            "To go on, add: --resume --set assignment.max_iterations={}",
+            (2 * summary.iterations).max(20)
+        )),
+        _ => {}
+    }
+    lines.push(format!("The results are in {}\n", output.display()));
+    lines.join("\n")
+}
+
+pub fn next_step(output: &Path, page: Option<&Path>) -> String {
+    match page {
+        Some(page) => format!("The map and charts are in {}\n", page.display()),
+        None => format!("For a map and charts: wardrop report {} -o report.html\n", word(output)),
+    }
+}
+
+pub fn verdict(summary: &Summary) -> String {
+    let (gap, settings) = (&summary.gap, &summary.settings.assignment);
+    let (kind, overall, worst) = match settings.stop_on {
+        GapKind::Path => ("path", gap.path, gap.path_worst_interval),
+        _ => ("vehicle", gap.vehicle, gap.vehicle_worst_interval),
+    };
+    let ending = match summary.stop_reason {
+        StopReason::Interrupted => "Interrupted after",
+        _ if settings.target_gap == 0.0 => "Finished",
+        _ if summary.converged => "Converged after",
+        _ => "Not converged after",
+    };
+    let mut line = format!(
+        "{ending} {}: the {kind} gap is {}, and {} in the worst interval",
+        counted(summary.iterations.into(), "iteration"),
+        percent(overall),
+        percent(worst),
+    );
+    if let Some(own) = gap.own {
+        line += &format!("; the method is {} from its own goal", percent(own));
+    }
+    if settings.target_gap > 0.0 {
+        line += &format!(" (target {})", percent(settings.target_gap));
+    }
+    if summary.interventions > 0 {
+        line += &format!(". Gridlock took {}", counted(summary.interventions, "intervention"));
+    }
+    line + "."
+}
+
+fn arrivals(summary: &Summary) -> String {
+    let demand = &summary.demand;
+    let vehicles = counted(demand.generated, "vehicle");
+    let mut line = match (demand.generated, demand.unfinished) {
+        (0, _) => "No vehicle drove.".into(),
+        (_, 0) => format!("All {vehicles} arrived."),
+        _ => format!("Only {} of {vehicles} arrived.", grouped(demand.arrived)),
+    };
+    if demand.arrived > 0 {
+        line += &format!(" The mean trip takes {}", duration(summary.mean_travel_time));
+        if demand.unfinished == 0 {
+            line += &format!(", of which {} is delay", duration(summary.congestion.mean_delay));
+        }
+        line += ".";
+    }
+    let left_out = [(demand.intrazonal, "stay within a zone"), (demand.unroutable, "have no path")];
+    for (volume, reason) in left_out.into_iter().filter(|&(volume, _)| volume >= 0.5) {
+        line += &format!(
+            "\nTrips that {reason}, and were not loaded: {}.",
+            grouped(volume.round() as u64)
+        );
+    }
+    line
+}
+
+/// A path as one word of a command that the user can paste.
+fn word(path: &Path) -> String {
+    let text = path.display().to_string();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text };
+    let plain = if cfg!(windows) { "-_./:\\" } else { "-_./:+,@" };
+    if text.chars().all(|letter| letter.is_alphanumeric() || plain.contains(letter)) {
+        text
+    } else if cfg!(windows) {
+        format!("\"{text}\"")
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}

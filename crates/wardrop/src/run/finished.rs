@@ -1,0 +1,208 @@
+//! A run that has ended, and its folder.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use wardrop_formats::counts::{self, Comparison, Fit};
+use wardrop_formats::fault::{Fault, Faults, counted, quoted};
+use wardrop_formats::output::{Contents, NewFolder, OutputError, write_file};
+use wardrop_formats::results::{self, Congestion, Results, Summary, TimingFile};
+
+use super::{CountsFile, Files};
+
+/// The links or zones that one warning names.
+const NAMED: usize = 5;
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finished {
+    pub results: Results,
+    pub summary: Summary,
+    pub timing: TimingFile,
+    /// The signals that had no plan, and that this run gave one by Webster's method.
+    pub planned_signals: usize,
+    counts: Option<CountsFile>,
+}
+
+impl Finished {
+    pub(super) fn new(
+        results: Results,
+        counts: Option<CountsFile>,
+        planned_signals: usize,
+        started: Instant,
+    ) -> Finished {
+        let summary = Summary::of(&results.scenario, &results.outcome);
+        let timing = TimingFile {
+            total_s: started.elapsed().as_secs_f64(),
+            stages: results.outcome.timing.clone(),
+            writing_s: 0.0,
+            peak_memory_mb: peak_memory_mb(),
+            threads: rayon::current_num_threads(),
+        };
+        Finished { results, summary, timing, planned_signals, counts }
+    }
+
+    /// Reads a results folder back.
+    pub fn read(folder: &Path) -> Result<Finished, Fault> {
+        let (results, file) = (results::read(folder)?, folder.join(counts::FILE));
+        let counts = std::fs::read(&file).ok().and_then(|bytes| {
+            let parsed = super::parse_counts(counts::FILE, bytes.clone(), &results.scenario);
+            Some(CountsFile { counts: parsed.ok()?.value, bytes })
+        });
+        let (summary, timing) = (Summary::read(folder)?, TimingFile::read(folder));
+        Ok(Finished {
+            results,
+            summary,
+            timing: timing.unwrap_or_default(),
+            planned_signals: 0,
+            counts,
+        })
+    }
+
+    /// Writes a results folder, whole or not at all.
+    pub fn save(&self, folder: &Path) -> Result<(), OutputError> {
+        let folder = NewFolder::begin(folder, Contents::RESULTS)?;
+        self.write_all_but_timing(folder.path())?;
+        self.timing.write(folder.path())?;
+        folder.commit()
+    }
+
+    /// Writes the run's own folder, which counts towards its time.
+    pub(super) fn fill(&mut self, folder: &Path) -> Result<(), OutputError> {
+        let started = Instant::now();
+        tracing::debug_span!("writing").in_scope(|| self.write_all_but_timing(folder))?;
+        self.timing.writing_s = started.elapsed().as_secs_f64();
+        self.timing.total_s += self.timing.writing_s;
+        self.timing.peak_memory_mb = peak_memory_mb();
+        self.timing.write(folder)
+    }
+
+    fn write_all_but_timing(&self, folder: &Path) -> Result<(), OutputError> {
+        let Results { scenario, outcome } = &self.results;
+        let trajectories = outcome.loading.trajectories.keep_lanes;
+        results::write_with(folder, scenario, outcome, &self.summary, trajectories)?;
+        if self.planned_signals > 0 {
+            let mut plans = self.scenario_files();
+            plans.retain(|name, _| name.starts_with("signal_") || name == "movement.csv");
+            for (name, bytes) in plans {
+                write_file(&folder.join(name), |file| file.write_all(&bytes))?;
+            }
+        }
+        let Some(CountsFile { counts, bytes }) = &self.counts else { return Ok(()) };
+        write_file(&folder.join(counts::FILE), |file| file.write_all(bytes))?;
+        Comparison::new(counts, outcome).table(scenario).save(&folder.join(counts::FIT_FILE))
+    }
+
+    /// The folder of the scenario as it was run.
+    pub fn scenario_files(&self) -> Files {
+        super::scenario_files(&self.results.scenario, self.counts.as_ref())
+    }
+
+    /// To the scenario's `counts.csv`, if it has one.
+    pub fn fit(&self) -> Option<Fit> {
+        self.counts.as_ref().map(|file| Comparison::new(&file.counts, &self.results.outcome).fit())
+    }
+
+    /// What a reader of these results should know: trips that did not drive or did not arrive,
+    /// gridlocks, an overloaded network, and counts that no one passes.
+    pub fn warnings(&self) -> Faults {
+        let mut warnings = Faults::default();
+        warnings.extend(self.unroutable());
+        warnings.extend(self.unfinished());
+        warnings.extend(self.gridlocks());
+        warnings.extend(overload(&self.summary.congestion));
+        if let Some(file) = &self.counts {
+            warnings.append(file.counts.unused(&self.results.scenario, &self.results.outcome));
+        }
+        warnings
+    }
+
+    fn unroutable(&self) -> impl Iterator<Item = Fault> {
+        let Results { scenario, outcome } = &self.results;
+        let remedy = format!(
+            "connect the zones, or take the trips out; unroutable.csv lists all {}",
+            trips(self.summary.demand.unroutable)
+        );
+        outcome.vehicles.unroutable.iter().map(move |demand| {
+            let [origin, destination] =
+                [demand.origin, demand.destination].map(|z| quoted(&scenario.network.zones[z].id));
+            let cause = format!(
+                "unroutable: {} of class {} from zone {origin} to zone {destination}, because {}",
+                trips(demand.volume),
+                quoted(&scenario.settings.classes[demand.class].name),
+                demand.cause
+            );
+            Fault::warning("unroutable", cause, &remedy)
+        })
+    }
+
+    fn unfinished(&self) -> Option<Fault> {
+        let unfinished = self.summary.demand.unfinished as usize;
+        let cause = format!(
+            "{} had not arrived when the loading was cut off at {:.0} s",
+            counted(unfinished, "vehicle"),
+            self.summary.congestion.end
+        );
+        let remedy = "look for a closure that never ends, or raise loading.max_overrun; \
+                      in trips.csv their arrival is empty";
+        (unfinished > 0).then(|| Fault::warning("unfinished", cause, remedy))
+    }
+
+    fn gridlocks(&self) -> impl Iterator<Item = Fault> {
+        let links = &self.results.scenario.network.links;
+        let mut worst_first: Vec<_> = self.results.outcome.loading.gridlocks.iter().collect();
+        worst_first.sort_by_key(|ring| std::cmp::Reverse(ring.interventions));
+        worst_first.into_iter().map(|ring| {
+            let names: Vec<String> = ring.links.iter().map(|&id| quoted(&links[id].id)).collect();
+            let cause = format!(
+                "gridlock on links {} from {:.0} s to {:.0} s took {}",
+                names.join(", "),
+                ring.first.seconds(),
+                ring.last.seconds(),
+                counted(ring.interventions as usize, "intervention"),
+            );
+            let remedy = "check the lanes and turns there, or lower the demand; \
+                          gridlocks.csv lists every ring";
+            Fault::warning("gridlock", cause, remedy)
+        })
+    }
+}
+
+fn trips(volume: f64) -> String {
+    let rounded = (volume * 100.0).round() / 100.0;
+    format!("{rounded} trip{}", if rounded == 1.0 { "" } else { "s" })
+}
+
+fn overload(congestion: &Congestion) -> Option<Fault> {
+    if !congestion.overloaded {
+        return None;
+    }
+    let mut cause = format!(
+        "the network is overloaded: the mean trip loses {:.0} min in queues on top of {:.0} min \
+         of driving, and the queues last {:.0} min past the last departure",
+        congestion.mean_delay / 60.0,
+        congestion.mean_free_flow_time / 60.0,
+        (congestion.end - congestion.last_departure) / 60.0,
+    );
+    let links = congestion.worst_links.iter().map(|at| (&at.link_id, at.vehicle_hours_lost));
+    let zones = congestion.worst_origins.iter().map(|at| (&at.zone_id, at.vehicle_hours_lost));
+    for (lead, places) in [
+        ("Vehicle-hours lost, worst first, on links", links.collect::<Vec<_>>()),
+        ("Vehicle-hours of waiting to leave zones", zones.collect()),
+    ] {
+        let name = |&(id, hours): &(&String, f64)| format!("{} ({hours:.0})", quoted(id));
+        let named: Vec<String> = places.iter().take(NAMED).map(name).collect();
+        if !named.is_empty() {
+            cause += &format!(". {lead} {}", named.join(", "));
+        }
+    }
+    let remedy = "check the capacities there and the period of the demand, or lower demand.scale";
+    Some(Fault::warning("overloaded", cause, remedy))
+}
+
+fn peak_memory_mb() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(kilobytes.trim().strip_suffix(" kB")?.parse::<f64>().ok()? / 1_024.0)
+}

@@ -1,0 +1,116 @@
+//! Starting from the paths of an earlier run, also after the network or the demand was edited.
+//!
+//! Links, zones and classes are matched by name. A vehicle takes the path of the earlier vehicle
+//! between the same zones that left nearest in time, of its own class if there is one. So an
+//! unchanged scenario starts exactly where it ended, and a changed one with the same shares.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use wardrop_network::{
+    ClassId, Graph, LinkId, Outcome, PathId, Scenario, Time, TurnId, VehicleId, ZoneId,
+};
+
+use crate::Assignment;
+
+/// Returns how many vehicles of `assignment`, which is of `scenario`, start on an earlier path.
+/// The others start as in a cold run.
+pub fn start_from_earlier(
+    assignment: &mut Assignment<'_>,
+    scenario: &Scenario,
+    earlier_scenario: &Scenario,
+    earlier: &Outcome,
+) -> usize {
+    let paths = translated_paths(assignment.graph(), scenario, earlier_scenario, earlier);
+    let precedents = precedents(scenario, earlier_scenario, earlier, &paths);
+    let vehicles = assignment.vehicles();
+    let mut chosen: Vec<Option<PathId>> = vec![None; vehicles.len()];
+    for group in &vehicles.groups {
+        let between = equal_run(&precedents, (group.origin, group.destination), |p| p.zones);
+        let Some(any) = between.first() else { continue };
+        let candidates = match equal_run(between, Some(group.class), |p| p.class) {
+            [] => equal_run(between, any.class, |p| p.class),
+            own_class => own_class,
+        };
+        let departure = |&id: &VehicleId| vehicles.all[id].departure;
+        for together in vehicles.members(group).chunk_by(|a, b| departure(a) == departure(b)) {
+            let models = nearest(candidates, departure(&together[0])).iter().cycle();
+            together.iter().zip(models).for_each(|(&id, model)| chosen[id] = Some(model.path));
+        }
+    }
+    assignment.start_from(|id| paths[chosen[id]?].as_deref())
+}
+
+/// An earlier vehicle, in the ids of the new scenario.
+struct Precedent {
+    zones: (ZoneId, ZoneId),
+    class: Option<ClassId>,
+    departure: Time,
+    path: PathId,
+}
+
+/// By earlier path: its turns in the new graph, unless a link or a turn is gone.
+fn translated_paths(
+    graph: &Graph,
+    scenario: &Scenario,
+    earlier_scenario: &Scenario,
+    earlier: &Outcome,
+) -> Vec<Option<Vec<TurnId>>> {
+    let (old, new) = (&earlier_scenario.network.links, &scenario.network.links);
+    let links = matches(old, new, |link| &link.id, LinkId::new);
+    let turns: Vec<Option<TurnId>> = (earlier.graph.turns.iter())
+        .map(|turn| {
+            let to = if let Some(to) = turn.to { Some(links[to]?) } else { None };
+            graph.turn(links[turn.from]?, to)
+        })
+        .collect();
+    let paths = &earlier.routes.paths;
+    let translate = |path| paths.get(PathId::new(path)).iter().map(|&turn| turns[turn]).collect();
+    (0..paths.len()).into_par_iter().map(translate).collect()
+}
+
+/// Ordered by zones, class and departure.
+fn precedents(
+    scenario: &Scenario,
+    earlier_scenario: &Scenario,
+    earlier: &Outcome,
+    paths: &[Option<Vec<TurnId>>],
+) -> Vec<Precedent> {
+    let (old, new) = (earlier_scenario, scenario);
+    let zones = matches(&old.network.zones, &new.network.zones, |zone| &zone.id, ZoneId::new);
+    let classes = matches(&old.settings.classes, &new.settings.classes, |c| &c.name, ClassId::new);
+    let mut all: Vec<Precedent> = (earlier.vehicles.all.iter().zip(&earlier.routes.chosen))
+        .filter(|&(vehicle, &path)| vehicle.group.is_some() && paths[path].is_some())
+        .filter_map(|(vehicle, &path)| {
+            let zones = (zones[vehicle.origin]?, zones[vehicle.destination]?);
+            let (class, departure) = (classes[vehicle.class], vehicle.departure);
+            Some(Precedent { zones, class, departure, path })
+        })
+        .collect();
+    all.par_sort_by_key(|precedent| (precedent.zones, precedent.class));
+    all
+}
+
+/// For each old item, the id of the new one with its name.
+fn matches<T, Id>(
+    old: &[T],
+    new: &[T],
+    name: fn(&T) -> &String,
+    id: fn(usize) -> Id,
+) -> Vec<Option<Id>> {
+    let positions: HashMap<&String, usize> = new.iter().map(name).zip(0..).collect();
+    old.iter().map(|item| positions.get(name(item)).copied().map(id)).collect()
+}
+
+fn equal_run<T, K: Ord>(sorted: &[T], wanted: K, key: impl Fn(&T) -> K) -> &[T] {
+    let rest = &sorted[sorted.partition_point(|item| key(item) < wanted)..];
+    &rest[..rest.partition_point(|item| key(item) == wanted)]
+}
+
+/// Those of `candidates`, which are not empty, that left closest to `time`.
+fn nearest(candidates: &[Precedent], time: Time) -> &[Precedent] {
+    let after = candidates.partition_point(|precedent| precedent.departure < time);
+    let around = &candidates[after.saturating_sub(1)..candidates.len().min(after + 1)];
+    let closest = around.iter().map(|p| p.departure).min_by_key(|other| other.0.abs_diff(time.0));
+    equal_run(candidates, closest, |precedent| Some(precedent.departure))
+}
