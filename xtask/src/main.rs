@@ -3,15 +3,22 @@
 mod bench;
 mod common;
 mod district;
+mod lint;
 mod package;
 mod papers;
 mod picture;
+mod test;
+mod tools;
 mod validate;
 
 use clap::Parser;
 
 #[derive(Parser)]
 enum Task {
+    #[command(flatten)]
+    Test(test::Task),
+    #[command(flatten)]
+    Lint(lint::Task),
     #[command(flatten)]
     Bench(bench::Task),
     #[command(flatten)]
@@ -28,6 +35,8 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Test(task) => task.execute(),
+        Task::Lint(task) => task.execute(),
         Task::Bench(task) => task.execute(),
         Task::District(task) => task.execute(),
         Task::Validate(task) => task.execute(),
