@@ -1,4 +1,11 @@
-//! Whole-program tests.
+//! `wardrop run`: its files, its endings, checkpoints and warm starts.
 
 #[path = "../support/mod.rs"]
 mod support;
+
+mod endings;
+mod folders;
+mod place;
+mod resume;
+mod tables;
+mod warm_start;
