@@ -6,6 +6,7 @@
 //! second, except in [`settings`], which holds the user's own units.
 
 mod best_paths;
+mod class_costs;
 pub mod conditions;
 mod crossroads;
 mod demand;
@@ -27,6 +28,7 @@ mod turn_times;
 mod vehicles;
 
 pub use best_paths::*;
+pub use class_costs::ClassCosts;
 pub use crossroads::Crossroads;
 pub use demand::*;
 pub use graph::*;

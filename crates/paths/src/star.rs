@@ -69,7 +69,7 @@ impl Star {
         self.open.clear();
         let (ruler, start) = (table.ruler(), table.clock(departure));
         for &link in ways.graph.start_links(origin) {
-            let elapsed = table.origin_row(link).map_or(0.0, |row| ruler.place(start).read(row));
+            let elapsed = table.origin_row(link).map_or(0.0, |row| row.at(ruler.place(start)));
             let (link, via) = (link.0, TurnId(NONE));
             let label = Label { link, elapsed, charges: 0.0, parent: NONE, via, rival: NONE };
             self.offer(label, elapsed + potential(link), bound);
@@ -91,7 +91,7 @@ impl Star {
                 if from.elapsed + from.charges + free_cost + ahead >= bound {
                     continue;
                 }
-                let elapsed = from.elapsed + (place.read(table.row(via)) + slower_by);
+                let elapsed = from.elapsed + (table.row(via).at(place) + slower_by);
                 let charges = from.charges + charge;
                 if link == Step::END {
                     arrive(Arrival { elapsed, charges, last_turn: via, label: parent }, &mut bound);

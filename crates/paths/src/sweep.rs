@@ -69,7 +69,7 @@ impl Sweep {
         }
         for &link in ways.graph.start_links(origin) {
             let waits = table.origin_row(link);
-            let wait = |start| waits.map_or(0.0, |row| table.ruler().place(start).read(row));
+            let wait = |start| waits.map_or(0.0, |row| row.at(table.ruler().place(start)));
             let elapsed = std::array::from_fn(|i| wait(self.starts[i]).min(self.limits[i]));
             self.labels[link] = Labels { elapsed, via: [NO_TURN; WIDTH] };
             self.visits[link] = Visit { sweep: self.number, queued_at: elapsed[0] };
@@ -91,7 +91,7 @@ impl Sweep {
             let link = ways.graph.turns[turn].from;
             if self.visits[link].sweep == self.number {
                 let (entry, step) = (self.labels[link].elapsed[slot], ways.steps[turn]);
-                let time = table.ruler().place(self.starts[slot] + entry).read(table.row(turn));
+                let time = table.row(turn).at(table.ruler().place(self.starts[slot] + entry));
                 let cost = entry + time + step.slower_by + step.charge;
                 if cost < least {
                     (least, last) = (cost, turn.0);
@@ -112,15 +112,15 @@ impl Sweep {
     fn scan(&mut self, ways: &Ways<'_>, table: &TurnTimes, link: LinkId, queued_at: f32) {
         let entries = self.labels[link].elapsed;
         let (per_second, last_bin) = (table.ruler().per_second, table.bins.count - 1);
+        let (starts, limits) = (self.starts, self.limits);
         let mut places = [0.0; WIDTH];
         // The bits of a number that is not negative sort as it does, and vectorise better.
         let (mut earliest, mut latest) = (i32::MAX, 0);
         for slot in 0..WIDTH {
-            places[slot] = at_least((self.starts[slot] + entries[slot]) * per_second, 0.0);
-            let (bits, reached) =
-                (places[slot].to_bits() as i32, entries[slot] < self.limits[slot]);
-            earliest = earliest.min(if reached { bits } else { i32::MAX });
-            latest = latest.max(if reached { bits } else { 0 });
+            places[slot] = at_least((starts[slot] + entries[slot]) * per_second, 0.0);
+            let (bits, reached) = (places[slot].to_bits() as i32, -i32::from(entries[slot] < limits[slot]));
+            earliest = earliest.min(bits | !reached & i32::MAX);
+            latest = latest.max(bits & reached);
         }
         if earliest > latest {
             return;
@@ -133,12 +133,12 @@ impl Sweep {
                 continue;
             }
             self.work += (last - first + 4) as u64;
-            let row = &table.row(via)[first..last + 2];
+            let row = table.row(via);
             let extra = step.slower_by + step.charge;
             // The table is linear between bins, so it is a sum of ramps, which needs no gather.
-            let mut times = [row[0]; WIDTH];
-            for (bin, pair) in (first as i32..).zip(row.windows(2)) {
-                let rise = pair[1] - pair[0];
+            let mut times = [row.in_bin(first); WIDTH];
+            for bin in first..last + 1 {
+                let (rise, bin) = (row.in_bin(bin + 1) - row.in_bin(bin), bin as i32);
                 for slot in 0..WIDTH {
                     times[slot] += rise * at_most(at_least(places[slot] - bin as f32, 0.0), 1.0);
                 }
@@ -158,7 +158,7 @@ impl Sweep {
                 improved |= sooner;
             }
             *labels = new;
-            let cost = queued_at + row[row.len() / 2] + extra;
+            let cost = queued_at + row.in_bin((first + last).div_ceil(2)) + extra;
             if improved && cost < visit.queued_at && ways.leads_on[next] {
                 visit.queued_at = cost;
                 self.queue.push(step.next, cost);

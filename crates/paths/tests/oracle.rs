@@ -173,7 +173,7 @@ proptest! {
         for (id, turn) in TurnId::all(graph.turns.len()).zip(&graph.turns) {
             let zone = ZoneId::all(graph.zone_count()).find(|&z| graph.end_turns(z).contains(&id));
             for (bin, time) in table.row(id).iter().enumerate() {
-                let bins = (f64::from(*time) / BIN).round() as usize;
+                let bins = (f64::from(time) / BIN).round() as usize;
                 let next = match turn.to {
                     Some(link) => (link.index(), (bin + bins).min(table.bins.count - 1)),
                     None => (zone_node(zone.unwrap()), 0),

@@ -92,7 +92,7 @@ impl<'a> LinkPerformance<'a> {
         let table = &self.outcome.loading.turn_times;
         let middle = self.intervals.bounds(interval).0 + Time(self.intervals.width.0 / 2);
         let place = table.ruler().place(table.clock(middle));
-        let times = self.outcome.graph.turns_from(link).map(|turn| place.read(table.row(turn)));
+        let times = self.outcome.graph.turns_from(link).map(|turn| table.row(turn).at(place));
         times.reduce(f32::min).map_or(self.scenario.network.links[link].free_time(), f64::from)
     }
 }

@@ -61,7 +61,7 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
             before = mark;
         }
     }
-    let turn_times = TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn));
+    let turn_times = TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
     let snapshot = Snapshot {
         settings: Cow::Borrowed(&scenario.settings),
         network: Cow::Borrowed(&scenario.network),
@@ -130,8 +130,10 @@ impl Snapshot<'_> {
         };
         loading.turn_times.measure(measured, |_, _, _| {});
         let mut stored = self.turn_times.expanded();
-        for time in loading.turn_times.rows_mut() {
-            *time = f32::from_bits(stored.next()?);
+        for turn in TurnId::all(graph.turns.len()) {
+            for time in loading.turn_times.row_mut(turn) {
+                *time = f32::from_bits(stored.next()?);
+            }
         }
         stored.next().is_none().then_some(())?;
 

@@ -208,7 +208,7 @@ fn turn_times<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a>
     let table = &tables.outcome.loading.turn_times;
     ResultTable::new(name, columns, turns.len(), |row, item| {
         let (id, turn) = (TurnId::new(item), &turns[item]);
-        for (bin, &time) in table.row(id).iter().enumerate() {
+        for (bin, time) in table.row(id).iter().enumerate() {
             let volume = table.volume(id, bin);
             if volume > 0 || time != turn.free_time as f32 {
                 row.text(&links[turn.from].id).text(turn.to.map_or("", |to| &links[to].id));

@@ -43,12 +43,12 @@ impl Walker<'_> {
             (self.servers.of_origin[link], self.table.origin_row(link))
         {
             let place = self.ruler.place(start);
-            elapsed = place.read(row) + change(server, place);
+            elapsed = row.at(place) + change(server, place);
         }
         for &turn in path {
             let place = self.ruler.place(start + elapsed);
             let c = change(self.servers.of_turn[turn], place);
-            elapsed += place.read(self.table.row(turn)) + costs.slower_by[turn] + c * self.shift;
+            elapsed += self.table.row(turn).at(place) + costs.slower_by[turn] + c * self.shift;
             charges += costs.charge[turn] + c * (1.0 - self.shift);
         }
         elapsed + charges

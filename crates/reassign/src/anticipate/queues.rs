@@ -39,7 +39,8 @@ impl Queues {
 
     #[inline]
     pub fn change(&self, server: u32, place: Place) -> f32 {
-        place.read(&self.changes[server as usize * self.count..][..self.count])
+        let at = server as usize * self.count + place.bin;
+        place.between(self.changes[at], self.changes[at + 1])
     }
 
     pub fn add(&mut self, server: u32, place: Place, vehicles: f32) {
@@ -64,13 +65,13 @@ fn observe(server: &Server, graph: &Graph, table: &TurnTimes, seen: &mut Vec<(f3
     seen.clear();
     if let (true, Some(waits)) = (server.turns.is_empty(), table.origin_row(server.link)) {
         let volume = |bin| table.origin_volume(server.link, bin) as f32;
-        return seen.extend(waits.iter().enumerate().map(|(bin, &wait)| (volume(bin), wait)));
+        return seen.extend(waits.iter().enumerate().map(|(bin, wait)| (volume(bin), wait)));
     }
     const UNUSED: f32 = 1e-3;
     seen.resize(table.bins.count, (0.0, 0.0));
     for &turn in &server.turns {
         let free_time = graph.turns[turn].free_time as f32;
-        for (bin, (sums, time)) in seen.iter_mut().zip(table.row(turn)).enumerate() {
+        for (bin, (sums, time)) in seen.iter_mut().zip(table.row(turn).iter()).enumerate() {
             let weight = table.volume(turn, bin) as f32 + UNUSED;
             *sums = (sums.0 + weight, sums.1 + weight * (time - free_time));
         }

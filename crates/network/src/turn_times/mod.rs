@@ -1,0 +1,122 @@
+//! The table that paths are priced on: each turn's time by the moment of entering its link.
+//!
+//! A bin holds the mean delay of those who entered in it, and stands for its centre; between
+//! centres the table is linear. A bin that no one entered inherits the queue ahead of it, the
+//! delay of the turns that share its lanes, and whatever would hold up a lone vehicle. Leaving
+//! later never means arriving earlier.
+
+mod measure;
+mod tiles;
+
+pub use measure::{Measured, loading_end};
+pub use tiles::Row;
+use tiles::Tiles;
+
+use crate::{ClassCosts, Graph, Intervals, LinkId, Time, TurnId};
+
+#[derive(Clone, Debug, Default)]
+pub struct TurnTimes {
+    pub bins: Intervals,
+    turns: Tiles,
+    /// By link: its row in `origins`, if trips may start on it.
+    origin_rows: Vec<Option<u32>>,
+    origins: Tiles,
+}
+
+impl TurnTimes {
+    /// Seconds from entering the link to entering the next, at the link's speed. A slower class
+    /// adds its `ClassCosts::slower_by`.
+    #[inline]
+    pub fn row(&self, turn: TurnId) -> Row<'_> {
+        self.turns.row(turn.index())
+    }
+
+    /// For reading a stored table back.
+    pub fn row_mut(&mut self, turn: TurnId) -> impl Iterator<Item = &mut f32> {
+        self.turns.row_mut(turn.index())
+    }
+
+    /// The wait to enter a link from its origin, in each bin of the wished departure.
+    #[inline]
+    pub fn origin_row(&self, link: LinkId) -> Option<Row<'_>> {
+        Some(self.origins.row(self.origin_rows[link]? as usize))
+    }
+
+    /// The vehicles that entered for a turn in a bin.
+    #[inline]
+    pub fn volume(&self, turn: TurnId, bin: usize) -> u32 {
+        self.turns.volume(turn.index(), bin)
+    }
+
+    /// The vehicles that wished to start on a link in a bin, if it has an `origin_row`.
+    #[inline]
+    pub fn origin_volume(&self, link: LinkId, bin: usize) -> u32 {
+        self.origin_rows[link].map_or(0, |row| self.origins.volume(row as usize, bin))
+    }
+
+    /// Seconds after the first bin's centre: the clock that `place` reads.
+    #[inline]
+    pub fn clock(&self, time: Time) -> f32 {
+        (time.seconds() - self.bins.start.seconds() - self.bins.width.seconds() / 2.0) as f32
+    }
+
+    #[inline]
+    pub fn ruler(&self) -> Ruler {
+        Ruler {
+            per_second: 1.0 / self.bins.width.seconds() as f32,
+            last: (self.bins.count - 1) as f32,
+            last_pair: self.bins.count - 2,
+        }
+    }
+
+    /// The cost of a path for a class that wishes to leave at `departure`, the wait to enter
+    /// included.
+    pub fn path_cost(
+        &self,
+        graph: &Graph,
+        costs: &ClassCosts,
+        path: &[TurnId],
+        departure: Time,
+    ) -> f32 {
+        let (ruler, start) = (self.ruler(), self.clock(departure));
+        let origin = self.origin_row(graph.turns[path[0]].from);
+        let mut elapsed = origin.map_or(0.0, |row| row.at(ruler.place(start)));
+        let mut charges = 0.0;
+        for &turn in path {
+            elapsed += self.row(turn).at(ruler.place(start + elapsed)) + costs.slower_by[turn];
+            charges += costs.charge[turn];
+        }
+        elapsed + charges
+    }
+}
+
+/// Finds a clock's place between the bin centres.
+#[derive(Clone, Copy, Debug)]
+pub struct Ruler {
+    pub per_second: f32,
+    last: f32,
+    last_pair: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub bin: usize,
+    /// How far it is towards the next bin's centre.
+    pub share: f32,
+}
+
+impl Ruler {
+    #[inline]
+    pub fn place(&self, clock: f32) -> Place {
+        let position = (clock * self.per_second).clamp(0.0, self.last);
+        let bin = (position as i32 as usize).min(self.last_pair);
+        Place { bin, share: position - bin as i32 as f32 }
+    }
+}
+
+impl Place {
+    #[inline]
+    pub fn between(self, own_bin: f32, next_bin: f32) -> f32 {
+        own_bin + (next_bin - own_bin) * self.share
+    }
+}
