@@ -1,4 +1,29 @@
-//! Whole-program tests.
+//! The loader and the equilibrium against traffic theory, brute force and real cities.
+//!
+//! Unless a test says otherwise, a car is 7 m long with its gap and reacts in 1.5 s, and a link
+//! has one lane at 50 km/h. Cars then follow at 1.5 + 7 / 13.89 = 2.004 s, which is 1,796 an hour;
+//! a jam holds 142.9 a kilometre; and waves run backwards at 7 / 1.5 = 4.667 m/s.
 
 #[path = "../support/mod.rs"]
 mod support;
+
+#[macro_use]
+mod traffic;
+
+mod audit;
+mod bottleneck;
+mod cities;
+mod demand;
+mod folders;
+mod free_flow;
+mod gridlock;
+mod origin_wait;
+mod properties;
+mod short_links;
+mod signal;
+mod slow_turn;
+mod stability;
+mod threads;
+mod two_routes;
+mod vehicle_mix;
+mod waves;

@@ -1,0 +1,52 @@
+//! Published networks, from their files to an equilibrium, with default settings and full demand.
+//! Berlin-Center and Chicago take too long for a test: `cargo xtask bench cities` runs them.
+
+use crate::audit::assert_gap_survives_audit;
+use crate::folders::{Folder, Results};
+
+const TO_TWO_PERCENT: &str = "--set assignment.target_gap=0.02 --set assignment.max_iterations=40";
+
+fn assert_reaches_two_percent(results: &Results, trips: f64) {
+    assert_eq!(results.status, 0, "{}", results.messages);
+    assert_eq!(results.summary["converged"], true);
+    assert!(results.figure("gap.vehicle_worst_interval") <= 0.02);
+    assert_close!(results.figure("demand.arrived"), trips, 1);
+    for none in ["demand.unfinished", "demand.unroutable", "interventions"] {
+        assert_eq!(results.figure(none), 0.0, "{none}");
+    }
+    // Otherwise the table that the gap is measured on would not describe the traffic.
+    assert_close!(results.figure("gap.experienced"), results.figure("gap.vehicle"), 0.005);
+}
+
+#[test]
+fn anaheim_reaches_an_audited_equilibrium() {
+    let Some(folder) = Folder::tntp("Anaheim/Anaheim", "ft", "min") else { return };
+    let results = folder.run(&format!("{TO_TWO_PERCENT} --trajectories"));
+    assert_reaches_two_percent(&results, 104_694.4);
+    assert_eq!(results.figure("demand.arrived"), 104_694.0);
+    assert_gap_survives_audit(&folder.scenario(), &results);
+}
+
+#[test]
+fn friedrichshain_reaches_an_equilibrium() {
+    let Some(folder) = Folder::friedrichshain() else { return };
+    assert_reaches_two_percent(&folder.run(TO_TWO_PERCENT), 11_205.1);
+}
+
+#[test]
+fn three_districts_of_berlin_reach_an_equilibrium() {
+    let name = "Berlin-Mitte-Prenzlauerberg-Friedrichshain-Center";
+    let Some(folder) = Folder::tntp(&format!("{name}/{}", name.to_lowercase()), "m", "2s") else {
+        return;
+    };
+    assert_reaches_two_percent(&folder.run(TO_TWO_PERCENT), 23_648.5);
+}
+
+#[test]
+fn sioux_falls_ends_and_says_that_it_is_overloaded() {
+    let Some(folder) = Folder::tntp("SiouxFalls/SiouxFalls", "km", "min") else { return };
+    let results = folder.run("--set assignment.max_iterations=2");
+    assert_eq!((results.status, &results.summary["converged"]), (3, &false.into()));
+    assert_eq!(results.figure("demand.arrived") + results.figure("demand.unfinished"), 360_600.0);
+    assert!(results.messages.contains("overloaded"), "{}", results.messages);
+}
