@@ -55,8 +55,9 @@ fn a_gap_of_zero_on_a_locked_ring_is_not_convergence() {
 
 #[test]
 fn a_busy_ring_that_keeps_moving_needs_no_intervention() {
-    // Three streams of 570 an hour fill 95% of each side's capacity.
-    let outcome = Traffic::assign(ring(95.0)).outcome;
+    // At worst a corner serves its four streams one at a time, since a car that waits for a
+    // newcomer holds up the one behind that would leave. 4 × 444 an hour are just under 1,796.
+    let outcome = Traffic::assign(ring(74.0)).outcome;
     assert_eq!(outcome.last().interventions, 0);
     assert!(outcome.converged);
 }
