@@ -1,5 +1,7 @@
 //! What the criterion benches and `cargo xtask bench` share.
 
+mod churn;
 mod grid;
 
+pub use churn::Churn;
 pub use grid::GridCity;

@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use wardrop_network::Network;
+use wardrop_network::keyed::Key;
 
 pub use journeys::{Journey, Step, read_results};
 use table::Table;
@@ -29,7 +30,15 @@ pub struct Audit {
 
 /// `interval` is the length of a departure interval in seconds.
 pub fn audit(network: &Network, journeys: &[Journey], interval: f64) -> Audit {
+    audit_sample(network, journeys, interval, 1)
+}
+
+/// The table comes from all journeys, and the gaps from one in `every`, picked at random.
+pub fn audit_sample(network: &Network, journeys: &[Journey], interval: f64, every: usize) -> Audit {
     let table = Table::measure(network, journeys);
+    let picked = |number: &u64| Key::new(*number).uniform() * (every as f64) < 1.0;
+    let numbers = (0..journeys.len() as u64).filter(picked);
+    let journeys: Vec<&Journey> = numbers.map(|number| &journeys[number as usize]).collect();
     let least: Vec<f64> =
         journeys.par_iter().map(|journey| search::least_time(&table, journey)).collect();
 
@@ -43,7 +52,7 @@ pub fn audit(network: &Network, journeys: &[Journey], interval: f64) -> Audit {
     Audit {
         vehicle_gap: gap(by_interval.values().map(|sums| sums.0).sum(), least),
         worst_interval: by_interval.values().map(|sums| gap(sums.0, sums.1)).fold(0.0, f64::max),
-        experienced_gap: gap(journeys.iter().map(Journey::duration).sum(), least),
+        experienced_gap: gap(journeys.iter().map(|journey| journey.duration()).sum(), least),
     }
 }
 

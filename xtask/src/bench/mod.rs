@@ -1,10 +1,109 @@
-//! Commands.
+//! `cargo xtask bench`: measures the release binary beside its peers, and writes the figures of
+//! `docs/performance.md`. Each section owns one block of that page.
+
+mod cities;
+mod files;
+mod growth;
+mod loading;
+mod machine;
+mod problem;
+mod race;
+mod rig;
+
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+use crate::common::markdown::replace_block;
+use rig::Rig;
 
 #[derive(clap::Subcommand)]
-pub enum Task {}
+pub enum Task {
+    /// Measure speed and convergence beside the peers, and write docs/performance.md
+    Bench(Options),
+}
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The sections to measure [default: all]
+    sections: Vec<Section>,
+    /// Smaller cases and short limits, in under two minutes; prints only
+    #[arg(long)]
+    quick: bool,
+    /// Seconds for each peer's equilibrium solver [default: 100, or 12 with --quick]
+    #[arg(long, value_name = "SECONDS")]
+    peer_limit: Option<u32>,
+    /// Run Berlin-Center and Chicago with five seeds too, not with one
+    #[arg(long)]
+    all_seeds: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Section {
+    /// One loading of Anaheim, beside the peers and the bare agenda
+    Loading,
+    /// The time to a 5% gap on Anaheim, beside the peers
+    Race,
+    /// Gaps on the public networks, over seeds
+    Cities,
+    /// Two threads against one
+    Threads,
+    /// A grid against one of ten times its size
+    Scaling,
+    /// A grid of 100,000 links and 5 million trips
+    Large,
+    /// The share of reading and writing in a run
+    Files,
+    /// The report page of a large run
+    Report,
+}
+
+impl Section {
+    fn measure(self, rig: &mut Rig) -> Result<String> {
+        match self {
+            Section::Loading => loading::measure(rig),
+            Section::Race => race::measure(rig),
+            Section::Cities => cities::measure(rig),
+            Section::Threads => growth::threads(rig),
+            Section::Scaling => growth::scaling(rig),
+            Section::Large => growth::large(rig),
+            Section::Files => files::share(rig),
+            Section::Report => files::report(rig),
+        }
+    }
+}
 
 impl Task {
-    pub fn execute(self) -> anyhow::Result<()> {
-        match self {}
+    pub fn execute(self) -> Result<()> {
+        let Task::Bench(options) = self;
+        let sections = match &options.sections[..] {
+            [] => Section::value_variants().to_vec(),
+            named => named.to_vec(),
+        };
+        let (mut rig, mut failed) = (Rig::new(options)?, Vec::new());
+        for section in sections {
+            let name = section.to_possible_value().expect("none is skipped").get_name().to_owned();
+            let started = Instant::now();
+            // One section's failure must not cost the minutes spent on the others.
+            if let Err(error) = publish(section, &name, &mut rig) {
+                eprintln!("error in {name}: {error:#}");
+                failed.push(name.clone());
+            }
+            eprintln!("{name} took {:.0} s", started.elapsed().as_secs_f64());
+        }
+        ensure!(failed.is_empty(), "these sections failed: {}", failed.join(", "));
+        Ok(())
     }
+}
+
+fn publish(section: Section, name: &str, rig: &mut Rig) -> Result<()> {
+    let figures = section.measure(rig)?;
+    let block = format!("{}\n\nMeasured on {}.", figures.trim_end(), machine::description());
+    println!("## {name}\n\n{block}\n");
+    if rig.options.quick { Ok(()) } else { replace_block("docs/performance.md", name, &block) }
+}
+
+fn verdict(target: &str, met: bool) -> String {
+    format!("{target}: {}", if met { "met" } else { "**missed**" })
 }

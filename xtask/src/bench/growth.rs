@@ -1,0 +1,80 @@
+//! How time and memory follow the number of threads and the size of the city.
+
+use anyhow::Result;
+use wardrop_benches::GridCity;
+
+use super::rig::{BERLIN_CENTER, BERLIN_DISTRICTS, Rig, Run, best_of};
+use super::verdict;
+use crate::common::markdown::{figure, percent, table, whole};
+
+const STAGES: &str = "Wall (s) | CPU (s) | Start (s) | Loading (s) | Routing (s) | Reassignment (s) \
+                      | Memory (MB)";
+
+fn stages(name: String, run: &Run) -> Vec<String> {
+    let (spent, stages) = (run.spent, &run.timing.stages);
+    let mut row = vec![name, figure(spent.seconds), figure(spent.cpu_seconds)];
+    row.extend([stages.setup_s, stages.loading_s, stages.routing_s, stages.reassignment_s].map(figure));
+    row.push(whole(run.timing.peak_memory_mb));
+    row
+}
+
+pub fn threads(rig: &mut Rig) -> Result<String> {
+    const ITERATIONS: u32 = 8;
+    let city = rig.pick(BERLIN_DISTRICTS, BERLIN_CENTER);
+    let on = |threads| rig.run(&rig.import(city)?, ITERATIONS, &["--threads", threads]);
+    let (one, two) = (on("1")?, on("2")?);
+    let gain = one.spent.seconds / two.spent.seconds;
+    Ok(format!(
+        "{}\nOver a whole run of {ITERATIONS} iterations of {}, two threads are {} times as fast \
+         as one. Target {}.",
+        table(&format!("Threads | {STAGES}"), [stages("1".into(), &one), stages("2".into(), &two)]),
+        city.name,
+        figure(gain),
+        verdict("1.6", gain >= 1.6),
+    ))
+}
+
+pub fn scaling(rig: &mut Rig) -> Result<String> {
+    const ITERATIONS: u32 = 2;
+    let measure = |links: usize| -> Result<[f64; 6]> {
+        let scenario = rig.grid(GridCity::with_links(links))?;
+        let run = || rig.run(&scenario, ITERATIONS, &[]);
+        let run = best_of(rig.pick(1, 2), run, |run| run.timing.stages.loading_s)?;
+        let vehicles = run.summary.demand.generated as f64;
+        let length = run.summary.traversals as f64 / vehicles;
+        let loading = run.timing.stages.loading_s / f64::from(ITERATIONS);
+        let memory = run.timing.peak_memory_mb;
+        Ok([links as f64, vehicles, length, loading, 1e3 * loading / length, memory])
+    };
+    let links = rig.pick(400, 2_000);
+    let (small, large) = (measure(links)?, measure(10 * links)?);
+    let ratios: [f64; 6] = std::array::from_fn(|column| large[column] / small[column]);
+    let rows = [("Small", small), ("Large", large), ("Ratio", ratios)]
+        .map(|(name, numbers)| [name.into()].into_iter().chain(numbers.map(figure)).collect());
+    let header = "Grid | Links | Vehicles | Links a trip | A loading (s) | Per link of trip length \
+                  (ms) | Memory (MB)";
+    let [.., time, memory] = ratios;
+    Ok(format!(
+        "{}\nTarget for the time per link of trip length, {}. For memory, {}.",
+        table(header, rows),
+        verdict("13 times", time <= 13.0),
+        verdict("11 times", memory <= 11.0),
+    ))
+}
+
+pub fn large(rig: &mut Rig) -> Result<String> {
+    let city = GridCity::with_links(rig.pick(2_000, 100_000));
+    let run = rig.run(&rig.grid(city)?, 3, &[])?;
+    let demand = &run.summary.demand;
+    let name = format!("{} links, {} zones", whole(city.links as f64), whole(city.zones as f64));
+    Ok(format!(
+        "{}\nAfter 3 iterations, {} of {} vehicles arrive, with a gap of {} and {} interventions. \
+         Target {}.",
+        table(&format!("Grid | {STAGES}"), [stages(name, &run)]),
+        whole(demand.arrived as f64),
+        whole(demand.generated as f64),
+        percent(run.summary.gap.vehicle),
+        whole(run.summary.interventions as f64),
+        verdict("8 GB", run.timing.peak_memory_mb < 8_000.0),
+    ))
+}

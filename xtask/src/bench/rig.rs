@@ -1,0 +1,174 @@
+//! Makes scenarios and runs the release binary on them, as a user would.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::rc::Rc;
+
+use anyhow::{Result, ensure};
+use tempfile::TempDir;
+use wardrop_benches::GridCity;
+use wardrop_formats::results::{Summary, TimingFile};
+
+use super::Options;
+use super::machine::{Spent, timed};
+use crate::common::{output_of, public_data, wardrop_binary};
+
+/// A network of the Transportation Networks for Research.
+#[derive(Clone, Copy, PartialEq)]
+pub struct City {
+    pub name: &'static str,
+    /// Its files are `<stem>_net.tntp` and `<stem>_trips.tntp`.
+    stem: &'static str,
+    nodes: &'static str,
+    units: [&'static str; 2],
+}
+
+pub const ANAHEIM: City = City {
+    name: "Anaheim",
+    stem: "Anaheim/Anaheim",
+    nodes: "anaheim_nodes.geojson",
+    units: ["ft", "min"],
+};
+pub const FRIEDRICHSHAIN: City = City {
+    name: "Berlin-Friedrichshain",
+    stem: "Berlin-Friedrichshain/friedrichshain-center",
+    nodes: "friedrichshain-center_node.tntp",
+    units: ["m", "2s"],
+};
+pub const BERLIN_DISTRICTS: City = City {
+    name: "Berlin, three districts",
+    stem: "Berlin-Mitte-Prenzlauerberg-Friedrichshain-Center/\
+           berlin-mitte-prenzlauerberg-friedrichshain-center",
+    nodes: "berlin-mitte-prenzlauerberg-friedrichshain-center_node.tntp",
+    units: ["m", "2s"],
+};
+pub const BERLIN_CENTER: City = City {
+    name: "Berlin-Center",
+    stem: "Berlin-Center/berlin-center",
+    nodes: "berlin-center_node.tntp",
+    units: ["m", "2s"],
+};
+pub const CHICAGO: City = City {
+    name: "Chicago-Sketch",
+    stem: "Chicago-Sketch/ChicagoSketch",
+    nodes: "ChicagoSketch_node.tntp",
+    units: ["mi", "min"],
+};
+
+pub struct Rig {
+    pub options: Options,
+    binary: PathBuf,
+    scratch: TempDir,
+    /// Several sections look at the same long runs.
+    kept: HashMap<(&'static str, u32, u32), Rc<Run>>,
+}
+
+pub struct Run {
+    pub summary: Summary,
+    pub timing: TimingFile,
+    /// The whole process.
+    pub spent: Spent,
+    pub gaps: Vec<GapRow>,
+    home: TempDir,
+}
+
+/// A row of `convergence.csv`.
+#[derive(serde::Deserialize)]
+pub struct GapRow {
+    pub vehicle_gap: f64,
+}
+
+impl Run {
+    pub fn results(&self) -> PathBuf {
+        self.home.path().join("results")
+    }
+
+    /// From the start of the process to each iteration's gap.
+    pub fn iteration_ends(&self) -> Vec<f64> {
+        let ends = &self.timing.stages.iteration_ends_s;
+        let reading = self.spent.seconds - self.timing.writing_s - self.assignment_seconds();
+        ends.iter().map(|end| reading + end).collect()
+    }
+
+    /// All but reading and writing files.
+    pub fn assignment_seconds(&self) -> f64 {
+        self.timing.stages.iteration_ends_s.last().copied().unwrap_or(0.0)
+    }
+}
+
+impl Rig {
+    pub fn new(options: Options) -> Result<Rig> {
+        let (binary, scratch) = (wardrop_binary()?, TempDir::new()?);
+        Ok(Rig { options, binary, scratch, kept: HashMap::new() })
+    }
+
+    pub fn pick<T>(&self, quick: T, full: T) -> T {
+        if self.options.quick { quick } else { full }
+    }
+
+    pub fn wardrop(&self) -> Command {
+        Command::new(&self.binary)
+    }
+
+    pub fn import(&self, city: City) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(city.name);
+        if !folder.exists() {
+            let file = |kind| public_data(&format!("tntp/{}_{kind}.tntp", city.stem));
+            let (net, [length, time]) = (file("net")?, city.units);
+            let mut import = self.wardrop();
+            import.args(["import", "tntp"]).arg(&net).arg(file("trips")?);
+            import.arg("--nodes").arg(net.with_file_name(city.nodes));
+            output_of(import.args(["--length-unit", length, "--time-unit", time, "-o"]).arg(&folder))?;
+        }
+        Ok(folder)
+    }
+
+    pub fn grid(&self, city: GridCity) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(format!("grid of {}", city.links));
+        wardrop_formats::scenario::write(&city.scenario(), &folder)?;
+        Ok(folder)
+    }
+
+    /// With default settings and every core.
+    pub fn equilibrium(&mut self, city: City, iterations: u32, seed: u32) -> Result<Rc<Run>> {
+        let key = (city.name, iterations, seed);
+        if !self.kept.contains_key(&key) {
+            let run = self.run(&self.import(city)?, iterations, &["--seed", &seed.to_string()])?;
+            self.kept.insert(key, Rc::new(run));
+        }
+        Ok(self.kept[&key].clone())
+    }
+
+    /// Exactly so many iterations.
+    pub fn run(&self, scenario: &Path, iterations: u32, arguments: &[&str]) -> Result<Run> {
+        let name = scenario.file_name().unwrap_or_default().display();
+        eprintln!("wardrop: {name}, {iterations} iterations");
+        let home = TempDir::new_in(&self.scratch)?;
+        let (results, mut run) = (home.path().join("results"), self.wardrop());
+        run.arg("run").arg(scenario).arg("-o").arg(&results).arg("--quiet").args(arguments);
+        run.args(["--set", "assignment.target_gap=0", "--set"]);
+        run.arg(format!("assignment.max_iterations={iterations}"));
+        let (output, spent) = timed(|| run.output());
+        let output = output?;
+        // A run that left vehicles on the road is a result too, and the tables show it.
+        let messages = String::from_utf8_lossy(&output.stderr);
+        ensure!(matches!(output.status.code(), Some(0 | 3)), "{run:?} failed:\n{messages}");
+        let mut rows = csv::Reader::from_path(results.join("convergence.csv"))?;
+        let gaps = rows.deserialize().collect::<Result<_, _>>()?;
+        let (summary, timing) = (Summary::read(&results)?, TimingFile::read(&results)?);
+        Ok(Run { summary, timing, spent, gaps, home })
+    }
+}
+
+/// The quickest of several tries, which is the one that other work disturbed least.
+pub fn best_of<T>(
+    tries: usize,
+    mut attempt: impl FnMut() -> Result<T>,
+    seconds: impl Fn(&T) -> f64,
+) -> Result<T> {
+    (1..tries).try_fold(attempt()?, |best, _| {
+        let next = attempt()?;
+        Ok(if seconds(&next) < seconds(&best) { next } else { best })
+    })
+}
