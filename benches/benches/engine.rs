@@ -36,7 +36,9 @@ fn loading(criterion: &mut Criterion) {
     let mut next = Loading::default();
     let mut group = criterion.benchmark_group("loading");
     group.throughput(Throughput::Elements(loading.trajectories.traversals()));
-    group.bench_function("grid", |bencher| bencher.iter(|| loader.load(vehicles, routes, &mut next)));
+    group.bench_function("grid", |bencher| {
+        bencher.iter(|| loader.load(vehicles, routes, &mut next))
+    });
 }
 
 fn search(criterion: &mut Criterion) {

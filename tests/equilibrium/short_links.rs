@@ -24,7 +24,9 @@ fn short_links_do_not_slow_a_road() {
 
 #[test]
 fn short_links_do_not_throttle_a_road() {
-    for (lanes, given, capacity) in [(1, None, 1_796.4), (2, None, 3_592.8), (1, Some(1_200.0), 1_200.0)] {
+    for (lanes, given, capacity) in
+        [(1, None, 1_796.4), (2, None, 3_592.8), (1, Some(1_200.0), 1_200.0)]
+    {
         for pieces in PIECES {
             let road = kilometre_in(pieces, lanes, given);
             let last = road.last();

@@ -5,7 +5,8 @@ use crate::folders::Folder;
 const SHORT_RUN: &str = "--trajectories --set assignment.max_iterations=4";
 
 fn assert_same_on_any_threads(folder: &Folder, arguments: &str) {
-    let files = |threads| folder.run(&format!("{SHORT_RUN} {arguments} --threads {threads}")).files();
+    let files =
+        |threads| folder.run(&format!("{SHORT_RUN} {arguments} --threads {threads}")).files();
     let on_one = files(1);
     assert!(on_one.len() >= 9);
     for threads in [2, 8] {

@@ -14,7 +14,8 @@ use crate::traffic::{HOUR, Traffic};
 fn two_routes(demand: f64, long_capacity: f64) -> Scenario {
     let mut sketch = Sketch::default();
     sketch.link("in", "home", "fork", 300.0).km_per_hour(54.0).lanes(3);
-    for (route, length, capacity) in [("short", 3_000.0, 1_200.0), ("long", 4_800.0, long_capacity)] {
+    for (route, length, capacity) in [("short", 3_000.0, 1_200.0), ("long", 4_800.0, long_capacity)]
+    {
         let neck = format!("{route} neck");
         sketch.link(route, "fork", &neck, length).km_per_hour(54.0).lanes(2);
         sketch.link(&neck, &neck, "work", 150.0).km_per_hour(54.0).capacity(capacity);

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use anyhow::Result;
 
-use super::rig::{ANAHEIM, BERLIN_CENTER, BERLIN_DISTRICTS, CHICAGO, City, FRIEDRICHSHAIN, Rig, Run};
+use super::rig::{
+    ANAHEIM, BERLIN_CENTER, BERLIN_DISTRICTS, CHICAGO, City, FRIEDRICHSHAIN, Rig, Run,
+};
 use super::verdict;
 use crate::common::markdown::{figure, percent, table, whole};
 
@@ -19,7 +21,10 @@ pub fn iterations(rig: &Rig) -> u32 {
 pub fn measure(rig: &mut Rig) -> Result<String> {
     let large_seeds = if rig.options.all_seeds { SEEDS } else { 1 };
     let small = [ANAHEIM, FRIEDRICHSHAIN, BERLIN_DISTRICTS];
-    let full = [&small.map(|city| (city, SEEDS))[..], &[(BERLIN_CENTER, large_seeds), (CHICAGO, large_seeds)]];
+    let full = [
+        &small.map(|city| (city, SEEDS))[..],
+        &[(BERLIN_CENTER, large_seeds), (CHICAGO, large_seeds)],
+    ];
     let (mut gaps, mut costs) = (Vec::new(), Vec::new());
     for (city, seeds) in rig.pick(small.map(|city| (city, 1)).to_vec(), full.concat()) {
         let runs = (1..=seeds).map(|seed| rig.equilibrium(city, iterations(rig), seed));

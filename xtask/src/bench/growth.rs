@@ -13,7 +13,9 @@ const STAGES: &str = "Wall (s) | CPU (s) | Start (s) | Loading (s) | Routing (s)
 fn stages(name: String, run: &Run) -> Vec<String> {
     let (spent, stages) = (run.spent, &run.timing.stages);
     let mut row = vec![name, figure(spent.seconds), figure(spent.cpu_seconds)];
-    row.extend([stages.setup_s, stages.loading_s, stages.routing_s, stages.reassignment_s].map(figure));
+    row.extend(
+        [stages.setup_s, stages.loading_s, stages.routing_s, stages.reassignment_s].map(figure),
+    );
     row.push(whole(run.timing.peak_memory_mb));
     row
 }

@@ -75,7 +75,10 @@ fn check_same_work(name: &str, theirs: &Loading, ours: &Loading) -> Result<()> {
         ("vehicle-km", theirs.kilometres, ours.kilometres),
     ] {
         let same = (theirs / ours - 1.0).abs() <= SAME_WORK;
-        ensure!(same, "{name} has {theirs:.0} {what} and we have {ours:.0}: the times do not compare");
+        ensure!(
+            same,
+            "{name} has {theirs:.0} {what} and we have {ours:.0}: the times do not compare"
+        );
     }
     Ok(())
 }
@@ -86,7 +89,9 @@ fn row(name: &str, loading: &Loading, ours: &Loading, target: Option<f64>) -> Ve
     let mut row = vec![name.to_owned()];
     row.extend([loading.time.seconds, loading.time.cpu_seconds, ratio].map(figure));
     row.push(target.unwrap_or_default());
-    row.extend([loading.arrived, loading.kilometres, loading.mean_trip, loading.teleports].map(whole));
+    row.extend(
+        [loading.arrived, loading.kilometres, loading.mean_trip, loading.teleports].map(whole),
+    );
     row
 }
 

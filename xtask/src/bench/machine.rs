@@ -36,7 +36,8 @@ fn cpu_seconds_of_children() -> f64 {
 pub fn description() -> String {
     let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = processors.lines().find_map(|line| line.strip_prefix("model name"));
-    let model = model.map_or(std::env::consts::ARCH, |name| name.trim_start_matches(['\t', ':', ' ']));
+    let model =
+        model.map_or(std::env::consts::ARCH, |name| name.trim_start_matches(['\t', ':', ' ']));
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     format!("{cores} cores of {model}, under {}", std::env::consts::OS)
 }

@@ -42,13 +42,20 @@ impl Problem {
     }
 
     /// The answer may name files in the folder that comes with it.
-    pub fn ask<T: DeserializeOwned>(&self, peer: &str, task: &str, limit: u32) -> Result<(T, TempDir)> {
+    pub fn ask<T: DeserializeOwned>(
+        &self,
+        peer: &str,
+        task: &str,
+        limit: u32,
+    ) -> Result<(T, TempDir)> {
         eprintln!("{peer}: {task}");
         let folder = TempDir::new()?;
         std::fs::write(folder.path().join("problem.json"), &self.json)?;
         let runner = repository().join(format!("xtask/src/bench/peers/run_{peer}.py"));
         let mut python = Command::new(&self.python);
-        output_of(python.arg("-B").arg(runner).arg(task).arg(folder.path()).arg(limit.to_string()))?;
+        output_of(
+            python.arg("-B").arg(runner).arg(task).arg(folder.path()).arg(limit.to_string()),
+        )?;
         let answer = serde_json::from_slice(&std::fs::read(folder.path().join("answer.json"))?)?;
         Ok((answer, folder))
     }
@@ -56,7 +63,8 @@ impl Problem {
     /// Reads what `save_steps` wrote.
     pub fn journeys(&self, file: &Path) -> Result<Vec<Journey>> {
         let bytes = std::fs::read(file)?;
-        let numbers: Vec<f32> = bytes.as_chunks().0.iter().map(|&n| f32::from_le_bytes(n)).collect();
+        let numbers: Vec<f32> =
+            bytes.as_chunks().0.iter().map(|&n| f32::from_le_bytes(n)).collect();
         let journey = |rows: &[[f32; 4]]| {
             let steps = rows.iter().map(|&[_, link, enter, exit]| Step {
                 link: LinkId(link as u32),
@@ -65,7 +73,8 @@ impl Problem {
             });
             self.journey(VehicleId(rows[0][0] as u32), steps.collect())
         };
-        let journeys: Vec<_> = numbers.as_chunks().0.chunk_by(|a, b| a[0] == b[0]).map(journey).collect();
+        let journeys: Vec<_> =
+            numbers.as_chunks().0.chunk_by(|a, b| a[0] == b[0]).map(journey).collect();
         ensure!(!journeys.is_empty(), "no one arrived in {}", file.display());
         Ok(journeys)
     }
@@ -129,7 +138,8 @@ fn tables(Results { scenario, outcome }: &Results) -> Tables {
         let least_lanes = if link.is_connector() { for_zone.ceil() as usize } else { 0 };
         let onward = graph.turns_from(id).filter_map(|turn| graph.turns[turn].to);
         let (lanes, capacity) = (link.lanes.len().max(least_lanes), link.capacity);
-        let (onward, capacity) = (onward.map(|next| next.0).collect(), capacity.unwrap_or(LANE_CAPACITY));
+        let (onward, capacity) =
+            (onward.map(|next| next.0).collect(), capacity.unwrap_or(LANE_CAPACITY));
         (start(id), end(id), link.length, link.free_speed, lanes, capacity, onward)
     };
     let links = LinkId::all(network.links.len()).map(row).collect();

@@ -60,7 +60,7 @@ impl Solver {
 
 pub fn measure(rig: &mut Rig) -> Result<String> {
     let run = rig.equilibrium(ANAHEIM, cities::iterations(rig), 1)?;
-    let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, 100));
+    let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, 120));
     let problem = Problem::of(&run.results())?;
     let journeys = problem.own_journeys();
     let (audited, reported) = (gap_of(&problem, &journeys), run.summary.gap.vehicle);
@@ -68,7 +68,11 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
     ensure!(agree, "we report a gap of {reported}, and the audit finds {audited}");
     let ours = Solver {
         name: "wardrop".into(),
-        course: run.iteration_ends().into_iter().zip(run.gaps.iter().map(|row| row.vehicle_gap)).collect(),
+        course: run
+            .iteration_ends()
+            .into_iter()
+            .zip(run.gaps.iter().map(|row| row.vehicle_gap))
+            .collect(),
         target: None,
         work: Some([journeys.len() as f64, problem.kilometres(&journeys)]),
     };

@@ -119,7 +119,9 @@ impl Rig {
             let mut import = self.wardrop();
             import.args(["import", "tntp"]).arg(&net).arg(file("trips")?);
             import.arg("--nodes").arg(net.with_file_name(city.nodes));
-            output_of(import.args(["--length-unit", length, "--time-unit", time, "-o"]).arg(&folder))?;
+            output_of(
+                import.args(["--length-unit", length, "--time-unit", time, "-o"]).arg(&folder),
+            )?;
         }
         Ok(folder)
     }

@@ -23,6 +23,7 @@ pub fn install() -> Result<PathBuf> {
     let pins = [("eclipse-sumo", SUMO), ("uxsim", UXSIM), ("path4gmns", PATH4GMNS)];
     let pins = pins.map(|(package, version)| format!("{package}=={version}"));
     let pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
-    output_of(Command::new(programs.join("python")).args(pip).args(pins))?;
+    // Path4GMNS imports requests without asking for it.
+    output_of(Command::new(programs.join("python")).args(pip).args(pins).arg("requests"))?;
     Ok(programs)
 }

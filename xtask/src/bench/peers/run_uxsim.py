@@ -2,7 +2,8 @@
 
 import random
 import time
-from contextlib import suppress
+from multiprocessing import Pipe, Process
+from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,6 @@ PLATOON = 5
 # It simulates to the end whoever is left, so the end is no later than the slowest need.
 RACE_HORIZON = 3 * 3600
 ARRIVED = 3
-
-
-class OutOfTimeError(Exception):
-    pass
 
 
 def build(problem: Problem, trips: list[Trip], **settings: float) -> Any:
@@ -70,36 +67,46 @@ def load(problem: Problem) -> Loading:
     pairs = zip(problem.trips, world.VEHICLES.values(), strict=True)
     arrived = [(trip, vehicle) for trip, vehicle in pairs if vehicle.state == "end"]
     seconds = [v.arrival_time * world.DELTAT - trip.departure for trip, v in arrived]
-    kilometres = sum(vehicle.distance_traveled for _, vehicle in arrived) / 1000
+    left = [link.departure_curve[engine.timestep - 1] for link in engine.LINKS]
+    kilometres = float(np.dot(left, [link.length for link in problem.links])) / 1000
     return Loading(watch, len(arrived), kilometres, float(np.mean(seconds)))
 
 
 def race(problem: Problem, limit: float) -> list[Iteration]:
+    """In a process of its own, because the solver cannot be interrupted while it lists routes."""
+    ours, theirs = Pipe()
+    solver = Process(target=solve, args=(problem, theirs), daemon=True)
+    solver.start()
+    theirs.close()
+    iterations: list[Iteration] = []
+    while ours.poll(limit - (iterations[-1].seconds if iterations else 0)):
+        iterations.append(ours.recv())
+    solver.kill()
+    return iterations
+
+
+def solve(problem: Problem, listener: Connection) -> None:
     # Every fifth trip of each pair leads a platoon, with the remainder carried to the next pair.
     trips = problem.trips
     by_pair = sorted(range(len(trips)), key=lambda n: (trips[n].origin, trips[n].destination))
     leaders = sorted(by_pair[PLATOON // 2 :: PLATOON])
-    iterations: list[Iteration] = []
     started, recording = time.perf_counter(), Stopwatch()
 
     def next_world() -> Any:
         """The solver calls this before each iteration, which is when the last one is noted."""
         seconds = time.perf_counter() - started - recording.seconds
-        if seconds > limit:
-            raise OutOfTimeError
         if (world := solver.W_intermid_solution) is not None:
             with recording.running():
-                file = driven_steps(problem, world, leaders, len(iterations))
+                file = driven_steps(problem, world, leaders, len(solver.t_gaps))
                 excess = solver.t_gaps[-1]
                 own_gap = excess / (world.analyzer.average_travel_time - excess)
-                iterations.append(Iteration(seconds, file, PLATOON, own_gap))
-        return build(problem, [trips[n] for n in leaders], deltan=PLATOON, tmax=RACE_HORIZON)
+                listener.send(Iteration(seconds, file, PLATOON, own_gap))
+        platoons = [trips[n] for n in leaders]
+        return build(problem, platoons, deltan=PLATOON, tmax=RACE_HORIZON, threads=-1)
 
     random.seed(1)
     solver = SolverDUE(next_world, cpp=True)
-    with suppress(OutOfTimeError):
-        solver.solve(max_iter=100_000, print_progress=False)
-    return iterations
+    solver.solve(max_iter=100_000, print_progress=False)
 
 
 def driven_steps(problem: Problem, world: Any, leaders: list[int], number: int) -> str:
