@@ -1,19 +1,54 @@
-//! Commands.
+//! `import sumo` and `export sumo`.
+
+use std::path::PathBuf;
+
+use wardrop_formats::fault::counted;
+use wardrop_formats::sumo::{self, Routes};
+use wardrop_formats::{output, results};
+
+use crate::Status;
 
 #[derive(clap::Subcommand)]
-pub enum Import {}
+pub enum Import {
+    /// A SUMO simulation: its network, signal programs and vehicles
+    Sumo {
+        /// The .sumocfg; the files that it names may be gzipped
+        file: PathBuf,
+        /// Vehicles that come with a route stay on it; otherwise only buses do
+        #[arg(long)]
+        keep_routes: bool,
+        /// The scenario folder to write
+        #[arg(short, long, value_name = "DIR")]
+        out: PathBuf,
+    },
+}
 
 impl Import {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Import::Sumo { file, keep_routes, out } = self;
+        let routes = if keep_routes { Routes::Kept } else { Routes::Free };
+        crate::inputs::save_import(sumo::import(&file, routes)?, &out)
     }
 }
 
 #[derive(clap::Subcommand)]
-pub enum Export {}
+pub enum Export {
+    /// Every vehicle with its route, for the SUMO network that was imported
+    Sumo {
+        /// The results folder of a run
+        results: PathBuf,
+        /// The .rou.xml file to write
+        #[arg(short, long, value_name = "PATH")]
+        out: PathBuf,
+    },
+}
 
 impl Export {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Export::Sumo { results, out } = self;
+        let results::Results { scenario, outcome, .. } = results::read(&results)?;
+        output::write_file(&out, |file| sumo::write_routes(&scenario, &outcome, file))?;
+        eprintln!("wrote {} to {}", counted(outcome.vehicles.len(), "vehicle"), out.display());
+        Ok(Status::Done)
     }
 }
