@@ -1,10 +1,18 @@
-//! Pages that open with no server and no network: the report on a results folder, and the parts
-//! from which studies, estimates and control plans make theirs.
+//! Pages that open with no server and no network: the [`Report`] on a results folder, and the
+//! parts from which studies, estimates and control plans make theirs.
 //!
 //! Whatever text comes in stays text: every part escapes it.
+//!
+//! A report is made in three steps. `analysis` works out what the results folder does not hold,
+//! `report` writes the figures and tables as HTML, and `data` packs what the scripts in `web/src`
+//! draw: the map, its panel and the charts.
 
+mod analysis;
 pub mod chart;
+mod data;
 mod markup;
 mod page;
+mod report;
 
 pub use page::{Cell, Figure, Page, Picture, Table};
+pub use report::Report;

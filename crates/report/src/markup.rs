@@ -1,5 +1,7 @@
 //! Text and numbers on their way into HTML or SVG.
 
+use wardrop_network::Time;
+
 /// Safe between tags and inside a quoted attribute.
 pub(crate) fn escape(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
@@ -41,6 +43,50 @@ pub(crate) fn grouped(value: f64, decimals: usize) -> String {
         text.insert(0, '−');
     }
     text
+}
+
+/// Puts a plus sign before a number above zero.
+pub(crate) fn signed(mut number: String) -> String {
+    if !number.starts_with('−') && number.contains(|digit| matches!(digit, '1'..='9')) {
+        number.insert(0, '+');
+    }
+    number
+}
+
+/// 0.01 as `1%`.
+pub(crate) fn percent(share: f64, decimals: usize) -> String {
+    grouped(share * 100.0, decimals) + if share.is_finite() { "%" } else { "" }
+}
+
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
+pub(crate) fn minutes(seconds: f64) -> String {
+    format!("{}\u{a0}min", grouped(seconds / 60.0, 1))
+}
+
+pub(crate) fn distance(metres: f64) -> String {
+    match metres < 999.5 {
+        true => format!("{}\u{a0}m", grouped(metres, 0)),
+        false => format!("{}\u{a0}km", grouped(metres / 1e3, 1)),
+    }
+}
+
+/// `07:15`, with seconds where there are any.
+pub(crate) fn clock(time: Time) -> String {
+    let seconds = time.seconds().round() as u32;
+    let text = format!("{:02}:{:02}", seconds / 3_600, seconds / 60 % 60);
+    if seconds.is_multiple_of(60) { text } else { format!("{text}:{:02}", seconds % 60) }
+}
+
+/// The part of an address that selects something on a report's map.
+pub(crate) fn fragment(kind: &str, id: &str) -> String {
+    let encode = |byte: u8| match byte.is_ascii_alphanumeric() || b"-._".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    format!("{kind}={}", id.bytes().map(encode).collect::<String>())
 }
 
 #[cfg(test)]

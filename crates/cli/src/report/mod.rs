@@ -1,18 +1,70 @@
 //! `wardrop report`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use wardrop_report::Report;
+
+use crate::Status;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Show results on a map, in one HTML file that needs no server and no network
+    Report(Arguments),
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder that `wardrop run` wrote
+    results: PathBuf,
+    /// A second one, to compare with the first
+    other_results: Option<PathBuf>,
+    /// The page to write
+    #[arg(short, long, value_name = "FILE.html", default_value = "report.html")]
+    output: PathBuf,
+    /// Counts to show against the model, in place of the scenario's counts.csv
+    #[arg(long, value_name = "FILE.csv")]
+    counts: Option<PathBuf>,
+    /// Lay the roads on map tiles, which the page fetches from an address with {z}, {x} and {y}
+    #[arg(long, value_name = "URL")]
+    base_map: Option<String>,
+    /// The credit that the tiles' provider asks for
+    #[arg(long, value_name = "TEXT", requires = "base_map")]
+    base_map_credit: Option<String>,
+}
 
 impl Command {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Command::Report(arguments) = self;
+        refuse_other_files(&arguments.output)?;
+        let mut report = match &arguments.other_results {
+            Some(other) => Report::compare(&arguments.results, other)?,
+            None => Report::read(&arguments.results)?,
+        };
+        if let Some(file) = &arguments.counts {
+            eprint!("{}", report.use_counts(file)?.listing());
+        }
+        if let Some(tiles) = &arguments.base_map {
+            report.use_base_map(tiles, arguments.base_map_credit.as_deref().unwrap_or(""))?;
+        }
+        report.write(&arguments.output)?;
+        eprintln!("wrote {}: open it in a browser", arguments.output.display());
+        Ok(Status::Done)
     }
+}
+
+/// A slip such as `-o results/trips.csv` must not cost the user that file.
+fn refuse_other_files(file: &Path) -> anyhow::Result<()> {
+    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
+    let holds_something = file.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    anyhow::ensure!(
+        !holds_something || extension == "html" || extension == "htm",
+        "{} exists and is not a page: give -o a name that ends in .html",
+        file.display()
+    );
+    Ok(())
 }
 
 /// Writes the page of one results folder.
 pub(crate) fn write_page(results: &Path, file: &Path) -> anyhow::Result<()> {
-    let page = wardrop_report::Page::new(results.display().to_string());
-    Ok(std::fs::write(file, page.html())?)
+    Ok(Report::read(results)?.write(file)?)
 }

@@ -1,7 +1,7 @@
 //! Flow, speed, density and queue of every link in every report interval.
 
 use wardrop_network::{
-    ClassCosts, ClassId, Intervals, LinkId, Outcome, Scenario, Time, loading_end,
+    ClassCosts, ClassId, Intervals, LinkId, Outcome, Scenario, Time, TurnId, loading_end,
 };
 
 pub struct LinkPerformance<'a> {
@@ -100,8 +100,11 @@ impl<'a> LinkPerformance<'a> {
 pub(super) const TICKS_PER_SECOND: f64 = Time::TICKS_PER_SECOND as f64;
 
 /// One vehicle on one link.
-pub(super) struct Stay {
+#[non_exhaustive]
+pub struct Stay {
     pub link: LinkId,
+    /// The way by which it leaves.
+    pub turn: TurnId,
     pub enter: Time,
     /// When it would have left an empty road.
     pub due: Time,
@@ -118,8 +121,9 @@ pub(super) fn end_of_loading(scenario: &Scenario, outcome: &Outcome) -> Time {
     ends.max().unwrap_or(Time::ZERO)
 }
 
+/// Visits every link that each vehicle entered, vehicle by vehicle.
 #[inline]
-pub(super) fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl FnMut(Stay)) {
+pub fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl FnMut(Stay)) {
     let Outcome { graph, vehicles, routes, loading, .. } = outcome;
     let end = end_of_loading(scenario, outcome);
     let free_times: Vec<Vec<(LinkId, Time)>> = ClassId::all(scenario.settings.classes.len())
@@ -140,6 +144,7 @@ pub(super) fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl 
             let (link, free_time) = free_times[turn];
             visit(Stay {
                 link,
+                turn,
                 enter,
                 due: enter + free_time,
                 until: exit.min(end),

@@ -19,7 +19,7 @@ use wardrop_network::{Outcome, Scenario, Timing};
 
 pub use cells::{Column, ResultTable, Values};
 pub use congestion::{Congestion, LinkDelay, OriginDelay};
-pub use link_performance::{LinkPerformance, LinkState};
+pub use link_performance::{LinkPerformance, LinkState, Stay, each_stay};
 pub use summary::{DemandBalance, GapSummary, Summary};
 pub use tables::Tables;
 pub use used_paths::{UsedPath, UsedPaths};

@@ -23,7 +23,7 @@ fn scoped(source: &str) -> String {
         body.push('\n');
     }
     let exports = exports.join(", ");
-    format!("const {{ {exports} }} = (() => {{\n{body}return {{ {exports} }};\n}})();\n")
+    format!("const {{ {exports} }} = await (async () => {{\n{body}return {{ {exports} }};\n}})();\n")
 }
 
 fn declared_name(declaration: &str) -> Option<&str> {
@@ -39,8 +39,8 @@ mod tests {
     fn a_module_loses_its_imports_and_hands_out_its_exports() {
         let source = "import {\n  a,\n} from \"./a.js\";\nconst b = a;\n\
                       export async function* c() {}\nexport const D_E = b;\n";
-        let script = "const { c, D_E } = (() => {\nconst b = a;\nasync function* c() {}\n\
-                      const D_E = b;\nreturn { c, D_E };\n})();\n";
+        let script = "const { c, D_E } = await (async () => {\nconst b = a;\n\
+                      async function* c() {}\nconst D_E = b;\nreturn { c, D_E };\n})();\n";
         assert_eq!(bundle(&[source]), script);
     }
 }

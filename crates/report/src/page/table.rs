@@ -1,6 +1,8 @@
 //! Tables, whose numbers are rounded for the eye and kept whole for the CSV file.
 
-use crate::markup::{anchor, escape, grouped};
+use wardrop_network::Time;
+
+use crate::markup::{anchor, clock, escape, grouped, percent, signed};
 
 #[derive(Clone, Debug)]
 pub struct Cell {
@@ -17,16 +19,16 @@ impl Cell {
 
     /// Shows 0.01 as `1%`.
     pub fn percent(share: f64, decimals: usize) -> Self {
-        let sign = if share.is_finite() { "%" } else { "" };
-        Self { text: grouped(share * 100.0, decimals) + sign, number: Some(share), target: None }
+        Self { text: percent(share, decimals), number: Some(share), target: None }
     }
 
     /// Shows a plus sign before what is above zero.
-    pub fn signed(mut self) -> Self {
-        if !self.text.starts_with('−') && self.text.contains(|digit| matches!(digit, '1'..='9')) {
-            self.text.insert(0, '+');
-        }
-        self
+    pub fn signed(self) -> Self {
+        Self { text: signed(self.text), ..self }
+    }
+
+    pub(crate) fn period(start: Time, end: Time) -> Self {
+        format!("{}–{}", clock(start), clock(end)).into()
     }
 
     /// Makes the text a link to a fragment of this page.

@@ -10,7 +10,9 @@ import { element } from "./dom.js";
  * @param {() => Element} picture
  */
 export function offerSvg(card, title, picture) {
-  offer(card, title, "svg", "image/svg+xml", () => new XMLSerializer().serializeToString(picture()));
+  offer(card, title, "svg", "image/svg+xml", () =>
+    new XMLSerializer().serializeToString(picture()),
+  );
 }
 
 /**
@@ -36,7 +38,11 @@ function offer(card, title, extension, type, content) {
   const label = `Save as ${format}: ${title}`;
   const button = element("button", { class: "save", "aria-label": label }, `↓ ${format}`);
   button.addEventListener("click", () => {
-    const name = title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-") ?? "wardrop";
+    const name =
+      title
+        .toLowerCase()
+        .match(/[\p{L}\p{N}]+/gu)
+        ?.join("-") ?? "wardrop";
     const href = URL.createObjectURL(new Blob([content()], { type }));
     element("a", { href, download: `${name}.${extension}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);

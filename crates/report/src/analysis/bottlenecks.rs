@@ -1,0 +1,173 @@
+//! Traces every queue to its head, and ranks the heads by the time lost behind them.
+//!
+//! In each interval, a link's queue belongs to the queue of a next link that is backed up to its
+//! entry. Every second lost goes to exactly one head.
+
+use std::collections::BTreeMap;
+
+use wardrop_formats::results::{LinkPerformance, Results};
+use wardrop_network::{LinkId, Time};
+
+use super::{Delays, Diagram};
+
+/// The share of a link that its queue must cover, on average, to hold up the links before it.
+const BACKED_UP: f64 = 0.7;
+/// The share of a link's vehicles that a turn must carry to hold up the whole link.
+const BLOCKING_SHARE: f64 = 0.1;
+/// A queue lasts while it holds a vehicle, and this share of the most that it ever holds.
+const LASTING_SHARE: f64 = 0.1;
+const MOST_RANKED: usize = 50;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bottleneck {
+    /// The queue starts at this link's downstream end.
+    pub head: LinkId,
+    /// The queue's links and its longest branch, in the interval when that was longest.
+    pub links: Vec<LinkId>,
+    pub length: f64,
+    pub peak: Time,
+    pub start: Time,
+    pub end: Time,
+    /// Less than `end - start` if the queue cleared in between.
+    pub duration: f64,
+    pub hours_lost: f64,
+}
+
+/// The vehicles behind one head in one interval.
+#[derive(Clone, Debug, Default)]
+struct Queue {
+    interval: usize,
+    vehicles: f64,
+    length: f64,
+    links: Vec<LinkId>,
+}
+
+pub(super) fn rank(
+    results: &Results,
+    performance: &LinkPerformance<'_>,
+    delays: &Delays,
+) -> Vec<Bottleneck> {
+    let tracer = Tracer { results, performance, delays, exits: main_exits(results, delays) };
+    let mut by_head: BTreeMap<LinkId, Vec<Queue>> = BTreeMap::new();
+    for interval in 0..performance.intervals.count {
+        for (head, queue) in tracer.queues(interval) {
+            by_head.entry(head).or_default().push(queue);
+        }
+    }
+    let mut ranked: Vec<Bottleneck> =
+        by_head.into_iter().filter_map(|(head, queues)| tracer.summarise(head, &queues)).collect();
+    ranked.sort_by(|a, b| b.hours_lost.total_cmp(&a.hours_lost));
+    ranked.truncate(MOST_RANKED);
+    ranked
+}
+
+/// By link, the next links that could hold it up, busiest first.
+fn main_exits(results: &Results, delays: &Delays) -> Vec<Vec<LinkId>> {
+    let graph = &results.outcome.graph;
+    let exits_of = |link| {
+        let volume = |turn: usize| delays.turns[turn].iter().map(|tally| tally.vehicles).sum();
+        let mut exits: Vec<(u32, Option<LinkId>)> =
+            graph.turn_range(link).map(|turn| (volume(turn), graph.turns[turn].to)).collect();
+        let least = BLOCKING_SHARE * f64::from(exits.iter().map(|exit| exit.0).sum::<u32>());
+        exits.retain(|&(volume, _)| f64::from(volume) >= least);
+        exits.sort_by_key(|&(volume, _)| std::cmp::Reverse(volume));
+        exits.into_iter().filter_map(|(_, next)| next).collect()
+    };
+    LinkId::all(graph.link_count()).map(exits_of).collect()
+}
+
+struct Tracer<'a> {
+    results: &'a Results,
+    performance: &'a LinkPerformance<'a>,
+    delays: &'a Delays,
+    exits: Vec<Vec<LinkId>>,
+}
+
+impl Tracer<'_> {
+    fn queues(&self, interval: usize) -> BTreeMap<LinkId, Queue> {
+        let links = &self.results.scenario.network.links;
+        let own: Vec<(f64, f64)> =
+            LinkId::all(links.len()).map(|link| self.own_queue(link, interval)).collect();
+        let is_backed_up = |next: &LinkId| own[*next].1 > BACKED_UP * links[*next].length;
+        let held_by = |link: LinkId| self.exits[link].iter().copied().find(is_backed_up);
+
+        let mut queues: BTreeMap<LinkId, Queue> = BTreeMap::new();
+        for link in LinkId::all(links.len()).filter(|&link| own[link].0 > 0.0) {
+            let ahead = chain(link, held_by);
+            let queue = queues.entry(ahead[ahead.len() - 1]).or_default();
+            let (vehicles, length) = own[link];
+            queue.interval = interval;
+            queue.vehicles += vehicles;
+            // A few seconds' delay on a side street does not make it part of the queue.
+            if ahead.len() == 1 || vehicles >= 1.0 || is_backed_up(&link) {
+                let distance: f64 = ahead[1..].iter().map(|&next| links[next].length).sum();
+                queue.length = queue.length.max(distance + length);
+                queue.links.push(link);
+            }
+        }
+        queues
+    }
+
+    /// The mean number of delayed vehicles on a link or waiting to enter the network by it, and
+    /// the metres of the link that they cover.
+    fn own_queue(&self, id: LinkId, interval: usize) -> (f64, f64) {
+        let (scenario, width) = (&self.results.scenario, self.performance.intervals.width.seconds());
+        let (link, state) = (&scenario.network.links[id], self.performance.get(id, interval));
+        let lanes = link.through_lanes().len() as f64;
+        let length = Diagram::of(link, &scenario.settings.classes[0]).map_or(0.0, |diagram| {
+            state.queue / lanes * diagram.room_in_queue(f64::from(state.outflow) / width / lanes)
+        });
+        let waiting = self.delays.waits[id].get(interval).map_or(0.0, |seconds| seconds / width);
+        (state.queue + waiting, length.min(link.length))
+    }
+
+    /// `None` if the queue never held a whole vehicle.
+    fn summarise(&self, head: LinkId, queues: &[Queue]) -> Option<Bottleneck> {
+        let intervals = self.performance.intervals;
+        let most = queues.iter().map(|queue| queue.vehicles).fold(0.0, f64::max);
+        let least = (LASTING_SHARE * most).max(1.0);
+        let lasting: Vec<&Queue> = queues.iter().filter(|queue| queue.vehicles >= least).collect();
+        let longest = lasting.iter().max_by(|a, b| {
+            a.length.total_cmp(&b.length).then(a.vehicles.total_cmp(&b.vehicles))
+        })?;
+        let vehicles: f64 = queues.iter().map(|queue| queue.vehicles).sum();
+        Some(Bottleneck {
+            head,
+            links: longest.links.clone(),
+            length: longest.length,
+            peak: intervals.bounds(longest.interval).0,
+            start: intervals.bounds(lasting.first()?.interval).0,
+            end: intervals.bounds(lasting.last()?.interval).1,
+            duration: lasting.len() as f64 * intervals.width.seconds(),
+            hours_lost: vehicles * intervals.width.seconds() / 3_600.0,
+        })
+    }
+}
+
+/// From a link to the head of its queue. A ring has no head, so its first link stands for one.
+fn chain(link: LinkId, held_by: impl Fn(LinkId) -> Option<LinkId>) -> Vec<LinkId> {
+    let mut chain = vec![link];
+    while let Some(next) = held_by(chain[chain.len() - 1]) {
+        if let Some(ring) = chain.iter().position(|&seen| seen == next) {
+            let head = (ring..chain.len()).min_by_key(|&at| chain[at]).unwrap_or(ring);
+            chain.truncate(head + 1);
+            break;
+        }
+        chain.push(next);
+    }
+    chain
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_links_of_a_ring_and_its_approach_have_one_head() {
+        // 0 feeds the ring 3, 1, 2.
+        let held_by = |link: LinkId| Some(LinkId([3, 2, 3, 1][link.index()]));
+        let chains = [0, 1, 2, 3].map(|link| chain(LinkId(link), held_by));
+        assert_eq!(chains[0], [0, 3, 1].map(LinkId));
+        assert!(chains.iter().all(|chain| chain.last() == Some(&LinkId(1))), "{chains:?}");
+    }
+}

@@ -1,0 +1,72 @@
+//! How travel times differ between two runs, and whether their gaps allow anyone to tell.
+
+use std::collections::HashMap;
+
+use super::Run;
+
+/// A mean travel time in the first run and in the second.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change {
+    pub means: [f64; 2],
+    /// The seconds that the mean trip could still gain by another path, in both runs together.
+    pub margin: f64,
+}
+
+impl Change {
+    pub fn overall(runs: [&Run<'_>; 2]) -> Change {
+        Change::new(runs, runs.map(|run| run.summary.mean_travel_time))
+    }
+
+    fn new(runs: [&Run<'_>; 2], means: [f64; 2]) -> Change {
+        let slack = |at: usize| runs[at].summary.gap.vehicle * means[at];
+        Change { means, margin: slack(0) + slack(1) }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.means[1] - self.means[0]
+    }
+
+    pub fn is_supported(&self) -> bool {
+        self.seconds().abs() >= self.margin
+    }
+}
+
+pub(crate) struct OriginChange<'a> {
+    pub zone: &'a str,
+    pub trips: [u32; 2],
+    pub change: Change,
+}
+
+impl OriginChange<'_> {
+    /// Trips that only one run has count half, as in the rule of a half.
+    pub fn hours(&self) -> f64 {
+        self.change.seconds() * f64::from(self.trips[0] + self.trips[1]) / 2.0 / 3_600.0
+    }
+}
+
+/// The origins from which trips arrive in both runs, the greatest loser first.
+pub(crate) fn compare_origins<'a>(runs: [&Run<'a>; 2]) -> Vec<OriginChange<'a>> {
+    let [first, second] = runs.map(by_origin);
+    let second: HashMap<&str, (u32, f64)> = second.into_iter().collect();
+    let mut origins: Vec<OriginChange<'a>> = (first.into_iter())
+        .filter_map(|(zone, before)| {
+            let both = [before, *second.get(zone)?];
+            let change = Change::new(runs, both.map(|(trips, time)| time / f64::from(trips)));
+            Some(OriginChange { zone, trips: both.map(|(trips, _)| trips), change })
+        })
+        .collect();
+    origins.sort_by(|a, b| b.hours().total_cmp(&a.hours()));
+    origins
+}
+
+/// The trips that arrived, and their total time.
+fn by_origin<'a>(run: &Run<'a>) -> Vec<(&'a str, (u32, f64))> {
+    let zones = &run.scenario.network.zones;
+    let mut totals = vec![(0, 0.0); zones.len()];
+    for (_, vehicle, time) in run.finished_trips() {
+        totals[vehicle.origin].0 += 1;
+        totals[vehicle.origin].1 += time;
+    }
+    let named = zones.iter().map(|zone| zone.id.as_str()).zip(totals);
+    named.filter(|(_, (trips, _))| *trips > 0).collect()
+}

@@ -1,0 +1,91 @@
+//! What the page's scripts are given. `web/src/types.d.ts` declares the same shapes, and says what
+//! each field holds.
+
+mod details;
+mod network;
+mod projection;
+mod run;
+mod trips;
+
+use std::io::{BufWriter, Write};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use rayon::prelude::*;
+use serde::Serialize;
+
+pub(crate) use projection::Projection;
+
+use crate::analysis::{OriginChange, Run};
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Core<'a> {
+    network: &'a network::Network<'a>,
+    runs: Vec<run::RunData<'a>>,
+    origins: Vec<Origin>,
+    base_map: Option<&'a BaseMap>,
+}
+
+#[derive(Serialize)]
+struct Origin {
+    zone: usize,
+    hours: f64,
+    supported: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct BaseMap {
+    pub tiles: String,
+    pub credit: String,
+}
+
+/// The elements that hold the data.
+pub(crate) fn blocks(
+    runs: &[Run<'_>],
+    origins: &[OriginChange<'_>],
+    base_map: Option<&BaseMap>,
+) -> String {
+    let network = network::Network::of(runs);
+    let core = || {
+        let origin = |origin: &OriginChange<'_>| Origin {
+            zone: network.zone(origin.zone),
+            hours: rounded(origin.hours(), 2),
+            supported: origin.change.is_supported(),
+        };
+        let runs = runs.iter().map(|run| run::RunData::of(run, &network)).collect();
+        let origins = origins.iter().map(origin).collect();
+        block("core", &Core { network: &network, runs, origins, base_map })
+    };
+    let details = |(position, run)| {
+        block(&format!("details-{position}"), &details::Details::of(run, &network))
+    };
+    let (core, details): (String, String) =
+        rayon::join(core, || runs.par_iter().enumerate().map(details).collect());
+    core + &details
+}
+
+/// Base 64 has no letter that means anything in HTML, whatever names the data holds.
+fn block(id: &str, data: &impl Serialize) -> String {
+    let pack = || -> std::io::Result<Vec<u8>> {
+        let mut zipper = BufWriter::new(GzEncoder::new(Vec::new(), Compression::default()));
+        serde_json::to_writer(&mut zipper, data)?;
+        zipper.flush()?;
+        zipper.into_inner()?.finish()
+    };
+    let letters = BASE64_STANDARD.encode(pack().expect("plain data is written to memory"));
+    format!("<script id=\"{id}\" type=\"application/gzip\">{letters}</script>\n")
+}
+
+/// More digits than the page shows would only make it larger.
+fn rounded(value: f64, decimals: i32) -> f64 {
+    let scale = 10f64.powi(decimals);
+    (value * scale).round() / scale
+}
+
+/// From the first interval in which something happens to the last.
+fn active_span(count: usize, is_active: impl Fn(&usize) -> bool) -> std::ops::Range<usize> {
+    let first = (0..count).find(&is_active).unwrap_or(0);
+    first..(0..count).rfind(&is_active).map_or(0, |last| last + 1)
+}

@@ -1,0 +1,128 @@
+//! The links, nodes and zones of all runs together. What has the same id is the same thing, and
+//! is drawn as the first run that has it describes it.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use wardrop_formats::geometry;
+use wardrop_network::{LinkId, NodeControl};
+
+use super::Projection;
+use crate::analysis::Run;
+
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Network<'a> {
+    origin: Option<[f64; 2]>,
+    unit: f64,
+    keeps_left: bool,
+    links: Catalogue<'a, Link<'a>>,
+    nodes: Catalogue<'a, Node<'a>>,
+    zones: Catalogue<'a, Zone<'a>>,
+}
+
+#[derive(Serialize)]
+struct Link<'a> {
+    id: &'a str,
+    name: &'a str,
+    from: usize,
+    to: usize,
+    lanes: usize,
+    connector: bool,
+    shape: Vec<i32>,
+}
+
+#[derive(Serialize)]
+struct Node<'a> {
+    id: &'a str,
+    at: Option<[i32; 2]>,
+    signal: bool,
+    centroid: bool,
+}
+
+#[derive(Serialize)]
+struct Zone<'a> {
+    id: &'a str,
+}
+
+#[derive(Serialize)]
+#[serde(transparent)]
+struct Catalogue<'a, T> {
+    all: Vec<T>,
+    #[serde(skip)]
+    positions: HashMap<&'a str, usize>,
+}
+
+impl<T> Default for Catalogue<'_, T> {
+    fn default() -> Self {
+        Catalogue { all: Vec::new(), positions: HashMap::new() }
+    }
+}
+
+impl<'a, T> Catalogue<'a, T> {
+    fn add(&mut self, id: &'a str, describe: impl FnOnce() -> T) {
+        self.positions.entry(id).or_insert_with(|| {
+            self.all.push(describe());
+            self.all.len() - 1
+        });
+    }
+}
+
+impl<'a> Network<'a> {
+    pub fn of(runs: &[Run<'a>]) -> Self {
+        let projection = runs.iter().find_map(|run| Projection::of(&run.scenario.network));
+        let mut all = Network {
+            origin: projection.map(|projection| projection.origin()),
+            unit: Projection::UNIT,
+            keeps_left: runs[0].scenario.settings.junctions.left_hand_traffic,
+            ..Network::default()
+        };
+        runs.iter().for_each(|run| all.add(&run.scenario.network, projection));
+        all
+    }
+
+    fn add(&mut self, network: &'a wardrop_network::Network, projection: Option<Projection>) {
+        let place = |point| projection.map(|projection| projection.place(point));
+        for zone in &network.zones {
+            self.zones.add(&zone.id, || Zone { id: &zone.id });
+        }
+        for node in &network.nodes {
+            let (at, signal) = (node.position.and_then(place), node.control == NodeControl::Signal);
+            self.nodes.add(&node.id, || Node { id: &node.id, at, signal, centroid: node.centroid });
+        }
+        for link in &network.links {
+            let [from, to] = [link.from, link.to].map(|node| self.node(&network.nodes[node].id));
+            self.links.add(&link.id, || {
+                let points = geometry::shape(network, link).into_iter();
+                let mut shape: Vec<[i32; 2]> = points.filter_map(place).collect();
+                shape.dedup();
+                // A line needs two ends, even if they coincide.
+                shape.extend_from_within(..usize::from(shape.len() == 1));
+                let (lanes, connector) = (link.through_lanes().len(), link.is_connector());
+                let (id, name) = (&link.id, &link.name);
+                Link { id, name, from, to, lanes, connector, shape: shape.concat() }
+            });
+        }
+    }
+
+    pub fn link_count(&self) -> usize {
+        self.links.all.len()
+    }
+
+    /// The position on the page of one of a run's links.
+    pub fn link(&self, run: &Run<'_>, link: LinkId) -> usize {
+        self.links.positions[run.scenario.network.links[link].id.as_str()]
+    }
+
+    pub fn find_link(&self, id: &str) -> Option<usize> {
+        self.links.positions.get(id).copied()
+    }
+
+    pub fn node(&self, id: &str) -> usize {
+        self.nodes.positions[id]
+    }
+
+    pub fn zone(&self, id: &str) -> usize {
+        self.zones.positions[id]
+    }
+}

@@ -1,0 +1,204 @@
+//! What the first screen needs of a run: the traffic on its links, and its charts.
+
+use serde::Serialize;
+use wardrop_formats::results::LinkState;
+use wardrop_network::{self as model, LinkId};
+
+use super::network::Network;
+use super::trips::Trips;
+use super::{active_span, rounded};
+use crate::analysis::{self, Diagram, Run};
+use crate::markup::counted;
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct RunData<'a> {
+    name: &'a str,
+    intervals: Intervals,
+    departure_interval: f64,
+    classes: Vec<&'a str>,
+    links: Vec<Option<Traffic>>,
+    incidents: Vec<Incident>,
+    bottlenecks: Vec<Bottleneck>,
+    gridlocks: Vec<Vec<usize>>,
+    target_gap: f64,
+    iterations: Vec<Iteration<'a>>,
+    trips: Trips,
+    counts: Vec<Count>,
+}
+
+#[derive(Serialize)]
+struct Intervals {
+    start: f64,
+    width: f64,
+    count: usize,
+}
+
+impl<'a> RunData<'a> {
+    pub fn of(run: &Run<'a>, network: &Network<'_>) -> Self {
+        let (settings, intervals) = (&run.scenario.settings, run.performance.intervals);
+        let mut links: Vec<Option<Traffic>> = (0..network.link_count()).map(|_| None).collect();
+        for link in LinkId::all(run.scenario.network.links.len()) {
+            links[network.link(run, link)] = Some(Traffic::of(run, link));
+        }
+        let on_page = |links: &[LinkId]| links.iter().map(|&id| network.link(run, id)).collect();
+        let bottleneck = |found: &analysis::Bottleneck| Bottleneck {
+            head: network.link(run, found.head),
+            links: on_page(&found.links),
+            peak: found.peak.seconds(),
+            length: found.length,
+            duration: found.duration,
+            hours_lost: found.hours_lost,
+        };
+        let (start, width) = (intervals.start.seconds(), intervals.width.seconds());
+        RunData {
+            name: run.name,
+            intervals: Intervals { start, width, count: intervals.count },
+            departure_interval: settings.demand.interval,
+            classes: settings.classes.iter().map(|class| class.name.as_str()).collect(),
+            links,
+            incidents: settings.incidents.iter().filter_map(|i| Incident::of(i, network)).collect(),
+            bottlenecks: run.bottlenecks.iter().map(bottleneck).collect(),
+            gridlocks: run.outcome.loading.gridlocks.iter().map(|g| on_page(&g.links)).collect(),
+            target_gap: settings.assignment.target_gap,
+            iterations: run.outcome.iterations.iter().map(Iteration::of).collect(),
+            trips: Trips::of(run, network),
+            counts: Count::all(run, network),
+        }
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Traffic {
+    length: f64,
+    lanes: usize,
+    free_speed: f64,
+    diagram: Vec<[f64; 2]>,
+    first: usize,
+    inflow: Vec<u32>,
+    outflow: Vec<u32>,
+    travel_time: Vec<f64>,
+    speed: Vec<f64>,
+    density: Vec<f64>,
+    queue: Vec<f64>,
+    delay: Vec<f64>,
+}
+
+impl Traffic {
+    fn of(run: &Run<'_>, id: LinkId) -> Traffic {
+        let link = &run.scenario.network.links[id];
+        let count = run.performance.intervals.count;
+        let all: Vec<LinkState> = (0..count).map(|at| run.performance.get(id, at)).collect();
+        let is_used = |at: &usize| {
+            let LinkState { inflow, outflow, density, queue, .. } = all[*at];
+            inflow + outflow > 0 || density + queue > 0.0
+        };
+        let span = active_span(count, is_used);
+        let column = |value: &dyn Fn(usize) -> f64| span.clone().map(|at| rounded(value(at), 1)).collect();
+        let if_used = |value: &dyn Fn(usize) -> f64| {
+            column(&|at| if is_used(&at) { value(at) } else { f64::NAN })
+        };
+        let turns = &run.outcome.graph.turns[run.outcome.graph.turn_range(id)];
+        let quickest = turns.iter().map(|turn| turn.free_time).fold(f64::INFINITY, f64::min);
+        let delay = |at: usize| match run.delays.links[id].get(at) {
+            Some(tally) if tally.vehicles > 0 => tally.seconds / f64::from(tally.vehicles),
+            _ => (all[at].travel_time - quickest).max(0.0),
+        };
+        let corners = |diagram: Diagram| {
+            let Diagram { capacity, critical_density, jam_density } = diagram;
+            let corners = [(0.0, 0.0), (critical_density, capacity), (jam_density, 0.0)];
+            corners.map(|(density, flow)| [rounded(density * 1e3, 1), rounded(flow * 3_600.0, 0)])
+        };
+        let diagram = Diagram::of(link, &run.scenario.settings.classes[0]);
+        Traffic {
+            length: rounded(link.length, 1),
+            lanes: link.through_lanes().len(),
+            free_speed: rounded(3.6 * link.free_speed, 1),
+            diagram: diagram.filter(|_| !span.is_empty()).into_iter().flat_map(corners).collect(),
+            first: span.start,
+            inflow: all[span.clone()].iter().map(|state| state.inflow).collect(),
+            outflow: all[span.clone()].iter().map(|state| state.outflow).collect(),
+            travel_time: if_used(&|at| all[at].travel_time),
+            speed: if_used(&|at| all[at].speed),
+            density: column(&|at| all[at].density),
+            queue: column(&|at| all[at].queue),
+            delay: if_used(&delay),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Incident {
+    link: usize,
+    start: f64,
+    end: f64,
+    effect: String,
+}
+
+impl Incident {
+    fn of(incident: &model::settings::Incident, network: &Network<'_>) -> Option<Incident> {
+        let effects = [
+            incident.lanes_closed.map(|lanes| format!("{} closed", counted(lanes.into(), "lane"))),
+            incident.free_speed.map(|speed| format!("at most {speed} km/h")),
+            incident.capacity_factor.map(|share| format!("{:.0}% of capacity", 100.0 * share)),
+        ];
+        let effect = effects.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let link = network.find_link(&incident.link_id)?;
+        Some(Incident { link, start: incident.start, end: incident.end, effect })
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Bottleneck {
+    head: usize,
+    links: Vec<usize>,
+    peak: f64,
+    length: f64,
+    duration: f64,
+    hours_lost: f64,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Iteration<'a> {
+    number: u32,
+    vehicle: f64,
+    vehicle_worst: f64,
+    path: f64,
+    intervals: &'a [model::IntervalGap],
+}
+
+impl<'a> Iteration<'a> {
+    fn of(model::Iteration { number, gaps, .. }: &'a model::Iteration) -> Self {
+        Iteration {
+            number: *number,
+            vehicle: gaps.vehicle,
+            vehicle_worst: gaps.vehicle_worst_interval,
+            path: gaps.path,
+            intervals: &gaps.intervals,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Count {
+    link: usize,
+    period: Option<[f64; 2]>,
+    count: f64,
+    model: f64,
+}
+
+impl Count {
+    fn all(run: &Run<'_>, network: &Network<'_>) -> Vec<Count> {
+        let rows = run.counts.iter().flat_map(|own| own.counts.all.iter().zip(&own.simulated));
+        rows.map(|(count, &model)| Count {
+            link: network.link(run, count.detector.link),
+            period: count.period.map(|(start, end)| [start.seconds(), end.seconds()]),
+            count: count.vehicles,
+            model,
+        })
+        .collect()
+    }
+}

@@ -1,0 +1,118 @@
+//! The first screen: did it converge, did everyone arrive, how long do trips take, and where is it
+//! worst.
+
+use wardrop_formats::results::Summary;
+use wardrop_network::StopReason;
+use wardrop_network::settings::GapKind;
+
+use crate::analysis::{Run, quantile};
+use crate::markup::{clock, counted, distance, grouped, minutes, percent};
+use crate::{Figure, Page};
+
+pub(super) fn add(page: &mut Page, run: &Run<'_>) {
+    let (network, vehicles) = (&run.scenario.network, &run.outcome.vehicles);
+    let mut facts = vec![
+        counted(network.links.len() as u64, "link"),
+        counted(network.zones.len() as u64, "zone"),
+    ];
+    if !vehicles.is_empty() {
+        let end = vehicles.intervals.bounds(vehicles.intervals.count - 1).1;
+        facts.push(format!("departures {}–{}", clock(vehicles.intervals.start), clock(end)));
+    }
+    page.subtitle(&facts.join(" · "));
+    page.figures([convergence(&run.summary), arrivals(&run.summary), times(run), worst(run)]);
+    for warning in warnings(run) {
+        page.warning(&warning);
+    }
+}
+
+fn convergence(summary: &Summary) -> Figure {
+    let (gap, assignment) = (summary.gap, &summary.settings.assignment);
+    let (name, overall, worst) = match (gap.own, assignment.stop_on) {
+        (Some(own), _) => ("The method's own gap", own, None),
+        (None, GapKind::Vehicle) => ("Gap", gap.vehicle, Some(gap.vehicle_worst_interval)),
+        (None, GapKind::Path) => ("Path gap", gap.path, Some(gap.path_worst_interval)),
+    };
+    let worst = worst.map_or(String::new(), |gap| format!(", worst interval {}", percent(gap, 2)));
+    let note = format!("{name} {}{worst}", percent(overall, 2));
+    let iterations = counted(summary.iterations.into(), "iteration");
+    let figure = |value: String| Figure::new("Did it converge?", value).note(&note);
+    match summary.stop_reason {
+        _ if summary.converged => figure(format!("Yes, in {iterations}")).good(true),
+        StopReason::Interrupted => figure(format!("Stopped after {iterations}")).good(false),
+        _ if assignment.target_gap == 0.0 => figure(format!("No target; {iterations}")),
+        _ => figure(format!("Not in {iterations}")).good(false),
+    }
+}
+
+fn arrivals(Summary { demand, congestion, .. }: &Summary) -> Figure {
+    let stranded = demand.unfinished as f64 + demand.unroutable;
+    let value = match demand.generated {
+        _ if stranded > 0.0 => format!("No, {} did not", grouped(stranded.max(1.0), 0)),
+        0 => "No one set out".into(),
+        all => format!("Yes, all {}", grouped(all as f64, 0)),
+    };
+    let left_out = [
+        (demand.unfinished as f64, "still under way"),
+        (demand.unroutable, "without a path"),
+        (demand.intrazonal, "stay within their zone"),
+    ];
+    let mut notes: Vec<String> = (left_out.into_iter().filter(|(volume, _)| *volume > 0.0))
+        .map(|(volume, words)| format!("{} {words}", grouped(volume, usize::from(volume < 0.5))))
+        .collect();
+    if stranded > 0.0 {
+        notes.insert(0, format!("{} arrived", grouped(demand.arrived as f64, 0)));
+    } else if demand.generated > 0 {
+        let end = wardrop_network::Time::from_seconds((congestion.end / 60.0).ceil() * 60.0);
+        notes.insert(0, format!("The last by {}", clock(end)));
+    }
+    Figure::new("Did everyone arrive?", value).note(notes.join("; ")).good(stranded == 0.0)
+}
+
+fn times(run: &Run<'_>) -> Figure {
+    let label = "How long do trips take?";
+    let mut times: Vec<f64> = run.finished_trips().map(|(.., time)| time).collect();
+    if times.is_empty() {
+        return Figure::new(label, "No trip finished");
+    }
+    let free = minutes(run.summary.congestion.mean_free_flow_time);
+    let note = format!("{free} on empty roads; 9 in 10 within {}", minutes(quantile(&mut times, 0.9)));
+    Figure::new(label, format!("{} on average", minutes(run.summary.mean_travel_time))).note(note)
+}
+
+fn worst(run: &Run<'_>) -> Figure {
+    let label = "Where is it worst?";
+    let Some(worst) = run.bottlenecks.first() else {
+        return Figure::new(label, "No queues");
+    };
+    let link = &run.scenario.network.links[worst.head];
+    let name = if link.name.is_empty() { format!("Link {}", link.id) } else { link.name.clone() };
+    let hours = grouped(worst.hours_lost, usize::from(worst.hours_lost < 10.0));
+    let note = format!("{hours} vehicle-hours lost; queue of {}", distance(worst.length));
+    Figure::new(label, name).note(note).leading_to("bottleneck=1&run=1".into())
+}
+
+/// What makes the figures unsafe to quote.
+pub(super) fn warnings(run: &Run<'_>) -> Vec<String> {
+    let Summary { interventions, congestion, demand, .. } = &run.summary;
+    let mut warnings = Vec::new();
+    if *interventions > 0 {
+        warnings.push(format!(
+            "Traffic locked in a ring of links and had to be moved on {}, so the times near it are \
+             too short. See Gridlocks below.",
+            counted(*interventions, "time")
+        ));
+    }
+    if demand.unfinished > 0 {
+        let unfinished = counted(demand.unfinished, "vehicle");
+        warnings.push(format!("Travel times leave out the {unfinished} that did not arrive."));
+    }
+    if congestion.overloaded {
+        warnings.push(format!(
+            "The network is overloaded: the mean trip loses {}. Check the demand's period and the \
+             capacities of the worst bottlenecks.",
+            minutes(congestion.mean_delay)
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,123 @@
+//! Two runs side by side: the verdict, the totals and the origins.
+
+use wardrop_formats::results::each_stay;
+
+use super::answers;
+use crate::analysis::{Change, OriginChange, Run};
+use crate::markup::{counted, fragment, grouped, minutes, percent, signed};
+use crate::{Cell, Figure, Page, Table};
+
+type Pair<'a, 'b> = [&'a Run<'b>; 2];
+
+pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
+    let change = Change::overall(runs);
+    let both = |text: &dyn Fn(&Run<'_>) -> String| runs.map(text).join(" → ");
+    let converged = verdict(runs, |run| run.summary.converged);
+    let arrived = verdict(runs, |run| {
+        run.summary.demand.unfinished == 0 && run.summary.demand.unroutable == 0.0
+    });
+    let times = format!(
+        "{} s ({}%)",
+        signed(grouped(change.seconds(), 1)),
+        signed(grouped(100.0 * change.seconds() / change.means[0], 1))
+    );
+    page.subtitle(&runs[0].scenario.network.name).figures([
+        Figure::new("Did they converge?", converged.0)
+            .note(format!("Gap {}", both(&|run| percent(run.summary.gap.vehicle, 2))))
+            .good(converged.1),
+        Figure::new("Did everyone arrive?", arrived.0)
+            .note(format!("{} trips", both(&|run| grouped(run.summary.demand.arrived as f64, 0))))
+            .good(arrived.1),
+        Figure::new("How does the mean trip change?", times)
+            .note(both(&|run| minutes(run.summary.mean_travel_time))),
+        Figure::new("Is that more than noise?", if change.is_supported() { "Yes" } else { "No" })
+            .note(format!("The remaining gaps could explain {} s", grouped(change.margin, 1)))
+            .good(change.is_supported()),
+    ]);
+    if !change.is_supported() {
+        page.warning(&format!(
+            "The difference of {} s a trip is smaller than the runs' remaining gaps can support \
+             ({} s). Run both to a smaller target gap before you draw a conclusion.",
+            grouped(change.seconds().abs(), 1),
+            grouped(change.margin, 1)
+        ));
+    }
+    let [before, after] = runs.map(|run| run.summary.demand.generated);
+    if before != after {
+        page.warning(&format!(
+            "The runs load different demand, {} and {}, which changes totals and means by itself.",
+            counted(before, "trip"),
+            grouped(after as f64, 0)
+        ));
+    }
+    for run in runs {
+        for warning in answers::warnings(run) {
+            page.warning(&format!("{}: {warning}", run.name));
+        }
+    }
+}
+
+fn verdict(runs: Pair<'_, '_>, holds: impl Fn(&Run<'_>) -> bool) -> (String, bool) {
+    let words = match runs.map(&holds) {
+        [true, true] => "Yes, in both".into(),
+        [false, false] => "In neither".into(),
+        [first, _] => format!("Not in {}", runs[usize::from(first)].name),
+    };
+    (words, runs.into_iter().all(holds))
+}
+
+pub(super) fn add_tables(page: &mut Page, runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) {
+    page.heading("Comparison").table(&totals(runs)).table(&by_origin(runs, origins));
+}
+
+fn totals(runs: Pair<'_, '_>) -> Table {
+    let mut table = Table::new("Totals", ["", runs[0].name, runs[1].name, "Change", "Relative"]);
+    let mut row = |label: &str, decimals: usize, value: &dyn Fn(&Run<'_>) -> f64| {
+        let [before, after] = runs.map(value);
+        let [first, second, change] = [before, after, after - before].map(|v| Cell::number(v, decimals));
+        let relative = Cell::percent(after / before - 1.0, 1).signed();
+        table.row([label.into(), first, second, change.signed(), relative]);
+    };
+    row("Trips arrived", 0, &|run| run.summary.demand.arrived as f64);
+    row("Trips unfinished", 0, &|run| run.summary.demand.unfinished as f64);
+    row("Trips without a path", 0, &|run| run.summary.demand.unroutable);
+    row("Mean travel time (s)", 1, &|run| run.summary.mean_travel_time);
+    row("Vehicle-hours", 1, &|run| run.finished_trips().map(|(.., time)| time / 3_600.0).sum());
+    row("Vehicle-hours lost", 1, &|run| run.summary.congestion.vehicle_hours_lost);
+    row("Vehicle-kilometres", 0, &kilometres);
+    row("Vehicle gap (%)", 2, &|run| 100.0 * run.summary.gap.vehicle);
+    table
+}
+
+fn kilometres(run: &Run<'_>) -> f64 {
+    let mut metres = 0.0;
+    each_stay(run.scenario, run.outcome, |stay| {
+        metres += f64::from(stay.left) * run.scenario.network.links[stay.link].length;
+    });
+    metres / 1e3
+}
+
+fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
+    let [before, after] = runs.map(|run| format!("{} (s)", run.name));
+    let columns = ["Origin", "Trips", &before, &after, "Change (s)", "Change (veh·h)", "Verdict"];
+    let mut table = Table::new("Mean travel time by origin", columns);
+    for origin in origins {
+        let change = origin.change;
+        let verdict = match change.seconds() {
+            0.0 => "no change",
+            _ if !change.is_supported() => "within the gaps",
+            ..0.0 => "gains",
+            _ => "loses",
+        };
+        table.row([
+            Cell::from(origin.zone).leading_to(fragment("origin", origin.zone)),
+            Cell::number(origin.trips[1].into(), 0),
+            Cell::number(change.means[0], 1),
+            Cell::number(change.means[1], 1),
+            Cell::number(change.seconds(), 1).signed(),
+            Cell::number(origin.hours(), 1).signed(),
+            verdict.into(),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,144 @@
+//! The page on one results folder, or on two side by side.
+
+mod answers;
+mod application;
+mod comparison;
+mod sections;
+
+use std::path::Path;
+
+use wardrop_formats::counts::{self, Counts};
+use wardrop_formats::fault::{Fault, Faults};
+use wardrop_formats::output::OutputError;
+use wardrop_formats::results::{self, Results};
+
+use crate::analysis::{Run, compare_origins};
+use crate::data::{self, BaseMap, Projection};
+use crate::page::{Application, Page};
+
+/// Everything that `wardrop report` does.
+///
+/// ```no_run
+/// use std::path::Path;
+///
+/// let report = wardrop_report::Report::compare(Path::new("base"), Path::new("closed"))?;
+/// report.write(Path::new("comparison.html"))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// One or two.
+    sources: Vec<Source>,
+    base_map: Option<BaseMap>,
+}
+
+#[derive(Clone, Debug)]
+struct Source {
+    name: String,
+    results: Results,
+    counts: Option<Counts>,
+}
+
+impl Source {
+    fn read(folder: &Path) -> Result<Source, Faults> {
+        let results = results::read(folder)?;
+        let file = folder.join(counts::FILE);
+        let counts = file.exists().then(|| counts::read(&file, &results.scenario)).transpose()?;
+        Ok(Source { name: last_parts(folder, 1), results, counts: counts.map(|read| read.value) })
+    }
+}
+
+/// A page is passed on, so it names a folder by no more of its path than it must.
+fn last_parts(folder: &Path, count: usize) -> String {
+    let whole = folder.canonicalize().unwrap_or_else(|_| folder.into());
+    let parts: Vec<_> = whole.iter().map(|part| part.to_string_lossy()).collect();
+    parts[parts.len().saturating_sub(count)..].join("/")
+}
+
+impl Report {
+    /// Takes the folder's `counts.csv` too, if it has one.
+    pub fn read(folder: &Path) -> Result<Report, Faults> {
+        Ok(Report { sources: vec![Source::read(folder)?], base_map: None })
+    }
+
+    /// Differences are `other` less `base`.
+    pub fn compare(base: &Path, other: &Path) -> Result<Report, Faults> {
+        let (mut first, mut second) = (Source::read(base)?, Source::read(other)?);
+        if first.name == second.name {
+            (first.name, second.name) = (last_parts(base, 2), last_parts(other, 2));
+        }
+        if first.name == second.name {
+            second.name += " (2)";
+        }
+        Ok(Report { sources: vec![first, second], base_map: None })
+    }
+
+    /// Shows these counts in place of the folders' own, and returns the file's warnings.
+    pub fn use_counts(&mut self, file: &Path) -> Result<Faults, Faults> {
+        let mut warnings = Faults::default();
+        for source in self.sources.iter_mut().rev() {
+            let read = counts::read(file, &source.results.scenario)?;
+            (source.counts, warnings) = (Some(read.value), read.warnings);
+        }
+        Ok(warnings)
+    }
+
+    /// Lays the roads on map tiles, which the page then fetches from an address that holds `{z}`,
+    /// `{x}` and `{y}`. The credit is shown on the map.
+    pub fn use_base_map(&mut self, tiles: &str, credit: &str) -> Result<(), Fault> {
+        let known = ["{z}", "{x}", "{y}", "{-y}", "{s}", "{r}"];
+        let rest = known.iter().fold(tiles.to_owned(), |rest, field| rest.replace(field, ""));
+        if !["{z}", "{x}", "y}"].iter().all(|field| tiles.contains(field)) || rest.contains('{') {
+            let cause = "the base map's address must hold {z}, {x} and {y}, and no other fields";
+            let remedy = "give one such as https://tiles.example.org/{z}/{x}/{y}.png";
+            return Err(Fault::error("base-map", cause, remedy));
+        }
+        let projection = Projection::of(&self.sources[0].results.scenario.network);
+        if !projection.is_some_and(|projection| projection.is_on_the_globe()) {
+            let cause = "a base map needs the network's coordinates in longitude and latitude";
+            let remedy = "convert them to EPSG:4326, or do without the base map";
+            return Err(Fault::error("base-map", cause, remedy));
+        }
+        self.base_map = Some(BaseMap { tiles: tiles.into(), credit: credit.into() });
+        Ok(())
+    }
+
+    /// Replaces `file` whole, or leaves it as it was.
+    pub fn write(&self, file: &Path) -> Result<(), OutputError> {
+        self.page().write(file)
+    }
+
+    pub fn html(&self) -> String {
+        self.page().html()
+    }
+
+    fn page(&self) -> Page {
+        let runs: Vec<Run<'_>> = (self.sources.iter())
+            .map(|source| Run::new(&source.name, &source.results, source.counts.as_ref()))
+            .collect();
+        let application = Application { loads_images: self.base_map.is_some(), ..application::PARTS };
+        let mut page = Page::running(title(&runs), application);
+        let mut origins = Vec::new();
+        if let [base, other] = &runs[..] {
+            origins = compare_origins([base, other]);
+            comparison::add_answers(&mut page, [base, other]);
+            page.add(application::EXPLORER.into());
+            comparison::add_tables(&mut page, [base, other], &origins);
+        } else {
+            answers::add(&mut page, &runs[0]);
+            page.add(application::EXPLORER.into());
+        }
+        sections::add_all(&mut page, &runs);
+        page.add(data::blocks(&runs, &origins, self.base_map.as_ref()));
+        page.add(application::licences());
+        page
+    }
+}
+
+fn title(runs: &[Run<'_>]) -> String {
+    match runs {
+        [base, other] => format!("{} against {}", other.name, base.name),
+        _ if runs[0].scenario.network.name.is_empty() => runs[0].name.into(),
+        _ => runs[0].scenario.network.name.clone(),
+    }
+}

@@ -1,0 +1,187 @@
+// The map: Leaflet pans and zooms, and the roads lie on it as one picture.
+
+import { core, network } from "./data.js";
+import { element } from "./dom.js";
+import { Roads, extentOf, typicalSpan } from "./roads.js";
+
+/**
+ * @typedef {object} Pin
+ * @property {Point | null} at
+ * @property {"rank" | "zone" | "ring"} kind
+ * @property {string} [text]
+ * @property {string} [href]
+ *
+ * What a panel marks on the map, and the links that it wants in sight.
+ * @typedef {{bands?: import("./roads.js").Band[], pins?: Pin[], focus?: number[]}} Highlight
+ *
+ * @typedef {NonNullable<ReturnType<Roads["at"]>>} Feature
+ */
+
+const EQUATOR = 2 * Math.PI * 6_378_137;
+/** The share of the view that is drawn beyond each edge, to be dragged into sight. */
+const MARGIN = 0.35;
+const [originX, originY] = network.origin ?? [0, 0];
+
+/** @param {Point} place */
+function toGlobe([x, y]) {
+  return L.CRS.EPSG3857.unproject(L.point(originX + x * network.unit, originY + y * network.unit));
+}
+
+/**
+ * @param {import("leaflet").LatLng} position
+ * @returns {Point}
+ */
+function fromGlobe(position) {
+  const { x, y } = L.CRS.EPSG3857.project(position);
+  return [(x - originX) / network.unit, (y - originY) / network.unit];
+}
+
+/** @param {Iterable<number>} links */
+function boundsOf(links) {
+  const box = extentOf(links);
+  return box && L.latLngBounds(toGlobe([box.west, box.south]), toGlobe([box.east, box.north]));
+}
+
+/**
+ * The zoom at which the median road is this long.
+ * @param {number} pixels
+ */
+function zoomFor(pixels) {
+  return Math.log2((pixels / typicalSpan / network.unit) * (EQUATOR / 256));
+}
+
+export class NetworkMap {
+  #map;
+  #roads = new Roads();
+  #picture;
+  #pins = L.layerGroup();
+  #isDue = false;
+  #isMoved = true;
+
+  /**
+   * @param {HTMLElement} holder
+   * @param {{select: (feature: Feature) => void, describe: (feature: Feature) => Node[]}} handlers
+   */
+  constructor(holder, handlers) {
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const map = (this.#map = L.map(holder, {
+      zoomSnap: 0,
+      wheelPxPerZoomLevel: 40,
+      maxZoom: Math.max(20, zoomFor(2000)),
+      zoomAnimation: !calm,
+      attributionControl: core.baseMap !== null,
+    }));
+    this.showAll();
+    map.setMinZoom(map.getZoom() - 2);
+    // The overlay takes any element, though its name and type ask for SVG.
+    const canvas = /** @type {SVGElement} */ (/** @type {unknown} */ (this.#roads.canvas));
+    this.#picture = L.svgOverlay(canvas, map.getBounds()).addTo(map);
+    this.#pins.addTo(map);
+    L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+    this.#addBaseMap();
+    this.#listen(handlers);
+    new ResizeObserver(() => map.invalidateSize()).observe(holder);
+  }
+
+  showAll() {
+    const roads = [...network.links.keys()].filter((link) => !network.links[link].connector);
+    const bounds = boundsOf(roads) ?? boundsOf(network.links.keys());
+    if (bounds) this.#map.fitBounds(bounds, { padding: [28, 28], animate: false });
+  }
+
+  /** @param {import("./measures.js").Shade[]} shades By link. */
+  colour(shades) {
+    this.#roads.shades = shades;
+    this.#redraw();
+  }
+
+  /** @param {Highlight} highlight */
+  mark({ bands = [], pins = [] }) {
+    this.#roads.bands = bands;
+    this.#pins.clearLayers();
+    for (const { at, kind, text, href } of pins) {
+      // The panel holds the same links, where the keyboard reaches them in order.
+      const html = element(href ? "a" : "span", href ? { href, tabindex: "-1" } : {}, text);
+      const icon = L.divIcon({ html, className: `pin ${kind}`, iconSize: [0, 0] });
+      if (at)
+        L.marker(toGlobe(at), { icon, keyboard: false, interactive: false }).addTo(this.#pins);
+    }
+    this.#redraw();
+  }
+
+  /**
+   * Moves only if the links are out of sight or too small to make out.
+   * @param {number[]} links
+   */
+  reveal(links) {
+    const [map, bounds] = [this.#map, boundsOf(links)];
+    if (!bounds) return;
+    const fitting = Math.min(map.getBoundsZoom(bounds.pad(0.15)), zoomFor(60));
+    if (map.getBounds().contains(bounds) && map.getZoom() > fitting - 1.2) return;
+    const maxZoom = Math.max(fitting, map.getZoom());
+    map.fitBounds(bounds.pad(0.15), { maxZoom, animate: false });
+  }
+
+  #addBaseMap() {
+    if (!core.baseMap) return;
+    // Leaflet takes the credit as markup.
+    const attribution = element("span", {}, core.baseMap.credit).innerHTML;
+    const options = { attribution, opacity: 0.55, maxNativeZoom: 19, maxZoom: 30 };
+    const tiles = L.tileLayer(core.baseMap.tiles, options).addTo(this.#map);
+    this.#map.attributionControl.setPrefix(false);
+    L.control.layers({}, { "Base map": tiles }, { collapsed: false }).addTo(this.#map);
+  }
+
+  /** @param {ConstructorParameters<typeof NetworkMap>[1]} handlers */
+  #listen({ select, describe }) {
+    const [map, tip] = [this.#map, L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 })];
+    const selectAt = (/** @type {import("leaflet").LatLng} */ position) => {
+      const feature = this.#roads.at(fromGlobe(position));
+      if (feature) select(feature);
+    };
+    const onPin = (/** @type {Event} */ { target }) => target instanceof HTMLAnchorElement;
+    map.on("click", ({ latlng, originalEvent }) => onPin(originalEvent) || selectAt(latlng));
+    map.on("keydown", ({ originalEvent }) => {
+      if (originalEvent.key === "Enter" && !onPin(originalEvent)) selectAt(map.getCenter());
+    });
+    map.on("mousemove", ({ latlng, originalEvent }) => {
+      const isIdle = originalEvent.buttons === 0 && !onPin(originalEvent);
+      const feature = isIdle ? this.#roads.at(fromGlobe(latlng)) : undefined;
+      map.getContainer().classList.toggle("pointing", feature !== undefined);
+      if (!feature) tip.remove();
+      else
+        tip
+          .setLatLng(latlng)
+          .setContent(element("div", {}, ...describe(feature)))
+          .addTo(map);
+    });
+    map.on("mouseout movestart", () => tip.remove());
+    map.on("moveend", () => {
+      this.#isMoved = true;
+      this.#redraw();
+    });
+  }
+
+  #redraw() {
+    if (this.#isDue) return;
+    this.#isDue = true;
+    requestAnimationFrame(() => {
+      this.#isDue = false;
+      if (this.#isMoved) this.#reframe();
+      this.#roads.draw();
+    });
+  }
+
+  #reframe() {
+    const [map, size] = [this.#map, this.#map.getSize()];
+    const margin = size.multiplyBy(MARGIN).round();
+    const northWest = map.containerPointToLatLng(margin.multiplyBy(-1));
+    const southEast = map.containerPointToLatLng(size.add(margin));
+    const { x: width, y: height } = size.add(margin.multiplyBy(2));
+    const [left, top] = fromGlobe(northWest);
+    const scale = (256 * 2 ** map.getZoom() * network.unit) / EQUATOR;
+    this.#roads.reframe({ left, top, scale, width, height });
+    this.#picture.setBounds(L.latLngBounds(northWest, southEast));
+    this.#isMoved = false;
+  }
+}

@@ -1,0 +1,245 @@
+// One link: its time series, cumulative curves and fundamental diagram, and the paths through it.
+
+import { chart, clockAxis, keyOf, lineChart } from "../charts.js";
+import { shownPeriod } from "../colouring.js";
+import { INK, MUTED } from "../colours.js";
+import { groupBy, linkLabel, network, runs, startOf, timeline, titled } from "../data.js";
+import { element, fill } from "../dom.js";
+import { counted, distance, number, period } from "../format.js";
+import { MEASURES } from "../measures.js";
+import { Routes } from "../routes.js";
+import { facts, figure, note, table } from "../tables.js";
+import { toLink, toNode, view } from "../view.js";
+import { toPair, toPath } from "./path.js";
+
+/** @typedef {{run: Run, traffic: Traffic}} Source */
+
+/**
+ * @param {number} link
+ * @returns {Promise<import("../panel.js").Panel>}
+ */
+export async function linkPanel(link) {
+  const sources = runs.flatMap((run) => {
+    const traffic = run.links[link];
+    return traffic ? [{ run, traffic }] : [];
+  });
+  const used = sources.filter(({ traffic }) => traffic.inflow.length);
+  const shown = used.filter(({ run }) => view.shown.includes(run));
+  const paths = await Promise.all(
+    shown.map(async ({ run }) => (await Routes.of(run)).through(link)),
+  );
+  const now = element("div");
+  const atTime = () => fill(now, ...used.flatMap(readings));
+  atTime();
+  const content = [
+    ...sources.map((source) => description(link, source)),
+    ...incidents(link),
+    ...(used.length ? [now, ...timeSeries(link, used)] : [note("No vehicle used this link.")]),
+    used.length > 0 && cumulativeCurves(used),
+    used.length > 0 && !network.links[link].connector && fundamentalDiagram(used),
+    ...shown.map(({ run }, at) => pathTable(run, paths[at])),
+    ...shown.map(seriesTable),
+  ];
+  const bands = [
+    ...(paths.length === 1 ? bundle(paths[0]) : []),
+    { links: [link], colour: INK, width: 3.2 },
+    { links: [link], colour: "white", width: 2.3 },
+  ];
+  return { title: `Link ${linkLabel(link)}`, content, atTime, bands, focus: [link] };
+}
+
+/**
+ * @param {number} link
+ * @param {Source} source
+ */
+function description(link, { run, traffic: { length, lanes, freeSpeed } }) {
+  const { from, to, connector } = network.links[link];
+  const opposite = network.links.findIndex((other) => other.from === to && other.to === from);
+  const road = connector
+    ? "connector"
+    : `${counted(lanes, "lane")}, ${number(freeSpeed ?? NaN, 0)} km/h`;
+  return note(
+    runs.length > 1 && element("b", {}, `${run.name}: `),
+    ...[toNode(from), " → ", toNode(to), `, ${distance(length)}, ${road}. `],
+    opposite >= 0 && toLink(opposite, "Other direction"),
+  );
+}
+
+/** @param {number} link */
+function incidents(link) {
+  return runs.flatMap((run) =>
+    run.incidents
+      .filter((incident) => incident.link === link)
+      .map(({ start, end, effect }) => {
+        const text = `${titled("Incident", run)}, ${period(start, end)}: ${effect}`;
+        return element("p", { class: "warning" }, text);
+      }),
+  );
+}
+
+/** @param {Source} source */
+function readings({ run, traffic }) {
+  const values = ["flow", "speed", "density", "queue", "delay"].map((name) => {
+    const { now, wholeRun, decimals } = MEASURES[name];
+    const { label, unit, of } = view.wholeRun ? wholeRun : now;
+    return [
+      `${label} (${SHORT_UNITS[unit] ?? unit})`,
+      number(of(traffic, run, view.time), decimals),
+    ];
+  });
+  const heading = titled(view.wholeRun ? "Whole run" : shownPeriod(), run);
+  return [element("h4", {}, heading), facts(Object.fromEntries(values))];
+}
+
+/** @type {Record<string, string>} */
+const SHORT_UNITS = { vehicles: "veh", "s per vehicle": "s", "veh/km/lane": "veh/km/ln" };
+
+function wholeTimeline() {
+  return clockAxis(timeline.start, timeline.start + timeline.count * timeline.width);
+}
+
+/**
+ * @param {Source} source
+ * @param {Measured} values
+ * @param {number} [factor]
+ * @returns {Point[]}
+ */
+function overTime({ run, traffic }, values, factor = 1) {
+  return values.map((value, at) => [
+    startOf(run, traffic.first + at + 0.5),
+    (value ?? NaN) * factor,
+  ]);
+}
+
+/**
+ * @param {number} link
+ * @param {Source[]} sources
+ */
+function timeSeries(link, sources) {
+  const x = wholeTimeline();
+  const within = (/** @type {number} */ time) =>
+    Math.min(Math.max(time, timeline.start), timeline.start + timeline.count * timeline.width);
+  const closures = runs
+    .flatMap((run) => run.incidents)
+    .filter((incident) => incident.link === link);
+  const shading = { x1: (/** @type {{start: number}} */ at) => within(at.start), fill: "#fbe9c3" };
+  const under = [Plot.rectX(closures, { ...shading, x2: ({ end }) => within(end) })];
+  const flows = sources.flatMap((source) =>
+    [source.traffic.inflow, source.traffic.outflow].map((counts, at) => ({
+      ...keyOf(source.run, ["In", "Out"][at], at),
+      points: overTime(source, counts, 3600 / source.run.intervals.width),
+    })),
+  );
+  /** @type {(title: string, column: "speed" | "queue" | "travelTime", label: string) => Element} */
+  const single = (title, column, label) => {
+    const lines = sources.map((source) => ({
+      ...keyOf(source.run, title),
+      points: overTime(source, source.traffic[column]),
+    }));
+    return lineChart(title, { x, y: { label }, under, dots: true }, lines);
+  };
+  return [
+    lineChart("Flow", { x, y: { label: "veh/h" }, under }, flows),
+    single("Speed", "speed", "km/h"),
+    single("Queue", "queue", "vehicles"),
+    single("Travel time", "travelTime", "s, by time of entry"),
+  ];
+}
+
+/** @param {Source[]} sources */
+function cumulativeCurves(sources) {
+  const lines = sources.flatMap(({ run, traffic }) =>
+    [traffic.inflow, traffic.outflow].map((counts, position) => {
+      let total = 0;
+      /** @type {Point[]} */
+      const points = [0, ...counts].map((count, at) => [
+        startOf(run, traffic.first + at),
+        (total += count),
+      ]);
+      return { ...keyOf(run, ["Entered", "Left"][position], position), points };
+    }),
+  );
+  return lineChart("Cumulative curves", { x: wholeTimeline(), y: { label: "vehicles" } }, lines);
+}
+
+/** @param {Source[]} sources */
+function fundamentalDiagram(sources) {
+  const keys = sources.map(({ run }) => keyOf(run, "An interval"));
+  const marks = sources.flatMap(({ run, traffic }, position) => {
+    const states = traffic.density.map((density, at) => ({
+      density,
+      flow:
+        (1800 * (traffic.inflow[at] + traffic.outflow[at])) / run.intervals.width / traffic.lanes,
+      time: period(startOf(run, traffic.first + at), startOf(run, traffic.first + at + 1)),
+    }));
+    return [
+      Plot.line(traffic.diagram, { stroke: MUTED, strokeDasharray: "4 3", strokeWidth: 1 }),
+      Plot.dot(states, {
+        x: "density",
+        y: "flow",
+        title: "time",
+        fill: keys[position].colour,
+        r: 3,
+      }),
+    ];
+  });
+  const x = { label: "Density (veh/km/lane)", zero: true };
+  const y = { label: "Flow (veh/h/lane)", zero: true, nice: true };
+  const theory = {
+    name: `Steady traffic of ${sources[0].run.classes[0]}`,
+    colour: MUTED,
+    dashed: true,
+  };
+  return chart("Fundamental diagram", { x, y, marks }, [...keys, theory]);
+}
+
+/**
+ * @param {Run} run
+ * @param {import("../routes.js").Path[]} paths
+ */
+function pathTable(run, paths) {
+  return table(titled("Paths through the link", run), paths, {
+    Path: (path) => toPath(run, path),
+    "OD pair": toPair,
+    Vehicles: (path) => figure(path.volume, 0),
+    "Time (min)": (path) => figure(path.travelTime / 60, 1),
+  });
+}
+
+/** @param {Source} source */
+function seriesTable({ run, traffic }) {
+  const start = (/** @type {number} */ at) => startOf(run, traffic.first + at);
+  return table(titled("By interval", run), [...traffic.inflow.keys()], {
+    Interval: (at) => period(start(at), start(at + 1)),
+    In: (at) => figure(traffic.inflow[at], 0),
+    Out: (at) => figure(traffic.outflow[at], 0),
+    "Time (s)": (at) => figure(traffic.travelTime[at], 1),
+    "Speed (km/h)": (at) => figure(traffic.speed[at], 1),
+    Density: (at) => figure(traffic.density[at], 1),
+    Queue: (at) => figure(traffic.queue[at], 1),
+  });
+}
+
+/**
+ * Where the link's traffic comes from and goes to, wider where there is more of it.
+ * @param {import("../routes.js").Path[]} paths
+ * @returns {import("../roads.js").Band[]}
+ */
+function bundle(paths) {
+  /** @type {Map<number, number>} */
+  const volumes = new Map();
+  let total = 0;
+  for (const { links, volume } of paths) {
+    total += volume;
+    for (const link of links) volumes.set(link, (volumes.get(link) ?? 0) + volume);
+  }
+  const fifths = groupBy(volumes.keys(), (link) =>
+    Math.ceil((5 * (volumes.get(link) ?? 0)) / total - 0.1),
+  );
+  fifths.delete(0);
+  return [...fifths].map(([size, links]) => ({
+    links,
+    colour: "#c9bff2",
+    width: 1.6 + 0.6 * size,
+  }));
+}

@@ -1,0 +1,93 @@
+// The worst bottlenecks, and in a comparison the origins that gain and lose most.
+
+import { chart } from "../charts.js";
+import { CHANGE } from "../colours.js";
+import { core, linkLabel, network, titled } from "../data.js";
+import { element } from "../dom.js";
+import { distance, number, shortened, signed } from "../format.js";
+import { note } from "../tables.js";
+import { addressOf, view } from "../view.js";
+
+const WORST = 8;
+
+/** @returns {import("../panel.js").Panel} */
+export function overviewPanel() {
+  const run = view.shown[view.shown.length - 1];
+  const worst = run.bottlenecks.slice(0, WORST).map((bottleneck, at) => ({
+    ...bottleneck,
+    text: String(at + 1),
+    href: addressOf.inRun("bottleneck", run, at + 1),
+  }));
+  const items = worst.map(({ head, hoursLost, length, duration, href, text }) => {
+    const lost = `${number(hoursLost, hoursLost < 10 ? 1 : 0)} veh·h`;
+    const share = `${(100 * hoursLost) / worst[0].hoursLost}%`;
+    const queue = `Queue of up to ${distance(length)} for ${number(duration / 60, 0)} min`;
+    const link = element(
+      "a",
+      { href },
+      element("span", { class: "number" }, text),
+      element("b", {}, linkLabel(head)),
+      element("span", { class: "lost" }, lost),
+      element("small", {}, queue),
+      element("span", { class: "bar" }, element("i", { style: `width: ${share}` })),
+    );
+    return element("li", {}, link);
+  });
+  const ranking = items.length
+    ? element("ol", { class: "ranking" }, ...items)
+    : note("No queue formed anywhere.");
+  const title = titled("Where most time is lost", run);
+  if (view.shown.length > 1) {
+    return { title: "Who gains and loses", content: [gains(), element("h4", {}, title), ranking] };
+  }
+  /** @type {import("../map.js").Pin[]} */
+  const pins = worst.map(({ head, text, href }) => ({
+    at: nearEnd(head),
+    kind: "rank",
+    text,
+    href,
+  }));
+  return { title, content: [ranking], pins: pins.reverse() };
+}
+
+/**
+ * @param {number} link
+ * @returns {Point | null}
+ */
+function nearEnd(link) {
+  const [x, y, endX, endY] = network.links[link].shape.slice(-4);
+  return x === undefined ? null : [0.3 * x + 0.7 * endX, 0.3 * y + 0.7 * endY];
+}
+
+function gains() {
+  const changed = core.origins.filter((origin) => origin.hours !== 0);
+  const largest = changed.toSorted((a, b) => Math.abs(b.hours) - Math.abs(a.hours)).slice(0, 14);
+  if (!largest.length) return note("Trips take the same time from every origin.");
+  const keys = [
+    { name: "Gains", colour: CHANGE[1] },
+    { name: "Loses", colour: CHANGE[5] },
+    { name: "Within the gaps", colour: "#aab1bb" },
+  ];
+  const name = (/** @type {number} */ zone) => shortened(network.zones[zone].id, 16);
+  const bars = Plot.barX(largest, {
+    x: "hours",
+    y: "zone",
+    fill: ({ hours, supported }) => keys[supported ? Number(hours > 0) : 2].colour,
+    title: ({ zone, hours }) => `${network.zones[zone].id}: ${signed(hours, 1)} veh·h`,
+    href: ({ zone }) => addressOf.pair(zone),
+  });
+  const domain = largest.toSorted((a, b) => b.hours - a.hours).map((origin) => origin.zone);
+  const options = {
+    height: 62 + 20 * largest.length,
+    marginLeft: 16 + 7 * Math.max(4, ...domain.map((zone) => name(zone).length)),
+    x: { label: "Change in travel time (veh·h)", grid: true, tickFormat: signedTick },
+    y: { label: "Origin", domain, tickFormat: name, grid: false },
+    marks: [bars, Plot.ruleX([0])],
+  };
+  return chart("The origins that change most", options, keys);
+}
+
+/** @param {number} value */
+function signedTick(value) {
+  return signed(value);
+}

@@ -1,0 +1,162 @@
+// What the page is given. The structs of `crates/report/src/data` write it.
+
+// Links, nodes and zones are positions in the lists of `Network`, which all runs share.
+// Times are seconds, lengths metres and speeds km/h. `null` stands where nothing was measured.
+
+declare const Plot: typeof import("@observablehq/plot");
+
+type Point = [x: number, y: number];
+type Period = [start: number, end: number];
+type Measured = (number | null)[];
+
+interface Core {
+  network: Network;
+  runs: Run[];
+  origins: OriginChange[];
+  baseMap: { tiles: string; credit: string } | null;
+}
+
+interface Network {
+  /** Places are in `unit` metres of Web Mercator from here; `null` without coordinates. */
+  origin: Point | null;
+  unit: number;
+  keepsLeft: boolean;
+  links: Link[];
+  nodes: { id: string; at: Point | null; signal: boolean; centroid: boolean }[];
+  zones: { id: string }[];
+}
+
+interface Link {
+  id: string;
+  name: string;
+  from: number;
+  to: number;
+  lanes: number;
+  connector: boolean;
+  /** x, y, x, y and so on; empty if the link has no place. */
+  shape: number[];
+}
+
+interface Intervals {
+  start: number;
+  width: number;
+  count: number;
+}
+
+interface Run {
+  name: string;
+  intervals: Intervals;
+  departureInterval: number;
+  classes: string[];
+  /** `null` for a link that only the other run has. */
+  links: (Traffic | null)[];
+  incidents: { link: number; start: number; end: number; effect: string }[];
+  bottlenecks: Bottleneck[];
+  gridlocks: number[][];
+  targetGap: number;
+  iterations: Iteration[];
+  trips: Trips;
+  counts: { link: number; period: Period | null; count: number; model: number }[];
+}
+
+/** The rows of `link_performance.csv` from interval `first` on, with the link's own figures. */
+interface Traffic {
+  length: number;
+  lanes: number;
+  freeSpeed: number | null;
+  /** The corners of the fundamental diagram, as density and flow a lane. */
+  diagram: Point[];
+  first: number;
+  inflow: number[];
+  outflow: number[];
+  travelTime: Measured;
+  speed: Measured;
+  density: number[];
+  queue: number[];
+  delay: Measured;
+}
+
+interface Bottleneck {
+  head: number;
+  /** The queue when it was longest, and the start of that interval. */
+  links: number[];
+  peak: number;
+  length: number;
+  duration: number;
+  hoursLost: number;
+}
+
+interface Iteration {
+  number: number;
+  vehicle: number;
+  vehicleWorst: number;
+  path: number;
+  intervals: { start: number; end: number; vehicle: number; path: number }[];
+}
+
+interface Trips {
+  byDeparture: { start: number; end: number; mean: number; slowestTenth: number; free: number }[];
+  /** Trips by travel time, in steps of `histogramStep` from zero. */
+  histogram: number[];
+  histogramStep: number;
+  /** At the end of each report interval. */
+  underWay: number[];
+  busiestPair: [origin: number, destination: number] | null;
+}
+
+interface OriginChange {
+  zone: number;
+  hours: number;
+  supported: boolean;
+}
+
+/** What a run holds besides, which is unpacked when a panel first needs it. */
+interface Details {
+  /** Each link's turns lie side by side. */
+  turns: Turn[];
+  controls: Record<number, Control>;
+  plans: Plan[];
+  paths: PackedPath[];
+}
+
+type Control = "signal" | "stop" | "all-way stop" | "yield" | "right before left" | "roundabout";
+
+interface Turn {
+  from: number;
+  /** `null` where trips end. */
+  to: number | null;
+  node: number;
+  kind: "through" | "left" | "right" | "u-turn" | null;
+  /** By the report interval in which vehicles made the turn, from `first` on. */
+  first: number;
+  volume: number[];
+  totalDelay: number[];
+}
+
+interface Plan {
+  id: string;
+  period: Period | null;
+  cycle: number;
+  offset: number;
+  actuated: boolean;
+  phases: Phase[];
+}
+
+interface Phase {
+  number: number;
+  ring: number;
+  start: number;
+  green: number;
+  clearance: number;
+  turns: [turn: number, protection: "protected" | "permitted" | "turn on red"][];
+}
+
+/** Each letter of `steps`, counted from "0", says which of a link's turns is taken. */
+type PackedPath = [
+  id: number,
+  origin: number,
+  destination: number,
+  firstLink: number,
+  steps: string,
+  flows: [vehicleClass: number, start: number, volume: number, travelTime: number | null][],
+];
