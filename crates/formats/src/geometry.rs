@@ -53,7 +53,7 @@ impl Surface {
 }
 
 /// Whether all nodes lie where longitudes and latitudes can.
-pub(crate) fn fits_the_globe(network: &Network) -> bool {
+pub fn fits_the_globe(network: &Network) -> bool {
     let mut places = network.nodes.iter().filter_map(|node| node.position);
     places.all(|place| place.x.abs() <= 360.0 && place.y.abs() <= 90.0)
 }
@@ -70,7 +70,7 @@ pub(crate) fn recognise_degrees(network: &mut Network) {
 }
 
 /// The link's own shape, or the line between its nodes; empty if they have no position.
-pub(crate) fn shape(network: &Network, link: &Link) -> Vec<Point> {
+pub fn shape(network: &Network, link: &Link) -> Vec<Point> {
     match (network.nodes[link.from].position, network.nodes[link.to].position) {
         (Some(from), Some(to)) if link.geometry.len() < 2 => vec![from, to],
         _ => link.geometry.clone(),
@@ -78,7 +78,7 @@ pub(crate) fn shape(network: &Network, link: &Link) -> Vec<Point> {
 }
 
 /// Metres of link length to one unit of [`Surface::distance`], on the middle link.
-pub(crate) fn usual_scale(network: &Network, surface: Surface) -> Option<f64> {
+pub fn usual_scale(network: &Network, surface: Surface) -> Option<f64> {
     let measured = network.links.iter().filter(|link| link.length > 0.0 && !link.is_connector());
     let scales = measured.map(|link| link.length / surface.length(&shape(network, link)));
     median(scales.filter(|scale| scale.is_finite() && *scale > 0.0))
@@ -90,7 +90,7 @@ pub(crate) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-pub(crate) fn turn_kind(network: &Network, from: &Link, to: &Link) -> TurnKind {
+pub fn turn_kind(network: &Network, from: &Link, to: &Link) -> TurnKind {
     if to.to == from.from {
         return TurnKind::UTurn;
     }

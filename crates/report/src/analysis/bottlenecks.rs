@@ -111,7 +111,8 @@ impl Tracer<'_> {
     /// The mean number of delayed vehicles on a link or waiting to enter the network by it, and
     /// the metres of the link that they cover.
     fn own_queue(&self, id: LinkId, interval: usize) -> (f64, f64) {
-        let (scenario, width) = (&self.results.scenario, self.performance.intervals.width.seconds());
+        let (scenario, width) =
+            (&self.results.scenario, self.performance.intervals.width.seconds());
         let (link, state) = (&scenario.network.links[id], self.performance.get(id, interval));
         let lanes = link.through_lanes().len() as f64;
         let length = Diagram::of(link, &scenario.settings.classes[0]).map_or(0.0, |diagram| {
@@ -127,9 +128,9 @@ impl Tracer<'_> {
         let most = queues.iter().map(|queue| queue.vehicles).fold(0.0, f64::max);
         let least = (LASTING_SHARE * most).max(1.0);
         let lasting: Vec<&Queue> = queues.iter().filter(|queue| queue.vehicles >= least).collect();
-        let longest = lasting.iter().max_by(|a, b| {
-            a.length.total_cmp(&b.length).then(a.vehicles.total_cmp(&b.vehicles))
-        })?;
+        let longest = lasting
+            .iter()
+            .max_by(|a, b| a.length.total_cmp(&b.length).then(a.vehicles.total_cmp(&b.vehicles)))?;
         let vehicles: f64 = queues.iter().map(|queue| queue.vehicles).sum();
         Some(Bottleneck {
             head,

@@ -22,7 +22,11 @@ pub(crate) struct Delays {
 
 impl Delays {
     /// `end` is when the loading ended.
-    pub fn measure(Results { scenario, outcome }: &Results, intervals: Intervals, end: f64) -> Self {
+    pub fn measure(
+        Results { scenario, outcome }: &Results,
+        intervals: Intervals,
+        end: f64,
+    ) -> Self {
         let mut links = vec![Vec::new(); scenario.network.links.len()];
         let mut turns = vec![Vec::new(); outcome.graph.turns.len()];
         each_stay(scenario, outcome, |stay| {

@@ -22,8 +22,9 @@ pub(super) struct Details<'a> {
 impl<'a> Details<'a> {
     pub fn of(run: &Run<'a>, network: &Network<'_>) -> Self {
         let roads = &run.scenario.network;
-        let turns: Vec<Turn> =
-            TurnId::all(run.outcome.graph.turns.len()).map(|id| Turn::of(run, network, id)).collect();
+        let turns: Vec<Turn> = TurnId::all(run.outcome.graph.turns.len())
+            .map(|id| Turn::of(run, network, id))
+            .collect();
         let plans: Vec<Plan<'a>> = (roads.signals.iter())
             .flat_map(|signal| signal.plans.iter().map(|plan| Plan::of(run, plan)))
             .collect();
@@ -34,7 +35,8 @@ impl<'a> Details<'a> {
             .chain(signalled.map(|node| (node, "signal")))
             .collect();
         let used = UsedPaths::new(run.outcome);
-        let paths = used.all.iter().filter_map(|path| Path::of(run, network, path, &used)).collect();
+        let paths =
+            used.all.iter().filter_map(|path| Path::of(run, network, path, &used)).collect();
         Details { turns, controls, plans, paths }
     }
 }
@@ -156,7 +158,8 @@ impl Path {
         };
         let first = network.link(run, graph.turns[*turns.first()?].from);
         let steps = turns[..turns.len() - 1].iter().map(step).collect::<Option<String>>()?;
-        let [origin, destination] = [path.origin, path.destination].map(|z| network.zone(&zones[z].id));
+        let [origin, destination] =
+            [path.origin, path.destination].map(|z| network.zone(&zones[z].id));
         Some(Path(path.number, origin, destination, first, steps, flows(run, used.drivers(path))))
     }
 }

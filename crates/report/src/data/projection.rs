@@ -22,14 +22,17 @@ impl Projection {
     /// `None` unless the coordinates tell some places apart.
     pub fn of(network: &Network) -> Option<Projection> {
         let points = network.links.iter().flat_map(|link| geometry::shape(network, link));
-        let (low, high) = points.map(|point| (point, point)).reduce(|(low, high), (point, _)| {
-            let low = Point { x: low.x.min(point.x), y: low.y.min(point.y) };
-            (low, Point { x: high.x.max(point.x), y: high.y.max(point.y) })
-        })?;
+        let (low, high) =
+            points.map(|point| (point, point)).reduce(|(low, high), (point, _)| {
+                let low = Point { x: low.x.min(point.x), y: low.y.min(point.y) };
+                (low, Point { x: high.x.max(point.x), y: high.y.max(point.y) })
+            })?;
         let extent = (high.x - low.x).max(high.y - low.y);
         let centre = Point { x: low.x.midpoint(high.x), y: low.y.midpoint(high.y) };
         let metres = geometry::usual_scale(network, Surface::Unknown).unwrap_or(1.0);
-        let scale = (!is_in_degrees(network)).then(|| metres.min(EARTH_RADIUS / extent));
+        let in_degrees =
+            Surface::of(&network.crs) == Surface::Globe && geometry::fits_the_globe(network);
+        let scale = (!in_degrees).then(|| metres.min(EARTH_RADIUS / extent));
         (extent > 0.0).then_some(Projection { scale, centre })
     }
 
@@ -59,25 +62,15 @@ impl Projection {
     }
 }
 
-/// Where no system is named, degrees show in the links' lengths agreeing with them.
-fn is_in_degrees(network: &Network) -> bool {
-    let agrees = |scale: f64| (0.2..5.0).contains(&scale);
-    geometry::fits_the_globe(network)
-        && match Surface::of(&network.crs) {
-            Surface::Globe => true,
-            Surface::Map => false,
-            Surface::Unknown => geometry::usual_scale(network, Surface::Globe).is_some_and(agrees),
-        }
-}
-
 #[cfg(test)]
 mod tests {
     use wardrop_network::sketch::Sketch;
 
     use super::*;
 
-    fn one_kilometre(from: Point, to: Point) -> Option<Projection> {
+    fn one_kilometre(crs: &str, from: Point, to: Point) -> Option<Projection> {
         let mut sketch = Sketch::default();
+        sketch.scenario.network.crs = crs.into();
         sketch.link("road", "a", "b", 1_000.0);
         sketch.place("a", from.x, from.y);
         sketch.place("b", to.x, to.y);
@@ -85,10 +78,10 @@ mod tests {
     }
 
     #[test]
-    fn degrees_are_recognised_by_the_lengths_of_the_links() {
+    fn degrees_become_web_mercator() {
         // At 60° north, a degree of longitude is 55.6 km, and Mercator doubles all lengths.
         let (from, to) = (Point { x: 10.0, y: 60.0 }, Point { x: 10.018, y: 60.0 });
-        let projection = one_kilometre(from, to).unwrap();
+        let projection = one_kilometre("EPSG:4326", from, to).unwrap();
         assert!(projection.is_on_the_globe());
         assert_eq!(projection.origin()[1].round(), 8_399_738.0);
         assert_eq!(projection.place(to), [10_019, 0]);
@@ -97,13 +90,13 @@ mod tests {
     #[test]
     fn other_units_are_scaled_to_metres() {
         let to = Point { x: 0.0, y: 2.0 };
-        let projection = one_kilometre(Point::default(), to).unwrap();
+        let projection = one_kilometre("", Point::default(), to).unwrap();
         assert!(!projection.is_on_the_globe());
         assert_eq!(projection.place(to), [0, 5_000]);
     }
 
     #[test]
     fn nodes_that_all_lie_at_zero_make_no_map() {
-        assert!(one_kilometre(Point::default(), Point::default()).is_none());
+        assert!(one_kilometre("", Point::default(), Point::default()).is_none());
     }
 }

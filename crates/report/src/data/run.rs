@@ -95,7 +95,8 @@ impl Traffic {
             inflow + outflow > 0 || density + queue > 0.0
         };
         let span = active_span(count, is_used);
-        let column = |value: &dyn Fn(usize) -> f64| span.clone().map(|at| rounded(value(at), 1)).collect();
+        let column =
+            |value: &dyn Fn(usize) -> f64| span.clone().map(|at| rounded(value(at), 1)).collect();
         let if_used = |value: &dyn Fn(usize) -> f64| {
             column(&|at| if is_used(&at) { value(at) } else { f64::NAN })
         };

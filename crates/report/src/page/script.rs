@@ -23,7 +23,9 @@ fn scoped(source: &str) -> String {
         body.push('\n');
     }
     let exports = exports.join(", ");
-    format!("const {{ {exports} }} = await (async () => {{\n{body}return {{ {exports} }};\n}})();\n")
+    format!(
+        "const {{ {exports} }} = await (async () => {{\n{body}return {{ {exports} }};\n}})();\n"
+    )
 }
 
 fn declared_name(declaration: &str) -> Option<&str> {

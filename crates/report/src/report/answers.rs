@@ -30,8 +30,8 @@ fn convergence(summary: &Summary) -> Figure {
     let (gap, assignment) = (summary.gap, &summary.settings.assignment);
     let (name, overall, worst) = match (gap.own, assignment.stop_on) {
         (Some(own), _) => ("The method's own gap", own, None),
-        (None, GapKind::Vehicle) => ("Gap", gap.vehicle, Some(gap.vehicle_worst_interval)),
         (None, GapKind::Path) => ("Path gap", gap.path, Some(gap.path_worst_interval)),
+        (None, _) => ("Gap", gap.vehicle, Some(gap.vehicle_worst_interval)),
     };
     let worst = worst.map_or(String::new(), |gap| format!(", worst interval {}", percent(gap, 2)));
     let note = format!("{name} {}{worst}", percent(overall, 2));
@@ -76,7 +76,8 @@ fn times(run: &Run<'_>) -> Figure {
         return Figure::new(label, "No trip finished");
     }
     let free = minutes(run.summary.congestion.mean_free_flow_time);
-    let note = format!("{free} on empty roads; 9 in 10 within {}", minutes(quantile(&mut times, 0.9)));
+    let note =
+        format!("{free} on empty roads; 9 in 10 within {}", minutes(quantile(&mut times, 0.9)));
     Figure::new(label, format!("{} on average", minutes(run.summary.mean_travel_time))).note(note)
 }
 

@@ -12,7 +12,12 @@ macro_rules! files {
 pub(super) const EXPLORER: &str = include_str!("../../web/explorer.html");
 
 pub(super) const PARTS: Application = Application {
-    styles: files!["vendor/leaflet/leaflet.css", "style/map.css", "style/panel.css", "style/explorer.css"],
+    styles: files![
+        "vendor/leaflet/leaflet.css",
+        "style/map.css",
+        "style/panel.css",
+        "style/explorer.css"
+    ],
     libraries: files![
         "vendor/leaflet/leaflet.js",
         "vendor/d3/d3.min.js",
@@ -46,7 +51,8 @@ pub(super) const PARTS: Application = Application {
 
 /// The libraries' licences ask to go with every copy, and each page is one.
 pub(super) fn licences() -> String {
-    let texts: &[&str] = files!["vendor/leaflet/LICENSE", "vendor/d3/LICENSE", "vendor/plot/LICENSE"];
+    let texts: &[&str] =
+        files!["vendor/leaflet/LICENSE", "vendor/d3/LICENSE", "vendor/plot/LICENSE"];
     let lines = texts.iter().flat_map(|text| text.lines().chain([""]));
     let lines: Vec<String> = lines.map(escape).collect();
     format!(

@@ -74,7 +74,8 @@ fn totals(runs: Pair<'_, '_>) -> Table {
     let mut table = Table::new("Totals", ["", runs[0].name, runs[1].name, "Change", "Relative"]);
     let mut row = |label: &str, decimals: usize, value: &dyn Fn(&Run<'_>) -> f64| {
         let [before, after] = runs.map(value);
-        let [first, second, change] = [before, after, after - before].map(|v| Cell::number(v, decimals));
+        let [first, second, change] =
+            [before, after, after - before].map(|v| Cell::number(v, decimals));
         let relative = Cell::percent(after / before - 1.0, 1).signed();
         table.row([label.into(), first, second, change.signed(), relative]);
     };

@@ -116,7 +116,8 @@ impl Report {
         let runs: Vec<Run<'_>> = (self.sources.iter())
             .map(|source| Run::new(&source.name, &source.results, source.counts.as_ref()))
             .collect();
-        let application = Application { loads_images: self.base_map.is_some(), ..application::PARTS };
+        let application =
+            Application { loads_images: self.base_map.is_some(), ..application::PARTS };
         let mut page = Page::running(title(&runs), application);
         let mut origins = Vec::new();
         if let [base, other] = &runs[..] {

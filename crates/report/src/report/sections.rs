@@ -108,7 +108,8 @@ fn bottlenecks(title: String, run: &Run<'_>, number: u32) -> Table {
         let junction = network.nodes[network.links[found.head].to].id.as_str();
         table.row([
             rank.to_string().into(),
-            Cell::from(run.link_label(found.head)).leading_to(format!("bottleneck={rank}&run={number}")),
+            Cell::from(run.link_label(found.head))
+                .leading_to(format!("bottleneck={rank}&run={number}")),
             Cell::number(found.hours_lost, 1),
             Cell::number(found.length, 0),
             Cell::number(found.duration / 60.0, 0),
