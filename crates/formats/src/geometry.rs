@@ -2,7 +2,7 @@
 
 use wardrop_network::{Link, Network, Point, TurnKind};
 
-use crate::input::simplified;
+use crate::input::{LengthUnit, simplified};
 
 const METRES_A_DEGREE: f64 = 111_195.0;
 
@@ -58,13 +58,15 @@ pub fn fits_the_globe(network: &Network) -> bool {
     places.all(|place| place.x.abs() <= 360.0 && place.y.abs() <= 90.0)
 }
 
-/// Names the coordinate system if the lengths show the coordinates to be degrees.
-pub(crate) fn recognise_degrees(network: &mut Network) {
-    let agrees = |scale: f64| (0.5..2.0).contains(&scale);
-    if network.crs.is_empty()
-        && fits_the_globe(network)
-        && usual_scale(network, Surface::Globe).is_some_and(agrees)
-    {
+/// Names the coordinate system if the lengths show the coordinates to be degrees. The lengths were
+/// read in `unit`, which may be the wrong one.
+pub(crate) fn recognise_degrees(network: &mut Network, unit: LengthUnit) {
+    if !network.crs.is_empty() || !fits_the_globe(network) {
+        return;
+    }
+    let scale = usual_scale(network, Surface::Globe).map(|scale| scale / unit.metres(1.0));
+    let agrees = |unit: LengthUnit| scale.is_some_and(|s| (0.8..1.4).contains(&unit.metres(s)));
+    if LengthUnit::COMMON.into_iter().any(agrees) {
         network.crs = "EPSG:4326".into();
     }
 }

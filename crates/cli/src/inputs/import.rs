@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use wardrop_formats::fault::{Checked, counted};
-use wardrop_formats::input::{LengthUnit, TimeUnit, parse_number};
-use wardrop_formats::{scenario, tntp};
+use wardrop_formats::fault::{Checked, Faults, counted};
+use wardrop_formats::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
+use wardrop_formats::{dtalite, gmns, scenario, tntp};
 use wardrop_network::Scenario;
 
 use crate::Status;
@@ -15,6 +15,37 @@ pub enum Import {
     #[command(after_help = "Example:\n  wardrop import tntp Anaheim_net.tntp Anaheim_trips.tntp \
                             --length-unit ft --time-unit min -o anaheim")]
     Tntp(Tntp),
+    /// A folder of GMNS tables, with or without demand
+    #[command(after_help = "Example:\n  wardrop import gmns Lima --length-unit ft -o lima")]
+    Gmns(Tables),
+    /// A folder of DTALite, Path4GMNS or osm2gmns, in miles and mph unless told otherwise
+    #[command(after_help = "Example:\n  wardrop import dtalite Chicago_Sketch -o chicago")]
+    Dtalite(Tables),
+}
+
+#[derive(clap::Args)]
+pub struct Tables {
+    /// The folder with node.csv and link.csv
+    folder: PathBuf,
+    /// The scenario folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Of links, whatever config.csv says: m, km, ft or mi
+    #[arg(long, value_name = "UNIT")]
+    length_unit: Option<LengthUnit>,
+    /// Of places along a link, whatever config.csv says
+    #[arg(long, value_name = "UNIT")]
+    short_length_unit: Option<LengthUnit>,
+    /// Of speeds, whatever config.csv says: kph, mph or m/s
+    #[arg(long, value_name = "UNIT")]
+    speed_unit: Option<SpeedUnit>,
+    /// When demand with no times leaves, and which time-of-day rows hold
+    #[arg(long, value_name = "START-END", value_parser = period)]
+    period: Option<(f64, f64)>,
+    /// Whose signal plans and time-of-day rows are kept: monday to sunday, or holiday
+    /// [default: wednesday]
+    #[arg(long)]
+    day: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -66,7 +97,26 @@ impl Import {
     pub fn execute(self) -> anyhow::Result<Status> {
         match self {
             Import::Tntp(flags) => flags.execute(),
+            Import::Gmns(flags) => flags.execute(gmns::import),
+            Import::Dtalite(flags) => flags.execute(dtalite::import),
         }
+    }
+}
+
+impl Tables {
+    fn execute(
+        self,
+        import: impl Fn(&Path, &gmns::Options) -> Result<Checked<Scenario>, Faults>,
+    ) -> anyhow::Result<Status> {
+        let mut options = gmns::Options::default();
+        options.length_unit = self.length_unit;
+        options.short_length_unit = self.short_length_unit;
+        options.speed_unit = self.speed_unit;
+        options.period = self.period;
+        if let Some(day) = self.day {
+            options.settings = options.settings.toml("--day", format!("day = {day:?}"));
+        }
+        save_import(import(&self.folder, &options)?, &self.output)
     }
 }
 

@@ -1,15 +1,17 @@
 //! Lengths that disagree with the coordinates.
 
-use wardrop_network::Network;
+use wardrop_network::{Link, Network};
 
 use crate::fault::{Fault, Faults, Severity, quoted};
-use crate::geometry::{Surface, median, usual_scale};
+use crate::geometry::{Surface, median, shape, usual_scale};
 use crate::input::LengthUnit;
 use crate::limits;
 use crate::scenario::Places;
 
 /// Metres. No road network's middle link is longer.
 const LONGEST_USUAL: f64 = 50_000.0;
+/// Metres by which a length may differ from its shape, as it does if it leaves out the junctions.
+const SLACK: f64 = 100.0;
 
 /// Looks for a wrong unit, which puts all lengths off by one factor.
 pub(super) fn check_unit(
@@ -77,4 +79,38 @@ fn wrong_unit(network: &Network, unit: LengthUnit) -> Option<Fault> {
         );
     }
     Some(Fault::new(severity, "wrong-unit", cause, remedy))
+}
+
+/// Names the links whose length is far from their shape's, at the scale of all the others.
+pub(super) fn review(network: &Network, places: &Places, faults: &mut Faults) {
+    let surface = Surface::of(&network.crs);
+    let Some(usual) = usual_scale(network, surface) else { return };
+    let is_true = surface == Surface::Globe && (0.67..1.5).contains(&usual);
+    let scale = if is_true { 1.0 } else { usual };
+    let drawn = |(position, link): (usize, &Link)| {
+        let (line, is_road) = (shape(network, link), link.length > 0.0 && !link.is_connector());
+        (is_road && !line.is_empty()).then(|| (position, scale * surface.length(&line)))
+    };
+    let drawn: Vec<(usize, f64)> = network.links.iter().enumerate().filter_map(drawn).collect();
+    let disagrees = |&&(position, drawn): &&(usize, f64)| {
+        let link = &network.links[position];
+        // A road may wind between its nodes, unless its shape says that it does not.
+        let longest = if link.geometry.is_empty() { 3.0 } else { 2.0 };
+        !(0.5..=longest).contains(&(link.length / drawn)) && (link.length - drawn).abs() > SLACK
+    };
+    let off: Vec<_> = drawn.iter().filter(disagrees).collect();
+    if surface == Surface::Unknown && 5 * off.len() > 2 * drawn.len() {
+        let cause = "the coordinates are not to scale, so lengths are not compared with them";
+        return faults.add(places.nodes.in_file(Fault::note("not-to-scale", cause)));
+    }
+    for &(position, drawn) in off {
+        let Link { id, length, .. } = &network.links[position];
+        let cause = format!(
+            "link {} has a length of {length:.0} m, and its coordinates give {drawn:.0} m",
+            quoted(id)
+        );
+        let fault =
+            Fault::warning("wrong-length", cause, "check its length, and where its nodes lie");
+        faults.add(places.links.at(position, fault.in_column("length")));
+    }
 }

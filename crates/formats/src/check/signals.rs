@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use wardrop_network::{LinkId, MovementId, Network, Phase, Plan, TurnControl};
+use wardrop_network::{LinkId, MovementId, Network, NodeControl, Phase, Plan, TurnControl};
 
 use crate::fault::{Fault, Faults, quoted};
 use crate::scenario::Places;
@@ -90,6 +90,22 @@ pub(super) fn check(network: &Network, places: &Places, faults: &mut Faults) {
                 found.push(Fault::warning("never-green", cause, remedy));
             }
             faults.extend(found.into_iter().map(|fault| lines.at(number, fault)));
+        }
+    }
+}
+
+pub(super) fn review(network: &Network, places: &Places, faults: &mut Faults) {
+    let phases =
+        network.signals.iter().flat_map(|signal| &signal.plans).flat_map(|plan| &plan.phases);
+    let served = phases.flat_map(|phase| &phase.movements);
+    let mut has_no_plan = vec![false; network.nodes.len()];
+    network.links.iter().for_each(|link| has_no_plan[link.to] = true);
+    served.for_each(|&(id, _)| has_no_plan[network.links[network.movements[id].from].to] = false);
+    for (position, node) in network.nodes.iter().enumerate() {
+        if node.control == NodeControl::Signal && has_no_plan[position] {
+            let cause =
+                format!("node {} has a signal and no plan, so a run makes one", quoted(&node.id));
+            faults.add(places.nodes.at(position, Fault::note("no-plan", cause)));
         }
     }
 }

@@ -1,1 +1,144 @@
-//! The `dtalite` module.
+//! The dialect of DTALite, Path4GMNS and osm2gmns: GMNS-like tables in miles, with the classes and
+//! the demand's periods in a settings file.
+
+mod settings;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use wardrop_network::settings::Class;
+use wardrop_network::{LinkId, Scenario};
+
+use crate::fault::{Checked, Fault, Faults, counted, quoted};
+use crate::gmns::{self, Options, spread_over_lanes};
+use crate::input::parse_number;
+use crate::limits;
+use crate::scenario::read::{self, DemandFile, Dialect, Reading, is_motor_use};
+use crate::scenario::{Source, parse_period};
+use settings::{Record, Sections};
+
+/// Vehicles an hour, above which one "lane" stands for a whole road.
+const WHOLE_ROAD: f64 = 2_400.0;
+
+pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Faults> {
+    let source = Source::folder(folder)?;
+    let mut faults = Faults::default();
+    let sections = Sections::read(&source, &mut faults);
+    let mut dialect = Dialect { dtalite: true, ..options.dialect() };
+    add_demand_files(&sections, &mut dialect, &mut faults);
+    if dialect.demand_files.is_empty() {
+        dialect.period = dialect.period.or_else(|| period_named(&sections, None, &mut faults));
+    }
+    if let Some(event) = sections.records("affectedlinks").next() {
+        let remedy = "add an [[incident]] to scenario.toml for each link";
+        faults.add(event.place(Fault::warning("left-out", "special events are not read", remedy)));
+    }
+    let mut reading = read::tables(&source, &options.settings, &dialect);
+    reading.faults.append(faults);
+    infer_lanes(&mut reading);
+    gmns::finish(reading)
+}
+
+fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Faults) {
+    const TYPE: &str = "agenttype|modetype|type";
+    let agents = || sections.records("agents|agenttype|agenttypes|modetype|modetypes");
+    let with_own_file = agents().filter(|agent| agent.get("demandfile").is_some());
+    for file in sections.records("demandfiles|demandfilelist").chain(with_own_file) {
+        let Some(name) = file.get("filename|demandfile") else { continue };
+        let agent = agents().find(|agent| agent.get(TYPE) == file.get(TYPE));
+        let words = [agent.and_then(|agent| agent.get("name")), file.get(TYPE)];
+        let words: Vec<String> = words.into_iter().flatten().map(str::to_lowercase).collect();
+        let layout = file.get("formattype").filter(|layout| !layout.eq_ignore_ascii_case("column"));
+        if let Some(mode) = words.iter().find(|word| !is_motor_use(word)) {
+            let cause =
+                format!("left out, with no motor traffic: the {mode} trips of {}", quoted(name));
+            faults.add(file.place(Fault::note("left-out", cause)));
+        } else if let Some(layout) = layout {
+            let cause =
+                format!("{} has the format {}, and is left out", quoted(name), quoted(layout));
+            let remedy = "add a matrix afterwards with `wardrop import matrix`";
+            faults.add(file.place(Fault::warning("left-out", cause, remedy)));
+        } else {
+            let class = words.first().cloned();
+            if class.is_some()
+                && dialect.classes.iter().all(|own| Some(&own.name) != class.as_ref())
+            {
+                dialect.classes.push(class_of(words, agent, faults));
+            }
+            dialect.demand_files.push(DemandFile {
+                name: name.into(),
+                period: period_named(sections, file.get("demandperiod|period"), faults),
+                class,
+                scale: file
+                    .number("scalefactor|loadingscalefactor", 0.0..=1e6, faults)
+                    .unwrap_or(1.0),
+            });
+        }
+    }
+    // The first class sets the capacities, which are in passenger cars.
+    let car = Class::default().length;
+    dialect.classes.sort_by_key(|class| class.length != car);
+}
+
+/// `words` are its name and its code.
+fn class_of(mut words: Vec<String>, agent: Option<&Record>, faults: &mut Faults) -> Class {
+    let mut class = Class::named(&words[0]);
+    if let Some(agent) = agent {
+        let size = agent.number("pce", 0.1..=10.0, faults).unwrap_or(1.0);
+        class.length *= size;
+        class.reaction_time *= size;
+        class.value_of_time = agent.number("vot", 0.0..=1e9, faults).filter(|&value| value >= 1e-3);
+    }
+    words.push("auto".into());
+    let mut seen = HashSet::new();
+    class.uses = words.into_iter().filter(|word| seen.insert(word.clone())).collect();
+    class
+}
+
+/// With no name, the first.
+fn period_named(
+    sections: &Sections,
+    name: Option<&str>,
+    faults: &mut Faults,
+) -> Option<(f64, f64)> {
+    let is_meant = |period: &&Record| {
+        name.zip(period.get("demandperiod|period")).is_none_or(|(a, b)| a.eq_ignore_ascii_case(b))
+    };
+    let Some(record) = sections.records("demandperiods|demandperiod").find(is_meant) else {
+        let flat = sections.records("settings").next()?;
+        let hours = |key| Some(parse_number(flat.get(key)?)? * 3_600.0);
+        let period = hours("demandperiodstartinghours").zip(hours("demandperiodendinghours"));
+        return period
+            .filter(|&(start, end)| 0.0 <= start && start < end && end <= limits::HORIZON);
+    };
+    let text = record.get("timeperiod").unwrap_or_default();
+    let period = parse_period(text).filter(|(start, end)| start < end);
+    if period.is_none() {
+        let cause = format!("{} is not a period", quoted(text));
+        let fault = Fault::error("not-a-period", cause, "write it as 0700_0800");
+        faults.add(record.place(fault.in_column("time_period")));
+    }
+    period
+}
+
+/// Without this, such a road would hold only one lane's queue.
+fn infer_lanes(Reading { scenario, faults, places, .. }: &mut Reading) {
+    let network = &mut scenario.network;
+    let by_lane =
+        network.movements.iter().filter(|turn| !(turn.from_lanes | turn.to_lanes).is_empty());
+    let has_real_lanes: HashSet<LinkId> = by_lane.flat_map(|turn| [turn.from, turn.to]).collect();
+    let mut widened = 0;
+    for (id, link) in LinkId::all(network.links.len()).zip(&mut network.links) {
+        let is_plain = link.lanes == wardrop_network::Lane::plain(link.lanes.len());
+        if link.capacity > Some(WHOLE_ROAD) && is_plain && !has_real_lanes.contains(&id) {
+            spread_over_lanes(link, None);
+            widened += 1;
+        }
+    }
+    if widened > 0 {
+        let links = counted(widened, "link");
+        let cause =
+            format!("{links} with a whole road's capacity on one lane got the lanes to carry it");
+        faults.add(places.links.in_file(Fault::note("assumed-lanes", cause)));
+    }
+}

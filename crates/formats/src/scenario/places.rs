@@ -12,6 +12,7 @@ pub(crate) struct Places {
     pub links: Lines,
     pub movements: Lines,
     pub trips: Lines,
+    pub demand: Lines,
     /// By signal, then by plan.
     pub plans: HashMap<usize, Lines>,
 }

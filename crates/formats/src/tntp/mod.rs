@@ -9,12 +9,13 @@ mod text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use wardrop_network::{DemandCell, Link, Network, Node, NodeId, Scenario, Zone, ZoneId};
+use wardrop_network::{DemandCell, Lane, Link, Network, Node, NodeId, Scenario, Zone, ZoneId};
 
 use crate::fault::{Checked, Fault, Faults};
 use crate::geometry::median;
+use crate::gmns::spread_over_lanes;
 use crate::input::{LengthUnit, TimeUnit};
-use crate::{gmns, limits};
+use crate::limits;
 use text::{LinkRow, Net, Trips};
 
 /// Vehicles an hour. A capacity of this or more stands for none.
@@ -82,7 +83,7 @@ pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Sce
     let name = net_file.file_name().unwrap_or_default().to_string_lossy();
     scenario.network.name = name.split("_net").next().unwrap_or_default().into();
     if let Some(file) = &options.nodes {
-        places::read(file, &nodes, &mut scenario.network, &mut faults);
+        places::read(file, &nodes, units.0, &mut scenario.network, &mut faults);
     }
     faults.finish(scenario)
 }
@@ -106,13 +107,19 @@ fn add_nodes(
     network: &mut Network,
 ) -> (BTreeMap<u64, NodeId>, BTreeMap<u64, ZoneId>) {
     let in_trips = trips.cells.iter().map(|cell| cell.origin.max(cell.destination));
-    let last_zone = net.zones.or(in_trips.clone().max()).unwrap_or(0);
+    let last_zone = net.zones.or(in_trips.max()).unwrap_or(0);
     // `None` stands for any neighbour at the end of a road.
     let mut neighbours: BTreeMap<u64, BTreeSet<Option<u64>>> = BTreeMap::new();
     for row in &net.links {
         for (node, other) in [(row.from, row.to), (row.to, row.from)] {
             neighbours.entry(node).or_default().insert((row.time == 0.0).then_some(other));
         }
+    }
+    // Where nodes are numbered from 1 without gaps, one that no link touches is a node too.
+    let highest = neighbours.last_key_value().map_or(0, |last| *last.0);
+    let dense = net.nodes.filter(|&count| (highest..=2 * neighbours.len() as u64).contains(&count));
+    for node in 1..=dense.unwrap_or(0) {
+        neighbours.entry(node).or_default();
     }
     for zone in trips.cells.iter().flat_map(|cell| [cell.origin, cell.destination]) {
         if zone <= last_zone {
@@ -148,12 +155,12 @@ fn fill_link(
         || ends.iter().any(|node| node.centroid || (node.zone.is_some() && row.time == 0.0));
     let time = units.1.seconds(row.time);
     link.length = (units.0.metres(row.length) * 1e6).round() / 1e6;
-    link.lanes = wardrop_network::Lane::plain(1);
+    link.lanes = Lane::plain(1);
     link.facility_type = if is_connector { Link::CONNECTOR.into() } else { row.kind.clone() };
     if !is_connector {
         let capacity = options.capacity.unwrap_or(row.capacity);
         link.capacity = (capacity > 0.0).then_some(capacity);
-        gmns::spread_over_lanes(link, options.lane_capacity);
+        spread_over_lanes(link, options.lane_capacity);
     }
     let mut assumed = None;
     link.free_speed = match options.speed {

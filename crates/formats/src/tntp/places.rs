@@ -8,12 +8,13 @@ use wardrop_network::{Network, NodeId, Point};
 
 use super::text::{Text, words};
 use crate::fault::{Fault, Faults, counted, quoted};
-use crate::geometry::recognise_degrees;
-use crate::input::{parse_number, read_text, simplified};
+use crate::geometry::{fits_the_globe, recognise_degrees};
+use crate::input::{LengthUnit, parse_number, read_text, simplified};
 
 pub(super) fn read(
     file: &Path,
     nodes: &BTreeMap<u64, NodeId>,
+    unit: LengthUnit,
     network: &mut Network,
     faults: &mut Faults,
 ) {
@@ -35,10 +36,10 @@ pub(super) fn read(
         let remedy = "check that the file belongs to this network";
         faults.add(Fault::warning("no-coordinates", cause, remedy).in_file(file));
     }
-    if is_geojson && crate::geometry::fits_the_globe(network) {
+    if is_geojson && fits_the_globe(network) {
         network.crs = "EPSG:4326".into();
     }
-    recognise_degrees(network);
+    recognise_degrees(network, unit);
 }
 
 fn rows(file: &Path, content: &str, faults: &mut Faults) -> Vec<(u64, Point)> {

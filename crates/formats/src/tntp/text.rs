@@ -9,6 +9,7 @@ use crate::limits;
 
 pub(super) struct Net {
     pub zones: Option<u64>,
+    pub nodes: Option<u64>,
     pub first_through_node: u64,
     /// As the header names them.
     pub length_unit: Option<LengthUnit>,
@@ -150,6 +151,7 @@ impl Net {
         }
         Some(Net {
             zones: text.stated("NUMBER OF ZONES").map(|stated| stated.1 as u64),
+            nodes: text.stated("NUMBER OF NODES").map(|stated| stated.1 as u64),
             first_through_node: text.stated("FIRST THRU NODE").map_or(0, |stated| stated.1 as u64),
             length_unit: text.unit_after(&["length"]),
             time_unit: text.unit_after(&["time", "fftt"]),

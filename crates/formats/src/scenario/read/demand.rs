@@ -7,6 +7,7 @@ use super::{DemandFile, Reader};
 use crate::fault::{Fault, counted, nearest, quoted};
 use crate::input::{Column, Row};
 use crate::limits;
+use crate::scenario::places::Lines;
 
 const FILE: &str = "demand.csv";
 const HOUR: f64 = 3_600.0;
@@ -48,6 +49,7 @@ impl Reader<'_> {
         let usual_class = classes.iter().position(|class| Some(&class.name) == file.class.as_ref());
         let usual_class = ClassId::new(usual_class.unwrap_or(0));
         let mut empty = 0;
+        self.places.demand = Lines::of(table.name());
         self.each_row(&table, |reader, row| {
             if reader.dialect.imports && row.is_empty(volume) {
                 return empty += 1;

@@ -28,7 +28,7 @@ impl State {
 }
 
 /// Vehicles an hour and lane, as stated or as the first class gives it.
-pub(super) fn lane_capacity(link: &Link, first: &Class) -> f64 {
+pub(crate) fn lane_capacity(link: &Link, first: &Class) -> f64 {
     link.capacity.unwrap_or(3_600.0 / (first.reaction_time + first.length / link.free_speed))
 }
 

@@ -14,7 +14,9 @@ use crate::scenario::places::Lines;
 use crate::scenario::wkt;
 
 const FILE: &str = "link.csv";
-const PATHS: &str = "sidewalk crosswalk walkway footway footpath bikeway cycleway cycletrack steps";
+/// Facility types that carry no motor traffic unless `allowed_uses` says so.
+const PATHS: &str = "sidewalk crosswalk walkway footway footpath steps bikeway cycleway cycletrack \
+                     rail railway lightrail tram subway";
 /// Metres a second, where nothing tells a link's speed.
 const TOWN_SPEED: f64 = 50.0 / 3.6;
 
@@ -139,7 +141,7 @@ impl Reader<'_> {
         let lanes = row.whole(columns.lanes, 0..=limits::LANES as i32).map(|lanes| lanes as usize);
         let uses = self.uses_in(row, columns.uses);
         let kind = simplified(row.text(columns.kind));
-        let is_connector = matches!(&kind[..], "centroidconnector" | "connector");
+        let is_connector = kind == "centroidconnector";
         let is_road = match &uses {
             Some(uses) => self.carries_traffic(uses),
             None => !PATHS.split(' ').any(|path| path == kind),

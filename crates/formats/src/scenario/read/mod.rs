@@ -18,7 +18,8 @@ mod signals;
 mod trips;
 mod uses;
 
-use wardrop_network::{MovementId, NodeId, Scenario, ZoneId};
+use wardrop_network::settings::Class;
+use wardrop_network::{ClassSet, MovementId, NodeId, Scenario, ZoneId};
 
 use super::settings::{self, Stack};
 use super::{Overrides, Places, Source};
@@ -26,7 +27,9 @@ use crate::check;
 use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
 use config::Units;
+pub(crate) use link_periods::lane_capacity;
 use links::Road;
+pub(crate) use periods::clock_range;
 pub use periods::parse_period;
 pub(super) use periods::time_day;
 use register::Register;
@@ -50,6 +53,8 @@ pub(crate) struct Dialect {
     pub speed: Option<SpeedUnit>,
     /// For demand rows with no times of their own.
     pub period: Option<(f64, f64)>,
+    /// In place of those in `scenario.toml`.
+    pub classes: Vec<Class>,
     /// In place of `demand.csv`.
     pub demand_files: Vec<DemandFile>,
 }
@@ -89,7 +94,10 @@ pub(crate) fn as_written(source: &Source<'_>, overrides: &Overrides) -> Reading 
 pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Dialect) -> Reading {
     let mut faults = Faults::default();
     let (mut settings, stack) = settings::read(source, overrides, &mut faults);
-    if settings.classes.is_empty() || settings.classes.len() > wardrop_network::ClassSet::CAPACITY {
+    if !dialect.classes.is_empty() {
+        settings.classes.clone_from(&dialect.classes);
+    }
+    if !(1..=ClassSet::CAPACITY).contains(&settings.classes.len()) {
         settings.classes = vec![Default::default()];
     }
     let mut reader = Reader {

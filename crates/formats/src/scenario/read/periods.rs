@@ -172,7 +172,7 @@ fn clock(time: f64, mark: &str) -> String {
 }
 
 /// `07:00 to 09:30`.
-fn clock_range((start, end): (f64, f64)) -> String {
+pub(crate) fn clock_range((start, end): (f64, f64)) -> String {
     format!("{} to {}", clock(start.floor(), ":"), clock(end.ceil(), ":"))
 }
 

@@ -2,11 +2,10 @@
 
 use std::collections::HashSet;
 
-use wardrop_network::{LaneSet, Link, Network, Plan};
+use wardrop_network::{Crossroads, Graph, LaneSet, Link, Network, Plan, Scenario, TurnKind};
 
 use super::lanes;
 use super::sheet::{Sheet, listed, row, unless_zero};
-use crate::geometry::turn_kind;
 use crate::input::SpeedUnit;
 use crate::scenario::Files;
 use crate::scenario::read::time_day;
@@ -32,7 +31,26 @@ fn lane_cells(link: &Link, set: LaneSet) -> (Option<f64>, Option<f64>, String) {
     (own.first().map(|&lane| lane.into()), own.last().map(|&lane| lane.into()), list)
 }
 
-pub(super) fn write_movements(network: &Network, speed_unit: SpeedUnit, files: &mut Files) {
+/// GMNS requires each movement's type. Where none is given, it is the one that a run would find.
+fn kinds(scenario: &Scenario) -> Vec<TurnKind> {
+    let movements = &scenario.network.movements;
+    let any_open = movements.iter().any(|movement| movement.kind.is_none());
+    let graph = any_open.then(|| Graph::new(scenario).ok()).flatten();
+    let crossroads = graph.as_ref().map(|graph| (graph, Crossroads::new(scenario, graph)));
+    let found = |from, to| {
+        let (graph, crossroads) = crossroads.as_ref()?;
+        Some(match crossroads.kind(graph.turn(from, Some(to))?) {
+            TurnKind::Left if scenario.settings.junctions.left_hand_traffic => TurnKind::Right,
+            TurnKind::Right if scenario.settings.junctions.left_hand_traffic => TurnKind::Left,
+            kind => kind,
+        })
+    };
+    let kinds = movements.iter().map(|own| own.kind.or_else(|| found(own.from, own.to)));
+    kinds.map(|kind| kind.unwrap_or(TurnKind::Through)).collect()
+}
+
+pub(super) fn write_movements(scenario: &Scenario, speed_unit: SpeedUnit, files: &mut Files) {
+    let network = &scenario.network;
     let mut sheet = Sheet::new(
         "movement.csv",
         "mvmt_id node_id name ib_link_id start_ib_lane end_ib_lane ob_link_id start_ob_lane \
@@ -40,11 +58,10 @@ pub(super) fn write_movements(network: &Network, speed_unit: SpeedUnit, files: &
          opt_ob_lanes opt_length opt_speed opt_yields_to opt_critical_gap opt_follow_up",
     );
     let ids = movement_ids(network);
-    for (id, movement) in ids.iter().zip(&network.movements) {
+    for ((id, movement), kind) in ids.iter().zip(&network.movements).zip(kinds(scenario)) {
         let (from, to) = (&network.links[movement.from], &network.links[movement.to]);
         let (inbound, outbound) =
             (lane_cells(from, movement.from_lanes), lane_cells(to, movement.to_lanes));
-        let kind = movement.kind.unwrap_or_else(|| turn_kind(network, from, to));
         let yields_to = match movement.yields_to.as_deref() {
             Some([]) => "none".into(),
             foes => listed(foes.into_iter().flatten().map(|&foe| &ids[foe])),

@@ -37,7 +37,7 @@ pub fn to_files(scenario: &Scenario) -> Files {
     let speed_unit = roads::speed_unit(network);
     roads::write(network, speed_unit, &mut files);
     lanes::write(network, &mut files);
-    junctions::write_movements(network, speed_unit, &mut files);
+    junctions::write_movements(scenario, speed_unit, &mut files);
     demand::write_trips(scenario, &mut files);
     if !scenario.demand.cells.is_empty() || scenario.demand.trips.is_empty() {
         files.append(&mut demand_table(scenario));

@@ -1,0 +1,72 @@
+//! `wardrop check`.
+
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+use wardrop_formats::check::{Review, review};
+use wardrop_formats::fault::{FaultGroup, Severity};
+use wardrop_formats::scenario::Overrides;
+
+use super::import::contents;
+use crate::Status;
+
+const JSON_FORMAT: u32 = 1;
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// The scenario folder
+    scenario: PathBuf,
+    /// Print the findings as JSON, with up to 50 examples of each
+    #[arg(long)]
+    json: bool,
+    /// Settings to lay over the scenario's own
+    #[arg(long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// One setting, such as demand.scale=1.2; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Flags {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let overrides = self.config.into_iter().fold(Overrides::default(), Overrides::config);
+        let review = review(&self.scenario, &self.set.into_iter().fold(overrides, Overrides::set));
+        let faults = &review.faults;
+        super::print(if self.json {
+            format!("{:#}\n", as_json(&review))
+        } else {
+            let (name, tally) = (self.scenario.display(), faults.tally());
+            let verdict = match faults.has_errors() {
+                true => "It cannot run".into(),
+                false => format!("It can run: {}", contents(&review.scenario)),
+            };
+            format!("{}{name} has {tally}. {verdict}.\n", faults.listing())
+        })?;
+        Ok(if faults.has_errors() { Status::Failed } else { Status::Done })
+    }
+}
+
+fn as_json(review: &Review) -> Value {
+    let groups = |severity: Severity| -> Vec<Value> {
+        let own =
+            review.faults.groups().iter().filter(|group| group.examples[0].severity == severity);
+        own.map(group_as_json).collect()
+    };
+    json!({
+        "format": JSON_FORMAT,
+        "ok": !review.faults.has_errors(),
+        "errors": groups(Severity::Error),
+        "warnings": groups(Severity::Warning),
+        "notes": groups(Severity::Note),
+    })
+}
+
+/// The first example's parts, and then all of them.
+fn group_as_json(group: &FaultGroup) -> Value {
+    let mut entry = json!(group.examples[0]);
+    entry["count"] = group.count.into();
+    let examples = group.examples.iter();
+    entry["examples"] =
+        examples.map(|f| json!({"line": f.line, "cause": f.cause, "remedy": f.remedy})).collect();
+    entry
+}

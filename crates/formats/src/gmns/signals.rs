@@ -1,0 +1,49 @@
+//! The least change that lets a faulty signal plan run.
+
+use wardrop_network::{Plan, TurnControl};
+
+use crate::check::signals::{adds_up, describe_turn, never_green, sum_of_phases};
+use crate::fault::{Fault, quoted};
+use crate::scenario::read::Reading;
+
+pub(super) fn mend(Reading { scenario, faults, places, .. }: &mut Reading) {
+    let network = &mut scenario.network;
+    for id in never_green(network) {
+        network.movements[id].control = Some(TurnControl::Yield);
+        let movement = &network.movements[id];
+        let turn = describe_turn(network, (movement.from, movement.to));
+        let cause = format!(
+            "movement {}, {turn}, never gets green, and is made to yield",
+            quoted(&movement.id)
+        );
+        let remedy = "add it to a phase in signal_phase_mvmt.csv, or delete it";
+        faults.add(places.movements.at(id.index(), Fault::warning("never-green", cause, remedy)));
+    }
+    for (position, signal) in network.signals.iter_mut().enumerate() {
+        for (number, plan) in signal.plans.iter_mut().enumerate() {
+            let fault = fit_cycle(plan).map(|fault| fault.in_column("cycle_length"));
+            faults.extend(fault.map(|fault| places.plans[&position].at(number, fault)));
+        }
+    }
+}
+
+/// No green is cut short.
+fn fit_cycle(plan: &mut Plan) -> Option<Fault> {
+    let cycle = plan.cycle.filter(|_| !plan.phases.is_empty() && !adds_up(plan))?;
+    let sum = (sum_of_phases(plan) * 1e3).round() / 1e3;
+    let change = if sum > cycle {
+        plan.cycle = Some(sum);
+        "the cycle is made as long as they are"
+    } else {
+        let spans = plan.phase_starts().0;
+        for (phase, (start, end)) in plan.phases.iter_mut().zip(spans) {
+            phase.min_green = ((end - start - phase.clearance) * 1e3).round() / 1e3;
+            phase.max_green = phase.max_green.map(|most| most.max(phase.min_green));
+        }
+        "the last green takes the rest"
+    };
+    let id = quoted(&plan.id);
+    let cause =
+        format!("the phases of plan {id} add up to {sum} s, and its cycle is {cycle} s; {change}");
+    Some(Fault::warning("wrong-cycle", cause, "correct the cycle or the phases"))
+}
