@@ -9,6 +9,7 @@ use wardrop_network::{ClassCosts, ClassId, Link, Outcome, PathId, Scenario, Time
 use crate::traffic::{Passage, Traffic, close};
 
 const NODES: usize = 7;
+const CAR_LENGTH: f64 = 7.0;
 const TRUCK_LENGTH: f64 = 15.0;
 
 /// Metres, lanes, km/h and capacity.
@@ -56,10 +57,10 @@ prop_compose! {
     }
 }
 
-/// The most metres of vehicles that were on a link at once.
-fn fullest(traffic: &Traffic, link: &Link) -> f64 {
+/// The most metres of vehicles that were on a link at once, with none counted above `longest`.
+fn fullest(traffic: &Traffic, link: &Link, longest: f64) -> f64 {
     let changes = |passage: Passage| {
-        let length = f64::from(traffic.outcome.vehicles.all[passage.vehicle].length);
+        let length = f64::from(traffic.outcome.vehicles.all[passage.vehicle].length).min(longest);
         [(passage.enter, length), (passage.exit, -length)]
     };
     let mut changes: Vec<_> = traffic.passages(&link.id).into_iter().flat_map(changes).collect();
@@ -116,12 +117,14 @@ proptest! {
     }
 
     /// A vehicle is on a link from when its front enters, so each lane's last one may overhang.
+    /// Moving a locked ring on can put a truck in a car's place, so then only their number holds.
     #[test]
     fn storage_is_never_exceeded(scenario in town()) {
         let traffic = Traffic::assign(scenario);
+        let longest = if traffic.outcome.last().interventions > 0 { CAR_LENGTH } else { TRUCK_LENGTH };
         for link in &traffic.scenario.network.links {
-            let room = link.lanes.len() as f64 * (link.length + TRUCK_LENGTH);
-            let held = fullest(&traffic, link);
+            let room = link.lanes.len() as f64 * (link.length + longest);
+            let held = fullest(&traffic, link, longest);
             prop_assert!(held <= room, "link {} holds {held} m in {room} m", link.id);
         }
     }
