@@ -33,7 +33,13 @@ pub fn report(rig: &mut Rig) -> Result<String> {
     let (written, spent) =
         timed(|| output_of(rig.wardrop().arg("report").arg(&results).arg("-o").arg(&page)));
     written?;
-    let megabytes = std::fs::metadata(page)?.len() as f64 / 1e6;
-    let row = vec![city.name.to_owned(), figure(spent.seconds), figure(megabytes)];
-    Ok(table("Network | Written in (s) | Size (MB)", [row]))
+    let shown = crate::picture::measure(&page)?;
+    let megabytes = shown.bytes as f64 / 1e6;
+    let mut row = vec![city.name.to_owned()];
+    row.extend([spent.seconds, megabytes, shown.open_s].map(figure));
+    row.extend([shown.frame_ms_median, shown.frame_ms_p95, shown.redraw_ms].map(figure));
+    row.push(verdict("25 MB and 3 s", megabytes < 25.0 && shown.open_s <= 3.0));
+    let header = "Network | Written in (s) | Size (MB) | Opens in (s) | Frame while panning (ms) \
+                  | Its 95th percentile (ms) | Full redraw (ms) | Target";
+    Ok(table(header, [row]))
 }
