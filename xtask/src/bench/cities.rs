@@ -91,7 +91,7 @@ impl Seeds {
             figure(self.most(|run| run.spent.cpu_seconds) / iterations),
             self.share(|run| run.timing.stages.loading_s),
             self.share(|run| run.timing.stages.routing_s),
-            whole(self.most(|run| run.timing.peak_memory_mb)),
+            whole(self.most(Run::megabytes)),
         ]
     }
 

@@ -16,7 +16,7 @@ fn stages(name: String, run: &Run) -> Vec<String> {
     row.extend(
         [stages.setup_s, stages.loading_s, stages.routing_s, stages.reassignment_s].map(figure),
     );
-    row.push(whole(run.timing.peak_memory_mb));
+    row.push(whole(run.megabytes()));
     row
 }
 
@@ -45,7 +45,7 @@ pub fn scaling(rig: &mut Rig) -> Result<String> {
         let vehicles = run.summary.demand.generated as f64;
         let length = run.summary.traversals as f64 / vehicles;
         let loading = run.timing.stages.loading_s / f64::from(ITERATIONS);
-        let memory = run.timing.peak_memory_mb;
+        let memory = run.megabytes();
         Ok([links as f64, vehicles, length, loading, 1e3 * loading / length, memory])
     };
     let links = rig.pick(400, 2_000);
@@ -77,6 +77,6 @@ pub fn large(rig: &mut Rig) -> Result<String> {
         whole(demand.generated as f64),
         percent(run.summary.gap.vehicle),
         whole(run.summary.interventions as f64),
-        verdict("8 GB", run.timing.peak_memory_mb < 8_000.0),
+        verdict("8 GB", run.megabytes() < 8_000.0),
     ))
 }

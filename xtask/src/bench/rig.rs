@@ -91,6 +91,11 @@ impl Run {
         ends.iter().map(|end| reading + end).collect()
     }
 
+    /// The peak; not a number on a system that does not tell.
+    pub fn megabytes(&self) -> f64 {
+        self.timing.peak_memory_mb.unwrap_or(f64::NAN)
+    }
+
     /// All but reading and writing files.
     pub fn assignment_seconds(&self) -> f64 {
         self.timing.stages.iteration_ends_s.last().copied().unwrap_or(0.0)
