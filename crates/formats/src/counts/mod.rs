@@ -13,7 +13,7 @@ use crate::fault::{Fault, Faults, quoted};
 use crate::output::Table;
 
 pub use fit::{Comparison, Fit, geh};
-pub use read::{read, read_detectors};
+pub use read::{parse, read, read_detectors};
 
 /// The name of the counts in a scenario's folder.
 pub const FILE: &str = "counts.csv";

@@ -7,15 +7,21 @@ use wardrop_network::{ClassId, Graph, LinkId, Scenario, Time};
 
 use super::{Count, Counts, Detector, describe, link_capacity};
 use crate::fault::{Checked, Fault, Faults, quoted};
-use crate::input::{Column, Ids, Row, Table, simplified};
+use crate::input::{Column, Ids, Row, Table, read_bytes, simplified};
 use crate::limits;
+use crate::matrix::Period;
 
 const LINK: &str = "link_id|from_node_id";
 const COUNT: &str = "count|volume|observed|obs_count";
 
 /// Reads counts. A row with an empty count is missing, and is left out.
 pub fn read(path: &Path, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
-    let table = Table::open(path, &[LINK, COUNT])?;
+    parse(&path.display().to_string(), read_bytes(path)?, scenario)
+}
+
+/// As [`read()`], from memory.
+pub fn parse(name: &str, bytes: Vec<u8>, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
+    let table = Table::parse(name, bytes, &[LINK, COUNT])?;
     let finder = Finder::new(&table, scenario)?;
     let [start, end, vehicles, weight] =
         table.columns(["start|start_time", "end|end_time", COUNT, "weight"]);
@@ -48,7 +54,7 @@ pub fn read(path: &Path, scenario: &Scenario) -> Result<Checked<Counts>, Faults>
     let counts = Counts::new(table.name(), all, scenario);
     if counts.all.is_empty() && !faults.has_errors() {
         let fault = Fault::error("no-counts", "the file holds no count", "add a row with a count");
-        faults.add(fault.in_file(path));
+        faults.add(fault.in_file(name));
     }
     faults.extend(overlaps(&counts, scenario));
     faults.extend(counts.all.iter().filter_map(|count| over_capacity(&counts, count, scenario)));
@@ -70,13 +76,9 @@ fn period(row: &Row<'_>, start: Column, end: Column) -> Option<(Time, Time)> {
     if !start.exists() && !end.exists() {
         return None;
     }
-    row.require(&[start, end]);
-    let [from, to] = [start, end].map(|column| row.time(column).map(Time::from_seconds));
-    if to? <= from? {
-        let remedy = "give a later end; past midnight, go on with 24:15";
-        row.refuse(end, "empty-period", "is not after the start", remedy);
-    }
-    from.zip(to)
+    row.require(&[start]);
+    let Period { start, end } = Period::of_row(row, start, end)?;
+    Some((Time::from_seconds(start), Time::from_seconds(end).max(Time::from_seconds(start) + Time(1))))
 }
 
 fn overlaps<'a>(counts: &'a Counts, scenario: &'a Scenario) -> impl Iterator<Item = Fault> + 'a {

@@ -1,1 +1,11 @@
-//! The `export` module.
+//! Results in the formats of other tools.
+
+mod crs;
+mod geojson;
+mod parquet;
+mod skims;
+
+pub use crs::ToWgs84;
+pub use geojson::LinkFeatures;
+pub use parquet::{write_columns, write_parquet};
+pub use skims::{Skims, write_omx, write_skim_table};

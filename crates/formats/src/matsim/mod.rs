@@ -1,1 +1,107 @@
-//! The `matsim` module.
+//! A scenario from MATSim: the links that are open to cars, and the car legs of selected plans.
+//!
+//! As in MATSim, a trip starts at the downstream end of its first activity's link and ends at the
+//! downstream end of the next one's. Each such link is a zone, under the link's id.
+
+mod config;
+mod network;
+mod places;
+mod plans;
+
+use std::path::PathBuf;
+
+use wardrop_network::Scenario;
+
+use crate::fault::{Checked, Fault, Faults, quoted};
+use crate::input::Xml;
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether a leg that has a route keeps it, and so takes no part in the route choice.
+    pub keep_routes: bool,
+    /// The share of all travellers that the plans hold, by which their trips are multiplied up.
+    /// `None` takes a config's `flowCapacityFactor`, or else 1.
+    pub sample: Option<f64>,
+}
+
+/// The files of a scenario, by what they hold.
+#[derive(Debug, Default)]
+struct Inputs {
+    networks: Vec<PathBuf>,
+    plans: Vec<PathBuf>,
+    facilities: Vec<PathBuf>,
+    crs: Option<String>,
+    sample: Option<f64>,
+}
+
+/// Takes a config, or a network with any plans and facilities, in any order. A file that is named
+/// replaces the config's of its kind.
+pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>, Faults> {
+    let (inputs, mut faults) = (sort(files)?, Faults::default());
+    let [network_file] = &inputs.networks[..] else {
+        let cause = format!("there are {} networks among the files", inputs.networks.len());
+        return Err(Fault::error("no-network", cause, "name one network, or a config").into());
+    };
+    let sample = options.sample.or(inputs.sample).unwrap_or(1.0);
+    if !(1e-4..=1e4).contains(&sample) {
+        let remedy = "give the share of travellers, such as 0.1";
+        return Err(Fault::error("bad-option", format!("the sample is {sample}"), remedy).into());
+    }
+    let mut roads = network::read(network_file, &mut faults)?;
+    if faults.has_errors() {
+        return Err(faults);
+    }
+    if roads.network.crs.is_empty() {
+        roads.network.crs = inputs.crs.unwrap_or_default();
+    }
+    let mut places = places::Places::new(&roads);
+    inputs.facilities.iter().try_for_each(|file| places.read_facilities(file))?;
+    let mut legs = Vec::new();
+    for file in &inputs.plans {
+        plans::read(file, &places, &mut legs, &mut faults)?;
+    }
+    if legs.is_empty() {
+        let remedy = "name the plans too, if you want their trips";
+        faults.add(Fault::warning("no-trips", "there is no car leg, and so no demand", remedy));
+    }
+    let scenario = plans::scenario(roads.network, legs, sample, options.keep_routes, &mut faults)?;
+    faults.finish(scenario)
+}
+
+fn sort(files: &[PathBuf]) -> Result<Inputs, Fault> {
+    let (mut named, mut configured) = (Inputs::default(), Inputs::default());
+    for file in files {
+        let mut xml = Xml::open(file)?;
+        let Some(root) = xml.next_element()? else { continue };
+        match root.name() {
+            "network" => named.networks.push(file.clone()),
+            "plans" | "population" => named.plans.push(file.clone()),
+            "facilities" => named.facilities.push(file.clone()),
+            "config" => configured = config::read(file, xml)?,
+            other => {
+                let cause = format!("a file of {} is not read", quoted(other));
+                let remedy = "name a config, a network, plans or facilities";
+                return Err(root.place(Fault::error("not-matsim", cause, remedy)));
+            }
+        }
+    }
+    let either = |named: Vec<PathBuf>, other| if named.is_empty() { other } else { named };
+    Ok(Inputs {
+        networks: either(named.networks, configured.networks),
+        plans: either(named.plans, configured.plans),
+        facilities: either(named.facilities, configured.facilities),
+        ..configured
+    })
+}
+
+/// Seconds from `07:15:00` or from a number; `None` if the attribute is absent or undefined.
+fn time(element: &crate::input::Element, attribute: &str) -> Result<Option<f64>, Fault> {
+    let text = element.text(attribute).map(str::trim);
+    let Some(text) = text.filter(|text| !["", "undefined"].contains(text)) else { return Ok(None) };
+    let seconds = crate::input::parse_time(text).filter(|&seconds| seconds >= 0.0);
+    seconds.map(Some).ok_or_else(|| {
+        let cause = format!("{} is not a time", quoted(text));
+        element.place(Fault::error("not-a-time", cause, "write it as 07:15:00")).in_column(attribute)
+    })
+}

@@ -1,1 +1,135 @@
-//! The `osm` module.
+//! A scenario from OpenStreetMap: the roads that are open to cars, with zones and, on request, a
+//! made-up demand.
+//!
+//! An extract's ways become directed `Street`s. Junctions that lie close together become one
+//! node, whose turns are the ways through it. Only the largest part in which every street can be
+//! reached from every other is kept.
+
+mod control;
+mod extract;
+mod gravity;
+mod junctions;
+mod lanes;
+mod network;
+mod pbf;
+mod polygons;
+mod streets;
+mod tags;
+mod xml;
+mod zones;
+
+use std::path::PathBuf;
+
+use wardrop_network::{NodeControl, Scenario};
+
+use crate::fault::{Checked, Fault, Faults, counted};
+use crate::limits;
+use crate::matrix::Period;
+use extract::Extract;
+
+/// Ends the name of a network whose demand is made up, and so shows in its results and report.
+pub const SYNTHETIC_MARK: &str = " (synthetic demand)";
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Junctions joined by a street of fewer metres become one.
+    pub merge_distance: f64,
+    pub left_hand_traffic: bool,
+    /// Whether to take service roads, such as driveways and the aisles of car parks.
+    pub service_roads: bool,
+    pub zoning: Zoning,
+    /// The most nodes to which a zone is connected.
+    pub connectors: usize,
+    pub demand: Trips,
+    pub period: Period,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Zoning {
+    /// Square cells of this many metres; `None` suits them to the network.
+    Grid(Option<f64>),
+    /// The polygons of a GeoJSON file, with the properties that hold a zone's id and its size.
+    Polygons { file: PathBuf, id: Option<String>, size: Option<String> },
+}
+
+/// How many trips the synthetic demand has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Trips {
+    Total(f64),
+    /// A light load for the network's size.
+    Light,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            merge_distance: 25.0,
+            left_hand_traffic: false,
+            service_roads: false,
+            zoning: Zoning::Grid(None),
+            connectors: 4,
+            demand: Trips::Total(0.0),
+            period: Period { start: 7.0 * 3_600.0, end: 8.0 * 3_600.0 },
+        }
+    }
+}
+
+impl Options {
+    fn check(&self) -> Result<(), Fault> {
+        let within = |name: &str, value: f64, least: f64, most: f64| {
+            let remedy = format!("give a number from {least} to {most}");
+            let fault = || Fault::error("bad-option", format!("{name} is {value}"), remedy);
+            (least..=most).contains(&value).then_some(()).ok_or_else(fault)
+        };
+        within("the merge distance", self.merge_distance, 0.0, 100.0)?;
+        within("the number of connectors", self.connectors as f64, 1.0, 64.0)?;
+        if let Zoning::Grid(Some(size)) = self.zoning {
+            within("the grid's cell size", size, 50.0, 1e6)?;
+        }
+        match self.demand {
+            Trips::Total(total) => within("the demand", total, 0.0, limits::VEHICLES as f64),
+            Trips::Light => Ok(()),
+        }
+    }
+}
+
+/// Reads XML or PBF files, which may overlap, as one map.
+pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>, Faults> {
+    options.check()?;
+    let extract = Extract::read(files, options.service_roads)?;
+    let mut notes = Faults::default();
+    let mut streets = streets::of(&extract, &mut notes)?;
+    let all_length = streets::length(&streets);
+    streets = streets::largest_part(streets);
+    let connected_length = streets::length(&streets);
+    let streets = streets::joined(streets, &extract);
+    let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes)?;
+    let mut scenario = Scenario::default();
+    scenario.settings.junctions.left_hand_traffic = options.left_hand_traffic;
+    scenario.network = network::build(&streets, &junctions, options.left_hand_traffic);
+    if scenario.network.movements.is_empty() {
+        let cause = "the extract has no roads for cars that lead anywhere and back";
+        let remedy = "export a larger area, with its ways and all their nodes";
+        return Err(Fault::error("no-roads", cause, remedy).in_file(&files[0]).into());
+    }
+    if connected_length < all_length {
+        let share = 100.0 * (1.0 - connected_length / all_length);
+        let cause = format!("{share:.1}% of the roads' length is outside the largest connected part");
+        notes.add(Fault::note("unconnected", cause + ", and is left out"));
+    }
+    let nodes = scenario.network.nodes.iter();
+    let signals = nodes.filter(|node| node.control == NodeControl::Signal).count();
+    if signals > 0 {
+        let cause = format!("a map holds no timings, so a run makes plans for {}", counted(signals, "signal"));
+        notes.add(Fault::note("no-timings", cause));
+    }
+    let name = files[0].file_name().unwrap_or_default().to_string_lossy();
+    scenario.network.name = name.split('.').next().unwrap_or_default().into();
+    let places = zones::add(&mut scenario.network, options, &mut notes)?;
+    gravity::add(&mut scenario, &places, options, &mut notes)?;
+    notes.add(Fault::note("credit", "the map data is © OpenStreetMap contributors, under the ODbL"));
+    notes.finish(scenario)
+}
