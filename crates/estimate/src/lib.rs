@@ -1,1 +1,20 @@
-//! OD matrices from counts.
+//! From route flows to OD estimates: the assignment matrix that any estimator needs, select-link
+//! analysis, and an estimator of our own.
+
+mod assignment_matrix;
+mod bounds;
+mod estimate;
+mod evidence;
+mod factors;
+mod least_squares;
+mod prior;
+mod search;
+mod select_link;
+mod spsa;
+mod summary;
+pub mod twin;
+
+pub use assignment_matrix::{AssignmentMatrix, Column, Row};
+pub use estimate::{Error, Estimate, Method, Options, estimate};
+pub use select_link::{Selected, Selection};
+pub use summary::{Round, State, Summary};

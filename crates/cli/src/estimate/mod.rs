@@ -1,10 +1,148 @@
-//! Commands.
+//! `estimate`, `select-link` and `export assignment-matrix`.
+
+mod matrix;
+mod select_link;
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::value_parser;
+use wardrop_estimate::{Method, Options, Round};
+use wardrop_formats::output::{Contents, NewFolder, write_file};
+use wardrop_formats::scenario::{self, Overrides};
+use wardrop_formats::{counts, input};
+
+use crate::Status;
+use crate::run::on_threads;
+
+pub use matrix::MatrixFlags;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// The OD pairs, paths and times that use a link or a set of links
+    #[command(after_help = "Examples:
+  wardrop select-link results 412 -o bridge.csv
+  wardrop select-link results 412 587 --all --period 7:30-8:00 -o both.csv")]
+    SelectLink(select_link::Flags),
+    /// Adjust a scenario's demand to traffic counts
+    #[command(after_help = "Example:
+  wardrop estimate city --counts counts.csv --hold-out 0.2 -o estimated
+  wardrop run estimated -o results")]
+    Estimate(Flags),
+}
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// A scenario folder, whose demand is the prior
+    scenario: PathBuf,
+    /// link_id, start, end, count; optionally next_link_id, class, weight, and speed or
+    /// travel_time [default: the scenario's counts.csv]
+    #[arg(long, value_name = "FILE")]
+    counts: Option<PathBuf>,
+    /// The folder for the scenario with its new demand.csv, and for the fit
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    #[arg(long, default_value = "least-squares", value_parser = ["least-squares", "spsa"])]
+    method: String,
+    /// Above 1 keeps the estimate closer to the prior, below 1 closer to the counts
+    #[arg(long, value_name = "X", default_value_t = Options::default().prior_weight)]
+    prior_weight: f64,
+    /// No cell falls below this multiple of its prior
+    #[arg(long, value_name = "X", default_value_t = Options::default().min_factor)]
+    min_factor: f64,
+    /// No cell rises above this multiple of its prior
+    #[arg(long, value_name = "X", default_value_t = Options::default().max_factor)]
+    max_factor: f64,
+    /// For single cells: o_zone_id, d_zone_id; any of min, max, weight; optionally class, start, end
+    #[arg(long, value_name = "FILE")]
+    bounds: Option<PathBuf>,
+    /// Keep this share of the counted links from the estimator, and report their fit apart
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0)]
+    hold_out: f64,
+    /// The loadings to spend between the first and the last run [default: five runs' worth]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=100_000))]
+    loadings: Option<u32>,
+    /// A settings file to lay over the scenario's own; may be repeated
+    #[arg(long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// One setting, such as assignment.target_gap=0.02; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The seed of all random draws, the held-out links' included
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    seed: Option<u64>,
+    /// The estimate does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
 
 impl Command {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        match self {
+            Command::SelectLink(flags) => flags.execute(),
+            Command::Estimate(flags) => on_threads(flags.threads.map(usize::from), || flags.execute())?,
+        }
     }
+}
+
+impl Flags {
+    fn execute(&self) -> anyhow::Result<Status> {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let overrides = self.config.iter().fold(Overrides::default(), |all, file| all.config(file));
+        let overrides = self.set.iter().chain(&seed).fold(overrides, |all, one| all.set(one));
+        let scenario = scenario::read(&self.scenario, &overrides)?;
+        let file = self.counts.clone().unwrap_or(self.scenario.join(counts::FILE));
+        let bytes = input::read_bytes(&file)?;
+        let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario.value)?;
+        eprint!("{}{}", scenario.warnings.listing(), counts.warnings.listing());
+
+        let folder = NewFolder::begin(&self.output, Contents::SCENARIO)?;
+        let tell = |round: &Round| {
+            if !self.quiet {
+                eprintln!("{}", progress(round));
+            }
+        };
+        let estimate = wardrop_estimate::estimate(&scenario.value, &counts.value, &self.options(), tell)?;
+        estimate.write_into(folder.path())?;
+        write_file(&folder.path().join(counts::FILE), |file| file.write_all(&bytes))?;
+        folder.commit()?;
+
+        eprint!("{}", estimate.warnings.listing());
+        if !self.quiet {
+            let (summary, output) = (&estimate.summary, self.output.display());
+            // A closed pipe loses nothing: the table is in the folder too.
+            let _ = writeln!(
+                std::io::stdout(),
+                "\n{summary}\nWrote {output}/demand.csv after {} loadings. \
+                 Run it with `wardrop run {output} -o results`.",
+                summary.loadings
+            );
+        }
+        Ok(Status::Done)
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.method = if self.method == "spsa" { Method::Spsa } else { Method::LeastSquares };
+        options.prior_weight = self.prior_weight;
+        options.min_factor = self.min_factor;
+        options.max_factor = self.max_factor;
+        options.bounds = self.bounds.clone();
+        options.hold_out = self.hold_out;
+        options.loadings = self.loadings;
+        options
+    }
+}
+
+fn progress(round: &Round) -> String {
+    let Round { number, loadings, gap, trips, fit, .. } = round;
+    format!(
+        "round {number:>2}: {trips:.0} trips, GEH under 5 on {:.1}%, RMSE {:.1} \
+         (gap {gap:.4} after loading {loadings})",
+        100.0 * fit.geh_under_5,
+        fit.rmse
+    )
 }

@@ -1,19 +1,7 @@
-//! Commands.
+//! The commands that take other tools' maps, plans and matrices, and give back tables and skims.
 
-#[derive(clap::Subcommand)]
-pub enum Import {}
+mod export;
+mod import;
 
-impl Import {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
-    }
-}
-
-#[derive(clap::Subcommand)]
-pub enum Export {}
-
-impl Export {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
-    }
-}
+pub use export::Export;
+pub use import::Import;

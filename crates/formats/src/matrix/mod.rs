@@ -6,6 +6,7 @@
 mod omx;
 mod profile;
 mod sheet;
+mod store;
 mod visum;
 mod xlsx;
 
@@ -18,6 +19,7 @@ use crate::input::{self, Ids, simplified};
 use crate::limits;
 
 pub use profile::{Period, Profile};
+pub use store::{Stored, import};
 
 /// The most rows or columns of a matrix.
 pub const MAX_ZONES: usize = 25_000;
@@ -37,12 +39,14 @@ pub struct Options {
     pub lookup: Option<String>,
     pub profile: Option<Profile>,
     pub factor: f64,
+    /// Whether the scenario's cells stay. Otherwise only those of other classes do.
+    pub append: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
         let (tables, classes, periods) = Default::default();
-        Options { tables, classes, periods, lookup: None, profile: None, factor: 1.0 }
+        Options { tables, classes, periods, lookup: None, profile: None, factor: 1.0, append: false }
     }
 }
 

@@ -4,8 +4,9 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::fault::{Fault, Faults};
-use crate::input::{Row, Column, Table, parse_time};
+use crate::input::{Row, Column, Table};
 use crate::limits;
+use crate::scenario::parse_period;
 
 /// Seconds from midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,8 +52,7 @@ impl FromStr for Period {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Period, String> {
-        let ends = text.split_once(['-', '–']);
-        ends.and_then(|(start, end)| Period::new(parse_time(start)?, parse_time(end)?)).ok_or(format!(
+        parse_period(text).and_then(|(start, end)| Period::new(start, end)).ok_or(format!(
             "write a start and a later end, up to {}:00, such as 7:00-9:00",
             limits::HORIZON / 3_600.0
         ))

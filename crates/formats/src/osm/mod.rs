@@ -108,7 +108,6 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     let streets = streets::joined(streets, &extract);
     let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes)?;
     let mut scenario = Scenario::default();
-    scenario.settings.junctions.left_hand_traffic = options.left_hand_traffic;
     scenario.network = network::build(&streets, &junctions, options.left_hand_traffic);
     if scenario.network.movements.is_empty() {
         let cause = "the extract has no roads for cars that lead anywhere and back";

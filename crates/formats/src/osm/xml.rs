@@ -36,7 +36,7 @@ fn add(object: &Element, children: &[Element], extract: &mut Extract) -> Result<
     let named = |name: &'static str| children.iter().filter(move |child| child.name() == name);
     let tags: Vec<_> = named("tag").filter_map(|tag| tag.text("k").zip(tag.text("v"))).collect();
     match object.name() {
-        "node" => extract.tag_node(add_node(object, "id", extract)?, Tags(&tags)),
+        "node" => add_node(object, "id", extract).map(|id| extract.tag_node(id, Tags(&tags)))?,
         "way" => {
             // Overpass can put each node's place beside the reference to it.
             let nodes = named("nd").map(|node| match node.text("lat") {

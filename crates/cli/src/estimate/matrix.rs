@@ -1,0 +1,52 @@
+//! `export assignment-matrix`.
+
+use std::path::PathBuf;
+
+use anyhow::bail;
+use wardrop_estimate::AssignmentMatrix;
+use wardrop_formats::counts::read_detectors;
+use wardrop_formats::results::{self, Results};
+
+#[derive(clap::Args)]
+pub struct MatrixFlags {
+    /// The results folder of a run
+    results: PathBuf,
+    /// NAME.csv, NAME.parquet, or NAME.mtx (Matrix Market, with NAME_rows.csv and NAME_columns.csv)
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// A table of link_id, and optionally next_link_id and class; counts will do [default: all links]
+    #[arg(long, value_name = "FILE")]
+    detectors: Option<PathBuf>,
+    /// All turns, in place of all links
+    #[arg(long, conflicts_with = "detectors")]
+    turns: bool,
+    /// The width of a count interval [default: loading.report_interval]
+    #[arg(long, value_name = "SECONDS")]
+    interval: Option<f64>,
+}
+
+impl MatrixFlags {
+    pub fn execute(self) -> anyhow::Result<()> {
+        let Results { scenario, outcome } = &results::read(&self.results)?;
+        let listed = self.detectors.map(|file| read_detectors(&file, scenario)).transpose()?;
+        listed.iter().for_each(|listed| eprint!("{}", listed.warnings.listing()));
+        let turns = self.turns.then(|| AssignmentMatrix::all_turns(outcome));
+        let detectors = listed.map(|listed| listed.value).or(turns);
+        let interval = self.interval.unwrap_or(scenario.settings.loading.report_interval);
+        let matrix = AssignmentMatrix::new(scenario, outcome, detectors.as_deref(), interval)?;
+
+        let (path, shown) = (&self.output, self.output.display());
+        match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+            "csv" => matrix.write_csv(scenario, path)?,
+            "parquet" => matrix.write_parquet(scenario, path)?,
+            "mtx" => {
+                let [rows, columns] = matrix.write_matrix_market(scenario, path)?;
+                eprintln!("Wrote the keys to {} and {}.", rows.display(), columns.display());
+            }
+            _ => bail!("{shown} names no format: end it in .csv, .parquet or .mtx"),
+        }
+        let (rows, columns) = (matrix.rows.len(), matrix.columns.len());
+        eprintln!("Wrote {shown}: {} shares, {rows} rows by {columns} columns.", matrix.entries().len());
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! `export parquet`, `geojson`, `omx`, `skims` and `assignment-matrix`.
+
+use std::path::PathBuf;
+
+use anyhow::ensure;
+use wardrop_formats::export::{self, LinkFeatures, Skims};
+use wardrop_formats::results::{self, Results};
+use wardrop_formats::{limits, matrix};
+use wardrop_network::{ClassId, Intervals, Time};
+
+use crate::Status;
+
+/// An OMX file is put together in memory, at 4 bytes a value.
+const MAX_OMX_VALUES: f64 = 2e9;
+
+#[derive(clap::Subcommand)]
+pub enum Export {
+    /// Every table of the results, as a folder of Parquet files
+    #[command(after_help = "Example:\n  wardrop export parquet results -o tables")]
+    Parquet(Files),
+    /// The links with their results, for a GIS
+    #[command(after_help = "Example:\n  wardrop export geojson results -o links.geojson")]
+    Geojson {
+        #[command(flatten)]
+        files: Files,
+        /// The system of the network's coordinates, such as EPSG:32619; `none` leaves them as they
+        /// are [default: crs in config.csv]
+        #[arg(long)]
+        crs: Option<String>,
+        /// A feature for each link and report interval, in place of one for each link
+        #[arg(long)]
+        by_interval: bool,
+    },
+    /// Skims of time, distance and toll between all zones, as Open Matrix
+    #[command(after_help = "Example:\n  wardrop export omx results -o skims.omx")]
+    Omx(SkimFlags),
+    /// The same skims, as CSV
+    #[command(after_help = "Example:\n  wardrop export skims results --interval 3600 -o skims.csv")]
+    Skims(SkimFlags),
+    /// The share of each OD pair's departures that passes each link or turn, by interval
+    #[command(after_help = "Examples:
+  wardrop export assignment-matrix results -o shares.parquet
+  wardrop export assignment-matrix results --detectors counts.csv --interval 900 -o shares.mtx")]
+    AssignmentMatrix(crate::estimate::MatrixFlags),
+}
+
+#[derive(clap::Args)]
+pub struct Files {
+    /// The results folder of a run
+    results: PathBuf,
+    /// Where to write
+    #[arg(short, long, value_name = "PATH")]
+    output: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct SkimFlags {
+    #[command(flatten)]
+    files: Files,
+    /// The width of a departure interval [default: demand.interval]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u32).range(10..=259_200))]
+    interval: Option<u32>,
+}
+
+impl Export {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        match self {
+            Export::Parquet(Files { results: folder, output }) => {
+                let tables = export::write_parquet(&results::read(&folder)?, &folder, &output)?;
+                eprintln!("Wrote {tables} tables to {}.", output.display());
+            }
+            Export::Geojson { files, crs, by_interval } => {
+                let results = results::read(&files.results)?;
+                let features = LinkFeatures::new(&results, crs.as_deref())?;
+                eprint!("{}", features.warnings.listing());
+                features.value.write(&files.output, by_interval)?;
+                eprintln!("Wrote {}.", files.output.display());
+            }
+            Export::Omx(flags) => {
+                let is_csv = flags.files.output.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+                flags.execute(!is_csv)?;
+            }
+            Export::Skims(flags) => flags.execute(false)?,
+            Export::AssignmentMatrix(flags) => flags.execute()?,
+        }
+        Ok(Status::Done)
+    }
+}
+
+impl SkimFlags {
+    fn execute(self, as_omx: bool) -> anyhow::Result<()> {
+        let Results { scenario, outcome } = &results::read(&self.files.results)?;
+        let (zones, classes) = (scenario.network.zones.len(), scenario.settings.classes.len());
+        ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
+        limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
+        let departures = outcome.vehicles.intervals;
+        let width = self.interval.map_or(departures.width, |seconds| Time::from_seconds(seconds.into()));
+        let last = departures.bounds(departures.count - 1).1 - Time(1);
+        let intervals = Intervals::covering(departures.start, last, width);
+        let matrices = 3 * classes * intervals.count;
+
+        let each = ClassId::all(classes).flat_map(|class| (0..intervals.count).map(move |at| (class, at)));
+        let skims = each.map(|(class, interval)| {
+            let (start, end) = intervals.bounds(interval);
+            // The middle of the part in which trips leave.
+            let middle = Time(start.max(departures.start).0.midpoint(end.min(last + Time(1)).0));
+            let table = &outcome.loading.turn_times;
+            let skim = wardrop_paths::skims(scenario, &outcome.graph, table, class, middle);
+            Skims { class, start, end, matrices: [skim.time, skim.distance, skim.toll] }
+        });
+        if as_omx {
+            ensure!(
+                (matrices * zones * zones) as f64 <= MAX_OMX_VALUES,
+                "{matrices} matrices of {zones} zones are over the limit of {MAX_OMX_VALUES} \
+                 values: raise --interval, or use `export skims`"
+            );
+            export::write_omx(&self.files.output, scenario, skims)?;
+        } else {
+            export::write_skim_table(&self.files.output, scenario, skims)?;
+        }
+        eprintln!("Wrote {matrices} matrices of {zones} zones to {}.", self.files.output.display());
+        Ok(())
+    }
+}

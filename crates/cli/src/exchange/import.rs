@@ -1,0 +1,180 @@
+//! `import osm`, `import matsim` and `import matrix`.
+
+use std::path::PathBuf;
+
+use wardrop_formats::matrix::{self, Period, Profile};
+use wardrop_formats::osm::{self, Trips, Zoning};
+use wardrop_formats::matsim;
+
+use crate::Status;
+use crate::inputs::save_import;
+
+#[derive(clap::Subcommand)]
+pub enum Import {
+    /// The roads of an OpenStreetMap extract, with zones and a synthetic demand
+    #[command(after_help = "Examples:
+  wardrop import osm town.osm.pbf --demand 8000 -o town
+  wardrop import osm town.osm --zones zones.geojson --zone-id TAZ -o town")]
+    Osm(Osm),
+    /// A MATSim network, and the car legs of its plans
+    #[command(after_help = "Examples:
+  wardrop import matsim config.xml -o city
+  wardrop import matsim network.xml.gz plans.xml.gz --sample 0.1 -o city")]
+    Matsim(Matsim),
+    /// OD matrices, into a scenario's demand.csv: OMX, CSV, xlsx, or Visum's $O and $V
+    #[command(after_help = "Examples:
+  wardrop import matrix am.csv --period 7:00-9:00 --profile 1,3,4,2 --into city
+  wardrop import matrix trips.omx --table sov --class car --table hgv --class truck --into city")]
+    Matrix(Matrix),
+}
+
+#[derive(clap::Args)]
+pub struct Osm {
+    /// .osm, .osm.gz or .osm.pbf; several are read as one map
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The scenario folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Zones as GeoJSON polygons [default: a grid]
+    #[arg(long, value_name = "FILE")]
+    zones: Option<PathBuf>,
+    /// The property with a zone's id [default: zone_id, taz, id, name or the like]
+    #[arg(long, value_name = "PROPERTY", requires = "zones")]
+    zone_id: Option<String>,
+    /// The property by which a zone makes and draws synthetic trips [default: its roads' length]
+    #[arg(long, value_name = "PROPERTY", requires = "zones")]
+    zone_size: Option<String>,
+    /// The side of a grid cell [default: about 100 zones]
+    #[arg(long, value_name = "METRES", conflicts_with = "zones", allow_negative_numbers = true)]
+    grid: Option<f64>,
+    /// The most nodes that a zone is connected to [default: 4]
+    #[arg(long, value_name = "N")]
+    connectors: Option<usize>,
+    /// Add so many synthetic trips from a gravity model; 0 adds none [default: a light load on a
+    /// grid, and none with --zones]
+    #[arg(long, value_name = "TRIPS", allow_negative_numbers = true)]
+    demand: Option<f64>,
+    /// When the synthetic trips leave [default: 07:00-08:00]
+    #[arg(long, value_name = "START-END")]
+    period: Option<Period>,
+    /// Junctions closer than this become one; 0 merges none [default: 25]
+    #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
+    merge_distance: Option<f64>,
+    /// Traffic keeps to the left
+    #[arg(long)]
+    left_hand: bool,
+    /// Take driveways and the aisles of car parks too
+    #[arg(long)]
+    service_roads: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Matsim {
+    /// A config; or a network, with any plans and facilities
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The scenario folder to write
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Legs keep their routes, and do not choose new ones
+    #[arg(long)]
+    keep_routes: bool,
+    /// The share of all travellers that the plans hold; 0.1 makes ten trips of each leg [default:
+    /// the config's flowCapacityFactor, else 1]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    sample: Option<f64>,
+}
+
+#[derive(clap::Args)]
+pub struct Matrix {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The scenario folder, whose zones and classes the matrices use
+    #[arg(long, value_name = "SCENARIO")]
+    into: PathBuf,
+    /// An OMX table, a sheet or a value column to take; may be repeated
+    #[arg(long, value_name = "NAME")]
+    table: Vec<String>,
+    /// Once for all matrices, or once for each [default: the matrix's name, else the first class]
+    #[arg(long, value_name = "NAME")]
+    class: Vec<String>,
+    /// Once for all matrices, or once for each [default: the file's own, else 00:00-01:00]
+    #[arg(long, value_name = "START-END")]
+    period: Vec<Period>,
+    /// Weights of equal slices of the period, such as 1,3,2; or a table of start, end and share
+    #[arg(long, value_name = "WEIGHTS|FILE", allow_hyphen_values = true)]
+    profile: Option<String>,
+    /// The OMX lookup that holds the zone ids
+    #[arg(long, value_name = "NAME")]
+    lookup: Option<String>,
+    /// Multiplies every cell, as from persons to vehicles
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    factor: f64,
+    /// Add to the scenario's demand, and do not replace that of the same classes
+    #[arg(long)]
+    append: bool,
+}
+
+impl Import {
+    pub fn execute(self) -> anyhow::Result<Status> {
+        match self {
+            Import::Osm(flags) => flags.execute(),
+            Import::Matsim(flags) => flags.execute(),
+            Import::Matrix(flags) => flags.execute(),
+        }
+    }
+}
+
+impl Osm {
+    fn execute(self) -> anyhow::Result<Status> {
+        let mut options = osm::Options::default();
+        // No one has a matrix for a grid that is made here, so it would be left with no demand.
+        let usual = if self.zones.is_some() { options.demand } else { Trips::Light };
+        options.demand = self.demand.map_or(usual, Trips::Total);
+        options.zoning = match self.zones {
+            Some(file) => Zoning::Polygons { file, id: self.zone_id, size: self.zone_size },
+            None => Zoning::Grid(self.grid),
+        };
+        options.connectors = self.connectors.unwrap_or(options.connectors);
+        options.period = self.period.unwrap_or(options.period);
+        options.merge_distance = self.merge_distance.unwrap_or(options.merge_distance);
+        options.left_hand_traffic = self.left_hand;
+        options.service_roads = self.service_roads;
+        save_import(osm::import(&self.files, &options)?, &self.output)
+    }
+}
+
+impl Matsim {
+    fn execute(self) -> anyhow::Result<Status> {
+        let mut options = matsim::Options::default();
+        options.keep_routes = self.keep_routes;
+        options.sample = self.sample;
+        save_import(matsim::import(&self.files, &options)?, &self.output)
+    }
+}
+
+impl Matrix {
+    fn execute(self) -> anyhow::Result<Status> {
+        let mut options = matrix::Options::default();
+        options.tables = self.table;
+        options.classes = self.class;
+        options.periods = self.period;
+        options.profile = self.profile.as_deref().map(Profile::parse).transpose()?;
+        options.lookup = self.lookup;
+        options.factor = self.factor;
+        options.append = self.append;
+        let stored = matrix::import(&self.files, &self.into, &options)?;
+        eprint!("{}", stored.warnings.listing());
+        let matrix::Stored { imported_trips, kept_trips, replaced_trips, backup, .. } = stored.value;
+        eprintln!("Imported {imported_trips:.1} trips into {}.", self.into.display());
+        if let Some(backup) = backup {
+            eprintln!(
+                "Of the earlier trips, {kept_trips:.1} stay and {replaced_trips:.1} are replaced; \
+                 that file is now {}.",
+                backup.display()
+            );
+        }
+        Ok(Status::Done)
+    }
+}
