@@ -9,6 +9,7 @@ mod papers;
 mod picture;
 mod test;
 mod tools;
+mod twin;
 mod validate;
 
 use clap::Parser;
@@ -26,6 +27,8 @@ enum Task {
     #[command(flatten)]
     Validate(validate::Task),
     #[command(flatten)]
+    Twin(twin::Task),
+    #[command(flatten)]
     Picture(picture::Task),
     #[command(flatten)]
     Papers(papers::Task),
@@ -40,6 +43,7 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(task) => task.execute(),
         Task::District(task) => task.execute(),
         Task::Validate(task) => task.execute(),
+        Task::Twin(task) => task.execute(),
         Task::Picture(task) => task.execute(),
         Task::Papers(task) => task.execute(),
         Task::Package(task) => task.execute(),

@@ -15,7 +15,8 @@ use wardrop_network::{
 
 const MAX_ROWS: usize = 200_000_000;
 /// Of the long table: the text, then the numbers.
-const NAMES: [&str; 6] = ["link_id", "next_link_id", "counted_class", "o_zone_id", "d_zone_id", "class"];
+const NAMES: [&str; 6] =
+    ["link_id", "next_link_id", "counted_class", "o_zone_id", "d_zone_id", "class"];
 const FIGURES: [&str; 6] = ["count_start", "count_end", "start", "end", "share", "volume"];
 
 /// A detector in a count interval.
@@ -51,7 +52,8 @@ pub(crate) struct Entry {
 /// Counts the repeats of each row and column, and orders them by row.
 pub(crate) fn tally(mut passages: Vec<(u32, u32)>) -> Vec<Entry> {
     passages.par_sort_unstable();
-    let entry = |run: &[(u32, u32)]| Entry { row: run[0].0, column: run[0].1, vehicles: run.len() as u32 };
+    let entry =
+        |run: &[(u32, u32)]| Entry { row: run[0].0, column: run[0].1, vehicles: run.len() as u32 };
     passages.chunk_by(|a, b| a == b).map(entry).collect()
 }
 
@@ -74,7 +76,9 @@ impl AssignmentMatrix {
     ) -> Result<AssignmentMatrix, ModelError> {
         if !(1.0..=Time::HORIZON.seconds()).contains(&interval) {
             let most = Time::HORIZON.seconds();
-            return Err(ModelError(format!("the count interval is {interval}: give 1 to {most} s")));
+            return Err(ModelError(format!(
+                "the count interval is {interval}: give 1 to {most} s"
+            )));
         }
         let all_links = || LinkId::all(scenario.network.links.len()).map(Detector::on).collect();
         let detectors: Vec<Detector> = detectors.map_or_else(all_links, <[_]>::to_vec);
@@ -97,7 +101,9 @@ impl AssignmentMatrix {
         let entries = tally(passages);
         let spans = || (0..intervals.count).map(|at| intervals.bounds(at));
         let mut rows: Vec<Row> = (detectors.iter())
-            .flat_map(|&detector| spans().map(move |(start, end)| Row { detector, start, end, count: 0 }))
+            .flat_map(|&detector| {
+                spans().map(move |(start, end)| Row { detector, start, end, count: 0 })
+            })
             .collect();
         entries.iter().for_each(|entry| rows[entry.row as usize].count += entry.vehicles);
         Ok(AssignmentMatrix { rows, columns, entries })
@@ -111,7 +117,9 @@ impl AssignmentMatrix {
 
     /// The row, column and share of each entry above zero, by row.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = (usize, usize, f64)> + '_ {
-        self.entries.iter().map(|entry| (entry.row as usize, entry.column as usize, self.share(entry)))
+        self.entries
+            .iter()
+            .map(|entry| (entry.row as usize, entry.column as usize, self.share(entry)))
     }
 
     fn share(&self, entry: &Entry) -> f64 {

@@ -30,7 +30,9 @@ pub(crate) fn apply(path: &Path, scenario: &Scenario, prior: &mut Prior) -> Resu
         if matches!(bounds, [Some(least), Some(most)] if least > most) {
             row.refuse(most, "empty-range", "is below the min", "swap the two");
         }
-        let ([Some(origin), Some(destination)], true) = (ends.map(|end| end.map(ZoneId::new)), row.is_sound()) else {
+        let ([Some(origin), Some(destination)], true) =
+            (ends.map(|end| end.map(ZoneId::new)), row.is_sound())
+        else {
             return;
         };
         let is_meant = |unknown: &&mut Unknown| {

@@ -65,7 +65,8 @@ impl Options {
             ("the greatest factor", self.max_factor, 1.0, 1e3),
             ("the share to hold out", self.hold_out, 0.0, 0.9),
         ];
-        let outside = ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value));
+        let outside =
+            ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value));
         outside.map_or(Ok(()), |(name, value, least, most)| {
             let remedy = format!("give a number from {least} to {most}");
             Err(Fault::error("bad-option", format!("{name} is {value}"), remedy))
@@ -134,15 +135,21 @@ pub fn estimate(
     let queued = Evidence::new(counts, &prior, &scenario, &outcome).queued;
     warnings.extend(remarks(&before, &after, queued));
     let loadings = rounds.iter().map(|round| round.loadings).sum::<u32>() + after.loadings;
-    let summary = Summary { format: FORMAT, method: options.method, before, after, loadings, rounds };
+    let summary =
+        Summary { format: FORMAT, method: options.method, before, after, loadings, rounds };
     let count_tables = [table_before, comparison.table(&scenario)];
     Ok(Estimate { scenario, outcome, summary, warnings, count_tables })
 }
 
-fn prior(scenario: &mut Scenario, options: &Options, warnings: &mut Faults) -> Result<Prior, Error> {
+fn prior(
+    scenario: &mut Scenario,
+    options: &Options,
+    warnings: &mut Faults,
+) -> Result<Prior, Error> {
     if scenario.demand.cells.iter().all(|cell| cell.volume == 0.0) {
         let trips = counted(pool_trips(scenario), "single trip");
-        let cause = format!("with no matrix, {trips} were pooled into one, which takes their place");
+        let cause =
+            format!("with no matrix, {trips} were pooled into one, which takes their place");
         warnings.add(Fault::note("pooled-trips", cause));
     }
     let mut prior = Prior::new(scenario, options)?;
@@ -166,10 +173,16 @@ fn held_out(counts: &Counts, share: f64, scenario: &Scenario) -> Result<Counts, 
     links.sort_unstable();
     let mut counts = counts.clone();
     let is_held = |link| links.binary_search(&link).is_ok();
-    counts.all.iter_mut().filter(|count| is_held(count.detector.link)).for_each(|count| count.weight = 0.0);
+    counts
+        .all
+        .iter_mut()
+        .filter(|count| is_held(count.detector.link))
+        .for_each(|count| count.weight = 0.0);
     if counts.all.iter().all(|count| count.weight == 0.0) {
         let remedy = "hold out fewer, or give some a weight above 0";
-        return Err(Fault::error("no-counts", "no count is left to fit", remedy).in_file(&counts.file));
+        return Err(
+            Fault::error("no-counts", "no count is left to fit", remedy).in_file(&counts.file)
+        );
     }
     Ok(counts)
 }
@@ -177,7 +190,10 @@ fn held_out(counts: &Counts, share: f64, scenario: &Scenario) -> Result<Counts, 
 fn remarks(before: &State, after: &State, queued: usize) -> Vec<Fault> {
     let mut remarks = Vec::new();
     if queued > 0 {
-        let cause = format!("{} in a queue, where a low count means too much demand", counted(queued, "count"));
+        let cause = format!(
+            "{} in a queue, where a low count means too much demand",
+            counted(queued, "count")
+        );
         remarks.push(Fault::note("counts-in-queues", cause));
     }
     if after.fitted.mean_geh > before.fitted.mean_geh {
@@ -185,7 +201,8 @@ fn remarks(before: &State, after: &State, queued: usize) -> Vec<Fault> {
         remarks.push(Fault::warning("no-better", "the estimate fits worse than the prior", remedy));
     }
     if !after.converged {
-        let cause = format!("the run of the estimate did not converge; its gap is {:.4}", after.gap);
+        let cause =
+            format!("the run of the estimate did not converge; its gap is {:.4}", after.gap);
         remarks.push(Fault::warning("not-converged", cause, "raise assignment.max_iterations"));
     }
     remarks

@@ -46,14 +46,18 @@ impl Evidence {
             let step = passage.traversal;
             sums[count].0 += 1.0;
             sums[count].1 += (step.exit.unwrap_or(end) - step.enter).seconds();
-            if let Some(unknown) = unknown_of[passage.vehicle].filter(|_| counts.all[count].weight > 0.0) {
+            if let Some(unknown) =
+                unknown_of[passage.vehicle].filter(|_| counts.all[count].weight > 0.0)
+            {
                 passages.push((count as u32, unknown as u32));
             }
         });
         let (wanted, weights) = Default::default();
-        let mut evidence = Evidence { entries: tally(passages), wanted, weights, queued: 0, misfit: 0.0 };
+        let mut evidence =
+            Evidence { entries: tally(passages), wanted, weights, queued: 0, misfit: 0.0 };
         for (count, (vehicles, seconds)) in counts.all.iter().zip(sums) {
-            let simulated = Traffic { vehicles, travel_time: (vehicles > 0.0).then(|| seconds / vehicles) };
+            let simulated =
+                Traffic { vehicles, travel_time: (vehicles > 0.0).then(|| seconds / vehicles) };
             let (wanted, is_queued) = Site::new(count, counts, scenario).wanted(count, simulated);
             let level = count.vehicles.midpoint(vehicles);
             let weight = count.weight / (1.0 + level + (RELATIVE_ERROR * level).powi(2));
@@ -80,7 +84,8 @@ struct Site {
 
 impl Site {
     fn new(count: &Count, counts: &Counts, scenario: &Scenario) -> Site {
-        let (link, class) = (&scenario.network.links[count.detector.link], &scenario.settings.classes[0]);
+        let (link, class) =
+            (&scenario.network.links[count.detector.link], &scenario.settings.classes[0]);
         let (rate, seconds) = (link_capacity(link, class) / 3_600.0, counts.hours(count) * 3_600.0);
         // A turn is counted on part of its link's lanes.
         let lanes = link.through_lanes().len() as f64;
@@ -103,7 +108,8 @@ impl Site {
 
     /// The vehicles to add, and whether a queue bears on that.
     fn wanted(&self, count: &Count, simulated: Traffic) -> (f64, bool) {
-        let observed = Traffic { vehicles: count.vehicles.min(self.capacity), travel_time: count.travel_time };
+        let observed =
+            Traffic { vehicles: count.vehicles.min(self.capacity), travel_time: count.travel_time };
         let shortfall = observed.vehicles - simulated.vehicles;
         let in_model = self.present(simulated).unwrap_or(0.0);
         match (self.present(observed), in_model > self.queued) {

@@ -30,7 +30,8 @@ pub(crate) fn update(factors: &Factors<'_>, evidence: &Evidence, loaded: &[f64])
     let mut parameters = loaded.to_vec();
     for _ in 0..NEWTON_STEPS {
         let (goal, cost) = (problem.newton_step(&parameters), problem.cost(&parameters));
-        let mut trials = (0..HALVINGS).map(|halvings| blend(&parameters, &goal, 0.5f64.powi(halvings)));
+        let mut trials =
+            (0..HALVINGS).map(|halvings| blend(&parameters, &goal, 0.5f64.powi(halvings)));
         let Some(better) = trials.find(|trial| problem.cost(trial) < cost) else { break };
         parameters = better;
     }
@@ -55,7 +56,11 @@ impl<'a> Problem<'a> {
             let share = f64::from(entry.vehicles) / volumes[entry.column as usize].max(1e-9);
             (entry.row, entry.column, scales[entry.row as usize] * share)
         });
-        let mut problem = Problem { factors, shares: shares.collect(), targets: times(&scales, &evidence.wanted) };
+        let mut problem = Problem {
+            factors,
+            shares: shares.collect(),
+            targets: times(&scales, &evidence.wanted),
+        };
         let simulated = problem.counts(&volumes);
         problem.targets.iter_mut().zip(simulated).for_each(|(target, own)| *target += own);
         problem
@@ -110,7 +115,10 @@ fn conjugate_gradients(product: impl Fn(&[f64]) -> Vec<f64>, right_side: Vec<f64
         solution.iter_mut().zip(&direction).for_each(|(own, way)| *own += step * way);
         residual.iter_mut().zip(&image).for_each(|(own, way)| *own -= step * way);
         let before = std::mem::replace(&mut size, dot(&residual, &residual));
-        direction.iter_mut().zip(&residual).for_each(|(own, rest)| *own = rest + size / before * *own);
+        direction
+            .iter_mut()
+            .zip(&residual)
+            .for_each(|(own, rest)| *own = rest + size / before * *own);
     }
     solution
 }
@@ -122,7 +130,10 @@ mod tests {
     #[test]
     fn conjugate_gradients_solve_a_small_system() {
         // 4x + y = 1 and x + 3y = 2.
-        let solution = conjugate_gradients(|v| vec![4.0 * v[0] + v[1], v[0] + 3.0 * v[1]], vec![1.0, 2.0]);
-        assert!((solution[0] - 1.0 / 11.0).abs() < 1e-12 && (solution[1] - 7.0 / 11.0).abs() < 1e-12);
+        let solution =
+            conjugate_gradients(|v| vec![4.0 * v[0] + v[1], v[0] + 3.0 * v[1]], vec![1.0, 2.0]);
+        assert!(
+            (solution[0] - 1.0 / 11.0).abs() < 1e-12 && (solution[1] - 7.0 / 11.0).abs() < 1e-12
+        );
     }
 }

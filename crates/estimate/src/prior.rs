@@ -53,7 +53,8 @@ impl Prior {
             most: cell.volume * options.max_factor,
             weight: options.prior_weight,
         };
-        let unknowns = by_series.values().flat_map(|cells| sliced(cells, width)).map(unknown).collect();
+        let unknowns =
+            by_series.values().flat_map(|cells| sliced(cells, width)).map(unknown).collect();
         Ok(Prior { unknowns, intrazonal })
     }
 
@@ -64,7 +65,8 @@ impl Prior {
     /// The demand with these volumes for the unknowns.
     pub fn cells(&self, volumes: &[f64]) -> Vec<DemandCell> {
         let cell = |(unknown, volume): (&Unknown, &f64)| {
-            let volume = ((volume * RESOLUTION).round() / RESOLUTION).clamp(unknown.least, unknown.most);
+            let volume =
+                ((volume * RESOLUTION).round() / RESOLUTION).clamp(unknown.least, unknown.most);
             DemandCell { volume, ..unknown.cell }
         };
         self.unknowns.iter().zip(volumes).map(cell).chain(self.intrazonal.iter().copied()).collect()
@@ -80,8 +82,10 @@ impl Prior {
     /// The unknown that a vehicle belongs to; none for a single trip.
     pub fn position(&self, vehicle: &Vehicle) -> Option<usize> {
         let own = (vehicle.origin, vehicle.destination, vehicle.class);
-        let key = |unknown: &Unknown| (series(&unknown.cell), Time::from_seconds(unknown.cell.start));
-        let at = self.unknowns.partition_point(|u| key(u) <= (own, vehicle.departure)).checked_sub(1)?;
+        let key =
+            |unknown: &Unknown| (series(&unknown.cell), Time::from_seconds(unknown.cell.start));
+        let at =
+            self.unknowns.partition_point(|u| key(u) <= (own, vehicle.departure)).checked_sub(1)?;
         (vehicle.trip.is_none() && series(&self.unknowns[at].cell) == own).then_some(at)
     }
 }
@@ -99,8 +103,11 @@ fn sliced(cells: &[DemandCell], width: Time) -> Vec<DemandCell> {
     }
     edges.sort_unstable();
     edges.dedup();
-    let slice = |&[start, end]: &[Time; 2]| {
-        DemandCell { start: start.seconds(), end: end.seconds(), volume: 0.0, ..cells[0] }
+    let slice = |&[start, end]: &[Time; 2]| DemandCell {
+        start: start.seconds(),
+        end: end.seconds(),
+        volume: 0.0,
+        ..cells[0]
     };
     let mut slices: Vec<DemandCell> = edges.array_windows().map(slice).collect();
     for cell in cells {
@@ -123,7 +130,14 @@ pub(crate) fn pool_trips(scenario: &mut Scenario) -> usize {
         let start = ((trip.departure / width).floor() * width).min(limits::HORIZON - width);
         let end = start + width;
         let (origin, destination, class) = (trip.origin, trip.destination, trip.class);
-        demand.cells.push(DemandCell { origin, destination, class, start, end, volume: 1.0 / scale });
+        demand.cells.push(DemandCell {
+            origin,
+            destination,
+            class,
+            start,
+            end,
+            volume: 1.0 / scale,
+        });
     }
     demand.cells.len() - before
 }
@@ -135,7 +149,13 @@ mod tests {
     #[test]
     fn overlapping_cells_are_added_and_cut_at_the_intervals() {
         let cell = |start, end, volume| DemandCell { start, end, volume, ..DemandCell::default() };
-        let slices = sliced(&[cell(0.0, 1_800.0, 180.0), cell(600.0, 900.0, 7.0)], Time::from_seconds(900.0));
-        assert_eq!(slices, [cell(0.0, 600.0, 60.0), cell(600.0, 900.0, 37.0), cell(900.0, 1_800.0, 90.0)]);
+        let slices = sliced(
+            &[cell(0.0, 1_800.0, 180.0), cell(600.0, 900.0, 7.0)],
+            Time::from_seconds(900.0),
+        );
+        assert_eq!(
+            slices,
+            [cell(0.0, 600.0, 60.0), cell(600.0, 900.0, 37.0), cell(900.0, 1_800.0, 90.0)]
+        );
     }
 }

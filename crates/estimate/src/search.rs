@@ -49,7 +49,8 @@ impl<'a> Search<'a> {
         let budget = options.loadings.unwrap_or(BUDGET * cold);
         let iterations = (budget / ROUNDS).clamp(cold.min(2), cold);
         let rounds = Vec::new();
-        let mut search = Search { prior, counts, scenario, latest: first, iterations, budget, rounds, observe };
+        let mut search =
+            Search { prior, counts, scenario, latest: first, iterations, budget, rounds, observe };
         search.record();
         search
     }
@@ -101,7 +102,14 @@ impl<'a> Search<'a> {
         for round in 0.. {
             let goal = least_squares::update(&factors, &evidence, &parameters);
             parameters = blend(&parameters, &goal, 2.0 / f64::from(round + 2));
-            if std::env::var("EXDEBUG").is_ok() { eprintln!("misfit {:.0} prior {:.0} queued {}", evidence.misfit, least_squares::dot(&parameters, &parameters), evidence.queued); }
+            if std::env::var("EXDEBUG").is_ok() {
+                eprintln!(
+                    "misfit {:.0} prior {:.0} queued {}",
+                    evidence.misfit,
+                    least_squares::dot(&parameters, &parameters),
+                    evidence.queued
+                );
+            }
             if round == ROUNDS || self.is_spent() {
                 break;
             }

@@ -10,8 +10,17 @@ use wardrop_formats::results::UsedPaths;
 use wardrop_network::{LinkId, Outcome, Scenario};
 
 const COLUMNS: [&str; 11] = [
-    "o_zone_id", "d_zone_id", "class", "path_id", "start", "end", "volume", "travel_time",
-    "passage_time", "selected_links", "link_sequence",
+    "o_zone_id",
+    "d_zone_id",
+    "class",
+    "path_id",
+    "start",
+    "end",
+    "volume",
+    "travel_time",
+    "passage_time",
+    "selected_links",
+    "link_sequence",
 ];
 
 #[derive(Clone, Debug)]
@@ -69,7 +78,8 @@ impl Selection {
             let entries: Vec<(LinkId, f64)> = entries
                 .map(|step| (graph.turns[step.turn].from, step.enter.seconds()))
                 .filter(|&(link, time)| {
-                    is_selected[link] && self.period.is_none_or(|p| (p.start..p.end).contains(&time))
+                    is_selected[link]
+                        && self.period.is_none_or(|p| (p.start..p.end).contains(&time))
                 })
                 .collect();
             let enters = |&link: &LinkId| entries.iter().any(|entry| entry.0 == link);
@@ -98,7 +108,9 @@ impl Selection {
             for only_selected in [true, false] {
                 let links = graph.links_of(routes.paths.get(path.path));
                 let links = links.filter(|&link| is_selected[link] || !only_selected);
-                table.text(&links.map(|link| &*network.links[link].id).collect::<Vec<_>>().join(";"));
+                table.text(
+                    &links.map(|link| &*network.links[link].id).collect::<Vec<_>>().join(";"),
+                );
             }
             table.end_row();
         }

@@ -22,7 +22,7 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<Vec<f64>, Error> {
     let mut logs = vec![0.0; unknowns.len()];
     let mut best = (search.evidence().misfit, search.prior.volumes());
     let (mut slopes_so_far, seed) = (0.0, Key::new(search.seed()).with_text("spsa"));
-    for round in 1.. {
+    for round in 1u32.. {
         if search.is_spent() {
             break;
         }

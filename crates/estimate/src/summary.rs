@@ -54,15 +54,23 @@ pub struct Summary {
 }
 
 impl State {
-    pub(crate) fn new(comparison: &Comparison<'_>, scenario: &Scenario, outcome: &Outcome) -> State {
+    pub(crate) fn new(
+        comparison: &Comparison<'_>,
+        scenario: &Scenario,
+        outcome: &Outcome,
+    ) -> State {
         let Outcome { graph, routes, vehicles, .. } = outcome;
-        let length = |id| graph.links_of(routes.path_of(id)).map(|link| scenario.network.links[link].length).sum();
+        let length = |id| {
+            graph.links_of(routes.path_of(id)).map(|link| scenario.network.links[link].length).sum()
+        };
         let mut lengths: Vec<f64> = vehicles.ids().map(length).collect();
         lengths.sort_unstable_by(f64::total_cmp);
-        let decile = |tenths: usize| lengths.get(lengths.len() * tenths / 10).copied().unwrap_or(0.0);
+        let decile =
+            |tenths: usize| lengths.get(lengths.len() * tenths / 10).copied().unwrap_or(0.0);
         State {
             fitted: comparison.fit_where(|count| count.weight > 0.0),
-            held_out: Some(comparison.fit_where(|count| count.weight == 0.0)).filter(|fit| fit.counts > 0),
+            held_out: Some(comparison.fit_where(|count| count.weight == 0.0))
+                .filter(|fit| fit.counts > 0),
             trips: vehicles.requested,
             mean_trip_length: lengths.iter().sum::<f64>() / lengths.len().max(1) as f64,
             trip_length_deciles: [1, 5, 9].map(decile),
@@ -88,7 +96,9 @@ impl State {
                 ("observed_total", fit.observed_total, 0),
                 ("simulated_total", fit.simulated_total, 0),
             ];
-            measures.extend(own.map(|(name, value, decimals)| (format!("{prefix}{name}"), value, decimals)));
+            measures.extend(
+                own.map(|(name, value, decimals)| (format!("{prefix}{name}"), value, decimals)),
+            );
         }
         let [short, median, long] = self.trip_length_deciles;
         let of_trips = [
@@ -115,7 +125,10 @@ impl Summary {
         let mut table = Table::new(&["measure", "before", "after", "change"]);
         for (name, [before, after], decimals) in self.rows() {
             let row = table.text(&name);
-            [before, after, after - before].iter().fold(row, |row, &x| row.rounded(x, decimals + 2)).end_row();
+            [before, after, after - before]
+                .iter()
+                .fold(row, |row, &x| row.rounded(x, decimals + 2))
+                .end_row();
         }
         table
     }
@@ -126,7 +139,10 @@ impl fmt::Display for Summary {
         writeln!(f, "{:<30}{:>12}{:>12}{:>12}", "", "before", "after", "change")?;
         for (name, [before, after], decimals) in self.rows().filter(|row| row.1[0].is_finite()) {
             let name = name.replace('_', " ").replace("geh", "GEH").replace("rmse", "RMSE");
-            let name = name.replace("r squared", "R²").replace("theil u", "Theil's U").replace("5 percent", "5, %");
+            let name = name
+                .replace("r squared", "R²")
+                .replace("theil u", "Theil's U")
+                .replace("5 percent", "5, %");
             let (change, places) = (after - before, decimals as usize);
             writeln!(f, "{name:<30}{before:>12.places$}{after:>12.places$}{change:>+12.places$}")?;
         }

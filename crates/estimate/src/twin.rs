@@ -47,9 +47,17 @@ impl Twin {
         let start = cells.iter().map(|cell| cell.start).fold(f64::MAX, f64::min);
         let end = cells.iter().map(|cell| cell.end).fold(start, f64::max);
         let mut flat = scenario.clone();
-        flat.demand.cells = (totals(cells, |cell| (cell.origin, cell.destination, cell.class)).into_iter())
-            .map(|((origin, destination, class), volume)| DemandCell { origin, destination, class, start, end, volume })
-            .collect();
+        flat.demand.cells = (totals(cells, |cell| (cell.origin, cell.destination, cell.class))
+            .into_iter())
+        .map(|((origin, destination, class), volume)| DemandCell {
+            origin,
+            destination,
+            class,
+            start,
+            end,
+            volume,
+        })
+        .collect();
 
         let slices = Prior::new(&flat, &Options::default())?;
         let height = |cell: &DemandCell| {
@@ -64,29 +72,37 @@ impl Twin {
         let off = |key: Key, most: f64| 1.0 + most * (2.0 * key.uniform() - 1.0);
         for cell in &mut prior.demand.cells {
             let origin = key.with(cell.origin.0.into());
-            cell.volume *= off(origin, ORIGIN_ERROR) * off(origin.with(cell.destination.0.into()), PAIR_ERROR);
+            cell.volume *=
+                off(origin, ORIGIN_ERROR) * off(origin.with(cell.destination.0.into()), PAIR_ERROR);
         }
 
         let links = &scenario.network.links;
-        let mut roads: Vec<_> = LinkId::all(links.len()).filter(|&id| !links[id].is_connector()).collect();
+        let mut roads: Vec<_> =
+            LinkId::all(links.len()).filter(|&id| !links[id].is_connector()).collect();
         roads.sort_by_cached_key(|&id| key.with_text(&links[id].id).0);
         let (counted, uncounted) = roads.split_at(roads.len().div_ceil(COUNTED_ONE_IN));
         let outcome = equilibrium(truth.clone(), None)?.outcome;
-        let [counts, uncounted] = [counted, uncounted].map(|roads| observe(roads, &truth, &outcome));
+        let [counts, uncounted] =
+            [counted, uncounted].map(|roads| observe(roads, &truth, &outcome));
         Ok(Twin { truth, prior, counts, uncounted })
     }
 
     /// Of a fresh, cold run of a scenario.
     pub fn score(&self, scenario: &Scenario) -> Result<Score, Error> {
         let outcome = equilibrium(scenario.clone(), None)?.outcome;
-        let [counted, uncounted] = [&self.counts, &self.uncounted].map(|all| Comparison::new(all, &outcome).fit());
+        let [counted, uncounted] =
+            [&self.counts, &self.uncounted].map(|all| Comparison::new(all, &outcome).fit());
         let mut errors = Vec::new();
         for (scenario, sign) in [(scenario, 1.0), (&self.truth, -1.0)] {
             let unknowns = Prior::new(scenario, &Options::default())?.unknowns;
-            errors.extend(unknowns.iter().map(|u| DemandCell { volume: sign * u.cell.volume, ..u.cell }));
+            errors.extend(
+                unknowns.iter().map(|u| DemandCell { volume: sign * u.cell.volume, ..u.cell }),
+            );
         }
         let rmse = |with_time: bool| {
-            let key = |c: &DemandCell| (c.origin, c.destination, c.class, with_time.then(|| c.start.to_bits()));
+            let key = |c: &DemandCell| {
+                (c.origin, c.destination, c.class, with_time.then(|| c.start.to_bits()))
+            };
             let errors = totals(&errors, key);
             (errors.values().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt()
         };
@@ -103,7 +119,9 @@ fn totals<K: Ord>(cells: &[DemandCell], key: impl Fn(&DemandCell) -> K) -> BTree
 fn observe(links: &[LinkId], scenario: &Scenario, outcome: &Outcome) -> Counts {
     let intervals: Intervals = outcome.vehicles.intervals;
     let periods: Vec<(Time, Time)> = (0..intervals.count).map(|at| intervals.bounds(at)).collect();
-    let blank = |&link| periods.iter().map(move |&period| Count::new(Detector::on(link), Some(period), 0.0));
+    let blank = |&link| {
+        periods.iter().map(move |&period| Count::new(Detector::on(link), Some(period), 0.0))
+    };
     let mut counts = Counts::new("twin counts", links.iter().flat_map(blank).collect(), scenario);
     let simulated = counts.simulated(outcome);
     counts.all.iter_mut().zip(simulated).for_each(|(count, vehicles)| count.vehicles = vehicles);

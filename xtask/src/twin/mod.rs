@@ -32,7 +32,9 @@ impl Task {
             Some(folder) => Run::open(&folder, &overrides),
             None => Run::example(wardrop::examples::DEFAULT, &overrides),
         }?;
-        println!("| Seed | Demand | GEH < 5 | RMSE, counted | RMSE, not counted | Error, cells | Error, pairs | Loadings | Time, in cold runs |");
+        println!(
+            "| Seed | Demand | GEH < 5 | RMSE, counted | RMSE, not counted | Error, cells | Error, pairs | Loadings | Time, in cold runs |"
+        );
         println!("|---|---|---|---|---|---|---|---|---|");
         for seed in seeds {
             let twin = Twin::new(run.value.scenario(), seed)?;
@@ -46,11 +48,19 @@ impl Task {
             for (name, method) in methods.into_iter().take(if no_spsa { 1 } else { 2 }) {
                 options.method = method;
                 let started = Instant::now();
-                let found = estimate(&twin.prior, &twin.counts, &options, |r| if std::env::var("EXDEBUG").is_ok() { eprintln!("{} l{} gap {:.4} trips {:.0} {}", r.number, r.loadings, r.gap, r.trips, r.fit) })?;
+                let found = estimate(&twin.prior, &twin.counts, &options, |r| {
+                    if std::env::var("EXDEBUG").is_ok() {
+                        eprintln!(
+                            "{} l{} gap {:.4} trips {:.0} {}",
+                            r.number, r.loadings, r.gap, r.trips, r.fit
+                        )
+                    }
+                })?;
                 let cost = started.elapsed().as_secs_f64() / cold_seconds;
                 let summary = &found.summary;
                 print_row(seed, name, twin.score(&found.scenario)?, summary.loadings, cost);
-                options.loadings = Some(summary.loadings - summary.before.loadings - summary.after.loadings);
+                options.loadings =
+                    Some(summary.loadings - summary.before.loadings - summary.after.loadings);
             }
         }
         Ok(())

@@ -46,7 +46,10 @@ impl MatrixFlags {
             _ => bail!("{shown} names no format: end it in .csv, .parquet or .mtx"),
         }
         let (rows, columns) = (matrix.rows.len(), matrix.columns.len());
-        eprintln!("Wrote {shown}: {} shares, {rows} rows by {columns} columns.", matrix.entries().len());
+        eprintln!(
+            "Wrote {shown}: {} shares, {rows} rows by {columns} columns.",
+            matrix.entries().len()
+        );
         Ok(())
     }
 }

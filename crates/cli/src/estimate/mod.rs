@@ -83,7 +83,9 @@ impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
         match self {
             Command::SelectLink(flags) => flags.execute(),
-            Command::Estimate(flags) => on_threads(flags.threads.map(usize::from), || flags.execute())?,
+            Command::Estimate(flags) => {
+                on_threads(flags.threads.map(usize::from), || flags.execute())?
+            }
         }
     }
 }
@@ -105,7 +107,8 @@ impl Flags {
                 eprintln!("{}", progress(round));
             }
         };
-        let estimate = wardrop_estimate::estimate(&scenario.value, &counts.value, &self.options(), tell)?;
+        let estimate =
+            wardrop_estimate::estimate(&scenario.value, &counts.value, &self.options(), tell)?;
         estimate.write_into(folder.path())?;
         write_file(&folder.path().join(counts::FILE), |file| file.write_all(&bytes))?;
         folder.commit()?;

@@ -42,14 +42,20 @@ impl Flags {
         while let Some(word) = words.next() {
             match &*word {
                 "--" => self.links.extend(&mut words),
-                "-o" | "--output" | "--period" => options.extend([word].into_iter().chain(words.next())),
+                "-o" | "--output" | "--period" => {
+                    options.extend([word].into_iter().chain(words.next()))
+                }
                 _ if word.starts_with("--") || word == "-h" => options.push(word),
                 _ => self.links.push(word),
             }
         }
         let Named { output, all, period } = Named::try_parse_from(options)?;
         let earlier = &mut self.named;
-        *earlier = Named { output: output.or(earlier.output.take()), all: all || earlier.all, period: period.or(earlier.period) };
+        *earlier = Named {
+            output: output.or(earlier.output.take()),
+            all: all || earlier.all,
+            period: period.or(earlier.period),
+        };
         Ok(())
     }
 

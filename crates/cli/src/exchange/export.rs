@@ -77,7 +77,11 @@ impl Export {
                 eprintln!("Wrote {}.", files.output.display());
             }
             Export::Omx(flags) => {
-                let is_csv = flags.files.output.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+                let is_csv = flags
+                    .files
+                    .output
+                    .extension()
+                    .is_some_and(|end| end.eq_ignore_ascii_case("csv"));
                 flags.execute(!is_csv)?;
             }
             Export::Skims(flags) => flags.execute(false)?,
@@ -94,12 +98,14 @@ impl SkimFlags {
         ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
         limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
         let departures = outcome.vehicles.intervals;
-        let width = self.interval.map_or(departures.width, |seconds| Time::from_seconds(seconds.into()));
+        let width =
+            self.interval.map_or(departures.width, |seconds| Time::from_seconds(seconds.into()));
         let last = departures.bounds(departures.count - 1).1 - Time(1);
         let intervals = Intervals::covering(departures.start, last, width);
         let matrices = 3 * classes * intervals.count;
 
-        let each = ClassId::all(classes).flat_map(|class| (0..intervals.count).map(move |at| (class, at)));
+        let each =
+            ClassId::all(classes).flat_map(|class| (0..intervals.count).map(move |at| (class, at)));
         let skims = each.map(|(class, interval)| {
             let (start, end) = intervals.bounds(interval);
             // The middle of the part in which trips leave.

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use wardrop_formats::matrix::{self, Period, Profile};
-use wardrop_formats::osm::{self, Trips, Zoning};
 use wardrop_formats::matsim;
+use wardrop_formats::osm::{self, Trips, Zoning};
 
 use crate::Status;
 use crate::inputs::save_import;
@@ -166,7 +166,8 @@ impl Matrix {
         options.append = self.append;
         let stored = matrix::import(&self.files, &self.into, &options)?;
         eprint!("{}", stored.warnings.listing());
-        let matrix::Stored { imported_trips, kept_trips, replaced_trips, backup, .. } = stored.value;
+        let matrix::Stored { imported_trips, kept_trips, replaced_trips, backup, .. } =
+            stored.value;
         eprintln!("Imported {imported_trips:.1} trips into {}.", self.into.display());
         if let Some(backup) = backup {
             eprintln!(

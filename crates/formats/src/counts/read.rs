@@ -78,7 +78,10 @@ fn period(row: &Row<'_>, start: Column, end: Column) -> Option<(Time, Time)> {
     }
     row.require(&[start]);
     let Period { start, end } = Period::of_row(row, start, end)?;
-    Some((Time::from_seconds(start), Time::from_seconds(end).max(Time::from_seconds(start) + Time(1))))
+    Some((
+        Time::from_seconds(start),
+        Time::from_seconds(end).max(Time::from_seconds(start) + Time(1)),
+    ))
 }
 
 fn overlaps<'a>(counts: &'a Counts, scenario: &'a Scenario) -> impl Iterator<Item = Fault> + 'a {

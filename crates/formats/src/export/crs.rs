@@ -32,14 +32,16 @@ impl ToWgs84 {
         if definition.trim() == WGS84 {
             return Ok(ToWgs84 { systems: None });
         }
-        let parse = |text| Proj::from_proj_string(text).map_err(|e| refuse(format!("cannot be used: {e}")));
+        let parse =
+            |text| Proj::from_proj_string(text).map_err(|e| refuse(format!("cannot be used: {e}")));
         Ok(ToWgs84 { systems: Some((parse(definition)?, parse(WGS84)?)) })
     }
 
     /// `None` if the point is nowhere on the globe.
     pub fn point(&self, Point { mut x, mut y }: Point) -> Option<Point> {
         if let Some((from, to)) = &self.systems {
-            let mut place = if from.is_latlong() { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
+            let mut place =
+                if from.is_latlong() { (x.to_radians(), y.to_radians(), 0.0) } else { (x, y, 0.0) };
             proj4rs::transform::transform(from, to, &mut place).ok()?;
             (x, y) = (place.0.to_degrees(), place.1.to_degrees());
         }
@@ -51,7 +53,8 @@ impl ToWgs84 {
 fn epsg_code(crs: &str) -> Option<u16> {
     let crs = crs.trim().to_ascii_lowercase();
     let rest = crs.rsplit("epsg").next()?.trim_end_matches(".0");
-    let mut numbers = rest.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
+    let mut numbers =
+        rest.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
     numbers.next_back().filter(|_| !rest.contains(char::is_alphabetic))?.parse().ok()
 }
 
@@ -61,7 +64,12 @@ mod tests {
 
     #[test]
     fn a_utm_zones_central_meridian_meets_the_equator_at_its_false_origin() {
-        for crs in ["32619", "EPSG:32619", "urn:ogc:def:crs:EPSG::32619", "+proj=utm +zone=19 +datum=WGS84"] {
+        for crs in [
+            "32619",
+            "EPSG:32619",
+            "urn:ogc:def:crs:EPSG::32619",
+            "+proj=utm +zone=19 +datum=WGS84",
+        ] {
             let place = ToWgs84::new(crs).unwrap().point(Point { x: 500_000.0, y: 0.0 }).unwrap();
             assert!((place.x + 69.0).abs() < 1e-9 && place.y.abs() < 1e-9, "{crs}: {place:?}");
         }

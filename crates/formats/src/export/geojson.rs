@@ -27,7 +27,9 @@ impl<'a> LinkFeatures<'a> {
         let unplaced = lines.iter().filter(|line| line.is_empty()).count();
         if unplaced == lines.len() {
             let remedy = "give the nodes x_coord and y_coord, and run again";
-            return Err(Fault::error("no-coordinates", "the network has no coordinates", remedy).into());
+            return Err(
+                Fault::error("no-coordinates", "the network has no coordinates", remedy).into()
+            );
         } else if unplaced > 0 {
             let cause = format!("there are no coordinates for {}", counted(unplaced, "link"));
             faults.add(Fault::warning("no-coordinates", cause, "give every node a position"));
@@ -35,7 +37,8 @@ impl<'a> LinkFeatures<'a> {
         if let Some(projection) = projection(network, crs, &lines, &mut faults)? {
             for point in lines.iter_mut().flatten() {
                 *point = projection.point(*point).ok_or_else(|| {
-                    let cause = format!("({}, {}) is off the globe in this system", point.x, point.y);
+                    let cause =
+                        format!("({}, {}) is off the globe in this system", point.x, point.y);
                     Fault::error("wrong-crs", cause, "name the coordinates' system with --crs")
                 })?;
             }
@@ -52,14 +55,16 @@ impl<'a> LinkFeatures<'a> {
             file.write_all(b"{\"type\":\"FeatureCollection\",\"features\":[")?;
             let mut separator = "\n";
             for (id, link) in LinkId::all(self.lines.len()).zip(&scenario.network.links) {
-                let states: Vec<_> = (0..intervals.count).map(|at| performance.get(id, at)).collect();
+                let states: Vec<_> =
+                    (0..intervals.count).map(|at| performance.get(id, at)).collect();
                 let width = if by_interval { 1 } else { states.len() };
                 for (number, states) in states.chunks(width).enumerate() {
                     let start = intervals.bounds(number * width).0.seconds();
                     let end = intervals.bounds((number + 1) * width - 1).1.seconds();
                     let properties = properties(&scenario.network, link, (start, end), states);
                     let geometry = geometry(&self.lines[id]);
-                    let feature = json!({"type": "Feature", "properties": properties, "geometry": geometry});
+                    let feature =
+                        json!({"type": "Feature", "properties": properties, "geometry": geometry});
                     write!(file, "{}{feature}", std::mem::replace(&mut separator, ",\n"))?;
                 }
             }
@@ -103,7 +108,8 @@ fn properties(network: &Network, link: &Link, span: (f64, f64), states: &[LinkSt
     let volume: u32 = states.iter().map(|state| state.inflow).sum();
     let seconds: f64 = states.iter().map(|state| f64::from(state.inflow) * state.travel_time).sum();
     let travel_time = if volume > 0 { seconds / f64::from(volume) } else { states[0].travel_time };
-    let most = |value: fn(&LinkState) -> f64| rounded(states.iter().map(value).fold(0.0, f64::max), 2);
+    let most =
+        |value: fn(&LinkState) -> f64| rounded(states.iter().map(value).fold(0.0, f64::max), 2);
     json!({
         "link_id": link.id,
         "name": link.name,

@@ -26,7 +26,8 @@ pub fn write_parquet(
     let draft = NewFolder::begin(folder, Contents::made("tables in Parquet"))?;
     let tables = Tables::new(&results.scenario, &results.outcome);
     let mut names = tables.names();
-    names.retain(|&name| name != "trajectories" || results_folder.join("trajectories.csv").exists());
+    names
+        .retain(|&name| name != "trajectories" || results_folder.join("trajectories.csv").exists());
     for table in names.iter().filter_map(|name| tables.get(name)) {
         write_columns(&draft.path().join(table.name).with_extension("parquet"), &table.columns())?;
     }
@@ -70,16 +71,24 @@ fn field(column: &Column) -> ParquetResult<Arc<Type>> {
     builder.with_repetition(Repetition::OPTIONAL).build().map(Arc::new)
 }
 
-fn write_chunk(chunk: SerializedColumnWriter<'_>, values: &Values, rows: Range<usize>) -> ParquetResult<()> {
+fn write_chunk(
+    chunk: SerializedColumnWriter<'_>,
+    values: &Values,
+    rows: Range<usize>,
+) -> ParquetResult<()> {
     match values {
         Values::Text { offsets, text } => {
             let cells = rows.map(|row| &text[offsets[row] as usize..offsets[row + 1] as usize]);
-            put::<ByteArrayType>(chunk, cells.map(|cell| (!cell.is_empty()).then(|| ByteArray::from(cell))))
+            put::<ByteArrayType>(
+                chunk,
+                cells.map(|cell| (!cell.is_empty()).then(|| ByteArray::from(cell))),
+            )
         }
         Values::Integer(values) => put::<Int64Type>(chunk, values[rows].iter().copied().map(Some)),
-        Values::Real(values) => {
-            put::<DoubleType>(chunk, values[rows].iter().map(|&cell| (!cell.is_nan()).then_some(cell)))
-        }
+        Values::Real(values) => put::<DoubleType>(
+            chunk,
+            values[rows].iter().map(|&cell| (!cell.is_nan()).then_some(cell)),
+        ),
     }
 }
 
@@ -88,7 +97,8 @@ fn put<T: DataType>(
     cells: impl Iterator<Item = Option<T::T>>,
 ) -> ParquetResult<()> {
     let mut is_present = Vec::new();
-    let present: Vec<T::T> = cells.inspect(|cell| is_present.push(cell.is_some().into())).flatten().collect();
+    let present: Vec<T::T> =
+        cells.inspect(|cell| is_present.push(cell.is_some().into())).flatten().collect();
     chunk.typed::<T>().write_batch(&present, Some(&is_present), None)?;
     chunk.close()
 }

@@ -46,7 +46,15 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let (tables, classes, periods) = Default::default();
-        Options { tables, classes, periods, lookup: None, profile: None, factor: 1.0, append: false }
+        Options {
+            tables,
+            classes,
+            periods,
+            lookup: None,
+            profile: None,
+            factor: 1.0,
+            append: false,
+        }
     }
 }
 
@@ -145,7 +153,9 @@ impl Context<'_> {
     fn class(&self, name: &str) -> Option<ClassId> {
         let mut names = self.scenario.settings.classes.iter().map(|class| &class.name);
         let exact = names.clone().position(|own| own == name);
-        exact.or_else(|| names.position(|own| simplified(own) == simplified(name))).map(ClassId::new)
+        exact
+            .or_else(|| names.position(|own| simplified(own) == simplified(name)))
+            .map(ClassId::new)
     }
 
     fn known_class(&self, name: &str) -> Result<ClassId, Fault> {
@@ -213,7 +223,8 @@ impl Context<'_> {
         }
         for (option, given) in [("--class", classes.len()), ("--period", periods.len())] {
             if given > 1 && given != matrices.len() {
-                let cause = format!("{option} is given {given} times for {} matrices", matrices.len());
+                let cause =
+                    format!("{option} is given {given} times for {} matrices", matrices.len());
                 return refuse(cause, "give it once for all, or once for each in their order");
             }
         }

@@ -109,7 +109,8 @@ fn zone_ids(file: &File, size: usize, context: &Context<'_>) -> Result<Option<Ve
     match <[_; 1]>::try_from(lookups) {
         Ok([(_, ids)]) => Ok(Some(ids)),
         Err(_) => {
-            let cause = format!("the lookup of zone ids is not settled; it has [{}]", names.join(", "));
+            let cause =
+                format!("the lookup of zone ids is not settled; it has [{}]", names.join(", "));
             Err(Fault::error("which-lookup", cause, "name one of these with --lookup"))
         }
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use crate::fault::{Fault, Faults};
-use crate::input::{Row, Column, Table};
+use crate::input::{Column, Row, Table};
 use crate::limits;
 use crate::scenario::parse_period;
 
@@ -72,7 +72,8 @@ pub enum Profile {
 impl Profile {
     /// Weights such as `1,3,2`, or the name of a table with `start`, `end` and `share`.
     pub fn parse(text: &str) -> Result<Profile, Faults> {
-        let weights: Result<Vec<f64>, _> = text.split(',').map(|part| part.trim().parse()).collect();
+        let weights: Result<Vec<f64>, _> =
+            text.split(',').map(|part| part.trim().parse()).collect();
         match weights {
             Ok(weights) if weights.iter().all(|weight| (0.0..=1e15).contains(weight)) => {
                 Ok(Profile::Slices(weights))
@@ -118,7 +119,8 @@ pub(super) fn spread(
     let mut slices: Vec<(Period, f64)> = match profile {
         None => vec![(whole, 1.0)],
         Some(Profile::Slices(weights)) => {
-            let at = |edge: usize| whole.start + whole.seconds() * edge as f64 / weights.len() as f64;
+            let at =
+                |edge: usize| whole.start + whole.seconds() * edge as f64 / weights.len() as f64;
             let slice = |number| Period { start: at(number), end: at(number + 1) };
             (0..).map(slice).zip(weights.iter().copied()).collect()
         }

@@ -62,7 +62,8 @@ fn is_total(label: &str, context: &Context<'_>) -> bool {
 fn long(table: &Table, context: &Context<'_>, faults: &mut Faults) -> Result<Vec<Matrix>, Fault> {
     let [origin, destination, class, start, end] = table.columns(KEYS);
     let values = value_columns(table, context).map_err(|f| f.in_file(table.name()))?;
-    let matrix = |name: &str| Matrix { file: table.name().into(), name: name.into(), ..Matrix::default() };
+    let matrix =
+        |name: &str| Matrix { file: table.name().into(), name: name.into(), ..Matrix::default() };
     let mut matrices: Vec<Matrix> = values.iter().map(|&(name, _)| matrix(name)).collect();
     table.each_row(faults, |row| {
         if is_total(row.text(origin), context) {
@@ -99,7 +100,8 @@ fn value_columns<'t>(
     let same = |one: &str, other: &str| simplified(one) == simplified(other);
     let named = table.header().iter().enumerate().filter(|(_, name)| !name.is_empty());
     let others = named.filter(|(_, name)| !KEYS.join("|").split('|').any(|key| same(key, name)));
-    let (positions, names): (Vec<usize>, Vec<&str>) = others.map(|(at, name)| (at, &**name)).unzip();
+    let (positions, names): (Vec<usize>, Vec<&str>) =
+        others.map(|(at, name)| (at, &**name)).unzip();
     let volume = VOLUME.split('|').find_map(|word| names.iter().position(|name| same(word, name)));
     let has_classes = names.iter().any(|name| context.class(name).is_some());
     let chosen = match volume {

@@ -25,7 +25,11 @@ pub struct Stored {
     pub backup: Option<PathBuf>,
 }
 
-pub fn import(files: &[PathBuf], folder: &Path, options: &Options) -> Result<Checked<Stored>, Faults> {
+pub fn import(
+    files: &[PathBuf],
+    folder: &Path,
+    options: &Options,
+) -> Result<Checked<Stored>, Faults> {
     let source = Source::folder(folder)?;
     let mut scenario = open(folder, &source)?;
     let Checked { value: new, warnings } = super::read(files, &scenario, options)?;
@@ -48,8 +52,14 @@ pub fn import(files: &[PathBuf], folder: &Path, options: &Options) -> Result<Che
         }
         Ok(backup)
     };
-    let backup = write().map_err(|error: OutputError| Fault::error("unwritable", error.to_string(), ""))?;
-    warnings.finish(Stored { imported_trips, kept_trips, replaced_trips: earlier_trips - kept_trips, backup })
+    let backup =
+        write().map_err(|error: OutputError| Fault::error("unwritable", error.to_string(), ""))?;
+    warnings.finish(Stored {
+        imported_trips,
+        kept_trips,
+        replaced_trips: earlier_trips - kept_trips,
+        backup,
+    })
 }
 
 /// A scenario that has no demand yet is read as if it had an empty one.
@@ -58,7 +68,8 @@ fn open(folder: &Path, source: &Source<'_>) -> Result<Scenario, Faults> {
         return Ok(scenario::read(folder, &Overrides::default())?.value);
     }
     let mut files = Files::from([(FILE.into(), "o_zone_id,d_zone_id,volume\n".into())]);
-    let is_table = |name: &&str| [".csv", ".toml"].iter().any(|end| name.to_lowercase().contains(end));
+    let is_table =
+        |name: &&str| [".csv", ".toml"].iter().any(|end| name.to_lowercase().contains(end));
     for name in source.names().filter(is_table) {
         files.extend(source.bytes(name).transpose()?.map(|bytes| (name.into(), bytes)));
     }

@@ -37,7 +37,8 @@ impl<'a> Words<'a> {
     /// `None` at the end, or at a later section such as `$NAMES`.
     fn next(&mut self) -> Option<&'a str> {
         if self.rest.is_empty() {
-            (self.line, self.rest) = self.lines.next().filter(|(_, line)| !line.starts_with('$'))?;
+            (self.line, self.rest) =
+                self.lines.next().filter(|(_, line)| !line.starts_with('$'))?;
         }
         let parts = |letter: char| letter.is_whitespace() || letter == ';';
         let (word, rest) = self.rest.split_once(parts).unwrap_or((self.rest, ""));
@@ -125,9 +126,10 @@ impl Reader<'_, '_> {
             Some(volume) => entry(volume * self.factor),
             None => Err(bad_volume(word)),
         };
-        entries.extend(self.faults.keep(entry.map_err(|fault| {
-            fault.in_file(self.file).at_line(self.words.line)
-        })));
+        entries.extend(
+            self.faults
+                .keep(entry.map_err(|fault| fault.in_file(self.file).at_line(self.words.line))),
+        );
     }
 
     fn listed(&mut self) -> Result<Vec<Entry>, Fault> {
@@ -149,9 +151,10 @@ impl Reader<'_, '_> {
 
     fn square(&mut self) -> Result<Vec<Entry>, Fault> {
         let size = self.words.expect("the number of zones")?;
-        let size = size.parse().ok().filter(|&size: &usize| size <= MAX_ZONES).ok_or_else(|| {
-            malformed(format!("{} is not a number of zones up to {MAX_ZONES}", quoted(size)))
-        })?;
+        let size =
+            size.parse().ok().filter(|&size: &usize| size <= MAX_ZONES).ok_or_else(|| {
+                malformed(format!("{} is not a number of zones up to {MAX_ZONES}", quoted(size)))
+            })?;
         let ids: Result<Vec<&str>, _> = (0..size).map(|_| self.words.expect("a zone")).collect();
         let side = Side::new(ids?, self.context)?;
         let mut entries = Vec::new();

@@ -132,7 +132,8 @@ impl Workbook<'_> {
         let part_of = |sheet: &Element| {
             let id = sheet.attributes().find(|(name, _)| name.ends_with(":id")).map(|id| id.1);
             let relation = relations.iter().find(|relation| relation.text("Id") == id);
-            let target = relation.ok_or_else(|| damaged("a sheet is missing"))?.required("Target")?;
+            let target =
+                relation.ok_or_else(|| damaged("a sheet is missing"))?.required("Target")?;
             let part = target.strip_prefix('/').map_or(format!("xl/{target}"), String::from);
             Ok((sheet.required("name")?.into(), part))
         };
@@ -175,7 +176,12 @@ impl Workbook<'_> {
     }
 
     /// Empty if no cell has a value.
-    fn sheet_text(&mut self, part: &str, strings: &[String], times: &[bool]) -> Result<String, Fault> {
+    fn sheet_text(
+        &mut self,
+        part: &str,
+        strings: &[String],
+        times: &[bool],
+    ) -> Result<String, Fault> {
         let (mut grid, mut cell) = (Grid::default(), None::<Element>);
         let (mut value, mut has_formula) = (String::new(), false);
         self.each_event(part, |book, event| {

@@ -14,7 +14,8 @@ pub(super) fn read(file: &Path, mut xml: Xml) -> Result<Inputs, Fault> {
         if element.name() == "module" {
             module = name.into();
         }
-        let Some(value) = element.text("value").filter(|value| !["", "null"].contains(value)) else {
+        let Some(value) = element.text("value").filter(|value| !["", "null"].contains(value))
+        else {
             continue;
         };
         let files = match (&*module, name) {

@@ -102,6 +102,8 @@ fn time(element: &crate::input::Element, attribute: &str) -> Result<Option<f64>,
     let seconds = crate::input::parse_time(text).filter(|&seconds| seconds >= 0.0);
     seconds.map(Some).ok_or_else(|| {
         let cause = format!("{} is not a time", quoted(text));
-        element.place(Fault::error("not-a-time", cause, "write it as 07:15:00")).in_column(attribute)
+        element
+            .place(Fault::error("not-a-time", cause, "write it as 07:15:00"))
+            .in_column(attribute)
     })
 }

@@ -37,7 +37,8 @@ struct Reader<'f> {
 }
 
 pub(super) fn read(file: &Path, faults: &mut Faults) -> Result<Roads, Fault> {
-    let roads = Roads { network: Network::default(), links: Ids::default(), closed: BTreeMap::new() };
+    let roads =
+        Roads { network: Network::default(), links: Ids::default(), closed: BTreeMap::new() };
     let (nodes, banned) = Default::default();
     let mut reader = Reader { roads, nodes, capacity_period: 3_600.0, banned, faults };
     let (mut xml, mut link, mut attribute) = (Xml::open(file)?, String::new(), String::new());
@@ -55,7 +56,9 @@ pub(super) fn read(file: &Path, faults: &mut Faults) -> Result<Roads, Fault> {
                 reader.faults.keep(added);
             }
             XmlEvent::Close { name, text } if name == "attribute" => match &*attribute {
-                "coordinateReferenceSystem" if text != "Atlantis" => reader.roads.network.crs = text,
+                "coordinateReferenceSystem" if text != "Atlantis" => {
+                    reader.roads.network.crs = text
+                }
                 "disallowedNextLinks" => reader.ban(&link, &text, file),
                 _ => {}
             },
@@ -82,7 +85,8 @@ fn within(element: &Element, attribute: &str, least: f64, most: f64) -> Result<f
         return Ok(value);
     }
     let remedy = format!("give a number from {least} to {most}");
-    Err(Fault::error("out-of-range", format!("{value} is out of range"), remedy).in_column(attribute))
+    Err(Fault::error("out-of-range", format!("{value} is out of range"), remedy)
+        .in_column(attribute))
 }
 
 impl Reader<'_> {
@@ -123,10 +127,14 @@ impl Reader<'_> {
         let capacity = match modes.any(|mode| mode.trim() == "car") {
             true => within(element, "capacity", 0.0, limits::CAPACITY)?,
             false => 0.0,
-        } * 3_600.0 / self.capacity_period;
+        } * 3_600.0
+            / self.capacity_period;
         if capacity == 0.0 {
-            let [a, b] = [from, to].map(|end| self.roads.network.nodes[end].position.unwrap_or_default());
-            self.roads.closed.insert(id.into(), Point { x: a.x.midpoint(b.x), y: a.y.midpoint(b.y) });
+            let [a, b] =
+                [from, to].map(|end| self.roads.network.nodes[end].position.unwrap_or_default());
+            self.roads
+                .closed
+                .insert(id.into(), Point { x: a.x.midpoint(b.x), y: a.y.midpoint(b.y) });
             return Ok(());
         }
         let free_speed = match element.text("freespeed") {
@@ -158,7 +166,8 @@ impl Reader<'_> {
 
     /// From JSON such as `{"car":[["12"],["13","14"]]}`.
     fn ban(&mut self, link: &str, json: &str, file: &Path) {
-        let by_mode: BTreeMap<String, Vec<Vec<String>>> = serde_json::from_str(json).unwrap_or_default();
+        let by_mode: BTreeMap<String, Vec<Vec<String>>> =
+            serde_json::from_str(json).unwrap_or_default();
         for sequence in by_mode.get("car").into_iter().flatten() {
             if let [next] = &sequence[..] {
                 self.banned.insert((link.into(), next.clone()));
@@ -173,7 +182,11 @@ impl Reader<'_> {
     fn finish(mut self) -> Result<Roads, Fault> {
         let Network { nodes, links, movements, .. } = &mut self.roads.network;
         if links.is_empty() && !self.faults.has_errors() {
-            return Err(Fault::error("no-roads", "no link is open to cars", "check the links' modes"));
+            return Err(Fault::error(
+                "no-roads",
+                "no link is open to cars",
+                "check the links' modes",
+            ));
         }
         let mut kept = vec![false; nodes.len()];
         links.iter().flat_map(|link| [link.from, link.to]).for_each(|node| kept[node] = true);

@@ -44,7 +44,11 @@ impl<'a> Places<'a> {
         let closed = named.map(|id| self.roads.closed.get(id).copied().ok_or(id)).transpose();
         let closed = closed.map_err(|id| {
             let cause = format!("there is no link {}", quoted(id));
-            element.place(Fault::error("unknown-id", cause, "use the network that these plans were made for"))
+            element.place(Fault::error(
+                "unknown-id",
+                cause,
+                "use the network that these plans were made for",
+            ))
         })?;
         let place = element.number("x")?.zip(element.number("y")?).map(|(x, y)| Point { x, y });
         place.or(closed).and_then(|place| self.nearest(place)).ok_or_else(|| {
@@ -68,7 +72,8 @@ impl<'a> Places<'a> {
             let lines = LinkId::all(network.links.len()).map(|id| {
                 let from = network.nodes[network.links[id].from].position.unwrap_or_default();
                 // A line of no length has no nearest point.
-                let to = Some(self.end_of(id)).filter(|&to| (to.x - from.x).hypot(to.y - from.y) > 1e-9);
+                let to =
+                    Some(self.end_of(id)).filter(|&to| (to.x - from.x).hypot(to.y - from.y) > 1e-9);
                 let to = to.unwrap_or(Point { x: from.x + 1e-3, y: from.y });
                 GeomWithData::new(Line::new([from.x, from.y], [to.x, to.y]), id)
             });

@@ -48,7 +48,8 @@ pub(super) fn read(
                 "person" => (person, plans) = (element.required("id")?.into(), 0),
                 "plan" => {
                     plans += 1;
-                    is_kept = plans == 1 || matches!(element.text("selected"), Some("yes" | "true"));
+                    is_kept =
+                        plans == 1 || matches!(element.text("selected"), Some("yes" | "true"));
                     if is_kept {
                         steps.clear();
                     }
@@ -56,13 +57,16 @@ pub(super) fn read(
                 "act" | "activity" | "leg" if is_kept => {
                     steps.push(Step { element, route: None, route_text: String::new() });
                 }
-                "route" if is_kept => steps.last_mut().into_iter().for_each(|s| s.route = Some(element.clone())),
+                "route" if is_kept => {
+                    steps.last_mut().into_iter().for_each(|s| s.route = Some(element.clone()))
+                }
                 _ => {}
             },
             XmlEvent::Close { name, text } => match (&*name, steps.last_mut()) {
                 ("route", Some(step)) if is_kept => step.route_text = text,
                 ("person", _) => {
-                    let added = add_legs(&person, &std::mem::take(&mut steps), places, legs, faults);
+                    let added =
+                        add_legs(&person, &std::mem::take(&mut steps), places, legs, faults);
                     faults.keep(added);
                     limits::at_most(legs.len() as f64, limits::VEHICLES as f64, "car legs")?;
                 }
@@ -80,7 +84,8 @@ fn add_legs(
     legs: &mut Vec<Leg>,
     faults: &mut Faults,
 ) -> Result<(), Fault> {
-    let is_car = |step: &Step| step.element.name() == "leg" && step.element.text("mode") == Some("car");
+    let is_car =
+        |step: &Step| step.element.name() == "leg" && step.element.text("mode") == Some("car");
     let Some(last_drive) = steps.iter().rposition(is_car) else { return Ok(()) };
     let (mut clock, mut number) = (0.0f64, 0);
     for (position, step) in steps[..=last_drive].iter().enumerate() {
@@ -115,9 +120,16 @@ fn add_legs(
             number += 1;
             if clock <= limits::HORIZON {
                 let route = route(&step.route_text, from, to, places);
-                legs.push(Leg { id: format!("{person}#{number}"), departure: clock, from, to, route });
+                legs.push(Leg {
+                    id: format!("{person}#{number}"),
+                    departure: clock,
+                    from,
+                    to,
+                    route,
+                });
             } else {
-                let cause = format!("person {} leaves at {clock} s, past the horizon", quoted(person));
+                let cause =
+                    format!("person {} leaves at {clock} s, past the horizon", quoted(person));
                 faults.add(element.place(Fault::error("over-limit", cause, "correct the times")));
             }
         }
@@ -196,11 +208,13 @@ pub(super) fn scenario(
         }
     }
     if sample != 1.0 {
-        let cause = format!("the plans are a sample of {sample}, so each leg is {:.1} trips", 1.0 / sample);
+        let cause =
+            format!("the plans are a sample of {sample}, so each leg is {:.1} trips", 1.0 / sample);
         faults.add(Fault::note("sample", cause));
     }
     if keep_routes && without_route > 0 {
-        let cause = format!("{} without a whole route will choose one", counted(without_route, "leg"));
+        let cause =
+            format!("{} without a whole route will choose one", counted(without_route, "leg"));
         faults.add(Fault::note("no-route", cause));
     }
     Ok(scenario)

@@ -29,7 +29,8 @@ pub(super) fn add(
     limits::at_most((places.len() as f64).powi(2), MAX_PAIRS, "pairs of zones")?;
     let zones = || ZoneId::all(places.len());
     let pairs = || zones().flat_map(|o| zones().filter(move |&d| d != o).map(move |d| (o, d)));
-    let distance = |(o, d): (ZoneId, ZoneId)| Surface::Globe.distance(places[o].centre, places[d].centre);
+    let distance =
+        |(o, d): (ZoneId, ZoneId)| Surface::Globe.distance(places[o].centre, places[d].centre);
     let shortest = pairs().map(distance).fold(f64::INFINITY, f64::min);
     let pull = |(o, d): (ZoneId, ZoneId)| {
         places[o].size * places[d].size * ((shortest - distance((o, d))) / DETERRENCE).exp()
@@ -37,7 +38,11 @@ pub(super) fn add(
     let all_pull: f64 = pairs().map(pull).sum();
     if all_pull <= 0.0 {
         let cause = "a demand needs two zones of a size above 0";
-        return Err(Fault::error("too-few-zones", cause, "make the zones smaller, or give --demand 0"));
+        return Err(Fault::error(
+            "too-few-zones",
+            cause,
+            "make the zones smaller, or give --demand 0",
+        ));
     }
     let period = options.period;
     let total = match options.demand {
@@ -57,11 +62,19 @@ pub(super) fn add(
         if step > 0.0 {
             written += step;
             let (class, start, end, volume) = (ClassId(0), period.start, period.end, step / 1e4);
-            scenario.demand.cells.push(DemandCell { origin, destination, class, start, end, volume });
+            scenario.demand.cells.push(DemandCell {
+                origin,
+                destination,
+                class,
+                start,
+                end,
+                volume,
+            });
         }
     }
     scenario.network.name += super::SYNTHETIC_MARK;
-    let cause = format!("the demand is SYNTHETIC: {total} trips from a gravity model, not from data");
+    let cause =
+        format!("the demand is SYNTHETIC: {total} trips from a gravity model, not from data");
     let remedy = "choose the total with --demand, or bring your own with `wardrop import matrix`";
     notes.add(Fault::warning("synthetic-demand", cause, remedy));
     Ok(())

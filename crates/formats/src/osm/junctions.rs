@@ -55,7 +55,8 @@ impl Junctions {
         let mut turns: Vec<_> = (0..streets.len()).map(|from| search.turns_from(from)).collect();
         note_lost_restrictions(&search, extract, notes);
 
-        let steps = turns.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |t| (at, t.to)));
+        let steps =
+            turns.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |t| (at, t.to)));
         let kept = largest_component(streets.len(), steps);
         for (from, own) in turns.iter_mut().enumerate() {
             own.retain(|turn| kept[from] && kept[turn.to]);
@@ -98,12 +99,14 @@ fn cluster(
     let mut leaders: FxHashMap<OsmId, OsmId> = FxHashMap::default();
     let mut members: FxHashMap<OsmId, Vec<(OsmId, Point)>> = FxHashMap::default();
     for street in short {
-        let ends = [(street.from(), street.shape[0]), (street.to(), street.shape[street.shape.len() - 1])];
+        let ends =
+            [(street.from(), street.shape[0]), (street.to(), street.shape[street.shape.len() - 1])];
         let [(a, one), (b, other)] = ends.map(|end| {
             let leader = leaders.get(&end.0).copied().unwrap_or(end.0);
             (leader, members.get(&leader).cloned().unwrap_or(vec![end]))
         });
-        let is_near = |p: Point| other.iter().all(|q| Surface::Globe.distance(p, q.1) <= SPAN * distance);
+        let is_near =
+            |p: Point| other.iter().all(|q| Surface::Globe.distance(p, q.1) <= SPAN * distance);
         if a != b && one.len() + other.len() <= MAX_MEMBERS && one.iter().all(|p| is_near(p.1)) {
             let all = [one, other].concat();
             leaders.extend(all.iter().map(|member| (member.0, a.min(b))));
@@ -142,7 +145,8 @@ impl Search<'_> {
             for &to in &self.meetings[&node].leaving {
                 let (next, longer) = (&self.streets[to], [&path[..], &[to]].concat());
                 let is_inside = self.returns(next);
-                let circles = is_inside && path.iter().any(|&at| self.streets[at].to() == next.to());
+                let circles =
+                    is_inside && path.iter().any(|&at| self.streets[at].to() == next.to());
                 if next.is_reverse_of(approach) {
                     back.push(Turn { to, length });
                 } else if circles || self.is_banned(&longer) || !reached.insert(to) {
@@ -201,7 +205,10 @@ fn note_lost_restrictions(search: &Search<'_>, extract: &Extract, notes: &mut Fa
     };
     let lost = extract.restrictions.iter().filter(is_lost).count();
     if lost > 0 {
-        let cause = format!("{} left out, for spanning several junctions", counted(lost, "turn restriction"));
+        let cause = format!(
+            "{} left out, for spanning several junctions",
+            counted(lost, "turn restriction")
+        );
         notes.add(Fault::note("long-restriction", cause));
     }
 }

@@ -108,6 +108,7 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     let streets = streets::joined(streets, &extract);
     let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes)?;
     let mut scenario = Scenario::default();
+    scenario.settings.junctions.left_hand_traffic = options.left_hand_traffic;
     scenario.network = network::build(&streets, &junctions, options.left_hand_traffic);
     if scenario.network.movements.is_empty() {
         let cause = "the extract has no roads for cars that lead anywhere and back";
@@ -116,19 +117,24 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     }
     if connected_length < all_length {
         let share = 100.0 * (1.0 - connected_length / all_length);
-        let cause = format!("{share:.1}% of the roads' length is outside the largest connected part");
+        let cause =
+            format!("{share:.1}% of the roads' length is outside the largest connected part");
         notes.add(Fault::note("unconnected", cause + ", and is left out"));
     }
     let nodes = scenario.network.nodes.iter();
     let signals = nodes.filter(|node| node.control == NodeControl::Signal).count();
     if signals > 0 {
-        let cause = format!("a map holds no timings, so a run makes plans for {}", counted(signals, "signal"));
+        let cause = format!(
+            "a map holds no timings, so a run makes plans for {}",
+            counted(signals, "signal")
+        );
         notes.add(Fault::note("no-timings", cause));
     }
     let name = files[0].file_name().unwrap_or_default().to_string_lossy();
     scenario.network.name = name.split('.').next().unwrap_or_default().into();
     let places = zones::add(&mut scenario.network, options, &mut notes)?;
     gravity::add(&mut scenario, &places, options, &mut notes)?;
-    notes.add(Fault::note("credit", "the map data is © OpenStreetMap contributors, under the ODbL"));
+    notes
+        .add(Fault::note("credit", "the map data is © OpenStreetMap contributors, under the ODbL"));
     notes.finish(scenario)
 }

@@ -2,9 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use wardrop_network::{
-    Lane, Link, LinkId, Movement, Network, Node, NodeId, Point, TurnKind,
-};
+use wardrop_network::{Lane, Link, LinkId, Movement, Network, Node, NodeId, Point, TurnKind};
 
 use super::control::{self, Approach};
 use super::extract::OsmId;
@@ -18,7 +16,8 @@ const AHEAD: f64 = 40.0;
 const BACK: f64 = 155.0;
 
 pub(super) fn build(streets: &[Street<'_>], junctions: &Junctions, left_hand: bool) -> Network {
-    let kept: Vec<usize> = (0..streets.len()).filter(|&at| !junctions.turns[at].is_empty()).collect();
+    let kept: Vec<usize> =
+        (0..streets.len()).filter(|&at| !junctions.turns[at].is_empty()).collect();
     let link_of = |street: usize| LinkId::new(kept.partition_point(|&at| at < street));
     let mut approaches: BTreeMap<OsmId, Vec<usize>> = BTreeMap::new();
     for &at in &kept {

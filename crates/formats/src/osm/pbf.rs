@@ -115,7 +115,10 @@ impl<'a> Message<'a> {
         Some((key >> 3, field))
     }
 
-    fn fields(mut self, mut visit: impl FnMut(u64, Field<'a>) -> Result<(), Fault>) -> Result<(), Fault> {
+    fn fields(
+        mut self,
+        mut visit: impl FnMut(u64, Field<'a>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         while !self.0.is_empty() {
             let (tag, field) = self.next_field().ok_or_else(|| damaged("a field is broken"))?;
             visit(tag, field)?;
@@ -123,7 +126,11 @@ impl<'a> Message<'a> {
         Ok(())
     }
 
-    fn each(self, wanted: u64, mut visit: impl FnMut(Field<'a>) -> Result<(), Fault>) -> Result<(), Fault> {
+    fn each(
+        self,
+        wanted: u64,
+        mut visit: impl FnMut(Field<'a>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         self.fields(|tag, field| if tag == wanted { visit(field) } else { Ok(()) })
     }
 
@@ -219,10 +226,13 @@ impl<'a> Block<'a> {
 
     fn relation(&self, relation: Message<'_>, extract: &mut Extract) -> Result<(), Fault> {
         let [keys, values, roles, ids, kinds] = relation.pick([2, 3, 8, 9, 10])?;
-        let members: Vec<Member<'_>> = (ids.running_sums().zip(kinds.numbers()).zip(roles.numbers()))
-            .map(|((id, kind), role)| Member { id, is_node: kind == 0, role: self.string(role) })
-            .take(MAX_ITEMS)
-            .collect();
+        let members: Vec<Member<'_>> = (ids
+            .running_sums()
+            .zip(kinds.numbers())
+            .zip(roles.numbers()))
+        .map(|((id, kind), role)| Member { id, is_node: kind == 0, role: self.string(role) })
+        .take(MAX_ITEMS)
+        .collect();
         extract.add_relation(&members, Tags(&self.tags(keys, values)));
         Ok(())
     }

@@ -36,7 +36,10 @@ impl Area {
 pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> {
     points.map(|point| [point; 2]).reduce(|[low, high], [next, _]| {
         let corner = |x, y| Point { x, y };
-        [corner(low.x.min(next.x), low.y.min(next.y)), corner(high.x.max(next.x), high.y.max(next.y))]
+        [
+            corner(low.x.min(next.x), low.y.min(next.y)),
+            corner(high.x.max(next.x), high.y.max(next.y)),
+        ]
     })
 }
 
@@ -76,7 +79,9 @@ fn area(
 ) -> Result<Area, Fault> {
     let properties = || feature["properties"].as_object().into_iter().flatten();
     let property = |name: &str| {
-        properties().find(|(key, _)| simplified(key) == simplified(name)).and_then(|own| text(own.1))
+        properties()
+            .find(|(key, _)| simplified(key) == simplified(name))
+            .and_then(|own| text(own.1))
     };
     let lacks = |what: &str, option: &str| {
         let names: Vec<String> = properties().take(20).map(|(key, _)| quoted(key)).collect();
@@ -90,12 +95,15 @@ fn area(
     let id = id.ok_or_else(|| lacks("zone id", "--zone-id"))?;
     let size = size.map(|name| {
         let size = property(name).and_then(|text| parse_number(&text));
-        size.filter(|size| (0.0..=1e15).contains(size)).ok_or_else(|| lacks("size of 0 or more", "--zone-size"))
+        size.filter(|size| (0.0..=1e15).contains(size))
+            .ok_or_else(|| lacks("size of 0 or more", "--zone-size"))
     });
 
     let rings = rings(&feature["geometry"]).unwrap_or_default();
-    let rings: Option<Vec<Vec<Point>>> =
-        rings.iter().map(|ring| ring.iter().map(|&point| projection.point(point)).collect()).collect();
+    let rings: Option<Vec<Vec<Point>>> = rings
+        .iter()
+        .map(|ring| ring.iter().map(|&point| projection.point(point)).collect())
+        .collect();
     let rings = rings.ok_or_else(|| {
         refuse("its coordinates are not longitude and latitude", "export it in EPSG:4326")
     })?;

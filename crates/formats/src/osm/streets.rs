@@ -107,7 +107,9 @@ pub(super) fn of<'a>(extract: &'a Extract, notes: &mut Faults) -> Result<Vec<Str
             let mut start = 0;
             for end in (1..run.len()).filter(|&end| end + 1 == run.len() || uses[&run[end].0] > 1) {
                 let sides = [false, true].into_iter();
-                streets.extend(sides.filter_map(|a| street(way, &run[start..=end], number, a, extract)));
+                streets.extend(
+                    sides.filter_map(|a| street(way, &run[start..=end], number, a, extract)),
+                );
                 (start, number) = (end, number + 1);
             }
         }
@@ -115,7 +117,8 @@ pub(super) fn of<'a>(extract: &'a Extract, notes: &mut Faults) -> Result<Vec<Str
     }
     if cut_ways > 0 {
         let ways = counted(cut_ways, "road");
-        notes.add(Fault::note("missing-nodes", format!("{ways} cut where the extract lacks nodes")));
+        notes
+            .add(Fault::note("missing-nodes", format!("{ways} cut where the extract lacks nodes")));
     }
     Ok(streets)
 }

@@ -190,7 +190,8 @@ impl<'a> SideTags<'a> {
             return open.map(|lane| lane.0).collect();
         }
         // A number does not say which lanes they are, so painted arrows could not be matched.
-        let number = ["lanes:bus", "lanes:psv"].into_iter().find_map(|key| self.own(key)?.parse().ok());
+        let number =
+            ["lanes:bus", "lanes:psv"].into_iter().find_map(|key| self.own(key)?.parse().ok());
         if lanes.iter().all(|&lane| lane == Arrows::default()) {
             lanes.truncate(lanes.len().saturating_sub(number.unwrap_or(0)).max(1));
         }

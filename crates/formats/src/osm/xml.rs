@@ -13,7 +13,11 @@ pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
         match event {
             XmlEvent::Open(root) if root.depth() == 0 && root.name() != "osm" => {
                 let cause = format!("the root element is {}, not \"osm\"", quoted(root.name()));
-                return Err(root.place(Fault::error("not-osm", cause, "give an .osm or .pbf file")));
+                return Err(root.place(Fault::error(
+                    "not-osm",
+                    cause,
+                    "give an .osm or .pbf file",
+                )));
             }
             XmlEvent::Open(element) if element.depth() == 1 => object = Some(element),
             XmlEvent::Open(element) if element.depth() == 2 => children.push(element),

@@ -150,7 +150,8 @@ fn in_areas(
         if inside.is_empty() {
             let centre = middle(area.bounds.into_iter());
             inside.extend(nearest(gates.iter(), centre));
-            distance = inside.first().map_or(0.0, |gate| Surface::Globe.distance(centre, gate.place));
+            distance =
+                inside.first().map_or(0.0, |gate| Surface::Globe.distance(centre, gate.place));
             let cause = format!(
                 "zone {} has no road, and is connected to one {distance:.0} m away",
                 quoted(&area.id)
