@@ -126,7 +126,7 @@ fn grid(gates: &[Gate], size: f64) -> Vec<Draft> {
 
 /// The finest grid whose cells are few enough, and hold a handful of nodes each.
 fn fitting_grid(gates: &[Gate]) -> Vec<Draft> {
-    let most = (gates.len() / 8).clamp(4, USUAL_CELLS.max(gates.len() / 100));
+    let most = (gates.len() / 4).clamp(4, USUAL_CELLS.max(gates.len() / 100));
     let sizes = std::iter::successors(Some(SMALLEST_CELL), |size| Some(size * 1.25));
     sizes.map(|size| grid(gates, size)).find(|cells| cells.len() <= most).unwrap_or_default()
 }
