@@ -1,6 +1,9 @@
 //! How the turn times would change if vehicles moved.
+//!
+//! Each server is a point queue, linearised around the last loading. One more vehicle delays all
+//! behind it by one service time, until idle time has used that up. One fewer brings them all
+//! forward, until the queue is gone. A server is read from the table when it is first needed.
 
-use rayon::prelude::*;
 use wardrop_network::{Graph, Place, TurnTimes};
 
 use super::knob;
@@ -8,94 +11,153 @@ use super::servers::{Server, Servers};
 
 #[derive(Clone, Copy, Default)]
 struct Bin {
+    /// Vehicles, net.
     added: f32,
     service_time: f32,
+    /// Seconds in which no one was served.
     idle: f32,
+    /// The delay that fewer vehicles could remove.
     queue: f32,
 }
 
-#[derive(Default)]
-pub struct Queues {
-    count: usize,
-    bins: Vec<Bin>,
-    /// By server, then bin.
-    changes: Vec<f32>,
+#[derive(Clone, Copy)]
+struct Fitted {
+    /// Where its bins start.
+    first: usize,
+    roughness: f32,
 }
 
-impl Queues {
-    pub fn reset(&mut self, servers: &Servers, graph: &Graph, table: &TurnTimes) {
-        self.count = table.bins.count;
-        let cells = servers.all.len() * self.count;
-        self.bins.resize(cells, Bin::default());
-        self.changes.clear();
-        self.changes.resize(cells, 0.0);
-        let k = [knob("Q0", 10.0), knob("GAIN", 1.0), knob("IDLE", 1.0), knob("SPAN", 2.0)];
-        let rows = self.bins.par_chunks_mut(self.count).zip(&servers.all);
-        rows.for_each_init(Vec::new, |seen, (row, server)| {
-            observe(server, graph, table, seen);
-            fit(server, seen, table.bins.width.seconds() as f32, row, k);
-        });
+pub struct Queues<'a> {
+    servers: &'a Servers,
+    graph: &'a Graph,
+    table: &'a TurnTimes,
+    /// By server.
+    fitted: Vec<Option<Fitted>>,
+    /// By server: where its bins start, once any of its times has changed.
+    changed: Vec<Option<u32>>,
+    bins: Vec<Bin>,
+    /// Beside `bins`: the seconds added to the server's time.
+    changes: Vec<f32>,
+    seen: Vec<Seen>,
+    k: [f32; 4],
+}
+
+/// A bin of the last loading.
+#[derive(Clone, Copy, Default)]
+struct Seen {
+    volume: f32,
+    delay: f32,
+}
+
+impl<'a> Queues<'a> {
+    pub fn new(servers: &'a Servers, graph: &'a Graph, table: &'a TurnTimes) -> Self {
+        Queues {
+            servers,
+            graph,
+            table,
+            fitted: vec![None; servers.all.len()],
+            changed: vec![None; servers.all.len()],
+            bins: Vec::new(),
+            changes: Vec::new(),
+            seen: Vec::new(),
+            k: [knob("Q0", 2.0), knob("GAIN", 1.0), knob("IDLE", 0.7), knob("SPAN", 3.0)],
+        }
     }
 
     #[inline]
+    pub fn has_changed(&self, server: u32) -> bool {
+        self.changed[server as usize].is_some()
+    }
+
+    /// The seconds that the moves so far add for one who enters at `place`.
+    #[inline]
     pub fn change(&self, server: u32, place: Place) -> f32 {
-        let at = server as usize * self.count + place.bin;
-        place.between(self.changes[at], self.changes[at + 1])
+        self.changed[server as usize].map_or(0.0, |row| {
+            let at = row as usize * self.table.bins.count + place.bin;
+            place.between(self.changes[at], self.changes[at + 1])
+        })
+    }
+
+    /// By how many seconds the server's delay usually jumps from bin to bin, beyond its trend.
+    pub fn roughness(&mut self, server: u32) -> f32 {
+        self.fit(server).roughness
     }
 
     pub fn add(&mut self, server: u32, place: Place, vehicles: f32) {
-        let first = place.bin + usize::from(place.share > 0.5);
-        let row = server as usize * self.count..(server as usize + 1) * self.count;
-        let (bins, changes) = (&mut self.bins[row.clone()], &mut self.changes[row]);
-        bins[first].added += vehicles;
-        let mut change = first.checked_sub(1).map_or(0.0, |before| changes[before]);
-        for (bin, known) in bins[first..].iter().zip(&mut changes[first..]) {
+        let (first, count) = (self.fit(server).first, self.table.bins.count);
+        let bin = place.bin + usize::from(place.share > 0.5);
+        let later = first + bin..first + count;
+        self.bins[later.start].added += vehicles;
+        let mut change = if bin > 0 { self.changes[later.start - 1] } else { 0.0 };
+        for (bin, known) in self.bins[later.clone()].iter().zip(&mut self.changes[later]) {
             change += bin.added * bin.service_time;
-            change =
-                if change > 0.0 { (change - bin.idle).max(0.0) } else { change.max(-bin.queue) };
+            change = if change > bin.idle { change - bin.idle } else { change.clamp(-bin.queue, 0.0) };
             if std::mem::replace(known, change) == change {
                 break;
             }
+            self.changed[server as usize] = Some((first / count) as u32);
         }
+    }
+
+    #[inline]
+    fn fit(&mut self, server: u32) -> Fitted {
+        self.fitted[server as usize].unwrap_or_else(|| self.fit_anew(server as usize))
+    }
+
+    fn fit_anew(&mut self, number: usize) -> Fitted {
+        let server = &self.servers.all[number];
+        self.observe(server);
+        let (seen, width) = (&self.seen, self.table.bins.width.seconds() as f32);
+        let (mut jumps, mut volume) = (0.0, 1.0);
+        for &[before, own, after] in seen.array_windows() {
+            jumps += own.volume * (own.delay - (before.delay + after.delay) / 2.0).abs();
+            volume += own.volume;
+        }
+        let fitted = Fitted { first: self.bins.len(), roughness: jumps / volume };
+        let k = self.k;
+        self.bins.extend((0..seen.len()).map(|at| linearise(server, seen, at, width, k)));
+        self.changes.resize(self.bins.len(), 0.0);
+        *self.fitted[number].insert(fitted)
+    }
+
+    fn observe(&mut self, server: &Server) {
+        let Queues { graph, table, seen, .. } = self;
+        seen.clear();
+        if let (true, Some(waits)) = (server.turns.is_empty(), table.origin_row(server.link)) {
+            let volume = |bin| table.origin_volume(server.link, bin) as f32;
+            let bins = waits.iter().enumerate();
+            return seen.extend(bins.map(|(bin, delay)| Seen { volume: volume(bin), delay }));
+        }
+        // So that a bin which no one entered has the plain mean of its turns.
+        const LEAST_WEIGHT: f32 = 1e-3;
+        seen.resize(table.bins.count, Seen::default());
+        for &turn in &server.turns {
+            let free_time = graph.turns[turn].free_time as f32;
+            for (bin, (sums, time)) in seen.iter_mut().zip(table.row(turn).iter()).enumerate() {
+                let weight = table.volume(turn, bin) as f32 + LEAST_WEIGHT;
+                sums.volume += weight;
+                sums.delay += weight * (time - free_time);
+            }
+        }
+        seen.iter_mut().for_each(|sums| sums.delay /= sums.volume);
     }
 }
 
-/// By bin: the vehicles that entered, and their mean delay.
-fn observe(server: &Server, graph: &Graph, table: &TurnTimes, seen: &mut Vec<(f32, f32)>) {
-    seen.clear();
-    if let (true, Some(waits)) = (server.turns.is_empty(), table.origin_row(server.link)) {
-        let volume = |bin| table.origin_volume(server.link, bin) as f32;
-        return seen.extend(waits.iter().enumerate().map(|(bin, wait)| (volume(bin), wait)));
-    }
-    const UNUSED: f32 = 1e-3;
-    seen.resize(table.bins.count, (0.0, 0.0));
-    for &turn in &server.turns {
-        let free_time = graph.turns[turn].free_time as f32;
-        for (bin, (sums, time)) in seen.iter_mut().zip(table.row(turn).iter()).enumerate() {
-            let weight = table.volume(turn, bin) as f32 + UNUSED;
-            *sums = (sums.0 + weight, sums.1 + weight * (time - free_time));
-        }
-    }
-    seen.iter_mut().for_each(|sums| sums.1 /= sums.0);
-}
-
-fn fit(server: &Server, seen: &[(f32, f32)], width: f32, row: &mut [Bin], k: [f32; 4]) {
+/// A free server works at its capacity. One with a queue works at the rate that was seen, which
+/// is lower if it yields, or if the road beyond is full.
+fn linearise(server: &Server, seen: &[Seen], at: usize, width: f32, k: [f32; 4]) -> Bin {
     let span = k[3] as usize;
-    for (at, bin) in row.iter_mut().enumerate() {
-        let (volume, delay) = seen[at];
-        let queue = (delay - server.signal_wait).max(0.0);
-        let busy = (queue / (k[0] + server.signal_wait)).min(1.0);
-        let mut service_time = server.service_time;
-        if busy > 0.01 {
-            let near = &seen[at.saturating_sub(span)..(at + span + 1).min(seen.len())];
-            let volume: f32 = near.iter().map(|bin| bin.0).sum();
-            let growth = (near[near.len() - 1].1 - near[0].1) / (near.len() - 1) as f32;
-            let leaving = (width + growth) * near.len() as f32;
-            let observed = leaving.min(queue * 2.0 * near.len() as f32) / (volume + 1.0);
-            service_time += busy * (observed - service_time).max(0.0);
-        }
-        let idle = (1.0 - busy) * (width - volume * server.service_time).max(0.0);
-        *bin =
-            Bin { added: 0.0, service_time: service_time * k[1], idle: idle * k[2] * k[1], queue };
+    let queue = (seen[at].delay - server.signal_wait).max(0.0);
+    let busy = (queue / (k[0] + server.signal_wait)).min(1.0);
+    let mut service_time = server.service_time;
+    if busy > 0.01 {
+        let near = &seen[at.saturating_sub(span)..(at + span + 1).min(seen.len())];
+        let volume: f32 = near.iter().map(|bin| bin.volume).sum();
+        let growth = (near[near.len() - 1].delay - near[0].delay) / (near.len() - 1) as f32;
+        // A short queue cannot have kept the server busy for long.
+        let serving = (width + growth).min(2.0 * queue) * near.len() as f32;
+        service_time += busy * (serving / (volume + 1.0) - service_time).max(0.0);
     }
+    let idle = (1.0 - busy) * (width - seen[at].volume * server.service_time).max(0.0);
+    Bin { added: 0.0, service_time: service_time * k[1], idle: idle * k[2] * k[1], queue }
 }
