@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 use wardrop_network::{
-    BestPaths, ClassCosts, ClassId, Found, Graph, PathId, Paths, RouteFlows, Scenario, TurnId,
-    TurnTimes, Vehicle, VehicleCosts, VehicleId, Vehicles,
+    BestPaths, ClassCosts, ClassId, Found, Graph, PathId, Paths, RouteFlows, Scenario, Time,
+    TurnId, TurnTimes, Vehicle, VehicleCosts, VehicleId, Vehicles,
 };
 
 use crate::star::Star;
@@ -14,9 +14,11 @@ use crate::{group_costs, lim_kim};
 /// Free-flow potentials are kept between iterations up to this size.
 const POTENTIAL_BYTES: usize = 1 << 30;
 /// The most vehicles of one parallel task.
-const TASK: usize = 32 * WIDTH;
+const TASK: usize = 16 * WIDTH;
+/// Departures this many bins apart may share a sweep at little cost.
+const WINDOW_BINS: u32 = 4;
 /// Measured: a label of A* takes as long as this much of a sweep's work.
-const LABEL_WORK: u64 = 30;
+const LABEL_WORK: u64 = 8;
 
 /// Both find the same least costs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -177,17 +179,30 @@ impl Task<'_> {
         for sample in 0..SAMPLES {
             let rest = &fleet.by_origin[(2 * sample + 1) * fleet.by_origin.len() / (2 * SAMPLES)..];
             let origin = |&id: &VehicleId| self.vehicles.all[id].origin;
-            let batch =
-                &rest[..rest.partition_point(|id| origin(id) == origin(&rest[0])).min(WIDTH)];
-            self.sweep(&mut sweep, batch);
-            swept += batch.len() as u64;
-            for &id in batch {
+            let window =
+                self.window(&rest[..rest.partition_point(|id| origin(id) == origin(&rest[0]))]);
+            self.sweep(&mut sweep, window);
+            swept += window.len() as u64;
+            for &id in window.iter().step_by(window.len().div_ceil(16)) {
                 if !self.ways.keeps_potentials_of(self.vehicles.all[id].destination) {
                     return Search::LabelCorrecting;
                 }
                 self.star(&mut star, &[id]);
                 starred += 1;
             }
+        }
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "star {} sweep {} per vehicle; scans {} links {} relax {} per batch",
+                star.work / starred,
+                sweep.work / swept,
+                sweep.stats[0] / 4,
+                sweep.stats[1] / 4,
+                sweep.stats[2] / 4
+            );
+        }
+        if let Ok(s) = std::env::var("SEARCH") {
+            return if s == "star" { Search::AStar } else { Search::LabelCorrecting };
         }
         if star.work * LABEL_WORK * swept < sweep.work * starred {
             Search::AStar
@@ -201,15 +216,30 @@ impl Task<'_> {
         (self.best.vehicles[id].cost * (1.0 - 2e-6) - 1e-3).max(0.0)
     }
 
-    fn sweep(&self, sweep: &mut Sweep, ids: &[VehicleId]) -> Finds {
+    /// The first of one origin's vehicles: whole sweeps of them, within a few bins if possible.
+    fn window<'i>(&self, ids: &'i [VehicleId]) -> &'i [VehicleId] {
+        let departure = |id: VehicleId| self.vehicles.all[id].departure;
+        let end = departure(ids[0]) + Time(WINDOW_BINS * self.table.bins.width.0);
+        let sweeps = ids.partition_point(|&id| departure(id) < end).div_ceil(WIDTH);
+        &ids[..ids.len().min(sweeps.clamp(1, TASK / WIDTH) * WIDTH)]
+    }
+
+    fn sweep(&self, sweep: &mut Sweep, mut ids: &[VehicleId]) -> Finds {
         let (mut finds, on) = (Finds::default(), (self.ways, self.table));
-        let all = &self.vehicles.all;
-        for batch in ids.chunks(WIDTH) {
-            let departures = batch.iter().map(|&id| (all[id].departure, self.limit(id)));
-            sweep.run(on, all[batch[0]].origin, departures);
-            for (slot, &id) in batch.iter().enumerate() {
-                if sweep.trace(on, slot, all[id].destination, &mut finds.scratch) {
-                    self.keep(id, &mut finds);
+        let (all, mut by_limit) = (&self.vehicles.all, Vec::new());
+        while !ids.is_empty() {
+            // A sweep goes as far as its longest trip, so short trips sweep together.
+            by_limit.clear();
+            by_limit.extend(self.window(ids).iter().map(|&id| (self.limit(id), id)));
+            by_limit.sort_unstable_by_key(|&(limit, id)| (limit.to_bits(), id));
+            ids = &ids[by_limit.len()..];
+            for batch in by_limit.rchunks(WIDTH) {
+                let departures = batch.iter().map(|&(limit, id)| (all[id].departure, limit));
+                sweep.run(on, all[batch[0].1].origin, departures);
+                for (slot, &(_, id)) in batch.iter().enumerate() {
+                    if sweep.trace(on, slot, all[id].destination, &mut finds.scratch) {
+                        self.keep(id, &mut finds);
+                    }
                 }
             }
         }

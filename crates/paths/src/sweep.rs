@@ -11,7 +11,7 @@ use crate::buckets::Buckets;
 use crate::ways::{Step, Ways};
 
 /// The departures of one sweep.
-pub const WIDTH: usize = 32;
+pub const WIDTH: usize = 64;
 const NO_TURN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -39,6 +39,7 @@ pub struct Sweep {
     limits: [f32; WIDTH],
     /// Relaxations so far, each counted once more for every bin that it read.
     pub work: u64,
+    pub stats: [u64; 3],
 }
 
 impl Sweep {
@@ -52,6 +53,7 @@ impl Sweep {
             starts: [0.0; WIDTH],
             limits: [0.0; WIDTH],
             work: 0,
+            stats: [0; 3],
         }
     }
 
@@ -110,6 +112,7 @@ impl Sweep {
     /// Relaxes the turns off a link whose labels have changed.
     #[inline(always)]
     fn scan(&mut self, ways: &Ways<'_>, table: &TurnTimes, link: LinkId, queued_at: f32) {
+        self.stats[0] += 1;
         let entries = self.labels[link].elapsed;
         let (per_second, last_bin) = (table.ruler().per_second, table.bins.count - 1);
         let (starts, limits) = (self.starts, self.limits);
@@ -118,7 +121,8 @@ impl Sweep {
         let (mut earliest, mut latest) = (i32::MAX, 0);
         for slot in 0..WIDTH {
             places[slot] = at_least((starts[slot] + entries[slot]) * per_second, 0.0);
-            let (bits, reached) = (places[slot].to_bits() as i32, -i32::from(entries[slot] < limits[slot]));
+            let (bits, reached) =
+                (places[slot].to_bits() as i32, -i32::from(entries[slot] < limits[slot]));
             earliest = earliest.min(bits | !reached & i32::MAX);
             latest = latest.max(bits & reached);
         }
@@ -132,6 +136,7 @@ impl Sweep {
             if step.next == Step::END {
                 continue;
             }
+            self.stats[2] += 1;
             self.work += (last - first + 4) as u64;
             let row = table.row(via);
             let extra = step.slower_by + step.charge;
@@ -148,18 +153,19 @@ impl Sweep {
             if visit.sweep != self.number {
                 *visit = Visit { sweep: self.number, queued_at: f32::INFINITY };
                 labels.elapsed = self.limits;
+                self.stats[1] += 1;
             }
-            let (mut new, mut improved) = (*labels, false);
+            // All bits or none: a masked store here would stall the next load of these labels.
+            let mut improved = 0;
             for slot in 0..WIDTH {
                 let exit = entries[slot] + (at_least(times[slot], 0.0) + extra);
-                let sooner = exit < new.elapsed[slot];
-                new.elapsed[slot] = if sooner { exit } else { new.elapsed[slot] };
-                new.via[slot] = if sooner { via.0 } else { new.via[slot] };
+                let sooner = 0u32.wrapping_sub((exit < labels.elapsed[slot]).into());
+                labels.elapsed[slot] = at_most(exit, labels.elapsed[slot]);
+                labels.via[slot] ^= (labels.via[slot] ^ via.0) & sooner;
                 improved |= sooner;
             }
-            *labels = new;
             let cost = queued_at + row.in_bin((first + last).div_ceil(2)) + extra;
-            if improved && cost < visit.queued_at && ways.leads_on[next] {
+            if improved != 0 && cost < visit.queued_at && ways.leads_on[next] {
                 visit.queued_at = cost;
                 self.queue.push(step.next, cost);
             }

@@ -47,11 +47,14 @@ impl Rule for Anticipate {
             shift: knob("SHIFT", 1.0),
             candidates: Vec::new(),
         };
-        let share = knob("P", 1.0) / (1.0 + knob("PK", 0.03) * k);
+        let share = knob("P", 1.0) / (1.0 + knob("PK", 0.1) * k);
+        let g = knob("G", 5.0);
         let key = Key::new(scenario.settings.seed).with(iteration.into());
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let key = key.with(id.0.into());
-            if key.uniform() as f32 >= share {
+            let known = &best.vehicles[id];
+            if key.uniform() as f32 >= share + g * (known.cost - known.least) / known.cost.max(1.0)
+            {
                 continue;
             }
             if let Some(choice) = round.choose(id, key, routes) {
@@ -83,7 +86,8 @@ impl Round<'_> {
         let Evidence { vehicles, best, .. } = self.evidence;
         let (vehicle, known, own) = (&vehicles.all[id], &best.vehicles[id], routes.path_of(id));
         let group = vehicle.group?;
-        let touched = self.servers.along(own, self.evidence.graph).any(|s| self.queues.has_changed(s));
+        let touched =
+            self.servers.along(own, self.evidence.graph).any(|s| self.queues.has_changed(s));
         let own_cost = if touched { self.price(own, vehicle) } else { known.cost };
         let mut least = own_cost - self.least_gain;
         if !touched && known.least >= least {
@@ -110,7 +114,8 @@ impl Round<'_> {
             }
         }
         let (choice, path) = choice?;
-        let servers = [own, path].into_iter().flat_map(|path| self.servers.along(path, self.evidence.graph));
+        let servers =
+            [own, path].into_iter().flat_map(|path| self.servers.along(path, self.evidence.graph));
         let variance: f32 = servers.map(|server| self.queues.roughness(server).powi(2)).sum();
         (own_cost - least > self.least_gain + self.margin * variance.sqrt()).then_some(choice)
     }

@@ -91,7 +91,8 @@ impl<'a> Queues<'a> {
         let mut change = if bin > 0 { self.changes[later.start - 1] } else { 0.0 };
         for (bin, known) in self.bins[later.clone()].iter().zip(&mut self.changes[later]) {
             change += bin.added * bin.service_time;
-            change = if change > bin.idle { change - bin.idle } else { change.clamp(-bin.queue, 0.0) };
+            change =
+                if change > bin.idle { change - bin.idle } else { change.clamp(-bin.queue, 0.0) };
             if std::mem::replace(known, change) == change {
                 break;
             }
