@@ -133,7 +133,9 @@ impl Layout {
             lane_change_time: Time::from_seconds(scenario.settings.loading.lane_change_time),
             class_lanes: vec![LaneSet::default()],
         };
-        let mut builder = Builder { scenario, graph, approaches, layout, lanes: Vec::new() };
+        let road_before = road_before(scenario, graph);
+        let mut builder =
+            Builder { scenario, graph, approaches, road_before, layout, lanes: Vec::new() };
         let links = LinkId::all(graph.link_count());
         let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
         builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
@@ -185,11 +187,31 @@ fn nearest(wanted: LaneSet, at_hand: LaneSet) -> LaneSet {
     wanted.iter().filter_map(|want| at_hand.iter().min_by_key(|lane| lane.abs_diff(want))).collect()
 }
 
+/// By link: the metres of road that lead to it with no other road joining.
+fn road_before(scenario: &Scenario, graph: &Graph) -> Vec<f64> {
+    let links = &scenario.network.links;
+    let continues = |link: &LinkId| match graph.turns_into(*link) {
+        [only] => !links[graph.turns[*only].from].is_connector(),
+        _ => false,
+    };
+    let mut metres = vec![0.0; links.len()];
+    let mut open: Vec<LinkId> = LinkId::all(links.len()).filter(|link| !continues(link)).collect();
+    while let Some(link) = open.pop() {
+        for next in graph.turns_from(link).filter_map(|turn| graph.turns[turn].to).filter(continues)
+        {
+            metres[next] = metres[link] + links[link].length;
+            open.push(next);
+        }
+    }
+    metres
+}
+
 struct Builder<'a> {
     scenario: &'a Scenario,
     graph: &'a Graph,
     /// By turn.
     approaches: &'a [Approach],
+    road_before: Vec<f64>,
     layout: Layout,
     lanes: Vec<Lane>,
 }
@@ -214,7 +236,8 @@ impl Builder<'_> {
             let end = starts.get(position + 1).copied();
             let mut hops: Vec<Hop> =
                 turns().map(|(id, turn)| self.stretch(id, turn, start, end)).collect();
-            self.add_section(&mut hops, link.lanes.len());
+            let upstream = self.road_before[id] + link.length - start;
+            self.add_section_after(upstream, &mut hops, link.lanes.len());
             chains.iter_mut().zip(hops).for_each(|(chain, hop)| chain.push(hop));
         }
         for (chain, (id, turn)) in chains.iter_mut().zip(turns()) {
@@ -338,15 +361,27 @@ impl Builder<'_> {
         }
     }
 
+    fn add_section(&mut self, hops: &mut [Hop], lanes: usize) {
+        self.add_section_after(0.0, hops, lanes);
+    }
+
+    /// A lane holds the vehicles whose middles lie on it in a queue that ends `upstream` metres
+    /// before it, so cutting a road into pieces gives it no more room.
+    ///
     /// Time spent crossing a node or changing lanes takes no capacity away: a lane always has
     /// room for those who drive through it at capacity.
-    fn add_section(&mut self, hops: &mut [Hop], lanes: usize) {
+    fn add_section_after(&mut self, upstream: f64, hops: &mut [Hop], lanes: usize) {
         let changing = self.layout.lane_change_time.seconds() * (lanes - 1) as f64;
         let length = self.scenario.settings.classes[0].length;
+        let overhang = upstream - ((upstream / length).round() + 0.5) * length + 0.5 / CENTIMETRES;
         let needs = hops.iter().map(|hop| {
             let headway = hop.spacing.usual_headway(self.scenario);
             let under_way = (hop.free_time.seconds() + changing) / headway;
-            f64::from(hop.metres).max(if headway > 0.0 { under_way * length } else { 0.0 })
+            (f64::from(hop.metres) + overhang).max(if headway > 0.0 {
+                under_way * length
+            } else {
+                0.0
+            })
         });
         let storage = (needs.fold(0.0, f64::max) * CENTIMETRES).round().clamp(1.0, 2e9) as u32;
         let (section, first_lane) = (self.layout.sections as u32, self.lanes.len() as u32);

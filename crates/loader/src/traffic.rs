@@ -89,7 +89,11 @@ impl Traffic {
         let trips = &mut Trips { vehicles, trajectories: &mut loading.trajectories };
         self.clear();
         self.line_up(trips, routes);
-        let (mut opened, mut soon_due, mut warm_until) = (Vec::new(), Vec::new(), Time::ZERO);
+        let (mut opened, mut soon_due, mut warm_until) = (
+            Vec::new(),
+            Vec::new(),
+            if std::env::var("COLD").is_ok() { Time::MAX } else { Time::ZERO },
+        );
         while let Some(now) = self.agenda.advance().filter(|&now| now <= end) {
             if now >= warm_until {
                 warm_until = self.look_ahead(&mut soon_due, &trips.trajectories.marks);
