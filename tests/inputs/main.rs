@@ -1,4 +1,21 @@
-//! Whole-program tests.
+//! Scenario folders, their review, and the imports of TNTP, GMNS and DTALite.
 
 #[path = "../support/mod.rs"]
 mod support;
+
+mod bad_input;
+mod commands;
+mod dtalite;
+mod folder;
+mod fuzz;
+mod gmns;
+mod lanes;
+mod reading;
+mod review;
+mod round_trip;
+mod schemas;
+mod settings;
+mod signals;
+mod time_of_day;
+mod tntp;
+mod variants;

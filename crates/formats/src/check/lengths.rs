@@ -24,7 +24,8 @@ pub(super) fn check_unit(
         let is_refused = fault.severity == Severity::Error;
         faults.add(places.links.in_file(fault.in_column("length")));
         if is_refused {
-            return;
+            // Links so long have no pocket at their end.
+            return faults.dismiss("unknown-lane");
         }
     }
     for (position, link) in network.links.iter().enumerate() {
@@ -85,6 +86,9 @@ fn wrong_unit(network: &Network, unit: LengthUnit) -> Option<Fault> {
 pub(super) fn review(network: &Network, places: &Places, faults: &mut Faults) {
     let surface = Surface::of(&network.crs);
     let Some(usual) = usual_scale(network, surface) else { return };
+    if faults.iter().any(|fault| fault.kind == "wrong-unit" && fault.severity == Severity::Error) {
+        return;
+    }
     let is_true = surface == Surface::Globe && (0.67..1.5).contains(&usual);
     let scale = if is_true { 1.0 } else { usual };
     let drawn = |(position, link): (usize, &Link)| {

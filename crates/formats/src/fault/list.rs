@@ -48,6 +48,11 @@ impl Faults {
         if self.has_errors() { Err(self) } else { Ok(Checked { value, warnings: self }) }
     }
 
+    /// Takes out the faults of a kind, once they are known to follow from another.
+    pub(crate) fn dismiss(&mut self, kind: &str) {
+        self.groups.retain(|group| group.examples[0].kind != kind);
+    }
+
     pub fn is_empty(&self) -> bool {
         self.groups.is_empty()
     }

@@ -54,7 +54,7 @@ pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Fau
 pub(crate) fn finish(mut reading: Reading) -> Result<Checked<Scenario>, Faults> {
     recognise_degrees(&mut reading.scenario.network, reading.length_unit);
     signals::mend(&mut reading);
-    zones::find_centroids(&mut reading);
+
     check::before_run(&mut reading);
     zones::make_at_the_edge(&mut reading);
     zones::drop_unused(&mut reading.scenario);

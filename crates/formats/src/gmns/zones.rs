@@ -4,30 +4,8 @@ use std::collections::BTreeSet;
 
 use wardrop_network::{Network, NodeId, Scenario, Zone, ZoneId};
 
-use crate::fault::{Fault, counted, quoted};
+use crate::fault::{Fault, quoted};
 use crate::scenario::read::Reading;
-
-/// In a planning model's export, each node has the zone that it lies in, and a zone's centroid is
-/// the node with the zone's id.
-pub(super) fn find_centroids(Reading { scenario, faults, places, .. }: &mut Reading) {
-    let Network { nodes, zones, .. } = &mut scenario.network;
-    let in_zones = nodes.iter().filter(|node| node.zone.is_some()).count();
-    let used: BTreeSet<ZoneId> = nodes.iter().filter_map(|node| node.zone).collect();
-    let is_namesake =
-        |at: &usize| nodes[*at].zone.is_some_and(|zone| zones[zone].id == nodes[*at].id);
-    let namesakes: Vec<usize> = (0..nodes.len()).filter(is_namesake).collect();
-    let nearly_all = |some: usize, all: usize| 10 * some >= 9 * all;
-    if nodes.iter().all(|node| !node.centroid)
-        && nearly_all(in_zones, nodes.len())
-        && nearly_all(namesakes.len(), used.len())
-        && in_zones > 3 * used.len()
-    {
-        namesakes.iter().for_each(|&at| nodes[at].centroid = true);
-        let count = counted(namesakes.len(), "node");
-        let cause = format!("{count} with the id of their own zone are taken for its centroid");
-        faults.add(places.nodes.in_file(Fault::note("assumed-centroids", cause)));
-    }
-}
 
 /// A network with no zones gets one at each node where a road enters or leaves it.
 pub(super) fn make_at_the_edge(Reading { scenario, faults, places, .. }: &mut Reading) {

@@ -45,7 +45,8 @@ pub(super) fn faults(net: &Net, units: (LengthUnit, TimeUnit), options: &Options
         let times = [TimeUnit::MINUTE, TimeUnit::SECOND, TimeUnit::HOUR];
         let pairs =
             times.into_iter().flat_map(|time| LengthUnit::COMMON.map(|length| (length, time)));
-        let likely = pairs.filter_map(|(length, time)| {
+        let one_changed = pairs.filter(|pair| pair.0 == units.0 || pair.1 == units.1);
+        let likely = one_changed.filter_map(|(length, time)| {
             let speed = usual_speed((length, time)).filter(|speed| LIKELY.contains(speed))?;
             Some(format!("--length-unit {length} --time-unit {time} gives {speed:.0} km/h; "))
         });

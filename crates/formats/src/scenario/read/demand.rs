@@ -3,6 +3,7 @@
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
 
+use super::nodes::Zoning;
 use super::{DemandFile, Reader};
 use crate::fault::{Fault, counted, nearest, quoted};
 use crate::input::{Column, Row};
@@ -77,10 +78,24 @@ impl Reader<'_> {
     }
 
     pub(super) fn zone_in(&mut self, row: &Row<'_>, column: Column) -> Option<ZoneId> {
-        if let Some(&node) = self.nodes.get(row.text(column)).filter(|_| self.zones_are_nodes) {
-            return Some(self.zone_at(node, row));
+        let id = row.text(column);
+        let zone = self.zones.get(id).copied();
+        if self.zoning == Zoning::Listed && zone.is_some() {
+            return zone;
         }
-        self.zones.find(row, column).copied()
+        match self.nodes.get(id) {
+            Some(&node) if self.zoning != Zoning::Listed => {
+                self.scenario.network.nodes[node].centroid |= self.zoning == Zoning::Centroids;
+                Some(self.zone_at(node, row))
+            }
+            Some(_) => {
+                let remedy =
+                    "correct the id; or, if the node is the zone's centroid, give it that zone_id";
+                row.refuse(column, "unknown-id", "is no zone, only a node", remedy);
+                None
+            }
+            None => self.zones.find(row, column).copied(),
+        }
     }
 
     /// An import with no classes of its own makes those that the demand names.

@@ -6,6 +6,7 @@
 mod config;
 mod demand;
 mod lanes;
+mod link_gaps;
 mod link_periods;
 mod links;
 mod movements;
@@ -113,7 +114,7 @@ pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Diale
         calendar: periods::Calendar::default(),
         nodes: Register::new("node", "node.csv"),
         zones: Register::new("zone", "node.csv, as some node's zone_id"),
-        zones_are_nodes: false,
+        zoning: nodes::Zoning::Listed,
         roads: Register::new("link", "link.csv"),
         stops: Register::new("stop", "location.csv"),
         movements: Register::new("movement", "movement.csv"),
@@ -137,8 +138,7 @@ struct Reader<'a> {
     calendar: periods::Calendar,
     nodes: Register<NodeId>,
     zones: Register<ZoneId>,
-    /// No node has a zone, so the demand names nodes.
-    zones_are_nodes: bool,
+    zoning: nodes::Zoning,
     roads: Register<Road>,
     stops: Register<Option<usize>>,
     movements: Register<Option<MovementId>>,

@@ -127,7 +127,7 @@ impl Reader<'_> {
 
     fn change_movement(&self, movement: &mut Movement, row: &Row<'_>, columns: &Columns) {
         let [kind, control, uses, penalty, capacity] = columns.gmns;
-        movement.kind = self.word(row, kind, TURN_KINDS).or(movement.kind);
+        movement.kind = row.loose_keyword(kind, TURN_KINDS).or(movement.kind);
         movement.control = self.word(row, control, TURN_CONTROLS).or(movement.control);
         if let Some(uses) = self.uses_in(row, uses) {
             movement.allowed_uses = uses;
@@ -168,7 +168,9 @@ impl Reader<'_> {
             if !set.is_empty() {
                 continue;
             }
-            let nearest = lanes.min_by_key(|&lane| (link.lanes[lane].number - first).abs());
+            let nearest = lanes.min_by_key(|&at| {
+                ((link.lanes[at].number - first).abs(), link.lanes[at].pocket.is_none())
+            });
             *set = LaneSet::from_iter(nearest);
             if tables.without_traffic.contains(&(id, first)) {
                 is_driven &= !is_inbound;

@@ -1,12 +1,24 @@
 //! `node.csv` and `zone.csv`.
 
-use wardrop_network::{Node, NodeId, Point, Zone, ZoneId};
+use std::collections::HashSet;
+
+use wardrop_network::{Network, Node, NodeId, Point, Zone, ZoneId};
 
 use super::{Reader, items};
 use crate::fault::{Fault, quoted};
 use crate::input::{Column, Row, Table, simplified};
 use crate::scenario::places::Lines;
 use crate::scenario::words::NODE_CONTROLS;
+
+/// What the zone ids of the demand name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Zoning {
+    Listed,
+    /// No node has a zone, so they name nodes.
+    Nodes,
+    /// They name nodes, through which no path runs.
+    Centroids,
+}
 
 impl Reader<'_> {
     /// Gives the table back, for the links that it may name.
@@ -45,8 +57,38 @@ impl Reader<'_> {
             });
         }
         let network = &self.scenario.network;
-        self.zones_are_nodes = network.nodes.iter().all(|node| node.zone.is_none())
-            && network.zones.iter().all(|z| z.start_links.is_empty() && z.end_links.is_empty());
+        if network.nodes.iter().all(|node| node.zone.is_none())
+            && network.zones.iter().all(|z| z.start_links.is_empty() && z.end_links.is_empty())
+        {
+            self.zoning = Zoning::Nodes;
+        } else if self.dialect.imports {
+            self.find_centroids();
+        }
+    }
+
+    /// In a planning model's export, each node has the zone that it lies in, and a zone's centroid
+    /// is the node with the zone's id.
+    fn find_centroids(&mut self) {
+        let Network { nodes, zones, .. } = &mut self.scenario.network;
+        let in_zones = nodes.iter().filter(|node| node.zone.is_some()).count();
+        let used: HashSet<ZoneId> = nodes.iter().filter_map(|node| node.zone).collect();
+        let is_namesake = |node: &Node| node.zone.is_some_and(|zone| zones[zone].id == node.id);
+        let namesakes = nodes.iter().filter(|node| is_namesake(node)).count();
+        let nearly_all = |some: usize, all: usize| 10 * some >= 9 * all;
+        if nodes.iter().all(|node| !node.centroid)
+            && nearly_all(in_zones, nodes.len())
+            && nearly_all(namesakes, used.len())
+            && in_zones > 3 * used.len()
+        {
+            for node in nodes {
+                node.centroid = is_namesake(node);
+                node.zone = node.zone.filter(|_| node.centroid);
+            }
+            self.zoning = Zoning::Centroids;
+            let cause = "each node has the zone that it lies in, so a zone's centroid is taken to be \
+                         the node with its id";
+            self.add("node.csv", Fault::note("assumed-centroids", cause));
+        }
     }
 
     /// Makes the zone if it is new.
@@ -66,7 +108,7 @@ impl Reader<'_> {
         if let Some(zone) = *zone {
             return zone;
         }
-        let is_free = self.zones_are_nodes || self.zones.get(id).is_none();
+        let is_free = self.zoning != Zoning::Listed || self.zones.get(id).is_none();
         let id = if is_free { id.clone() } else { format!("node {id}") };
         let zone = self.zone_named(&id, row);
         self.scenario.network.nodes[node].zone = Some(zone);

@@ -116,11 +116,7 @@ impl Reader<'_> {
             let cause = "there is no column timing_phase_id, so each row holds in all plans of its controller_id";
             self.add(
                 SERVED,
-                Fault::warning(
-                    "missing-column",
-                    cause,
-                    "add the column, as GMNS has it since 0.94",
-                ),
+                Fault::warning("missing-column", cause, "add the column, as GMNS asks"),
             );
         }
         self.each_row(&table, |reader, row| {

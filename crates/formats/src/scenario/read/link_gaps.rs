@@ -1,0 +1,71 @@
+//! The lengths and speeds that an import gives to links which have none.
+
+use std::collections::HashMap;
+
+use wardrop_network::LinkId;
+
+use super::Reader;
+use super::links::TOWN_SPEED;
+use crate::fault::{Fault, quoted};
+use crate::geometry::{Surface, median, shape, usual_scale};
+
+impl Reader<'_> {
+    pub(super) fn fill_lengths(&mut self, gaps: &[LinkId]) {
+        if gaps.is_empty() {
+            return;
+        }
+        let network = &mut self.scenario.network;
+        let surface = Surface::of(&network.crs);
+        let scale = match surface {
+            Surface::Globe => Some(1.0),
+            Surface::Map => usual_scale(network, surface).or(Some(self.units.short.metres(1.0))),
+            Surface::Unknown => usual_scale(network, surface),
+        };
+        for &link in gaps {
+            let (line, id) =
+                (shape(network, &network.links[link]), quoted(&network.links[link].id));
+            let length =
+                scale.filter(|_| !line.is_empty()).map(|scale| scale * surface.length(&line));
+            let fault = match length {
+                Some(length) => {
+                    network.links[link].length = (length * 100.0).round() / 100.0;
+                    let cause =
+                        format!("link {id} has no length, and gets {length:.0} m from its shape");
+                    Fault::warning("assumed-length", cause, "fill the cell if that is wrong")
+                }
+                None => {
+                    let cause = format!("link {id} has no length, and its coordinates give none");
+                    Fault::error(
+                        "empty-cell",
+                        cause,
+                        "fill the cell, or name the crs in config.csv",
+                    )
+                }
+            };
+            self.faults.add(self.places.links.at(link.index(), fault.in_column("length")));
+        }
+    }
+
+    /// From the links of the same `facility_type`.
+    pub(super) fn fill_speeds(&mut self, gaps: &[LinkId]) {
+        let links = &mut self.scenario.network.links;
+        let mut known: HashMap<String, Vec<f64>> = HashMap::new();
+        for link in LinkId::all(links.len()).filter(|link| gaps.binary_search(link).is_err()) {
+            known
+                .entry(links[link].facility_type.clone())
+                .or_default()
+                .push(links[link].free_speed);
+        }
+        let usual: HashMap<String, Option<f64>> =
+            known.into_iter().map(|(kind, speeds)| (kind, median(speeds.into_iter()))).collect();
+        for &id in gaps {
+            let link = &mut links[id];
+            link.free_speed =
+                usual.get(&link.facility_type).copied().flatten().unwrap_or(TOWN_SPEED);
+            let speed = link.free_speed * 3.6;
+            let cause = format!("link {} has no speed, and gets {speed:.0} km/h", quoted(&link.id));
+            let fault = Fault::warning("assumed-speed", cause, "fill the cell if that is wrong");
+            self.faults.add(self.places.links.at(id.index(), fault.in_column("free_speed")));
+        }
+    }
+}

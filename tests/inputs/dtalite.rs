@@ -1,0 +1,102 @@
+//! `import dtalite`.
+
+use wardrop_formats::dtalite;
+use wardrop_formats::fault::Checked;
+use wardrop_network::Scenario;
+
+use crate::folder::{Folder, assert_near, find, link, trips};
+use crate::support::public_data;
+
+fn tables() -> Folder {
+    Folder::default()
+        .with("node.csv", "name,node_id,zone_id,ctrl_type\n,1.0,1,0.0\n,2.0,0,1.0\n,3.0,2,")
+        .with(
+            "link.csv",
+            "name,link_id,from_node_id,to_node_id,dir_flag,length,lanes,free_speed,capacity,link_type_name
+             (null),1,1,2,1,10,1,60,5000,motorway
+             ,2,2,3,0,1,2,,,motorway
+             ,3,1,3,1,1,,,,tram",
+        )
+        .with("cars.csv", "o_zone_id,d_zone_id,volume\n1,2,100\n2,1,")
+        .with("trucks.csv", "o_zone_id,d_zone_id,volume\n1,2,40")
+}
+
+pub fn with_yaml() -> Folder {
+    tables().with_bytes(
+        "settings.yml",
+        "---\nagents:\n  - {type: t, name: truck, pce: 2}\n  - type: a\n    name: auto\n  - {type: w, name: walk}\n\
+         demand_periods:\n  - period: AM\n    time_period: 0700-0800\n  - period: PM\n    time_period: 1630_1800\n\
+         demand_files:\n  - {file_name: trucks.csv, period: PM, agent_type: t, scale_factor: 0.5}\n\
+         \x20 - {file_name: cars.csv, period: AM, agent_type: a}\n  - {file_name: cars.csv, period: AM, agent_type: w}\n",
+    )
+}
+
+pub fn with_sections() -> Folder {
+    tables().with(
+        "settings.csv",
+        "[agent_type],,agent_type,name,PCE\n,,t,truck,2\n,,a,auto,\n,,w,walk,\n,,,,
+         [demand_period],,demand_period,time_period\n,,AM,0700_0800\n,,PM,1630_1800
+         [demand_file_list],file_name,format_type,demand_period,agent_type,scale_factor
+         ,trucks.csv,column,PM,t,0.5\n,cars.csv,column,AM,a,\n,cars.csv,column,AM,w,",
+    )
+}
+
+fn import(folder: Folder) -> Checked<Scenario> {
+    dtalite::import(folder.save().path(), &Default::default())
+        .unwrap_or_else(|faults| panic!("{faults}"))
+}
+
+#[test]
+fn the_dialects_quirks_are_understood() {
+    let Checked { value: scenario, warnings } = import(with_yaml());
+    let ids: Vec<&str> = scenario.network.links.iter().map(|link| &link.id[..]).collect();
+    assert_eq!(ids, ["1", "2", "2:reverse"]);
+    let first = link(&scenario, "1");
+    assert_near(first.free_time(), 600.0);
+    assert_eq!((&first.name[..], first.lanes.len()), ("", 3));
+    assert_near(first.capacity.unwrap() * 3.0, 5_000.0);
+    assert_eq!(link(&scenario, "2").free_speed, first.free_speed);
+    assert_eq!((&scenario.network.nodes[1].id[..], scenario.network.nodes[1].zone), ("2", None));
+    find(&warnings, &["read in mi", "mph"]);
+    find(&warnings, &["\"2\" has no speed"]);
+}
+
+#[test]
+fn classes_and_periods_come_from_either_kind_of_settings() {
+    let scenario = import(with_yaml()).value;
+    let classes = &scenario.settings.classes;
+    let cells = scenario
+        .demand
+        .cells
+        .iter()
+        .map(|c| (&classes[c.class].name[..], c.start / 3_600.0, c.end / 3_600.0, c.volume));
+    assert_eq!(cells.collect::<Vec<_>>(), [("truck", 16.5, 18.0, 20.0), ("auto", 7.0, 8.0, 100.0)]);
+    assert_eq!((&classes[0].name[..], classes[1].length), ("auto", 14.0));
+    assert_eq!(import(with_sections()).value, scenario);
+}
+
+#[test]
+fn the_published_data_sets_keep_their_demand() {
+    let Some(data) = public_data("dtalite") else { return };
+    for (name, links, total) in [
+        ("two-corridor", 4, 7_000.0),
+        ("sioux-falls", 76, 360_600.0),
+        ("chicago-sketch", 2_950, 1_260_907.0),
+        ("asu", 1_751, 1.0),
+    ] {
+        let scenario = dtalite::import(&data.join(name), &Default::default()).unwrap().value;
+        assert_eq!(
+            (scenario.network.links.len(), trips(&scenario).round()),
+            (links, total),
+            "{name}"
+        );
+        assert!(
+            scenario
+                .network
+                .links
+                .iter()
+                .all(|link| link.capacity <= Some(2_400.0) && !link.is_connector())
+        );
+        assert_eq!(scenario.demand.cells[0].start, 25_200.0);
+    }
+}

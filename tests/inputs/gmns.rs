@@ -1,0 +1,124 @@
+//! `import gmns`, and the examples that come with the specification.
+
+use std::path::Path;
+
+use tempfile::TempDir;
+use wardrop_formats::fault::Checked;
+use wardrop_formats::input::LengthUnit;
+use wardrop_formats::{check, gmns, scenario};
+use wardrop_network::{Scenario, TurnControl};
+
+use crate::folder::{Folder, find, link, run, trips};
+use crate::support::public_data;
+
+fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Scenario> {
+    let mut options = gmns::Options::default();
+    options.length_unit = length_unit;
+    gmns::import(folder, &options).unwrap_or_else(|faults| panic!("{faults}"))
+}
+
+/// Runs it with these rows of origin, destination and volume from 07:00.
+fn run_with(scenario: &Scenario, rows: &[&str]) -> serde_json::Value {
+    let rows: String = rows.iter().map(|row| format!("{row},07:00\n")).collect();
+    let folder = Folder(scenario::to_files(scenario))
+        .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start\n{rows}"));
+    run(folder.save().path(), &[])
+}
+
+#[test]
+fn a_sound_scenario_is_imported_unchanged() {
+    assert_eq!(import(Folder::full().save().path(), None).value, Folder::full().read());
+}
+
+#[test]
+fn gaps_are_filled_and_each_is_named() {
+    let folder = Folder::signalled()
+        .edit("link.csv", "c,2,4,400", "c,2,4,NaN")
+        .edit("signal_timing_plan.csv", "60", "70")
+        .edit("signal_phase_mvmt.csv", "p2,ac,permitted\n", "");
+    let Checked { value, warnings } = import(folder.save().path(), None);
+    assert_eq!(link(&value, "c").length, 400.0);
+    assert_eq!(value.network.movements[1].control, Some(TurnControl::Yield));
+    assert_eq!(value.network.signals[0].plans[0].phases[1].min_green, 30.0);
+    find(&warnings, &["link.csv, line 4", "gets 400 m"]);
+    find(&warnings, &["movement.csv, line 3", "never gets green"]);
+    find(&warnings, &["signal_timing_plan.csv, line 2", "add up to 60 s"]);
+}
+
+#[test]
+fn lima_is_caught_and_imports_with_one_flag() {
+    let Some(lima) = public_data("gmns/lima") else { return };
+    find(
+        &check::review(&lima, &Default::default()).faults,
+        &["link.csv", "in feet", "--length-unit ft"],
+    );
+    let scenario = import(&lima, Some(LengthUnit::FOOT)).value;
+    let network = &scenario.network;
+    assert_eq!(
+        (network.links.len(), network.movements.len(), trips(&scenario)),
+        (6_095, 12_627, 32_041.0)
+    );
+    let with_pockets =
+        network.links.iter().filter(|link| link.lanes.iter().any(|lane| lane.pocket.is_some()));
+    assert_eq!(with_pockets.count(), 365);
+
+    let folder = TempDir::new().unwrap();
+    scenario::write(&scenario, folder.path()).unwrap();
+    let summary = run(folder.path(), &[]);
+    assert_eq!(summary["converged"], true);
+    assert_eq!(summary["demand"]["intrazonal"].as_f64(), Some(2_476.0));
+    assert_eq!(summary["demand"]["arrived"].as_f64(), Some(32_041.0 - 2_476.0));
+}
+
+#[test]
+fn arlington_runs_with_its_plans() {
+    let Some(folder) = public_data("gmns/arlington-signals") else { return };
+    let scenario = import(&folder, None).value;
+    let morning = &scenario.network.signals[0].plans[1];
+    assert_eq!((morning.period, morning.phase_starts().1), (Some((21_600.0, 32_400.0)), 120.0));
+    // Phase 2 is the reference, and follows phase 1's 16 s of green and 7 s of clearance.
+    assert_eq!(morning.offset, 120.0 - 23.0);
+
+    // Link 52 to 32 has 30 s of green in 120: a lone vehicle waits 90² / 240 = 34 s on average,
+    // on top of 29 s of driving.
+    let summary = run_with(&scenario, &["5,3,97"]);
+    assert!((55.0..75.0).contains(&summary["mean_travel_time"].as_f64().unwrap()), "{summary}");
+    let summary = run_with(
+        &scenario,
+        &["5,3,150", "3,5,150", "2,4,60", "4,2,60", "5,2,30", "3,4,30", "4,3,20"],
+    );
+    assert_eq!(summary["demand"]["arrived"].as_f64(), Some(500.0));
+}
+
+#[test]
+fn cambridge_and_the_interchange_run() {
+    let Some(data) = public_data("gmns") else { return };
+    let cambridge = import(&data.join("cambridge-intersection"), Some(LengthUnit::FOOT));
+    find(&cambridge.warnings, &["add up to 105 s", "cycle is 90 s"]);
+    assert_eq!(cambridge.value.network.signals[0].plans[0].phases.len(), 5);
+    let summary = run_with(&cambridge.value, &["3,28,200", "27,3,200", "10,3,60", "3,1,40"]);
+    assert_eq!(summary["demand"]["arrived"].as_f64(), Some(500.0));
+
+    let interchange = import(&data.join("freeway-interchange"), Some(LengthUnit::FOOT)).value;
+    let summary =
+        run_with(&interchange, &["12,3,2000", "12,1,300", "12,9,200", "4,2,200", "9,4,300"]);
+    assert_eq!(summary["demand"]["arrived"].as_f64(), Some(3_000.0));
+}
+
+#[test]
+fn the_faults_of_the_broken_arlington_are_named() {
+    let Some(folder) = public_data("gmns/arlington-signals-errors") else { return };
+    let reviewed = check::review(&folder, &Default::default()).faults;
+    for faults in [reviewed, gmns::import(&folder, &Default::default()).unwrap_err()] {
+        find(&faults, &["link.csv, length", "in feet"]);
+        find(&faults, &["link.csv, line 8, lanes", "\"71\""]);
+        find(&faults, &["link.csv, line 9, lanes", "\"72\""]);
+        find(&faults, &["segment_lane.csv, line 5, lane_num", "40"]);
+        find(&faults, &["movement.csv, line 2, ctrl_type", "Bike signals"]);
+        find(&faults, &["location.csv", "ref_node_id"]);
+        find(&faults, &["signal_phase_mvmt.csv", "timing_phase_id"]);
+        find(&faults, &["signal_timing_plan.csv, line 5", "9 days"]);
+        find(&faults, &["signal_timing_plan.csv, line 3", "do not add up"]);
+        find(&faults, &["signal_timing_phase.csv, line 10", "phase 2 twice"]);
+    }
+}

@@ -1,0 +1,83 @@
+//! The `_tod` tables.
+
+use wardrop_network::Scenario;
+
+use crate::folder::{Folder, assert_near, find, link, run};
+
+const HOUR: f64 = 3_600.0;
+
+fn with_rows(rows: &str) -> Folder {
+    Folder::fork()
+        .with("link_tod.csv", &format!("link_id,time_day,lanes,free_speed,capacity\n{rows}"))
+}
+
+/// Start and end in hours, and the lanes closed.
+fn closures(scenario: &Scenario) -> Vec<(f64, f64, Option<u32>)> {
+    scenario
+        .settings
+        .incidents
+        .iter()
+        .map(|i| (i.start / HOUR, i.end / HOUR, i.lanes_closed))
+        .collect()
+}
+
+#[test]
+fn a_narrower_period_becomes_an_incident() {
+    let scenario = with_rows("a,11111111_0700_0730,1,36,900\na,10000000_0800_0900,0,,").read();
+    assert_eq!(closures(&scenario), [(7.0, 7.5, Some(1))]);
+    let incident = &scenario.settings.incidents[0];
+    assert_eq!((incident.free_speed, incident.capacity_factor), (Some(36.0), Some(0.5)));
+}
+
+#[test]
+fn a_peak_lane_is_closed_for_the_rest_of_the_day() {
+    let scenario = with_rows("a,11111111_0700_0900,3,,").read();
+    assert_eq!(link(&scenario, "a").lanes.len(), 3);
+    assert_eq!(closures(&scenario), [(0.0, 7.0, Some(1)), (9.0, 24.0, Some(1))]);
+}
+
+#[test]
+fn a_reversible_road_opens_over_midnight() {
+    let scenario =
+        with_rows("b,11111111_2200_0800,1,,").edit("link.csv", "500.5,36,1", "500.5,36,0").read();
+    assert_eq!(closures(&scenario), [(8.0, 22.0, Some(1))]);
+}
+
+#[test]
+fn a_run_drives_at_the_speed_of_the_hour() {
+    // 50 s on a, then 400 m at 5 m/s in place of 10.
+    let folder = with_rows("c,11111111_0700_0900,,18,")
+        .with("demand.csv", "o_zone_id,d_zone_id,volume,start\nwest,north,5,07:30");
+    let summary = run(folder.save().path(), &["loading.lane_change_time=0"]);
+    assert_near(summary["mean_travel_time"].as_f64().unwrap(), 130.0);
+}
+
+#[test]
+fn other_rows_hold_if_they_cover_most_of_the_demand() {
+    let penalty = |period: &str| {
+        let table = format!("mvmt_id,time_day,penalty\nac,11111111_{period},9");
+        let read = Folder::signalled().with("movement_tod.csv", &table).try_read().unwrap();
+        (read.value.network.movements[1].penalty, read.warnings)
+    };
+    // The demand runs from 07:00 to 08:00.
+    for (period, expected) in [("0600_0900", 9.0), ("0800_0900", 0.0)] {
+        assert_eq!(penalty(period), (expected, Default::default()));
+    }
+    assert_eq!((penalty("0715_0900").0, penalty("0745_0900").0), (9.0, 0.0));
+    find(&penalty("0715_0900").1, &["movement_tod.csv, line 2", "holds throughout"]);
+    find(&penalty("0745_0900").1, &["movement_tod.csv, line 2", "left out"]);
+}
+
+#[test]
+fn lanes_and_segments_follow_their_time_sets() {
+    let (peak, evening) = (
+        Folder::full(),
+        Folder::full().edit("time_set_definitions.csv", "06:00,09:00", "16:00,19:00"),
+    );
+    let state = |folder: Folder| {
+        let a = link(&folder.read(), "a").clone();
+        (a.toll, a.lanes[0].allowed_uses.0.join(" "), a.lanes[2].allowed_uses.0.join(" "))
+    };
+    assert_eq!(state(peak), (0.5, "car".into(), "motor car bus".into()));
+    assert_eq!(state(evening), (0.0, String::new(), "bus".into()));
+}

@@ -1,0 +1,115 @@
+//! `import tntp`.
+
+use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::tntp::{self, Options};
+use wardrop_network::Scenario;
+
+use crate::folder::{Folder, assert_near, find, link, trips};
+use crate::support::public_data;
+
+/// Zones 1 and 2, on connectors to a road from node 3 to node 4.
+pub fn small() -> Folder {
+    Folder::default()
+        .with(
+            "net",
+            "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 4\n<FIRST THRU NODE> 3\n<NUMBER OF LINKS> 3
+             <ORIGINAL HEADER>~ Tail Head Capacity Length (miles) Time (min)\n<END OF METADATA>
+             ~ init_node term_node capacity length free_flow_time b power speed toll link_type ;
+             1 3 999999 0 0 0 4 0 0 0 ;
+             3\t4\t5400\t2\t3\t0.15\t4\t0\t25\t1;
+             4 2 9000 0.5 1 0.15 4 0 0 1 ;",
+        )
+        .with("trips", "<NUMBER OF ZONES> 2\n<TOTAL OD FLOW> 30.5\n<END OF METADATA>\nOrigin 1\n1 : 0.0; 2 : 30.5;\nOrigin 2")
+        .with("nodes", "Node X Y ;\n1 0 0 ;\n2 3 0 ;\n3 0 0 ;\n4 2 0 ;")
+}
+
+pub fn import(folder: &Folder, choose: impl Fn(&mut Options)) -> Result<Checked<Scenario>, Faults> {
+    let folder = folder.save();
+    let mut options = Options::default();
+    options.nodes = Some(folder.path().join("nodes"));
+    choose(&mut options);
+    tntp::import(&folder.path().join("net"), &folder.path().join("trips"), &options)
+}
+
+#[test]
+fn times_and_whole_capacities_are_kept() {
+    let scenario = import(&small(), |_| {}).unwrap().value;
+    let road = link(&scenario, "2");
+    assert_eq!(
+        (road.length, road.lanes.len(), road.capacity, road.toll),
+        (3_218.688, 3, Some(1_800.0), 25.0)
+    );
+    assert_near(road.free_time(), 180.0);
+    assert!(link(&scenario, "1").is_connector() && link(&scenario, "3").is_connector());
+    assert_near(link(&scenario, "1").free_time() + link(&scenario, "3").free_time(), 60.0);
+    let centroids: Vec<bool> = scenario.network.nodes.iter().map(|node| node.centroid).collect();
+    assert_eq!(centroids, [true, true, false, false]);
+    assert_eq!((scenario.demand.cells.len(), trips(&scenario)), (1, 30.5));
+}
+
+#[test]
+fn a_placeholder_capacity_is_refused_with_the_flag_that_helps() {
+    let folder = small().edit("net", "5400", "1");
+    find(&import(&folder, |_| {}).unwrap_err(), &["placeholder", "--capacity"]);
+    let helped = import(&folder, |options| options.capacity = Some(3_000.0)).unwrap().value;
+    assert_eq!((link(&helped, "2").lanes.len(), link(&helped, "2").capacity), (2, Some(1_500.0)));
+    find(&import(&folder, |options| options.as_is = true).unwrap().warnings, &["placeholder"]);
+}
+
+#[test]
+fn absurd_speeds_are_refused_with_the_units_that_fit() {
+    // 2 miles in 3 s, or in 3 minutes at 64 km/h.
+    let seconds = |options: &mut Options| options.time_unit = "s".parse().ok();
+    find(
+        &import(&small(), seconds).unwrap_err(),
+        &["3862.4 km/h", "--time-unit min gives 64 km/h", "--speed"],
+    );
+    let helped = import(&small(), |options| {
+        seconds(options);
+        options.speed = Some(72.0);
+    });
+    assert_eq!(link(&helped.unwrap().value, "2").free_speed, 20.0);
+}
+
+#[test]
+fn all_faults_of_both_files_are_named() {
+    let folder = small().edit("net", "5400", "-5").edit("net", "LINKS> 3", "LINKS> 4").edit(
+        "trips",
+        "30.5;",
+        "1e15; 3 : 1;",
+    );
+    let errors = import(&folder, |_| {}).unwrap_err();
+    find(&errors, &["net, line 9, capacity"]);
+    find(&errors, &["net, line 4", "gives 4 links"]);
+    find(&errors, &["trips, line 5, volume", "limit"]);
+    find(&errors, &["trips, line 5", "zone 3"]);
+}
+
+#[test]
+fn a_header_cannot_ask_for_memory() {
+    let folder =
+        small().edit("net", "ZONES> 2", "ZONES> 1e14").edit("net", "NODES> 4", "NODES> 1e14");
+    assert_eq!(import(&folder, |_| {}).unwrap().value.network.nodes.len(), 4);
+}
+
+#[test]
+fn the_published_networks_keep_their_counts() {
+    let networks = [
+        ("Anaheim/Anaheim", "ft", "min", (38, 914, 104_694.0)),
+        ("Berlin-Friedrichshain/friedrichshain-center", "m", "2s", (23, 523, 11_205.0)),
+        ("Berlin-Center/berlin-center", "m", "2s", (865, 28_376, 168_222.0)),
+        ("Chicago-Sketch/ChicagoSketch", "mi", "min", (387, 2_950, 1_260_907.0)),
+        ("SiouxFalls/SiouxFalls", "km", "min", (24, 76, 360_600.0)),
+    ];
+    let Some(data) = public_data("tntp") else { return };
+    for (name, length, time, counts) in networks {
+        let mut options = Options::default();
+        (options.length_unit, options.time_unit) = (length.parse().ok(), time.parse().ok());
+        options.nodes = Some(data.join("Anaheim/anaheim_nodes.geojson")).filter(|_| length == "ft");
+        let [net, table] = ["net", "trips"].map(|file| data.join(format!("{name}_{file}.tntp")));
+        let scenario = tntp::import(&net, &table, &options).unwrap().value;
+        let network = &scenario.network;
+        assert_eq!((network.zones.len(), network.links.len(), trips(&scenario).round()), counts);
+        assert_eq!(network.crs == "EPSG:4326", options.nodes.is_some());
+    }
+}
