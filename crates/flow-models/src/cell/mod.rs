@@ -121,22 +121,25 @@ impl Dynamics for Cells<'_> {
         let capacity = at.road.lanes / spell.headway * self.step * chain.capacity_factor;
         // The wave is as fast as it must be for the triangle's peak to be this step's capacity.
         let wave = capacity / (chain.jam - capacity / speed).max(capacity);
-        let jam_of = |cell: usize| if cell + 1 == cells { chain.last_jam } else { chain.jam };
-        let entry_limit = passed[0] + wave * (jam_of(0) - (passed[0] - passed[1]));
+        // It takes longer over the last cell, which is longer.
+        let (usual, last) = ((wave, chain.jam), (wave * chain.jam / chain.last_jam, chain.last_jam));
+        let receiving = |(wave, jam): (f64, f64), held: f64| wave * (jam - held);
+        let first = if cells == 1 { last } else { usual };
+        let entry_limit = passed[0] + receiving(first, passed[0] - passed[1]);
 
-        let flow = |before: f64, own: f64, after: f64, jam: f64| {
+        let flow = |before: f64, own: f64, after: f64, cell: (f64, f64)| {
             let least = |a: f64, b: f64| if a < b { a } else { b };
-            let flow = least(least(speed * (before - own), capacity), wave * (jam - (own - after)));
+            let flow = least(least(speed * (before - own), capacity), receiving(cell, own - after));
             if flow > 0.0 { flow } else { 0.0 }
         };
         (chain.entry_limit, chain.exit_limit) = (entry_limit, passed[cells - 1]);
         let flows = &mut self.flows[..cells - 1];
         let neighbours = passed.iter().zip(&passed[1..]).zip(&passed[2..]);
         for (into, ((&before, &own), &after)) in flows.iter_mut().zip(neighbours) {
-            *into = flow(before, own, after, chain.jam);
+            *into = flow(before, own, after, usual);
         }
         if let [.., before, own, after] = *passed {
-            flows[cells - 2] = flow(before, own, after, chain.last_jam);
+            flows[cells - 2] = flow(before, own, after, last);
         }
         passed[1..].iter_mut().zip(flows).for_each(|(passed, flow)| *passed += *flow);
     }
