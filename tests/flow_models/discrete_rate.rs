@@ -9,6 +9,9 @@ use crate::loaded::{assert_near, load};
 /// From the west, straight on or left to the north, against traffic from the east.
 fn junction(green: f64, lanes: usize) -> Sketch {
     let mut sketch = Sketch::default();
+    for (node, x, y) in [("x", 0.0, 0.0), ("w", -1.0, 0.0), ("e", 1.0, 0.0), ("n", 0.0, 1.0)] {
+        sketch.place(node, 1_000.0 * x, 1_000.0 * y);
+    }
     for (id, from, to) in [("west", "w", "x"), ("east", "e", "x")] {
         sketch.link(id, from, to, 1_000.0).lanes(lanes).capacity(1_800.0);
     }

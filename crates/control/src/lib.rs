@@ -1,1 +1,93 @@
-//! Ramp metering and speed limits by differential evolution.
+//! Freeway control after Aljuaydi: the metering rates and speed limits, step by step, that
+//! minimise the total time of all trips on the stochastic cell model.
+//!
+//! Three sets of replications never mix. The search compares candidates on the first, the plan is
+//! picked on the second, and every reported figure comes from the third.
+
+mod baseline;
+mod devices;
+mod evolution;
+mod genes;
+mod page;
+mod plan;
+mod search;
+mod summary;
+mod testbed;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use wardrop::{Assignment, webster};
+use wardrop_formats::output::OutputError;
+use wardrop_network::settings::Model;
+use wardrop_network::{ModelError, Outcome, Scenario};
+
+use crate::devices::Devices;
+pub use crate::plan::Plan;
+pub use crate::summary::{Judged, Rerouted, Strategy, Summary};
+use crate::testbed::{Purpose, Testbed};
+
+pub const PLAN: &str = "plan.toml";
+pub const SUMMARY: &str = "summary.json";
+pub const REPORT: &str = "report.html";
+
+/// What an observer hears.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Something that the scenario holds and the search's model cannot represent.
+    Omitted(&'a str),
+    /// The search for a strategy's plan begins.
+    Searching(Strategy),
+    /// The best total time so far, in vehicle-seconds.
+    Generation { number: u32, total_time: f64 },
+    Judging,
+}
+
+#[non_exhaustive]
+pub struct Findings {
+    pub plan: Plan,
+    pub summary: Summary,
+    page: wardrop_report::Page,
+}
+
+/// Works on the current rayon pool. The findings do not depend on its size.
+pub fn optimise(
+    scenario: &Scenario,
+    mut observe: impl FnMut(Event<'_>),
+) -> Result<Findings, ModelError> {
+    let mut scenario = scenario.clone();
+    webster::plan_signals(&mut scenario)?;
+    let base = equilibrium(&scenario)?;
+    scenario.settings.loading.model = Model::StochasticCell;
+    let devices = Devices::new(&scenario, &base)?;
+    let omissions = wardrop_flow_models::loader(&scenario, &base.graph)?.omissions();
+    omissions.iter().for_each(|sentence| observe(Event::Omitted(sentence)));
+
+    let testbed = Testbed::new(&scenario, &base, &devices);
+    let candidates = search::all_strategies(&testbed, &mut observe);
+    observe(Event::Judging);
+    let (chosen, plan) = search::pick(&testbed, &candidates).clone();
+    let judge = |(strategy, plan): &(Strategy, Plan)| (*strategy, testbed.run(plan, Purpose::Judge));
+    let trials: Vec<_> = candidates.iter().map(judge).collect();
+    let rerouted = Rerouted::measure(&scenario, &plan)?;
+    let summary = Summary::new(&testbed, chosen, &trials, rerouted, omissions);
+    let page = page::build(&testbed, &plan, &summary);
+    Ok(Findings { plan: plan.with_those_of(&scenario.settings), summary, page })
+}
+
+impl Findings {
+    /// Writes [`PLAN`], [`SUMMARY`] and [`REPORT`] into a folder that exists.
+    pub fn write_into(&self, folder: &Path) -> Result<(), OutputError> {
+        let summary = serde_json::to_string_pretty(&self.summary).expect("a summary is plain data");
+        for (name, text) in [(PLAN, self.plan.toml()), (SUMMARY, summary + "\n")] {
+            let file = folder.join(name);
+            std::fs::write(&file, text).map_err(OutputError::at(&file))?;
+        }
+        self.page.write(&folder.join(REPORT))
+    }
+}
+
+fn equilibrium(scenario: &Scenario) -> Result<Outcome, ModelError> {
+    Ok(Assignment::new(scenario)?.run(|_| ControlFlow::Continue(())))
+}

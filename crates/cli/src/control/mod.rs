@@ -1,10 +1,109 @@
-//! Commands.
+//! `wardrop control`.
+
+use std::io::{Write, stderr, stdout};
+use std::path::PathBuf;
+
+use clap::value_parser;
+use wardrop_control::{Event, PLAN, REPORT, Summary, optimise};
+use wardrop_formats::output::{Contents, NewFolder};
+use wardrop_formats::scenario::{self, Overrides};
+
+use crate::Status;
+use crate::run::on_threads;
+
+const FOLDER: Contents = Contents::made("a control plan");
+/// Generations between two lines of progress.
+const QUIET_GENERATIONS: u32 = 10;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Find the ramp metering rates and speed limits that save the most time
+    #[command(after_help = "\
+Examples:
+  wardrop example freeway -o freeway
+  wardrop control freeway -o plan --set control.max_queue=60
+  wardrop run freeway --config plan/plan.toml -o controlled")]
+    Control(Arguments),
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A scenario folder
+    scenario: PathBuf,
+    /// The folder for the plan, its summary and its report
+    #[arg(short, long, value_name = "OUT", default_value = "control")]
+    output: PathBuf,
+    /// A settings file to lay over the scenario's own; may be repeated
+    #[arg(long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// One setting, such as control.generations=100; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The seed of all random draws
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    seed: Option<u64>,
+    /// The results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+}
 
 impl Command {
-    pub fn execute(self) -> anyhow::Result<crate::Status> {
-        match self {}
+    pub fn execute(self) -> anyhow::Result<Status> {
+        let Command::Control(arguments) = self;
+        on_threads(arguments.threads.map(usize::from), || arguments.execute())?
+    }
+}
+
+impl Arguments {
+    fn execute(&self) -> anyhow::Result<Status> {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let overrides = self.config.iter().fold(Overrides::default(), Overrides::config);
+        let overrides = self.set.iter().chain(&seed).fold(overrides, Overrides::set);
+        let read = scenario::read(&self.scenario, &overrides)?;
+        // A closed pipe must not cost the search its results.
+        let _ = write!(stderr(), "{}", read.warnings.listing());
+        let folder = NewFolder::begin(&self.output, FOLDER)?;
+        let findings = optimise(&read.value, |event| self.tell(event))?;
+        findings.write_into(folder.path())?;
+        folder.commit()?;
+        if !self.quiet {
+            let _ = write!(stdout(), "{}", self.closing(&findings.summary));
+        }
+        Ok(Status::Done)
+    }
+
+    fn tell(&self, event: Event<'_>) {
+        let line = match event {
+            Event::Omitted(sentence) => format!("warning: {sentence}"),
+            _ if self.quiet => return,
+            Event::Searching(strategy) => format!("{}: searching", strategy.title()),
+            Event::Generation { number, total_time } if number % QUIET_GENERATIONS == 0 => {
+                format!("  generation {number}: {:.1} h", total_time / 3_600.0)
+            }
+            Event::Judging => "Judging the plans on fresh replications\n".into(),
+            _ => return,
+        };
+        let _ = writeln!(stderr(), "{line}");
+    }
+
+    fn closing(&self, summary: &Summary) -> String {
+        let hours = |seconds: f64| seconds / 3_600.0;
+        let rows = summary.strategies.iter().map(|it| {
+            let (total, margin) = (hours(it.total_time), hours(it.total_time_margin));
+            format!("{:<20} {total:>9.1} ± {margin:.1} h\n", it.strategy.title())
+        });
+        format!(
+            "{}\n{}\nOn the event loader, with rerouting: {:.1} h before, {:.1} h after.\n\
+             Plan: {}\nReport: {}\n",
+            String::from_iter(rows),
+            summary.verdict,
+            hours(summary.rerouted.total_time_before),
+            hours(summary.rerouted.total_time_after),
+            self.output.join(PLAN).display(),
+            self.output.join(REPORT).display(),
+        )
     }
 }

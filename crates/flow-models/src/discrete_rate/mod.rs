@@ -4,11 +4,10 @@
 //! flow, and the next is due when the cumulative outflow has passed it.
 
 mod level_of_service;
-mod opposing;
 
 pub use level_of_service::level_of_service;
 use wardrop_network::settings::{FlowModelSettings, Passing};
-use wardrop_network::{Green, LinkId, Protection, Time, Timetable, TurnId};
+use wardrop_network::{Green, LinkId, Protection, Time, Timetable, TurnId, right_of_way};
 
 use crate::layout::Layout;
 use crate::nodes::{At, Dynamics, Queues};
@@ -57,12 +56,17 @@ impl<'a> Funnels<'a> {
     pub fn new(layout: &'a Layout<'a>, timetable: &'a Timetable) -> Funnels<'a> {
         let funnels = (layout.scenario.network.links.iter())
             .map(|link| Funnel { queued: 0.0, lanes_free_at: vec![Time::ZERO; link.lanes.len()] });
+        let mut yielding = vec![Vec::new(); layout.graph.turns.len()];
+        for rule in right_of_way(layout.scenario, &layout.graph) {
+            let foes = rule.foes.iter().filter(|_| timetable.controls(rule.turn));
+            foes.for_each(|&(foe, _)| yielding[foe].push(rule.turn));
+        }
         Funnels {
             layout,
             figures: &layout.scenario.settings.flow_model,
             timetable,
             channels: vec![Channel::default(); layout.graph.turns.len()],
-            yielding: opposing::yielding_turns(layout, timetable),
+            yielding,
             funnels: funnels.collect(),
         }
     }
@@ -193,10 +197,8 @@ impl Dynamics for Funnels<'_> {
         }
         let spacing = self.draining(turn, pcu, green, at).map_or(Time::ZERO, |times| times[1]);
         self.channels[turn].free_at = self.after_green(turn, now, spacing);
-        if green.protection == Protection::Protected {
-            for position in 0..self.yielding[turn].len() {
-                self.oppose(self.yielding[turn][position], now, now + spacing);
-            }
+        for position in 0..self.yielding[turn].len() {
+            self.oppose(self.yielding[turn][position], now, now + spacing);
         }
     }
 }

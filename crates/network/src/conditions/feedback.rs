@@ -45,14 +45,12 @@ impl Feedback {
     pub fn new(meter: &Alinea, ids: [LinkId; 2], links: &[Link], class: &Class) -> Feedback {
         let [ramp, detector] = ids.map(|id| &links[id]);
         let lanes = |link: &Link| link.through_lanes().len() as f64;
-        let speed = detector.free_speed.min(class.top_speed());
-        let critical = 100.0 * class.length / (speed * detector.usual_headway(class));
         let max_rate = lanes(ramp) / ramp.usual_headway(class);
         let law = Law {
             start: Time::from_seconds(meter.start.unwrap_or(0.0)),
             end: meter.end.map_or(Time::MAX, Time::from_seconds),
             period: Time::from_seconds(meter.period),
-            target: meter.target_occupancy.unwrap_or(TARGET_SHARE * critical),
+            target: meter.target_occupancy.unwrap_or(TARGET_SHARE * detector.critical_occupancy(class)),
             gain: meter.gain / 3_600.0,
             min_rate: max_rate.min(meter.min_rate / 3_600.0),
             max_rate,

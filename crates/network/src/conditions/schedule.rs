@@ -68,6 +68,12 @@ impl Link {
         let passing = first_class.length / self.free_speed.min(first_class.top_speed());
         self.capacity.map_or(passing + first_class.reaction_time, |capacity| 3_600.0 / capacity)
     }
+
+    /// The density at capacity, in percent of the jam density.
+    pub fn critical_occupancy(&self, first_class: &Class) -> f64 {
+        let speed = self.free_speed.min(first_class.top_speed());
+        100.0 * first_class.length / (speed * self.usual_headway(first_class))
+    }
 }
 
 /// The last spell never ends.

@@ -138,7 +138,10 @@ pub struct ControlSettings {
     /// km/h, from one step to the next.
     pub max_speed_change: f64,
     pub population: u32,
+    /// Of each of the three searches.
     pub generations: u32,
+    /// The replications on which the search compares its candidates.
+    pub replications: u32,
     /// The replications on which a plan is judged, and which the search never sees.
     pub trials: u32,
 }
@@ -156,7 +159,8 @@ impl Default for ControlSettings {
             min_speed: 40.0,
             max_speed_change: 20.0,
             population: 24,
-            generations: 60,
+            generations: 30,
+            replications: 3,
             trials: 30,
         }
     }
@@ -172,6 +176,7 @@ impl ControlSettings {
         faults.within("control.max_speed_change", self.max_speed_change, 10.0, 1_000.0);
         faults.within("control.population", f64::from(self.population), 4.0, 1e4);
         faults.within("control.generations", f64::from(self.generations), 0.0, 1e6);
+        faults.within("control.replications", f64::from(self.replications), 1.0, 1e3);
         faults.within("control.trials", f64::from(self.trials), 2.0, 1e4);
     }
 }

@@ -35,6 +35,7 @@ use wardrop_formats::output::{Contents, OutputError, claim_folder};
 
 pub use local::perform_all;
 use record::Record;
+pub use statistics::Estimate;
 pub use task::{Task, perform};
 
 const FOLDER: Contents = Contents::made("a study");

@@ -1,0 +1,157 @@
+//! `summary.json`. Total times are vehicle-seconds, and a margin is half a 95% confidence interval.
+
+use serde::{Deserialize, Serialize};
+use wardrop::study::Estimate;
+use wardrop_network::settings::Model;
+use wardrop_network::{ModelError, Scenario};
+
+use crate::plan::Plan;
+use crate::testbed::{Testbed, Trial, total_time};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Strategy {
+    NoControl,
+    Alinea,
+    Metering,
+    Limits,
+    Both,
+}
+
+impl Strategy {
+    pub fn title(self) -> &'static str {
+        match self {
+            Strategy::NoControl => "No control",
+            Strategy::Alinea => "ALINEA",
+            Strategy::Metering => "Metering alone",
+            Strategy::Limits => "Limits alone",
+            Strategy::Both => "Metering and limits",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    pub format: u32,
+    pub total_time_before: f64,
+    pub total_time_after: f64,
+    /// `NoControl` if there is nothing to gain.
+    pub strategy: Strategy,
+    pub verdict: String,
+    pub trials: usize,
+    pub strategies: Vec<Judged>,
+    pub rerouted: Rerouted,
+    pub meters: Vec<String>,
+    pub signs: Vec<String>,
+    /// What the scenario holds that the cell model left out.
+    pub omissions: Vec<String>,
+}
+
+/// One strategy's plan, on replications that the search did not see.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Judged {
+    pub strategy: Strategy,
+    pub total_time: f64,
+    pub total_time_margin: f64,
+    /// Against no control, replication by replication.
+    pub gain: f64,
+    pub gain_margin: f64,
+    /// The longest on any metered ramp in any replication.
+    pub max_queue: f64,
+}
+
+/// The equilibria of the event loader without and with the plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Rerouted {
+    pub total_time_before: f64,
+    pub total_time_after: f64,
+    /// Whether both met the target gap.
+    pub converged: bool,
+}
+
+impl Rerouted {
+    /// The plan is added to the scenario's own meters and limits.
+    pub fn measure(scenario: &Scenario, plan: &Plan) -> Result<Rerouted, ModelError> {
+        let mut scenario = scenario.clone();
+        scenario.settings.loading.model = Model::Event;
+        let run = |scenario: &Scenario| {
+            let outcome = crate::equilibrium(scenario)?;
+            Ok((total_time(scenario, &outcome, &outcome.loading.trajectories), outcome.converged))
+        };
+        let before = run(&scenario)?;
+        plan.add_to(&mut scenario.settings);
+        let after = if *plan == Plan::default() { before } else { run(&scenario)? };
+        let converged = before.1 && after.1;
+        Ok(Rerouted { total_time_before: before.0, total_time_after: after.0, converged })
+    }
+}
+
+impl Judged {
+    fn new(strategy: Strategy, trials: &[Trial], uncontrolled: &[Trial]) -> Judged {
+        let total = Estimate::of(trials.iter().map(|trial| trial.total_time));
+        let gains = uncontrolled.iter().zip(trials).map(|(was, is)| was.total_time - is.total_time);
+        let gain = Estimate::of(gains);
+        Judged {
+            strategy,
+            total_time: total.mean,
+            total_time_margin: total.margin,
+            gain: gain.mean,
+            gain_margin: gain.margin,
+            max_queue: trials.iter().flat_map(|trial| &trial.queues).copied().fold(0.0, f64::max),
+        }
+    }
+}
+
+impl Summary {
+    pub(crate) fn new(
+        testbed: &Testbed<'_>,
+        strategy: Strategy,
+        trials: &[(Strategy, Vec<Trial>)],
+        rerouted: Rerouted,
+        omissions: Vec<String>,
+    ) -> Summary {
+        let uncontrolled = &trials[0].1;
+        let strategies: Vec<Judged> =
+            trials.iter().map(|(it, trials)| Judged::new(*it, trials, uncontrolled)).collect();
+        let chosen = strategies.iter().find(|it| it.strategy == strategy).expect("it was judged");
+        let ids = |links: &[wardrop_network::LinkId]| {
+            links.iter().map(|&link| testbed.scenario.network.links[link].id.clone()).collect()
+        };
+        Summary {
+            format: FORMAT,
+            total_time_before: strategies[0].total_time,
+            total_time_after: chosen.total_time,
+            strategy,
+            verdict: verdict(chosen, strategies[0].total_time),
+            trials: uncontrolled.len(),
+            rerouted,
+            meters: ids(&testbed.devices.meters),
+            signs: ids(&testbed.devices.signs),
+            omissions,
+            strategies,
+        }
+    }
+}
+
+fn verdict(chosen: &Judged, before: f64) -> String {
+    let [gain, margin] = [chosen.gain, chosen.gain_margin].map(|seconds| 100.0 * seconds / before);
+    match chosen.strategy {
+        Strategy::NoControl => {
+            "There is nothing to gain: no plan beat no control, so the plan changes nothing.".into()
+        }
+        strategy if gain > margin => {
+            format!("{}: the total time falls by {gain:.1}% ± {margin:.1}%.", strategy.title())
+        }
+        strategy => format!(
+            "{} looked best, but its gain of {gain:.1}% ± {margin:.1}% on fresh replications may be \
+             chance.",
+            strategy.title()
+        ),
+    }
+}

@@ -1,0 +1,146 @@
+//! Runs plans on the stochastic cell model, with everyone on the route that they take without one.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use wardrop_flow_models::Replications;
+use wardrop_network::conditions::RoadConditions;
+use wardrop_network::{LinkId, Outcome, Scenario, Time, Trajectories, VehicleId, loading_end};
+
+use crate::devices::Devices;
+use crate::plan::Plan;
+
+/// What one vehicle too many on a ramp costs a candidate, in seconds: more than it could save.
+const QUEUE_PENALTY: f64 = 36_000.0;
+const PICKING_REPLICATIONS: u32 = 10;
+
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Search,
+    Pick,
+    Judge,
+}
+
+pub struct Testbed<'a> {
+    pub scenario: &'a Scenario,
+    pub devices: &'a Devices,
+    pub model: Replications<'a>,
+    /// One for each meter.
+    pub ramps: Vec<Ramp>,
+    base: &'a Outcome,
+}
+
+pub struct Ramp {
+    /// Those who use it, each with the mark of their leaving it.
+    users: Vec<(VehicleId, usize)>,
+    /// When they would leave it on empty roads, in order.
+    pub due: Vec<Time>,
+    /// The setting, or the longest queue without control if that is longer.
+    pub max_queue: f64,
+}
+
+/// One replication of one plan.
+pub struct Trial {
+    /// Vehicle-seconds from the wished departures, so with every queue.
+    pub total_time: f64,
+    /// The longest queue of each ramp.
+    pub queues: Vec<f64>,
+}
+
+impl Ramp {
+    fn new(link: LinkId, base: &Outcome) -> Ramp {
+        let (mut users, mut due) = (Vec::new(), Vec::new());
+        for (id, vehicle) in base.vehicles.ids().zip(&base.vehicles.all) {
+            let mut time = vehicle.departure;
+            for (mark, &turn) in (1..).zip(base.routes.path_of(id)) {
+                time += Time::from_seconds(base.graph.turns[turn].free_time);
+                if base.graph.turns[turn].from == link {
+                    users.push((id, mark));
+                    due.push(time);
+                }
+            }
+        }
+        due.sort_unstable();
+        Ramp { users, due, max_queue: f64::INFINITY }
+    }
+
+    /// In order.
+    pub fn exits(&self, trajectories: &Trajectories) -> Vec<Time> {
+        let exits = self.users.iter().map(|&(id, mark)| trajectories.marks_of(id)[mark]);
+        let mut exits = Vec::from_iter(exits);
+        exits.sort_unstable();
+        exits
+    }
+
+    /// Those who could have left by `time` and have not: on the ramp, or waiting for it.
+    pub fn queue(&self, exits: &[Time], time: Time) -> f64 {
+        let by = |times: &[Time]| times.partition_point(|&other| other <= time);
+        by(&self.due).saturating_sub(by(exits)) as f64
+    }
+}
+
+impl<'a> Testbed<'a> {
+    pub fn new(scenario: &'a Scenario, base: &'a Outcome, devices: &'a Devices) -> Self {
+        let model = Replications::new(scenario, &base.graph, &base.vehicles, &base.routes);
+        let ramps = devices.meters.iter().map(|&link| Ramp::new(link, base)).collect();
+        let mut testbed = Testbed { scenario, devices, model, ramps, base };
+        let uncontrolled = testbed.run(&Plan::default(), Purpose::Pick);
+        for (at, ramp) in testbed.ramps.iter_mut().enumerate() {
+            let queues = uncontrolled.iter().map(|trial| trial.queues[at]);
+            ramp.max_queue = queues.fold(scenario.settings.control.max_queue, f64::max);
+        }
+        testbed
+    }
+
+    pub fn replications(&self, purpose: Purpose) -> Range<u32> {
+        let control = &self.scenario.settings.control;
+        let (set, count) = match purpose {
+            Purpose::Judge => (0, control.trials),
+            Purpose::Pick => (1, PICKING_REPLICATIONS),
+            Purpose::Search => (2, control.replications),
+        };
+        set << 16..(set << 16) + count
+    }
+
+    pub fn conditions(&self, plan: &Plan) -> RoadConditions {
+        let mut settings = self.scenario.settings.clone();
+        plan.add_to(&mut settings);
+        RoadConditions::new(&settings, &self.scenario.network, &self.base.graph)
+            .expect("a plan names only the scenario's roads")
+    }
+
+    pub fn run(&self, plan: &Plan, purpose: Purpose) -> Vec<Trial> {
+        let conditions = self.conditions(plan);
+        self.replications(purpose).into_par_iter().map(|it| self.trial(&conditions, it)).collect()
+    }
+
+    pub fn trial(&self, conditions: &RoadConditions, replication: u32) -> Trial {
+        let trajectories = self.model.load(conditions, replication);
+        let longest = |ramp: &Ramp| {
+            let exits = ramp.exits(&trajectories);
+            ramp.due.iter().map(|&time| ramp.queue(&exits, time)).fold(0.0, f64::max)
+        };
+        Trial {
+            total_time: total_time(self.scenario, self.base, &trajectories),
+            queues: self.ramps.iter().map(longest).collect(),
+        }
+    }
+
+    /// What the search minimises.
+    pub fn cost(&self, trial: &Trial) -> f64 {
+        let excess = trial.queues.iter().zip(&self.ramps).map(|(queue, ramp)| queue - ramp.max_queue);
+        trial.total_time + QUEUE_PENALTY * excess.map(|excess| excess.max(0.0)).sum::<f64>()
+    }
+
+    pub fn mean_cost(&self, plan: &Plan, purpose: Purpose) -> f64 {
+        let trials = self.run(plan, purpose);
+        trials.iter().map(|trial| self.cost(trial)).sum::<f64>() / trials.len() as f64
+    }
+}
+
+/// A trip that does not end counts until the loading does.
+pub fn total_time(scenario: &Scenario, outcome: &Outcome, trajectories: &Trajectories) -> f64 {
+    let (vehicles, end) = (&outcome.vehicles, loading_end(scenario, &outcome.vehicles));
+    let spent = |id| trajectories.arrival(id).unwrap_or(end) - vehicles.all[id].departure;
+    vehicles.ids().map(|id| spent(id).seconds()).sum()
+}
