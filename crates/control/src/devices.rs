@@ -21,8 +21,11 @@ impl Devices {
         let Scenario { settings, network, .. } = scenario;
         let (control, vehicles) = (&settings.control, &base.vehicles.all);
         let (Some(first), Some(last)) = (vehicles.first(), vehicles.last()) else {
-            return Err(ModelError("no vehicle drives, so there is nothing to control: \
-                                   give the scenario some demand".into()));
+            return Err(ModelError(
+                "no vehicle drives, so there is nothing to control: \
+                                   give the scenario some demand"
+                    .into(),
+            ));
         };
         let named = named_links(settings, network)?;
         let listed = |ids: &Vec<String>| {
@@ -43,8 +46,11 @@ impl Devices {
             speed.is_finite() && speed > control.min_speed
         });
         if meters.is_empty() && signs.is_empty() {
-            return Err(ModelError("there is no ramp to meter and no speed to lower: list links in \
-                                   control.meters or control.signs, or lower control.min_speed".into()));
+            return Err(ModelError(
+                "there is no ramp to meter and no speed to lower: list links in \
+                                   control.meters or control.signs, or lower control.min_speed"
+                    .into(),
+            ));
         }
 
         let width = Time::from_seconds(control.step);
@@ -80,7 +86,8 @@ fn mainline(scenario: &Scenario, base: &Outcome) -> Vec<LinkId> {
     let roads = |path: PathId| {
         base.graph.links_of(routes.paths.get(path)).filter(|&link| !links[link].is_connector())
     };
-    let driven = |&path: &PathId| volumes[path] * roads(path).map(|it| links[it].length).sum::<f64>();
+    let driven =
+        |&path: &PathId| volumes[path] * roads(path).map(|it| links[it].length).sum::<f64>();
     let busiest = PathId::all(volumes.len()).max_by(|a, b| driven(a).total_cmp(&driven(b)));
     busiest.into_iter().flat_map(roads).collect()
 }
@@ -93,5 +100,7 @@ fn on_ramps(scenario: &Scenario, base: &Outcome, mainline: &[LinkId]) -> Vec<Lin
     let joining = mainline.iter().skip(1).flat_map(|&link| base.graph.turns_into(link));
     let feeders = joining.filter(|&&turn| used[turn]).map(|&turn| base.graph.turns[turn].from);
     let is_road = |link: &Link| !link.is_connector();
-    feeders.filter(|&link| !mainline.contains(&link) && is_road(&scenario.network.links[link])).collect()
+    feeders
+        .filter(|&link| !mainline.contains(&link) && is_road(&scenario.network.links[link]))
+        .collect()
 }

@@ -22,7 +22,9 @@ impl<'a> Genes<'a> {
     pub fn new(testbed: &'a Testbed<'a>) -> Self {
         let control = &testbed.scenario.settings.control;
         let max_rate = |ramp: &Ramp| {
-            let steps = ramp.due.chunk_by(|a, b| testbed.devices.steps.of(*a) == testbed.devices.steps.of(*b));
+            let steps = ramp
+                .due
+                .chunk_by(|a, b| testbed.devices.steps.of(*a) == testbed.devices.steps.of(*b));
             let busiest = steps.map(<[_]>::len).max().unwrap_or(0) as f64;
             2.0 * control.min_rate.max(busiest * 3_600.0 / control.step)
         };
@@ -80,13 +82,15 @@ impl<'a> Genes<'a> {
         };
         let mut plan = Plan::default();
         for (meter, &link) in devices.meters.iter().enumerate() {
-            let rates = of(meter).map(|&gene| scaled(gene, control.min_rate, self.max_rates[meter]));
+            let rates =
+                of(meter).map(|&gene| scaled(gene, control.min_rate, self.max_rates[meter]));
             let runs = self.runs(rates.collect(), link, RampMeter::new);
             plan.ramp_meters.extend(runs);
         }
         for (sign, &link) in (devices.meters.len()..).zip(&devices.signs) {
             let free = (links[link].free_speed * 3_600.0).round() / 1_000.0;
-            let wanted = of(sign).map(|&gene| scaled(gene, control.min_speed, free).unwrap_or(free));
+            let wanted =
+                of(sign).map(|&gene| scaled(gene, control.min_speed, free).unwrap_or(free));
             let speeds = eased(wanted.collect(), free, control.max_speed_change);
             let limits = speeds.into_iter().map(|speed| (speed < free).then_some(speed));
             plan.speed_limits.extend(self.runs(limits.collect(), link, SpeedLimit::new));

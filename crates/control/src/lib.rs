@@ -40,7 +40,10 @@ pub enum Event<'a> {
     /// The search for a strategy's plan begins.
     Searching(Strategy),
     /// The best total time so far, in vehicle-seconds.
-    Generation { number: u32, total_time: f64 },
+    Generation {
+        number: u32,
+        total_time: f64,
+    },
     Judging,
 }
 
@@ -68,7 +71,8 @@ pub fn optimise(
     let candidates = search::all_strategies(&testbed, &mut observe);
     observe(Event::Judging);
     let (chosen, plan) = search::pick(&testbed, &candidates).clone();
-    let judge = |(strategy, plan): &(Strategy, Plan)| (*strategy, testbed.run(plan, Purpose::Judge));
+    let judge =
+        |(strategy, plan): &(Strategy, Plan)| (*strategy, testbed.run(plan, Purpose::Judge));
     let trials: Vec<_> = candidates.iter().map(judge).collect();
     let rerouted = Rerouted::measure(&scenario, &plan)?;
     let summary = Summary::new(&testbed, chosen, &trials, rerouted, omissions);

@@ -92,10 +92,11 @@ fn column_width(testbed: &Testbed<'_>) -> Time {
 /// On the same axes, so that they can be compared.
 fn diagrams(testbed: &Testbed<'_>, cases: &[(&str, &Plan)]) -> Vec<HeatMap> {
     let (mainline, links) = (&testbed.devices.mainline, &testbed.scenario.network.links);
-    let mut length = 0.0;
-    let starts: HashMap<LinkId, f64> = (mainline.iter())
-        .map(|&link| (link, std::mem::replace(&mut length, length + links[link].length)))
-        .collect();
+    let (mut starts, mut length) = (HashMap::<LinkId, f64>::new(), 0.0);
+    for &link in mainline {
+        starts.insert(link, length);
+        length += links[link].length;
+    }
     let top_speed = mainline.iter().map(|&link| links[link].free_speed * 3.6).fold(0.0, f64::max);
     let replication = testbed.replications(Purpose::Judge).start;
     let speeds = cases.iter().map(|(_, plan)| {

@@ -57,7 +57,8 @@ pub fn pick<'a>(testbed: &Testbed<'_>, found: &'a [(Strategy, Plan)]) -> &'a (St
     let before: Vec<f64> = costs(&found[0].1).collect();
     let least = LEAST_GAIN * Estimate::of(before.iter().copied()).mean;
     let gains = found[1..].iter().filter_map(|candidate| {
-        let gains: Vec<f64> = costs(&candidate.1).zip(&before).map(|(own, was)| was - own).collect();
+        let gains: Vec<f64> =
+            costs(&candidate.1).zip(&before).map(|(own, was)| was - own).collect();
         let gain = Estimate::of(gains.into_iter());
         (gain.mean > least.max(gain.margin)).then_some((gain.mean, candidate))
     });
@@ -92,7 +93,8 @@ impl Search<'_, '_> {
         (self.observe)(Event::Searching(strategy));
         let Search { testbed, genes, .. } = self;
         let settings = &testbed.scenario.settings;
-        let (size, key) = (settings.control.population, Key::new(settings.seed).with(strategy as u64));
+        let (size, key) =
+            (settings.control.population, Key::new(settings.seed).with(strategy as u64));
         let mut finalists = Vec::new();
         if strategy == Strategy::Both {
             finalists.extend_from_slice(&seeds[..2]);
@@ -125,7 +127,9 @@ impl Search<'_, '_> {
         let population = evolution.members.into_iter().map(|member| member.genes);
         let mut population: Vec<Vec<f64>> = [best.genes].into_iter().chain(population).collect();
         finalists.extend(population.iter().take(FINALISTS).cloned());
-        let costed = finalists.into_iter().map(|it| (testbed.mean_cost(&genes.plan(&it), Purpose::Pick), it));
+        let costed = finalists
+            .into_iter()
+            .map(|it| (testbed.mean_cost(&genes.plan(&it), Purpose::Pick), it));
         population[0] = costed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are finalists").1;
         self.found.push((strategy, genes.plan(&population[0])));
         population

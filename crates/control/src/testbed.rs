@@ -128,7 +128,8 @@ impl<'a> Testbed<'a> {
 
     /// What the search minimises.
     pub fn cost(&self, trial: &Trial) -> f64 {
-        let excess = trial.queues.iter().zip(&self.ramps).map(|(queue, ramp)| queue - ramp.max_queue);
+        let excess =
+            trial.queues.iter().zip(&self.ramps).map(|(queue, ramp)| queue - ramp.max_queue);
         trial.total_time + QUEUE_PENALTY * excess.map(|excess| excess.max(0.0)).sum::<f64>()
     }
 

@@ -122,7 +122,8 @@ impl Dynamics for Cells<'_> {
         // The wave is as fast as it must be for the triangle's peak to be this step's capacity.
         let wave = capacity / (chain.jam - capacity / speed).max(capacity);
         // It takes longer over the last cell, which is longer.
-        let (usual, last) = ((wave, chain.jam), (wave * chain.jam / chain.last_jam, chain.last_jam));
+        let (usual, last) =
+            ((wave, chain.jam), (wave * chain.jam / chain.last_jam, chain.last_jam));
         let receiving = |(wave, jam): (f64, f64), held: f64| wave * (jam - held);
         let first = if cells == 1 { last } else { usual };
         let entry_limit = passed[0] + receiving(first, passed[0] - passed[1]);
