@@ -102,14 +102,6 @@ impl<'a> Search<'a> {
         for round in 0.. {
             let goal = least_squares::update(&factors, &evidence, &parameters);
             parameters = blend(&parameters, &goal, 2.0 / f64::from(round + 2));
-            if std::env::var("EXDEBUG").is_ok() {
-                eprintln!(
-                    "misfit {:.0} prior {:.0} queued {}",
-                    evidence.misfit,
-                    least_squares::dot(&parameters, &parameters),
-                    evidence.queued
-                );
-            }
             if round == ROUNDS || self.is_spent() {
                 break;
             }

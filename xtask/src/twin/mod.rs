@@ -48,14 +48,7 @@ impl Task {
             for (name, method) in methods.into_iter().take(if no_spsa { 1 } else { 2 }) {
                 options.method = method;
                 let started = Instant::now();
-                let found = estimate(&twin.prior, &twin.counts, &options, |r| {
-                    if std::env::var("EXDEBUG").is_ok() {
-                        eprintln!(
-                            "{} l{} gap {:.4} trips {:.0} {}",
-                            r.number, r.loadings, r.gap, r.trips, r.fit
-                        )
-                    }
-                })?;
+                let found = estimate(&twin.prior, &twin.counts, &options, |_| {})?;
                 let cost = started.elapsed().as_secs_f64() / cold_seconds;
                 let summary = &found.summary;
                 print_row(seed, name, twin.score(&found.scenario)?, summary.loadings, cost);
