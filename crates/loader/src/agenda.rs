@@ -53,7 +53,7 @@ impl Agenda {
         self.now = Time::ZERO;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, due: Time, event: u32) {
         debug_assert!(due >= self.now, "an event at {due:?} is before {:?}", self.now);
         if block_of(due) <= block_of(self.now) + 1 {
@@ -126,8 +126,12 @@ impl Agenda {
     #[inline]
     fn put_on_wheel(&mut self, due: Time, event: u32) {
         let slot = due.0 as usize % WHEEL;
-        self.entries[event as usize].next = std::mem::replace(&mut self.slots[slot], event);
-        self.occupied[slot / 64] |= 1 << (slot % 64);
+        let (word, bit) = (&mut self.occupied[slot / 64], 1 << (slot % 64));
+        // Most slots are empty and out of the cache, so only a taken one is read.
+        let later = std::hint::select_unpredictable(*word & bit != 0, &self.slots[slot], &NO_EVENT);
+        self.entries[event as usize].next = *later;
+        self.slots[slot] = event;
+        *word |= bit;
         self.on_wheel += 1;
     }
 

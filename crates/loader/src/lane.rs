@@ -4,11 +4,11 @@
 //! vehicle that needs its room may enter one headway for each vehicle between them after the
 //! moment at which it would have entered, had it driven through without delay.
 
-use std::collections::VecDeque;
-
 use wardrop_network::{Time, Vehicle, VehicleId};
 
 use crate::layout::HopId;
+use crate::lookahead::prefetch;
+use crate::ring::Ring;
 
 /// Lengths are whole centimetres, so that a lane's sums are exact.
 pub const CENTIMETRES: f64 = 100.0;
@@ -16,6 +16,7 @@ pub const MILLISECONDS: f64 = 1_000.0;
 
 /// A vehicle in a lane, with all that moving it takes, so that nothing is looked up by vehicle.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub struct Occupant {
     pub vehicle: VehicleId,
     /// The mark of its trajectory that it sets when it leaves this link.
@@ -68,7 +69,7 @@ impl Entrance {
 #[repr(align(64))]
 pub struct Lane {
     /// The holes that may yet hold someone up, then the vehicles.
-    occupants: VecDeque<Occupant>,
+    occupants: Ring<Occupant>,
     holes: u32,
     /// Centimetres. A vehicle may enter while fewer are held, so the shortest lane takes one.
     storage: u32,
@@ -85,7 +86,7 @@ pub struct Lane {
 impl Lane {
     pub fn new(section: u32, storage: u32) -> Lane {
         Lane {
-            occupants: VecDeque::new(),
+            occupants: Ring::default(),
             holes: 0,
             storage,
             held: 0,
@@ -103,23 +104,28 @@ impl Lane {
         *self = Lane { occupants, ..Lane::new(self.section, self.storage) };
     }
 
-    /// # Panics
-    /// If the lane has no vehicle.
+    /// The lane must have a vehicle.
     #[inline]
     pub fn first(&self) -> &Occupant {
-        &self.occupants[self.holes as usize]
+        &self.occupants[self.holes]
     }
 
-    /// Reads what the next `pop` will read, so that it is in the cache by then.
+    /// What the next `pop` reads.
     #[inline]
-    pub fn touch_front(&self) -> u32 {
-        let (first, last) = (self.holes as usize, self.occupants.len() - 1);
-        let at = |position: usize| self.occupants[position.min(last)].mark;
-        at(0) ^ at(1) ^ at(first) ^ at(first + 1)
+    pub fn prefetch_front(&self) {
+        let first = self.occupants.place(self.holes);
+        [self.occupants.place(0), first, first.wrapping_add(1)].into_iter().for_each(prefetch);
+    }
+
+    /// What the next `push` reads and writes.
+    #[inline]
+    pub fn prefetch_back(&self) {
+        prefetch(self.occupants.place(0));
+        prefetch(self.occupants.place(self.occupants.len()));
     }
 
     pub fn vehicles(&self) -> impl Iterator<Item = &Occupant> {
-        self.occupants.range(self.holes as usize..)
+        (self.holes..self.occupants.len()).map(|position| &self.occupants[position])
     }
 
     /// When the first vehicle may leave, if nothing beyond the lane holds it.
@@ -128,7 +134,7 @@ impl Lane {
         self.first().ready.max(self.exit_opens)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, occupant: Occupant) -> Entrance {
         self.entry_opens = self.entry_opens.max(occupant.entered + occupant.headway);
         self.held += room_of(&occupant);
@@ -138,9 +144,9 @@ impl Lane {
     }
 
     /// The next vehicle follows after this one's headway, or `least_headway` if that is longer.
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self, now: Time, least_headway: Time) -> (Occupant, Entrance) {
-        let hole = &mut self.occupants[self.holes as usize];
+        let hole = &mut self.occupants[self.holes];
         let occupant = *hole;
         debug_assert!(now >= occupant.ready, "{occupant:?} leaves early, at {now:?}");
         hole.entered += now - occupant.ready;
@@ -150,7 +156,7 @@ impl Lane {
     }
 
     /// Drops the holes whose room is needed next, and those that can no longer delay anyone.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self) -> Entrance {
         while self.holes > 0 {
             let hole = &self.occupants[0];
@@ -167,7 +173,7 @@ impl Lane {
             self.holes -= 1;
         }
         let opens = if self.held < self.storage { self.entry_opens } else { Time::MAX };
-        Entrance { opens, vehicles: self.occupants.len() as u32 - self.holes }
+        Entrance { opens, vehicles: self.occupants.len() - self.holes }
     }
 }
 

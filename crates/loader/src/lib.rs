@@ -11,6 +11,7 @@ mod junctions;
 mod lane;
 mod layout;
 mod lookahead;
+mod ring;
 mod traffic;
 mod waitlist;
 

@@ -1,41 +1,62 @@
 //! Brings what the next events need into the cache. It changes nothing.
 //!
-//! Each event follows a chain of five pointers through memory that was last touched thousands of
-//! events ago. Followed one link at a time for a whole batch of events, the waits overlap.
-
-use std::hint::black_box;
+//! Each event follows a chain of pointers through memory that was last touched thousands of
+//! events ago. Followed one step at a time for a whole batch of events, the waits overlap.
 
 use wardrop_network::Time;
 
+use crate::agenda::Agenda;
 use crate::lane::{Entrance, Lane};
 use crate::layout::{HopId, Layout};
 
 /// Enough events to overlap the waits, and few enough that their data stays in the cache.
-pub const BATCH: usize = 96;
+const BATCH: usize = 96;
 
-/// `due` holds the lanes whose first vehicles are soon due, and is used up.
-pub fn warm(due: &mut [u32], lanes: &[Lane], entrances: &[Entrance], layout: &Layout, marks: &[Time]) {
-    let mut seen = 0;
-    for &lane in &*due {
-        seen ^= lanes[lane as usize].section ^ entrances[lane as usize].vehicles;
+#[inline(always)]
+pub fn prefetch<T>(place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has this instruction, and it faults on no address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(place.cast());
     }
-    for &lane in &*due {
-        seen ^= lanes[lane as usize].touch_front();
-    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = place;
+}
+
+/// `due_lane(event)` is the event's lane, and whether the event is that its first vehicle is due.
+/// Returns when to look again.
+pub fn look_ahead(
+    agenda: &Agenda,
+    due_lane: impl Fn(u32) -> (u32, bool),
+    (layout, lanes, entrances): (&Layout, &[Lane], &[Entrance]),
+    marks: &[Time],
+) -> Time {
+    let (mut due, mut count) = ([0; 2 * BATCH], 0);
+    let until = agenda.preview(BATCH, |event| {
+        let (lane, is_due) = due_lane(event);
+        prefetch(&lanes[lane as usize]);
+        prefetch(&entrances[lane as usize]);
+        due[count] = lane;
+        count += usize::from(is_due && count + 1 < 2 * BATCH);
+    });
+    let due = &mut due[..count];
+    due.iter().for_each(|&lane| lanes[lane as usize].prefetch_front());
     for lane in &mut *due {
         let first = lanes[*lane as usize].first();
         let next = if first.next == HopId::NONE { first.hop } else { first.next };
-        let mark = &marks[first.mark as usize..];
-        seen ^= mark[0].0 ^ mark[usize::from(mark.len() > 1)].0 ^ layout.hop(first.hop).section;
+        prefetch(marks.as_ptr().wrapping_add(first.mark as usize + 1));
+        prefetch(layout.hop(first.hop));
+        prefetch(layout.hop(next));
         *lane = next.0;
     }
     for hop in &mut *due {
         let next = layout.hop(HopId(*hop));
         *hop = next.first_lane + next.lanes.0.trailing_zeros();
+        prefetch(&entrances[*hop as usize]);
+        prefetch(&lanes[*hop as usize]);
+        prefetch(lanes.as_ptr().wrapping_add(*hop as usize + 1));
     }
-    for &target in &*due {
-        let beside = (target as usize + 1).min(lanes.len() - 1);
-        seen ^= entrances[target as usize].vehicles ^ lanes[target as usize].section ^ lanes[beside].section;
-    }
-    black_box(seen);
+    due.iter().for_each(|&target| lanes[target as usize].prefetch_back());
+    until
 }

@@ -11,7 +11,7 @@ use crate::gridlock::{Gridlocks, Wanted};
 use crate::junctions::{Controls, Junctions, Street};
 use crate::lane::{CENTIMETRES, Entrance, Lane, Occupant};
 use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
-use crate::lookahead::{self, BATCH};
+use crate::lookahead::look_ahead;
 use crate::waitlist::Waitlist;
 
 pub struct Traffic {
@@ -89,14 +89,12 @@ impl Traffic {
         let trips = &mut Trips { vehicles, trajectories: &mut loading.trajectories };
         self.clear();
         self.line_up(trips, routes);
-        let (mut opened, mut soon_due, mut warm_until) = (
-            Vec::new(),
-            Vec::new(),
-            if std::env::var("COLD").is_ok() { Time::MAX } else { Time::ZERO },
-        );
+        let (mut opened, mut warm_until) = (Vec::new(), Time::ZERO);
         while let Some(now) = self.agenda.advance().filter(|&now| now <= end) {
             if now >= warm_until {
-                warm_until = self.look_ahead(&mut soon_due, &trips.trajectories.marks);
+                let due_lane = |event| (event / 2, event == first_is_due(event / 2));
+                let roads = (&self.layout, &self.lanes[..], &self.entrances[..]);
+                warm_until = look_ahead(&self.agenda, due_lane, roads, &trips.trajectories.marks);
             }
             // Lanes open last, so that all who reach a merge in one tick compete for it.
             while let Some(event) = self.agenda.pop() {
@@ -115,18 +113,6 @@ impl Traffic {
             trips.trajectories.marks[unfinished.mark as usize..last].fill(Time::MAX);
         }
         loading.gridlocks = self.gridlocks.take();
-    }
-
-    /// Returns when to look again.
-    fn look_ahead(&self, due: &mut Vec<u32>, marks: &[Time]) -> Time {
-        due.resize(2 * BATCH, 0);
-        let mut count = 0;
-        let until = self.agenda.preview(BATCH, |event| {
-            due[count] = event / 2;
-            count += usize::from(event == first_is_due(event / 2) && count + 1 < 2 * BATCH);
-        });
-        lookahead::warm(&mut due[..count], &self.lanes, &self.entrances, &self.layout, marks);
-        until
     }
 
     fn clear(&mut self) {
@@ -187,13 +173,15 @@ impl Traffic {
     }
 
     /// Whether a signal or the like holds the lane's first vehicle, which is then due again later.
-    #[inline]
+    #[inline(always)]
     fn is_held(&mut self, trips: &Trips<'_>, id: u32, now: Time) -> bool {
+        self.layout.hop(self.lanes[id as usize].first().hop).controlled && self.hold(trips, id, now)
+    }
+
+    #[inline(never)]
+    fn hold(&mut self, trips: &Trips<'_>, id: u32, now: Time) -> bool {
         let first = self.lanes[id as usize].first();
         let (hop, headway) = (self.layout.hop(first.hop), first.headway);
-        if !hop.controlled {
-            return false;
-        }
         let Traffic { ref layout, ref mut lanes, ref entrances, ref mut conditions, .. } = *self;
         let street = Street { layout, lanes, entrances, marks: &trips.trajectories.marks };
         let until = self.junctions.held_until(street, id, now).or_else(|| {
@@ -279,7 +267,7 @@ impl Traffic {
         self.enter(trips, occupant, target, self.layout.hop(occupant.hop).leads_to, now);
     }
 
-    #[inline]
+    #[inline(always)]
     fn leave(&mut self, trips: &mut Trips<'_>, id: u32, now: Time) -> Occupant {
         let lane = &mut self.lanes[id as usize];
         let hop = self.layout.hop(lane.first().hop);
@@ -292,7 +280,7 @@ impl Traffic {
             occupant.mark += 1;
         }
         if hop.controlled | hop.varies && hop.role != Role::Aside {
-            self.conditions.passed(hop, id, &occupant, now);
+            self.conditions.passed(hop, id, &{ occupant }, now);
         }
         if entrance.vehicles > 0 {
             self.agenda.push(lane.first_due(), first_is_due(id));
@@ -307,7 +295,7 @@ impl Traffic {
         occupant
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(
         &mut self,
         trips: &mut Trips<'_>,
@@ -328,7 +316,7 @@ impl Traffic {
         occupant.headway = hop.spacing.headway(&occupant);
         if hop.varies {
             let in_rain = self.conditions.entered(hop.link, occupant.headway, now);
-            self.slow_down(&mut occupant, hop, trips.vehicles);
+            occupant = self.slowed(occupant, hop, trips.vehicles);
             occupant.headway = occupant.headway.max(in_rain);
         }
         let Trajectories { marks, lanes, keep_lanes, .. } = trips.trajectories;
@@ -346,7 +334,7 @@ impl Traffic {
     }
 
     /// Below the link's speed a vehicle takes longer over the hop, and longer to pass a point.
-    fn slow_down(&self, occupant: &mut Occupant, hop: &Hop, vehicles: &Vehicles) {
+    fn slowed(&self, mut occupant: Occupant, hop: &Hop, vehicles: &Vehicles) -> Occupant {
         let (metres, free_speed) = (f64::from(hop.metres), self.free_speeds[hop.link]);
         let speed = free_speed.min(self.top_speeds[vehicles.all[occupant.vehicle].class]);
         let driving = self.conditions.roads.driving_time(hop.link, metres, speed, occupant.entered);
@@ -356,5 +344,6 @@ impl Traffic {
             occupant.ready += Time::from_seconds(lost);
             occupant.headway += Time::from_seconds(lost * length / metres);
         }
+        occupant
     }
 }

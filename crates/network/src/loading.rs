@@ -97,6 +97,7 @@ pub struct Traversal {
     pub lane: u8,
 }
 
+#[inline]
 fn reached(mark: Time) -> Option<Time> {
     (mark != Time::MAX).then_some(mark)
 }
@@ -118,6 +119,7 @@ impl Trajectories {
         reached(self.marks[self.span(vehicle).start])
     }
 
+    #[inline]
     pub fn arrival(&self, vehicle: VehicleId) -> Option<Time> {
         reached(self.marks[self.span(vehicle).end - 1])
     }

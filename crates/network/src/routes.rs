@@ -16,6 +16,7 @@ pub struct Paths {
     by_turns: HashTable<PathId>,
 }
 
+#[inline]
 fn span(ends: &[usize], path: PathId) -> Range<usize> {
     path.index().checked_sub(1).map_or(0, |before| ends[before])..ends[path]
 }

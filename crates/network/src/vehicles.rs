@@ -124,6 +124,7 @@ impl Vehicles {
     }
 
     /// In order of departure.
+    #[inline]
     pub fn members(&self, group: &Group) -> &[VehicleId] {
         &self.members[group.members.start as usize..group.members.end as usize]
     }
