@@ -93,7 +93,10 @@ def load(problem: Problem) -> Loading:
         call(problem, "sumo", f"{plain} --route-steps 0 --end 0")
     # Keeping trip statistics would slow the timed run, so it is repeated with them.
     call(problem, "sumo", f"{plain} --duration-log.statistics --statistic-output statistics.xml")
-    found = {part.tag: part.attrib for part in ElementTree.parse(problem.folder / "statistics.xml").getroot()}
+    found = {
+        part.tag: part.attrib
+        for part in ElementTree.parse(problem.folder / "statistics.xml").getroot()
+    }
     trips = {name: float(value) for name, value in found["vehicleTripStatistics"].items()}
     kilometres = trips["count"] * trips["routeLength"] / 1000
     mean_trip = trips["duration"] + trips["departDelay"]

@@ -113,7 +113,9 @@ def driven_steps(problem: Problem, world: Any, leaders: list[int], number: int) 
     entries = world._cpp_world.build_enter_log_data()
     platoon, link, entered = (np.asarray(entries[k]) for k in ("vehicle_index", "link_id", "time"))
     vehicles = world.VEHICLES.values()
-    arrivals = np.array([v.arrival_time * world.DELTAT if v.state == "end" else -1 for v in vehicles])
+    arrivals = np.array(
+        [v.arrival_time * world.DELTAT if v.state == "end" else -1 for v in vehicles]
+    )
     left = np.where(platoon == np.roll(platoon, -1), np.roll(entered, -1), arrivals[platoon])
     finished = arrivals[platoon] >= 0
     columns = [np.array(leaders)[platoon], link, entered, left]
