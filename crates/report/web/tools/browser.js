@@ -9,14 +9,18 @@ import { chromium } from "playwright-core";
 export const LAPTOP = { viewport: { width: 1366, height: 768 } };
 export const PHONE = { viewport: { width: 390, height: 844 }, isMobile: true, hasTouch: true };
 
-export function launch() {
+export function executable() {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const names = ["chromium", "chromium-browser", "google-chrome"];
   const installed = names.flatMap((name) => folders.map((folder) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? installed.find((path) => existsSync(path));
   if (!executablePath)
     throw new Error("Chromium is missing: install it, or set CHROMIUM to its path");
-  return chromium.launch({ executablePath });
+  return executablePath;
+}
+
+export function launch() {
+  return chromium.launch({ executablePath: executable() });
 }
 
 /**

@@ -1,0 +1,68 @@
+//! The ranking, against the theory of queues.
+
+use crate::desk::{Desk, assert_near};
+use crate::support::{json, rows};
+use crate::towns;
+
+const TITLE: &str = "Bottlenecks, worst first";
+
+fn ranking(scenario: &wardrop_network::Scenario) -> (Desk, Vec<Vec<String>>) {
+    let desk = Desk::new();
+    desk.run("results", scenario);
+    let table = desk.report("page", &["results"]).table(TITLE);
+    (desk, table)
+}
+
+#[test]
+fn a_lane_drop_is_one_bottleneck_however_the_road_is_cut() {
+    // 600 vehicles in 20 min meet 1,200 an hour: 200 pile up, and the last leaves after 30 min.
+    // That triangle is 200 × 0.5 h / 2 = 50 vehicle-hours. A lane goes from 18 vehicles a km to
+    // 107 in the queue, so 200 in two lanes reach 1.05 km back by the time the last one joins.
+    for pieces in [1, 4, 20] {
+        let (_, ranking) = ranking(&towns::lane_drop(2_000.0, pieces));
+        let [row] = &ranking[..] else { panic!("{ranking:?}") };
+        assert_eq!(row[1], format!("road {pieces}"));
+        assert_near(&row[2], 50.0, 1.0);
+        assert_near(&row[3], 1_050.0, 80.0);
+        // The queue holds a tenth of its most from minute 2 to minute 29.
+        assert_near(&row[4], 27.0, 1.0);
+    }
+}
+
+#[test]
+fn a_queue_that_outgrows_the_network_is_charged_with_the_wait_to_enter() {
+    let (_, ranking) = ranking(&towns::lane_drop(400.0, 2));
+    assert_eq!(ranking[0][1], "road 2");
+    assert_near(&ranking[0][2], 50.0, 1.0);
+    assert_near(&ranking[0][3], 400.0, 20.0);
+}
+
+#[test]
+fn the_bottlenecks_share_out_the_time_lost_once() {
+    let (desk, ranking) = ranking(&towns::ring());
+    let summary = json(desk.path("results/summary.json"));
+    let lost = summary["congestion"]["vehicle_hours_lost"].as_f64().unwrap();
+    let ranked: f64 = ranking.iter().map(|row| row[2].parse::<f64>().unwrap()).sum();
+    assert!(lost > 10.0 && (0.98 * lost..lost + 0.01).contains(&ranked), "{ranked} of {lost}");
+}
+
+#[test]
+fn a_gridlock_is_named_and_warned_of() {
+    let desk = Desk::new();
+    desk.run("results", &towns::ring());
+    let page = desk.report("page", &["results"]);
+    let written = &rows(desk.path("results/gridlocks.csv"))[0];
+    let shown = &page.table("Rings that locked")[0];
+    assert_eq!(shown[0].replace(" → ", ";"), written["link_sequence"]);
+    assert_eq!(shown[1], written["interventions"]);
+    assert!(page.says("had to be moved on") && page.says("Not in 1 iteration"));
+}
+
+#[test]
+fn free_flow_has_no_bottleneck() {
+    let (desk, mut scenario) = (Desk::new(), towns::lane_drop(1_000.0, 1));
+    scenario.settings.demand.scale = 0.1;
+    desk.run("results", &scenario);
+    let page = desk.report("page", &["results"]);
+    assert!(page.says("No queues") && !page.says(TITLE) && !page.says("Gridlocks"));
+}

@@ -1,0 +1,75 @@
+//! Makes the results and pages that `crates/report/web/tests` opens in Chromium, and runs those
+//! tests.
+
+use std::io::Write;
+use std::process::Command;
+
+use wardrop_network::Point;
+
+use crate::desk::Desk;
+use crate::support::repository;
+use crate::towns::{self, MARKUP};
+
+#[test]
+fn the_pages_work_in_chromium() {
+    if !has_browser() {
+        return;
+    }
+    let desk = Desk::new();
+    make_pages(&desk);
+    let mut node = Command::new("node");
+    node.args(["--test", "--test-reporter=spec", "tests/report.test.js"]);
+    let run = node.current_dir(web()).env("WARDROP_PAGES", desk.path("")).output().unwrap();
+    let [said, complained] = [&run.stdout, &run.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    if !run.status.success() {
+        panic!("{said}{complained}The pages are kept in {}", desk.0.keep().display());
+    }
+}
+
+fn web() -> std::path::PathBuf {
+    repository().join("crates/report/web")
+}
+
+/// Without one the test skips and says so, except in CI.
+fn has_browser() -> bool {
+    let script = "import('./tools/browser.js').then((tools) => tools.executable())";
+    let found = Command::new("node").args(["-e", script]).current_dir(web()).output();
+    if found.is_ok_and(|found| found.status.success()) {
+        return true;
+    }
+    let needs = "the browser tests need Chromium, node, and `npm ci` in crates/report/web";
+    assert!(std::env::var_os("CI").is_none(), "{needs}");
+    // Written directly, because the test harness hides what `eprintln!` prints.
+    writeln!(std::io::stderr(), "skipped: {needs}").unwrap();
+    false
+}
+
+fn make_pages(desk: &Desk) {
+    desk.run("base", &towns::town());
+    let counts = "link_id,start,end,count\nbridge,07:00,07:15,190\nbridge,07:15,07:30,230\n";
+    let counts = format!("{counts}{MARKUP},07:00,07:15,90\n");
+    std::fs::write(desk.path("counts.csv"), counts).unwrap();
+    desk.report("town", &["base", "--counts", "counts.csv"]);
+
+    desk.run("closed", &towns::town_without_its_bridge());
+    desk.report("comparison", &["base", "closed"]);
+
+    desk.run("unplaced", &towns::lane_drop(2_000.0, 4));
+    desk.report("unplaced", &["unplaced"]);
+
+    let mut ring = towns::ring();
+    ring.network.crs = "EPSG:4326".into();
+    for place in ring.network.nodes.iter_mut().filter_map(|node| node.position.as_mut()) {
+        *place = Point { x: 10.0 + place.x / 55_600.0, y: 60.0 + place.y / 111_200.0 };
+    }
+    desk.run("ring", &ring);
+    let tile = "<svg xmlns='http://www.w3.org/2000/svg' width='256' height='256'/>";
+    std::fs::write(desk.path("tile.svg"), tile).unwrap();
+    desk.report("ring", &["ring", "--base-map", "tile.svg?{z}/{x}/{y}", "--base-map-credit", MARKUP]);
+
+    // Two networks with nothing in common, of which the first has no trips.
+    let mut empty = towns::lane_drop(1_000.0, 1);
+    empty.settings.demand.scale = 0.0;
+    desk.run("empty", &empty);
+    desk.report("strangers", &["empty", "ring"]);
+}

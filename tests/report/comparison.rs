@@ -1,0 +1,50 @@
+//! When two runs may be said to differ.
+
+use wardrop_network::Scenario;
+
+use crate::desk::{Desk, Html, assert_near};
+use crate::towns;
+
+const WARNING: &str = "smaller than the runs&#39; remaining gaps can support";
+
+fn compare(base: &Scenario, other: &Scenario) -> Html {
+    let desk = Desk::new();
+    desk.run("base", base);
+    desk.run("other", other);
+    desk.report("page", &["base", "other"])
+}
+
+#[test]
+fn a_faster_road_gains_each_trip_what_it_saves() {
+    // With one path there is no gap. 1,000 m at 100 km/h take 36 s less than at 50.
+    let mut base = towns::lane_drop(1_000.0, 1);
+    base.settings.demand.scale = 0.5;
+    let mut other = base.clone();
+    other.network.links[0].free_speed *= 2.0;
+    let page = compare(&base, &other);
+    let origin = &page.table("Mean travel time by origin")[0];
+    assert_near(&origin[4], -36.0, 0.2);
+    assert_near(&origin[5], -300.0 * 36.0 / 3_600.0, 0.02);
+    assert_eq!(origin[6], "gains");
+    let totals = page.table("Totals");
+    assert_near(&totals.iter().find(|row| row[0] == "Vehicle-kilometres").unwrap()[2], 450.0, 0.0);
+    assert!(!page.says(WARNING));
+}
+
+#[test]
+fn a_small_change_between_unconverged_runs_is_warned_of() {
+    let mut base = towns::town();
+    base.settings.assignment.max_iterations = 1;
+    let mut other = base.clone();
+    other.network.links.iter_mut().find(|link| link.id == "east").unwrap().length += 10.0;
+    let page = compare(&base, &other);
+    assert!(page.says(WARNING) && page.says("within the gaps") && page.says("In neither"));
+}
+
+#[test]
+fn different_demand_is_pointed_out() {
+    let base = towns::lane_drop(1_000.0, 1);
+    let mut other = base.clone();
+    other.settings.demand.scale = 0.5;
+    assert!(compare(&base, &other).says("different demand, 600 trips and 300"));
+}
