@@ -53,7 +53,7 @@ impl Html {
             None => cell.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect(),
         };
         let row = |row: &str| row.split("<td").skip(1).map(cell).collect::<Vec<String>>();
-        table.split("<tr>").skip(2).map(|text| row(text.trim_end())).collect()
+        table.split("<tr>").skip(2).map(|text| row(between(text, "", "</tr>"))).collect()
     }
 }
 

@@ -77,7 +77,7 @@ fn times(run: &Run<'_>) -> Figure {
     }
     let free = minutes(run.summary.congestion.mean_free_flow_time);
     let note =
-        format!("{free} on empty roads; 9 in 10 within {}", minutes(quantile(&mut times, 0.9)));
+        format!("Free flow {free}; 90% within {}", minutes(quantile(&mut times, 0.9)));
     Figure::new(label, format!("{} on average", minutes(run.summary.mean_travel_time))).note(note)
 }
 

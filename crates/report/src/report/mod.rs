@@ -138,7 +138,7 @@ impl Report {
 
 fn title(runs: &[Run<'_>]) -> String {
     match runs {
-        [base, other] => format!("{} against {}", other.name, base.name),
+        [base, other] => format!("{} compared with {}", other.name, base.name),
         _ if runs[0].scenario.network.name.is_empty() => runs[0].name.into(),
         _ => runs[0].scenario.network.name.clone(),
     }

@@ -19,8 +19,8 @@ pub(super) fn add_all(page: &mut Page, runs: &[Run<'_>]) {
     let numbered = || (1..).zip(runs);
 
     page.heading("Convergence").paragraph(
-        "The vehicle gap is the share of travel time that drivers could still save, each by taking \
-         the best path at their own time of departure.",
+        "The vehicle gap is how much longer trips take than they would by the best path at their \
+         own time of departure.",
     );
     page.add(charts("convergence"));
 

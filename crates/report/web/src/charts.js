@@ -13,8 +13,10 @@ import { offerSvg } from "./save.js";
  * @typedef {Key & {points: Point[]}} Line
  */
 
-const FONT = "system-ui, sans-serif";
+const FONT = getComputedStyle(document.body).fontFamily;
 const LEGEND_ROW = 18;
+const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getContext("2d"));
+ruler.font = `12px ${FONT}`;
 
 /**
  * @param {string} title
@@ -46,8 +48,8 @@ function draw(title, { x, y, height, ...options }, keys, width) {
   const legend = legendOf(keys, width);
   const picture = Plot.plot({
     width,
-    height: (height ?? Math.min(240, Math.max(170, 0.45 * width))) + legend.height,
-    marginTop: 24 + legend.height,
+    height: height ?? Math.min(250, Math.max(190, 0.5 * width)),
+    marginTop: 24,
     marginRight: 18,
     marginBottom: 36,
     marginLeft: 48,
@@ -58,7 +60,10 @@ function draw(title, { x, y, height, ...options }, keys, width) {
     ...options,
   });
   picture.setAttribute("role", "img");
-  picture.append(...legend.marks);
+  const total = Number(picture.getAttribute("height")) + legend.height;
+  picture.setAttribute("height", String(total));
+  picture.setAttribute("viewBox", `0 ${-legend.height} ${width} ${total}`);
+  picture.append(svg("g", { transform: `translate(0 ${-legend.height})` }, ...legend.marks));
   return picture;
 }
 
@@ -85,7 +90,7 @@ function ticked(axis, width) {
 function legendOf(keys, width) {
   let [x, y] = [width, 0];
   const marks = keys.flatMap(({ name, colour, dashed }) => {
-    const room = 32 + 6.4 * name.length;
+    const room = 34 + ruler.measureText(name).width;
     if (x + room > width + 12) [x, y] = [0, y + LEGEND_ROW];
     const line = { d: `M${x} ${y - 10}h15`, stroke: colour, "stroke-width": dashed ? 2 : 6 };
     const mark = svg("path", { ...line, "stroke-dasharray": dashed ? "4 2" : "none" });
@@ -93,7 +98,7 @@ function legendOf(keys, width) {
     x += room;
     return [mark, label];
   });
-  return { marks, height: y };
+  return { marks, height: y && y + 4 };
 }
 
 /**

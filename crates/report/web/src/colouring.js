@@ -46,8 +46,13 @@ export class Colouring {
     );
     fill(
       holder,
-      element("div", {}, element("b", {}, label), ` (${unit})`),
-      second && element("div", {}, `${second.name} minus ${first.name}`),
+      element(
+        "div",
+        {},
+        element("b", {}, label),
+        ` (${unit})`,
+        second && `, ${second.name} minus ${first.name}`,
+      ),
       element("div", { class: "steps" }, ...steps),
       element("div", {}, swatch(UNUSED), "No traffic"),
     );

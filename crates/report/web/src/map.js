@@ -7,7 +7,7 @@ import { Roads, extentOf, typicalSpan } from "./roads.js";
 /**
  * @typedef {object} Pin
  * @property {Point | null} at
- * @property {"rank" | "zone" | "ring"} kind
+ * @property {"rank" | "incident" | "zone" | "label" | "ring"} kind
  * @property {string} [text]
  * @property {string} [href]
  *
@@ -99,12 +99,12 @@ export class NetworkMap {
   mark({ bands = [], pins = [] }) {
     this.#roads.bands = bands;
     this.#pins.clearLayers();
-    for (const { at, kind, text, href } of pins) {
+    for (const [position, { at, kind, text, href }] of pins.entries()) {
       // The panel holds the same links, where the keyboard reaches them in order.
       const html = element(href ? "a" : "span", href ? { href, tabindex: "-1" } : {}, text);
       const icon = L.divIcon({ html, className: `pin ${kind}`, iconSize: [0, 0] });
-      if (at)
-        L.marker(toGlobe(at), { icon, keyboard: false, interactive: false }).addTo(this.#pins);
+      const options = { icon, keyboard: false, interactive: false, zIndexOffset: -100 * position };
+      if (at) L.marker(toGlobe(at), options).addTo(this.#pins);
     }
     this.#redraw();
   }

@@ -4,7 +4,7 @@ import { findLink, findNode, findZone, network, runs } from "./data.js";
 import { byId, element, fill } from "./dom.js";
 import { distance, number } from "./format.js";
 import { junctionPanel } from "./panels/junction.js";
-import { linkPanel } from "./panels/link.js";
+import { linkPanel, outline } from "./panels/link.js";
 import { overviewPanel } from "./panels/overview.js";
 import { pairPanel } from "./panels/pair.js";
 import { pathPanel } from "./panels/path.js";
@@ -20,10 +20,10 @@ import { addressOf, changeView, selectedRun, view, watchView } from "./view.js";
  * @typedef {(selection: URLSearchParams) => Promise<Panel | undefined>} Opener
  */
 
-const QUEUE = "#f9cfc4";
-
-/** By the field of the address that selects them, with the tab that they belong to. */
-/** @type {Record<string, {tab: string, open: Opener}>} */
+/**
+ * By the field of the address that selects them, with the tab that they belong to.
+ * @type {Record<string, {tab: string, open: Opener}>}
+ */
 const KINDS = {
   overview: { tab: "Overview", open: async () => overviewPanel() },
   link: {
@@ -70,14 +70,16 @@ async function bottleneckPanel(selection) {
   if (!bottleneck) return undefined;
   const { head, links, peak, length, hoursLost } = bottleneck;
   const words = `The head of bottleneck ${rank}, which costs ${number(hoursLost, 1)} vehicle-hours.
-    Its queue, shaded on the map, reaches ${distance(length)}.`;
+    Its queue, picked out on the map, reaches ${distance(length)}.`;
   return { ...(await amongLinks(head, links, words)), time: peak };
 }
 
 /** @type {Opener} */
 async function gridlockPanel(selection) {
   const ring = selectedRun(selection).gridlocks[Number(selection.get("gridlock")) - 1];
-  return ring && amongLinks(ring[0], ring, "One link of a ring that locked, shaded on the map.");
+  return (
+    ring && amongLinks(ring[0], ring, "One link of a ring that locked, picked out on the map.")
+  );
 }
 
 /**
@@ -88,7 +90,7 @@ async function gridlockPanel(selection) {
  */
 async function amongLinks(link, links, words) {
   const panel = await linkPanel(link);
-  const bands = [{ links, colour: QUEUE, width: 5 }, ...(panel.bands ?? []).slice(-2)];
+  const bands = [{ links, width: 1.8 }, ...outline(link)];
   return { ...panel, content: [note(words), ...panel.content], bands, focus: links };
 }
 

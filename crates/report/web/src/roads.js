@@ -7,8 +7,9 @@ import { groupBy, network } from "./data.js";
 /**
  * @typedef {import("./measures.js").Shade} Shade
  *
- * Links to mark. `width` is in road widths. A band lies under the roads, unless it is `solid`.
- * @typedef {{links: number[], colour: string, width: number, solid?: boolean}} Band
+ * Links that stand out while all others fade, in one colour or else each in its own. `width` is in
+ * road widths.
+ * @typedef {{links: number[], colour?: string, width: number}} Band
  *
  * Places become pixels as `(x - left) * scale` and `(top - y) * scale`.
  * @typedef {{left: number, top: number, scale: number, width: number, height: number}} Frame
@@ -50,6 +51,16 @@ export function extentOf(links) {
   return placed.length ? boxOf(corners) : undefined;
 }
 
+/**
+ * @param {number} link
+ * @returns {Point | null}
+ */
+export function middleOf(link) {
+  const { shape } = network.links[link];
+  const [x, y, nextX, nextY] = shape.slice(2 * ((shape.length >> 2) - 1));
+  return x === undefined ? null : [(x + nextX) / 2, (y + nextY) / 2];
+}
+
 export class Roads {
   canvas = document.createElement("canvas");
   /** @type {Shade[]} By link. */
@@ -68,7 +79,7 @@ export class Roads {
   reframe(frame) {
     const { left, top, scale, width, height } = (this.#frame = frame);
     const [right, bottom] = [left + width / scale, top - height / scale];
-    this.#gauge = Math.min(5, Math.max(0.8, 0.45 * Math.sqrt(typicalSpan * scale)));
+    this.#gauge = Math.min(5, Math.max(0.8, 0.52 * Math.sqrt(typicalSpan * scale)));
     this.#visible = [...boxes.keys()].filter((link) => {
       const { west, south, east, north } = boxes[link];
       return east >= left && west <= right && north >= bottom && south <= top;
@@ -82,9 +93,7 @@ export class Roads {
   draw() {
     const pen = this.#pen;
     pen.clearRect(0, 0, this.#frame.width, this.#frame.height);
-    const solid = this.bands.filter((band) => band.solid);
-    for (const band of this.bands) if (!band.solid) this.#band(band);
-    pen.globalAlpha = solid.length ? 0.25 : 1;
+    pen.globalAlpha = this.bands.length ? 0.3 : 1;
     const batches = [...groupBy(this.#visible, (link) => this.shades[link])];
     for (const [shade, links] of batches.sort(([a], [b]) => a.emphasis - b.emphasis)) {
       const shown = links.filter((link) => this.#shows(link));
@@ -92,10 +101,10 @@ export class Roads {
         this.#stroke(alike, shade.colour, width);
       }
     }
-    if (this.#gauge >= 3.6) this.#arrows();
+    if (this.#gauge >= 4.2) this.#arrows();
     if (this.#showsNodes()) this.#nodes();
     pen.globalAlpha = 1;
-    for (const band of solid) this.#band(band);
+    for (const band of this.bands) this.#band(band);
   }
 
   /**
@@ -133,7 +142,7 @@ export class Roads {
   }
 
   #showsNodes() {
-    return this.#gauge >= 2;
+    return this.#gauge >= 2.4;
   }
 
   /**
@@ -192,7 +201,9 @@ export class Roads {
 
   /** @param {Band} band */
   #band({ links, colour, width }) {
-    this.#stroke(links, colour, width * Math.max(2.5, this.#gauge));
+    for (const [own, alike] of groupBy(links, (link) => colour ?? this.shades[link].colour)) {
+      this.#stroke(alike, own, width * Math.max(2.5, this.#gauge));
+    }
   }
 
   #arrows() {

@@ -146,13 +146,13 @@ function trips() {
     return Plot.rectY(histogram, {
       x1: (_, at) => (at * histogramStep) / 60,
       x2: (_, at) => ((at + 1) * histogramStep) / 60,
-      y2: (count) => count,
+      y2: (count) => (60 * count) / histogramStep,
       ...{ y1: 0, fill: colour, fillOpacity: comparing ? 0.55 : 1, insetLeft: 1 },
     });
   });
   const spread = {
     x: { label: "Travel time (min)" },
-    y: { label: "Trips" },
+    y: { label: "Trips a minute of travel time" },
     marks: bars,
     marginLeft: 56,
   };
@@ -173,7 +173,7 @@ function trips() {
     ),
     lineChart(
       "Vehicles under way",
-      { x: day, y: { label: "With those waiting to enter" } },
+      { x: day, y: { label: "Vehicles, with those waiting to enter" } },
       underWay,
     ),
   ];

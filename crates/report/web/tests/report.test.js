@@ -185,14 +185,15 @@ test("one run", async (t) => {
   await t.test("a bottleneck leads to its head", async () => {
     const [worst] = await reader.table("Bottlenecks, worst first");
     await reader.does(reader.card("Bottlenecks, worst first").locator("td a").first().click());
-    assert.equal(await reader.text("#panel h3"), `Link ${worst["Head of the queue"]}`);
+    const id = worst["Head of the queue"].replace(/.*\((.*)\)/, "$1");
+    assert.ok((await reader.text("#panel h3")).endsWith(`ink ${id}`));
     assert.ok((await page.locator("#panel h3").boundingBox()).y > 0, "the panel is in sight");
   });
 
   await t.test("names that look like markup stay text", async () => {
     assert.equal(await reader.text("h1"), MARKUP);
     await reader.search("onerror");
-    assert.equal(await reader.text("#panel h3"), `Link =1+1 (${MARKUP})`);
+    assert.equal(await reader.text("#panel h3"), `=1+1, link ${MARKUP}`);
     await reader.openTab("OD pair");
     await reader.does(page.locator("#pick-origin").selectOption({ label: MARKUP }));
     assert.equal(await reader.text(".pin.zone"), `From ${MARKUP}`);

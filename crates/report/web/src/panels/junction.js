@@ -6,13 +6,14 @@ import { CONGESTION } from "../colours.js";
 import { intervalAt, network, sum, titled } from "../data.js";
 import { element, fill } from "../dom.js";
 import { number, period, shortened } from "../format.js";
+import { middleOf } from "../roads.js";
 import { Routes } from "../routes.js";
 import { facts, figure, note, table } from "../tables.js";
 import { toLink, view } from "../view.js";
 
 /** The most seconds of control delay for levels A to E, from the Highway Capacity Manual. */
 const LIMITS = { signal: [10, 20, 35, 55, 80], other: [10, 15, 25, 35, 50] };
-const ARROWS = { through: "↑", left: "↰", right: "↱", "u-turn": "↶" };
+const ARROWS = { "u-turn": "↶", left: "↰", through: "↑", right: "↱" };
 const LIGHTS = {
   protected: { name: "Protected", colour: "#0a7161" },
   permitted: { name: "Permitted", colour: "#7ccbb8" },
@@ -31,12 +32,25 @@ export async function junctionPanel(node) {
     const { from, to, connector } = network.links[link];
     return (from === node || to === node) && (!connector || network.nodes[node].centroid);
   };
+  const links = [...network.links.keys()].filter(touches);
+  const streets = new Set(links.map((link) => network.links[link].name).filter(Boolean));
+  /** @type {import("../map.js").Pin[]} */
+  const approaches = links
+    .filter((link) => network.links[link].to === node)
+    .map((link) => ({
+      at: middleOf(link),
+      kind: "label",
+      text: shortened(network.links[link].id, 16),
+    }));
   return {
     title: `Junction ${id}`,
-    content: parts.flatMap((part) => part.content),
+    content: [
+      streets.size > 0 && note([...streets].join(" / ")),
+      ...parts.flatMap((part) => part.content),
+    ],
     atTime: () => parts.forEach((part) => part.atTime()),
-    pins: [{ at, kind: "ring" }],
-    focus: [...network.links.keys()].filter(touches),
+    pins: [{ at, kind: "ring" }, ...approaches],
+    focus: links,
   };
 }
 
@@ -46,7 +60,10 @@ export async function junctionPanel(node) {
  */
 async function junctionOf(run, node) {
   const routes = await Routes.of(run);
-  const turns = routes.turns.filter((turn) => turn.node === node && turn.to !== null);
+  const leftToRight = (/** @type {Turn} */ turn) => Object.keys(ARROWS).indexOf(turn.kind ?? "");
+  const turns = routes.turns
+    .filter((turn) => turn.node === node && turn.to !== null)
+    .sort((a, b) => a.from - b.from || leftToRight(a) - leftToRight(b));
   const control = routes.controls[node];
   const limits = control === "signal" ? LIMITS.signal : LIMITS.other;
   const wholeRun = turns.map((turn) => ({
@@ -146,6 +163,7 @@ function planOf(run, plan, allTurns, turns) {
   const rows = [...new Set(greens.map((green) => green.row))].sort((a, b) => a - b);
   const options = {
     height: 44 + 17 * rows.length,
+    marginTop: 6,
     marginLeft: 12 + 6.6 * Math.max(...rows.map((row) => label(row).length)),
     x: { label: "Seconds into the cycle", domain: [0, plan.cycle] },
     y: { label: null, domain: rows, tickFormat: label, grid: false },

@@ -3,7 +3,7 @@
 import { chart, clockAxis, keyOf, lineChart } from "../charts.js";
 import { shownPeriod } from "../colouring.js";
 import { INK, MUTED } from "../colours.js";
-import { groupBy, linkLabel, network, runs, startOf, timeline, titled } from "../data.js";
+import { groupBy, network, runs, startOf, timeline, titled } from "../data.js";
 import { element, fill } from "../dom.js";
 import { counted, distance, number, period } from "../format.js";
 import { MEASURES } from "../measures.js";
@@ -40,12 +40,19 @@ export async function linkPanel(link) {
     ...shown.map(({ run }, at) => pathTable(run, paths[at])),
     ...shown.map(seriesTable),
   ];
-  const bands = [
-    ...(paths.length === 1 ? bundle(paths[0]) : []),
-    { links: [link], colour: INK, width: 3.2 },
-    { links: [link], colour: "white", width: 2.3 },
-  ];
-  return { title: `Link ${linkLabel(link)}`, content, atTime, bands, focus: [link] };
+  const bands = [...bundle(paths.flat()), ...outline(link)];
+  const { id, name } = network.links[link];
+  const title = name && name !== id ? `${name}, link ${id}` : `Link ${id}`;
+  return { title, content, atTime, bands, focus: [link] };
+}
+
+/**
+ * @param {number} link
+ * @returns {import("../roads.js").Band[]}
+ */
+export function outline(link) {
+  const layers = [{ colour: INK, width: 3.6 }, { colour: "white", width: 2.7 }, { width: 1.9 }];
+  return layers.map((layer) => ({ links: [link], ...layer }));
 }
 
 /**
@@ -234,12 +241,11 @@ function bundle(paths) {
     for (const link of links) volumes.set(link, (volumes.get(link) ?? 0) + volume);
   }
   const fifths = groupBy(volumes.keys(), (link) =>
-    Math.ceil((5 * (volumes.get(link) ?? 0)) / total - 0.1),
+    Math.ceil((5 * (volumes.get(link) ?? 0)) / total - 0.05),
   );
   fifths.delete(0);
   return [...fifths].map(([size, links]) => ({
     links,
-    colour: "#c9bff2",
-    width: 1.6 + 0.6 * size,
+    width: 0.65 + 0.3 * size,
   }));
 }

@@ -5,6 +5,7 @@ import { CHANGE } from "../colours.js";
 import { core, linkLabel, network, titled } from "../data.js";
 import { element } from "../dom.js";
 import { distance, number, shortened, signed } from "../format.js";
+import { middleOf } from "../roads.js";
 import { note } from "../tables.js";
 import { addressOf, view } from "../view.js";
 
@@ -38,25 +39,34 @@ export function overviewPanel() {
     : note("No queue formed anywhere.");
   const title = titled("Where most time is lost", run);
   if (view.shown.length > 1) {
-    return { title: "Who gains and loses", content: [gains(), element("h4", {}, title), ranking] };
+    return {
+      title: "Who gains and loses",
+      content: [gains(), element("h4", {}, title), ranking],
+      pins: incidentPins(view.shown),
+    };
   }
   /** @type {import("../map.js").Pin[]} */
   const pins = worst.map(({ head, text, href }) => ({
-    at: nearEnd(head),
+    at: middleOf(head),
     kind: "rank",
     text,
     href,
   }));
-  return { title, content: [ranking], pins: pins.reverse() };
+  return { title, content: [ranking], pins: [...pins, ...incidentPins(view.shown)] };
 }
 
 /**
- * @param {number} link
- * @returns {Point | null}
+ * @param {Run[]} runs
+ * @returns {import("../map.js").Pin[]}
  */
-function nearEnd(link) {
-  const [x, y, endX, endY] = network.links[link].shape.slice(-4);
-  return x === undefined ? null : [0.3 * x + 0.7 * endX, 0.3 * y + 0.7 * endY];
+function incidentPins(runs) {
+  const links = new Set(runs.flatMap((run) => run.incidents.map((incident) => incident.link)));
+  return [...links].map((link) => ({
+    at: middleOf(link),
+    kind: "incident",
+    text: "!",
+    href: addressOf.link(link),
+  }));
 }
 
 function gains() {

@@ -58,9 +58,15 @@ export async function pairPanel(origin, wanted, className) {
       ),
   );
   // Where paths share a road, the narrower lie on the wider and all stay in sight.
-  const bands = distinct.map(({ links, colour }, at) => {
-    return { links, colour, solid: true, width: Math.max(0.5, 2.4 - 0.45 * at) };
-  });
+  const [named, others] = [distinct.slice(0, SERIES.length - 1), distinct.slice(SERIES.length - 1)];
+  const bands = [
+    { links: others.flatMap((path) => path.links), colour: OTHERS, width: 0.7 },
+    ...named.map(({ links, colour }, at) => ({
+      links,
+      colour,
+      width: 0.2 + 0.65 * (named.length - at),
+    })),
+  ];
   return {
     title: "Paths of an OD pair",
     content: [pickers, ...byRun.flatMap((paths, at) => pathsOf(view.shown[at], paths))],

@@ -56,7 +56,7 @@ export function pathPanel(run, path) {
       : [];
   });
   const content = [
-    note("OD pair ", toPair(path), ". Choose another path there, or among those through a link."),
+    note("OD pair ", toPair(path), " lists its other paths."),
     facts({
       Vehicles: number(path.volume, 0),
       Length: distance(path.length),
@@ -72,7 +72,7 @@ export function pathPanel(run, path) {
       "Mean delay (s)": ({ traffic }) => figure(MEASURES.delay.wholeRun.of(traffic, run, 0), 1),
     }),
   ];
-  const bands = [{ links: path.links, colour: SERIES[0], width: 1.6, solid: true }];
+  const bands = [{ links: path.links, colour: SERIES[0], width: 1.6 }];
   const title = titled(`Path ${path.id}`, run);
   return { title, content, bands, pins: endPins(path), focus: path.links };
 }
@@ -111,12 +111,13 @@ function timeSpaceDiagram(run, stretches) {
   const line = {
     stroke: INK,
     strokeWidth: 1,
-    strokeOpacity: 0.75,
+
     clip: true,
     pointerEvents: "none",
   };
+  const halo = { ...line, stroke: "white", strokeWidth: 2.6, strokeOpacity: 0.6 };
   const options = {
-    height: 320,
+    height: 300,
     x: clockAxis(startOf(run, 0), startOf(run, run.intervals.count)),
     y: {
       label: "km along the path",
@@ -124,7 +125,10 @@ function timeSpaceDiagram(run, stretches) {
       grid: false,
     },
     color,
-    marks: [patches, ...courses.map((points) => Plot.line(points, line))],
+    marks: [
+      patches,
+      ...courses.flatMap((points) => [Plot.line(points, halo), Plot.line(points, line)]),
+    ],
   };
   return chart("Time-space diagram", options, keys);
 }
