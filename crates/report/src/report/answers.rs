@@ -2,8 +2,8 @@
 //! worst.
 
 use wardrop_formats::results::Summary;
-use wardrop_network::StopReason;
 use wardrop_network::settings::GapKind;
+use wardrop_network::{StopReason, Time};
 
 use crate::analysis::{Run, quantile};
 use crate::markup::{clock, counted, distance, grouped, minutes, percent};
@@ -15,15 +15,20 @@ pub(super) fn add(page: &mut Page, run: &Run<'_>) {
         counted(network.links.len() as u64, "link"),
         counted(network.zones.len() as u64, "zone"),
     ];
-    if !vehicles.is_empty() {
-        let end = vehicles.intervals.bounds(vehicles.intervals.count - 1).1;
-        facts.push(format!("departures {}–{}", clock(vehicles.intervals.start), clock(end)));
+    if let (Some(first), Some(last)) = (vehicles.all.first(), vehicles.all.last()) {
+        let start = to_the_minute(first.departure.seconds(), f64::floor);
+        let end = to_the_minute(last.departure.seconds(), f64::ceil);
+        facts.push(format!("departures {start}–{end}"));
     }
     page.subtitle(&facts.join(" · "));
     page.figures([convergence(&run.summary), arrivals(&run.summary), times(run), worst(run)]);
     for warning in warnings(run) {
         page.warning(&warning);
     }
+}
+
+fn to_the_minute(seconds: f64, round: fn(f64) -> f64) -> String {
+    clock(Time::from_seconds(round(seconds / 60.0) * 60.0))
 }
 
 fn convergence(summary: &Summary) -> Figure {
@@ -63,8 +68,7 @@ fn arrivals(Summary { demand, congestion, .. }: &Summary) -> Figure {
     if stranded > 0.0 {
         notes.insert(0, format!("{} arrived", grouped(demand.arrived as f64, 0)));
     } else if demand.generated > 0 {
-        let end = wardrop_network::Time::from_seconds((congestion.end / 60.0).ceil() * 60.0);
-        notes.insert(0, format!("The last by {}", clock(end)));
+        notes.insert(0, format!("The last by {}", to_the_minute(congestion.end, f64::ceil)));
     }
     Figure::new("Did everyone arrive?", value).note(notes.join("; ")).good(stranded == 0.0)
 }
@@ -89,7 +93,10 @@ fn worst(run: &Run<'_>) -> Figure {
     let link = &run.scenario.network.links[worst.head];
     let name = if link.name.is_empty() { format!("Link {}", link.id) } else { link.name.clone() };
     let hours = grouped(worst.hours_lost, usize::from(worst.hours_lost < 10.0));
-    let note = format!("{hours} vehicle-hours lost; queue of {}", distance(worst.length));
+    let note = match link.is_connector() {
+        true => format!("{hours} vehicle-hours lost in entering the roads"),
+        false => format!("{hours} vehicle-hours lost; queue of {}", distance(worst.length)),
+    };
     Figure::new(label, name).note(note).leading_to("bottleneck=1&run=1".into())
 }
 

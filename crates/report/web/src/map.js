@@ -1,6 +1,6 @@
 // The map: Leaflet pans and zooms, and the roads lie on it as one picture.
 
-import { core, network } from "./data.js";
+import { core, network, runs, sum } from "./data.js";
 import { element } from "./dom.js";
 import { Roads, extentOf, typicalSpan } from "./roads.js";
 
@@ -50,6 +50,25 @@ function zoomFor(pixels) {
   return Math.log2((pixels / typicalSpan / network.unit) * (EQUATOR / 256));
 }
 
+/** The links in the box that leaves out 1% of the traffic on each side. */
+function busyLinks() {
+  const used = network.links.flatMap(({ shape }, link) => {
+    const volume = sum(runs.map((run) => sum(run.links[link]?.inflow ?? [])));
+    return volume > 0 && shape.length ? [{ link, volume, shape }] : [];
+  });
+  const total = sum(used.map(({ volume }) => volume));
+  const [across, up] = [0, 1].map((axis) => {
+    let passed = 0;
+    const sorted = used.toSorted((a, b) => a.shape[axis] - b.shape[axis]);
+    return new Set(
+      sorted.filter(
+        ({ volume }) => (passed += volume) > 0.01 * total && passed - volume < 0.99 * total,
+      ),
+    );
+  });
+  return used.filter((link) => across.has(link) && up.has(link)).map(({ link }) => link);
+}
+
 export class NetworkMap {
   #map;
   #roads = new Roads();
@@ -73,6 +92,7 @@ export class NetworkMap {
     }));
     this.showAll();
     map.setMinZoom(map.getZoom() - 2);
+    this.#showTraffic();
     // The overlay takes any element, though its name and type ask for SVG.
     const canvas = /** @type {SVGElement} */ (/** @type {unknown} */ (this.#roads.canvas));
     this.#picture = L.svgOverlay(canvas, map.getBounds()).addTo(map);
@@ -84,9 +104,16 @@ export class NetworkMap {
   }
 
   showAll() {
-    const roads = [...network.links.keys()].filter((link) => !network.links[link].connector);
-    const bounds = boundsOf(roads) ?? boundsOf(network.links.keys());
-    if (bounds) this.#map.fitBounds(bounds, { padding: [28, 28], animate: false });
+    const bounds = boundsOf(network.links.keys());
+    if (bounds) this.#map.fitBounds(bounds, { padding: [20, 20], animate: false });
+  }
+
+  /** A city's model often reaches far into empty country, which the first view leaves out. */
+  #showTraffic() {
+    const busy = boundsOf(busyLinks());
+    if (busy && this.#map.getBoundsZoom(busy) > this.#map.getZoom() + 0.9) {
+      this.#map.fitBounds(busy, { animate: false });
+    }
   }
 
   /** @param {import("./measures.js").Shade[]} shades By link. */
@@ -116,7 +143,7 @@ export class NetworkMap {
   reveal(links) {
     const [map, bounds] = [this.#map, boundsOf(links)];
     if (!bounds) return;
-    const fitting = Math.min(map.getBoundsZoom(bounds.pad(0.15)), zoomFor(60));
+    const fitting = Math.min(map.getBoundsZoom(bounds.pad(0.15)), zoomFor(45));
     if (map.getBounds().contains(bounds) && map.getZoom() > fitting - 1.2) return;
     const maxZoom = Math.max(fitting, map.getZoom());
     map.fitBounds(bounds.pad(0.15), { maxZoom, animate: false });

@@ -51,7 +51,11 @@ function meanOf(column) {
  */
 function againstFreeFlow(read) {
   const [delay, time] = [read("delay"), read("travelTime")];
-  return (link, run, at) => 100 * (1 - delay(link, run, at) / Math.max(time(link, run, at), 1));
+  return (link, run, at) => {
+    // A connector may take no time at all, against which a second's wait would be a standstill.
+    const least = link.diagram.length ? 1 : 60;
+    return 100 * (1 - delay(link, run, at) / Math.max(time(link, run, at), least));
+  };
 }
 
 const inflow = cell("inflow", 0);

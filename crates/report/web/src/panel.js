@@ -69,9 +69,9 @@ async function bottleneckPanel(selection) {
   const bottleneck = selectedRun(selection).bottlenecks[rank - 1];
   if (!bottleneck) return undefined;
   const { head, links, peak, length, hoursLost } = bottleneck;
-  const words = `The head of bottleneck ${rank}, which costs ${number(hoursLost, 1)} vehicle-hours.
-    Its queue, picked out on the map, reaches ${distance(length)}.`;
-  return { ...(await amongLinks(head, links, words)), time: peak };
+  const words = `The head of bottleneck ${rank}, which costs ${number(hoursLost, 1)} vehicle-hours.`;
+  const reach = length > 0 ? ` Its queue, picked out on the map, reaches ${distance(length)}.` : "";
+  return { ...(await amongLinks(head, links, words + reach)), time: peak };
 }
 
 /** @type {Opener} */

@@ -79,7 +79,7 @@ export class Roads {
   reframe(frame) {
     const { left, top, scale, width, height } = (this.#frame = frame);
     const [right, bottom] = [left + width / scale, top - height / scale];
-    this.#gauge = Math.min(5, Math.max(0.8, 0.52 * Math.sqrt(typicalSpan * scale)));
+    this.#gauge = Math.min(5, Math.max(1.1, 0.52 * Math.sqrt(typicalSpan * scale)));
     this.#visible = [...boxes.keys()].filter((link) => {
       const { west, south, east, north } = boxes[link];
       return east >= left && west <= right && north >= bottom && south <= top;
@@ -157,7 +157,9 @@ export class Roads {
   #width(link) {
     const { connector, lanes } = network.links[link];
     const size = connector ? 0.35 : 0.65 + 0.15 * Math.min(lanes, 4);
-    return Math.round(4 * this.#gauge * size * (0.8 + 0.9 * this.shades[link].emphasis)) / 4;
+    // Even from afar, what is notable stays wide enough to see.
+    const extra = 0.9 * Math.max(this.#gauge, 2.5) * Math.max(0, this.shades[link].emphasis);
+    return Math.round(4 * size * (0.8 * this.#gauge + extra)) / 4;
   }
 
   /**
@@ -188,7 +190,7 @@ export class Roads {
   #stroke(links, colour, width) {
     const pen = this.#pen;
     Object.assign(pen, { strokeStyle: colour, lineWidth: width });
-    pen.lineCap = width > 2 ? "round" : "butt";
+    pen.lineCap = width > 1.5 ? "round" : "butt";
     // One path of thousands of lines is far slower to rasterise than many short ones.
     for (let first = 0; first < links.length; first += 16) {
       pen.beginPath();
@@ -233,7 +235,7 @@ export class Roads {
     Object.assign(pen, { strokeStyle: "#7d8896", lineWidth: 1 });
     for (const node of new Set(this.#visible.map((link) => network.links[link].to))) {
       const { at, signal, centroid } = network.nodes[node];
-      if (!at) continue;
+      if (!at || (!signal && this.#gauge < 3.2)) continue;
       const [x, y] = this.pixel(at);
       pen.beginPath();
       if (signal) pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);

@@ -20,7 +20,8 @@ export function executable() {
 }
 
 export function launch() {
-  return chromium.launch({ executablePath: executable() });
+  // Without a graphics card, emulating one is far slower than drawing directly.
+  return chromium.launch({ executablePath: executable(), args: ["--disable-gpu"] });
 }
 
 /**
@@ -30,7 +31,7 @@ export function launch() {
  */
 export async function newTab(browser, device) {
   const page = await browser.newPage({ ...device, offline: true });
-  page.setDefaultTimeout(120_000);
+  page.setDefaultTimeout(60_000);
   /** @type {string[]} */
   const complaints = [];
   page.on("console", (message) => complaints.push(message.text()));

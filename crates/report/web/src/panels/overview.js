@@ -22,12 +22,15 @@ export function overviewPanel() {
   const items = worst.map(({ head, hoursLost, length, duration, href, text }) => {
     const lost = `${number(hoursLost, hoursLost < 10 ? 1 : 0)} veh·h`;
     const share = `${(100 * hoursLost) / worst[0].hoursLost}%`;
-    const queue = `Queue of up to ${distance(length)} for ${number(duration / 60, 0)} min`;
+    const what = network.links[head].connector
+      ? "Queue to enter the roads"
+      : `Queue of up to ${distance(length)}`;
+    const queue = `${what} for ${number(duration / 60, 0)} min`;
     const link = element(
       "a",
       { href },
-      element("span", { class: "number" }, text),
-      element("b", {}, linkLabel(head)),
+      element("span", { class: "place" }, text),
+      element("b", {}, network.links[head].name ? linkLabel(head) : `Link ${linkLabel(head)}`),
       element("span", { class: "lost" }, lost),
       element("small", {}, queue),
       element("span", { class: "bar" }, element("i", { style: `width: ${share}` })),
