@@ -65,7 +65,10 @@ fn make_pages(desk: &Desk) {
     desk.run("ring", &ring);
     let tile = "<svg xmlns='http://www.w3.org/2000/svg' width='256' height='256'/>";
     std::fs::write(desk.path("tile.svg"), tile).unwrap();
-    desk.report("ring", &["ring", "--base-map", "tile.svg?{z}/{x}/{y}", "--base-map-credit", MARKUP]);
+    desk.report(
+        "ring",
+        &["ring", "--base-map", "tile.svg?{z}/{x}/{y}", "--base-map-credit", MARKUP],
+    );
 
     // Two networks with nothing in common, of which the first has no trips.
     let mut empty = towns::lane_drop(1_000.0, 1);

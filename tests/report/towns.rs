@@ -60,7 +60,9 @@ pub fn lane_drop(length: f64, pieces: u32) -> Scenario {
 pub fn ring() -> Scenario {
     let mut sketch = Sketch::default();
     let name = |kind: &str, corner: usize| format!("{kind}{}", corner % 4);
-    for (corner, (x, y)) in [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].into_iter().enumerate() {
+    for (corner, (x, y)) in
+        [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)].into_iter().enumerate()
+    {
         let (here, outside) = (name("c", corner), name("o", corner));
         sketch.link(&name("ring", corner), &here, &name("c", corner + 1), 50.0);
         sketch.link(&name("in", corner), &outside, &here, 200.0);

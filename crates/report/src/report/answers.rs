@@ -80,8 +80,7 @@ fn times(run: &Run<'_>) -> Figure {
         return Figure::new(label, "No trip finished");
     }
     let free = minutes(run.summary.congestion.mean_free_flow_time);
-    let note =
-        format!("Free flow {free}; 90% within {}", minutes(quantile(&mut times, 0.9)));
+    let note = format!("Free flow {free}; 90% within {}", minutes(quantile(&mut times, 0.9)));
     Figure::new(label, format!("{} on average", minutes(run.summary.mean_travel_time))).note(note)
 }
 

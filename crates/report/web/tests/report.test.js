@@ -197,10 +197,9 @@ test("one run", async (t) => {
     await reader.openTab("OD pair");
     await reader.does(page.locator("#pick-origin").selectOption({ label: MARKUP }));
     assert.equal(await reader.text(".pin.zone"), `From ${MARKUP}`);
-    await reader.does(page.locator("#show-all").click());
-    const side = on(1000, 100);
-    await page.mouse.move(side.x + 3, side.y);
-    assert.match(await reader.text(".leaflet-tooltip"), /^side/);
+    const [from, to] = [await reader.placeOf("a"), await reader.placeOf("n")];
+    await page.mouse.move((from.x + to.x) / 2, (from.y + to.y) / 2);
+    assert.equal(await reader.text(".leaflet-tooltip b"), `=1+1 (${MARKUP})`);
   });
 
   await t.test("charts save as SVG and tables as CSV", async () => {
