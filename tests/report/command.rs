@@ -61,6 +61,15 @@ fn counts_are_set_against_the_model() {
 }
 
 #[test]
+fn counts_on_a_link_that_the_second_run_lacks_are_shown_for_the_first() {
+    let desk = desk();
+    desk.run("other", &towns::ring());
+    fs::write(desk.path("counts.csv"), "link_id,start,end,count\nneck,300,900,250\n").unwrap();
+    let page = desk.report("page", &["results", "other", "--counts", "counts.csv"]);
+    assert!(page.says("worst fit first: results") && !page.says("worst fit first: other"));
+}
+
+#[test]
 fn trips_that_did_not_arrive_are_on_the_first_screen() {
     let (desk, mut scenario) = (Desk::new(), towns::lane_drop(1_000.0, 1));
     let mut back = scenario.demand.cells[0];

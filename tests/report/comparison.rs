@@ -23,9 +23,9 @@ fn a_faster_road_gains_each_trip_what_it_saves() {
     other.network.links[0].free_speed *= 2.0;
     let page = compare(&base, &other);
     let origin = &page.table("Mean travel time by origin")[0];
-    assert_near(&origin[4], -36.0, 0.2);
-    assert_near(&origin[5], -300.0 * 36.0 / 3_600.0, 0.02);
-    assert_eq!(origin[6], "gains");
+    assert_near(&origin[3], -36.0, 0.2);
+    assert_near(&origin[2], -300.0 * 36.0 / 3_600.0, 0.02);
+    assert_eq!(origin[1], "gains");
     let totals = page.table("Totals");
     assert_near(&totals.iter().find(|row| row[0] == "Vehicle-kilometres").unwrap()[2], 450.0, 0.0);
     assert!(!page.says(WARNING));

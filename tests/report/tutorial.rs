@@ -44,5 +44,5 @@ fn the_tutorial_does_what_it_says() {
     assert!(page("base.html").says("Yes, all 12,000"));
     let comparison = page("comparison.html");
     assert!(comparison.says("Yes, in both") && !comparison.says("remaining gaps can support"));
-    assert_eq!(comparison.table("Mean travel time by origin")[0][6], "loses");
+    assert_eq!(comparison.table("Mean travel time by origin")[0][1], "loses");
 }

@@ -6,9 +6,15 @@ use wardrop_report::Report;
 
 use crate::Status;
 
+const EXAMPLES: &str = "\
+Examples:
+  wardrop report results -o report.html
+  wardrop report base closed -o comparison.html";
+
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Show results on a map, in one HTML file that needs no server and no network
+    #[command(after_help = EXAMPLES)]
     Report(Arguments),
 }
 

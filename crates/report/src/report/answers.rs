@@ -46,7 +46,10 @@ fn convergence(summary: &Summary) -> Figure {
         _ if summary.converged => figure(format!("Yes, in {iterations}")).good(true),
         StopReason::Interrupted => figure(format!("Stopped after {iterations}")).good(false),
         _ if assignment.target_gap == 0.0 => figure(format!("No target; {iterations}")),
-        _ => figure(format!("Not in {iterations}")).good(false),
+        _ => {
+            let note = format!("{note}; target {}", percent(assignment.target_gap, 2));
+            figure(format!("Not in {iterations}")).note(note).good(false)
+        }
     }
 }
 

@@ -28,9 +28,9 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
         Figure::new("Did everyone arrive?", arrived.0)
             .note(format!("{} trips", both(&|run| grouped(run.summary.demand.arrived as f64, 0))))
             .good(arrived.1),
-        Figure::new("How does the mean trip change?", times)
+        Figure::new("Change in the mean trip", times)
             .note(both(&|run| minutes(run.summary.mean_travel_time))),
-        Figure::new("Is that more than noise?", if change.is_supported() { "Yes" } else { "No" })
+        Figure::new("Is that beyond the gaps?", if change.is_supported() { "Yes" } else { "No" })
             .note(format!("The remaining gaps could explain {} s", grouped(change.margin, 1)))
             .good(change.is_supported()),
     ]);
@@ -100,7 +100,7 @@ fn kilometres(run: &Run<'_>) -> f64 {
 
 fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
     let [before, after] = runs.map(|run| format!("{} (s)", run.name));
-    let columns = ["Origin", "Trips", &before, &after, "Change (s)", "Change (veh·h)", "Verdict"];
+    let columns = ["Origin", "Verdict", "Change (veh·h)", "Change (s)", &before, &after, "Trips"];
     let mut table = Table::new("Mean travel time by origin", columns);
     for origin in origins {
         let change = origin.change;
@@ -112,12 +112,12 @@ fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
         };
         table.row([
             Cell::from(origin.zone).leading_to(fragment("origin", origin.zone)),
-            Cell::number(origin.trips[1].into(), 0),
+            verdict.into(),
+            Cell::number(origin.hours(), 1).signed(),
+            Cell::number(change.seconds(), 1).signed(),
             Cell::number(change.means[0], 1),
             Cell::number(change.means[1], 1),
-            Cell::number(change.seconds(), 1).signed(),
-            Cell::number(origin.hours(), 1).signed(),
-            verdict.into(),
+            Cell::number(origin.trips[1].into(), 0),
         ]);
     }
     table

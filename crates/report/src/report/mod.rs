@@ -8,7 +8,7 @@ mod sections;
 use std::path::Path;
 
 use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::fault::{Fault, Faults};
+use wardrop_formats::fault::{Checked, Fault, Faults};
 use wardrop_formats::output::OutputError;
 use wardrop_formats::results::{self, Results};
 
@@ -73,12 +73,19 @@ impl Report {
         Ok(Report { sources: vec![first, second], base_map: None })
     }
 
-    /// Shows these counts in place of the folders' own, and returns the file's warnings.
+    /// Shows these counts in place of the folders' own, and returns the warnings. They must fit
+    /// the first run's network; the second run's may have lost a counted link.
     pub fn use_counts(&mut self, file: &Path) -> Result<Faults, Faults> {
-        let mut warnings = Faults::default();
-        for source in self.sources.iter_mut().rev() {
-            let read = counts::read(file, &source.results.scenario)?;
-            (source.counts, warnings) = (Some(read.value), read.warnings);
+        let Checked { value, mut warnings } =
+            counts::read(file, &self.sources[0].results.scenario)?;
+        self.sources[0].counts = Some(value);
+        for other in &mut self.sources[1..] {
+            other.counts = counts::read(file, &other.results.scenario).ok().map(|read| read.value);
+            if other.counts.is_none() {
+                let cause = format!("the counts do not fit the network of {}", other.name);
+                let remedy = "to see them against both runs, keep to links that both have";
+                warnings.add(Fault::warning("counts-left-out", cause, remedy).in_file(file));
+            }
         }
         Ok(warnings)
     }

@@ -93,7 +93,7 @@ export class Roads {
   draw() {
     const pen = this.#pen;
     pen.clearRect(0, 0, this.#frame.width, this.#frame.height);
-    pen.globalAlpha = this.bands.length ? 0.3 : 1;
+    pen.globalAlpha = this.bands.length ? 0.36 : 1;
     const batches = [...groupBy(this.#visible, (link) => this.shades[link])];
     for (const [shade, links] of batches.sort(([a], [b]) => a.emphasis - b.emphasis)) {
       const shown = links.filter((link) => this.#shows(link));

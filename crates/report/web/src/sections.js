@@ -5,6 +5,7 @@ import { INK, MUTED } from "./colours.js";
 import { comparing, groupBy, linkLabel, runs, startOf, sum, titled } from "./data.js";
 import { fill } from "./dom.js";
 import { number, percent, period } from "./format.js";
+import { note } from "./tables.js";
 import { addressOf } from "./view.js";
 
 export function drawSections() {
@@ -57,7 +58,8 @@ function iterationAxis(most) {
 
 function convergence() {
   const lastGaps = (/** @type {Run} */ run) => run.iterations[run.iterations.length - 1].intervals;
-  if (!runs.some((run) => lastGaps(run).length)) return [];
+  if (!runs.some((run) => lastGaps(run).length))
+    return [note("No vehicle chooses its route, so there is no gap.")];
   const targets = runs.map((run) => run.targetGap).filter((target) => target > 0);
   const under = [
     Plot.ruleY(targets, { stroke: MUTED, strokeDasharray: "2 3" }),
@@ -129,12 +131,12 @@ function gapGrid(run) {
   ];
   const y = { ...iterationAxis(run.iterations.length), grid: false };
   const title = titled("Vehicle gap by interval and iteration", run);
-  return chart(title, { x: departureAxis(cells), y, color, marks }, keys);
+  return chart(title, { x: departureAxis(run.iterations[0].intervals), y, color, marks }, keys);
 }
 
 function trips() {
   const intervals = runs.flatMap((run) => run.trips.byDeparture);
-  if (!intervals.length) return [];
+  if (!intervals.length) return [note("No trip finished.")];
   const times = linesOf((run) => run.trips.byDeparture, middle, {
     Mean: (interval) => interval.mean / 60,
     "90th percentile": (interval) => interval.slowestTenth / 60,
