@@ -181,6 +181,7 @@ fn start_log(verbosity: u8) {
         .with_span_events(FmtSpan::CLOSE)
         .with_timer(tracing_subscriber::fmt::time::uptime())
         .with_target(false)
+        .log_internal_errors(false)
         .with_writer(std::io::stderr);
     // A program that embeds the command may have a log of its own.
     let _ = tracing::subscriber::set_global_default(log.finish());

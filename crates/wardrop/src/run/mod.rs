@@ -348,3 +348,7 @@ fn parse_counts(_: &str, bytes: Vec<u8>, scenario: &Scenario) -> Result<Checked<
     std::fs::write(&file, bytes).map_err(unreadable)?;
     counts::read(&file, scenario)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/running.md")]
+struct Guide;
