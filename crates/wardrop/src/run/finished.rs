@@ -47,7 +47,7 @@ impl Finished {
     pub fn read(folder: &Path) -> Result<Finished, Fault> {
         let (results, file) = (results::read(folder)?, folder.join(counts::FILE));
         let counts = std::fs::read(&file).ok().and_then(|bytes| {
-            let parsed = super::parse_counts(counts::FILE, bytes.clone(), &results.scenario);
+            let parsed = counts::parse(counts::FILE, bytes.clone(), &results.scenario);
             Some(CountsFile { counts: parsed.ok()?.value, bytes })
         });
         let (summary, timing) = (Summary::read(folder)?, TimingFile::read(folder));

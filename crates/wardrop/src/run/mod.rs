@@ -166,7 +166,7 @@ impl<'a> Run<'a> {
     ) -> Result<Checked<Self>, Faults> {
         let (mut run, mut faults) = (Run { started, ..Run::new(read.value) }, read.warnings);
         if let Some(bytes) = bytes {
-            let parsed = parse_counts(&file.display().to_string(), bytes.clone(), &run.scenario);
+            let parsed = counts::parse(&file.display().to_string(), bytes.clone(), &run.scenario);
             if let Some(Checked { value, warnings }) = faults.keep(parsed) {
                 faults.append(warnings);
                 run.counts = Some(CountsFile { counts: value, bytes });
@@ -339,14 +339,6 @@ fn check_size(scenario: &Scenario, vehicles: &Vehicles) -> Result<(), ModelError
         "link_performance.csv would have over {rows} rows, and the limit is {MAX_LINK_ROWS}: \
          raise loading.report_interval from {interval}"
     )))
-}
-
-fn parse_counts(_: &str, bytes: Vec<u8>, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
-    let unreadable = |error| Fault::unreadable(counts::FILE, &error);
-    let scratch = tempfile::tempdir().map_err(unreadable)?;
-    let file = scratch.path().join(counts::FILE);
-    std::fs::write(&file, bytes).map_err(unreadable)?;
-    counts::read(&file, scenario)
 }
 
 #[cfg(doctest)]
