@@ -1,0 +1,115 @@
+//! The results of a run, in memory.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyKeyError;
+use pyo3::prelude::*;
+use wardrop::run::{Files, Finished};
+use wardrop_estimate::AssignmentMatrix;
+use wardrop_formats::counts::Detector;
+use wardrop_formats::fault::quoted;
+use wardrop_formats::results::Tables;
+use wardrop_network::{LinkId, Scenario};
+
+use crate::caller::detached;
+use crate::columns::{Buffers, buffers, integers, reals, text};
+use crate::error;
+
+#[pyclass(frozen, module = "wardrop._native")]
+pub struct Results(pub Finished);
+
+#[pymethods]
+impl Results {
+    #[staticmethod]
+    fn read(py: Python<'_>, folder: PathBuf) -> PyResult<Results> {
+        detached(py, None, |_| Finished::read(&folder).map(Results).map_err(error))
+    }
+
+    fn write(&self, py: Python<'_>, folder: PathBuf) -> PyResult<()> {
+        detached(py, None, |_| self.0.save(&folder).map_err(error))
+    }
+
+    /// As JSON.
+    fn summary(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0.summary).map_err(error)
+    }
+
+    /// As JSON.
+    fn timing(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0.timing).map_err(error)
+    }
+
+    fn scenario(&self, py: Python<'_>) -> PyResult<Files> {
+        detached(py, None, |_| Ok(self.0.scenario_files()))
+    }
+
+    fn table(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Buffers>> {
+        detached(py, None, |_| {
+            let tables = Tables::new(&self.0.results.scenario, &self.0.results.outcome);
+            let table = tables.get(name).ok_or_else(|| {
+                let names = tables.names().join(", ");
+                PyKeyError::new_err(format!(
+                    "no table is named {}: choose from {names}",
+                    quoted(name)
+                ))
+            })?;
+            Ok(buffers(table.columns()))
+        })
+    }
+
+    /// The tables of its entries, its rows and its columns.
+    fn assignment_matrix(
+        &self,
+        py: Python<'_>,
+        places: Option<Vec<(String, Option<String>)>>,
+        interval: f64,
+    ) -> PyResult<[Vec<Buffers>; 3]> {
+        let (scenario, outcome) = (&self.0.results.scenario, &self.0.results.outcome);
+        detached(py, None, |_| {
+            let detectors = places.map(|places| detectors(scenario, &places)).transpose()?;
+            let matrix = AssignmentMatrix::new(scenario, outcome, detectors.as_deref(), interval);
+            Ok(matrix_tables(&matrix.map_err(error)?, scenario))
+        })
+    }
+}
+
+fn detectors(scenario: &Scenario, places: &[(String, Option<String>)]) -> PyResult<Vec<Detector>> {
+    let links = &scenario.network.links;
+    let ids: HashMap<&String, LinkId> =
+        links.iter().map(|link| &link.id).zip(LinkId::all(links.len())).collect();
+    let find = |id: &String| {
+        ids.get(id).copied().ok_or_else(|| error(format!("no link has the id {}", quoted(id))))
+    };
+    let detector = |(link, next): &(String, Option<String>)| {
+        Ok(Detector { next: next.as_ref().map(find).transpose()?, ..Detector::on(find(link)?) })
+    };
+    places.iter().map(detector).collect()
+}
+
+fn matrix_tables(matrix: &AssignmentMatrix, scenario: &Scenario) -> [Vec<Buffers>; 3] {
+    let (rows, columns) = (|| matrix.rows.iter(), || matrix.columns.iter());
+    let zones = &scenario.network.zones;
+    [
+        buffers([
+            integers("row", matrix.entries().map(|entry| entry.0)),
+            integers("column", matrix.entries().map(|entry| entry.1)),
+            reals("share", matrix.entries().map(|entry| entry.2)),
+        ]),
+        buffers([
+            text("link_id", rows().map(|row| row.detector.names(scenario)[0])),
+            text("next_link_id", rows().map(|row| row.detector.names(scenario)[1])),
+            reals("start", rows().map(|row| row.start.seconds())),
+            reals("end", rows().map(|row| row.end.seconds())),
+            integers("count", rows().map(|row| row.count as usize)),
+        ]),
+        buffers([
+            text("o_zone_id", columns().map(|column| &*zones[column.origin].id)),
+            text("d_zone_id", columns().map(|column| &*zones[column.destination].id)),
+            text("class", columns().map(|column| &*scenario.settings.classes[column.class].name)),
+            reals("start", columns().map(|column| column.start.seconds())),
+            reals("end", columns().map(|column| column.end.seconds())),
+            integers("volume", columns().map(|column| column.volume as usize)),
+        ]),
+    ]
+}

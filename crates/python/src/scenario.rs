@@ -1,0 +1,62 @@
+//! Scenarios, which Python holds as the files of their folder.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use wardrop::run::{Files, Overrides, Run};
+use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::output::{Contents, NewFolder, OutputError};
+
+use crate::caller::detached;
+use crate::{error, messages};
+
+/// The scenario's files as wardrop writes them, and its warnings.
+#[pyfunction]
+pub fn read_scenario(py: Python<'_>, folder: PathBuf) -> PyResult<(Files, Vec<String>)> {
+    detached(py, None, |_| as_files(Run::open(&folder, &Overrides::default())))
+}
+
+#[pyfunction]
+pub fn example(py: Python<'_>, name: &str) -> PyResult<(Files, Vec<String>)> {
+    detached(py, None, |_| as_files(Run::example(name, &Overrides::default())))
+}
+
+fn as_files(read: Result<Checked<Run<'_>>, Faults>) -> PyResult<(Files, Vec<String>)> {
+    let Checked { value: run, warnings } = read.map_err(error)?;
+    Ok((run.files(), messages(&warnings)))
+}
+
+#[pyfunction]
+pub fn check_scenario(py: Python<'_>, files: Files) -> PyResult<Vec<String>> {
+    detached(py, None, |_| {
+        Ok(messages(&Run::from_files(&files, &Overrides::default()).map_err(error)?.warnings))
+    })
+}
+
+#[pyfunction]
+pub fn write_scenario(py: Python<'_>, files: Files, folder: PathBuf) -> PyResult<()> {
+    let write = || {
+        let draft = NewFolder::begin(&folder, Contents::SCENARIO)?;
+        for (name, bytes) in &files {
+            std::fs::write(draft.path().join(name), bytes).map_err(OutputError::at(&folder))?;
+        }
+        draft.commit()
+    };
+    py.detach(write).map_err(error)
+}
+
+/// Python's standard library reads TOML and writes only JSON.
+#[pyfunction]
+pub fn toml_document(json: &str) -> PyResult<String> {
+    toml::to_string(&from_json(json)?).map_err(error)
+}
+
+#[pyfunction]
+pub fn toml_value(json: &str) -> PyResult<String> {
+    Ok(from_json(json)?.to_string())
+}
+
+fn from_json(json: &str) -> PyResult<toml::Value> {
+    let refuse = |_| error(format!("a setting is None, NaN or infinite in {json}: leave it out"));
+    serde_json::from_str(json).map_err(refuse)
+}

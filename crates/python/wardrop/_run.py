@@ -1,0 +1,110 @@
+"""One run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from wardrop import _arrow, _native
+from wardrop._messages import warn
+from wardrop._results import Results
+from wardrop._scenario import Scenario, to_json
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """A row of `convergence.csv`, and the seconds since the run began."""
+
+    iteration: int
+    vehicle_gap: float
+    vehicle_gap_worst_interval: float
+    path_gap: float
+    path_gap_worst_interval: float
+    mean_travel_time: float
+    moved: int
+    interventions: int
+    unfinished: int
+    seconds: float
+
+
+def run(
+    scenario: Scenario | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    config: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    trajectories: bool = False,
+    resume: bool = False,
+    warm_start: Results | str | os.PathLike[str] | None = None,
+    progress: Callable[[Iteration], object] | None = None,
+    step: Callable[[int], float] | None = None,
+    rule: Callable[[int, pa.Table], Any] | None = None,
+) -> Results:
+    """Finds the equilibrium of a scenario or a scenario folder, as `wardrop run` does.
+
+    Other Python threads run meanwhile. Ctrl-C ends the run after the iteration under way, writes
+    its results to `out`, and raises `KeyboardInterrupt`. A run that misses its target is no
+    error: see `results.summary["converged"]`.
+
+    Args:
+        out: The results folder. Without it nothing is written.
+        config: A settings file to lay over the scenario's own.
+        settings: Laid over both, nested or dotted: `{"assignment.max_iterations": 30}`.
+        trajectories: Whether to record lanes, and to write `trajectories.csv`.
+        resume: Whether to go on from the checkpoint of `out`.
+        warm_start: Earlier results, whose paths the vehicles start on.
+        progress: Called after each iteration. Raise `StopIteration` in it to end the run there.
+        step: Gives the share of the flow to move at step k, in place of `assignment.step`.
+        rule: Takes the iteration's number and a table of vehicles, and gives each one's next path.
+    """
+    if step and rule:
+        raise ValueError("a rule takes no step: give one of the two")
+    if resume and out is None:
+        raise ValueError("resume needs the folder of the run that was stopped: give out")
+    if threads is not None and not 1 <= threads <= 1024:
+        raise ValueError(f"threads is {threads}: give 1 to 1024")
+    if warm_start is not None and not isinstance(warm_start, Results):
+        warm_start = Results.read(warm_start)
+
+    def asks_to_stop(*fields: Any) -> bool:
+        try:
+            if progress:
+                progress(Iteration(*fields))
+        except StopIteration:
+            return True
+        return False
+
+    def choose(iteration: int, vehicles: list[_native.Buffers]) -> list[int]:
+        return _arrow.path_numbers(rule(iteration, _arrow.from_buffers(vehicles))) if rule else []
+
+    options: _native.Options = {
+        "out": out,
+        "config": config,
+        "settings": [*_assignments(settings or {}), *([] if seed is None else [f"seed={seed}"])],
+        "threads": threads,
+        "trajectories": trajectories,
+        "resume": resume,
+        "warm_start": None if warm_start is None else warm_start._native,
+        "warn": warn,
+        "progress": asks_to_stop,
+        "step": step,
+        "rule": choose if rule else None,
+    }
+    source = scenario._to_files() if isinstance(scenario, Scenario) else os.fspath(scenario)
+    return Results(_native.run(source, options))
+
+
+def _assignments(settings: Mapping[str, Any], section: str = "") -> Iterator[str]:
+    """As `--set` takes them."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _assignments(value, f"{section}{key}.")
+        else:
+            yield f"{section}{key}={_native.toml_value(to_json(value))}"

@@ -1,0 +1,30 @@
+"""Runs the Python examples of each page as one script, in an empty folder.
+
+An example that needs more than this machine follows the line `<!-- not run -->`.
+"""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+REPOSITORY = Path(__file__).parents[2]
+EXAMPLE = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
+SCRIPTS = {page.name: EXAMPLE.findall(page.read_text("utf-8")) for page in PAGES if page.exists()}
+
+
+@pytest.mark.parametrize("page", [name for name, examples in SCRIPTS.items() if examples])
+def test_the_examples_run(page, tmp_path):
+    line = [sys.executable, "-c", "\n".join(SCRIPTS[page])]
+    ended = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+
+
+def test_the_guide_shows_every_public_name():
+    import wardrop
+
+    guide = (REPOSITORY / "docs" / "python.md").read_text("utf-8")
+    assert [name for name in wardrop.__all__ if name not in guide] == []
