@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use wardrop_formats::fault::Severity;
+use wardrop_formats::input::Xml;
 
 use crate::folder::{Folder, find, kinds};
 
@@ -92,6 +93,17 @@ fn a_gzip_bomb_is_stopped() {
     let bomb = member.finish().unwrap().repeat(10_000);
     let errors = Folder::fork().without("demand.csv").with_bytes("demand.csv.gz", bomb).errors();
     find(&errors, &["demand.csv.gz", "200 times its size"]);
+}
+
+#[test]
+fn xml_that_would_grow_without_end_is_refused() {
+    let refusal = |text: String| {
+        let mut xml = Xml::new("bomb.xml", std::io::Cursor::new(text)).unwrap();
+        std::iter::from_fn(|| xml.next_element().transpose()).find_map(Result::err).unwrap().kind
+    };
+    let entities = r#"<!DOCTYPE a [<!ENTITY x "xx"><!ENTITY y "&x;&x;">]><a b="&y;"/>"#;
+    assert_eq!(refusal(entities.into()), "xml-entity");
+    assert_eq!(refusal("<a>".repeat(101)), "over-limit");
 }
 
 #[test]

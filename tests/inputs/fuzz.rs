@@ -5,7 +5,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
 use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario::to_files;
+use wardrop_formats::input::{TimeUnit, parse_number, parse_time};
+use wardrop_formats::scenario::{Overrides, apply, parse_period, to_files, wkt};
 use wardrop_formats::{dtalite, gmns};
 use wardrop_network::{Graph, Scenario};
 
@@ -151,7 +152,21 @@ proptest! {
     }
 
     #[test]
-    fn a_gmns_import(damages in damages()) {
+fn a_cell(text in "(LINESTRING|--|[-+0-9:.,_e ()'apm]|\\PC){0,12}") {
+let numbers = [parse_number(&text), parse_time(&text), parse_period(&text).map(|both| both.1)];
+let points = wkt::parse_line(&text).into_iter().flatten().map(|point| point.x);
+prop_assert!(numbers.into_iter().flatten().chain(points).all(f64::is_finite));
+prop_assert!(text.parse::<TimeUnit>().is_err() || text.contains(char::is_alphabetic));
+}
+
+#[test]
+fn a_setting(key in "(class|incident|seed|demand|name|[.01 ]){0,6}", value in select(WORDS)) {
+let applied = apply(&Default::default(), &Overrides::default().set(format!("{key}={value}")));
+prop_assert!(applied.map_or_else(|faults| faults.has_errors(), |own| own.faults().is_empty()));
+}
+
+#[test]
+fn a_gmns_import(damages in damages()) {
         holds_up(gmns::import(damaged(Folder::full(), damages).save().path(), &Default::default()))?;
     }
 

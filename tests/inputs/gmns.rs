@@ -46,6 +46,12 @@ fn gaps_are_filled_and_each_is_named() {
 }
 
 #[test]
+fn nan_is_an_empty_cell_in_gmns_but_not_in_the_demand() {
+    let folder = Folder::fork().edit("demand.csv", "100.5", "NaN").save();
+    find(&gmns::import(folder.path(), &Default::default()).unwrap_err(), &["demand.csv, line 2"]);
+}
+
+#[test]
 fn lima_is_caught_and_imports_with_one_flag() {
     let Some(lima) = public_data("gmns/lima") else { return };
     find(

@@ -133,8 +133,9 @@ fn a_bus_dwells_at_the_stops_on_its_route() {
 fn a_misnamed_file_or_column_is_pointed_out() {
     let folder = Folder::fork()
         .with("movements.csv", "ib_link_id,ob_link_id\na,b")
-        .edit("link.csv", "capacity", "capacty");
+        .edit("link.csv", "capacity", "capacty")
+        .edit("node.csv", "west,", "west,centriod");
     let warnings = folder.warnings();
-    assert_eq!(kinds(&warnings), ["unknown-file", "unknown-column"]);
+    assert_eq!(kinds(&warnings), ["unknown-file", "unknown-word", "unknown-column"]);
     find(&warnings, &["movements.csv", "movement.csv"]);
 }

@@ -87,6 +87,13 @@ fn a_fault_is_placed_in_the_layer_that_made_it() {
 }
 
 #[test]
+fn settings_pasted_from_a_page_are_read() {
+    let pasted = "```toml\nseed\u{a0}= 4\n[assignment]\nmethod = “msa”\n```";
+    let settings = Folder::fork().with(FILE, pasted).read().settings;
+    assert_eq!((settings.seed, settings.assignment.method), (4, Method::Msa));
+}
+
+#[test]
 fn broken_toml_and_a_newer_format_are_refused() {
     find(
         &Folder::fork().with(FILE, "seed = 1\n[demand]\nscale = 1,5").errors(),

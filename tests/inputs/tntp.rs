@@ -1,6 +1,7 @@
 //! `import tntp`.
 
 use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::scenario::to_files;
 use wardrop_formats::tntp::{self, Options};
 use wardrop_network::Scenario;
 
@@ -83,6 +84,13 @@ fn all_faults_of_both_files_are_named() {
     find(&errors, &["net, line 4", "gives 4 links"]);
     find(&errors, &["trips, line 5, volume", "limit"]);
     find(&errors, &["trips, line 5", "zone 3"]);
+}
+
+#[test]
+fn a_vanishing_time_still_gives_a_folder_that_reads() {
+    let scenario =
+        import(&small().edit("net", "999999 0 0", "999999 0 1e-300"), |_| {}).unwrap().value;
+    assert!(link(&Folder(to_files(&scenario)).read(), "1").free_time() < 1e-6);
 }
 
 #[test]

@@ -30,7 +30,7 @@ impl From<Status> for std::process::ExitCode {
 
 /// Dynamic traffic assignment, vehicle by vehicle.
 #[derive(Parser)]
-#[command(name = "wardrop", version)]
+#[command(name = "wardrop", version, after_help = "Example:\n  wardrop run -o results")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -43,10 +43,10 @@ enum Command {
     #[command(flatten)]
     Inputs(inputs::Command),
     /// Make a scenario from another tool's files
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  wardrop import gmns network -o scenario")]
     Import(Import),
     /// Write results in another tool's format
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  wardrop export geojson results -o map.json")]
     Export(Export),
     #[command(flatten)]
     Report(report::Command),

@@ -16,7 +16,7 @@ pub const LINK_LENGTH: f64 = 1e7;
 pub(crate) const UNIT_SLIP: f64 = 1e3;
 /// In the file's own unit. Placeholders such as 99,999 pass.
 pub const SPEED: f64 = 1e6;
-/// The least speed, in the file's own unit.
+/// Metres a second.
 pub const SLOWEST: f64 = 1e-3;
 pub const TOLL: f64 = 1e9;
 /// Seconds of a signal's cycle, a turn's penalty or a bus's dwell.

@@ -53,7 +53,8 @@ pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Sce
     let mut scenario = Scenario::default();
     let (nodes, zones) = add_nodes(&net, &trips, &mut scenario.network);
     let roads = net.links.iter().filter(|row| row.length > 0.0 && row.time > 0.0);
-    let usual_speed = median(roads.map(|row| row.speed(units))).unwrap_or(50.0 / 3.6);
+    let usual_speed = median(roads.map(|row| row.speed(units)))
+        .map_or(50.0 / 3.6, |speed| speed.clamp(1.0, 100.0));
     for (number, row) in (1..).zip(&net.links) {
         let (from, to) = (nodes[&row.from], nodes[&row.to]);
         let mut link =
@@ -162,15 +163,17 @@ fn fill_link(
         link.capacity = (capacity > 0.0).then_some(capacity);
         spread_over_lanes(link, options.lane_capacity);
     }
+    let speed_over =
+        |length: f64| (length / time).clamp(2.0 * limits::SLOWEST, limits::SPEED / 3.6);
     let mut assumed = None;
     link.free_speed = match options.speed {
         _ if is_connector && time == 0.0 => f64::INFINITY,
         Some(speed) => speed / 3.6,
-        None if time > 0.0 && link.length > 0.0 => (link.length / time).min(limits::SPEED / 3.6),
+        None if time > 0.0 && link.length > 0.0 => speed_over(link.length),
         None if time > 0.0 => {
             link.length = (time * usual_speed * 100.0).round().max(1.0) / 100.0;
             assumed = Some(format!("no length, and gets {} m from its time", link.length));
-            link.length / time
+            speed_over(link.length)
         }
         None => {
             assumed = Some(format!("no free time, and gets {:.0} km/h", usual_speed * 3.6));

@@ -41,7 +41,9 @@ impl Reader<'_> {
     }
 
     fn read_cells(&mut self, file: &DemandFile) {
-        let Some(table) = self.table(&file.name, &[ORIGIN, DESTINATION, VOLUME]) else { return };
+        let Some(table) = self.strict_table(&file.name, &[ORIGIN, DESTINATION, VOLUME]) else {
+            return;
+        };
         let [origin, destination, volume, class] =
             table.columns([ORIGIN, DESTINATION, VOLUME, CLASS]);
         let [start, end] = table.columns(["start|start_time|begin", "end|end_time"]);
@@ -73,7 +75,10 @@ impl Reader<'_> {
         });
         if empty > 0 {
             let cause = format!("left out, with no volume: {}", counted(empty, "row"));
-            self.add(&file.name, Fault::note("left-out", cause));
+            self.add(
+                &file.name,
+                Fault::warning("no-volume", cause, "fill them if they have trips"),
+            );
         }
     }
 
@@ -108,6 +113,9 @@ impl Reader<'_> {
         if let Some(position) = exact.or_else(like) {
             return Some(ClassId::new(position));
         }
+        if self.stack.is_unsure_of("class") {
+            return None;
+        }
         if self.dialect.imports && !self.stack.sets("class") && classes.len() < ClassSet::CAPACITY {
             let mut class = Class::named(name);
             class.length *=
@@ -137,7 +145,8 @@ impl Reader<'_> {
         let span = spans.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)));
         self.calendar.demand = span.or(self.dialect.period).unwrap_or(self.calendar.demand);
 
-        if let Err(fault) = limits::at_most(total, limits::VEHICLES as f64, "vehicles") {
+        // A total that is no number comes from a scale that has been refused.
+        if let Err(fault) = limits::at_most(total.max(0.0), limits::VEHICLES as f64, "vehicles") {
             self.add(FILE, fault);
         } else if span.is_none() && !self.faults.has_errors() {
             let remedy = "add rows of o_zone_id, d_zone_id and volume to demand.csv, or use \

@@ -177,7 +177,12 @@ impl Reader<'_> {
             ..Link::default()
         };
         if !self.dialect.imports && !is_connector {
-            row.require(&[columns.length, columns.speed]);
+            for column in
+                [columns.length, columns.speed].into_iter().filter(|&own| row.is_empty(own))
+            {
+                let remedy = "fill it, or let `wardrop import gmns` work it out";
+                row.add_at(column, Fault::error("empty-cell", "the cell is empty", remedy));
+            }
         }
         let [Some(from), Some(to)] = ends else { return (road, None) };
         (link.from, link.to) = (from, to);
@@ -229,13 +234,13 @@ impl Reader<'_> {
 
     /// Metres a second. Where `may_be_zero`, or in an import, 0 counts as an empty cell.
     pub(super) fn speed_in(&self, row: &Row<'_>, column: Column, may_be_zero: bool) -> Option<f64> {
-        let speed = row.within(column, 0.0..=limits::SPEED)?;
+        let speed = self.units.speed.metres_a_second(row.within(column, 0.0..=limits::SPEED)?);
         let is_moving = speed >= limits::SLOWEST;
-        if !is_moving && !(speed == 0.0 && (may_be_zero || self.dialect.imports)) {
+        if !(is_moving || speed == 0.0 && (may_be_zero || self.dialect.imports)) {
             let remedy = "give a speed above 0; to close a road, give it 0 lanes";
             row.refuse(column, "out-of-range", "is no speed at which traffic moves", remedy);
         }
-        is_moving.then(|| self.units.speed.metres_a_second(speed))
+        is_moving.then_some(speed)
     }
 
     /// The road that one id of a list names.

@@ -168,10 +168,15 @@ impl Reader<'_> {
 
     /// `None` if the file is absent, or refused.
     fn table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
+        let table = self.strict_table(file, columns)?;
+        Some(if self.dialect.imports { table.with_nan_as_empty() } else { table })
+    }
+
+    /// For the tables that GMNS does not define, where `NaN` is never an empty cell.
+    fn strict_table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
         let name = self.source.path(file).display().to_string();
         let table = self.source.bytes(file)?.and_then(|bytes| Table::parse(&name, bytes, columns));
-        let table = self.faults.keep(table)?;
-        Some(if self.dialect.imports { table.with_nan_as_empty() } else { table })
+        self.faults.keep(table)
     }
 
     fn required_table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {

@@ -14,6 +14,7 @@ use crate::scenario::places::Lines;
 use crate::scenario::words::{TURN_CONTROLS, TURN_KINDS};
 
 const FILE: &str = "movement.csv";
+const FOES: &str = "opt_yields_to|yields_to";
 
 /// The columns that a time-of-day row may fill too.
 struct Columns {
@@ -47,13 +48,8 @@ impl Reader<'_> {
             self.is_whole &= !self.movements.is_lost;
             return;
         };
-        let [id, node, from, to, foes] = table.columns([
-            "mvmt_id",
-            "node_id",
-            "ib_link_id",
-            "ob_link_id",
-            "opt_yields_to|yields_to",
-        ]);
+        let [id, node, from, to, foes] =
+            table.columns(["mvmt_id", "node_id", "ib_link_id", "ob_link_id", FOES]);
         let columns = Columns::of(&table);
         let mut left_out = 0;
         self.places.movements = Lines::of(table.name());
@@ -78,12 +74,14 @@ impl Reader<'_> {
                 reader.places.movements.push(row.line());
             }
         });
-        if left_out > 0 {
+        if left_out > 0 && self.is_whole {
             let cause =
                 format!("left out, with no motor traffic: {}", counted(left_out, "movement"));
             self.add(FILE, Fault::note("left-out", cause));
         }
-        self.read_foes(foes.exists());
+        if foes.exists() {
+            self.read_foes();
+        }
         self.read_movement_periods(lanes);
     }
 
@@ -187,30 +185,26 @@ impl Reader<'_> {
     }
 
     /// A second pass, since a movement may yield to a later one.
-    fn read_foes(&mut self, any: bool) {
-        let mut found: Vec<(MovementId, _)> = Vec::new();
-        let mut faults = Vec::new();
-        if any {
-            self.preview(FILE, ["mvmt_id", "opt_yields_to|yields_to"], |row, [id, foes]| {
-                let Some(&Some(movement)) = self.movements.get(row.text(id)) else { return };
-                let names = items(row.text(foes)).filter(|name| !name.eq_ignore_ascii_case("none"));
-                let (known, unknown): (Vec<&str>, _) =
-                    names.partition(|name| self.movements.get(name).is_some());
-                faults.extend(unknown.iter().map(|name| {
+    fn read_foes(&mut self) {
+        let mut lists: Vec<(MovementId, u64, String)> = Vec::new();
+        self.preview(FILE, ["mvmt_id", FOES], |row, [id, foes]| {
+            if let Some(&Some(movement)) = self.movements.get(row.text(id))
+                && !row.is_empty(foes)
+            {
+                lists.push((movement, row.line(), row.text(foes).into()));
+            }
+        });
+        for (movement, line, list) in lists {
+            let mut foes = Vec::new();
+            for name in items(&list).filter(|name| !name.eq_ignore_ascii_case("none")) {
+                if let Some(&foe) = self.movements.get(name) {
+                    foes.extend(foe);
+                } else {
                     let cause = format!("there is no movement {}", quoted(name));
-                    let fault = Fault::error(
-                        "unknown-id",
-                        cause,
-                        "list mvmt_ids with ; between, or write none",
-                    );
-                    fault.at_line(row.line()).in_column("opt_yields_to")
-                }));
-                let known = known.iter().filter_map(|name| *self.movements.get(name)?);
-                found.extend((!row.is_empty(foes)).then(|| (movement, known.collect())));
-            });
-        }
-        faults.into_iter().for_each(|fault| self.add(FILE, fault));
-        for (movement, foes) in found {
+                    let fault = Fault::error("unknown-id", cause, "list mvmt_ids, or write none");
+                    self.add(FILE, fault.at_line(line).in_column("opt_yields_to"));
+                }
+            }
             self.scenario.network.movements[movement].yields_to = Some(foes);
         }
     }

@@ -131,8 +131,11 @@ impl Reader<'_> {
         self.places.nodes = Lines::of(table.name());
         self.each_row(&table, |reader, row| {
             let position = row.number(x).zip(row.number(y)).map(|(x, y)| Point { x, y });
-            let centroid = matches!(&simplified(row.text(kind))[..], "centroid" | "zonecentroid")
-                || row.flag(flagged) == Some(true);
+            if row.is_empty(x) != row.is_empty(y) {
+                let cause = "the node has only one of its two coordinates, so it has no place";
+                row.add(Fault::warning("no-coordinates", cause, "give both x_coord and y_coord"));
+            }
+            let centroid = says_centroid(row, kind) || row.flag(flagged) == Some(true);
             let control = reader.word(row, control, NODE_CONTROLS);
             let control = row.keyword(own_control, NODE_CONTROLS).or(control).unwrap_or_default();
             let Some(id) = reader.nodes.new_id(row, id) else { return };
@@ -163,4 +166,14 @@ impl Reader<'_> {
             row.keyword(column, words)
         }
     }
+}
+
+/// `node_type` is free text, so a slip in this one word would go unseen.
+fn says_centroid(row: &Row<'_>, column: Column) -> bool {
+    let word = simplified(row.text(column));
+    if word.len() < 12 && strsim::damerau_levenshtein(&word, "centroid") == 1 {
+        let cause = format!("{} does not make the node a centroid", quoted(row.text(column)));
+        row.add_at(column, Fault::warning("unknown-word", cause, "if it is one, write centroid"));
+    }
+    matches!(&word[..], "centroid" | "zonecentroid")
 }

@@ -74,7 +74,9 @@ impl Reader<'_> {
 
     pub(super) fn read_trips(&mut self) {
         const DEPARTURE: &str = "departure|departure_time|depart";
-        let Some(table) = self.table("vehicles.csv", &["vehicle_id", DEPARTURE]) else { return };
+        let Some(table) = self.strict_table("vehicles.csv", &["vehicle_id", DEPARTURE]) else {
+            return;
+        };
         let [id, departure, origin, destination, class] =
             table.columns(["vehicle_id", DEPARTURE, ORIGIN, DESTINATION, CLASS]);
         let [route, stops, times] =

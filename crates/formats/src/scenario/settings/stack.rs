@@ -14,6 +14,8 @@ pub(crate) struct Stack {
     pub(super) table: Table,
     /// Dotted keys that were refused, and are passed over.
     pub(super) refused: BTreeSet<String>,
+    /// A layer could not be parsed.
+    is_broken: bool,
     /// The file and line of each dotted key.
     origins: BTreeMap<String, (String, Option<u64>)>,
 }
@@ -32,6 +34,14 @@ impl Stack {
     }
 
     pub(super) fn lay(&mut self, file: &str, text: &str) -> Result<(), Faults> {
+        let laid = self.lay_exactly(file, text);
+        let laid =
+            laid.or_else(|faults| self.lay_exactly(file, &unpasted(text)).map_err(|_| faults));
+        self.is_broken |= laid.is_err();
+        laid
+    }
+
+    fn lay_exactly(&mut self, file: &str, text: &str) -> Result<(), Faults> {
         let line_ends: Vec<usize> = text.match_indices('\n').map(|found| found.0).collect();
         let line_of = |byte: usize| line_ends.partition_point(|&end| end < byte) as u64 + 1;
         let not_toml = |error: &toml::de::Error| {
@@ -112,9 +122,19 @@ impl Stack {
         self.origins.contains_key(key)
     }
 
+    /// Whether a fault may have hidden some of what the user gave for this section.
+    pub fn is_unsure_of(&self, section: &str) -> bool {
+        self.is_broken || self.refused.contains(section)
+    }
+
     pub(super) fn has_refused_in(&self, section: &str) -> bool {
         self.refused.iter().any(|key| is_within(key, section))
     }
+}
+
+/// Without what a page or a word processor adds to text that is copied from it.
+fn unpasted(text: &str) -> String {
+    text.replace("```", "#").replace('\u{a0}', " ").replace(['“', '”'], "\"")
 }
 
 fn is_within(key: &str, section: &str) -> bool {
