@@ -165,6 +165,12 @@ pub struct Quarter {
     pub freight: f64,
 }
 
+impl Quarter {
+    pub fn is_gate(&self) -> bool {
+        self.access.is_empty()
+    }
+}
+
 const fn quarter(
     name: &'static str,
     place: [f64; 2],
@@ -184,10 +190,10 @@ pub const QUARTERS: &[Quarter] = &[
     quarter("Hillside", [-320.0, 830.0], &["hill hillside", "west quay hillside"], [8.0, 3.0, 0.0]),
     quarter("Campus", [540.0, 810.0], &["college campus", "east quay campus"], [3.0, 11.0, 0.0]),
     quarter("Harbour", [430.0, -870.0], &["harbour gate", "east quay harbour"], [3.0, 10.0, 3.0]),
-    quarter("West Gate", [-2_050.0, 230.0], &[], [13.0, 7.0, 3.0]),
-    quarter("Hill Gate", [-1_200.0, 1_230.0], &[], [10.0, 6.0, 1.0]),
-    quarter("College Gate", [1_430.0, 1_190.0], &[], [9.0, 7.0, 1.0]),
-    quarter("East Gate", [2_050.0, 540.0], &[], [10.0, 10.0, 3.0]),
+    quarter("West Gate", [-2_050.0, 230.0], &[], [10.0, 8.0, 3.0]),
+    quarter("Hill Gate", [-1_200.0, 1_230.0], &[], [9.0, 8.0, 1.0]),
+    quarter("College Gate", [1_430.0, 1_190.0], &[], [9.0, 8.0, 1.0]),
+    quarter("East Gate", [2_050.0, 540.0], &[], [9.0, 8.0, 3.0]),
     quarter("Harbour Gate", [1_230.0, -1_260.0], &[], [9.0, 8.0, 2.0]),
-    quarter("Orchard Gate", [-1_400.0, -1_200.0], &[], [11.0, 6.0, 1.0]),
+    quarter("Orchard Gate", [-1_400.0, -1_200.0], &[], [9.0, 8.0, 1.0]),
 ];

@@ -9,6 +9,8 @@ use super::streets::direction;
 
 const CYCLE: f64 = 60.0;
 const CLEARANCE: f64 = 4.0;
+/// The seconds of green that a wider road takes from a narrower one.
+const WIDE_ROAD_BONUS: f64 = 3.0;
 const POCKET_LENGTH: f64 = 80.0;
 /// The cosine of the widest angle that still counts as straight on.
 const STRAIGHT: f64 = 0.7;
@@ -24,7 +26,7 @@ pub fn install(network: &mut Network) {
     }
 }
 
-/// Two stages, whose greens are in proportion to their widest approaches.
+/// Two stages: the major road, and the rest.
 fn signal(network: &mut Network, node: NodeId) -> Signal {
     let approaches: Vec<LinkId> =
         LinkId::all(network.links.len()).filter(|&id| network.links[id].to == node).collect();
@@ -34,9 +36,9 @@ fn signal(network: &mut Network, node: NodeId) -> Signal {
     };
     let (major, minor): (Vec<LinkId>, Vec<LinkId>) = approaches.iter().copied().partition(in_line);
     let width = |stage: &[LinkId]| stage.iter().map(|&id| network.links[id].lanes.len()).max();
-    let [major_width, minor_width] = [&major, &minor].map(|stage| width(stage).unwrap_or(0) as f64);
     let green = CYCLE - 2.0 * CLEARANCE;
-    let major_green = (green * major_width / (major_width + minor_width)).round();
+    let major_green =
+        green / 2.0 + if width(&major) > width(&minor) { WIDE_ROAD_BONUS } else { 0.0 };
 
     let mut phase = |number, min_green, stage: &[LinkId]| Phase {
         number,
