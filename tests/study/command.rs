@@ -130,6 +130,8 @@ fn a_rerun_does_only_what_is_new_changed_or_damaged() {
 
     desk.write("study.toml", &STEPS.replace("[1, 2, 3]", "[4, 3, 2, 1]"));
     assert!(desk.study(0).contains("16 runs, 4 to do"));
+    let said = desk.wardrop("study study.toml -o out --seeds 5,1,5", 0);
+    assert!(said.contains("8 runs, 4 to do"), "{said}");
     desk.write("roads/demand.csv", &desk.read("roads/demand.csv").replace("300", "301"));
     assert!(desk.study(0).contains("16 runs, 16 to do"));
 }

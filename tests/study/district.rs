@@ -74,7 +74,7 @@ fn every_study_that_we_ship_or_print_is_sound() {
         ("linares-design", 12),
         ("initial-paths", 3),
         ("demand-level", 6),
-        ("logit-scale", 12),
+        ("logit-scale", 8),
         ("methods", 6),
     ];
     let file = |name| repository().join(format!("configs/{name}.toml"));

@@ -1,17 +1,21 @@
 //! `wardrop study`.
 
+use std::fmt::Display;
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use wardrop::study::{Changes, Study, Tally, Task, perform_all};
 use wardrop_formats::fault::counted;
 
 use crate::Status;
+use crate::run::{interrupt, on_threads};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Run every crossing of a file's scenarios, settings and seeds, and compare them
+    #[command(after_help = "Example:\n  wardrop study configs/linares-design.toml -o design")]
     Study(Arguments),
 }
 
@@ -26,12 +30,15 @@ pub struct Arguments {
     /// A scenario folder or an example's name, in place of the file's (repeatable)
     #[arg(long = "scenario", value_name = "SCENARIO")]
     scenarios: Vec<PathBuf>,
+    /// Seeds in place of the file's, such as 1,2,3
+    #[arg(long, value_name = "N,N", value_delimiter = ',')]
+    seeds: Vec<u64>,
     /// A setting for every run, such as assignment.max_iterations=30 (repeatable)
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
     /// The threads that all runs share [default: one a core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
     /// The most runs at a time; fewer need less memory [default: one a thread]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -42,38 +49,53 @@ pub struct Arguments {
 
 impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let Command::Study(Arguments { file, out, scenarios, settings, threads, jobs, quiet }) =
-            self;
+        let Command::Study(Arguments {
+            file,
+            out,
+            scenarios,
+            seeds,
+            settings,
+            threads,
+            jobs,
+            quiet,
+        }) = self;
         let mut changes = Changes::default();
-        (changes.scenarios, changes.settings) = (scenarios, settings);
+        (changes.scenarios, changes.seeds, changes.settings) = (scenarios, seeds, settings);
         let checked = Study::read(&file, &changes)?;
-        eprint!("{}", checked.warnings.listing());
+        checked.warnings.groups().iter().for_each(say);
         let (study, ended) = (checked.value, AtomicUsize::new(0));
         let tasks = study.pending(&out)?;
         if !quiet {
-            eprintln!("{}, {} to do", counted(study.run_count(), "run"), tasks.len());
+            say(format!("{}, {} to do", counted(study.run_count(), "run"), tasks.len()));
         }
         let tell = |task: &Task, failure: Option<&str>| {
             let count = format!("{}/{}", ended.fetch_add(1, Ordering::Relaxed) + 1, tasks.len());
             match failure {
-                Some(cause) => eprintln!("{count:>9}  {} failed: {cause}", task.label()),
+                Some(cause) => say(format!("{count:>9}  {} failed: {cause}", task.label())),
                 None if quiet => {}
-                None => eprintln!("{count:>9}  {}", task.label()),
+                None => say(format!("{count:>9}  {}", task.label())),
             }
         };
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build()?;
-        let stop = &AtomicBool::new(false);
-        pool.install(|| perform_all(&tasks, &out, jobs, stop, tell))?;
+        let stop = interrupt::watch();
+        on_threads(threads.map(usize::from), || perform_all(&tasks, &out, jobs, stop, tell))??;
         let tally = study.finish(&out)?;
         let is_whole = tally.done - tally.missed == study.run_count();
         if !quiet || !is_whole {
-            eprintln!("{}", verdict(tally));
+            say(verdict(tally));
             let [table, page] = ["runs.csv", "study.html"].map(|name| out.join(name));
-            eprintln!("The table is {}, and the plots are in {}", table.display(), page.display());
+            say(format!(
+                "The table is {}, and the plots are in {}",
+                table.display(),
+                page.display()
+            ));
         }
         Ok(if is_whole { Status::Done } else { Status::Missed })
     }
+}
+
+/// A closed pipe must not end the study.
+fn say(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 fn verdict(tally: Tally) -> String {

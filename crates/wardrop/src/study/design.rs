@@ -15,7 +15,11 @@ use super::{Changes, Run, Study, Task, Variant};
 
 const MOST_RUNS: f64 = 100_000.0;
 
-pub fn cross(file: StudyFile, changes: &Changes) -> Result<Checked<Study>, Faults> {
+pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Study>, Faults> {
+    if !changes.seeds.is_empty() {
+        let mut seen = HashSet::new();
+        file.seeds = changes.seeds.iter().copied().filter(|&seed| seen.insert(seed)).collect();
+    }
     let (base, scenarios) = match changes.scenarios.as_slice() {
         [] => (file.path.with_file_name(""), file.scenarios.iter().map(PathBuf::from).collect()),
         given => (PathBuf::new(), given.to_vec()),

@@ -46,6 +46,8 @@ const FOLDER: Contents = Contents::made("a study");
 pub struct Changes {
     /// Folders or examples' names, in place of the file's if there are any.
     pub scenarios: Vec<PathBuf>,
+    /// In place of the file's if there are any.
+    pub seeds: Vec<u64>,
     /// `KEY=VALUE`, for every run and after all that the file sets.
     pub settings: Vec<String>,
 }

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use wardrop_formats::results::Summary;
-use wardrop_network::{Iteration, Outcome, Scenario};
+use wardrop_network::{Iteration, Outcome};
+
+use crate::run::Finished;
 
 pub const FILE: &str = "run.json";
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -76,15 +77,16 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn of(scenario: &Scenario, outcome: &Outcome) -> Record {
+    pub fn of(finished: &Finished) -> Record {
+        let outcome = &finished.results.outcome;
         let series = |measure: &Measure| outcome.iterations.iter().map(measure.of).collect();
         Record {
             format: FORMAT,
             error: None,
             converged: outcome.converged,
-            missed: Summary::of(scenario, outcome).missed(),
+            missed: finished.summary.missed(),
             paths: paths_in_use(outcome),
-            threads: rayon::current_num_threads(),
+            threads: finished.timing.threads,
             seconds: outcome.timing.iteration_ends_s.clone(),
             series: MEASURES.iter().map(|measure| (measure.name.into(), series(measure))).collect(),
         }

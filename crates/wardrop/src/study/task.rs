@@ -4,7 +4,6 @@ use std::any::Any;
 use std::error::Error;
 use std::fs;
 use std::io;
-use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -12,13 +11,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 use wardrop_formats::output::{Contents, NewFolder, OutputError};
-use wardrop_formats::results;
-use wardrop_formats::scenario::{self, Files, Overrides};
-use wardrop_network::StopReason;
 
 use super::record::{self, RELEASE, Record};
 use super::source::Source;
-use crate::Assignment;
+use crate::run::{Files, Next, Overrides, Run, RunError, Summary};
 
 /// A run that is still to do.
 #[derive(Clone, Debug)]
@@ -102,7 +98,7 @@ impl Task {
 
     pub(super) fn is_done(&self, out: &Path) -> bool {
         self.record(out).is_some_and(|record| record.error.is_none())
-            && (!self.order.keep_results || results::Summary::read(&self.folder(out)).is_ok())
+            && (!self.order.keep_results || Summary::read(&self.folder(out)).is_ok())
     }
 
     fn folder(&self, out: &Path) -> PathBuf {
@@ -126,21 +122,20 @@ fn attempt(files: &Files, order: &str, stop: &AtomicBool) -> Result<Option<Files
         let wanted = order.release;
         return Err(format!("the worker has wardrop {RELEASE}: install {wanted} on it").into());
     }
-    let scenario = scenario::read_files(files, &order.overrides())?.value;
-    let outcome = Assignment::new(&scenario)?.run(|_| match stop.load(Ordering::Relaxed) {
-        true => ControlFlow::Break(()),
-        false => ControlFlow::Continue(()),
-    });
-    if outcome.stop_reason == StopReason::Interrupted {
-        return Ok(None);
-    }
+    let run = Run::from_files(files, &order.overrides())?.value;
+    let next = || if stop.load(Ordering::Relaxed) { Next::Abandon } else { Next::Go };
+    let finished = match run.execute(|_| next()) {
+        Err(RunError::Abandoned) => return Ok(None),
+        ended => ended?,
+    };
     let mut reply = Files::new();
     if order.keep_results {
         let scratch = tempfile::tempdir()?;
-        results::write(scratch.path(), &scenario, &outcome, false)?;
-        gather(scratch.path(), "", &mut reply)?;
+        let folder = scratch.path().join("results");
+        finished.save(&folder)?;
+        gather(&folder, "", &mut reply)?;
     }
-    reply.insert(record::FILE.into(), Record::of(&scenario, &outcome).to_json());
+    reply.insert(record::FILE.into(), Record::of(&finished).to_json());
     Ok(Some(reply))
 }
 
@@ -153,13 +148,14 @@ fn panic_message(panic: &dyn Any) -> &str {
     owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }
 
+/// Without the hidden list of the folder's files, which the study's folder makes anew.
 fn gather(folder: &Path, prefix: &str, files: &mut Files) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
         if entry.file_type()?.is_dir() {
             gather(&entry.path(), &format!("{name}/"), files)?;
-        } else {
+        } else if !name.starts_with('.') {
             files.insert(name, fs::read(entry.path())?);
         }
     }
