@@ -7,6 +7,7 @@ mod lint;
 mod package;
 mod papers;
 mod picture;
+mod studies;
 mod test;
 mod tools;
 mod twin;
@@ -25,6 +26,8 @@ enum Task {
     #[command(flatten)]
     District(district::Task),
     #[command(flatten)]
+    Studies(studies::Task),
+    #[command(flatten)]
     Validate(validate::Task),
     #[command(flatten)]
     Twin(twin::Task),
@@ -42,6 +45,7 @@ fn main() -> anyhow::Result<()> {
         Task::Lint(task) => task.execute(),
         Task::Bench(task) => task.execute(),
         Task::District(task) => task.execute(),
+        Task::Studies(task) => task.execute(),
         Task::Validate(task) => task.execute(),
         Task::Twin(task) => task.execute(),
         Task::Picture(task) => task.execute(),

@@ -1,0 +1,146 @@
+//! Runs the studies of `configs/` on the district and on Anaheim, for the tables of `docs/msa.md`.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::common::markdown::{percent, replace_block, table};
+use crate::common::{output_of, public_data, repository, wardrop_binary};
+
+const STUDIES: [&str; 5] =
+    ["linares-design", "logit-scale", "initial-paths", "demand-level", "methods"];
+
+/// The path gap after loadings 6 and 16 on Södermalm: rows 5 and 15 of Linares (2014), Table 6.2,
+/// in the order of `configs/linares-design.toml`.
+const LINARES: [(&str, [f64; 2]); 12] = [
+    ("Y1A", [0.0227, 0.0137]),
+    ("Y1B", [0.0228, 0.0112]),
+    ("Y1C", [0.0359, 0.0787]),
+    ("Y2A", [0.0332, 0.0164]),
+    ("Y2B", [0.0313, 0.0106]),
+    ("Y2C", [0.0362, 0.0373]),
+    ("N1A", [0.0280, 0.0105]),
+    ("N1B", [0.0234, 0.0180]),
+    ("N1C", [0.0164, 0.0724]),
+    ("N2A", [0.0290, 0.0161]),
+    ("N2B", [0.0196, 0.0175]),
+    ("N2C", [0.0227, 0.0454]),
+];
+
+#[derive(clap::Subcommand)]
+pub enum Task {
+    /// Run the studies of configs/ and write their tables into docs/msa.md
+    Studies {
+        /// Keep the runs here, and skip those that it holds from the same build
+        #[arg(long)]
+        keep: Option<PathBuf>,
+    },
+}
+
+impl Task {
+    pub fn execute(self) -> Result<()> {
+        let (Task::Studies { keep }, scratch) = (self, tempfile::tempdir()?);
+        let (folder, wardrop) = (keep.as_deref().unwrap_or(scratch.path()), wardrop_binary()?);
+        let anaheim = folder.join("anaheim");
+        output_of(
+            Command::new(&wardrop)
+                .args(["import", "tntp"])
+                .arg(public_data("tntp/Anaheim/Anaheim_net.tntp")?)
+                .arg(public_data("tntp/Anaheim/Anaheim_trips.tntp")?)
+                .args(["--length-unit", "ft", "--time-unit", "min", "-o"])
+                .arg(&anaheim),
+        )?;
+        for name in STUDIES {
+            let file = repository().join("configs").join(name).with_extension("toml");
+            let study = |out: &str, scenario: Option<&Path>| {
+                let (out, mut command) = (folder.join(out).join(name), Command::new(&wardrop));
+                command.arg("study").arg(&file).arg("-o").arg(&out);
+                if let Some(scenario) = scenario {
+                    command.args(["--seeds", "1", "--scenario"]).arg(scenario);
+                }
+                // Status 3 is a finding here: some rules leave vehicles under way.
+                ensure!(matches!(command.status()?.code(), Some(0 | 3)), "{name} failed");
+                Findings::read(&file, &out)
+            };
+            let findings = [study("on-district", None)?, study("on-anaheim", Some(&anaheim))?];
+            replace_block("docs/msa.md", name, &compare(name, &findings))?;
+        }
+        Ok(())
+    }
+}
+
+type Row = HashMap<String, String>;
+
+struct Findings {
+    /// The varied keys.
+    factors: Vec<String>,
+    variants: Vec<Variant>,
+}
+
+struct Variant {
+    levels: Vec<String>,
+    /// The plotted gap by iteration, as the mean over seeds.
+    gaps: Vec<f64>,
+    /// Half the confidence interval of the last gap, if there are several seeds.
+    margin: Option<f64>,
+}
+
+impl Findings {
+    fn read(file: &Path, out: &Path) -> Result<Findings> {
+        let study: toml::Table = std::fs::read_to_string(file)?.parse()?;
+        let measure = study.get("plot").and_then(toml::Value::as_str).context("no plot key")?;
+        let open = |name: &str| csv::Reader::from_path(out.join(name));
+        let rows = |name| -> csv::Result<Vec<Row>> { open(name)?.deserialize().collect() };
+        ensure!(rows("runs.csv")?.iter().all(|run| run["status"] == "done"), "runs are missing");
+        let header = open("runs.csv")?.headers()?.clone();
+        let factors = header.iter().skip(1).take_while(|&column| column != "seed");
+        let factors: Vec<String> = factors.map(String::from).collect();
+        let levels = |row: &Row| factors.iter().map(|key| row[key].clone()).collect::<Vec<_>>();
+        let number = |row: &Row, column: &str| row[column].parse::<f64>().ok();
+
+        let (iterations, means) = (rows("iterations.csv")?, rows("means.csv")?);
+        let variant = |mean: &Row| {
+            let (mut gaps, seeds) = (Vec::new(), number(mean, "runs")?);
+            for row in iterations.iter().filter(|row| levels(row) == levels(mean)) {
+                let iteration = number(row, "iteration")? as usize;
+                gaps.resize(gaps.len().max(iteration), 0.0);
+                gaps[iteration - 1] += number(row, measure)? / seeds;
+            }
+            let margin = number(mean, "ci_high").zip(number(mean, "mean"));
+            Some(Variant { levels: levels(mean), gaps, margin: margin.map(|(high, at)| high - at) })
+        };
+        let variants = means.iter().filter(|row| row["measure"] == measure).map(variant);
+        let variants = variants.collect::<Option<_>>().context("a gap is not a number")?;
+        Ok(Findings { factors, variants })
+    }
+}
+
+impl Variant {
+    /// An early gap, and the last.
+    fn cells(&self, early: usize) -> [String; 2] {
+        let margin =
+            self.margin.map_or(String::new(), |margin| format!(" ± {:.2}", 100.0 * margin));
+        [percent(self.gaps[early - 1]), percent(self.gaps[self.gaps.len() - 1]) + &margin]
+    }
+}
+
+fn compare(name: &str, [district, anaheim]: &[Findings; 2]) -> String {
+    let is_hers = name == "linares-design";
+    let (early, last) = (if is_hers { 6 } else { 10 }, district.variants[0].gaps.len());
+    let keys = district.factors.iter().map(|key| key.trim_start_matches("assignment."));
+    let mut header: Vec<String> = keys.map(|key| format!("`{key}`")).collect();
+    let places = is_hers.then_some("Södermalm").into_iter().chain(["District", "Anaheim"]);
+    header.extend(places.map(|place| format!("{place}, {early} | {last}")));
+    let rows =
+        district.variants.iter().zip(&anaheim.variants).enumerate().map(|(at, (ours, other))| {
+            let (hers, mut row) = (LINARES.get(at).filter(|_| is_hers), Vec::new());
+            row.extend(hers.map(|(name, _)| name.to_string()));
+            row.extend(ours.levels.iter().cloned());
+            row.extend(hers.into_iter().flat_map(|(_, gaps)| gaps.map(percent)));
+            row.extend([ours, other].into_iter().flat_map(|variant| variant.cells(early)));
+            row
+        });
+    table(&format!("{}{}", if is_hers { "Name | " } else { "" }, header.join(" | ")), rows)
+}
