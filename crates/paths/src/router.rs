@@ -191,19 +191,6 @@ impl Task<'_> {
                 starred += 1;
             }
         }
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "star {} sweep {} per vehicle; scans {} links {} relax {} per batch",
-                star.work / starred,
-                sweep.work / swept,
-                sweep.stats[0] / 4,
-                sweep.stats[1] / 4,
-                sweep.stats[2] / 4
-            );
-        }
-        if let Ok(s) = std::env::var("SEARCH") {
-            return if s == "star" { Search::AStar } else { Search::LabelCorrecting };
-        }
         if star.work * LABEL_WORK * swept < sweep.work * starred {
             Search::AStar
         } else {

@@ -39,7 +39,6 @@ pub struct Sweep {
     limits: [f32; WIDTH],
     /// Relaxations so far, each counted once more for every bin that it read.
     pub work: u64,
-    pub stats: [u64; 3],
 }
 
 impl Sweep {
@@ -53,7 +52,6 @@ impl Sweep {
             starts: [0.0; WIDTH],
             limits: [0.0; WIDTH],
             work: 0,
-            stats: [0; 3],
         }
     }
 
@@ -112,7 +110,6 @@ impl Sweep {
     /// Relaxes the turns off a link whose labels have changed.
     #[inline(always)]
     fn scan(&mut self, ways: &Ways<'_>, table: &TurnTimes, link: LinkId, queued_at: f32) {
-        self.stats[0] += 1;
         let entries = self.labels[link].elapsed;
         let (per_second, last_bin) = (table.ruler().per_second, table.bins.count - 1);
         let (starts, limits) = (self.starts, self.limits);
@@ -136,7 +133,6 @@ impl Sweep {
             if step.next == Step::END {
                 continue;
             }
-            self.stats[2] += 1;
             self.work += (last - first + 4) as u64;
             let row = table.row(via);
             let extra = step.slower_by + step.charge;
@@ -153,7 +149,6 @@ impl Sweep {
             if visit.sweep != self.number {
                 *visit = Visit { sweep: self.number, queued_at: f32::INFINITY };
                 labels.elapsed = self.limits;
-                self.stats[1] += 1;
             }
             // All bits or none: a masked store here would stall the next load of these labels.
             let mut improved = 0;

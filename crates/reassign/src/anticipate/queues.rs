@@ -6,8 +6,16 @@
 
 use wardrop_network::{Graph, Place, TurnTimes};
 
-use super::knob;
 use super::servers::{Server, Servers};
+
+/// Seconds of queueing, beyond a signal's usual wait, at which a server counts as fully busy.
+const BUSY_QUEUE: f32 = 3.0;
+/// A busy server's rate is taken from this many bins on either side.
+const NEAR_BINS: usize = 3;
+/// A queue also holds up traffic that its server does not see, and too few moves beat too many.
+const CAUTION: f32 = 1.15;
+/// Vehicles come in bunches, so not all of a server's idle time can absorb more of them.
+const USABLE_IDLE: f32 = 0.6;
 
 #[derive(Clone, Copy, Default)]
 struct Bin {
@@ -39,7 +47,6 @@ pub struct Queues<'a> {
     /// Beside `bins`: the seconds added to the server's time.
     changes: Vec<f32>,
     seen: Vec<Seen>,
-    k: [f32; 4],
 }
 
 /// A bin of the last loading.
@@ -60,7 +67,6 @@ impl<'a> Queues<'a> {
             bins: Vec::new(),
             changes: Vec::new(),
             seen: Vec::new(),
-            k: [knob("Q0", 2.0), knob("GAIN", 1.0), knob("IDLE", 0.7), knob("SPAN", 3.0)],
         }
     }
 
@@ -111,12 +117,13 @@ impl<'a> Queues<'a> {
         let (seen, width) = (&self.seen, self.table.bins.width.seconds() as f32);
         let (mut jumps, mut volume) = (0.0, 1.0);
         for &[before, own, after] in seen.array_windows() {
-            jumps += own.volume * (own.delay - (before.delay + after.delay) / 2.0).abs();
+            // A closure makes a few large jumps, which are no noise.
+            let jump = (own.delay - (before.delay + after.delay) / 2.0).abs().min(width / 2.0);
+            jumps += own.volume * jump;
             volume += own.volume;
         }
         let fitted = Fitted { first: self.bins.len(), roughness: jumps / volume };
-        let k = self.k;
-        self.bins.extend((0..seen.len()).map(|at| linearise(server, seen, at, width, k)));
+        self.bins.extend((0..seen.len()).map(|at| linearise(server, seen, at, width)));
         self.changes.resize(self.bins.len(), 0.0);
         *self.fitted[number].insert(fitted)
     }
@@ -146,13 +153,12 @@ impl<'a> Queues<'a> {
 
 /// A free server works at its capacity. One with a queue works at the rate that was seen, which
 /// is lower if it yields, or if the road beyond is full.
-fn linearise(server: &Server, seen: &[Seen], at: usize, width: f32, k: [f32; 4]) -> Bin {
-    let span = k[3] as usize;
+fn linearise(server: &Server, seen: &[Seen], at: usize, width: f32) -> Bin {
     let queue = (seen[at].delay - server.signal_wait).max(0.0);
-    let busy = (queue / (k[0] + server.signal_wait)).min(1.0);
+    let busy = (queue / (BUSY_QUEUE + server.signal_wait)).min(1.0);
     let mut service_time = server.service_time;
     if busy > 0.01 {
-        let near = &seen[at.saturating_sub(span)..(at + span + 1).min(seen.len())];
+        let near = &seen[at.saturating_sub(NEAR_BINS)..(at + NEAR_BINS + 1).min(seen.len())];
         let volume: f32 = near.iter().map(|bin| bin.volume).sum();
         let growth = (near[near.len() - 1].delay - near[0].delay) / (near.len() - 1) as f32;
         // A short queue cannot have kept the server busy for long.
@@ -160,5 +166,5 @@ fn linearise(server: &Server, seen: &[Seen], at: usize, width: f32, k: [f32; 4])
         service_time += busy * (serving / (volume + 1.0) - service_time).max(0.0);
     }
     let idle = (1.0 - busy) * (width - seen[at].volume * server.service_time).max(0.0);
-    Bin { added: 0.0, service_time: service_time * k[1], idle: idle * k[2] * k[1], queue }
+    Bin { added: 0.0, service_time: CAUTION * service_time, idle: USABLE_IDLE * idle, queue }
 }
