@@ -44,7 +44,7 @@ impl Default for AssignmentSettings {
             max_iterations: 50,
             target_gap: 0.01,
             stop_on: GapKind::Vehicle,
-            initial_paths: 3,
+            initial_paths: 1,
             max_overlap: 0.5,
             overlap_exponent: 5.0,
             max_paths: 5,
