@@ -66,7 +66,8 @@ fn a_left_turn_gets_the_green_that_the_opposing_flow_leaves_and_the_amber() {
     // Equation 14: each opposing vehicle takes 2 s of the 30, and two more turn in the amber.
     for (opposing, expected) in [(0.0, 17.0), (360.0, 11.0), (1_000.0, 2.0)] {
         let mut sketch = junction(30.0, 1);
-        sketch.scenario.network.signals[0].plans[0].phases[0].movements[2].1 = Protection::Permitted;
+        sketch.scenario.network.signals[0].plans[0].phases[0].movements[2].1 =
+            Protection::Permitted;
         sketch.demand("e", "w", opposing, 0.0, 3_600.0);
         sketch.demand("w", "n", 1_200.0, 0.0, 3_600.0);
         assert_near(opposing, per_cycle(&sketch, "west"), expected, 0.6);

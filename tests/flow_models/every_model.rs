@@ -19,7 +19,8 @@ fn random_town(seed: u64) -> Sketch {
     for (a, b) in pairs.filter(|&(a, b)| b < 9 && (b - a == 3 || b % 3 > 0)) {
         for (from, to) in [(a, b), (b, a)] {
             let length = 2.0 + draw(24.5).powi(2);
-            let link = sketch.link(&format!("{from}-{to}"), &from.to_string(), &to.to_string(), length);
+            let link =
+                sketch.link(&format!("{from}-{to}"), &from.to_string(), &to.to_string(), length);
             link.lanes(1 + draw(2.0) as usize).km_per_hour(30.0 + draw(50.0));
         }
     }
@@ -76,7 +77,10 @@ fn vehicles_of_one_class_make_a_turn_in_the_order_in_which_they_entered() {
         let mut by_turn: HashMap<_, Vec<_>> = HashMap::new();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             for step in loading.trajectories.of(id, &routes) {
-                by_turn.entry((step.turn, vehicle.class)).or_default().push((step.enter, step.exit));
+                by_turn
+                    .entry((step.turn, vehicle.class))
+                    .or_default()
+                    .push((step.enter, step.exit));
             }
         }
         for times in by_turn.values_mut() {
@@ -134,7 +138,8 @@ fn a_bottleneck_passes_its_capacity() {
     sketch.demand("a", "c", 900.0, 0.0, 1_200.0);
     for model in ALL {
         // The linear models approach capacity only as their queue grows.
-        let tolerance = if matches!(model, Model::Linear | Model::DividedLinear) { 250.0 } else { 12.0 };
+        let tolerance =
+            if matches!(model, Model::Linear | Model::DividedLinear) { 250.0 } else { 12.0 };
         let outflow = load(&sketch, model).outflow("narrow", 900.0..2_700.0);
         assert_near(model, outflow, 1_200.0, tolerance);
         assert!(outflow <= 1_212.0, "{model:?}");

@@ -58,7 +58,8 @@ fn a_closed_road_fills_to_its_jam_density() {
 
 #[test]
 fn cutting_a_road_into_pieces_changes_neither_its_time_nor_its_capacity() {
-    for (pieces, model) in [1, 7, 17, 200].into_iter().flat_map(|n| WITH_SPILLBACK.map(|m| (n, m))) {
+    for (pieces, model) in [1, 7, 17, 200].into_iter().flat_map(|n| WITH_SPILLBACK.map(|m| (n, m)))
+    {
         let mut sketch = Sketch::default();
         for piece in 0..pieces {
             let (from, to) = (piece.to_string(), (piece + 1).to_string());
@@ -84,7 +85,13 @@ fn a_locked_ring_is_moved_on_counted_and_named() {
         sketch.link(&format!("in {here}"), &format!("from {here}"), &here, 100.0).lanes(3);
     }
     for corner in 0..4 {
-        sketch.demand(&format!("from {corner}"), &((corner + 3) % 4).to_string(), 150.0, 0.0, 300.0);
+        sketch.demand(
+            &format!("from {corner}"),
+            &((corner + 3) % 4).to_string(),
+            150.0,
+            0.0,
+            300.0,
+        );
     }
     for model in WITH_SPILLBACK {
         let loaded = load(&sketch, model);

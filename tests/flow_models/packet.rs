@@ -1,7 +1,7 @@
 //! Alnajajreh's packet model.
 
 use wardrop_network::ClassId;
-use wardrop_network::settings::{Class, Incident, Model, SpeedLaw};
+use wardrop_network::settings::{Class, DensityOf, Incident, Model, SpeedLaw};
 use wardrop_network::sketch::Sketch;
 
 use crate::loaded::{assert_near, load};
@@ -46,6 +46,7 @@ fn a_lorry_counts_for_its_passenger_car_units() {
 #[test]
 fn a_jammed_link_empties_at_the_creep_speed() {
     let mut sketch = corridor(SpeedLaw::Greenshields);
+    sketch.scenario.settings.flow_model.density_of = DensityOf::Link;
     sketch.demand("a", "b", 2_500.0, 0.0, 1_500.0);
     let mut closure = Incident::on("road", 0.0, 1_500.0);
     closure.lanes_closed = Some(3);

@@ -45,7 +45,8 @@ fn a_larger_n_brings_the_delay_towards_the_point_queues() {
 fn with_l1_at_capacity_adnan_fowkes_is_the_point_queue() {
     let mut sketch = link_with(&[400.0, 1_300.0, 900.0, 0.0, 2_000.0, 20.0, 990.0]);
     sketch.scenario.settings.flow_model.free_flow_limit = 1.0;
-    let [own, queue] = [Model::AdnanFowkes, Model::PointQueue].map(|it| load(&sketch, it).trip_times());
+    let [own, queue] =
+        [Model::AdnanFowkes, Model::PointQueue].map(|it| load(&sketch, it).trip_times());
     own.iter().zip(&queue).for_each(|(&own, &queue)| assert_near("trip", own, queue, 0.01));
     // The 2,000th of the fifth hour leaves after two hours of service.
     assert_near("longest", queue.into_iter().fold(0.0, f64::max), 4_200.0, 4.0);
@@ -62,6 +63,11 @@ fn adnan_fowkes_follows_the_papers_recursion() {
         let outflow = if waiting < 0.5 { waiting } else { ((0.5 + waiting) / 2.0).min(1.0) };
         queue = waiting - outflow;
         let end = (minute + 1) as f64 * 60.0;
-        assert_near(minute, loaded.link_time("link", end - 4.0..end + 4.0), 600.0 + 60.0 * queue, 5.0);
+        assert_near(
+            minute,
+            loaded.link_time("link", end - 4.0..end + 4.0),
+            600.0 + 60.0 * queue,
+            5.0,
+        );
     }
 }

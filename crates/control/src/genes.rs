@@ -35,8 +35,8 @@ impl<'a> Genes<'a> {
         self.testbed.devices.meters.len() + self.testbed.devices.signs.len()
     }
 
-    pub fn is_meter(&self, position: usize) -> bool {
-        position % self.width() < self.max_rates.len()
+    pub fn is_meter(&self, device: usize) -> bool {
+        device < self.max_rates.len()
     }
 
     /// The genes that `gene(step, device)` gives.
@@ -63,6 +63,13 @@ impl<'a> Genes<'a> {
             }
             let noise = 0.1 * (key.with(step as u64).uniform() - 0.5);
             HIGHEST * (first * first + (last - first * first) * along) + noise
+        })
+    }
+
+    pub fn with_rates_moved(&self, genes: &[f64], by: f64) -> Vec<f64> {
+        self.from(|step, device| match genes[step * self.width() + device] {
+            gene if self.is_meter(device) && gene <= HIGHEST => gene + by,
+            gene => gene,
         })
     }
 

@@ -14,7 +14,10 @@ use crate::{Event, baseline};
 /// A smaller share of the total time is not worth a plan.
 const LEAST_GAIN: f64 = 0.002;
 /// The best members of a search, which meet again on fresh replications.
-const FINALISTS: usize = 6;
+const FINALISTS: usize = 4;
+/// Packets break down at a slightly different flow than single vehicles do, so the best member also
+/// competes with all its meters' genes moved by these amounts.
+const NUDGES: [f64; 3] = [-0.03, -0.015, 0.015];
 /// The best tunings of ALINEA, whose rates seed the search.
 const IMITATED: usize = 6;
 
@@ -107,7 +110,8 @@ impl Search<'_, '_> {
         let costs = |values: &[f64]| {
             let (testbed, conditions) = (*testbed, testbed.conditions(&genes.plan(values)));
             let replications = testbed.replications(Purpose::Search);
-            replications.map(move |it| testbed.cost(&testbed.trial(&conditions, it)))
+            replications
+                .map(move |it| testbed.cost(&testbed.trial(&conditions, Purpose::Search, it)))
         };
         let mut evolution = Evolution::new(seeds, size as usize, key, costs);
         for number in 1..=settings.control.generations {
@@ -127,6 +131,7 @@ impl Search<'_, '_> {
         let population = evolution.members.into_iter().map(|member| member.genes);
         let mut population: Vec<Vec<f64>> = [best.genes].into_iter().chain(population).collect();
         finalists.extend(population.iter().take(FINALISTS).cloned());
+        finalists.extend(NUDGES.map(|by| genes.with_rates_moved(&population[0], by)));
         let costed = finalists
             .into_iter()
             .map(|it| (testbed.mean_cost(&genes.plan(&it), Purpose::Pick), it));

@@ -12,9 +12,13 @@ use crate::plan::Plan;
 
 /// What one vehicle too many on a ramp costs a candidate, in seconds: more than it could save.
 const QUEUE_PENALTY: f64 = 36_000.0;
-const PICKING_REPLICATIONS: u32 = 10;
+const PICKING_REPLICATIONS: u32 = 8;
+/// The search moves vehicles in packets, so large that a loading has about this many links to
+/// cross, but no larger than the most.
+const SEARCH_CROSSINGS: u64 = 35_000;
+const MAX_PACKET_SIZE: u64 = 5;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Search,
     Pick,
@@ -25,6 +29,7 @@ pub struct Testbed<'a> {
     pub scenario: &'a Scenario,
     pub devices: &'a Devices,
     pub model: Replications<'a>,
+    in_packets: Replications<'a>,
     /// One for each meter.
     pub ramps: Vec<Ramp>,
     base: &'a Outcome,
@@ -81,9 +86,12 @@ impl Ramp {
 
 impl<'a> Testbed<'a> {
     pub fn new(scenario: &'a Scenario, base: &'a Outcome, devices: &'a Devices) -> Self {
-        let model = Replications::new(scenario, &base.graph, &base.vehicles, &base.routes);
+        let size = base.loading.trajectories.traversals().div_ceil(SEARCH_CROSSINGS);
+        let [model, in_packets] = [1, size.min(MAX_PACKET_SIZE) as u32].map(|size| {
+            Replications::new(scenario, &base.graph, &base.vehicles, &base.routes, size)
+        });
         let ramps = devices.meters.iter().map(|&link| Ramp::new(link, base)).collect();
-        let mut testbed = Testbed { scenario, devices, model, ramps, base };
+        let mut testbed = Testbed { scenario, devices, model, in_packets, ramps, base };
         let uncontrolled = testbed.run(&Plan::default(), Purpose::Pick);
         for (at, ramp) in testbed.ramps.iter_mut().enumerate() {
             let queues = uncontrolled.iter().map(|trial| trial.queues[at]);
@@ -111,11 +119,15 @@ impl<'a> Testbed<'a> {
 
     pub fn run(&self, plan: &Plan, purpose: Purpose) -> Vec<Trial> {
         let conditions = self.conditions(plan);
-        self.replications(purpose).into_par_iter().map(|it| self.trial(&conditions, it)).collect()
+        self.replications(purpose)
+            .into_par_iter()
+            .map(|it| self.trial(&conditions, purpose, it))
+            .collect()
     }
 
-    pub fn trial(&self, conditions: &RoadConditions, replication: u32) -> Trial {
-        let trajectories = self.model.load(conditions, replication);
+    pub fn trial(&self, conditions: &RoadConditions, purpose: Purpose, replication: u32) -> Trial {
+        let model = if purpose == Purpose::Search { &self.in_packets } else { &self.model };
+        let trajectories = model.load(conditions, replication);
         let longest = |ramp: &Ramp| {
             let exits = ramp.exits(&trajectories);
             ramp.due.iter().map(|&time| ramp.queue(&exits, time)).fold(0.0, f64::max)

@@ -24,7 +24,7 @@ pub use crate::cell::{CellSpeed, Replications};
 use crate::discrete_rate::Funnels;
 use crate::layout::Layout;
 use crate::packet::PacketLinks;
-use crate::packets::Packets;
+use crate::packets::{Grouping, Packets};
 use crate::whole_link::WholeLinks;
 
 /// The loader that `loading.model` names.
@@ -56,8 +56,9 @@ impl Loader for FlowLoader<'_> {
         let FlowLoader { layout, conditions, timetable } = &*self;
         let Layout { scenario, graph, .. } = layout;
         let model = scenario.settings.loading.model;
-        let window = (model == Model::Packet).then_some(layout.time_step);
-        let packets = &Packets::new(layout, vehicles, routes, window);
+        let most = if model == Model::Packet { u32::MAX } else { 1 };
+        let packets =
+            &Packets::new(layout, vehicles, routes, Grouping { window: layout.time_step, most });
         loading.reset(routes);
         let moved = match (model, timetable) {
             (_, Some(timetable)) => {

@@ -1,11 +1,11 @@
-//! Alnajajreh's packet model. All packets on a link's running part have the speed that the link's
+//! Alnajajreh's packet model. All packets on a link's running part have the speed that the
 //! density gives. Those that reach the tail of the queue keep their order and their last speed.
 //!
 //! One odometer a link moves them all, so a step costs the same however many there are.
 
 use std::collections::VecDeque;
 
-use wardrop_network::settings::SpeedLaw;
+use wardrop_network::settings::{DensityOf, SpeedLaw};
 use wardrop_network::{LinkId, Time};
 
 use crate::layout::{Layout, Road};
@@ -18,6 +18,7 @@ const MAX_ROUNDS: u32 = 30;
 pub struct PacketLinks {
     links: Vec<PacketLink>,
     law: SpeedLaw,
+    density_of: DensityOf,
     creep_speed: f64,
     step: f64,
     step_start: Time,
@@ -41,6 +42,13 @@ struct PacketLink {
     capacity_factor: f64,
 }
 
+impl PacketLink {
+    /// Equations 3.29 and 3.32, in metres.
+    fn running_part(&self, road: &Road) -> f64 {
+        road.length * (1.0 - self.queued / road.storage).max(0.0)
+    }
+}
+
 impl PacketLinks {
     pub fn new(layout: &Layout<'_>) -> PacketLinks {
         let figures = &layout.scenario.settings.flow_model;
@@ -56,21 +64,23 @@ impl PacketLinks {
         PacketLinks {
             links: layout.roads.iter().map(link).collect(),
             law: figures.speed_law,
+            density_of: figures.density_of,
             creep_speed: figures.creep_speed / 3.6,
             step: layout.time_step.seconds(),
             step_start: Time::ZERO,
         }
     }
 
-    /// Equations 3.38 and 3.40, for a link that holds `pcu`.
-    fn speed_at(&self, at: At<'_>, pcu: f64) -> f64 {
+    /// Equations 3.38 and 3.40, for a link that holds `pcu`, of which `queued` are in its queue.
+    fn speed_at(&self, at: At<'_>, pcu: f64, queued: f64) -> f64 {
         let (road, top) = (at.road, at.conditions.spell(at.link, at.now).speed);
         // A link that is crossed within a step has no density to speak of.
         if road.free_time < self.step {
             return top;
         }
         // No driver is slowed by their own car, nor by those abreast.
-        let fullness = (pcu - road.lanes - 1.0).max(0.0) / road.storage;
+        let apart = if self.density_of == DensityOf::Link { 0.0 } else { queued };
+        let fullness = (pcu - apart - road.lanes - 1.0).max(0.0) / (road.storage - apart).max(1.0);
         let speed = match self.law {
             SpeedLaw::Greenshields => top * (1.0 - fullness),
             _ => road.wave_speed() * (1.0 / fullness - 1.0),
@@ -84,12 +94,13 @@ impl PacketLinks {
         let link = &self.links[at.link];
         let is_blocked = link.queuing.front().is_some_and(|&due| due < at.now);
         let most = if is_blocked { link.outflow } else { at.road.capacity * self.step };
-        let mut speed = initial;
+        let (mut speed, running_part) = (initial, link.running_part(at.road));
         for round in 1..=MAX_ROUNDS {
-            let passed = link.odometer + (initial + speed) / 2.0 * self.step - at.road.length;
-            let at_end = link.running.iter().take_while(|packet| packet.0 <= passed);
-            let leaving = link.queued + at_end.map(|packet| packet.1).sum::<f64>();
-            let implied = self.speed_at(at, at.held + link.inflow - leaving.min(most));
+            let passed = link.odometer + (initial + speed) / 2.0 * self.step - running_part;
+            let joining = link.running.iter().take_while(|packet| packet.0 <= passed);
+            let waiting = link.queued + joining.map(|packet| packet.1).sum::<f64>();
+            let leaving = waiting.min(most);
+            let implied = self.speed_at(at, at.held + link.inflow - leaving, waiting - leaving);
             let change = (implied - speed) / f64::from(round);
             speed += change;
             if change.abs() < TOLERANCE {
@@ -99,12 +110,12 @@ impl PacketLinks {
         speed
     }
 
-    /// Moves to the queuing part all who reach its tail (equation 3.29) in this step.
+    /// Moves to the queuing part all who reach its tail in this step.
     fn join_queue(&mut self, at: At<'_>) {
         let link = &mut self.links[at.link];
         let Some(speed) = link.speed else { return };
         let (length, final_odometer) = (at.road.length, link.odometer + speed * self.step);
-        let running_part = length * (1.0 - link.queued / at.road.storage).max(0.0);
+        let running_part = link.running_part(at.road);
         let reaches_tail = |packet: &mut (f64, f64)| final_odometer - packet.0 >= running_part;
         while let Some((entry, pcu)) = link.running.pop_front_if(reaches_tail) {
             let driving = (entry + length - link.odometer) / speed;

@@ -36,13 +36,19 @@ pub struct Leg {
     pub lag: Time,
 }
 
+/// Vehicles of one path and class make a packet if they leave in the same window, up to `most`.
+#[derive(Clone, Copy)]
+pub struct Grouping {
+    pub window: Time,
+    pub most: u32,
+}
+
 impl Packets {
-    /// Without a `window`, each vehicle is a packet.
     pub fn new(
         layout: &Layout<'_>,
         vehicles: &Vehicles,
         routes: &RouteFlows,
-        window: Option<Time>,
+        Grouping { window, most }: Grouping,
     ) -> Packets {
         let scenario = layout.scenario;
         let lags: Vec<Vec<Time>> =
@@ -53,14 +59,16 @@ impl Packets {
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let new = packets.all.len() as u32;
             let dwells = vehicle.trip.map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
-            let number = window.filter(|_| dwells.is_empty()).map_or(new, |window| {
+            let mut number = new;
+            if most > 1 && dwells.is_empty() {
                 let step = vehicle.departure.0 / window.0;
                 let open = latest.entry((routes.chosen[id], vehicle.class)).or_insert((step, new));
-                if open.0 != step {
+                let is_full = |packet: &Packet| packet.vehicles >= most as f32;
+                if open.0 != step || packets.all.get(open.1 as usize).is_some_and(is_full) {
                     *open = (step, new);
                 }
-                open.1
-            });
+                number = open.1;
+            }
             if number == new {
                 packets.start(routes.path_of(id), &lags[vehicle.class]);
             }

@@ -10,7 +10,10 @@ use wardrop_network::{Graph, LinkId, Loading, RouteFlows, Scenario, Time, Trajec
 use super::Cells;
 use crate::layout::Layout;
 use crate::nodes::{self, At, Dynamics, Queues};
-use crate::packets::Packets;
+use crate::packets::{Grouping, Packets};
+
+/// No one waits longer for a packet to fill.
+const WINDOW: Time = Time(300 * Time::TICKS_PER_SECOND);
 
 pub struct Replications<'a> {
     layout: Layout<'a>,
@@ -31,14 +34,18 @@ pub struct CellSpeed {
 }
 
 impl<'a> Replications<'a> {
+    /// Moves up to `packet_size` vehicles of a path as one, which is as many times faster and
+    /// coarser. With 1, a replication is one of `stochastic-cell`.
     pub fn new(
         scenario: &'a Scenario,
         graph: &Graph,
         vehicles: &Vehicles,
         routes: &'a RouteFlows,
+        packet_size: u32,
     ) -> Self {
         let layout = Layout::new(scenario, graph);
-        Replications { packets: Packets::new(&layout, vehicles, routes, None), layout, routes }
+        let grouping = Grouping { window: WINDOW, most: packet_size };
+        Replications { packets: Packets::new(&layout, vehicles, routes, grouping), layout, routes }
     }
 
     /// A replication's draws are the same under any conditions.

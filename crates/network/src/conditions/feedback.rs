@@ -1,5 +1,6 @@
-//! ALINEA (Papageorgiou, Hadj-Salem and Blosseville, 1991): each period, the rate moves by the
-//! gain times the distance of the detector's mean occupancy from its target.
+//! ALINEA (Papageorgiou, Hadj-Salem and Blosseville, 1991): each period, the rate becomes the
+//! ramp's last flow plus the gain times what the detector's mean occupancy lacks of its target.
+//! Starting from the flow, and not from the last rate, keeps an idle meter ready to act.
 
 use crate::settings::{Alinea, Class};
 use crate::{Link, LinkId, Time};
@@ -35,6 +36,8 @@ struct State {
     rate: f64,
     on_ramp: f64,
     on_detector: f64,
+    /// Have left the ramp since the period began.
+    passed: f64,
     /// Spent on the detector link since the period began.
     vehicle_seconds: f64,
     counted_until: Time,
@@ -50,7 +53,9 @@ impl Feedback {
             start: Time::from_seconds(meter.start.unwrap_or(0.0)),
             end: meter.end.map_or(Time::MAX, Time::from_seconds),
             period: Time::from_seconds(meter.period),
-            target: meter.target_occupancy.unwrap_or(TARGET_SHARE * detector.critical_occupancy(class)),
+            target: meter
+                .target_occupancy
+                .unwrap_or(TARGET_SHARE * detector.critical_occupancy(class)),
             gain: meter.gain / 3_600.0,
             min_rate: max_rate.min(meter.min_rate / 3_600.0),
             max_rate,
@@ -72,12 +77,15 @@ impl Feedback {
     }
 
     pub fn count(&mut self, link: LinkId, vehicles: f64, now: Time) {
+        self.catch_up(now);
         if link == self.detector {
-            self.catch_up(now);
             self.state.on_detector += vehicles;
         }
         if link == self.ramp {
             self.state.on_ramp += vehicles;
+            if vehicles < 0.0 && now >= self.law.start {
+                self.state.passed -= vehicles;
+            }
         }
     }
 
@@ -98,7 +106,8 @@ impl Feedback {
             if until == state.period_ends {
                 let vehicles = std::mem::take(&mut state.vehicle_seconds) / law.period.seconds();
                 let change = law.gain * (law.target - vehicles * law.occupancy_per_vehicle);
-                state.rate = (state.rate + change).clamp(law.min_rate, law.max_rate);
+                let flow = std::mem::take(&mut state.passed) / law.period.seconds();
+                state.rate = (flow + change).clamp(law.min_rate, law.max_rate);
                 state.period_ends += law.period;
             }
         }

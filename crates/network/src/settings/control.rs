@@ -158,7 +158,7 @@ impl Default for ControlSettings {
             max_queue: 100.0,
             min_speed: 40.0,
             max_speed_change: 20.0,
-            population: 24,
+            population: 20,
             generations: 30,
             replications: 3,
             trials: 30,

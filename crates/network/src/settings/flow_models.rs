@@ -14,6 +14,8 @@ pub struct FlowModelSettings {
     pub time_step: f64,
     /// `packet`: how speed falls with density.
     pub speed_law: SpeedLaw,
+    /// `packet`: where the density that sets the speed is taken.
+    pub density_of: DensityOf,
     /// `packet`: the least speed, in km/h.
     pub creep_speed: f64,
     /// `adnan-fowkes` and `divided-linear`: the papers' analysis interval, in seconds.
@@ -47,6 +49,7 @@ impl Default for FlowModelSettings {
         FlowModelSettings {
             time_step: 4.0,
             speed_law: SpeedLaw::Triangular,
+            density_of: DensityOf::RunningPart,
             creep_speed: 10.0,
             analysis_interval: 60.0,
             free_flow_limit: 0.5,
@@ -70,6 +73,15 @@ impl Default for FlowModelSettings {
 pub enum SpeedLaw {
     Triangular,
     Greenshields,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DensityOf {
+    RunningPart,
+    /// As in Alnajajreh's equation 3.1. A queue then slows those who have not reached it yet.
+    Link,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

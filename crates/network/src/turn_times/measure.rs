@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::tiles::{TILE, Tally, Tiles};
 use super::TurnTimes;
+use super::tiles::{TILE, Tally, Tiles};
 use crate::{
     ClassCosts, ClassId, Graph, Intervals, RouteFlows, Scenario, Time, Trajectories, TurnId,
     Vehicles, ZoneId,
@@ -92,8 +92,7 @@ impl TurnTimes {
         self.origin_rows.clear();
         self.origin_rows.resize(graph.link_count(), None);
         let mut rows = 0;
-        for &link in ZoneId::all(graph.zone_count()).flat_map(|zone| graph.start_links(zone))
-        {
+        for &link in ZoneId::all(graph.zone_count()).flat_map(|zone| graph.start_links(zone)) {
             if !scenario.network.links[link].is_connector() && self.origin_rows[link].is_none() {
                 self.origin_rows[link] = Some(rows);
                 rows += 1;
@@ -121,7 +120,8 @@ impl TurnTimes {
             let (path, marks) = (routes.path_of(id), trajectories.marks_of(id));
             if let Some(row) = self.origin_rows[graph.turns[path[0]].from] {
                 let wait = marks[0].min(end) - vehicle.departure;
-                self.origins.tally(row as usize, bin_of(vehicle.departure))
+                self.origins
+                    .tally(row as usize, bin_of(vehicle.departure))
                     .add(seconds(vehicle.departure - bins.start), seconds(wait));
             }
             // A bus's time at its stops says nothing about the road.
@@ -136,7 +136,8 @@ impl TurnTimes {
                 }
                 if dwells.is_empty() || !stops_on(turn) {
                     let delay = seconds(pair[1].min(end) - pair[0]) - free_times[turn];
-                    self.turns.tally(turn.index(), bin_of(pair[0]))
+                    self.turns
+                        .tally(turn.index(), bin_of(pair[0]))
                         .add(seconds(pair[0] - bins.start), delay);
                 }
             }
