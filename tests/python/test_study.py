@@ -1,6 +1,7 @@
 """Studies on a real scheduler with two worker processes, all on this machine's loopback."""
 
 import os
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
@@ -50,28 +51,8 @@ def test_dask_gives_the_local_table_and_a_rerun_sends_nothing(client, local, tmp
     assert len(local) == 12
     assert wardrop.study("study.toml", "remote", client=client) == local
     assert_same_tables(tmp_path)
-    assert wardrop.study("study.toml", "remote", client=object()) == local
-
-
-def test_a_worker_killed_half_way_changes_nothing(client, local, tmp_path):
-    class DieOnce(WorkerPlugin):
-        """Kills the worker that starts the seventh run, with no time to say so."""
-
-        def transition(self, key, start, finish, **_):
-            if finish == "executing" and key[0] == "wardrop-run" and key[2] == 6:
-                try:
-                    (tmp_path / "killed").touch(exist_ok=False)
-                except FileExistsError:
-                    return
-                os.kill(os.getpid(), 9)
-
-    before = set(client.run(os.getpid).values())
-    client.register_plugin(DieOnce(), name="die-once")
-    assert wardrop.study("study.toml", "remote", client=client) == local
-    assert_same_tables(tmp_path)
-    client.wait_for_workers(2, timeout=120)
-    assert len(before - set(client.run(os.getpid).values())) == 1
-    client.unregister_worker_plugin("die-once")
+    takes_no_work = SimpleNamespace(loop=client.loop)
+    assert wardrop.study("study.toml", "remote", client=takes_no_work) == local
 
 
 def test_a_run_that_fails_on_a_worker_is_recorded_and_made_on_the_rerun(client, local, tmp_path):
@@ -89,3 +70,24 @@ def test_a_run_that_fails_on_a_worker_is_recorded_and_made_on_the_rerun(client, 
         table = wardrop.study("study.toml", "remote", client=client)
     assert set(table["error"].to_pylist()) == {None, "MemoryError: no room"}
     assert wardrop.study("study.toml", "remote", client=client) == local
+
+
+# Last, because it may leave the cluster with one worker.
+def test_a_worker_killed_half_way_changes_nothing(client, local, tmp_path):
+    victim = tmp_path / "victim"
+
+    class DieOnce(WorkerPlugin):
+        """Kills the worker that starts the seventh run, with no time to say so."""
+
+        def transition(self, key, start, finish, **_):
+            is_seventh = finish == "executing" and key[0] == "wardrop-run" and key[2] == 6
+            if is_seventh and not victim.exists():
+                victim.write_text(str(os.getpid()))
+                os.kill(os.getpid(), 9)
+
+    workers = set(client.run(os.getpid).values())
+    client.register_plugin(DieOnce())
+    assert wardrop.study("study.toml", "remote", client=client) == local
+    assert_same_tables(tmp_path)
+    assert len(workers) == 2
+    assert int(victim.read_text()) in workers

@@ -15,6 +15,7 @@ use wardrop_network::{LinkId, Scenario};
 use crate::caller::detached;
 use crate::columns::{Buffers, buffers, integers, reals, text};
 use crate::error;
+use crate::scenario::with_all_settings;
 
 #[pyclass(frozen, module = "wardrop._native")]
 pub struct Results(pub Finished);
@@ -41,7 +42,8 @@ impl Results {
     }
 
     fn scenario(&self, py: Python<'_>) -> PyResult<Files> {
-        detached(py, None, |_| Ok(self.0.scenario_files()))
+        let settings = &self.0.results.scenario.settings;
+        detached(py, None, |_| with_all_settings(self.0.scenario_files(), settings))
     }
 
     fn table(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Buffers>> {

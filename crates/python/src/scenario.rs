@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use wardrop::run::{Files, Overrides, Run};
 use wardrop_formats::fault::{Checked, Faults};
 use wardrop_formats::output::{Contents, NewFolder, OutputError};
+use wardrop_network::Settings;
 
 use crate::caller::detached;
 use crate::{error, messages};
@@ -23,7 +24,13 @@ pub fn example(py: Python<'_>, name: &str) -> PyResult<(Files, Vec<String>)> {
 
 fn as_files(read: Result<Checked<Run<'_>>, Faults>) -> PyResult<(Files, Vec<String>)> {
     let Checked { value: run, warnings } = read.map_err(error)?;
-    Ok((run.files(), messages(&warnings)))
+    Ok((with_all_settings(run.files(), &run.scenario().settings)?, messages(&warnings)))
+}
+
+/// A folder leaves the defaults out. Python shows them, so that every key is there to be edited.
+pub fn with_all_settings(mut files: Files, settings: &Settings) -> PyResult<Files> {
+    files.insert("scenario.toml".into(), toml::to_string(settings).map_err(error)?.into());
+    Ok(files)
 }
 
 #[pyfunction]

@@ -40,9 +40,11 @@ def from_frame(frame: Frame) -> pa.Table:
     import pyarrow as pa
 
     source: Any = dict(frame) if isinstance(frame, Mapping) else frame
-    table = pa.table(source)
-    # A pandas index with a name is a column like any other; one without is only row numbers.
-    return table.drop_columns([n for n in table.column_names if n.startswith("__index_level_")])
+    if hasattr(source, "reset_index"):
+        # A pandas index with a name is a column like any other; one without is only row numbers.
+        named = [name for name in source.index.names if name and name not in source.columns]
+        source = source.reset_index(level=named or None, drop=not named).reset_index(drop=True)
+    return pa.table(source)
 
 
 def from_csv(content: bytes, is_text: Callable[[str], bool]) -> pa.Table:

@@ -61,7 +61,8 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
             before = mark;
         }
     }
-    let turn_times = TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
+    let turn_times =
+        TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
     let snapshot = Snapshot {
         settings: Cow::Borrowed(&scenario.settings),
         network: Cow::Borrowed(&scenario.network),
