@@ -1,4 +1,11 @@
-//! Whole-program tests.
+//! City streets against theory, and the exchange with SUMO.
 
+mod lanes;
+mod priority;
+mod properties;
+mod roundabouts;
+mod signals;
+mod street;
 #[path = "../support/mod.rs"]
 mod support;
+mod webster;

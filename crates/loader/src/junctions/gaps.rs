@@ -38,7 +38,7 @@ pub struct Head {
     pub waits: Option<(Time, u32)>,
     /// The follow-up time that the next driver will owe this one.
     owes: Time,
-    follows_at: Time,
+    pub follows_at: Time,
     /// At an all-way stop: the driver's turn.
     booked: Option<Time>,
     /// When the last vehicle left, and by which turn.
@@ -158,7 +158,6 @@ impl Gaps {
         let head = &mut self.heads[id as usize];
         (head.waits, head.owes) = (None, rule.follow_up);
         if now < head.follows_at {
-            head.waits = Some((head.follows_at, id));
             return Some(head.follows_at);
         }
         if rule.manoeuvre == Manoeuvre::AllWayStop {
@@ -188,7 +187,7 @@ impl Gaps {
 
     pub fn passed(&mut self, hop: &Hop, id: u32, due: Time, now: Time) {
         let Some(head) = self.heads.get_mut(id as usize) else { return };
-        let had_right_of_way = head.since.is_some() || now < due + STANDING;
+        let had_right_of_way = head.since.is_some() || now < due.max(head.follows_at) + STANDING;
         *head =
             Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };
         if had_right_of_way && self.meetings[hop.turn].section == Some(hop.section) {

@@ -177,7 +177,7 @@ impl View<'_> {
             .filter(|&next| next != HopId::NONE)
             .map(|next| layout.hop(next));
         let room = next.and_then(|next| wanted(next).iter().map(opens).min()).unwrap_or(Time::ZERO);
-        let due = lane.first_due();
+        let due = lane.first_due().max(self.heads[id as usize].follows_at);
         Some(due.max(room).max(self.now)).filter(|&time| time < due + STANDING)
     }
 

@@ -100,7 +100,7 @@ manoeuvres! {
     MinorRight minor_right = (6.2, 3.3),
     MinorThrough minor_through = (6.5, 4.0),
     MinorLeft minor_left = (7.1, 3.5),
-    Roundabout roundabout = (5.0, 2.6),
+    Roundabout roundabout = (4.1, 2.6),
     /// From an on-ramp.
     Merge merge = (3.0, 1.8),
     /// At a signal, on a green that other streams share.
