@@ -2,7 +2,7 @@
 
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassId, Dwell, Lane, LaneSet, NodeControl, Stop, Uses};
+use wardrop_network::{ClassId, Dwell, Lane, LaneSet, Movement, NodeControl, Stop, Uses};
 
 use crate::street::*;
 
@@ -139,6 +139,41 @@ fn a_slow_class_keeps_its_top_speed_and_is_overtaken_where_there_is_a_lane() {
             exits[1],
             if is_held_up { 144.0 + 1.5 + 7.0 / (25.0 / 3.6) } else { 82.0 },
             0.01,
+        );
+    }
+}
+
+#[test]
+fn a_slow_turn_costs_time_and_capacity() {
+    let mut sketch = crossroads(NodeControl::None);
+    sketch.movement("w in", "s out").speed = Some(5.0);
+    sketch.demand("w", "s", 1_500.0, 0.0, HOUR);
+    let loaded = load(&sketch);
+    let braking_and_accelerating = (SPEED - 5.0).powi(2) / (2.0 * SPEED) * (1.0 / 4.0 + 1.0 / 2.0);
+    assert_near(loaded.delays("w in")[0], braking_and_accelerating, 0.01);
+    assert_near(loaded.outflow("w in", 600.0, HOUR), HOUR / (1.5 + 7.0 / 5.0), 2.0);
+}
+
+#[test]
+fn drivers_who_plan_ahead_leave_a_lane_that_soon_ends_unused() {
+    for (lane_planning, lanes_used) in [(0.0, 2.0), (1.0, 1.0)] {
+        let mut sketch = Sketch::default();
+        sketch.scenario.settings.junctions.lane_planning = lane_planning;
+        for (link, from, to) in [("1", "a", "x"), ("2", "x", "y"), ("3", "y", "b")] {
+            sketch.link(link, from, to, 200.0).lanes(2);
+        }
+        sketch.signal("x", 0.0, &[(15.0, 4.0, &[("1", "2")]), (37.0, 4.0, &[])]);
+        // Each lane keeps to its side through the signal, and only the left one goes on.
+        let left = sketch.movement("1", "2");
+        (left.from_lanes, left.to_lanes) = (LaneSet(0b01), LaneSet(0b01));
+        let right = Movement { from_lanes: LaneSet(0b10), to_lanes: LaneSet(0b10), ..left.clone() };
+        sketch.movement("2", "3").from_lanes = LaneSet(0b01);
+        sketch.scenario.network.movements.push(right);
+        sketch.demand("a", "b", 1_200.0, 0.0, HOUR);
+        assert_near(
+            load(&sketch).outflow("1", 600.0, HOUR),
+            lanes_used * 0.25 * HOUR / HEADWAY,
+            5.0,
         );
     }
 }

@@ -6,6 +6,8 @@ mod properties;
 mod roundabouts;
 mod signals;
 mod street;
+mod sumo;
 #[path = "../support/mod.rs"]
 mod support;
+mod waves;
 mod webster;

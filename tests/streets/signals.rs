@@ -235,3 +235,11 @@ fn more_lanes_pass_more_in_a_green() {
     sketch.demand("w", "e", 4_000.0, 0.0, HOUR);
     assert_near(load(&sketch).outflow("w in", 600.0, HOUR), 1.5 * HOUR / HEADWAY, 5.0);
 }
+
+#[test]
+fn a_trip_that_ends_at_the_stop_line_does_not_delay_the_next_green() {
+    let mut sketch = two_stages();
+    sketch.trip(0.0, &[WEST.0, WEST.1]);
+    sketch.trip(600.0, &[WEST.0]);
+    assert_near(crossing(&sketch, WEST, 640.0), 662.0 + HEADWAY / 2.0, 0.01);
+}

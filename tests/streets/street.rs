@@ -122,7 +122,8 @@ impl Loaded {
         let is_own = |turn: &Turn| name(turn.from) == from && turn.to.map(name) == Some(to);
         let turn = TurnId::new(graph.turns.iter().position(is_own).unwrap());
         let bin = |time| loading.turn_times.bins.of(Time::from_seconds(time));
-        let row = &loading.turn_times.row(turn)[bin(start)..bin(end)];
+        let row: Vec<f32> =
+            (bin(start)..bin(end)).map(|bin| loading.turn_times.row(turn).in_bin(bin)).collect();
         f64::from(row.iter().sum::<f32>()) / row.len() as f64 - graph.turns[turn].free_time
     }
 }

@@ -47,6 +47,8 @@ pub struct Hop {
     pub varies: bool,
     /// Something other than room may hold a vehicle at its end.
     pub controlled: bool,
+    /// A driver may want only some of its lanes, for the sake of later turns.
+    pub lanes_differ: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +110,8 @@ impl Spacing {
 pub struct Approach {
     /// Seconds lost slowing down for the junction and speeding up after it.
     pub time_lost: f64,
+    /// Seconds between two vehicles at the speed of the turn.
+    pub least_headway: f64,
     /// Vehicles a lane that may wait for a gap beyond the stop line.
     pub waiting_places: u32,
 }
@@ -307,7 +311,8 @@ impl Builder<'_> {
             return stretch;
         }
         let capacity = turn.movement.and_then(|movement| network.movements[movement].capacity);
-        let least_headway = capacity.map_or(0.0, |all| 3_600.0 * lanes.len() as f64 / all);
+        let in_turn = self.approaches[id].least_headway;
+        let least_headway = capacity.map_or(in_turn, |all| 3_600.0 * lanes.len() as f64 / all);
         Hop {
             leads_to: turn.to_lanes,
             free_time: Time::from_seconds(
@@ -358,6 +363,7 @@ impl Builder<'_> {
             role: Role::Aside,
             varies: false,
             controlled: false,
+            lanes_differ: false,
         }
     }
 

@@ -62,7 +62,10 @@ impl Traffic {
             hop.varies |= hop.metres > 0.0 && (roads.slows(hop.link) || roads.counts(hop.link));
             hop.controlled = hop.role == Role::Approach && roads.narrows(hop.link);
         }
-        layout.hops.iter_mut().for_each(|hop| hop.controlled |= junctions.controls(hop));
+        for hop in &mut layout.hops {
+            hop.controlled |= junctions.controls(hop);
+            hop.lanes_differ = junctions.lane_choice.concerns(hop);
+        }
         Ok(Traffic {
             conditions,
             junctions,
@@ -158,7 +161,11 @@ impl Traffic {
             return;
         }
         let next = self.layout.hop(first.next);
-        let lanes = self.layout.lanes_for(next, || trips.vehicles.all[first.vehicle].class);
+        let mut lanes = self.layout.lanes_for(next, || trips.vehicles.all[first.vehicle].class);
+        if next.lanes_differ {
+            let marks = &trips.trajectories.marks;
+            lanes = self.junctions.lane_choice.narrow(&self.layout, marks, first, lanes);
+        }
         let wanted = Wanted { first_lane: next.first_lane, lanes };
         // A lane that opens in this very tick may have others waiting for it.
         if let Some(target) = self.emptiest(wanted, |opens| opens < now) {

@@ -15,8 +15,8 @@ pub fn free_speed(limit: f64) -> f64 {
 pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {
     let mut settings = JunctionSettings::default();
     settings.left_hand_traffic = left_hand_traffic;
-    settings.start_up_lost_time = 1.5;
-    settings.amber_used = 1.5;
+    settings.start_up_lost_time = 2.0;
+    settings.amber_used = 1.0;
     settings.skip_idle_phases = false;
     settings.acceleration = 2.0;
     settings.deceleration = 4.5;

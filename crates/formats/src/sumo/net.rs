@@ -136,7 +136,7 @@ impl Net {
             slowest = Some(slowest.map_or(speed, |slowest| slowest.min(speed)));
             via = self.connections.get(id).and_then(|onward| onward[0].text("via"));
         }
-        (to_centimetres(length), slowest.map(drivers::free_speed))
+        (to_centimetres(length), slowest)
     }
 
     /// A junction's connections, in the order of its right-of-way table.

@@ -72,7 +72,9 @@ impl Lights {
         if green.start <= now {
             return Ok(green);
         }
+        // The last to leave may have taken a turn without a light, long after that green.
         let owed = (lane.exit_opens >= last_end).then(|| lane.exit_opens - last_end);
+        let owed = owed.filter(|owed| owed.0 / 4 <= half_headway.0);
         lane.exit_opens = green.start + owed.unwrap_or(half_headway);
         Err(lane.exit_opens)
     }

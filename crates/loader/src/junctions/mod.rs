@@ -3,15 +3,17 @@
 
 mod actuated;
 mod gaps;
+mod lane_choice;
 mod lights;
 mod lone;
 mod lookout;
 
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, TurnId, right_of_way};
+use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, Turn, TurnId, right_of_way};
 
 use crate::layout::{Approach, Hop, Layout, Role};
 use gaps::Gaps;
+use lane_choice::LaneChoice;
 use lights::Lights;
 pub use lookout::Street;
 
@@ -28,7 +30,14 @@ impl Controls {
         let rules = right_of_way(scenario, graph);
         let mut slowest: Vec<Option<f64>> =
             graph.turns.iter().map(|turn| network.movements[turn.movement?].speed).collect();
-        let mut approaches = vec![Approach::default(); graph.turns.len()];
+        let class = &scenario.settings.classes[0];
+        let approach = |(turn, speed): (&Turn, &Option<f64>)| {
+            let slower = speed.filter(|&speed| speed < network.links[turn.from].free_speed);
+            let headway = slower.map(|speed| class.reaction_time + class.length / speed);
+            Approach { least_headway: headway.unwrap_or(0.0), ..Approach::default() }
+        };
+        let mut approaches: Vec<Approach> =
+            graph.turns.iter().zip(&slowest).map(approach).collect();
         for rule in &rules {
             let limit = match rule.manoeuvre {
                 Manoeuvre::Permitted => {
@@ -67,6 +76,7 @@ fn time_lost(cruising: f64, slow: f64, rate: f64) -> f64 {
 }
 
 pub struct Junctions {
+    pub lane_choice: LaneChoice,
     lights: Lights,
     gaps: Gaps,
     approaches: Vec<Approach>,
@@ -81,6 +91,7 @@ impl Junctions {
         lanes: usize,
     ) -> Junctions {
         Junctions {
+            lane_choice: LaneChoice::new(scenario, graph),
             lights: Lights::new(scenario, graph, lanes),
             gaps: Gaps::new(scenario, graph, &controls.rules, layout, lanes),
             approaches: controls.approaches,

@@ -18,6 +18,8 @@ pub struct JunctionSettings {
     pub skip_idle_phases: bool,
     /// Vehicles a lane that wait for a permitted turn beyond the stop line.
     pub waiting_places: u32,
+    /// The share of drivers who pick their lane for the turns beyond the next one.
+    pub lane_planning: f64,
     /// Seconds after which a driver who has found no gap is let in.
     pub patience: f64,
     /// The same for a driver on an on-ramp.
@@ -40,6 +42,7 @@ impl Default for JunctionSettings {
             amber_used: 2.0,
             skip_idle_phases: true,
             waiting_places: 2,
+            lane_planning: 0.75,
             patience: 180.0,
             merge_patience: 4.0,
             acceleration: 2.0,
@@ -115,6 +118,7 @@ impl JunctionSettings {
         faults.within("junctions.start_up_lost_time", self.start_up_lost_time, 0.0, 10.0);
         faults.within("junctions.amber_used", self.amber_used, 0.0, 10.0);
         faults.within("junctions.waiting_places", f64::from(self.waiting_places), 0.0, 10.0);
+        faults.within("junctions.lane_planning", self.lane_planning, 0.0, 1.0);
         faults.within("junctions.patience", self.patience, 0.0, 86_400.0);
         faults.within("junctions.merge_patience", self.merge_patience, 0.0, 86_400.0);
         faults.within("junctions.acceleration", self.acceleration, 0.1, 1e6);

@@ -1,0 +1,318 @@
+//! `import sumo` and `export sumo`.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use flate2::{Compression, write::GzEncoder};
+use tempfile::TempDir;
+use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::scenario::{self, Overrides};
+use wardrop_formats::sumo::{Routes, import};
+use wardrop_network::{
+    Graph, LaneSet, LinkId, MovementId, Point, Scenario, Time, Timetable, Trip, Uses,
+};
+
+use crate::street::*;
+use crate::support::{json, public_data, rows, wardrop};
+
+const NET: &str = include_str!("junction.net.xml");
+
+fn simulation(net: &str, additional: &str, demand: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    let configuration = r#"<configuration><input><net-file value="a.net.xml"/>
+        <route-files value="a.rou.xml"/><additional-files value="a.add.xml"/></input></configuration>"#;
+    for (name, text) in [
+        ("a.sumocfg", configuration),
+        ("a.net.xml", net),
+        ("a.add.xml", &format!("<additional>{additional}</additional>")),
+        ("a.rou.xml", &format!("<routes>\n{demand}</routes>")),
+    ] {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+fn try_import(additional: &str, demand: &str) -> Result<Checked<Scenario>, Faults> {
+    import(&simulation(NET, additional, demand).path().join("a.sumocfg"), Routes::Free)
+}
+
+fn imported(additional: &str, demand: &str) -> Scenario {
+    try_import(additional, demand).unwrap().value
+}
+
+fn link(scenario: &Scenario, id: &str) -> LinkId {
+    LinkId::new(scenario.network.links.iter().position(|link| link.id == id).unwrap())
+}
+
+fn route(scenario: &Scenario, trip: &Trip) -> String {
+    let ids: Vec<&str> = trip.route.iter().map(|&link| &*scenario.network.links[link].id).collect();
+    ids.join(" ")
+}
+
+/// The start and end of a turn's first effective green after `time`.
+fn green(scenario: &Scenario, from: &str, to: &str, time: f64) -> (f64, f64) {
+    let graph = Graph::new(scenario).unwrap();
+    let turn = graph.turn(link(scenario, from), Some(link(scenario, to))).unwrap();
+    let green =
+        Timetable::new(scenario, &graph).next_green(turn, Time::from_seconds(time)).unwrap();
+    let junctions = &scenario.settings.junctions;
+    (
+        green.start.seconds() - junctions.start_up_lost_time,
+        green.end.seconds() - junctions.amber_used,
+    )
+}
+
+#[track_caller]
+fn assert_green(found: (f64, f64), start: f64, end: f64) {
+    assert_near(found.0, start, 1e-3);
+    assert_near(found.1, end, 1e-3);
+}
+
+#[test]
+fn lanes_connections_and_right_of_way_come_over() {
+    let scenario = imported("", "");
+    let network = &scenario.network;
+    let west = &network.links[link(&scenario, "w")];
+    let uses: Vec<&Uses> = west.lanes.iter().map(|lane| &lane.allowed_uses).collect();
+    assert_eq!(uses, [&Uses::default(), &Uses(vec!["bus".into()])]);
+    assert_eq!(network.crs, "EPSG:32632");
+    assert_eq!(network.nodes[west.from].position, Some(Point { x: 800.0, y: 2_000.0 }));
+
+    let right = &network.movements[0];
+    assert_eq!((&*right.id, right.length), ("-s#1_0>e_0", 9.0));
+    assert_eq!(right.yields_to, Some(vec![MovementId(2), MovementId(3)]));
+    assert_eq!(network.movements[4].from_lanes, LaneSet(0b01));
+    // SUMO has no connection at the dead end, so no one may turn round there.
+    let graph = Graph::new(&scenario).unwrap();
+    assert!(
+        graph.turns[graph.turn_range(link(&scenario, "e"))]
+            .iter()
+            .all(|turn| turn.classes.is_empty())
+    );
+}
+
+#[test]
+fn left_hand_networks_count_their_lanes_from_the_left() {
+    let folder = simulation(&NET.replace("<net>", r#"<net lefthand="true">"#), "", "");
+    let scenario = import(&folder.path().join("a.sumocfg"), Routes::Free).unwrap().value;
+    assert!(scenario.settings.junctions.left_hand_traffic);
+    assert_eq!(scenario.network.movements[4].from_lanes, LaneSet(0b10));
+}
+
+#[test]
+fn greens_fall_where_the_program_has_them() {
+    let scenario = imported("", "");
+    assert_green(green(&scenario, "w", "e", 0.0), 13.0, 43.0);
+    assert_green(green(&scenario, "-s#1", "n", 20.0), 48.0, 70.0);
+}
+
+const OTHER_PROGRAM: &str = r#"<tlLogic id="x" type="static" programID="peak" offset="0">
+    <phase duration="40" state="rrGGG"/><phase duration="4" state="rrGGy"/>
+    <phase duration="6" state="GrGGr"/><phase duration="4" state="Gryyr"/>
+    <phase duration="22" state="GGrrr"/><phase duration="4" state="yyrrr"/></tlLogic>"#;
+
+#[test]
+fn an_additional_program_replaces_the_networks() {
+    let scenario = imported(OTHER_PROGRAM, "");
+    assert_green(green(&scenario, "w", "e", 70.0), 80.0, 130.0);
+    assert_green(green(&scenario, "w", "n", 70.0), 80.0, 120.0);
+    assert_green(green(&scenario, "-s#1", "e", 0.0), 44.0, 76.0);
+}
+
+#[test]
+fn programs_switch_with_the_time_of_day() {
+    let switches = r#"<WAUT id="day" startProg="0"><wautSwitch time="2:00:00" to="peak"/></WAUT>
+        <wautJunction wautID="day" junctionID="x"/>"#;
+    let scenario = imported(&format!("{OTHER_PROGRAM}{switches}"), "");
+    assert_green(green(&scenario, "w", "e", 3_600.0), 3_613.0, 3_643.0);
+    assert_green(green(&scenario, "w", "e", 7_270.0), 7_280.0, 7_330.0);
+}
+
+#[test]
+fn an_actuated_program_keeps_its_limits() {
+    let program = OTHER_PROGRAM
+        .replace("static", "actuated")
+        .replace(r#""40""#, r#""40" minDur="5" maxDur="50""#);
+    let plan = &imported(&program, "").network.signals[0].plans[0];
+    let first = &plan.phases[0];
+    assert_eq!(
+        (plan.cycle, first.min_green, first.max_green, first.extension),
+        (None, 5.0, Some(50.0), Some(3.0))
+    );
+}
+
+#[test]
+fn flows_become_their_vehicles() {
+    let departures = |rate: &str| -> Vec<f64> {
+        let flow = format!(r#"<flow id="f" from="w" to="e" begin="100" {rate}/>"#);
+        imported("", &flow).demand.trips.iter().map(|trip| trip.departure).collect()
+    };
+    for rate in
+        [r#"end="130" number="3""#, r#"end="130" period="10""#, r#"number="3" vehsPerHour="360""#]
+    {
+        assert_eq!(departures(rate), [100.0, 110.0, 120.0], "{rate}");
+    }
+    for rate in [r#"end="10100" probability="0.25""#, r#"end="10100" period="exp(0.25)""#] {
+        assert_near(departures(rate).len() as f64, 2_500.0, 150.0);
+    }
+}
+
+#[test]
+fn types_and_distributions_become_classes() {
+    let types = r#"<vTypeDistribution id="mix"><vType id="short" length="4" minGap="1" probability="3"/>
+        <vType id="long" length="7" minGap="2" probability="1"/></vTypeDistribution>
+        <vType id="lorry" vClass="truck" maxSpeed="10"/>"#;
+    let demand = r#"<flow id="f" type="mix" from="w" to="e" end="4000" number="4000"/>
+        <trip id="t" type="lorry" depart="0:01:00" from="w" to="n"/>"#;
+    let scenario = imported(types, demand);
+    let [mix, lorry] = &scenario.settings.classes[..] else { panic!("two classes") };
+    assert_near(mix.length, 6.0, 0.1);
+    assert_near(mix.length_sd, 3f64.sqrt(), 0.1);
+    assert_eq!(
+        (&*mix.name, &*lorry.name, lorry.length, lorry.max_speed),
+        ("mix", "lorry", 9.6, Some(36.0))
+    );
+    assert_eq!(scenario.demand.trips[4_000].departure, 60.0);
+}
+
+const ROUTED: &str = r#"<vType id="bus" vClass="bus"/><route id="r" edges="w e"/>
+    <vehicle id="car" depart="0" route="r"/>
+    <vehicle id="line" type="bus" depart="1" route="r"><stop busStop="halt" duration="20"/></vehicle>
+    <trip id="by way" depart="2" from="-s#1" to="n"><stop lane="n_0" endPos="-10" duration="5" parking="true"/></trip>
+    <trip id="one edge" depart="3" from="w" to="w"/>
+    <trip id="zones" depart="4" fromTaz="town" toJunction="N"/>"#;
+const PLACES: &str = r#"<busStop id="halt" lane="w_1" endPos="150"/>
+    <taz id="town"><tazSource id="w" weight="1"/><tazSource id="-s#1" weight="1"/></taz>"#;
+
+#[test]
+fn routes_are_kept_on_request_and_always_where_a_vehicle_stops() {
+    let folder = simulation(NET, PLACES, ROUTED);
+    for (keep, first) in [(Routes::Free, ""), (Routes::Kept, "w e")] {
+        let scenario = import(&folder.path().join("a.sumocfg"), keep).unwrap().value;
+        let Scenario { network, demand, .. } = &scenario;
+        let routes: Vec<String> = demand.trips.iter().map(|trip| route(&scenario, trip)).collect();
+        assert_eq!(routes, [first, "w e", "-s#1 n", "w", ""]);
+        let stops: Vec<_> = network.stops.iter().map(|stop| (stop.position, stop.bay)).collect();
+        assert_eq!(stops, [(150.0, false), (90.0, true)]);
+        assert_eq!(network.zones[demand.trips[4].origin].start_links.len(), 2);
+    }
+}
+
+#[test]
+fn what_is_left_out_is_counted() {
+    let demand = r#"<vType id="train" vClass="rail"/><person id="p" depart="0"/>
+        <flow id="f" type="train" end="100" number="2"><route edges="track"/></flow>"#;
+    let notes = try_import("", demand).unwrap().warnings.listing();
+    for count in [
+        "pedestrians: 1",
+        "trains and trams: 2",
+        "rail and tram tracks: 1",
+        "pedestrian crossings: 1",
+    ] {
+        assert!(notes.contains(count), "{notes}");
+    }
+}
+
+#[test]
+fn bad_input_is_named_with_its_line() {
+    for (demand, cause) in [
+        (
+            r#"<vehicle id="v" depart="0"><route edges="e n"/></vehicle><vehicle id="u" depart="0"><route edges="w n w"/></vehicle>"#,
+            r#"the vehicle "u" has no turn from "n" to "w""#,
+        ),
+        (r#"<trip id="t" depart="0" from="w" to="nowhere"/>"#, r#"there is no edge "nowhere""#),
+        (r#"<trip id="t" depart="soon" from="w" to="e"/>"#, r#""soon" is not a time"#),
+        (r#"<trip id="t" depart="0" type="van" from="w" to="e"/>"#, r#"no vehicle type "van""#),
+        (r#"<flow id="f" from="w" to="e" period="1e-9"/>"#, "the limit is"),
+        (r#"<flow id="f" from="w" to="e"/>"#, "has no rate"),
+        (r#"<include href="a.rou.xml"/>"#, "include each other"),
+    ] {
+        let message = try_import("", demand).unwrap_err().to_string();
+        assert!(message.contains(cause) && message.contains("a.rou.xml, line 2"), "{message}");
+    }
+}
+
+#[test]
+fn a_turn_that_never_gets_green_is_named_and_closed() {
+    let Checked { value, warnings } =
+        try_import(&OTHER_PROGRAM.replace("rrGGG", "rrGGr"), "").unwrap();
+    assert!(warnings.listing().contains(r#"the turn "w_2>n_0" never gets green"#));
+    assert_eq!(Graph::new(&value).unwrap().turn(link(&value, "w"), Some(link(&value, "n"))), None);
+}
+
+#[test]
+fn a_plan_that_cannot_run_is_named_before_the_run() {
+    let faults = |edit: fn(&mut wardrop_network::Plan)| {
+        let mut scenario = imported("", r#"<trip id="t" depart="0" from="w" to="n"/>"#);
+        edit(&mut scenario.network.signals[0].plans[0]);
+        scenario::read_files(&scenario::to_files(&scenario), &Overrides::default())
+            .unwrap_err()
+            .to_string()
+    };
+    let too_long = faults(|plan| plan.phases[0].min_green += 5.0);
+    assert!(too_long.contains("x:0") && too_long.contains("cycle"), "{too_long}");
+    let never_green = faults(|plan| plan.phases[0].movements.retain(|own| own.0 != MovementId(4)));
+    assert!(never_green.contains("green"), "{never_green}");
+}
+
+#[test]
+fn gzipped_files_give_the_same_scenario() {
+    let folder = simulation(NET, PLACES, ROUTED);
+    let read = || import(&folder.path().join("a.sumocfg"), Routes::Kept).unwrap().value;
+    let plain = read();
+    for name in ["a.net.xml", "a.rou.xml", "a.add.xml"] {
+        let packed = fs::File::create(folder.path().join(format!("{name}.gz"))).unwrap();
+        let mut encoder = GzEncoder::new(packed, Compression::fast());
+        encoder.write_all(&fs::read(folder.path().join(name)).unwrap()).unwrap();
+        encoder.finish().unwrap();
+        fs::remove_file(folder.path().join(name)).unwrap();
+    }
+    assert_eq!(read(), plain);
+}
+
+fn command(folder: &Path, words: &str) {
+    wardrop().current_dir(folder).args(words.split(' ')).assert().success();
+}
+
+#[test]
+fn exported_routes_come_back_as_the_same_trips() {
+    let folder = simulation(NET, PLACES, ROUTED);
+    let folder = folder.path();
+    command(folder, "import sumo a.sumocfg -o free");
+    command(
+        folder,
+        "run free -o first --set assignment.target_gap=0 --set assignment.max_iterations=3",
+    );
+    command(folder, "export sumo first -o a.rou.xml");
+    command(folder, "import sumo a.sumocfg --keep-routes -o fixed");
+    command(folder, "run fixed -o second");
+    let arrivals = |results: &str| -> Vec<String> {
+        rows(folder.join(results).join("trips.csv"))
+            .iter()
+            .map(|trip| trip["arrival"].clone())
+            .collect()
+    };
+    assert_eq!(arrivals("first").len(), 5);
+    assert_eq!(arrivals("first"), arrivals("second"));
+}
+
+#[test]
+fn the_districts_are_within_a_tenth_of_sumos_trip_times() {
+    // The means of SUMO 1.29's microscopic model, from `cargo xtask validate`.
+    for (file, vehicles, signals, sumo) in [
+        ("bologna-acosta/run.sumocfg", 8_779, 7, 450.0),
+        ("bologna-joined/run.sumocfg", 11_176, 13, 395.0),
+        ("cologne8/cologne8.sumocfg", 2_046, 8, 115.0),
+    ] {
+        let Some(path) = public_data(&format!("sumo/{file}")) else { return };
+        let folder = TempDir::new().unwrap();
+        let words = ["import", "sumo", path.to_str().unwrap(), "--keep-routes", "-o", "district"];
+        wardrop().current_dir(&folder).args(words).assert().success();
+        command(folder.path(), "run district -o out --set assignment.target_gap=0.03");
+        let summary = json(folder.path().join("out/summary.json"));
+        assert_eq!(summary["demand"]["arrived"], vehicles);
+        assert_eq!(rows(folder.path().join("district/signal_controller.csv")).len(), signals);
+        assert_within_a_tenth(summary["mean_travel_time"].as_f64().unwrap(), sumo);
+    }
+}
