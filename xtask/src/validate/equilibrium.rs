@@ -1,0 +1,55 @@
+//! Each district with its routes set free, and what SUMO's microscopic model makes of them.
+
+use anyhow::Result;
+use wardrop_formats::sumo::{Routes, write_routes};
+use wardrop_network::keyed::Key;
+use wardrop_network::{Outcome, Scenario};
+
+use super::district::{District, MICRO};
+use super::traffic::Traffic;
+use super::{assign, excess, percent, publish_table};
+
+const SEEDS: u64 = 2;
+
+pub fn write(districts: &[District]) -> Result<()> {
+    let mut rows = Vec::new();
+    for district in districts {
+        let scenario = district.import(&district.configuration, Routes::Free)?;
+        let mut one_shot = scenario.clone();
+        one_shot.settings.assignment.max_iterations = 1;
+        one_shot.settings.assignment.initial_paths = 1;
+        let (shortest, settled) = (assign(&one_shot)?, assign(&scenario)?);
+        let last = settled.last();
+        eprintln!("{}: worst gap {}", district.name, percent(last.gaps.vehicle_worst_interval));
+        let [before, after] =
+            [&shortest, &settled].map(|outcome| driven(district, &scenario, outcome));
+        let (before, after) = (before?, after?);
+        rows.push(vec![
+            format!("`{}`", district.name),
+            last.number.to_string(),
+            percent(last.gaps.vehicle),
+            percent(last.gaps.vehicle_worst_interval),
+            format!("{:.0} s", last.mean_travel_time),
+            format!("{before:.0} s"),
+            format!("{after:.0} s"),
+            excess(after, before),
+        ]);
+    }
+    let header = "District | Iterations | Vehicle gap | Worst interval | Our mean trip | \
+                  SUMO, free-flow paths | SUMO, our routes | Change";
+    publish_table("equilibrium", header, rows)
+}
+
+/// The mean trip time in SUMO. A run is named after its routes, so new routes are driven anew.
+fn driven(district: &District, scenario: &Scenario, outcome: &Outcome) -> Result<f64> {
+    let mut routes = Vec::new();
+    write_routes(scenario, outcome, &mut routes)?;
+    let label = format!("{:016x}-", Key::new(0).with_text(str::from_utf8(&routes)?).0);
+    let file = format!("{label}routes.xml");
+    std::fs::write(district.folder.join(&file), routes)?;
+    let mut traffic = Traffic::new(scenario, 900.0);
+    for seed in 1..=SEEDS {
+        traffic.add_sumo(&district.drive(&label, seed, &[MICRO, &["-r", &file]].concat())?)?;
+    }
+    Ok(traffic.mean_trip_time())
+}
