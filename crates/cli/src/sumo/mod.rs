@@ -11,6 +11,7 @@ use crate::Status;
 #[derive(clap::Subcommand)]
 pub enum Import {
     /// A SUMO simulation: its network, signal programs and vehicles
+    #[command(after_help = "Example:\n  wardrop import sumo run.sumocfg -o bologna")]
     Sumo {
         /// The .sumocfg; the files that it names may be gzipped
         file: PathBuf,
@@ -34,6 +35,8 @@ impl Import {
 #[derive(clap::Subcommand)]
 pub enum Export {
     /// Every vehicle with its route, for the SUMO network that was imported
+    #[command(after_help = "Example:\n  wardrop export sumo results -o settled.rou.xml\n  \
+                            sumo -c run.sumocfg -r settled.rou.xml")]
     Sumo {
         /// The results folder of a run
         results: PathBuf,

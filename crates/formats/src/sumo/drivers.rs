@@ -4,12 +4,12 @@
 use wardrop_network::settings::JunctionSettings;
 
 /// A queue leaves the stop line at this many seconds a vehicle more than SUMO's `tau` gives.
-pub const REACTION_OVER_TAU: f64 = 0.35;
+pub const REACTION_OVER_TAU: f64 = 0.33;
 
 /// The speed driven on an open road. SUMO's drivers dawdle below the limit, and those who would
 /// go faster catch up with those who go slower.
 pub fn free_speed(limit: f64) -> f64 {
-    (0.97 * limit - 0.65).max(0.5 * limit)
+    0.89 * limit
 }
 
 pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {
