@@ -160,14 +160,15 @@ fn drivers_who_plan_ahead_leave_a_lane_that_soon_ends_unused() {
         let mut sketch = Sketch::default();
         sketch.scenario.settings.junctions.lane_planning = lane_planning;
         for (link, from, to) in [("1", "a", "x"), ("2", "x", "y"), ("3", "y", "b")] {
-            sketch.link(link, from, to, 200.0).lanes(2);
+            sketch.link(link, from, to, 200.0).lanes(if link == "2" { 3 } else { 2 });
         }
         sketch.signal("x", 0.0, &[(15.0, 4.0, &[("1", "2")]), (37.0, 4.0, &[])]);
-        // Each lane keeps to its side through the signal, and only the left one goes on.
+        // The left lane leads to the two that go on, and the right one to the lane that ends.
         let left = sketch.movement("1", "2");
-        (left.from_lanes, left.to_lanes) = (LaneSet(0b01), LaneSet(0b01));
-        let right = Movement { from_lanes: LaneSet(0b10), to_lanes: LaneSet(0b10), ..left.clone() };
-        sketch.movement("2", "3").from_lanes = LaneSet(0b01);
+        (left.from_lanes, left.to_lanes) = (LaneSet(0b01), LaneSet(0b011));
+        let right =
+            Movement { from_lanes: LaneSet(0b10), to_lanes: LaneSet(0b100), ..left.clone() };
+        sketch.movement("2", "3").from_lanes = LaneSet(0b011);
         sketch.scenario.network.movements.push(right);
         sketch.demand("a", "b", 1_200.0, 0.0, HOUR);
         assert_near(
