@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from statistics import fmean
 
-import path4gmns
+import path4gmns  # type: ignore[import-not-found]
 from problem import Loading, Problem, Stopwatch, Trip, serve
 
 # It simulates to the end whoever is left, so the end is no later than the slowest need.

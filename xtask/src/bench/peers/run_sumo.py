@@ -14,7 +14,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-import sumo
+import sumo  # type: ignore[import-not-found]
 from problem import (
     HORIZON,
     VEHICLE_LENGTH,
@@ -153,7 +153,7 @@ def iteration_ends(folder: Path, options: list[str], limit: float) -> list[float
     timer = threading.Timer(limit, stop)
     timer.start()
     try:
-        lines = solver.stdout or []
+        lines: Iterable[str] = solver.stdout or []
         ends = [time.perf_counter() - started for line in lines if line.startswith("< Step")]
     finally:
         timer.cancel()

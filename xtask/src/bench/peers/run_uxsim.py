@@ -19,8 +19,8 @@ from problem import (
     save_steps,
     serve,
 )
-from uxsim import World
-from uxsim.DTAsolvers import SolverDUE
+from uxsim import World  # type: ignore[import-not-found]
+from uxsim.DTAsolvers import SolverDUE  # type: ignore[import-not-found]
 
 # The solver's default. Single vehicles would take it several times as long.
 PLATOON = 5
