@@ -136,7 +136,7 @@ fn sioux_falls_ends_and_is_overloaded() {
     let files = ["SiouxFalls_net.tntp", "SiouxFalls_trips.tntp"].map(|name| data.join(name));
     let mut import = place.command("import tntp --length-unit km --time-unit min -o city");
     assert!(import.args(files).output().unwrap().status.success());
-    let ended = place.wardrop("run city -o out --set assignment.max_iterations=2").with(3);
+    let ended = place.wardrop("run city -o out --set assignment.max_iterations=1").with(3);
     ended.says("the network is overloaded").says("worst first, on links");
     assert_eq!(place.summary("out")["demand"]["generated"], 360_600);
 }

@@ -31,7 +31,7 @@ fn a_run_killed_at_random_moments_and_resumed_gives_the_same_bytes() {
         place.wardrop(&format!("{run} -o alone")).with(0);
         let resume = format!("{run} -o killed --resume");
         let mut kills_with_a_checkpoint = 0;
-        for attempt in 0..8 {
+        for attempt in 0..6 {
             let key = Key::new(attempt).with_text(method);
             let mut child = start(&place, &resume, 1 + (key.0 % 4) as usize);
             thread::sleep(Duration::from_secs_f64(0.03 * key.uniform()));

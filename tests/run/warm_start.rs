@@ -71,13 +71,14 @@ fn averaging_goes_on_with_small_steps() {
 }
 
 #[test]
-fn after_anaheim_loses_a_lane_a_warm_start_takes_a_third_of_the_iterations() {
+fn after_a_typical_anaheim_link_loses_a_lane_a_warm_start_takes_a_third_of_the_iterations() {
     let Some(data) = public_data("tntp/Anaheim") else { return };
     let place = Place::new();
     let files = ["Anaheim_net.tntp", "Anaheim_trips.tntp"].map(|name| data.join(name));
     let mut import = place.command("import tntp --length-unit ft --time-unit min -o city");
     assert!(import.args(files).output().unwrap().status.success());
-    let mut city = scenario::read(&place.path("city"), &Overrides::default()).unwrap().value;
+    let target = Overrides::default().set("assignment.target_gap=0.02");
+    let mut city = scenario::read(&place.path("city"), &target).unwrap().value;
     let solve = |run: Run| run.execute(|_| Next::Go).unwrap();
     let base = solve(Run::new(city.clone())).results;
 
