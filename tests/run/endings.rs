@@ -21,7 +21,7 @@ fn the_first_command_needs_no_file_and_says_what_happened() {
 #[test]
 fn a_missed_target_is_status_3_and_no_target_is_no_miss() {
     let place = Place::with_two_routes();
-    let one_shot = "run roads -o out --set assignment.max_iterations=1";
+    let one_shot = "run roads -o out --set demand.scale=0.7 --set assignment.max_iterations=1";
     place.wardrop(one_shot).with(3).says("Not converged after 1 iteration").says("--resume");
     assert_eq!(place.summary("out")["stop_reason"], "max_iterations");
 
