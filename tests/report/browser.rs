@@ -40,7 +40,7 @@ fn has_browser() -> bool {
     let needs = "the browser tests need Chromium, node, and `npm ci` in crates/report/web";
     assert!(std::env::var_os("CI").is_none(), "{needs}");
     // Written directly, because the test harness hides what `eprintln!` prints.
-    writeln!(std::io::stderr(), "skipped: {needs}").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped: {needs}");
     false
 }
 

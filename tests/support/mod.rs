@@ -25,7 +25,7 @@ pub fn public_data(path: &str) -> Option<PathBuf> {
     }
     assert!(std::env::var_os("CI").is_none(), "{} is missing", found.display());
     // Written directly, because the test harness hides what `eprintln!` prints.
-    writeln!(std::io::stderr(), "skipped: the public data set {path} is not here").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped: the public data set {path} is not here");
     None
 }
 
