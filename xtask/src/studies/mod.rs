@@ -12,6 +12,12 @@ use crate::common::{output_of, public_data, repository, wardrop_binary};
 const STUDIES: [&str; 5] =
     ["linares-design", "logit-scale", "initial-paths", "demand-level", "methods"];
 
+/// A loading of Anaheim costs as much as twenty of the district.
+const SHORTER: [&str; 4] = ["--seeds", "1", "--set", "assignment.max_iterations=16"];
+
+/// The loading of each table's first column of gaps.
+const EARLY: usize = 6;
+
 /// The path gap after loadings 6 and 16 on Södermalm: rows 5 and 15 of Linares (2014), Table 6.2,
 /// in the order of `configs/linares-design.toml`.
 const LINARES: [(&str, [f64; 2]); 12] = [
@@ -54,11 +60,12 @@ impl Task {
         )?;
         for name in STUDIES {
             let file = repository().join("configs").join(name).with_extension("toml");
+            // The studies share a folder, and so the runs that they have in common.
             let study = |out: &str, scenario: Option<&Path>| {
-                let (out, mut command) = (folder.join(out).join(name), Command::new(&wardrop));
+                let (out, mut command) = (folder.join(out), Command::new(&wardrop));
                 command.arg("study").arg(&file).arg("-o").arg(&out);
                 if let Some(scenario) = scenario {
-                    command.args(["--seeds", "1", "--scenario"]).arg(scenario);
+                    command.args(SHORTER).arg("--scenario").arg(scenario);
                 }
                 // Status 3 is a finding here: some rules leave vehicles under way.
                 ensure!(matches!(command.status()?.code(), Some(0 | 3)), "{name} failed");
@@ -119,27 +126,29 @@ impl Findings {
 
 impl Variant {
     /// An early gap, and the last.
-    fn cells(&self, early: usize) -> [String; 2] {
+    fn cells(&self) -> [String; 2] {
         let margin =
             self.margin.map_or(String::new(), |margin| format!(" ± {:.2}", 100.0 * margin));
-        [percent(self.gaps[early - 1]), percent(self.gaps[self.gaps.len() - 1]) + &margin]
+        [percent(self.gaps[EARLY - 1]), percent(self.gaps[self.gaps.len() - 1]) + &margin]
     }
 }
 
 fn compare(name: &str, [district, anaheim]: &[Findings; 2]) -> String {
     let is_hers = name == "linares-design";
-    let (early, last) = (if is_hers { 6 } else { 10 }, district.variants[0].gaps.len());
     let keys = district.factors.iter().map(|key| key.trim_start_matches("assignment."));
     let mut header: Vec<String> = keys.map(|key| format!("`{key}`")).collect();
-    let places = is_hers.then_some("Södermalm").into_iter().chain(["District", "Anaheim"]);
-    header.extend(places.map(|place| format!("{place}, {early} | {last}")));
+    let hers = is_hers.then_some(("Södermalm", district));
+    let places = hers.into_iter().chain([("District", district), ("Anaheim", anaheim)]);
+    header.extend(places.map(|(place, findings)| {
+        format!("{place}, {EARLY} | {}", findings.variants[0].gaps.len())
+    }));
     let rows =
         district.variants.iter().zip(&anaheim.variants).enumerate().map(|(at, (ours, other))| {
             let (hers, mut row) = (LINARES.get(at).filter(|_| is_hers), Vec::new());
             row.extend(hers.map(|(name, _)| name.to_string()));
             row.extend(ours.levels.iter().cloned());
             row.extend(hers.into_iter().flat_map(|(_, gaps)| gaps.map(percent)));
-            row.extend([ours, other].into_iter().flat_map(|variant| variant.cells(early)));
+            row.extend([ours, other].into_iter().flat_map(|variant| variant.cells()));
             row
         });
     table(&format!("{}{}", if is_hers { "Name | " } else { "" }, header.join(" | ")), rows)
