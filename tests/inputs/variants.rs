@@ -104,6 +104,14 @@ fn ordinary_variants_give_the_same_scenario() {
 }
 
 #[test]
+fn an_epsg_code_survives_a_spreadsheet() {
+    for code in ["32632", "32632.0", "32,632", "32.632", "3.2632E+04", "EPSG:32632"] {
+        let config = format!("long_length,speed,crs\nm,kph,\"{code}\"");
+        assert_eq!(Folder::fork().with("config.csv", &config).read().network.crs, "EPSG:32632");
+    }
+}
+
+#[test]
 fn an_ambiguous_number_is_refused_with_both_readings() {
     let errors =
         Folder::fork().with("demand.csv", "o_zone_id;d_zone_id;volume\nwest;east;1.250").errors();

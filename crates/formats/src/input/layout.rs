@@ -46,7 +46,9 @@ impl Layout {
 /// The column with the first of these names, which are parted by `|`.
 pub(super) fn position(header: &[String], names: &str) -> Option<usize> {
     let mut names = names.split('|').map(simplified);
-    names.find_map(|name| header.iter().position(|cell| simplified(cell) == name))
+    names.find_map(|name| {
+        header.iter().position(|cell| cell.len() >= name.len() && simplified(cell) == name)
+    })
 }
 
 pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

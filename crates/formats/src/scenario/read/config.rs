@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::Reader;
 use crate::fault::Fault;
-use crate::input::{Column, LengthUnit, Row, SpeedUnit};
+use crate::input::{Column, LengthUnit, Row, SpeedUnit, parse_number};
 
 const FILE: &str = "config.csv";
 
@@ -43,10 +43,7 @@ impl Reader<'_> {
                 is_sound = row.is_sound();
                 let network = &mut reader.scenario.network;
                 network.name = row.text(name).into();
-                network.crs = row.id(crs).unwrap_or_default().into();
-                if network.crs.parse::<u32>().is_ok() {
-                    network.crs.insert_str(0, "EPSG:");
-                }
+                network.crs = named_crs(row.text(crs));
             });
             is_sound |= rows == 0;
         }
@@ -81,6 +78,13 @@ impl Reader<'_> {
         };
         self.add(FILE, Fault::warning("assumed-units", cause, remedy));
     }
+}
+
+/// A bare number is an EPSG code, however a spreadsheet has formatted it.
+fn named_crs(text: &str) -> String {
+    let code = parse_number(text).filter(|&code| code.fract() == 0.0);
+    let code = code.or_else(|| parse_number(&text.replace([',', '.'], "")));
+    code.map_or_else(|| text.into(), |code| format!("EPSG:{code}"))
 }
 
 fn unit<T: FromStr<Err = String>>(row: &Row<'_>, column: Column) -> Option<T> {

@@ -145,6 +145,14 @@ impl Reader<'_> {
     ) -> Vec<Dwell> {
         let ids: Vec<&str> = items(row.text(stops)).collect();
         if ids.is_empty() {
+            if !row.is_empty(times) {
+                row.refuse(
+                    times,
+                    "bad-dwell",
+                    "is for no stop",
+                    "give a stop_sequence, or empty the cell",
+                );
+            }
             return Vec::new();
         }
         let time = |text| parse_number(text).filter(|time| (0.0..=limits::DELAY).contains(time));
