@@ -6,6 +6,7 @@ mod select_link;
 use std::io::Write;
 use std::path::PathBuf;
 
+use anyhow::ensure;
 use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
 use wardrop_formats::output::{Contents, NewFolder, write_file};
@@ -101,6 +102,8 @@ impl Flags {
         let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario.value)?;
         eprint!("{}{}", scenario.warnings.listing(), counts.warnings.listing());
 
+        let is_the_prior = self.output.canonicalize().ok() == self.scenario.canonicalize().ok();
+        ensure!(!is_the_prior, "the estimate would replace its prior: give -o another folder");
         let folder = NewFolder::begin(&self.output, Contents::SCENARIO)?;
         let tell = |round: &Round| {
             if !self.quiet {

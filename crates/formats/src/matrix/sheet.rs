@@ -100,10 +100,11 @@ fn value_columns<'t>(
     let same = |one: &str, other: &str| simplified(one) == simplified(other);
     let named = table.header().iter().enumerate().filter(|(_, name)| !name.is_empty());
     let others = named.filter(|(_, name)| !KEYS.join("|").split('|').any(|key| same(key, name)));
+    let has_classes = table.header().iter().any(|name| context.class(name).is_some());
+    let others = others.filter(|(_, name)| !(has_classes && is_total(name, context)));
     let (positions, names): (Vec<usize>, Vec<&str>) =
         others.map(|(at, name)| (at, &**name)).unzip();
     let volume = VOLUME.split('|').find_map(|word| names.iter().position(|name| same(word, name)));
-    let has_classes = names.iter().any(|name| context.class(name).is_some());
     let chosen = match volume {
         Some(volume) if !has_classes && context.asked_for(&names).is_empty() => vec![volume],
         _ => context.choose(&names)?,

@@ -10,15 +10,12 @@ use super::streets::{Meeting, Street, largest_component};
 use super::tags::SignKind;
 use crate::fault::{Fault, Faults, counted};
 use crate::geometry::Surface;
-use crate::limits;
 
 /// A junction may span this many times the merge distance, and hold this many nodes.
 const SPAN: f64 = 2.5;
 const MAX_MEMBERS: usize = 16;
 /// Between two signals, the merge distance is this much longer: wide roads have signals.
 const SIGNAL_REACH: f64 = 1.6;
-/// Streets at one node.
-const MAX_STREETS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Turn {
@@ -40,18 +37,16 @@ impl Junctions {
         extract: &Extract,
         options: &Options,
         notes: &mut Faults,
-    ) -> Result<Junctions, Fault> {
+    ) -> Junctions {
         let meetings = Meeting::at_nodes(streets);
-        let busiest = meetings.values().map(|at| at.entering.len() + at.leaving.len()).max();
-        limits::at_most(busiest.unwrap_or(0) as f64, MAX_STREETS as f64, "streets at one node")?;
         let leaders = cluster(streets, &meetings, options.merge_distance);
         let mut junctions = Junctions { leaders, turns: Vec::new() };
         let mut rules: FxHashMap<OsmId, Vec<&Restriction>> = FxHashMap::default();
         for rule in &extract.restrictions {
             rules.entry(rule.from).or_default().push(rule);
         }
-        let longest_inside = 2.0 * SPAN * options.merge_distance;
-        let search = Search { streets, meetings, junctions: &junctions, rules, longest_inside };
+        let merge_distance = options.merge_distance;
+        let search = Search { streets, meetings, junctions: &junctions, rules, merge_distance };
         let mut turns: Vec<_> = (0..streets.len()).map(|from| search.turns_from(from)).collect();
         note_lost_restrictions(&search, extract, notes);
 
@@ -62,12 +57,33 @@ impl Junctions {
             own.retain(|turn| kept[from] && kept[turn.to]);
         }
         junctions.turns = turns;
-        Ok(junctions)
+        junctions
+    }
+
+    /// Whether a street ends at the junction where it starts.
+    fn returns(&self, street: &Street<'_>) -> bool {
+        self.of(street.from()) == self.of(street.to())
     }
 
     pub fn of(&self, node: OsmId) -> OsmId {
         self.leaders.get(&node).copied().unwrap_or(node)
     }
+}
+
+/// A node halfway along each long street that returns to its own junction, which a link cannot do.
+pub(super) fn middles_of_loops(streets: &[Street<'_>], options: &Options) -> FxHashSet<OsmId> {
+    let leaders = cluster(streets, &Meeting::at_nodes(streets), options.merge_distance);
+    let junctions = Junctions { leaders, turns: Vec::new() };
+    let loops = streets
+        .iter()
+        .filter(|street| junctions.returns(street) && !is_short(street, options.merge_distance));
+    let middle = |nodes: &[OsmId]| nodes[nodes.len() / 2].min(nodes[(nodes.len() - 1) / 2]);
+    loops.map(|street| middle(&street.nodes)).collect()
+}
+
+/// Whether a street can lie inside a junction.
+fn is_short(street: &Street<'_>, merge_distance: f64) -> bool {
+    street.length <= 2.0 * SPAN * merge_distance
 }
 
 /// Merges the closest pairs first. Roundabouts and motorways keep their nodes.
@@ -122,19 +138,14 @@ struct Search<'a> {
     junctions: &'a Junctions,
     /// By the way that they start on.
     rules: FxHashMap<OsmId, Vec<&'a Restriction>>,
-    longest_inside: f64,
+    merge_distance: f64,
 }
 
 impl Search<'_> {
-    /// Whether a street ends at the junction where it starts. A long one is a loop, and is dropped.
-    fn returns(&self, street: &Street<'_>) -> bool {
-        self.junctions.of(street.from()) == self.junctions.of(street.to())
-    }
-
     /// Dijkstra's search, on a handful of streets. Turning back is the last resort.
     fn turns_from(&self, from: usize) -> Vec<Turn> {
         let approach = &self.streets[from];
-        if self.returns(approach) {
+        if self.junctions.returns(approach) {
             return Vec::new();
         }
         let (mut turns, mut back) = (Vec::new(), Vec::new());
@@ -144,7 +155,7 @@ impl Search<'_> {
             let node = self.streets[path[path.len() - 1]].to();
             for &to in &self.meetings[&node].leaving {
                 let (next, longer) = (&self.streets[to], [&path[..], &[to]].concat());
-                let is_inside = self.returns(next);
+                let is_inside = self.junctions.returns(next);
                 let circles =
                     is_inside && path.iter().any(|&at| self.streets[at].to() == next.to());
                 if next.is_reverse_of(approach) {
@@ -153,7 +164,7 @@ impl Search<'_> {
                     continue;
                 } else if !is_inside {
                     turns.push(Turn { to, length });
-                } else if next.length <= self.longest_inside {
+                } else if is_short(next, self.merge_distance) {
                     open.push((length + next.length, longer));
                 }
             }
@@ -196,7 +207,7 @@ impl Search<'_> {
 
 /// A turn cannot say where a driver was two junctions ago.
 fn note_lost_restrictions(search: &Search<'_>, extract: &Extract, notes: &mut Faults) {
-    let inside = search.streets.iter().filter(|street| search.returns(street));
+    let inside = search.streets.iter().filter(|street| search.junctions.returns(street));
     let inside: FxHashSet<OsmId> = inside.flat_map(|street| street.ways.clone()).collect();
     let known: FxHashSet<OsmId> = search.streets.iter().flat_map(|s| s.ways.clone()).collect();
     let is_lost = |rule: &&Restriction| match &rule.via {

@@ -20,12 +20,14 @@ mod zones;
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
 use wardrop_network::{NodeControl, Scenario};
 
 use crate::fault::{Checked, Fault, Faults, counted};
 use crate::limits;
 use crate::matrix::Period;
 use extract::Extract;
+use streets::Street;
 
 /// Ends the name of a network whose demand is made up, and so shows in its results and report.
 pub const SYNTHETIC_MARK: &str = " (synthetic demand)";
@@ -101,12 +103,8 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     options.check()?;
     let extract = Extract::read(files, options.service_roads)?;
     let mut notes = Faults::default();
-    let mut streets = streets::of(&extract, &mut notes)?;
-    let all_length = streets::length(&streets);
-    streets = streets::largest_part(streets);
-    let connected_length = streets::length(&streets);
-    let streets = streets::joined(streets, &extract);
-    let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes)?;
+    let streets = streets(&extract, options, &mut notes)?;
+    let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes);
     let mut scenario = Scenario::default();
     scenario.settings.junctions.left_hand_traffic = options.left_hand_traffic;
     scenario.network = network::build(&streets, &junctions, options.left_hand_traffic);
@@ -114,12 +112,6 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
         let cause = "the extract has no roads for cars that lead anywhere and back";
         let remedy = "export a larger area, with its ways and all their nodes";
         return Err(Fault::error("no-roads", cause, remedy).in_file(&files[0]).into());
-    }
-    if connected_length < all_length {
-        let share = 100.0 * (1.0 - connected_length / all_length);
-        let cause =
-            format!("{share:.1}% of the roads' length is outside the largest connected part");
-        notes.add(Fault::note("unconnected", cause + ", and is left out"));
     }
     let nodes = scenario.network.nodes.iter();
     let signals = nodes.filter(|node| node.control == NodeControl::Signal).count();
@@ -137,4 +129,29 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     notes
         .add(Fault::note("credit", "the map data is © OpenStreetMap contributors, under the ODbL"));
     notes.finish(scenario)
+}
+
+/// The streets of the largest connected part, each from one junction to another.
+fn streets<'a>(
+    extract: &'a Extract,
+    options: &Options,
+    notes: &mut Faults,
+) -> Result<Vec<Street<'a>>, Fault> {
+    let no_cuts = FxHashSet::default();
+    let all = streets::of(extract, &no_cuts, notes)?;
+    let all_length = streets::length(&all);
+    let connected = streets::largest_part(all);
+    if streets::length(&connected) < all_length {
+        let share = 100.0 * (1.0 - streets::length(&connected) / all_length);
+        let cause =
+            format!("{share:.1}% of the roads' length is outside the largest connected part");
+        notes.add(Fault::note("unconnected", cause + ", and is left out"));
+    }
+    let joined = streets::joined(connected, extract, &no_cuts);
+    let cuts = junctions::middles_of_loops(&joined, options);
+    if cuts.is_empty() {
+        return Ok(joined);
+    }
+    let all = streets::of(extract, &cuts, &mut Faults::default())?;
+    Ok(streets::joined(streets::largest_part(all), extract, &cuts))
 }

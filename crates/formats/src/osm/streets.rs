@@ -14,6 +14,8 @@ use crate::limits;
 
 /// Signs and signals are mapped at the stop line, up to this many metres before their junction.
 const SIGN_REACH: f64 = 40.0;
+/// At one node. Its turns grow with the square of this.
+const MAX_WAYS: u32 = 32;
 /// A street's direction at an end is taken over this many metres, past any kink at the kerb.
 const HEADING_REACH: f64 = 15.0;
 
@@ -92,11 +94,18 @@ pub(super) fn length(streets: &[Street<'_>]) -> f64 {
     streets.iter().map(|street| street.length).sum()
 }
 
-pub(super) fn of<'a>(extract: &'a Extract, notes: &mut Faults) -> Result<Vec<Street<'a>>, Fault> {
+/// Ways are cut where they meet, and at the `cuts`.
+pub(super) fn of<'a>(
+    extract: &'a Extract,
+    cuts: &FxHashSet<OsmId>,
+    notes: &mut Faults,
+) -> Result<Vec<Street<'a>>, Fault> {
     let mut uses: FxHashMap<OsmId, u32> = FxHashMap::default();
-    for &node in extract.ways.iter().flat_map(|way| &way.nodes) {
+    for &node in extract.ways.iter().flat_map(|way| &way.nodes).chain(cuts) {
         *uses.entry(node).or_default() += 1;
     }
+    let busiest = uses.values().copied().max().unwrap_or(0);
+    limits::at_most(busiest.into(), MAX_WAYS.into(), "roads at one node")?;
     let (mut streets, mut cut_ways) = (Vec::new(), 0);
     for way in &extract.ways {
         let placed: Vec<_> = way.nodes.iter().map(|&id| Some((id, extract.place(id)?))).collect();
@@ -200,13 +209,18 @@ impl Meeting {
 }
 
 /// Joins streets where mappers cut a road for a bridge or a name, and nothing changes for cars.
-pub(super) fn joined<'a>(streets: Vec<Street<'a>>, extract: &Extract) -> Vec<Street<'a>> {
+pub(super) fn joined<'a>(
+    streets: Vec<Street<'a>>,
+    extract: &Extract,
+    cuts: &FxHashSet<OsmId>,
+) -> Vec<Street<'a>> {
     let via_node = |via: &Via| if let Via::Node(node) = via { Some(*node) } else { None };
-    let restricted: FxHashSet<_> = extract.restrictions.iter().map(|r| via_node(&r.via)).collect();
+    let restricted = extract.restrictions.iter().filter_map(|rule| via_node(&rule.via));
+    let kept: FxHashSet<OsmId> = restricted.chain(cuts.iter().copied()).collect();
     let (mut next, mut follows) = (vec![None; streets.len()], vec![false; streets.len()]);
     for (node, meeting) in Meeting::at_nodes(&streets) {
         let count = meeting.entering.len();
-        if count > 2 || count != meeting.leaving.len() || restricted.contains(&Some(node)) {
+        if count > 2 || count != meeting.leaving.len() || kept.contains(&node) {
             continue;
         }
         let onward = |&from: &usize| {
@@ -221,6 +235,10 @@ pub(super) fn joined<'a>(streets: Vec<Street<'a>>, extract: &Extract) -> Vec<Str
         for (from, to) in pairs.filter(is_plain).unwrap_or_default() {
             (next[from], follows[to]) = (Some(to), true);
         }
+    }
+    if !follows.contains(&false) {
+        // The whole network is one ring.
+        return streets;
     }
     let heads = (0..streets.len()).filter(|&head| !follows[head]);
     heads
