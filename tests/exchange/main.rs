@@ -1,4 +1,10 @@
-//! Whole-program tests.
+//! Maps, plans and matrices in; tables, features and skims out.
 
+mod export;
+mod fuzz;
+mod matrix;
+mod matsim;
+mod osm;
+mod samples;
 #[path = "../support/mod.rs"]
 mod support;

@@ -13,6 +13,8 @@ use crate::{Error, Options, Round};
 
 /// The default budget, in cold runs. With the two cold runs and the updates it stays under ten.
 const BUDGET: u32 = 5;
+/// A cold run with more loadings is polishing, which a run between updates does not need.
+const LONG_RUN: u32 = 20;
 /// The updates that the budget is divided among.
 const ROUNDS: u32 = 10;
 
@@ -46,7 +48,7 @@ impl<'a> Search<'a> {
         observe: &'a mut dyn FnMut(&Round),
     ) -> Self {
         let cold = first.outcome.last().number;
-        let budget = options.loadings.unwrap_or(BUDGET * cold);
+        let budget = options.loadings.unwrap_or(BUDGET * cold.min(LONG_RUN));
         let iterations = (budget / ROUNDS).clamp(cold.min(2), cold);
         let rounds = Vec::new();
         let mut search =

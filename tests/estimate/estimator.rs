@@ -1,0 +1,151 @@
+use wardrop::run::{Overrides, Run};
+use wardrop_estimate::twin::Twin;
+use wardrop_estimate::{Estimate, Method, Options, estimate};
+use wardrop_formats::{counts, scenario};
+use wardrop_network::sketch::Sketch;
+use wardrop_network::{DemandCell, Scenario};
+
+use crate::support::{json, rows};
+use crate::{fork, wardrop_in};
+
+fn estimated(scenario: &Scenario, counts: &str, options: &Options) -> Estimate {
+    let counts = counts::parse("counts.csv", counts.into(), scenario).unwrap().value;
+    estimate(scenario, &counts, options, |_| {}).unwrap()
+}
+
+fn total(estimate: &Estimate, chosen: impl Fn(&DemandCell) -> bool) -> f64 {
+    estimate.scenario.demand.cells.iter().filter(|cell| chosen(cell)).map(|cell| cell.volume).sum()
+}
+
+fn assert_near(value: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (value - expected).abs() <= tolerance,
+        "{value} is not within {tolerance} of {expected}"
+    );
+}
+
+/// A road of 1,800 an hour, and 1,200 at its end. Its middle kilometre is counted.
+fn bottleneck(demand: f64) -> Scenario {
+    let mut sketch = Sketch::default();
+    sketch.link("approach", "a", "b", 1_000.0);
+    sketch.link("counted", "b", "c", 1_000.0);
+    sketch.link("neck", "c", "d", 500.0).capacity(1_200.0);
+    sketch.demand("a", "d", demand, 0.0, 3_600.0);
+    sketch.scenario.settings.demand.interval = 3_600.0;
+    sketch.scenario
+}
+
+#[test]
+fn counts_that_determine_the_demand_give_it_back() {
+    // a>c is n-c's 900; a>d is the rest of a-m's 1,000; b>d is b-m's 300.
+    let counts = "link_id,count,weight\nn-c,900,100\na-m,1000,100\nb-m,300,100\nn-d,400,100\n";
+    let found = estimated(&fork().scenario, counts, &Options::default());
+    for (cell, expected) in fork().scenario.demand.cells.iter().zip([900.0, 100.0, 300.0]) {
+        let of_pair =
+            total(&found, |own| (own.origin, own.destination) == (cell.origin, cell.destination));
+        assert_near(of_pair, expected, 8.0);
+    }
+}
+
+#[test]
+fn a_count_corrects_the_interval_in_which_its_vehicles_left() {
+    let mut sketch = Sketch::default();
+    sketch.link("long", "a", "b", 9_000.0).km_per_hour(36.0);
+    sketch.link("counted", "b", "c", 100.0);
+    sketch.demand("a", "c", 400.0, 0.0, 1_800.0);
+    let counts =
+        "link_id,start,end,count,weight\ncounted,900,1800,100,50\ncounted,1800,2700,300,50\n";
+    let found = estimated(&sketch.scenario, counts, &Options::default());
+    assert_near(total(&found, |cell| cell.start == 0.0), 100.0, 5.0);
+    assert_near(total(&found, |cell| cell.start == 900.0), 300.0, 5.0);
+}
+
+#[test]
+fn weights_and_bounds_hold_the_estimate_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let from_b = |options: &Options| {
+        let found = estimated(&fork().scenario, "link_id,count\nb-m,800\n", options);
+        total(&found, |cell| found.scenario.network.zones[cell.origin].id == "b")
+    };
+    let mut options = Options::default();
+    assert_near(from_b(&options), 800.0, 25.0);
+    options.max_factor = 1.25;
+    assert!((470.0..=500.0).contains(&from_b(&options)));
+    let file = folder.path().join("bounds.csv");
+    std::fs::write(&file, "o_zone_id,d_zone_id,min,max\nb,d,350,350\n").unwrap();
+    options.bounds = Some(file);
+    assert_near(from_b(&options), 350.0, 1e-6);
+    options = Options::default();
+    options.prior_weight = 1e6;
+    assert_near(from_b(&options), 400.0, 1.0);
+}
+
+#[test]
+fn a_low_count_in_a_simulated_queue_lowers_the_demand() {
+    // The truth is a short burst of 1,500 an hour that a free road lets pass. The prior's queue
+    // covers the counter, where the neck holds the flow to 1,200 an hour.
+    let counts = "link_id,start,end,count\ncounted,1800,2100,125\ncounted,2400,2700,125\n";
+    let found = estimated(&bottleneck(1_700.0), counts, &Options::default());
+    assert!(total(&found, |_| true) < 1_550.0, "{}", total(&found, |_| true));
+}
+
+#[test]
+fn a_low_speed_tells_a_queue_from_light_traffic() {
+    // A queue that passes 1,200 an hour has 1/7 - 1/3 × 1.5/7 = 0.071 vehicles a metre: 16.8 km/h.
+    let with_speed = |speed: f64| {
+        let counts =
+            format!("link_id,start,end,count,speed,weight\ncounted,2700,3600,300,{speed},10\n");
+        total(&estimated(&bottleneck(1_000.0), &counts, &Options::default()), |_| true)
+    };
+    assert_near(with_speed(50.0), 1_200.0, 15.0);
+    assert!(with_speed(16.8) > 1_240.0, "{}", with_speed(16.8));
+}
+
+#[test]
+fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
+    let folder = tempfile::tempdir().unwrap();
+    scenario::write(&fork().scenario, &folder.path().join("city")).unwrap();
+    // All are 1.5 times the prior's.
+    let counts = "link_id,count\na-m,1200\nb-m,600\nn-c,900\nn-d,900\n";
+    std::fs::write(folder.path().join("counts.csv"), counts).unwrap();
+    let command = "estimate city --counts counts.csv --hold-out 0.25 -o";
+    wardrop_in(folder.path(), &format!("{command} one --threads 1")).success();
+    wardrop_in(folder.path(), &format!("{command} two --threads 2")).success();
+    let [one, two] = ["one", "two"].map(|out| rows(folder.path().join(out).join("demand.csv")));
+    assert_eq!(one, two);
+    let fit = rows(folder.path().join("one/fit.csv"));
+    let measure = |name: &str| {
+        let row = fit.iter().find(|row| row["measure"] == name).unwrap();
+        ["before", "after"].map(|when| row[when].parse::<f64>().unwrap())
+    };
+    assert_eq!(measure("held_out_geh_under_5_percent"), [0.0, 100.0]);
+    assert_eq!(measure("mean_trip_length"), [12_000.0; 2]);
+    assert_near(measure("trips")[1], 1_800.0, 30.0);
+    wardrop_in(folder.path(), "run one -o results").success();
+    let requested =
+        json(folder.path().join("results/summary.json"))["demand"]["requested"].as_f64();
+    assert_near(requested.unwrap(), measure("trips")[1], 0.01);
+}
+
+#[test]
+fn a_twin_of_the_district_is_recovered_better_than_by_spsa() {
+    let district = Run::example("district", &Overrides::default()).unwrap().value;
+    let twin = Twin::new(district.scenario(), 1).unwrap();
+    let mut options = Options::default();
+    let ours = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
+    let summary = &ours.summary;
+    options.method = Method::Spsa;
+    options.loadings = Some(summary.loadings - summary.before.loadings - summary.after.loadings);
+    let spsa = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
+    let [prior, after, baseline] =
+        [&twin.prior, &ours.scenario, &spsa.scenario].map(|own| twin.score(own).unwrap());
+    println!("prior {prior:?}\nours {after:?}\nSPSA {baseline:?}");
+    assert!(after.counted.geh_under_5 >= 0.9, "{after:?}");
+    assert!(after.uncounted.rmse <= 0.6 * prior.uncounted.rmse, "{prior:?} {after:?}");
+    assert!(after.cell_rmse < prior.cell_rmse && after.pair_rmse < prior.pair_rmse);
+    assert!(summary.loadings <= 10 * summary.before.loadings);
+    assert!(
+        after.counted.rmse < baseline.counted.rmse
+            && after.uncounted.rmse < baseline.uncounted.rmse
+    );
+}

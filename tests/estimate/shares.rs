@@ -1,0 +1,101 @@
+use std::collections::HashMap;
+
+use tempfile::TempDir;
+use wardrop_formats::scenario;
+use wardrop_network::ClassId;
+use wardrop_network::settings::Class;
+
+use crate::support::rows;
+use crate::{fork, wardrop_in};
+
+type Row = HashMap<String, String>;
+
+fn number(row: &Row, name: &str) -> f64 {
+    row[name].parse().unwrap()
+}
+
+/// With trucks, a fixed route, a second way to c and a queue before the trunk.
+fn run() -> TempDir {
+    let (folder, mut sketch) = (tempfile::tempdir().unwrap(), fork());
+    sketch.scenario.settings.classes.push(Class::named("truck"));
+    sketch.link("bypass", "m", "c", 8_300.0).km_per_hour(36.0);
+    sketch.demand("b", "c", 900.0, 600.0, 1_500.0).class = ClassId(1);
+    sketch.trip(5.0, &["a-m", "-trunk#1", "spur"]);
+    sketch.scenario.settings.assignment.target_gap = 0.0;
+    sketch.scenario.settings.assignment.max_iterations = 3;
+    scenario::write(&sketch.scenario, &folder.path().join("city")).unwrap();
+    wardrop_in(folder.path(), "run city -o results --trajectories").success();
+    folder
+}
+
+#[test]
+fn the_matrix_times_the_demand_gives_back_every_links_inflow() {
+    let folder = run();
+    let table = |name: &str| rows(folder.path().join(name));
+    wardrop_in(folder.path(), "export assignment-matrix results -o shares.csv").success();
+    let mut demand: HashMap<[String; 4], f64> = HashMap::new();
+    let key = |row: &Row, start: f64| {
+        [&row["o_zone_id"], &row["d_zone_id"], &row["class"], &start.to_string()].map(String::clone)
+    };
+    for trip in table("results/trips.csv") {
+        *demand
+            .entry(key(&trip, (number(&trip, "departure") / 900.0).floor() * 900.0))
+            .or_default() += 1.0;
+    }
+    let (shares, mut counts) = (table("shares.csv"), HashMap::<_, f64>::new());
+    for row in &shares {
+        let vehicles = number(row, "share") * demand[&key(row, number(row, "start"))];
+        *counts.entry((&row["link_id"], &row["count_start"])).or_default() += vehicles;
+    }
+    assert!(shares.iter().any(|row| number(row, "count_start") >= number(row, "end")));
+    for row in table("results/link_performance.csv") {
+        let count = counts.get(&(&row["link_id"], &row["start"])).unwrap_or(&0.0);
+        assert!((count - number(&row, "inflow")).abs() < 1e-9, "{row:?}: {count}");
+    }
+}
+
+#[test]
+fn matrix_market_and_its_keys_give_back_a_turns_counts() {
+    let folder = run();
+    let table = |name: &str| rows(folder.path().join(name));
+    std::fs::write(folder.path().join("loops.csv"), "link_id,next_link_id\n-trunk#1,n-d\n")
+        .unwrap();
+    let command = "export assignment-matrix results --detectors loops.csv --interval 600 -o a.mtx";
+    wardrop_in(folder.path(), command).success();
+    let (keys, columns) = (table("a_rows.csv"), table("a_columns.csv"));
+    let mut counts = vec![0.0; keys.len()];
+    for line in std::fs::read_to_string(folder.path().join("a.mtx")).unwrap().lines().skip(2) {
+        let entry: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
+        counts[entry[0] as usize - 1] +=
+            entry[2] * number(&columns[entry[1] as usize - 1], "volume");
+    }
+    // Only this turn leads to n-d.
+    let steps = table("results/trajectories.csv");
+    for (key, count) in keys.iter().zip(&counts) {
+        let period = number(key, "start")..number(key, "end");
+        let entered =
+            steps.iter().filter(|s| s["link_id"] == "n-d" && period.contains(&number(s, "enter")));
+        assert!((count - entered.count() as f64).abs() < 1e-9);
+    }
+    assert_eq!(counts.iter().sum::<f64>().round(), 600.0);
+}
+
+#[test]
+fn select_link_lists_the_pairs_that_use_any_or_all_of_the_links() {
+    let folder = run();
+    let selected = |words: &str| {
+        wardrop_in(folder.path(), &format!("select-link results {words} -o selected.csv"))
+            .success();
+        let mut pairs = std::collections::BTreeMap::<String, f64>::new();
+        for row in rows(folder.path().join("selected.csv")) {
+            *pairs.entry(row["o_zone_id"].clone() + &row["d_zone_id"]).or_default() +=
+                number(&row, "volume");
+        }
+        format!("{pairs:?}")
+    };
+    assert_eq!(selected("n-d"), r#"{"ad": 200.0, "bd": 400.0}"#);
+    assert_eq!(selected("n-d spur"), r#"{"ad": 200.0, "ae": 1.0, "bd": 400.0}"#);
+    assert_eq!(selected("-trunk#1 a-m n-d --all"), r#"{"ad": 200.0}"#);
+    assert_eq!(selected("a-m --period 0:45-2:00"), r#"{"ac": 150.0, "ad": 50.0}"#);
+    wardrop_in(folder.path(), "select-link results nowhere -o selected.csv").code(1);
+}

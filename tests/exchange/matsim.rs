@@ -1,0 +1,80 @@
+use wardrop_formats::fault::Faults;
+use wardrop_formats::matsim::{self, Options};
+use wardrop_network::{Scenario, Trip};
+
+use crate::samples::{Folder, MATSIM_NETWORK, MATSIM_PLANS};
+use crate::support::rows;
+
+fn import(network: &str, plans: &str) -> Result<Scenario, Faults> {
+    let (folder, mut options) = (Folder::new(), Options::default());
+    options.keep_routes = true;
+    let files = [folder.file("plans.xml", plans), folder.file("network.xml", network)];
+    matsim::import(&files, &options).map(|read| read.value)
+}
+
+#[test]
+fn links_for_cars_keep_their_capacity_and_their_turns() {
+    let network = import(MATSIM_NETWORK, MATSIM_PLANS).unwrap().network;
+    assert_eq!((&*network.crs, network.nodes.len(), network.links.len()), ("EPSG:25832", 3, 4));
+    // 7,200 in two hours on two lanes, and 1,200 on half a lane.
+    let lanes = network.links.iter().map(|link| (link.lanes.len(), link.capacity.unwrap()));
+    assert!(lanes.take(2).eq([(2, 1_800.0), (1, 600.0)]));
+    let turns = network.movements.iter().map(|turn| (turn.from.0 + 1, turn.to.0 + 1));
+    assert!(turns.eq([(1, 2), (2, 3), (3, 2), (3, 4), (4, 1)]));
+}
+
+#[test]
+fn the_car_legs_of_selected_plans_become_trips() {
+    let Scenario { network, demand, .. } = import(MATSIM_NETWORK, MATSIM_PLANS).unwrap();
+    let described = |trip: &Trip| {
+        let [from, to] = [trip.origin, trip.destination].map(|zone| &network.zones[zone].id);
+        let route: String = trip.route.iter().map(|&link| &*network.links[link].id).collect();
+        format!("{} at {} from {from} to {to} by {route}", trip.id, trip.departure)
+    };
+    // Ann walks 2 min from 7:00, drives 3 min and works 8 h. Her home is to the right of link 1.
+    let expected = [
+        "ann#1 at 25320 from 1 to 3 by 23",
+        "ann#2 at 54300 from 3 to 1 by ",
+        "cy#1 at 32400 from 4 to 2 by 12",
+    ];
+    assert_eq!(demand.trips.iter().map(described).collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_config_names_the_files_and_the_sample() {
+    let folder = Folder::new();
+    folder.file("n.xml", MATSIM_NETWORK);
+    folder.file("p.xml", MATSIM_PLANS);
+    let modules = [
+        ("network", "inputNetworkFile", "n.xml"),
+        ("plans", "inputPlansFile", "p.xml"),
+        ("qsim", "flowCapacityFactor", "0.25"),
+    ];
+    let modules = modules.map(|(module, name, value)| {
+        format!("<module name='{module}'><param name='{name}' value='{value}'/></module>")
+    });
+    folder.file("config.xml", format!("<config>{}</config>", modules.concat()));
+    folder.wardrop("import matsim config.xml -o city").success();
+    folder.wardrop("run city -o results").success();
+    let trips = rows(folder.path("results/trips.csv"));
+    assert_eq!(trips.len(), 12);
+    // Links 1 and 2 take 100 s and 50 s.
+    let cy = trips.iter().find(|trip| trip["vehicle_id"] == "cy#1").unwrap();
+    assert!((cy["arrival"].parse::<f64>().unwrap() - 32_550.0).abs() < 5.0);
+}
+
+#[test]
+fn bad_values_are_refused_at_their_line() {
+    for (old, new, cause) in [
+        ("length=\"1000\" freespeed=\"10\"", "length=\"-1\" freespeed=\"10\"", "line 9, length"),
+        ("capacity=\"7200\"", "capacity=\"NaN\"", "line 9, capacity"),
+        ("to=\"c\"", "to=\"d\"", "there is no node \"d\""),
+        ("id=\"3\"", "id=\"2\"", "two links"),
+        ("09:00", "1e12", "horizon"),
+        ("link=\"4\" end_time=\"09", "link=\"44\" end_time=\"09", "there is no link \"44\""),
+    ] {
+        let faults = import(&MATSIM_NETWORK.replace(old, new), &MATSIM_PLANS.replace(old, new));
+        let message = faults.unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
