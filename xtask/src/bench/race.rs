@@ -30,6 +30,8 @@ struct Solver {
     name: String,
     /// Seconds and gap.
     course: Vec<(f64, f64)>,
+    /// The seconds that it was given.
+    limit: f64,
     /// How many times our time it should need.
     target: Option<f64>,
     /// The arrivals and vehicle-km of its last iteration.
@@ -41,8 +43,8 @@ impl Solver {
         self.course.iter().find(|&&(_, gap)| gap <= GOAL).map(|&(seconds, _)| seconds)
     }
 
-    fn row(&self, our_time: f64, limit: f64) -> Vec<String> {
-        let (above, seconds) = self.time_to_goal().map_or(("over ", limit), |time| ("", time));
+    fn row(&self, our_time: f64) -> Vec<String> {
+        let (above, seconds) = self.time_to_goal().map_or(("over ", self.limit), |time| ("", time));
         let ratio = seconds / our_time;
         let target = self.target.map(|least| match ratio >= least || above.is_empty() {
             true => super::verdict(&format!("{least}"), ratio >= least),
@@ -60,7 +62,6 @@ impl Solver {
 
 pub fn measure(rig: &mut Rig) -> Result<String> {
     let run = rig.equilibrium(ANAHEIM, cities::iterations(rig), 1)?;
-    let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, 120));
     let problem = Problem::of(&run.results())?;
     let journeys = problem.own_journeys();
     let (audited, reported) = (gap_of(&problem, &journeys), run.summary.gap.vehicle);
@@ -73,19 +74,27 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
             .into_iter()
             .zip(run.gaps.iter().map(|row| row.vehicle_gap))
             .collect(),
+        limit: run.spent.seconds,
         target: None,
         work: Some([journeys.len() as f64, problem.kilometres(&journeys)]),
     };
     let our_time = ours.time_to_goal().context("wardrop never reached the goal")?;
 
     let mut solvers = vec![ours];
-    solvers.extend(peer(&problem, "sumo", &format!("SUMO {SUMO} duaIterate"), 100.0, limit)?);
-    solvers.extend(peer(&problem, "uxsim", &format!("UXsim {UXSIM} SolverDUE"), 50.0, limit)?);
+    for (runner, name, target) in [
+        ("sumo", format!("SUMO {SUMO} duaIterate"), 100.0),
+        ("uxsim", format!("UXsim {UXSIM} SolverDUE"), 50.0),
+    ] {
+        // Just long enough to show the target, if the peer has not arrived by then.
+        let enough = ((1.1 * target * our_time) as u32).clamp(120, 240);
+        let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, enough));
+        solvers.extend(peer(&problem, runner, &name, target, limit)?);
+    }
     let header = "Solver | Time to 5% (s) | Times ours | Target | Iterations | Least gap | Arrived \
                   | Vehicle-km";
-    let table = table(header, solvers.iter().map(|solver| solver.row(our_time, limit.into())));
+    let table = table(header, solvers.iter().map(|solver| solver.row(our_time)));
     let mut block = format!(
-        "{table}\nEach peer was stopped after {limit} s, so \"over\" marks a lower bound. Our {} \
+        "{table}\n\"Over\" is a lower bound: the peer was stopped at that time limit. Our {} \
          iterations took {} s of wall time and {} s of CPU time. The audit puts our last gap at \
          {}, where we report {}.",
         run.gaps.len(),
@@ -111,11 +120,12 @@ fn peer(problem: &Problem, peer: &str, name: &str, target: f64, limit: u32) -> R
         let driven = [journeys.len() as f64, problem.kilometres(&journeys)];
         work = Some(driven.map(|amount| amount * iteration.vehicles_each));
     }
-    let mut solvers = vec![Solver { name: name.into(), course, target: Some(target), work }];
+    let limit = f64::from(limit);
+    let mut solvers = vec![Solver { name: name.into(), course, limit, target: Some(target), work }];
     let own = iterations.iter().filter_map(|it| Some((it.seconds, it.own_gap?)));
     if let course @ [_, ..] = &own.collect::<Vec<_>>()[..] {
         let name = format!("{name}, by its own gap");
-        solvers.push(Solver { name, course: course.to_vec(), target: None, work: None });
+        solvers.push(Solver { name, course: course.to_vec(), limit, target: None, work: None });
     }
     Ok(solvers)
 }

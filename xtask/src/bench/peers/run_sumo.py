@@ -108,7 +108,7 @@ def race(problem: Problem, limit: float) -> list[Iteration]:
     build_network(problem)
     write_trips(problem)
     options = "-n net.xml -t trips.xml -D zones.xml --mesosim --no-gzip --clean-alt -w -E -T"
-    options += f" --aggregation 300 --routing-algorithm astar --last-step 1000 --end {HORIZON}"
+    options += f" --aggregation 300 --last-step 1000 --end {HORIZON}"
     options += f" sumo--{' '.join(ONE_SEGMENT)} sumo--xml-validation never"
     options += " sumo--vehroute-output driven.xml sumo--vehroute-output.exit-times true"
     options += f" duarouter--routing-threads {os.cpu_count()} duarouter--xml-validation never"
