@@ -31,7 +31,7 @@ fn merge() -> (TempDir, PathBuf) {
         ),
         (
             "scenario.toml",
-            "[capacity_drop]\nshare = 0.15\n[control]\nstep = 300\npopulation = 12\n\
+            "[capacity_drop]\nshare = 0.15\nonset = 60\n[control]\nstep = 300\npopulation = 12\n\
              generations = 12\nreplications = 2\ntrials = 8\n",
         ),
     ] {

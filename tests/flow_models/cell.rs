@@ -68,3 +68,13 @@ fn the_bands_span_the_drawn_speeds_and_follow_the_seed() {
     sketch.scenario.settings.seed = 2;
     assert_ne!(load(&sketch, Model::StochasticCell).outcome.loading.tables[0], table);
 }
+
+#[test]
+fn more_cells_than_memory_holds_are_refused() {
+    let mut sketch = Sketch::default();
+    sketch.link("road", "a", "b", 1e6).km_per_hour(1.0);
+    sketch.scenario.settings.loading.model = Model::Cell;
+    sketch.scenario.settings.flow_model.time_step = 0.1;
+    let error = wardrop::Assignment::new(&sketch.scenario).err().unwrap().to_string();
+    assert!(error.contains("36000000 cells") && error.contains("time_step"), "{error}");
+}

@@ -36,8 +36,12 @@ pub fn loader<'a>(
     if model == Model::Event {
         return Err(ModelError("event is not a flow model: set loading.model".into()));
     }
+    let layout = Layout::new(scenario, graph);
+    if matches!(model, Model::Cell | Model::StochasticCell) {
+        cell::check_size(&layout)?;
+    }
     Ok(Box::new(FlowLoader {
-        layout: Layout::new(scenario, graph),
+        layout,
         conditions: RoadConditions::new(&scenario.settings, &scenario.network, graph)?,
         timetable: (model == Model::DiscreteRate).then(|| Timetable::new(scenario, graph)),
     }))

@@ -55,7 +55,8 @@ pub fn measure() -> Result<()> {
         ("Heavy demand, × 1.2", "demand.scale=1.2"),
         ("No capacity drop", "capacity_drop.share=0"),
     ] {
-        let summary = optimise(&example("freeway", &[setting])?, |_| {})?.summary;
+        let settings = [setting, "control.population=12", "control.generations=10"];
+        let summary = optimise(&example("freeway", &settings)?, |_| {})?.summary;
         let totals = summary.strategies.iter().map(|it| hours(it.total_time, it.total_time_margin));
         rows.push(row(case, totals.chain([summary.strategy.title().into()])));
     }

@@ -13,13 +13,14 @@ pub use bands::replicate;
 pub use replications::{CellSpeed, Replications};
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::FlowModelSettings;
-use wardrop_network::{LinkId, Time};
+use wardrop_network::{LinkId, ModelError, Time};
 
 use crate::layout::Layout;
 use crate::nodes::{At, Dynamics, Queues};
 
 /// Less fluid than this is rounding.
 const TRACE: f64 = 1e-6;
+const MAX_CELLS: f64 = 2e7;
 
 pub struct Cells<'a> {
     links: Vec<Chain>,
@@ -45,6 +46,18 @@ struct Chain {
     exit_limit: f64,
     speed_factor: f64,
     capacity_factor: f64,
+}
+
+pub fn check_size(layout: &Layout<'_>) -> Result<(), ModelError> {
+    let roads = layout.roads.iter().filter(|road| !road.is_connector());
+    let cells = roads.map(|road| road.free_time).sum::<f64>() / layout.time_step.seconds();
+    if cells <= MAX_CELLS {
+        return Ok(());
+    }
+    Err(ModelError(format!(
+        "the network would have {cells:.0} cells, and the limit is {MAX_CELLS}: \
+         raise flow_model.time_step, or check the links' lengths and speeds"
+    )))
 }
 
 impl<'a> Cells<'a> {

@@ -89,15 +89,14 @@ impl Feedback {
         }
     }
 
-    /// Infinite while the meter is off or open.
-    pub fn rate(&mut self, now: Time) -> f64 {
-        self.catch_up(now);
+    /// As last set, also for a time that lies ahead. Infinite while the meter is off or open.
+    pub fn rate(&self, now: Time) -> f64 {
         let Feedback { law, state, .. } = self;
         let meters = (law.start..law.end).contains(&now) && state.on_ramp <= law.max_queue;
         if meters && state.rate < law.max_rate { state.rate } else { f64::INFINITY }
     }
 
-    fn catch_up(&mut self, now: Time) {
+    pub fn catch_up(&mut self, now: Time) {
         let Feedback { law, state, .. } = self;
         while state.counted_until < now {
             let until = now.min(state.period_ends);

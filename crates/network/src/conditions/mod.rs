@@ -166,7 +166,7 @@ impl RoadConditions {
     /// When the link's end can pass the next vehicle, after `vehicles` that reach it `now` and
     /// would take `seconds` of it if it were all open.
     #[inline]
-    pub fn next_exit(&mut self, link: LinkId, now: Time, seconds: f64, vehicles: f64) -> Time {
+    pub fn next_exit(&self, link: LinkId, now: Time, seconds: f64, vehicles: f64) -> Time {
         let dropped = now < self.links[link].queue.exit_dropped_until;
         let seconds = if dropped { seconds / self.discharge } else { seconds };
         let rate = self.feedback_rate(link, now);
@@ -179,21 +179,24 @@ impl RoadConditions {
 
     /// Whether the link's end passes less than the lanes before it.
     pub fn is_narrowed(&mut self, link: LinkId, now: Time) -> bool {
+        if self.links[link].has_feedback {
+            self.feedback.iter_mut().for_each(|meter| meter.catch_up(now));
+        }
         self.spell(link, now).open_share < 1.0
             || now < self.links[link].queue.exit_dropped_until
             || self.is_metered(link, now)
     }
 
-    fn is_metered(&mut self, link: LinkId, now: Time) -> bool {
+    fn is_metered(&self, link: LinkId, now: Time) -> bool {
         self.spell(link, now).meter_rate.min(self.feedback_rate(link, now)).is_finite()
     }
 
     #[inline]
-    fn feedback_rate(&mut self, link: LinkId, now: Time) -> f64 {
+    fn feedback_rate(&self, link: LinkId, now: Time) -> f64 {
         if !self.links[link].has_feedback {
             return f64::INFINITY;
         }
-        let own = self.feedback.iter_mut().filter(|meter| meter.ramp == link);
+        let own = self.feedback.iter().filter(|meter| meter.ramp == link);
         own.map(|meter| meter.rate(now)).fold(f64::INFINITY, f64::min)
     }
 

@@ -94,7 +94,7 @@ pub struct CapacityDrop {
 
 impl Default for CapacityDrop {
     fn default() -> Self {
-        CapacityDrop { share: 0.0, onset: 60.0, link_ids: Vec::new() }
+        CapacityDrop { share: 0.0, onset: 300.0, link_ids: Vec::new() }
     }
 }
 
