@@ -302,7 +302,9 @@ impl<D: Dynamics> Traffic<'_, D> {
         let (from, to) = (channel.from, channel.to);
         self.moved.marks[rider.mark as usize] = now;
         if let Some(from) = from {
-            self.conditions.note_exit(from, to, rider.delay + (now - rider.ready), now);
+            // Packets jostle each other for longer than single vehicles do, and that is no queue.
+            let delay = (rider.delay + (now - rider.ready)).0 / rider.vehicles as u32;
+            self.conditions.note_exit(from, to, Time(delay), now);
             self.dynamics.cross(rider.turn, rider.pcu.into(), at!(self, from));
             if D::QUEUES == Queues::ByTurn {
                 self.release(from, rider.pcu);
