@@ -1,6 +1,6 @@
 //! The parts of the page below the map. `web/src/sections.js` draws their charts.
 
-use wardrop_formats::counts::{self, Count, geh};
+use wardrop_formats::counts::{self, Count, Detector, geh};
 
 use crate::analysis::Run;
 use crate::markup::{clock, fragment, grouped, percent};
@@ -160,10 +160,12 @@ fn worst_counts(title: String, run: &Run<'_>, comparison: &counts::Comparison<'_
         .collect();
     rows.sort_by(|a, b| b.2.total_cmp(&a.2));
     let columns = ["Link", "GEH", "Counted", "Modelled", "Period", "Next link", "Class"];
-    let mut table = Table::new(capped(title, rows.len()), columns);
+    let is_plain = |count: &Count| count.detector == Detector::on(count.detector.link);
+    let shown = columns.len() - if counts.all.iter().all(is_plain) { 2 } else { 0 };
+    let mut table = Table::new(capped(title, rows.len()), columns.into_iter().take(shown));
     for (count, model, geh) in rows.into_iter().take(MOST_ROWS) {
         let [link, next, class] = count.detector.names(run.scenario);
-        table.row([
+        let cells = [
             Cell::from(run.link_label(count.detector.link)).leading_to(fragment("link", link)),
             Cell::number(geh, 1),
             Cell::number(count.vehicles, 0),
@@ -171,7 +173,8 @@ fn worst_counts(title: String, run: &Run<'_>, comparison: &counts::Comparison<'_
             count.period.map_or("whole run".into(), |(start, end)| Cell::period(start, end)),
             next.into(),
             class.into(),
-        ]);
+        ];
+        table.row(cells.into_iter().take(shown));
     }
     table
 }

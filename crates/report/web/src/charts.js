@@ -158,7 +158,7 @@ export function lineChart(title, { x, y, dots, height, under = [] }, lines) {
     (dots || points.length === 1) && !dashed ? Plot.dot(points, { fill: colour, r: 2.5 }) : null,
   ]);
   const tip = Plot.tip(tips, Plot.pointer({ x: "a", y: "b", title: "text" }));
-  const isFlat = y.type !== "log" && !tips.some(({ b }) => b > 0);
+  const isFlat = !under.length && !tips.some(({ b }) => b > 0);
   const upright = { zero: y.type !== "log", nice: true, ...(isFlat && { domain: [0, 1] }), ...y };
   const keys = lines.length > 1 ? lines : [];
   return chart(title, { x, y: upright, height, marks: [...under, ...marks, tip] }, keys);

@@ -84,7 +84,11 @@ function convergence() {
   // A log axis has no place for zero.
   const isLog = gaps.some((gap) => gap > 0) && runs.some((run) => run.iterations.length > 2);
   for (const point of isLog ? byIteration.flatMap((line) => line.points) : []) point[1] ||= NaN;
-  const y = { label: "Gap", tickFormat: gapText };
+  const y = {
+    label: "Gap",
+    tickFormat: gapText,
+    ...(!gaps.some((gap) => gap > 0) && { domain: [0, 0.02] }),
+  };
   const x = iterationAxis(Math.max(...runs.map((run) => run.iterations.length)));
   const byInterval = linesOf(lastGaps, middle, {
     "Vehicle gap": (gap) => gap.vehicle,

@@ -4,8 +4,9 @@ import { LAPTOP, launch, newTab, open, settled } from "./browser.js";
 
 const browser = await launch();
 const { page, complaints } = await newTab(browser, LAPTOP);
+await page.addInitScript(markWhenDrawn);
 await open(page, process.argv[2]);
-const openMs = await page.evaluate(() => performance.now());
+const openMs = await page.evaluate(() => performance.getEntriesByName("drawn")[0].startTime);
 const frames = await page.locator("#map").evaluate(drag);
 await settled(page);
 const redraws = await page.locator("#time").evaluate(step);
@@ -22,6 +23,12 @@ const figures = {
   redraw_ms: quantile(redraws, 0.5),
 };
 console.log(JSON.stringify(figures));
+
+/** The page's own clock leaves out the time that the browser's driver takes to notice. */
+function markWhenDrawn() {
+  const isDrawn = document.querySelector("#explorer[aria-busy=false]");
+  requestAnimationFrame(isDrawn ? () => performance.mark("drawn") : markWhenDrawn);
+}
 
 /**
  * Drags the map round a circle, a step each frame, and gives the time between frames.

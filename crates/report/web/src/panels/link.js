@@ -130,7 +130,9 @@ function timeSeries(link, sources) {
     .flatMap((run) => run.incidents)
     .filter((incident) => incident.link === link);
   const shading = { x1: (/** @type {{start: number}} */ at) => within(at.start), fill: "#fbe9c3" };
-  const under = [Plot.rectX(closures, { ...shading, x2: ({ end }) => within(end) })];
+  const under = closures.map((closure) =>
+    Plot.rectX([closure], { ...shading, x2: ({ end }) => within(end) }),
+  );
   const flows = sources.flatMap((source) =>
     [source.traffic.inflow, source.traffic.outflow].map((counts, at) => ({
       ...keyOf(source.run, ["In", "Out"][at], at),
@@ -193,7 +195,7 @@ function fundamentalDiagram(sources) {
   const x = { label: "Density (veh/km/lane)", zero: true };
   const y = { label: "Flow (veh/h/lane)", zero: true, nice: true };
   const theory = {
-    name: `Steady traffic of ${sources[0].run.classes[0]}`,
+    name: `In theory, for class ${sources[0].run.classes[0]}`,
     colour: MUTED,
     dashed: true,
   };
