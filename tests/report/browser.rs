@@ -58,9 +58,10 @@ fn make_pages(desk: &Desk) {
     desk.report("unplaced", &["unplaced"]);
 
     let mut ring = towns::ring();
-    ring.network.crs = "EPSG:4326".into();
+    ring.network.crs = "EPSG:32632".into();
     for place in ring.network.nodes.iter_mut().filter_map(|node| node.position.as_mut()) {
-        *place = Point { x: 10.0 + place.x / 55_600.0, y: 60.0 + place.y / 111_200.0 };
+        // 10° east and 60° north, in that zone of UTM.
+        *place = Point { x: 555_776.0 + place.x, y: 6_651_833.0 + place.y };
     }
     desk.run("ring", &ring);
     let tile = "<svg xmlns='http://www.w3.org/2000/svg' width='256' height='256'/>";

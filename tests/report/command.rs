@@ -35,7 +35,7 @@ fn what_cannot_be_shown_is_refused_with_its_cause() {
     assert_refused(&desk, &["missing"], "missing");
     assert_refused(&desk, &["results", "results-scenario"], "this is a scenario");
     assert_refused(&desk, &["results", "--base-map", "tiles.png"], "{z}, {x} and {y}");
-    assert_refused(&desk, &["results", "--base-map", "{z}/{x}/{y}.png"], "longitude and latitude");
+    assert_refused(&desk, &["results", "--base-map", "{z}/{x}/{y}.png"], "coordinate system");
     fs::write(desk.path("counts.csv"), "link_id,start,end,count\nneck,0,600,many\n").unwrap();
     assert_refused(&desk, &["results", "--counts", "counts.csv"], "counts.csv");
 }

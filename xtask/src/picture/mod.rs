@@ -65,9 +65,8 @@ pub fn measure(page: &Path) -> Result<PageFigures> {
 }
 
 fn run_tool(script: &str, files: &[&Path]) -> Result<String> {
-    let web = repository().join("crates/report/web");
-    if !web.join("node_modules").exists() {
-        output_of(Command::new("npm").arg("ci").current_dir(&web))?;
-    }
-    output_of(Command::new("node").arg(web.join("tools").join(script)).args(files))
+    // This installs the packages that the scripts import.
+    crate::tools::npm()?;
+    let script = repository().join("crates/report/web/tools").join(script);
+    output_of(Command::new("node").arg(script).args(files))
 }

@@ -15,7 +15,7 @@ use flate2::write::GzEncoder;
 use rayon::prelude::*;
 use serde::Serialize;
 
-pub(crate) use projection::Projection;
+pub(crate) use projection::to_degrees;
 
 use crate::analysis::{OriginChange, Run};
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use wardrop_formats::geometry;
 use wardrop_network::{LinkId, NodeControl};
 
-use super::Projection;
+use super::projection::Projection;
 use crate::analysis::Run;
 
 #[derive(Default, Serialize)]

@@ -3,13 +3,15 @@
 //! A network that is not in degrees is scaled to metres and laid on the equator, where Mercator
 //! does not distort it.
 
+use wardrop_formats::export::ToWgs84;
+use wardrop_formats::fault::Fault;
 use wardrop_formats::geometry::{self, Surface};
 use wardrop_network::{Network, Point};
 
 const EARTH_RADIUS: f64 = 6_378_137.0;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Projection {
+pub(super) struct Projection {
     /// Metres to a unit of the coordinates; `None` if they are degrees.
     scale: Option<f64>,
     centre: Point,
@@ -36,11 +38,6 @@ impl Projection {
         (extent > 0.0).then_some(Projection { scale, centre })
     }
 
-    /// Whether a base map would lie right under the network.
-    pub fn is_on_the_globe(&self) -> bool {
-        self.scale.is_none()
-    }
-
     pub fn origin(&self) -> [f64; 2] {
         self.mercator(self.centre)
     }
@@ -60,6 +57,24 @@ impl Projection {
             }
         }
     }
+}
+
+/// Puts the network where a base map will lie under it, or leaves it as it was.
+pub(crate) fn to_degrees(network: &mut Network) -> Result<(), Fault> {
+    let refusal = |cause| {
+        Fault::error("base-map", cause, "set crs in the scenario's config.csv, and run it again")
+    };
+    if network.crs.is_empty() {
+        return Err(refusal("a base map needs to know the network's coordinate system"));
+    }
+    let (conversion, mut moved) = (ToWgs84::new(&network.crs)?, network.clone());
+    let nodes = moved.nodes.iter_mut().filter_map(|node| node.position.as_mut());
+    for point in nodes.chain(moved.links.iter_mut().flat_map(|link| &mut link.geometry)) {
+        let cause = "the network's coordinates lie outside its coordinate system";
+        *point = conversion.point(*point).ok_or_else(|| refusal(cause))?;
+    }
+    *network = Network { crs: "EPSG:4326".into(), ..moved };
+    Ok(())
 }
 
 #[cfg(test)]
@@ -82,7 +97,7 @@ mod tests {
         // At 60° north, a degree of longitude is 55.6 km, and Mercator doubles all lengths.
         let (from, to) = (Point { x: 10.0, y: 60.0 }, Point { x: 10.018, y: 60.0 });
         let projection = one_kilometre("EPSG:4326", from, to).unwrap();
-        assert!(projection.is_on_the_globe());
+
         assert_eq!(projection.origin()[1].round(), 8_399_738.0);
         assert_eq!(projection.place(to), [10_019, 0]);
     }
@@ -91,7 +106,7 @@ mod tests {
     fn other_units_are_scaled_to_metres() {
         let to = Point { x: 0.0, y: 2.0 };
         let projection = one_kilometre("", Point::default(), to).unwrap();
-        assert!(!projection.is_on_the_globe());
+
         assert_eq!(projection.place(to), [0, 5_000]);
     }
 

@@ -13,7 +13,7 @@ use wardrop_formats::output::OutputError;
 use wardrop_formats::results::{self, Results};
 
 use crate::analysis::{Run, compare_origins};
-use crate::data::{self, BaseMap, Projection};
+use crate::data::{self, BaseMap, to_degrees};
 use crate::page::{Application, Page};
 
 /// Everything that `wardrop report` does.
@@ -100,11 +100,8 @@ impl Report {
             let remedy = "give one such as https://tiles.example.org/{z}/{x}/{y}.png";
             return Err(Fault::error("base-map", cause, remedy));
         }
-        let projection = Projection::of(&self.sources[0].results.scenario.network);
-        if !projection.is_some_and(|projection| projection.is_on_the_globe()) {
-            let cause = "a base map needs the network's coordinates in longitude and latitude";
-            let remedy = "convert them to EPSG:4326, or do without the base map";
-            return Err(Fault::error("base-map", cause, remedy));
+        for source in &mut self.sources {
+            to_degrees(&mut source.results.scenario.network)?;
         }
         self.base_map = Some(BaseMap { tiles: tiles.into(), credit: credit.into() });
         Ok(())
