@@ -80,7 +80,7 @@ pub fn percent(share: f64) -> String {
 
 pub fn duration(seconds: f64) -> String {
     match seconds {
-        ..1.0 => format!("{seconds:.2} s"),
+        ..1.0 => format!("{seconds:.3} s"),
         ..120.0 => format!("{seconds:.1} s"),
         ..10_800.0 => format!("{:.1} min", seconds / 60.0),
         _ => format!("{:.1} h", seconds / 3_600.0),
