@@ -9,9 +9,7 @@ use super::district::{District, MICRO};
 use super::traffic::Traffic;
 use super::{assign, excess, percent, publish_table};
 
-const SEEDS: u64 = 2;
-
-pub fn write(districts: &[District]) -> Result<()> {
+pub fn write(districts: &[District], seeds: u64) -> Result<()> {
     let mut rows = Vec::new();
     for district in districts {
         let scenario = district.import(&district.configuration, Routes::Free)?;
@@ -22,7 +20,7 @@ pub fn write(districts: &[District]) -> Result<()> {
         let last = settled.last();
         eprintln!("{}: worst gap {}", district.name, percent(last.gaps.vehicle_worst_interval));
         let [before, after] =
-            [&shortest, &settled].map(|outcome| driven(district, &scenario, outcome));
+            [&shortest, &settled].map(|outcome| driven(district, &scenario, outcome, seeds));
         let (before, after) = (before?, after?);
         rows.push(vec![
             format!("`{}`", district.name),
@@ -33,22 +31,23 @@ pub fn write(districts: &[District]) -> Result<()> {
             format!("{before:.0} s"),
             format!("{after:.0} s"),
             excess(after, before),
+            seeds.to_string(),
         ]);
     }
     let header = "District | Iterations | Vehicle gap | Worst interval | Our mean trip | \
-                  SUMO, free-flow paths | SUMO, our routes | Change";
+                  SUMO, free-flow paths | SUMO, our routes | Change | Seeds";
     publish_table("equilibrium", header, rows)
 }
 
 /// The mean trip time in SUMO. A run is named after its routes, so new routes are driven anew.
-fn driven(district: &District, scenario: &Scenario, outcome: &Outcome) -> Result<f64> {
+fn driven(district: &District, scenario: &Scenario, outcome: &Outcome, seeds: u64) -> Result<f64> {
     let mut routes = Vec::new();
     write_routes(scenario, outcome, &mut routes)?;
     let label = format!("{:016x}-", Key::new(0).with_text(str::from_utf8(&routes)?).0);
     let file = format!("{label}routes.xml");
     std::fs::write(district.folder.join(&file), routes)?;
     let mut traffic = Traffic::new(scenario, 900.0);
-    for seed in 1..=SEEDS {
+    for seed in 1..=seeds {
         traffic.add_sumo(&district.drive(&label, seed, &[MICRO, &["-r", &file]].concat())?)?;
     }
     Ok(traffic.mean_trip_time())

@@ -23,6 +23,9 @@ pub enum Task {
     Validate {
         /// The parts to run; all if none is named
         parts: Vec<Part>,
+        /// How often SUMO drives each set of routes in the equilibrium part
+        #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
+        seeds: u64,
     },
 }
 
@@ -38,7 +41,7 @@ pub enum Part {
 
 impl Task {
     pub fn execute(self) -> Result<()> {
-        let Task::Validate { parts } = self;
+        let Task::Validate { parts, seeds } = self;
         let wants = |part| parts.is_empty() || parts.contains(&part);
         if wants(Part::Linares) {
             linares::fundamental_diagram()?;
@@ -48,7 +51,7 @@ impl Task {
             comparison::write(&District::all()?)?;
         }
         if wants(Part::Equilibrium) {
-            equilibrium::write(&District::all()?)?;
+            equilibrium::write(&District::all()?, seeds)?;
         }
         Ok(())
     }
