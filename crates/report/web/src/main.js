@@ -24,6 +24,9 @@ function busiestTime() {
 function makeMap() {
   let colouring = new Colouring();
   let isWholeRun = view.wholeRun;
+  const legend = byId("legend", HTMLElement);
+  // The legend takes its room before the map measures its own.
+  colouring.showLegend(legend);
   const map = new NetworkMap(byId("map", HTMLElement), {
     describe: (feature) => colouring.describe(feature),
     select: (feature) => {
@@ -32,7 +35,7 @@ function makeMap() {
       clicked = location.hash;
     },
   });
-  const legend = byId("legend", HTMLElement);
+
   const paint = () => {
     colouring.showLegend(legend);
     map.colour(colouring.shades());

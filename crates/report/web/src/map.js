@@ -8,6 +8,7 @@ import { Roads, extentOf, typicalSpan } from "./roads.js";
  * @typedef {object} Pin
  * @property {Point | null} at
  * @property {"rank" | "incident" | "zone" | "label" | "ring"} kind
+ * @property {string} [side]
  * @property {string} [text]
  * @property {string} [href]
  *
@@ -126,10 +127,10 @@ export class NetworkMap {
   mark({ bands = [], pins = [] }) {
     this.#roads.bands = bands;
     this.#pins.clearLayers();
-    for (const [position, { at, kind, text, href }] of pins.entries()) {
+    for (const [position, { at, kind, side = "", text, href }] of pins.entries()) {
       // The panel holds the same links, where the keyboard reaches them in order.
       const html = element(href ? "a" : "span", href ? { href, tabindex: "-1" } : {}, text);
-      const icon = L.divIcon({ html, className: `pin ${kind}`, iconSize: [0, 0] });
+      const icon = L.divIcon({ html, className: `pin ${kind} ${side}`, iconSize: [0, 0] });
       const options = { icon, keyboard: false, interactive: false, zIndexOffset: -100 * position };
       if (at) L.marker(toGlobe(at), options).addTo(this.#pins);
     }

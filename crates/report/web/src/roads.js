@@ -61,6 +61,16 @@ export function middleOf(link) {
   return x === undefined ? null : [(x + nextX) / 2, (y + nextY) / 2];
 }
 
+/**
+ * The quarter in which the link's kerb lies, where a pin hides neither direction.
+ * @param {number} link
+ */
+export function kerbOf(link) {
+  const { shape } = network.links[link];
+  const [east, north] = heading(shape, 2 * ((shape.length >> 2) - 1));
+  return `${SIDE * east > 0 ? "south" : "north"} ${SIDE * north > 0 ? "east" : "west"}`;
+}
+
 export class Roads {
   canvas = document.createElement("canvas");
   /** @type {Shade[]} By link. */

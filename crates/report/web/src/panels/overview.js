@@ -5,7 +5,7 @@ import { CHANGE } from "../colours.js";
 import { core, linkLabel, network, titled } from "../data.js";
 import { element } from "../dom.js";
 import { distance, number, shortened, signed } from "../format.js";
-import { middleOf } from "../roads.js";
+import { kerbOf, middleOf } from "../roads.js";
 import { note } from "../tables.js";
 import { addressOf, view } from "../view.js";
 
@@ -52,6 +52,7 @@ export function overviewPanel() {
   const pins = worst.map(({ head, text, href }) => ({
     at: middleOf(head),
     kind: "rank",
+    side: kerbOf(head),
     text,
     href,
   }));
