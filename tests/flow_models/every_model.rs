@@ -64,7 +64,9 @@ fn everyone_arrives_and_no_one_outruns_the_road_or_passes_a_closure() {
         // of times before and after it falls within it.
         let exempt = matches!(model, Model::DiscreteRate | Model::StochasticCell);
         let passed = loaded.outflow("4-5", 200.0..400.0) / 18.0;
-        assert!(passed <= 6.0 || exempt, "{model:?} {seed}: {passed}");
+        // Two lanes and three turns make six places in the node, and a packet takes only one.
+        let most = if model == Model::Packet { 18.0 } else { 6.0 };
+        assert!(passed <= most || exempt, "{model:?} {seed}: {passed}");
     }
 }
 
