@@ -6,6 +6,7 @@ mod exchange;
 mod inputs;
 mod report;
 mod run;
+mod setup;
 mod study;
 mod sumo;
 

@@ -1,4 +1,7 @@
-//! Dynamic traffic assignment: the driver, checkpoints and studies.
+//! Dynamic traffic assignment: a dynamic user equilibrium, vehicle by vehicle.
+//!
+//! Start with [`run::Run`], which takes a scenario to a results folder as the command does.
+//! [`Assignment`] is the bare loop within it, and [`study`] makes many runs from one file.
 
 mod assignment;
 pub mod examples;

@@ -3,13 +3,13 @@
 use std::io::{Write, stderr, stdout};
 use std::path::PathBuf;
 
-use clap::value_parser;
 use wardrop_control::{Event, PLAN, REPORT, Summary, optimise};
 use wardrop_formats::output::{Contents, NewFolder};
-use wardrop_formats::scenario::{self, Overrides};
+use wardrop_formats::scenario;
 
 use crate::Status;
 use crate::run::on_threads;
+use crate::setup::Setup;
 
 const FOLDER: Contents = Contents::made("a control plan");
 /// Generations between two lines of progress.
@@ -33,18 +33,8 @@ pub struct Arguments {
     /// The folder for the plan, its summary and its report
     #[arg(short, long, value_name = "OUT", default_value = "control")]
     output: PathBuf,
-    /// A settings file to lay over the scenario's own; may be repeated
-    #[arg(long, value_name = "FILE")]
-    config: Vec<PathBuf>,
-    /// One setting, such as control.generations=100; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-    /// The seed of all random draws
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
-    seed: Option<u64>,
-    /// The results do not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    setup: Setup,
     /// Print only warnings and errors
     #[arg(short, long)]
     quiet: bool,
@@ -53,15 +43,13 @@ pub struct Arguments {
 impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
         let Command::Control(arguments) = self;
-        on_threads(arguments.threads.map(usize::from), || arguments.execute())?
+        on_threads(arguments.setup.threads(), || arguments.execute())?
     }
 }
 
 impl Arguments {
     fn execute(&self) -> anyhow::Result<Status> {
-        let seed = self.seed.map(|seed| format!("seed={seed}"));
-        let overrides = self.config.iter().fold(Overrides::default(), Overrides::config);
-        let overrides = self.set.iter().chain(&seed).fold(overrides, Overrides::set);
+        let overrides = self.setup.overrides();
         let read = scenario::read(&self.scenario, &overrides)?;
         // A closed pipe must not cost the search its results.
         let _ = write!(stderr(), "{}", read.warnings.listing());

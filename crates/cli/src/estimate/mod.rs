@@ -10,11 +10,12 @@ use anyhow::ensure;
 use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
 use wardrop_formats::output::{Contents, NewFolder, write_file};
-use wardrop_formats::scenario::{self, Overrides};
+use wardrop_formats::scenario;
 use wardrop_formats::{counts, input};
 
 use crate::Status;
 use crate::run::on_threads;
+use crate::setup::Setup;
 
 pub use matrix::MatrixFlags;
 
@@ -63,18 +64,8 @@ pub struct Flags {
     /// The loadings to spend between the first and the last run [default: five runs' worth]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=100_000))]
     loadings: Option<u32>,
-    /// A settings file to lay over the scenario's own; may be repeated
-    #[arg(long, value_name = "FILE")]
-    config: Vec<PathBuf>,
-    /// One setting, such as assignment.target_gap=0.02; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-    /// The seed of all random draws, the held-out links' included
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
-    seed: Option<u64>,
-    /// The estimate does not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    setup: Setup,
     /// Print only warnings and errors
     #[arg(short, long)]
     quiet: bool,
@@ -84,18 +75,14 @@ impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
         match self {
             Command::SelectLink(flags) => flags.execute(),
-            Command::Estimate(flags) => {
-                on_threads(flags.threads.map(usize::from), || flags.execute())?
-            }
+            Command::Estimate(flags) => on_threads(flags.setup.threads(), || flags.execute())?,
         }
     }
 }
 
 impl Flags {
     fn execute(&self) -> anyhow::Result<Status> {
-        let seed = self.seed.map(|seed| format!("seed={seed}"));
-        let overrides = self.config.iter().fold(Overrides::default(), |all, file| all.config(file));
-        let overrides = self.set.iter().chain(&seed).fold(overrides, |all, one| all.set(one));
+        let overrides = self.setup.overrides();
         let scenario = scenario::read(&self.scenario, &overrides)?;
         let file = self.counts.clone().unwrap_or(self.scenario.join(counts::FILE));
         let bytes = input::read_bytes(&file)?;

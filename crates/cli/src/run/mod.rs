@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use anyhow::Context;
-use clap::value_parser;
 use tracing_subscriber::fmt::format::FmtSpan;
-use wardrop::run::{Event, Next, Overrides, Run};
+use wardrop::run::{Event, Next, Run};
 use wardrop_formats::fault::{Faults, Severity};
 use wardrop_formats::{output, results};
 
 use crate::Status;
+use crate::setup::Setup;
 use progress::ProgressLines;
 
 const REPORT: &str = "report.html";
@@ -40,18 +40,8 @@ pub struct Arguments {
     /// The folder for the results
     #[arg(short, long, value_name = "OUT", default_value = "results")]
     output: PathBuf,
-    /// A settings file to lay over the scenario's own; may be repeated
-    #[arg(long, value_name = "FILE")]
-    config: Vec<PathBuf>,
-    /// One setting, such as assignment.max_iterations=30; may be repeated
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
-    /// The seed of all random draws
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
-    seed: Option<u64>,
-    /// The results do not depend on it [default: all cores]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    setup: Setup,
     /// Also write trajectories.csv: each vehicle's lane and times on each link
     #[arg(long)]
     trajectories: bool,
@@ -76,7 +66,7 @@ impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
         let Command::Run(arguments) = self;
         start_log(arguments.verbose);
-        on_threads(arguments.threads.map(usize::from), || arguments.execute())?
+        on_threads(arguments.setup.threads(), || arguments.execute())?
     }
 }
 
@@ -84,8 +74,8 @@ impl Arguments {
     fn execute(&self) -> anyhow::Result<Status> {
         let reading = tracing::debug_span!("reading").entered();
         let read = match &self.scenario {
-            Some(folder) => Run::open(folder, &self.overrides()),
-            None => Run::example(wardrop::examples::DEFAULT, &self.overrides()),
+            Some(folder) => Run::open(folder, &self.setup.overrides()),
+            None => Run::example(wardrop::examples::DEFAULT, &self.setup.overrides()),
         }?;
         self.warn(&read.warnings);
         let earlier = self.warm_start.as_deref().map(results::read).transpose()?;
@@ -125,12 +115,6 @@ impl Arguments {
             print(std::io::stdout(), &closing::next_step(&self.output, page.as_deref()));
         }
         Ok(status)
-    }
-
-    fn overrides(&self) -> Overrides {
-        let seed = self.seed.map(|seed| format!("seed={seed}"));
-        let files = self.config.iter().fold(Overrides::default(), |all, file| all.config(file));
-        self.set.iter().chain(&seed).fold(files, |all, setting| all.set(setting))
     }
 
     fn title(&self) -> String {

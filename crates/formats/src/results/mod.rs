@@ -67,17 +67,6 @@ pub fn write(
     folder: &Path,
     scenario: &Scenario,
     outcome: &Outcome,
-    trajectories: bool,
-) -> Result<Summary, OutputError> {
-    let summary = Summary::of(scenario, outcome);
-    write_with(folder, scenario, outcome, &summary, trajectories).map(|()| summary)
-}
-
-/// The same, for a caller who has the summary.
-pub fn write_with(
-    folder: &Path,
-    scenario: &Scenario,
-    outcome: &Outcome,
     summary: &Summary,
     trajectories: bool,
 ) -> Result<(), OutputError> {

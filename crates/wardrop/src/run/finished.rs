@@ -81,7 +81,7 @@ impl Finished {
     fn write_all_but_timing(&self, folder: &Path) -> Result<(), OutputError> {
         let Results { scenario, outcome } = &self.results;
         let trajectories = outcome.loading.trajectories.keep_lanes;
-        results::write_with(folder, scenario, outcome, &self.summary, trajectories)?;
+        results::write(folder, scenario, outcome, &self.summary, trajectories)?;
         if self.planned_signals > 0 {
             let mut plans = self.scenario_files();
             plans.retain(|name, _| name.starts_with("signal_") || name == "movement.csv");

@@ -1,0 +1,34 @@
+//! The flags of every command that runs a scenario.
+
+use std::path::PathBuf;
+
+use clap::value_parser;
+use wardrop::run::Overrides;
+
+#[derive(clap::Args)]
+pub struct Setup {
+    /// A settings file to lay over the scenario's own; may be repeated
+    #[arg(long, value_name = "FILE")]
+    config: Vec<PathBuf>,
+    /// One setting, such as assignment.max_iterations=30; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// The seed of all random draws
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    seed: Option<u64>,
+    /// The results do not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1_024))]
+    threads: Option<u16>,
+}
+
+impl Setup {
+    pub fn overrides(&self) -> Overrides {
+        let seed = self.seed.map(|seed| format!("seed={seed}"));
+        let overrides = self.config.iter().fold(Overrides::default(), Overrides::config);
+        self.set.iter().chain(&seed).fold(overrides, Overrides::set)
+    }
+
+    pub fn threads(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+}
