@@ -1,0 +1,310 @@
+//! Compiles the network into sections, lanes and hops.
+
+use std::collections::HashMap;
+
+use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Trip, TripId, Turn, TurnId};
+
+use super::spacing::Spacing;
+use super::{Approach, Hop, HopId, Layout, Role};
+use crate::lane::{CENTIMETRES, Lane};
+
+impl Layout {
+    pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> (Layout, Vec<Lane>) {
+        let layout = Layout {
+            hops: Vec::new(),
+            origin_hops: vec![HopId::NONE; graph.turns.len()],
+            dwell_hops: HashMap::new(),
+            sections: 0,
+            lane_change_time: Time::from_seconds(scenario.settings.loading.lane_change_time),
+            class_lanes: vec![LaneSet::default()],
+        };
+        let road_before = road_before(scenario, graph);
+        let mut builder =
+            Builder { scenario, graph, approaches, road_before, layout, lanes: Vec::new() };
+        let links = LinkId::all(graph.link_count());
+        let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
+        builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
+        for (turn, chain) in chains.iter().enumerate() {
+            builder.layout.hops[turn].then = builder.append(&chain[1..]);
+        }
+        builder.add_origins();
+        for (id, trip) in TripId::all(scenario.demand.trips.len()).zip(&scenario.demand.trips) {
+            builder.add_dwells(id, trip, &chains);
+        }
+        (builder.layout, builder.lanes)
+    }
+}
+
+/// For each wanted lane, the nearest of those at hand.
+fn nearest(wanted: LaneSet, at_hand: LaneSet) -> LaneSet {
+    wanted.iter().filter_map(|want| at_hand.iter().min_by_key(|lane| lane.abs_diff(want))).collect()
+}
+
+/// By link: the metres of road that lead to it with no other road joining.
+fn road_before(scenario: &Scenario, graph: &Graph) -> Vec<f64> {
+    let links = &scenario.network.links;
+    let continues = |link: &LinkId| match graph.turns_into(*link) {
+        [only] => !links[graph.turns[*only].from].is_connector(),
+        _ => false,
+    };
+    let mut metres = vec![0.0; links.len()];
+    let mut open: Vec<LinkId> = LinkId::all(links.len()).filter(|link| !continues(link)).collect();
+    while let Some(link) = open.pop() {
+        for next in graph.turns_from(link).filter_map(|turn| graph.turns[turn].to).filter(continues)
+        {
+            metres[next] = metres[link] + links[link].length;
+            open.push(next);
+        }
+    }
+    metres
+}
+
+struct Builder<'a> {
+    scenario: &'a Scenario,
+    graph: &'a Graph,
+    /// By turn.
+    approaches: &'a [Approach],
+    road_before: Vec<f64>,
+    layout: Layout,
+    lanes: Vec<Lane>,
+}
+
+impl Builder<'_> {
+    /// Each turn's hops, in the order of the link's turns.
+    fn chains_off(&mut self, id: LinkId) -> Vec<Vec<Hop>> {
+        let (graph, link) = (self.graph, &self.scenario.network.links[id]);
+        let turns = || graph.turns_from(id).map(|turn| (turn, &graph.turns[turn]));
+        if link.is_connector() {
+            return turns().map(|(id, turn)| vec![self.connector(id, turn)]).collect();
+        }
+        // Each section's start, in metres before the stop line.
+        let pockets = link.lanes.iter().filter_map(|lane| lane.pocket);
+        let mut starts: Vec<f64> = pockets.filter(|&p| p > 0.0 && p < link.length).collect();
+        starts.push(link.length);
+        starts.sort_by(|a, b| b.total_cmp(a));
+        starts.dedup();
+
+        let mut chains = vec![Vec::new(); turns().count()];
+        for (position, &start) in starts.iter().enumerate() {
+            let end = starts.get(position + 1).copied();
+            let mut hops: Vec<Hop> =
+                turns().map(|(id, turn)| self.stretch(id, turn, start, end)).collect();
+            let upstream = self.road_before[id] + link.length - start;
+            self.add_section_after(upstream, &mut hops, link.lanes.len());
+            chains.iter_mut().zip(hops).for_each(|(chain, hop)| chain.push(hop));
+        }
+        for (chain, (id, turn)) in chains.iter_mut().zip(turns()) {
+            let places = f64::from(self.approaches[id].waiting_places);
+            if places > 0.0 {
+                self.add_beyond(chain, 0.0, places * self.scenario.settings.classes[0].length);
+            }
+            if turn.penalty > 0.0 {
+                self.add_beyond(chain, turn.penalty, 0.0);
+            }
+        }
+        chains
+    }
+
+    /// Continues a turn's lanes past the stop line, where they hold up no other turn.
+    fn add_beyond(&mut self, chain: &mut Vec<Hop>, seconds: f64, metres: f64) {
+        let last = chain.last_mut().expect("a link has a section");
+        let Hop { lanes, leads_to, spacing, service_time, .. } = *last;
+        last.leads_to = lanes;
+        let (free_time, metres) = (Time::from_seconds(seconds), metres as f32);
+        let aside = self.aside(last.turn);
+        let mut hop = [Hop { lanes, leads_to, spacing, service_time, free_time, metres, ..aside }];
+        self.add_section(&mut hop, self.scenario.network.links[aside.link].lanes.len());
+        chain.extend(hop);
+    }
+
+    /// A turn's way from `start` metres before the stop line to `end`, or through the node.
+    fn stretch(&mut self, id: TurnId, turn: &Turn, start: f64, end: Option<f64>) -> Hop {
+        let Scenario { network, settings, .. } = self.scenario;
+        let link = &network.links[turn.from];
+        let exists = |&lane: &usize| {
+            end.is_none() || link.lanes[lane].pocket.is_none_or(|pocket| pocket >= start)
+        };
+        let present: LaneSet = (0..link.lanes.len()).filter(exists).collect();
+        let lanes = nearest(turn.from_lanes, present);
+        let by_class: Vec<LaneSet> = (settings.classes.iter())
+            .map(|class| {
+                let open = |lanes: LaneSet| -> LaneSet {
+                    lanes.iter().filter(|&l| class.may_use(&link.lanes[l].allowed_uses)).collect()
+                };
+                let own = nearest(open(turn.from_lanes), open(present));
+                if own.is_empty() { lanes } else { own }
+            })
+            .collect();
+        let class_lanes = by_class.iter().any(|&own| own != lanes).then(|| {
+            let at = self.layout.class_lanes.len() as u32;
+            self.layout.class_lanes.extend(by_class);
+            at.try_into().expect("the table starts with a spare entry")
+        });
+
+        let metres = start - end.unwrap_or(0.0);
+        let driving = if metres > 0.0 { metres / link.free_speed } else { 0.0 };
+        let spacing = Spacing::on(link, self.scenario);
+        let stretch = Hop {
+            lanes,
+            leads_to: lanes,
+            free_time: Time::from_seconds(driving),
+            metres: metres as f32,
+            spacing,
+            service_time: (spacing.usual_headway(self.scenario) / lanes.len() as f64) as f32,
+            class_lanes,
+            role: Role::Road,
+            varies: settings.classes.iter().any(|class| class.top_speed() < link.free_speed),
+            ..self.aside(id)
+        };
+        if end.is_some() {
+            return stretch;
+        }
+        let capacity = turn.movement.and_then(|movement| network.movements[movement].capacity);
+        let in_turn = self.approaches[id].least_headway;
+        let least_headway = capacity.map_or(in_turn, |all| 3_600.0 * lanes.len() as f64 / all);
+        Hop {
+            leads_to: turn.to_lanes,
+            free_time: Time::from_seconds(
+                driving + turn.crossing_time + self.approaches[id].time_lost,
+            ),
+            least_exit_headway: Time::from_seconds(least_headway),
+            role: Role::Approach,
+            ..stretch
+        }
+    }
+
+    /// Each turn off a connector has a lane of its own, so that none blocks another.
+    fn connector(&mut self, id: TurnId, turn: &Turn) -> Hop {
+        let mut hop = [Hop {
+            free_time: Time::from_seconds(turn.free_time),
+            service_time: self.one_lane_of(turn.to),
+            role: if turn.to.is_some() { Role::Approach } else { Role::Sink },
+            ..self.aside(id)
+        }];
+        self.add_section(&mut hop, 1);
+        hop[0]
+    }
+
+    /// A queue without a capacity of its own merges like one lane of the road that it joins.
+    fn one_lane_of(&self, link: Option<LinkId>) -> f32 {
+        let spacing =
+            link.map(|link| Spacing::on(&self.scenario.network.links[link], self.scenario));
+        spacing.unwrap_or_default().usual_headway(self.scenario) as f32
+    }
+
+    /// A hop that takes no time and has no limit, not yet in a section.
+    fn aside(&self, turn: TurnId) -> Hop {
+        let link = self.graph.turns[turn].from;
+        Hop {
+            turn,
+            link,
+            section: 0,
+            first_lane: 0,
+            lanes: LaneSet(1),
+            leads_to: LaneSet::default(),
+            then: HopId::NONE,
+            free_time: Time::ZERO,
+            metres: 0.0,
+            spacing: Spacing::default(),
+            least_exit_headway: Time::ZERO,
+            service_time: self.one_lane_of(Some(link)),
+            class_lanes: None,
+            role: Role::Aside,
+            varies: false,
+            controlled: false,
+            lanes_differ: false,
+        }
+    }
+
+    fn add_section(&mut self, hops: &mut [Hop], lanes: usize) {
+        self.add_section_after(0.0, hops, lanes);
+    }
+
+    /// A lane holds the vehicles whose middles lie on it in a queue that ends `upstream` metres
+    /// before it, so cutting a road into pieces gives it no more room.
+    ///
+    /// Time spent crossing a node or changing lanes takes no capacity away: a lane always has
+    /// room for those who drive through it at capacity.
+    fn add_section_after(&mut self, upstream: f64, hops: &mut [Hop], lanes: usize) {
+        let changing = self.layout.lane_change_time.seconds() * (lanes - 1) as f64;
+        let length = self.scenario.settings.classes[0].length;
+        let overhang = upstream - ((upstream / length).round() + 0.5) * length + 0.5 / CENTIMETRES;
+        let needs = hops.iter().map(|hop| {
+            let headway = hop.spacing.usual_headway(self.scenario);
+            let under_way = (hop.free_time.seconds() + changing) / headway;
+            (f64::from(hop.metres) + overhang).max(if headway > 0.0 {
+                under_way * length
+            } else {
+                0.0
+            })
+        });
+        let storage = (needs.fold(0.0, f64::max) * CENTIMETRES).round().clamp(1.0, 2e9) as u32;
+        let (section, first_lane) = (self.layout.sections as u32, self.lanes.len() as u32);
+        self.lanes.extend((0..lanes).map(|_| Lane::new(section, storage)));
+        self.layout.sections += 1;
+        hops.iter_mut().for_each(|hop| (hop.section, hop.first_lane) = (section, first_lane));
+    }
+
+    /// Adds hops that follow each other, and returns the first.
+    fn append(&mut self, chain: &[Hop]) -> HopId {
+        chain.iter().rev().fold(HopId::NONE, |then, &hop| {
+            self.layout.hops.push(Hop { then, ..hop });
+            HopId(self.layout.hops.len() as u32 - 1)
+        })
+    }
+
+    fn add_origins(&mut self) {
+        let Builder { scenario, graph, .. } = *self;
+        let zones = wardrop_network::ZoneId::all(graph.zone_count());
+        let routes = scenario.demand.trips.iter().filter_map(|trip| trip.route.first());
+        for &link in zones.flat_map(|zone| graph.start_links(zone)).chain(routes) {
+            // A connector that no one drives into is a queue at the origin already.
+            let own_queue =
+                scenario.network.links[link].is_connector() && graph.turns_into(link).is_empty();
+            let Some(turn) = graph.turns_from(link).next() else { continue };
+            if !own_queue && self.layout.origin_hops[turn] == HopId::NONE {
+                let mut hop = [self.aside(turn)];
+                self.add_section(&mut hop, 1);
+                let hop = self.append(&hop);
+                self.layout.origin_hops[graph.turn_range(link)].fill(hop);
+            }
+        }
+    }
+
+    /// A bus that dwells in its lane drives a slower copy of the hop. One that dwells in a bay
+    /// does so before it takes a lane of the link.
+    fn add_dwells(&mut self, id: TripId, trip: &Trip, chains: &[Vec<Hop>]) {
+        if trip.dwells.is_empty() {
+            return;
+        }
+        let Ok(path) = self.graph.path_along(&trip.route, trip.class) else { return };
+        let network = &self.scenario.network;
+        let mut own: Vec<(usize, Vec<Hop>)> = Vec::new();
+        for dwell in &trip.dwells {
+            let stop = &network.stops[dwell.stop];
+            let from = own.last().map_or(0, |last| last.0);
+            let Some(step) = (from..path.len()).find(|&step| trip.route[step] == stop.link) else {
+                continue;
+            };
+            if own.last().is_none_or(|last| last.0 != step) {
+                own.push((step, chains[path[step]].clone()));
+            }
+            let chain = &mut own.last_mut().expect("just added").1;
+            let free_time = Time::from_seconds(dwell.seconds);
+            if stop.bay || network.links[stop.link].is_connector() {
+                let mut bay = [Hop { free_time, ..self.aside(path[step]) }];
+                self.add_section(&mut bay, 1);
+                chain.insert(0, bay[0]);
+            } else {
+                let mut ahead = stop.position as f32;
+                let at_stop = chain.iter_mut().find(|hop| {
+                    ahead -= hop.metres;
+                    hop.role == Role::Approach || hop.role == Role::Road && ahead <= 0.0
+                });
+                at_stop.expect("a link has an approach").free_time += free_time;
+            }
+        }
+        let hops = own.iter().map(|(step, chain)| (*step, self.append(chain))).collect();
+        self.layout.dwell_hops.insert(id, hops);
+    }
+}
