@@ -7,8 +7,8 @@ use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
-    ClassCosts, ClassId, Graph, Loading, Measured, PathId, RouteFlows, Scenario, TurnId,
-    TurnTimes, Uses, Vehicle, Vehicles, ZoneId,
+    ClassCosts, ClassId, Graph, Loading, Measured, PathId, RouteFlows, Scenario, TurnId, TurnTimes,
+    Uses, Vehicle, Vehicles, ZoneId,
 };
 use wardrop_paths::{Router, Search, skims};
 

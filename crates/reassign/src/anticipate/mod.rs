@@ -7,12 +7,15 @@ mod round;
 mod servers;
 
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassCosts, ClassId, RouteFlows};
+use wardrop_network::{ClassCosts, ClassId, RouteFlows, VehicleId};
 
 use crate::{Evidence, Memory, Rule};
 use pace::Pace;
 use round::Round;
 use servers::Servers;
+
+/// A round that moves fewer has come to rest.
+const FEWEST_MOVES: u32 = 3;
 
 #[derive(Default)]
 pub struct Anticipate {
@@ -33,10 +36,29 @@ impl Rule for Anticipate {
         let pace = Pace { age: (*head_start + iteration) as f32 };
         let key = Key::new(scenario.settings.seed).with(iteration.into());
         let mut round = Round::new(evidence, servers, class_costs);
+        let margin = |id: VehicleId| pace.margin(id.0 as f32 / vehicles.len() as f32);
         for id in vehicles.ids() {
             let key = key.with(id.0.into());
             if key.uniform() < pace.chance(&best.vehicles[id]).into() {
-                round.ask(id, pace.margin(id.0 as f32 / vehicles.len() as f32), key, routes);
+                round.ask(id, margin(id), key, routes);
+            }
+        }
+
+        // At rest short of the target, every later loading would be the same. So the margin
+        // gives way in the worst interval, by just enough to move someone.
+        let target = scenario.settings.assignment.target_gap;
+        let worst = gaps.intervals.iter().max_by(|a, b| a.vehicle.total_cmp(&b.vehicle));
+        let Some(worst) = worst.filter(|worst| target > 0.0 && worst.vehicle > target) else {
+            return;
+        };
+        let leaves_then =
+            |&id: &VehicleId| vehicles.intervals.of(vehicles.all[id].departure) == worst.interval;
+        for part in [0.8, 0.6, 0.4, 0.2, 0.0] {
+            if round.moves >= FEWEST_MOVES {
+                break;
+            }
+            for id in vehicles.ids().filter(leaves_then) {
+                round.ask(id, part * margin(id), key.with(id.0.into()), routes);
             }
         }
     }

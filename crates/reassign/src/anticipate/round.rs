@@ -16,12 +16,13 @@ pub struct Round<'a> {
     map: Map<'a>,
     queues: Queues<'a>,
     candidates: Vec<Found>,
+    pub moves: u32,
 }
 
 impl<'a> Round<'a> {
     pub fn new(evidence: Evidence<'a>, servers: &'a Servers, costs: &'a [ClassCosts]) -> Self {
         let queues = Queues::new(servers, evidence.graph, &evidence.loading.turn_times);
-        Round { map: Map { evidence, servers, costs }, queues, candidates: Vec::new() }
+        Round { map: Map { evidence, servers, costs }, queues, candidates: Vec::new(), moves: 0 }
     }
 
     /// Moves the vehicle if it would gain `margin` times the roughness of both paths.
@@ -39,12 +40,13 @@ impl<'a> Round<'a> {
                 });
             }
             routes.chosen[id] = best.adopt(choice, &mut routes.paths);
+            self.moves += 1;
         }
     }
 
     /// The cheapest other path, if it is cheaper, and the gain beyond the least that counts.
     fn best_move(&mut self, id: VehicleId, key: Key, routes: &RouteFlows) -> Option<(Found, f32)> {
-        let Round { map, queues, candidates } = self;
+        let Round { map, queues, candidates, .. } = self;
         let Evidence { graph, vehicles, best, .. } = map.evidence;
         let (vehicle, known, own) = (&vehicles.all[id], &best.vehicles[id], routes.path_of(id));
         let group = vehicle.group?;
