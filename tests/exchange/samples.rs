@@ -60,9 +60,11 @@ fn tags(text: &str) -> Tags {
 pub struct Map {
     nodes: Vec<(i64, [i64; 2], Tags)>,
     ways: Vec<(i64, Vec<i64>, Tags)>,
-    /// Each member is whether it is a way, its id and its role.
-    relations: Vec<(Vec<(bool, i64, &'static str)>, Tags)>,
+    relations: Vec<(Vec<Member>, Tags)>,
 }
+
+/// Whether it is a way, its id and its role.
+type Member = (bool, i64, &'static str);
 
 impl Map {
     pub fn degrees(east: f64, north: f64) -> [f64; 2] {

@@ -16,6 +16,8 @@ use servers::Servers;
 
 /// A round that moves fewer has come to rest.
 const FEWEST_MOVES: u32 = 3;
+/// At rest on more than this many times the target, stirring does more harm than good.
+const NEAR: f64 = 1.4;
 
 #[derive(Default)]
 pub struct Anticipate {
@@ -44,11 +46,12 @@ impl Rule for Anticipate {
             }
         }
 
-        // At rest short of the target, every later loading would be the same. So the margin
+        // At rest just short of the target, every later loading would be the same. So the margin
         // gives way in the worst interval, by just enough to move someone.
         let target = scenario.settings.assignment.target_gap;
         let worst = gaps.intervals.iter().max_by(|a, b| a.vehicle.total_cmp(&b.vehicle));
-        let Some(worst) = worst.filter(|worst| target > 0.0 && worst.vehicle > target) else {
+        let Some(worst) = worst.filter(|worst| (target..NEAR * target).contains(&worst.vehicle))
+        else {
             return;
         };
         let leaves_then =
