@@ -6,7 +6,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::{PathId, TurnId, VehicleId};
+use crate::{PathId, TurnId, VehicleId, prefetch};
 
 /// An arena of paths. Ids stay valid for its whole life.
 #[derive(Clone, Debug, Default)]
@@ -73,6 +73,16 @@ impl RouteFlows {
     #[inline]
     pub fn path_of(&self, vehicle: VehicleId) -> &[TurnId] {
         self.paths.get(self.chosen[vehicle])
+    }
+
+    /// For a pass over the vehicles in order: asks for the paths of some who come after this one.
+    #[inline]
+    pub fn prefetch_after(&self, vehicle: VehicleId) {
+        if let Some(&[near, .., far]) = self.chosen.get(vehicle.index() + 4..vehicle.index() + 12) {
+            prefetch(self.paths.ends.as_ptr().wrapping_add(far.index()));
+            let turns = self.paths.get(near).as_ptr();
+            [turns, turns.wrapping_add(16)].into_iter().for_each(prefetch);
+        }
     }
 
     /// For a checkpoint, as little-endian words: the numbers of paths and of vehicles, each

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 /// A moment since the scenario's midnight, or a span, in tenths of a millisecond: fine enough
 /// that a road cut into one-metre links keeps its travel time.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[repr(transparent)]
 pub struct Time(pub u32);
 
 impl Time {
@@ -24,6 +25,13 @@ impl Time {
     #[inline]
     pub fn from_seconds(seconds: f64) -> Time {
         Time((seconds * f64::from(Self::TICKS_PER_SECOND) + 0.5) as u32)
+    }
+
+    /// Unlike `Ord::max`, one comparison and no branch.
+    #[inline(always)]
+    #[must_use]
+    pub fn max(self, other: Time) -> Time {
+        std::hint::select_unpredictable(self.0 > other.0, self, other)
     }
 
     #[inline]

@@ -3,16 +3,32 @@
 //! Greens are effective ones: they start after the start-up lost time and run into the amber.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use crate::settings::JunctionSettings;
 use crate::{
     Graph, MovementId, Phase, Plan, Protection, Scenario, Signal, Time, TurnControl, TurnId,
+    prefetch,
 };
 
 #[derive(Clone, Debug, Default)]
 pub struct Timetable {
-    /// By turn, in time order, the last without end. Empty for a turn that no plan serves.
-    periods: Vec<Vec<Period>>,
+    /// By turn: its places in `periods`. None for a turn that no plan serves.
+    of_turn: Vec<Range<u32>>,
+    /// In time order, the last of a turn without end.
+    periods: Vec<Period>,
+    greens: Vec<Green>,
+}
+
+fn part<'a, T>(all: &'a [T], places: &Range<u32>) -> &'a [T] {
+    &all[places.start as usize..places.end as usize]
+}
+
+/// Returns the places that the new items take.
+fn append<T>(all: &mut Vec<T>, items: Vec<T>) -> Range<u32> {
+    let start = all.len() as u32;
+    all.extend(items);
+    start..all.len() as u32
 }
 
 #[derive(Clone, Debug)]
@@ -21,8 +37,8 @@ struct Period {
     cycle: u32,
     /// Added to a time, this gives its place in the cycle.
     shift: u32,
-    /// In the cycle's own time, by start.
-    greens: Vec<Green>,
+    /// Its places in `Timetable::greens`, which are in the cycle's own time, by start.
+    greens: Range<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +51,7 @@ pub struct Green {
 impl Timetable {
     pub fn new(scenario: &Scenario, graph: &Graph) -> Timetable {
         let network = &scenario.network;
-        let mut periods = vec![Vec::new(); graph.turns.len()];
+        let mut table = Timetable { of_turn: vec![0..0; graph.turns.len()], ..Default::default() };
         let turn_of = |movement: MovementId| {
             let movement = &network.movements[movement];
             graph.turn(movement.from, Some(movement.to))
@@ -60,29 +76,40 @@ impl Timetable {
                         greens(serving.collect(), cycle, on_red, &scenario.settings.junctions);
                     let ticks = Time::from_seconds(cycle).0.max(1);
                     let shift = Time::from_seconds((-plan.offset).rem_euclid(cycle)).0;
+                    let greens = append(&mut table.greens, greens);
                     periods.push(Period { end, cycle: ticks, shift, greens });
                 }
             }
-            served.into_iter().for_each(|(turn, own)| periods[turn] = own);
+            for (turn, own) in served {
+                table.of_turn[turn] = append(&mut table.periods, own);
+            }
         }
-        Timetable { periods }
+        table
     }
 
+    #[inline]
     pub fn controls(&self, turn: TurnId) -> bool {
-        !self.periods[turn].is_empty()
+        !self.of_turn[turn].is_empty()
+    }
+
+    /// Asks for what `next_green` will read.
+    #[inline]
+    pub fn prefetch(&self, turn: TurnId) {
+        if let Some(period) = self.periods.get(self.of_turn[turn].start as usize) {
+            prefetch(self.greens.as_ptr().wrapping_add(period.greens.start as usize));
+        }
     }
 
     /// The rest of the green that holds at `time`, or else the next one; `None` if none comes.
     pub fn next_green(&self, turn: TurnId, mut time: Time) -> Option<Green> {
-        for period in &self.periods[turn] {
+        for period in part(&self.periods, &self.of_turn[turn]) {
             if time >= period.end {
                 continue;
             }
             let place = Time((time + Time(period.shift)).0 % period.cycle);
-            let this_cycle = period.greens.iter().find(|green| green.end > place).map(|g| (g, 0));
-            if let Some((green, later)) =
-                this_cycle.or(period.greens.first().map(|g| (g, period.cycle)))
-            {
+            let greens = part(&self.greens, &period.greens);
+            let this_cycle = greens.iter().find(|green| green.end > place).map(|g| (g, 0));
+            if let Some((green, later)) = this_cycle.or(greens.first().map(|g| (g, period.cycle))) {
                 let start = time + (green.start + Time(later) - place);
                 let end = (time + (green.end + Time(later) - place)).min(period.end);
                 if start < end {
@@ -92,6 +119,19 @@ impl Timetable {
             time = period.end;
         }
         None
+    }
+
+    /// The share of `from..to` in which the turn may go: never quite none, so that it divides.
+    pub fn green_share(&self, turn: TurnId, from: Time, to: Time) -> f64 {
+        if !self.controls(turn) {
+            return 1.0;
+        }
+        let (mut time, mut green_time) = (from, Time::ZERO);
+        while let Some(green) = self.next_green(turn, time).filter(|green| green.start < to) {
+            green_time += green.end.min(to) - green.start;
+            time = green.end;
+        }
+        (green_time.seconds() / (to - from).seconds()).max(0.02)
     }
 
     /// The mean seconds that a lone vehicle waits if it reaches the stop line in `from..to`.

@@ -6,9 +6,12 @@
 //! later never means arriving earlier.
 
 mod measure;
+mod tallies;
+mod tally;
 mod tiles;
 
 pub use measure::{Measured, loading_end};
+use tallies::{PERIOD, Period};
 pub use tiles::Row;
 use tiles::Tiles;
 
@@ -17,10 +20,11 @@ use crate::{ClassCosts, Graph, Intervals, LinkId, Time, TurnId};
 #[derive(Clone, Debug, Default)]
 pub struct TurnTimes {
     pub bins: Intervals,
-    turns: Tiles,
-    /// By link: its row in `origins`, if trips may start on it.
+    /// A row for each turn, and then those of `origin_rows`.
+    rows: Tiles,
+    periods: Vec<Period>,
+    /// By link, if trips may start on it.
     origin_rows: Vec<Option<u32>>,
-    origins: Tiles,
 }
 
 impl TurnTimes {
@@ -28,30 +32,31 @@ impl TurnTimes {
     /// adds its `ClassCosts::slower_by`.
     #[inline]
     pub fn row(&self, turn: TurnId) -> Row<'_> {
-        self.turns.row(turn.index())
+        self.rows.row(turn.index())
     }
 
     /// For reading a stored table back.
     pub fn row_mut(&mut self, turn: TurnId) -> impl Iterator<Item = &mut f32> {
-        self.turns.row_mut(turn.index())
+        self.rows.row_mut(turn.index())
     }
 
     /// The wait to enter a link from its origin, in each bin of the wished departure.
     #[inline]
     pub fn origin_row(&self, link: LinkId) -> Option<Row<'_>> {
-        Some(self.origins.row(self.origin_rows[link]? as usize))
+        Some(self.rows.row(self.origin_rows[link]? as usize))
     }
 
     /// The vehicles that entered for a turn in a bin.
     #[inline]
     pub fn volume(&self, turn: TurnId, bin: usize) -> u32 {
-        self.turns.volume(turn.index(), bin)
+        self.periods[bin / PERIOD].get(turn.index(), bin).count as u32
     }
 
     /// The vehicles that wished to start on a link in a bin, if it has an `origin_row`.
     #[inline]
     pub fn origin_volume(&self, link: LinkId, bin: usize) -> u32 {
-        self.origin_rows[link].map_or(0, |row| self.origins.volume(row as usize, bin))
+        self.origin_rows[link]
+            .map_or(0, |row| self.periods[bin / PERIOD].get(row as usize, bin).count as u32)
     }
 
     /// Seconds after the first bin's centre: the clock that `place` reads.
@@ -90,6 +95,12 @@ impl TurnTimes {
     }
 }
 
+/// Unlike `f32::max`, one instruction.
+#[inline(always)]
+pub fn at_least(value: f32, least: f32) -> f32 {
+    if value > least { value } else { least }
+}
+
 /// Finds a clock's place between the bin centres.
 #[derive(Clone, Copy, Debug)]
 pub struct Ruler {
@@ -115,6 +126,11 @@ impl Ruler {
 }
 
 impl Place {
+    #[inline]
+    pub fn nearest_bin(self) -> usize {
+        self.bin + usize::from(self.share > 0.5)
+    }
+
     #[inline]
     pub fn between(self, own_bin: f32, next_bin: f32) -> f32 {
         own_bin + (next_bin - own_bin) * self.share

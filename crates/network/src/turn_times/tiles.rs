@@ -3,65 +3,26 @@
 //! A search reads a few bins of many neighbouring turns. Stored row by row, each would be a miss
 //! of the cache; this way one line serves sixteen turns, and the next bin is the next line.
 
-use rayon::prelude::*;
-
 use super::Place;
 
 pub const TILE: usize = 16;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
-    /// A whole number.
-    pub count: f32,
-    pub delay: f32,
-    /// The latest that anyone of this bin was clear of the queue, less the free time.
-    pub clear: f32,
-}
-
-impl Tally {
-    #[inline]
-    pub fn add(&mut self, entry: f32, delay: f32) {
-        self.merge(Tally { count: 1.0, delay, clear: entry + delay });
-    }
-
-    #[inline]
-    pub fn merge(&mut self, other: Tally) {
-        self.count += other.count;
-        self.delay += other.delay;
-        self.clear = if other.clear > self.clear { other.clear } else { self.clear };
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Tiles {
     bins: usize,
     /// By tile, then bin, then row.
     pub times: Vec<[f32; TILE]>,
-    pub tallies: Vec<[Tally; TILE]>,
-    /// By row: whether anyone was tallied in it.
-    pub used: Vec<bool>,
 }
 
 impl Tiles {
-    pub fn reset(&mut self, rows: usize, bins: usize) {
-        let lines = rows.div_ceil(TILE) * bins;
+    /// The times are left as they were, to be overwritten.
+    pub fn reset(&mut self, tiles: usize, bins: usize) {
         self.bins = bins;
-        self.times.resize(lines, [0.0; TILE]);
-        self.tallies.clear();
-        self.tallies.par_extend(rayon::iter::repeat_n([Tally::default(); TILE], lines));
-        self.used.clear();
-        self.used.resize(rows, false);
-    }
-
-    #[inline]
-    pub fn tally(&mut self, row: usize, bin: usize) -> &mut Tally {
-        self.used[row] = true;
-        &mut self.tallies[row / TILE * self.bins + bin][row % TILE]
-    }
-
-    #[inline]
-    pub fn volume(&self, row: usize, bin: usize) -> u32 {
-        self.tallies[row / TILE * self.bins + bin][row % TILE].count as u32
+        // Growing would copy them, and one long loading should not hold its memory for good.
+        if !(tiles * bins..=2 * tiles * bins).contains(&self.times.len()) {
+            self.times = Vec::new();
+            self.times = vec![[0.0; TILE]; tiles * (bins + bins / 8)];
+        }
     }
 
     #[inline]

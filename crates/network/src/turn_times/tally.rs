@@ -1,0 +1,102 @@
+//! Adds each vehicle's delays to the bins in which it entered its links.
+//!
+//! Each thread takes a stretch of time. A bin's sums run in the order of the vehicles however time
+//! is shared out, and so are the same on any number of threads.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::TurnTimes;
+use super::measure::Measured;
+use super::tallies::{PERIOD, Period};
+use crate::{ClassCosts, ClassId, Intervals, Time, TurnId};
+
+impl TurnTimes {
+    /// A vehicle still under way at `end` counts with the time that it has spent so far.
+    pub(super) fn tally(&mut self, measured: Measured<'_>, tiles: usize, end: Time) {
+        let Measured { scenario, graph, vehicles, .. } = measured;
+        let free_times: Vec<Vec<f32>> = ClassId::all(scenario.settings.classes.len())
+            .map(|class| {
+                let slower = ClassCosts::new(scenario, graph, class).slower_by;
+                graph.turns.iter().zip(slower).map(|(t, by)| t.free_time as f32 + by).collect()
+            })
+            .collect();
+        let TurnTimes { bins, ref mut periods, ref origin_rows, .. } = *self;
+        periods.resize(bins.count.div_ceil(PERIOD), Period::default());
+        let tallier = Tallier { measured, bins, origin_rows, free_times, end };
+
+        let (threads, mut rest, mut first) = (rayon::current_num_threads(), &mut periods[..], 0);
+        let mut stretches = Vec::new();
+        for thread in 1..=threads {
+            // Up to the moment at which this share of the vehicles has set out, and a little more.
+            let next = vehicles.all.get(thread * vehicles.len() / threads);
+            let count = next.map_or(rest.len(), |v| bins.of(v.departure) / PERIOD + 1 - first);
+            stretches.push((first, rest.split_off_mut(..count).expect("the bins hold all")));
+            first += count;
+        }
+        stretches.into_par_iter().for_each(|(first, periods)| {
+            periods.iter_mut().for_each(|period| period.reset(tiles));
+            tallier.add(first * PERIOD..(first + periods.len()) * PERIOD, periods);
+        });
+    }
+}
+
+struct Tallier<'a> {
+    measured: Measured<'a>,
+    bins: Intervals,
+    origin_rows: &'a [Option<u32>],
+    /// By class, then turn.
+    free_times: Vec<Vec<f32>>,
+    end: Time,
+}
+
+impl Tallier<'_> {
+    fn add(&self, own_bins: Range<usize>, periods: &mut [Period]) {
+        let Measured { scenario, graph, vehicles, routes, trajectories } = self.measured;
+        let (bins, end) = (self.bins, self.end);
+        let from = bins.bounds(own_bins.start).0;
+        let until = bins.bounds(own_bins.end).0.min(end + Time(1));
+        let seconds = |span: Time| span.0 as f32 * (1.0 / Time::TICKS_PER_SECOND as f32);
+        // Exact for all 32-bit times, and faster than dividing.
+        let per_tick = u128::from(u64::MAX / u64::from(bins.width.0)) + 1;
+        let mut add = |row: usize, entry: Time, delay: f32| {
+            let bin = ((u128::from(entry.0 - from.0) * per_tick) >> 64) as usize;
+            periods[bin / PERIOD].get_mut(row, bin).add(seconds(entry - bins.start), delay);
+        };
+        let departing = vehicles.ids().zip(&vehicles.all).take_while(|(_, v)| v.departure < until);
+        for (id, vehicle) in departing {
+            let marks = trajectories.marks_of(id);
+            if marks[marks.len() - 1] < from {
+                continue;
+            }
+            routes.prefetch_after(id);
+            let (path, mut skipped) = (routes.path_of(id), 0);
+            if vehicle.departure < from {
+                skipped = marks.partition_point(|&mark| mark < from);
+            } else if let Some(row) = self.origin_rows[graph.turns[path[0]].from] {
+                add(
+                    row as usize,
+                    vehicle.departure,
+                    seconds(marks[0].min(end) - vehicle.departure),
+                );
+            }
+            // A bus's time at its stops says nothing about the road.
+            let dwells = vehicle.trip.map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
+            let stops_on = |turn: TurnId| {
+                dwells.iter().any(|d| scenario.network.stops[d.stop].link == graph.turns[turn].from)
+            };
+            let free_times = &self.free_times[vehicle.class][..];
+            for (&turn, &[entry, exit]) in
+                path[skipped..].iter().zip(marks[skipped..].array_windows())
+            {
+                if entry >= until {
+                    break;
+                }
+                if dwells.is_empty() || !stops_on(turn) {
+                    add(turn.index(), entry, seconds(exit.min(end) - entry) - free_times[turn]);
+                }
+            }
+        }
+    }
+}
