@@ -1,15 +1,18 @@
 //! The least that an event can cost: each is taken off the agenda and put back for later.
 
-use wardrop_loader::agenda::Agenda;
+use wardrop_loader::agenda::{Agenda, Slot};
 use wardrop_network::Time;
 use wardrop_network::keyed::Key;
 
-/// As in a city, where a lane's first vehicle is due between a second and a minute ahead.
-const WAITS: std::ops::Range<f64> = 1.0..60.0;
+/// As in a city, where a lane's first vehicle is mostly due a few headways ahead.
+const WAITS: std::ops::Range<f64> = 1.0..10.0;
+/// A junction has about as many lanes with a vehicle in them.
+const EVENTS_PER_CLUSTER: u32 = 8;
 
 pub struct Churn {
     agenda: Agenda,
-    waits: Vec<Time>,
+    /// By event: its slot, and how long it waits each time.
+    events: Vec<(Slot, Time)>,
 }
 
 impl Churn {
@@ -21,25 +24,34 @@ impl Churn {
             let share = Key::new(event.into()).uniform();
             Time::from_seconds(WAITS.start + share * (WAITS.end - WAITS.start))
         };
-        Churn { agenda: Agenda::new(pending as usize), waits: (0..pending).map(wait).collect() }
+        let cluster_of: Vec<u32> = (0..pending).map(|event| event / EVENTS_PER_CLUSTER).collect();
+        let (agenda, slots) =
+            Agenda::new(pending.div_ceil(EVENTS_PER_CLUSTER) as usize, &cluster_of);
+        Churn { agenda, events: slots.into_iter().zip((0..pending).map(wait)).collect() }
     }
 
-    /// Pushes and pops `events` in all, and returns the time of the last.
-    pub fn run(&mut self, events: usize) -> Time {
-        self.agenda.clear();
-        for (event, &wait) in (0..).zip(&self.waits) {
-            self.agenda.push(wait, event);
+    /// Takes at least `count` events and puts them back, and returns how many.
+    pub fn run(&mut self, count: usize) -> usize {
+        let (agenda, mut clusters, mut taken) = (&mut self.agenda, Vec::new(), 0);
+        agenda.clear();
+        for (event, &(slot, wait)) in (0..).zip(&self.events) {
+            agenda.set(slot, wait, event);
+            agenda.file(slot.tree);
         }
-        let (mut pushed, mut last) = (self.waits.len(), Time::ZERO);
-        while let Some(now) = self.agenda.advance() {
-            while let Some(event) = self.agenda.pop() {
-                if pushed < events {
-                    self.agenda.push(now + self.waits[event as usize], event);
-                    pushed += 1;
+        while taken < count {
+            agenda.open_window(&mut clusters);
+            for &cluster in &clusters {
+                let tree = agenda.tree(cluster);
+                while let (now, event) = agenda.first(tree)
+                    && now < agenda.window_start()
+                {
+                    let (slot, wait) = self.events[event as usize];
+                    agenda.set(slot, now + wait, event);
+                    taken += 1;
                 }
+                agenda.file(tree);
             }
-            last = now;
         }
-        last
+        taken
     }
 }

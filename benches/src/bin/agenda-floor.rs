@@ -11,8 +11,8 @@ fn main() {
     let mut churn = Churn::new(Churn::CITY);
     let timed = |_| {
         let started = Instant::now();
-        black_box(churn.run(black_box(EVENTS)));
-        started.elapsed().as_secs_f64()
+        let taken = churn.run(black_box(EVENTS));
+        started.elapsed().as_secs_f64() / taken as f64
     };
-    println!("{}", 1e9 * (0..10).map(timed).fold(f64::MAX, f64::min) / EVENTS as f64);
+    println!("{}", 1e9 * (0..10).map(timed).fold(f64::MAX, f64::min));
 }

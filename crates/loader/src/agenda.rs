@@ -1,150 +1,176 @@
-//! The pending events, in a timing wheel with one slot a tick: pushing and popping take constant
-//! time however many there are.
+//! The pending events. Time passes in windows, within which clusters of junctions do not affect
+//! each other. So each cluster keeps its own few events in order, and a calendar says which
+//! clusters have any in a window.
 //!
-//! An event is a number, and is on the agenda at most once. Of the events of one tick, the one
-//! that reached the wheel last comes first.
+//! An event is a number with a slot of its own, at a leaf of its cluster's tournament tree. Of the
+//! events of one tick, the least comes first.
 
 use wardrop_network::Time;
 
-const BLOCK_BITS: u32 = 15;
-/// The wheel holds the present block of ticks and the next; later events wait by block.
-const WHEEL: usize = 2 << BLOCK_BITS;
-const NO_EVENT: u32 = u32::MAX;
+use wardrop_network::prefetch;
 
-#[derive(Clone, Copy)]
-struct Entry {
-    due: Time,
-    next: u32,
+const WINDOW_BITS: u32 = 15;
+/// About 3.3 s: most links take longer to drive.
+pub const WINDOW: Time = Time(1 << WINDOW_BITS);
+/// The windows of the calendar. A cluster with nothing so soon is entered in the last of them.
+const PAGES: u32 = 32;
+const NOTHING: u64 = u64::MAX;
+
+/// Where an event stands on the agenda.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Slot {
+    pub tree: Tree,
+    leaf: u32,
 }
 
+/// The events of one cluster.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tree(u32);
+
+#[derive(Clone)]
 pub struct Agenda {
-    now: Time,
-    entries: Vec<Entry>,
-    slots: Box<[u32; WHEEL]>,
-    occupied: Box<[u64; WHEEL / 64]>,
-    on_wheel: usize,
-    blocks: Vec<u32>,
-    in_blocks: usize,
-}
-
-fn block_of(time: Time) -> usize {
-    (time.0 >> BLOCK_BITS) as usize
+    /// A time above an event. In each tree, node n holds the lesser of nodes 2n and 2n + 1, and
+    /// node 0 the cluster's number.
+    nodes: Vec<u64>,
+    /// By cluster, and then the end of the last.
+    trees: Vec<Tree>,
+    /// By page, a bit for each cluster.
+    calendar: Vec<u64>,
+    page_words: usize,
+    next_window: u32,
+    /// No window from this one on has an entry.
+    empty_from: u32,
 }
 
 impl Agenda {
-    /// For the events `0..events`.
-    pub fn new(events: usize) -> Agenda {
-        Agenda {
-            now: Time::ZERO,
-            entries: vec![Entry { due: Time::ZERO, next: NO_EVENT }; events],
-            slots: vec![NO_EVENT; WHEEL].try_into().expect("the lengths agree"),
-            occupied: Box::new([0; WHEEL / 64]),
-            on_wheel: 0,
-            blocks: vec![NO_EVENT; block_of(Time::MAX) + 2],
-            in_blocks: 0,
-        }
+    /// For events in these clusters, with the slot of each.
+    pub fn new(clusters: usize, cluster_of: &[u32]) -> (Agenda, Vec<Slot>) {
+        let mut events = vec![0u32; clusters];
+        cluster_of.iter().for_each(|&cluster| events[cluster as usize] += 1);
+        // Full trees, so that every way up a tree is as long, and its end is foreseen.
+        let mut next_leaf: Vec<u32> =
+            events.iter().map(|count| count.next_power_of_two()).collect();
+        let mut nodes = 0;
+        let plant = |leaves: &u32| {
+            nodes += 2 * leaves;
+            Tree(nodes - 2 * leaves)
+        };
+        let trees: Vec<Tree> = next_leaf.iter().chain([&0]).map(plant).collect();
+        let slot = |&cluster: &u32| {
+            next_leaf[cluster as usize] += 1;
+            Slot { tree: trees[cluster as usize], leaf: next_leaf[cluster as usize] - 1 }
+        };
+        let (slots, page_words) = (cluster_of.iter().map(slot).collect(), clusters.div_ceil(64));
+        let (nodes, calendar) =
+            (vec![NOTHING; nodes as usize], vec![0; PAGES as usize * page_words]);
+        let mut agenda =
+            Agenda { nodes, trees, calendar, page_words, next_window: 0, empty_from: 0 };
+        agenda.clear();
+        (agenda, slots)
     }
 
     /// Drops all events and turns the clock back to zero.
     pub fn clear(&mut self) {
-        if self.on_wheel + self.in_blocks > 0 {
-            *self = Agenda::new(self.entries.len());
+        self.nodes.fill(NOTHING);
+        for (cluster, pair) in (0..).zip(self.trees.windows(2)) {
+            self.nodes[pair[0].0 as usize] = cluster;
         }
-        self.now = Time::ZERO;
+        self.calendar.fill(0);
+        (self.next_window, self.empty_from) = (0, 0);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.next_window >= self.empty_from
+    }
+
+    /// The start of the window that has not been opened yet.
+    pub fn window_start(&self) -> Time {
+        Time(self.next_window << WINDOW_BITS)
+    }
+
+    /// Lists the clusters that may have events in the next window. Each must be filed again.
+    pub fn open_window(&mut self, clusters: &mut Vec<u32>) {
+        clusters.clear();
+        let page = (self.next_window % PAGES) as usize * self.page_words;
+        for (word, bits) in (0..).zip(&mut self.calendar[page..page + self.page_words]) {
+            let mut bits = std::mem::take(bits);
+            while bits != 0 {
+                clusters.push(64 * word + bits.trailing_zeros());
+                bits &= bits - 1;
+            }
+        }
+        self.next_window += 1;
+    }
+
+    /// Has the cluster listed for the window of its first event, once its events have been set.
+    #[inline]
+    pub fn file(&mut self, tree: Tree) {
+        let (cluster, due) = (self.nodes[tree.0 as usize], self.first(tree).0);
+        let window = (due.0 >> WINDOW_BITS).max(self.next_window).min(self.next_window + PAGES - 1);
+        let (page, is_due) = ((window % PAGES) as usize * self.page_words, due != Time::MAX);
+        self.calendar[page + cluster as usize / 64] |= u64::from(is_due) << (cluster % 64);
+        self.empty_from = self.empty_from.max(u32::from(is_due) * (window + 1));
+    }
+
+    #[inline]
+    pub fn tree(&self, cluster: u32) -> Tree {
+        self.trees[cluster as usize]
+    }
+
+    /// The time is `Time::MAX` if there is no event. An event stays until its slot is set anew.
+    #[inline]
+    pub fn first(&self, tree: Tree) -> (Time, u32) {
+        let root = self.nodes[tree.0 as usize + 1];
+        (Time((root >> 32) as u32), root as u32)
+    }
+
+    #[inline]
+    pub fn due(&self, slot: Slot) -> Time {
+        Time((self.nodes[(slot.tree.0 + slot.leaf) as usize] >> 32) as u32)
+    }
+
+    /// `Time::MAX` empties the slot.
     #[inline(always)]
-    pub fn push(&mut self, due: Time, event: u32) {
-        debug_assert!(due >= self.now, "an event at {due:?} is before {:?}", self.now);
-        if block_of(due) <= block_of(self.now) + 1 {
-            self.put_on_wheel(due, event);
-        } else {
-            let next = std::mem::replace(&mut self.blocks[block_of(due)], event);
-            self.entries[event as usize] = Entry { due, next };
-            self.in_blocks += 1;
+    pub fn set(&mut self, slot: Slot, due: Time, event: u32) {
+        let mut node = slot.leaf as usize;
+        let tree = &mut self.nodes[slot.tree.0 as usize..][..(node | 1) + 1];
+        let mut least = u64::from(due.0) << 32 | u64::from(event);
+        while node > 1 {
+            // SAFETY: the slice ends after the leaf and its sibling, and `node` only falls.
+            let sibling = unsafe {
+                *tree.get_unchecked_mut(node) = least;
+                *tree.get_unchecked(node ^ 1)
+            };
+            least = std::hint::select_unpredictable(sibling < least, sibling, least);
+            node /= 2;
         }
+        tree[1] = least;
     }
 
-    /// Moves the clock to the next tick that has an event.
+    /// The way from a slot up its tree.
     #[inline]
-    pub fn advance(&mut self) -> Option<Time> {
-        const BLOCK_WORDS: usize = WHEEL / 128;
-        loop {
-            if self.on_wheel > 0 {
-                let mut word = self.now.0 as usize / 64;
-                let end = (word / BLOCK_WORDS + 1) * BLOCK_WORDS;
-                while word < end {
-                    let ticks = self.occupied[word % (WHEEL / 64)];
-                    if ticks != 0 {
-                        self.now = Time(word as u32 * 64 + ticks.trailing_zeros());
-                        return Some(self.now);
-                    }
-                    word += 1;
-                }
-            } else if self.in_blocks == 0 {
-                return None;
-            }
-            self.start_next_block();
-        }
+    pub(crate) fn prefetch(&self, slot: Slot) {
+        let tree = self.nodes.as_ptr().wrapping_add(slot.tree.0 as usize);
+        [slot.leaf, slot.leaf / 2, 1].iter().for_each(|&n| prefetch(tree.wrapping_add(n as usize)));
     }
 
-    /// An event of the present tick.
+    /// The events that these clusters now have in the open window, as many as fit.
     #[inline]
-    pub fn pop(&mut self) -> Option<u32> {
-        let slot = self.now.0 as usize % WHEEL;
-        let event = self.slots[slot];
-        if event == NO_EVENT {
-            self.occupied[slot / 64] &= !(1 << (slot % 64));
-            return None;
+    pub(crate) fn preview<'e>(&self, clusters: &[u32], events: &'e mut [u32]) -> &'e mut [u32] {
+        let (until, mut count) = (u64::from(self.window_start().0) << 32, 0);
+        let leaves = |cluster: u32| {
+            let (start, end) = (self.tree(cluster).0 as usize, self.tree(cluster + 1).0 as usize);
+            &self.nodes[start.midpoint(end)..end]
+        };
+        for &cluster in clusters {
+            self.prefetch(Slot { tree: self.tree(cluster), leaf: leaves(cluster).len() as u32 });
         }
-        self.slots[slot] = self.entries[event as usize].next;
-        self.on_wheel -= 1;
-        Some(event)
-    }
-
-    /// Tells of about `count` of the next events without taking them, and returns the first tick
-    /// that it did not look at.
-    #[inline]
-    pub fn preview(&self, count: usize, mut tell: impl FnMut(u32)) -> Time {
-        let (mut word, mut told) = (self.now.0 as usize / 64, 0);
-        let end = (block_of(self.now) + 1) << (BLOCK_BITS - 6);
-        while told < count && word < end {
-            let mut ticks = self.occupied[word % (WHEEL / 64)];
-            while ticks != 0 {
-                let mut event = self.slots[(word * 64 + ticks.trailing_zeros() as usize) % WHEEL];
-                while event != NO_EVENT {
-                    tell(event);
-                    (event, told) = (self.entries[event as usize].next, told + 1);
-                }
-                ticks &= ticks - 1;
-            }
-            word += 1;
+        // A large cluster has too many idle slots to look through.
+        for &leaf in clusters.iter().map(|&c| leaves(c)).filter(|own| own.len() <= 256).flatten() {
+            events[count] = leaf as u32;
+            count = (count + usize::from(leaf < until)).min(events.len() - 1);
         }
-        Time(u32::try_from(word * 64).unwrap_or(u32::MAX))
-    }
-
-    #[inline]
-    fn put_on_wheel(&mut self, due: Time, event: u32) {
-        let slot = due.0 as usize % WHEEL;
-        let (word, bit) = (&mut self.occupied[slot / 64], 1 << (slot % 64));
-        // Most slots are empty and out of the cache, so only a taken one is read.
-        let later = std::hint::select_unpredictable(*word & bit != 0, &self.slots[slot], &NO_EVENT);
-        self.entries[event as usize].next = *later;
-        self.slots[slot] = event;
-        *word |= bit;
-        self.on_wheel += 1;
-    }
-
-    fn start_next_block(&mut self) {
-        let block = block_of(self.now) + 1;
-        self.now = Time((block as u32) << BLOCK_BITS);
-        let mut event = std::mem::replace(&mut self.blocks[block + 1], NO_EVENT);
-        while event != NO_EVENT {
-            let Entry { due, next } = self.entries[event as usize];
-            self.put_on_wheel(due, event);
-            self.in_blocks -= 1;
-            event = next;
-        }
+        &mut events[..count]
     }
 }
 
@@ -158,23 +184,30 @@ mod tests {
 
     #[test]
     fn events_come_when_a_sorted_set_says() {
-        let (mut agenda, mut oracle) = (Agenda::new(50), BTreeSet::new());
-        // From the same tick to hours ahead, and for some never.
-        let wait = |draw: u64| Time((2f64.powf(Key::new(draw).uniform() * 27.0) - 1.0) as u32);
-        for event in 0..50 {
-            agenda.push(wait(event.into()), event);
-            oracle.insert((wait(event.into()), event));
-        }
-        let mut draws = 50..;
-        while let Some(now) = agenda.advance() {
-            assert_eq!(now, oracle.first().unwrap().0);
-            while let Some(event) = agenda.pop() {
-                assert!(oracle.remove(&(now, event)));
-                if now < Time::MAX {
-                    let due = now + wait(draws.next().unwrap());
-                    agenda.push(due, event);
-                    oracle.insert((due, event));
+        let cluster_of: Vec<u32> = (0..50u32).map(|event| event.isqrt() * 10).collect();
+        let (mut agenda, slots) = Agenda::new(71, &cluster_of);
+        let (mut oracle, mut draws, mut clusters) = (BTreeSet::new(), 0.., Vec::new());
+        // From the same tick to hours ahead, and in the end never.
+        let mut set = |agenda: &mut Agenda, oracle: &mut BTreeSet<_>, now: Time, event: u32| {
+            let wait = 2f64.powf(Key::new(draws.next().unwrap()).uniform() * 27.0) - 1.0;
+            let due = if now.0 < 1 << 28 { now + Time(wait as u32) } else { Time::MAX };
+            agenda.set(slots[event as usize], due, event);
+            let order = (due.0 / WINDOW.0, cluster_of[event as usize], due, event);
+            oracle.extend((due < Time::MAX).then_some(order));
+        };
+        (0..50).for_each(|event| set(&mut agenda, &mut oracle, Time::ZERO, event));
+        cluster_of.iter().for_each(|&cluster| agenda.file(agenda.tree(cluster)));
+        while !agenda.is_empty() {
+            let window = agenda.window_start().0 / WINDOW.0;
+            agenda.open_window(&mut clusters);
+            for &cluster in &clusters {
+                while let (now, event) = agenda.first(agenda.tree(cluster))
+                    && now < agenda.window_start()
+                {
+                    assert_eq!(oracle.pop_first(), Some((window, cluster, now, event)));
+                    set(&mut agenda, &mut oracle, now, event);
                 }
+                agenda.file(agenda.tree(cluster));
             }
         }
         assert!(oracle.is_empty());

@@ -6,9 +6,9 @@
 use wardrop_network::conditions::RoadConditions;
 use wardrop_network::{Graph, LinkId, ModelError, Scenario, Time, TurnId};
 
-use crate::lane::Occupant;
 use crate::layout::Hop;
 
+#[derive(Clone)]
 pub struct Conditions {
     pub roads: RoadConditions,
     /// By turn.
@@ -98,14 +98,14 @@ impl Conditions {
         Some(place)
     }
 
-    /// Notes that a lane's first vehicle has left a hop that is `controlled` or `varies`.
-    pub fn passed(&mut self, hop: &Hop, lane: u32, occupant: &Occupant, now: Time) {
+    /// Notes that a lane's first vehicle has left a hop that is `narrowed` or `varies`.
+    pub fn passed(&mut self, hop: &Hop, lane: u32, ready: Time, now: Time) {
         if hop.varies {
             self.roads.count(hop.link, -1.0, now);
         }
-        if hop.controlled {
+        if hop.narrowed {
             self.booked[lane as usize] = Booked::Nowhere;
-            self.roads.note_exit(hop.link, self.next_links[hop.turn], now - occupant.ready, now);
+            self.roads.note_exit(hop.link, self.next_links[hop.turn], now - ready, now);
         }
     }
 

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use wardrop_network::{Gridlock, LaneSet, LinkId, Time};
 
 /// The lanes that a lane's first vehicle waits for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Wanted {
     pub first_lane: u32,
     pub lanes: LaneSet,

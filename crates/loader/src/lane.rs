@@ -6,16 +6,18 @@
 
 use wardrop_network::{Time, Vehicle, VehicleId};
 
+use crate::agenda::Slot;
 use crate::layout::HopId;
-use crate::lookahead::prefetch;
+use crate::marks::Marks;
 use crate::ring::Ring;
+use wardrop_network::prefetch;
 
 /// Lengths are whole centimetres, so that a lane's sums are exact.
 pub const CENTIMETRES: f64 = 100.0;
 pub const MILLISECONDS: f64 = 1_000.0;
 
 /// A vehicle in a lane, with all that moving it takes, so that nothing is looked up by vehicle.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
 pub struct Occupant {
     pub vehicle: VehicleId,
@@ -55,6 +57,7 @@ impl Occupant {
 pub struct Entrance {
     /// `Time::MAX` while the lane is full and has no hole on its way back.
     pub opens: Time,
+    /// As far as the entrance has heard.
     pub vehicles: u32,
 }
 
@@ -65,12 +68,28 @@ impl Entrance {
     }
 }
 
+/// How a lane's two ends hear of each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Span {
+    /// At once.
+    Short,
+    /// Between windows.
+    Long,
+    /// A long lane whose head is in another region, which keeps a copy of it.
+    Outgoing,
+    /// That copy.
+    Incoming,
+}
+
 #[derive(Clone, Debug)]
 #[repr(align(64))]
 pub struct Lane {
     /// The holes that may yet hold someone up, then the vehicles.
     occupants: Ring<Occupant>,
     holes: u32,
+    /// The latest holes, which the entrance has not heard of.
+    unheard: u16,
+    pub span: Span,
     /// Centimetres. A vehicle may enter while fewer are held, so the shortest lane takes one.
     storage: u32,
     held: u32,
@@ -78,60 +97,88 @@ pub struct Lane {
     entry_opens: Time,
     /// When the first vehicle may follow the one that left before it.
     pub exit_opens: Time,
+    /// Of the event that its first vehicle is due.
+    pub slot: Slot,
     pub section: u32,
-    /// Whether the agenda holds the event of this lane's entrance.
-    pub opening_due: bool,
 }
 
 impl Lane {
-    pub fn new(section: u32, storage: u32) -> Lane {
+    pub fn new(section: u32, storage: u32, slot: Slot) -> Lane {
         Lane {
-            occupants: Ring::default(),
+            occupants: Ring::new(),
             holes: 0,
+            unheard: 0,
+            span: Span::Short,
             storage,
             held: 0,
             held_headways: 0,
             entry_opens: Time::ZERO,
             exit_opens: Time::ZERO,
+            slot,
             section,
-            opening_due: false,
         }
     }
 
-    pub fn clear(&mut self) {
-        let mut occupants = std::mem::take(&mut self.occupants);
-        occupants.clear();
-        *self = Lane { occupants, ..Lane::new(self.section, self.storage) };
+    pub fn clear(&mut self, span: Span) {
+        self.occupants.clear();
+        (self.holes, self.unheard, self.span) = (0, 0, span);
+        (self.held, self.held_headways) = (0, 0);
+        (self.entry_opens, self.exit_opens) = (Time::ZERO, Time::ZERO);
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.holes == self.occupants.len()
     }
 
     /// The lane must have a vehicle.
     #[inline]
     pub fn first(&self) -> &Occupant {
+        debug_assert!(!self.is_empty());
         &self.occupants[self.holes]
+    }
+
+    /// The lane must have a vehicle.
+    pub fn last(&self) -> &Occupant {
+        &self.occupants[self.occupants.len() - 1]
     }
 
     /// What the next `pop` reads.
     #[inline]
     pub fn prefetch_front(&self) {
-        let first = self.occupants.place(self.holes);
-        [self.occupants.place(0), first, first.wrapping_add(1)].into_iter().for_each(prefetch);
+        prefetch(&self.occupants[self.holes]);
+        prefetch(&self.occupants[self.holes + 1]);
     }
 
-    /// What the next `push` reads and writes.
+    /// What those behind will need, when a vehicle has left.
+    #[inline]
+    pub fn prefetch_next(&self, marks: Marks<'_>) {
+        marks.prefetch(self.occupants[self.holes].mark + 1);
+        prefetch(&self.occupants[self.holes + 2]);
+    }
+
+    #[inline]
+    pub fn prefetch_hole(&self) {
+        prefetch(&self.occupants[0]);
+        prefetch(&self.occupants[1]);
+    }
+
+    /// What the next `push` writes.
     #[inline]
     pub fn prefetch_back(&self) {
-        prefetch(self.occupants.place(0));
-        prefetch(self.occupants.place(self.occupants.len()));
+        prefetch(&self.occupants[self.occupants.len()]);
     }
 
     pub fn vehicles(&self) -> impl Iterator<Item = &Occupant> {
         (self.holes..self.occupants.len()).map(|position| &self.occupants[position])
     }
 
-    /// When the first vehicle may leave, if nothing beyond the lane holds it.
+    /// When the first vehicle may leave, if nothing beyond the lane holds it; `Time::MAX` if there
+    /// is none.
     #[inline]
     pub fn first_due(&self) -> Time {
-        self.first().ready.max(self.exit_opens)
+        let due = self.occupants[self.holes].ready.max(self.exit_opens);
+        std::hint::select_unpredictable(self.is_empty(), Time::MAX, due)
     }
 
     #[inline(always)]
@@ -140,40 +187,56 @@ impl Lane {
         self.held += room_of(&occupant);
         self.held_headways = self.held_headways.wrapping_add(occupant.headway.0);
         self.occupants.push_back(occupant);
-        self.settle()
+        prefetch(&self.occupants[self.occupants.len() + 1]);
+        if self.held >= self.storage {
+            self.settle();
+        }
+        self.entrance()
     }
 
     /// The next vehicle follows after this one's headway, or `least_headway` if that is longer.
     #[inline(always)]
-    pub fn pop(&mut self, now: Time, least_headway: Time) -> (Occupant, Entrance) {
+    pub fn pop(&mut self, now: Time, least_headway: Time) -> Occupant {
         let hole = &mut self.occupants[self.holes];
         let occupant = *hole;
         debug_assert!(now >= occupant.ready, "{occupant:?} leaves early, at {now:?}");
         hole.entered += now - occupant.ready;
-        self.holes += 1;
+        (self.holes, self.unheard) = (self.holes + 1, self.unheard + 1);
         self.exit_opens = now + occupant.headway.max(least_headway);
-        (occupant, self.settle())
+        occupant
+    }
+
+    /// Tells the entrance of those who have left.
+    #[inline(always)]
+    pub fn hear(&mut self) -> Entrance {
+        self.unheard = 0;
+        self.settle();
+        self.entrance()
+    }
+
+    #[inline(always)]
+    fn entrance(&self) -> Entrance {
+        let opens = if self.held < self.storage { self.entry_opens } else { Time::MAX };
+        Entrance { opens, vehicles: self.occupants.len() - self.holes + u32::from(self.unheard) }
     }
 
     /// Drops the holes whose room is needed next, and those that can no longer delay anyone.
     #[inline(always)]
-    fn settle(&mut self) -> Entrance {
-        while self.holes > 0 {
+    fn settle(&mut self) {
+        while self.holes > self.unheard.into() {
             let hole = &self.occupants[0];
             let reaches_entrance = hole.entered + Time(self.held_headways);
-            if reaches_entrance > self.entry_opens && hole.headway > Time::ZERO {
-                if self.held < self.storage {
-                    break;
-                }
-                self.entry_opens = reaches_entrance;
+            let delays = (reaches_entrance > self.entry_opens) & (hole.headway > Time::ZERO);
+            if delays & (self.held < self.storage) {
+                break;
             }
+            self.entry_opens =
+                std::hint::select_unpredictable(delays, reaches_entrance, self.entry_opens);
             self.held -= room_of(hole);
             self.held_headways = self.held_headways.wrapping_sub(hole.headway.0);
             self.occupants.pop_front();
             self.holes -= 1;
         }
-        let opens = if self.held < self.storage { self.entry_opens } else { Time::MAX };
-        Entrance { opens, vehicles: self.occupants.len() - self.holes }
     }
 }
 

@@ -3,20 +3,21 @@
 
 use std::ops::{Index, IndexMut};
 
+const FEWEST_PLACES: usize = 2;
+
 #[derive(Clone, Debug)]
 pub struct Ring<T> {
+    /// Never empty.
     places: Box<[T]>,
     front: u32,
     len: u32,
 }
 
-impl<T> Default for Ring<T> {
-    fn default() -> Self {
-        Ring { places: Box::new([]), front: 0, len: 0 }
+impl<T: Copy + Default> Ring<T> {
+    pub fn new() -> Self {
+        Ring { places: Box::new([T::default(); FEWEST_PLACES]), front: 0, len: 0 }
     }
-}
 
-impl<T: Copy> Ring<T> {
     #[inline]
     pub fn len(&self) -> u32 {
         self.len
@@ -28,10 +29,11 @@ impl<T: Copy> Ring<T> {
 
     #[inline(always)]
     pub fn push_back(&mut self, item: T) {
-        if self.len as usize == self.places.len() {
-            self.grow(item);
+        let end = self.len;
+        if end as usize == self.places.len() {
+            self.grow();
         }
-        self.places[self.index_of(self.len)] = item;
+        self[end] = item;
         self.len += 1;
     }
 
@@ -40,38 +42,35 @@ impl<T: Copy> Ring<T> {
         (self.front, self.len) = (self.front.wrapping_add(1), self.len - 1);
     }
 
-    /// Where a position is or would be.
-    #[inline]
-    pub fn place(&self, position: u32) -> *const T {
-        self.places.as_ptr().wrapping_add(self.index_of(position))
-    }
-
     #[inline]
     fn index_of(&self, position: u32) -> usize {
-        self.front.wrapping_add(position) as usize & self.places.len().wrapping_sub(1)
+        self.front.wrapping_add(position) as usize & (self.places.len() - 1)
     }
 
     #[cold]
-    fn grow(&mut self, filler: T) {
-        let mut places: Vec<T> = (0..self.len).map(|position| self[position]).collect();
-        places.resize((2 * places.len()).max(4), filler);
+    fn grow(&mut self) {
+        let mut places = Vec::with_capacity(2 * self.places.len());
+        places.extend((0..self.len).map(|position| self[position]));
+        places.resize(2 * self.places.len(), T::default());
         (self.places, self.front) = (places.into(), 0);
     }
 }
 
-impl<T: Copy> Index<u32> for Ring<T> {
+/// A position past the end gives the place that it would take, with whatever was there before.
+impl<T: Copy + Default> Index<u32> for Ring<T> {
     type Output = T;
     #[inline]
     fn index(&self, position: u32) -> &T {
-        debug_assert!(position < self.len);
-        &self.places[self.index_of(position)]
+        // SAFETY: the index is masked by the last one, and there is a last one.
+        unsafe { self.places.get_unchecked(self.index_of(position)) }
     }
 }
 
-impl<T: Copy> IndexMut<u32> for Ring<T> {
+impl<T: Copy + Default> IndexMut<u32> for Ring<T> {
     #[inline]
     fn index_mut(&mut self, position: u32) -> &mut T {
-        debug_assert!(position < self.len);
-        &mut self.places[self.index_of(position)]
+        let index = self.index_of(position);
+        // SAFETY: as for `index`.
+        unsafe { self.places.get_unchecked_mut(index) }
     }
 }

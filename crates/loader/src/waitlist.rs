@@ -3,53 +3,115 @@
 //! The order is start-time fair queueing (Goyal, Vin and Cheng, 1996): each approach is served
 //! in proportion to its capacity, one that was idle has saved nothing up, and none starves.
 
-#[derive(Clone, Copy, Debug)]
-pub struct Waiter {
-    pub lane: u32,
+use crate::agenda::Slot;
+use crate::gridlock::Wanted;
+use wardrop_network::prefetch;
+
+const NO_ONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Waiter {
+    /// No lanes, unless it waits.
+    wanted: Wanted,
     tag: f64,
+    behind: u32,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Waitlist {
-    /// The next to be served is first.
-    waiters: Vec<Waiter>,
+#[derive(Clone, Copy)]
+struct List {
+    first: u32,
     last_served: f64,
+    /// Of the event that a lane opens for one of them.
+    slot: Slot,
 }
 
-impl Waitlist {
+/// A list for each section, threaded through the lanes.
+#[derive(Clone)]
+pub struct Waitlists {
+    lists: Vec<List>,
+    waiters: Vec<Waiter>,
+    /// By hop: its place in the order of the list at its end.
+    next_tags: Vec<f64>,
+}
+
+impl Waitlists {
+    pub fn new(slots: &[Slot], lanes: usize, hops: usize) -> Waitlists {
+        let list = |&slot: &Slot| List { first: NO_ONE, last_served: 0.0, slot };
+        Waitlists {
+            lists: slots.iter().map(list).collect(),
+            waiters: vec![Waiter { wanted: Wanted::default(), tag: 0.0, behind: NO_ONE }; lanes],
+            next_tags: vec![0.0; hops],
+        }
+    }
+
     pub fn clear(&mut self) {
-        self.waiters.clear();
-        self.last_served = 0.0;
+        self.lists.iter_mut().for_each(|list| (list.first, list.last_served) = (NO_ONE, 0.0));
+        self.waiters.iter_mut().for_each(|waiter| waiter.wanted = Wanted::default());
+        self.next_tags.fill(0.0);
     }
 
     #[inline]
-    pub fn waiters(&self) -> &[Waiter] {
-        &self.waiters
+    pub fn slot(&self, section: u32) -> Slot {
+        self.lists[section as usize].slot
     }
 
-    /// `next_tag` is the approach's own place in this list's order, and moves on by its
-    /// `service_time`.
+    /// The lane that is served `after` another, or first.
     #[inline]
-    pub fn join(&mut self, lane: u32, next_tag: &mut f64, service_time: f32) {
-        let tag = next_tag.max(self.last_served);
+    pub fn next(&self, section: u32, after: Option<u32>) -> Option<(u32, Wanted)> {
+        let lane =
+            after.map_or(self.lists[section as usize].first, |at| self.waiters[at as usize].behind);
+        Some((lane, self.waiters.get(lane as usize)?.wanted))
+    }
+
+    pub fn wanted_by(&self, lane: u32) -> Option<Wanted> {
+        Some(self.waiters[lane as usize].wanted).filter(|wanted| !wanted.lanes.is_empty())
+    }
+
+    /// The place of the lane's `hop` in the list's order moves on by its `service_time`.
+    #[inline]
+    pub fn join(
+        &mut self,
+        section: u32,
+        lane: u32,
+        wanted: Wanted,
+        (hop, service_time): (u32, f32),
+    ) {
+        let (list, next_tag) = (&self.lists[section as usize], &mut self.next_tags[hop as usize]);
+        let tag = if *next_tag > list.last_served { *next_tag } else { list.last_served };
         *next_tag = tag + f64::from(service_time);
-        let mut position = self.waiters.len();
-        let waiter = Waiter { lane, tag };
-        self.waiters.push(waiter);
-        while position > 0 && self.waiters[position - 1].tag > tag {
-            self.waiters[position] = self.waiters[position - 1];
-            position -= 1;
+        let mut ahead = None;
+        while let Some((next, _)) = self.next(section, ahead)
+            && self.waiters[next as usize].tag <= tag
+        {
+            ahead = Some(next);
         }
-        self.waiters[position] = waiter;
+        let behind = std::mem::replace(self.link(section, ahead), lane);
+        self.waiters[lane as usize] = Waiter { wanted, tag, behind };
+    }
+
+    /// `ahead` is the lane before it on the list.
+    #[inline]
+    pub fn take(&mut self, section: u32, lane: u32, ahead: Option<u32>) {
+        let Waiter { tag, behind, .. } = self.waiters[lane as usize];
+        self.waiters[lane as usize].wanted = Wanted::default();
+        *self.link(section, ahead) = behind;
+        let last_served = &mut self.lists[section as usize].last_served;
+        *last_served = if tag > *last_served { tag } else { *last_served };
     }
 
     #[inline]
-    pub fn take(&mut self, position: usize) {
-        self.last_served = self.last_served.max(self.waiters[position].tag);
-        // Lists are a few long, for which this beats a call to move memory.
-        for later in position + 1..self.waiters.len() {
-            self.waiters.swap(later - 1, later);
+    fn link(&mut self, section: u32, after: Option<u32>) -> &mut u32 {
+        match after {
+            Some(lane) => &mut self.waiters[lane as usize].behind,
+            None => &mut self.lists[section as usize].first,
         }
-        self.waiters.pop();
+    }
+
+    /// What it takes to join the section's list.
+    #[inline]
+    pub fn prefetch(&self, section: u32, lane: u32, hop: u32) {
+        prefetch(self.lists.as_ptr().wrapping_add(section as usize));
+        prefetch(self.waiters.as_ptr().wrapping_add(lane as usize));
+        prefetch(self.next_tags.as_ptr().wrapping_add(hop as usize));
     }
 }

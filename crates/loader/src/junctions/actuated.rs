@@ -18,6 +18,7 @@ pub enum Aspect {
     Fixed { until: Time },
 }
 
+#[derive(Clone)]
 pub struct Controller {
     /// In time order: when each period ends, and its position in `programs` if it is actuated.
     periods: Vec<(Time, Option<usize>)>,
@@ -139,6 +140,7 @@ impl Controller {
 }
 
 /// A phase, and what traffic has asked of it.
+#[derive(Clone)]
 struct Stage {
     ring: u32,
     barrier: u32,
@@ -179,6 +181,7 @@ struct Ring {
     last_seen: Time,
 }
 
+#[derive(Clone)]
 struct Program {
     /// With its phases in the order of `stages`: by barrier, ring and position.
     plan: Plan,

@@ -4,8 +4,10 @@
 //! A driver goes a short *lag* after the vehicle that opens the gap, as one must to merge behind
 //! it, and so needs only the rest of the critical gap to be clear ahead.
 
+use std::sync::Arc;
+
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{GiveWay, Graph, Scenario, Time, TurnId};
+use wardrop_network::{GiveWay, Graph, Scenario, Time, TurnId, prefetch};
 
 use super::lights::Lights;
 use super::lookout::{Lookout, STANDING, Street, Surroundings};
@@ -31,6 +33,7 @@ struct Meeting {
 
 /// The state at the head of a lane.
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub struct Head {
     /// When the driver first looked for a gap.
     pub since: Option<Time>,
@@ -45,8 +48,9 @@ pub struct Head {
     last: Option<(Time, TurnId)>,
 }
 
+#[derive(Clone)]
 pub struct Gaps {
-    rules: Vec<Rule>,
+    rules: Arc<[Rule]>,
     /// By turn. These three are empty in a network where no one gives way.
     meetings: Vec<Meeting>,
     /// By turn: when its vehicles passed with right of way, and from which lane.
@@ -58,16 +62,11 @@ pub struct Gaps {
 }
 
 impl Gaps {
-    pub fn new(
-        scenario: &Scenario,
-        graph: &Graph,
-        given: &[GiveWay],
-        layout: &Layout,
-        lanes: usize,
-    ) -> Gaps {
+    pub fn new(scenario: &Scenario, graph: &Graph, given: &[GiveWay], layout: &Layout) -> Gaps {
+        let lanes = layout.section_of.len();
         let (turns, lanes) = if given.is_empty() { (0, 0) } else { (graph.turns.len(), lanes) };
         let mut gaps = Gaps {
-            rules: Vec::new(),
+            rules: Arc::new([]),
             meetings: vec![Meeting::default(); turns],
             passages: vec![Vec::new(); turns],
             bookings: vec![None; turns],
@@ -77,6 +76,7 @@ impl Gaps {
             return gaps;
         }
         let settings = &scenario.settings.junctions;
+        let mut rules = Vec::new();
         let surroundings = Surroundings::new(graph, layout);
         for (position, rule) in (0..).zip(given) {
             for turn in rule.foes.iter().map(|foe| foe.0).chain([rule.turn]) {
@@ -93,7 +93,7 @@ impl Gaps {
             // A little more than a headway, so that the lane beyond has opened.
             let lag = Time::from_seconds((1.01 * headway).max(1.0).min(rule.critical_gap / 2.0));
             let is_ramp = rule.manoeuvre == Manoeuvre::Merge;
-            gaps.rules.push(Rule {
+            rules.push(Rule {
                 manoeuvre: rule.manoeuvre,
                 lookout: surroundings.lookout(rule, critical_gap - lag),
                 critical_gap,
@@ -106,7 +106,21 @@ impl Gaps {
                 }),
             });
         }
-        gaps
+        Gaps { rules: rules.into(), ..gaps }
+    }
+
+    /// The furthest that any driver looks up the road.
+    pub fn sight(&self) -> Time {
+        self.rules.iter().map(|rule| rule.critical_gap - rule.lag).max().unwrap_or(Time::ZERO)
+    }
+
+    /// The section at whose end a driver looks for a gap, with each section in view.
+    pub fn views<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = [u32; 2]> + 'a {
+        self.meetings.iter().flat_map(move |own| {
+            let rules = [own.rule, own.rule_on_red].into_iter().flatten();
+            let lanes = rules.flat_map(|rule| self.rules[rule as usize].lookout.lanes());
+            lanes.filter_map(|lane| Some([own.section?, layout.section_of[lane as usize]]))
+        })
     }
 
     pub fn clear(&mut self) {
@@ -122,6 +136,14 @@ impl Gaps {
             own.section == Some(hop.section)
                 || own.rule_on_red.is_some() && hop.role == Role::Approach
         })
+    }
+
+    #[inline]
+    pub fn prefetch(&self, turn: TurnId, lane: u32) {
+        let Some(passages) = self.passages.get(turn.index()) else { return };
+        prefetch(passages.as_ptr_range().end);
+        prefetch(&self.meetings[turn]);
+        prefetch(&self.heads[lane as usize]);
     }
 
     pub fn rule(&self, turn: TurnId, on_red: bool) -> Option<&Rule> {

@@ -2,10 +2,11 @@
 //! change, to the turns that they will soon take, which leaves some lanes of a road half used.
 
 use wardrop_network::keyed::Key;
-use wardrop_network::{Graph, LaneSet, Scenario, Time, TurnId};
+use wardrop_network::{Graph, LaneSet, Scenario, TurnId};
 
 use crate::lane::Occupant;
 use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
+use crate::marks::Marks;
 
 /// Metres beyond the stop line in which a driver minds the turns to come.
 const LOOK_AHEAD: f32 = 300.0;
@@ -55,19 +56,19 @@ impl LaneChoice {
         hop.role == Role::Approach && !self.leads[hop.turn].is_empty()
     }
 
-    /// Those of `lanes` that the driver will take on the next hop. `marks` holds the hops to come.
+    /// Those of `lanes` that the driver will take on the next hop.
     pub fn narrow(
         &self,
         layout: &Layout,
-        marks: &[Time],
+        marks: Marks<'_>,
         driver: &Occupant,
         lanes: LaneSet,
     ) -> LaneSet {
         if self.key.with(driver.vehicle.0.into()).uniform() >= self.share {
             return lanes;
         }
-        let first = driver.mark as usize + usize::from(layout.hop(driver.hop).then == HopId::NONE);
-        let hops = marks[first..].iter().map(|mark| HopId(mark.0));
+        let first = driver.mark + u32::from(layout.hop(driver.hop).then == HopId::NONE);
+        let hops = (first..).map(|mark| marks.hop(mark));
         let mut onward = hops.take_while(|&hop| hop != HopId::NONE).map(|hop| layout.hop(hop).turn);
         self.best(layout.hop(driver.next).turn, lanes, &mut onward, LOOK_AHEAD)
     }

@@ -1,12 +1,15 @@
 //! The state of the traffic lights, whether a timetable or traffic decides it.
 
-use wardrop_network::{Graph, Green, Scenario, Time, Timetable, TurnId};
+use std::sync::Arc;
+
+use wardrop_network::{Graph, Green, Scenario, Time, Timetable, TurnId, prefetch};
 
 use super::actuated::{Aspect, Controller};
 use crate::lane::Lane;
 
+#[derive(Clone)]
 pub struct Lights {
-    pub timetable: Timetable,
+    pub timetable: Arc<Timetable>,
     controllers: Vec<Controller>,
     /// By turn: a position in `controllers`, if one of its plans is actuated.
     controller_of: Vec<Option<u32>>,
@@ -23,13 +26,28 @@ impl Lights {
         for (position, controller) in (0..).zip(&controllers) {
             controller.turns().for_each(|turn| controller_of[turn] = Some(position));
         }
-        let timetable = Timetable::new(scenario, graph);
+        let timetable = Arc::new(Timetable::new(scenario, graph));
         Lights { timetable, controllers, controller_of, green_ends: vec![Time::MAX; lanes] }
     }
 
     pub fn clear(&mut self) {
         self.green_ends.fill(Time::MAX);
         self.controllers.iter_mut().for_each(Controller::clear);
+    }
+
+    /// Pairs of turns whose traffic calls on the same controller.
+    pub fn shared(&self) -> impl Iterator<Item = [TurnId; 2]> {
+        let pairs = |own: &'_ Controller| -> Vec<_> {
+            own.turns().zip(own.turns().skip(1)).map(Into::into).collect()
+        };
+        self.controllers.iter().flat_map(pairs)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, turn: TurnId, lane: u32) {
+        prefetch(&self.controller_of[turn]);
+        prefetch(&self.green_ends[lane as usize]);
+        self.timetable.prefetch(turn);
     }
 
     #[inline]

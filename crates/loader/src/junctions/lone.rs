@@ -1,6 +1,6 @@
 //! What a junction would have cost one more vehicle, for the time bins in which none came.
 
-use wardrop_network::{Intervals, Protection, Time, Turn, TurnId};
+use wardrop_network::{Green, Intervals, Protection, Time, Turn, TurnId};
 
 use super::Junctions;
 use super::gaps::Rule;
@@ -12,36 +12,46 @@ const SAMPLES: u32 = 8;
 struct Closed<'a> {
     rule: &'a Rule,
     spans: Vec<(Time, Time)>,
+    /// The first that ends after the time last asked about.
+    next: usize,
 }
 
 impl Closed<'_> {
-    fn wait(&self, time: Time) -> Time {
-        let span = self.spans.get(self.spans.partition_point(|span| span.1 <= time));
-        span.filter(|span| span.0 <= time)
-            .map_or(Time::ZERO, |span| (span.1 - time).min(self.rule.patience))
+    fn wait(&mut self, time: Time) -> Time {
+        while self.next > 0 && self.spans[self.next - 1].1 > time {
+            self.next -= 1;
+        }
+        while self.spans.get(self.next).is_some_and(|span| span.1 <= time) {
+            self.next += 1;
+        }
+        let span = self.spans.get(self.next).filter(|span| span.0 <= time);
+        span.map_or(Time::ZERO, |span| (span.1 - time).min(self.rule.patience))
     }
 }
 
 impl Junctions {
     pub fn add_lone_delay(&self, id: TurnId, turn: &Turn, bins: Intervals, row: &mut [f32]) {
         let (lost, is_lit) = (self.time_lost(id), self.lights.control(id));
-        let [usual, on_red] = [false, true].map(|on_red| self.closed(id, on_red));
+        let [mut usual, mut on_red] = [false, true].map(|on_red| self.closed(id, on_red));
         let looks = usual.is_some() || on_red.is_some();
         if !is_lit && !looks && lost == 0.0 {
             return;
         }
-        let gap_wait = |time: Time| {
-            let green = self.lights.timetable.next_green(id, time);
-            let wait = |closed: &Option<Closed<'_>>, time| {
-                closed.as_ref().map_or(Time::ZERO, |c| c.wait(time))
+        // Arrivals come nearly in order, so most meet the green of the one before.
+        let mut known: Option<(Time, Green)> = None;
+        let mut gap_wait = |time: Time| {
+            if is_lit && known.is_none_or(|(since, green)| !(since..green.end).contains(&time)) {
+                known = self.lights.timetable.next_green(id, time).map(|green| (time, green));
+            }
+            let wait = |closed: &mut Option<Closed<'_>>, time| {
+                closed.as_mut().map_or(Time::ZERO, |closed| closed.wait(time))
             };
-            match green.map(|green| (green.protection, green)) {
-                None => wait(&usual, time),
-                Some((Protection::Protected, _)) => Time::ZERO,
-                Some((Protection::Permitted, green)) => wait(&usual, green.start),
-                Some((Protection::TurnOnRed, green)) => {
-                    wait(&on_red, green.start).min(green.end - green.start)
-                }
+            let Some((_, green)) = known else { return wait(&mut usual, time) };
+            let start = green.start.max(time);
+            match green.protection {
+                Protection::Protected => Time::ZERO,
+                Protection::Permitted => wait(&mut usual, start),
+                Protection::TurnOnRed => wait(&mut on_red, start).min(green.end - start),
             }
         };
         for (bin, delay) in row.iter_mut().enumerate() {
@@ -54,9 +64,9 @@ impl Junctions {
             }
             if looks {
                 let step = bins.width.0 / SAMPLES;
-                let waits =
-                    (0..SAMPLES).map(|at| gap_wait(start + Time(at * step + step / 2)).seconds());
-                *delay += (waits.sum::<f64>() / f64::from(SAMPLES)) as f32;
+                let waits = (0..SAMPLES).map(|at| gap_wait(start + Time(at * step + step / 2)).0);
+                let ticks = waits.map(f64::from).sum::<f64>() / f64::from(SAMPLES);
+                *delay += (ticks / f64::from(Time::TICKS_PER_SECOND)) as f32;
             }
         }
     }
@@ -80,6 +90,6 @@ impl Junctions {
             span.1 = if joins { next.1 } else { span.1 };
             joins
         });
-        (!spans.is_empty()).then_some(Closed { rule, spans })
+        (!spans.is_empty()).then_some(Closed { rule, spans, next: 0 })
     }
 }

@@ -10,8 +10,9 @@ use wardrop_network::{GiveWay, Graph, LaneSet, Protection, Time, TurnId};
 use super::gaps::{Head, Rule};
 use super::lights::Lights;
 use crate::gridlock::Wanted;
-use crate::lane::{Entrance, Lane, Occupant};
+use crate::lane::{Entrance, Lane, Occupant, Span};
 use crate::layout::{Hop, HopId, Layout, Role};
+use crate::marks::Marks;
 
 /// A vehicle that is held up for this long has stopped, and is not just closing up.
 pub const STANDING: Time = Time(Time::TICKS_PER_SECOND);
@@ -21,8 +22,7 @@ pub struct Street<'a> {
     pub layout: &'a Layout,
     pub lanes: &'a mut [Lane],
     pub entrances: &'a [Entrance],
-    /// Those that a vehicle has yet to set hold the hops that it will take.
-    pub marks: &'a [Time],
+    pub marks: Marks<'a>,
 }
 
 pub struct Foe {
@@ -46,7 +46,7 @@ pub struct Surroundings<'a> {
 
 impl<'a> Surroundings<'a> {
     pub fn new(graph: &Graph, layout: &'a Layout) -> Self {
-        let mut feeders = vec![Vec::new(); layout.sections];
+        let mut feeders = vec![Vec::new(); layout.sections.len()];
         let mut feed =
             |hop: &'a Hop, next: &Hop| feeders[next.section as usize].push((hop, next.free_time));
         for (turn, own) in TurnId::all(graph.turns.len()).zip(&graph.turns) {
@@ -98,6 +98,10 @@ impl Lookout {
         self.foes.iter()
     }
 
+    pub fn lanes(&self) -> impl Iterator<Item = u32> {
+        self.lanes.iter().map(|&(lane, _)| lane)
+    }
+
     /// The last vehicle that will reach the junction too soon for the driver at the head of `own`:
     /// when, and in which lane it is now.
     pub fn last_within(
@@ -115,7 +119,7 @@ impl Lookout {
         let mut last = None;
         for &(id, lead) in &self.lanes {
             let lane = &street.lanes[id as usize];
-            if street.entrances[id as usize].vehicles == 0 || lane.first_due() + lead >= horizon {
+            if lane.is_empty() || lane.first_due() + lead >= horizon {
                 continue;
             }
             let (mut time, count) = match heads[id as usize].waits {
@@ -170,6 +174,7 @@ impl View<'_> {
         let lane = &lanes[id as usize];
         let opens = |next: u32| match entrances[next as usize] {
             entrance if !entrance.is_full() => entrance.opens,
+            _ if lanes[next as usize].span != Span::Short => Time::MAX,
             _ if lanes[next as usize].first_due() + STANDING <= self.now => Time::MAX,
             _ => lanes[next as usize].first_due(),
         };
@@ -220,16 +225,12 @@ impl View<'_> {
             {
                 return None;
             }
-            next = if hop.then == HopId::NONE {
-                HopId(self.street.marks[mark as usize].0)
-            } else {
-                hop.then
-            };
+            next = if hop.then == HopId::NONE { self.street.marks.hop(mark) } else { hop.then };
         }
     }
 
     fn is_stalled(&self, lane: u32) -> bool {
-        self.street.entrances[lane as usize].vehicles > 0
+        !self.street.lanes[lane as usize].is_empty()
             && (self.heads[lane as usize].waits.is_some()
                 || self.leaves(lane).is_none_or(|time| time >= self.horizon))
     }

@@ -8,6 +8,8 @@ mod lights;
 mod lone;
 mod lookout;
 
+use std::sync::Arc;
+
 use wardrop_network::settings::Manoeuvre;
 use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, Turn, TurnId, right_of_way};
 
@@ -75,8 +77,9 @@ fn time_lost(cruising: f64, slow: f64, rate: f64) -> f64 {
     }
 }
 
+#[derive(Clone)]
 pub struct Junctions {
-    pub lane_choice: LaneChoice,
+    pub lane_choice: Arc<LaneChoice>,
     lights: Lights,
     gaps: Gaps,
     approaches: Vec<Approach>,
@@ -88,12 +91,11 @@ impl Junctions {
         graph: &Graph,
         controls: Controls,
         layout: &Layout,
-        lanes: usize,
     ) -> Junctions {
         Junctions {
-            lane_choice: LaneChoice::new(scenario, graph),
-            lights: Lights::new(scenario, graph, lanes),
-            gaps: Gaps::new(scenario, graph, &controls.rules, layout, lanes),
+            lane_choice: Arc::new(LaneChoice::new(scenario, graph)),
+            lights: Lights::new(scenario, graph, layout.section_of.len()),
+            gaps: Gaps::new(scenario, graph, &controls.rules, layout),
             approaches: controls.approaches,
         }
     }
@@ -103,9 +105,26 @@ impl Junctions {
         self.gaps.clear();
     }
 
+    pub fn sight(&self) -> Time {
+        self.gaps.sight()
+    }
+
+    /// Pairs of sections whose heads depend on each other at once.
+    pub fn ties<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = [u32; 2]> + 'a {
+        let sections = |turns: [TurnId; 2]| turns.map(|t| layout.last_before_junction(t).section);
+        self.gaps.views(layout).chain(self.lights.shared().map(sections))
+    }
+
     /// Whether `held_until` and `passed` must hear of the vehicles that leave this hop.
     pub fn controls(&self, hop: &Hop) -> bool {
         hop.role == Role::Approach && self.lights.control(hop.turn) || self.gaps.concern(hop)
+    }
+
+    /// Asks for what those two will read.
+    #[inline]
+    pub fn prefetch(&self, hop: &Hop, lane: u32) {
+        self.lights.prefetch(hop.turn, lane);
+        self.gaps.prefetch(hop.turn, lane);
     }
 
     /// When the lane's first vehicle may next try to leave, if not now.

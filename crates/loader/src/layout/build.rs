@@ -5,22 +5,24 @@ use std::collections::HashMap;
 use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Trip, TripId, Turn, TurnId};
 
 use super::spacing::Spacing;
-use super::{Approach, Hop, HopId, Layout, Role};
-use crate::lane::{CENTIMETRES, Lane};
+use super::{Approach, Hop, HopId, Layout, Role, Section};
+use crate::agenda::WINDOW;
+use crate::lane::CENTIMETRES;
 
 impl Layout {
-    pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> (Layout, Vec<Lane>) {
+    pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> Layout {
         let layout = Layout {
             hops: Vec::new(),
             origin_hops: vec![HopId::NONE; graph.turns.len()],
             dwell_hops: HashMap::new(),
-            sections: 0,
+            sections: Vec::new(),
+            section_of: Vec::new(),
+            clusters: Default::default(),
             lane_change_time: Time::from_seconds(scenario.settings.loading.lane_change_time),
             class_lanes: vec![LaneSet::default()],
         };
         let road_before = road_before(scenario, graph);
-        let mut builder =
-            Builder { scenario, graph, approaches, road_before, layout, lanes: Vec::new() };
+        let mut builder = Builder { scenario, graph, approaches, road_before, layout };
         let links = LinkId::all(graph.link_count());
         let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
         builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
@@ -31,7 +33,7 @@ impl Layout {
         for (id, trip) in TripId::all(scenario.demand.trips.len()).zip(&scenario.demand.trips) {
             builder.add_dwells(id, trip, &chains);
         }
-        (builder.layout, builder.lanes)
+        builder.layout
     }
 }
 
@@ -66,7 +68,6 @@ struct Builder<'a> {
     approaches: &'a [Approach],
     road_before: Vec<f64>,
     layout: Layout,
-    lanes: Vec<Lane>,
 }
 
 impl Builder<'_> {
@@ -212,6 +213,7 @@ impl Builder<'_> {
             role: Role::Aside,
             varies: false,
             controlled: false,
+            narrowed: false,
             lanes_differ: false,
         }
     }
@@ -239,9 +241,17 @@ impl Builder<'_> {
             })
         });
         let storage = (needs.fold(0.0, f64::max) * CENTIMETRES).round().clamp(1.0, 2e9) as u32;
-        let (section, first_lane) = (self.layout.sections as u32, self.lanes.len() as u32);
-        self.lanes.extend((0..lanes).map(|_| Lane::new(section, storage)));
-        self.layout.sections += 1;
+        // The wave has a window to spare, for short vehicles and quick drivers.
+        let is_long = hops.iter().all(|hop| {
+            let held = f64::from(storage) / CENTIMETRES / length;
+            let emptying = Time::from_seconds(held * hop.spacing.usual_headway(self.scenario));
+            let wave = emptying - hop.free_time - Time::from_seconds(changing);
+            hop.free_time >= WINDOW && wave >= WINDOW + WINDOW
+        });
+        let Layout { sections, section_of, .. } = &mut self.layout;
+        let (section, first_lane) = (sections.len() as u32, section_of.len() as u32);
+        sections.push(Section { storage, is_long });
+        section_of.resize(section_of.len() + lanes, section);
         hops.iter_mut().for_each(|hop| (hop.section, hop.first_lane) = (section, first_lane));
     }
 

@@ -11,10 +11,11 @@ use std::collections::HashMap;
 
 use wardrop_network::{ClassId, LaneSet, LinkId, Time, TripId, TurnId};
 
+use crate::clusters::{Clusters, Ends};
 use spacing::Spacing;
 
 /// A position in `Layout::hops`. A turn's first hop has the turn's own number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct HopId(pub u32);
 
 impl HopId {
@@ -48,6 +49,8 @@ pub struct Hop {
     pub varies: bool,
     /// Something other than room may hold a vehicle at its end.
     pub controlled: bool,
+    /// That may be a closure, a meter or the capacity drop.
+    pub narrowed: bool,
     /// A driver may want only some of its lanes, for the sake of later turns.
     pub lanes_differ: bool,
 }
@@ -75,13 +78,24 @@ pub struct Approach {
     pub waiting_places: u32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Section {
+    /// Centimetres a lane.
+    pub storage: u32,
+    /// Both a vehicle and the wave of a queue take more than a window from end to end.
+    pub is_long: bool,
+}
+
 pub struct Layout {
     pub hops: Vec<Hop>,
     /// By turn: the hop on which a trip that starts with it waits to enter. `NONE` if it need not.
     pub origin_hops: Vec<HopId>,
     /// By trip: the steps of its route at which it takes a hop of its own, with a dwell.
     pub dwell_hops: HashMap<TripId, Vec<(usize, HopId)>>,
-    pub sections: usize,
+    pub sections: Vec<Section>,
+    /// By lane.
+    pub section_of: Vec<u32>,
+    pub clusters: Clusters,
     pub lane_change_time: Time,
     class_lanes: Vec<LaneSet>,
 }
@@ -90,6 +104,17 @@ impl Layout {
     #[inline]
     pub fn hop(&self, id: HopId) -> &Hop {
         &self.hops[id.0 as usize]
+    }
+
+    pub fn is_origin(&self, hop: &Hop) -> bool {
+        let origin = self.origin_hops[hop.turn];
+        origin != HopId::NONE && self.hop(origin).section == hop.section
+    }
+
+    /// The clusters at the two ends of a lane.
+    #[inline]
+    pub fn ends_of(&self, lane: u32) -> Ends {
+        self.clusters.ends[self.section_of[lane as usize] as usize]
     }
 
     pub fn hops_of(&self, turn: TurnId) -> impl Iterator<Item = &Hop> {

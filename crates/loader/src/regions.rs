@@ -1,0 +1,160 @@
+//! Runs a loading window by window, with a region of the network for each thread.
+//!
+//! Clusters do not affect each other within a window, so the result is the same however they are
+//! shared out. Between windows the regions swap the news of the lanes that join them, and any
+//! gridlock is resolved.
+
+use rayon::prelude::*;
+use wardrop_network::{Loading, RouteFlows, Time, Vehicles};
+
+use crate::agenda::WINDOW;
+use crate::gridlock::Gridlocks;
+use crate::layout::Layout;
+use crate::marks::Marks;
+use crate::traffic::{Crossing, Traffic, Trips};
+
+/// With fewer events in a window, a thread would cost more to wake than it saves.
+const EVENTS_PER_THREAD: usize = 300;
+/// Each region holds a copy of every lane, and longer borders mean more news to swap.
+const MOST_REGIONS: usize = 8;
+/// One vehicle in so many tells where the traffic is.
+const SAMPLE: usize = 16;
+
+pub struct Regions {
+    all: Vec<Traffic>,
+    /// By region: the cluster after its last.
+    ends: Vec<u32>,
+    gridlocks: Gridlocks,
+    crossings: Vec<Crossing>,
+    suspects: Vec<u32>,
+}
+
+impl Regions {
+    pub fn new(traffic: Traffic) -> Regions {
+        let gridlocks = Gridlocks::new(traffic.lanes().len());
+        let (ends, crossings, suspects) = Default::default();
+        Regions { all: vec![traffic], ends, gridlocks, crossings, suspects }
+    }
+
+    /// As many as there are threads and work for.
+    pub fn worth_having(vehicles: &Vehicles, loading: &Loading) -> usize {
+        let departures = vehicles.all.first().zip(vehicles.all.last());
+        let span = departures.map_or(Time::ZERO, |(first, last)| last.departure - first.departure);
+        let per_window = loading.trajectories.marks.len() / (span.0 / WINDOW.0 + 1) as usize;
+        (per_window / EVENTS_PER_THREAD).clamp(1, rayon::current_num_threads().min(MOST_REGIONS))
+    }
+
+    /// The region in which the section's vehicles leave it.
+    pub fn at_head(&self, layout: &Layout, section: u32) -> &Traffic {
+        &self.all[self.holding(layout.clusters.ends[section as usize].head)]
+    }
+
+    fn holding(&self, cluster: u32) -> usize {
+        self.ends.partition_point(|&end| end <= cluster)
+    }
+
+    pub fn run(
+        &mut self,
+        count: usize,
+        (layout, vehicles, routes): (&Layout, &Vehicles, &RouteFlows),
+        end: Time,
+        loading: &mut Loading,
+    ) {
+        self.share_out(count, layout, vehicles, routes);
+        let starts: Vec<u32> = (vehicles.ids())
+            .map(|id| loading.trajectories.span(id).start)
+            .chain([loading.trajectories.marks.len()])
+            .map(|start| u32::try_from(start).expect("marks fit in memory"))
+            .collect();
+        let trips = &Trips { layout, vehicles, marks: Marks::new(&mut loading.trajectories) };
+        let ends = &self.ends;
+        self.all.par_iter_mut().enumerate().for_each(|(region, traffic)| {
+            let first = region.checked_sub(1).map_or(0, |before| ends[before]);
+            traffic.begin(trips, first..ends[region], routes, &starts);
+        });
+        let mut events = 0;
+        while self.now() <= end && !self.all.iter().all(|region| region.agenda().is_empty()) {
+            let run = |region: &mut Traffic| region.run_window(trips, end);
+            events = match self.all.len() > 1 && events >= EVENTS_PER_THREAD {
+                true => self.all.par_iter_mut().map(run).sum(),
+                false => self.all.iter_mut().map(run).sum(),
+            };
+            self.swap_news(layout);
+            if self.now() <= end {
+                self.resolve_gridlocks(trips);
+            }
+        }
+        for unfinished in self.all.iter().flat_map(Traffic::vehicles) {
+            let marks = unfinished.mark..starts[unfinished.vehicle.index() + 1];
+            marks.for_each(|mark| trips.marks.set(mark, Time::MAX));
+        }
+        loading.gridlocks = self.gridlocks.take();
+    }
+
+    fn now(&self) -> Time {
+        self.all[0].agenda().window_start()
+    }
+
+    /// Cuts the clusters into ranges that as many vehicles pass.
+    fn share_out(
+        &mut self,
+        count: usize,
+        layout: &Layout,
+        vehicles: &Vehicles,
+        routes: &RouteFlows,
+    ) {
+        let mut passing = vec![0usize; layout.clusters.count];
+        for id in vehicles.ids().step_by(SAMPLE).filter(|_| count > 1) {
+            for &turn in routes.path_of(id) {
+                let section = layout.hops[turn].section as usize;
+                passing[layout.clusters.ends[section].head as usize] += 1;
+            }
+        }
+        let mut total = 0;
+        passing.iter_mut().for_each(|own| (total, *own) = (total + *own, total + *own));
+        let end = |region| passing.partition_point(|&sum| sum * count <= total * region) as u32;
+        self.ends = (1..=count).map(end).collect();
+        while self.all.len() < count {
+            self.all.push(self.all[0].clone());
+        }
+        self.all.truncate(count);
+    }
+
+    fn swap_news(&mut self, layout: &Layout) {
+        let mut crossings = std::mem::take(&mut self.crossings);
+        self.all.iter_mut().for_each(|region| crossings.append(&mut region.crossings));
+        for crossing in crossings.drain(..) {
+            let region = self.holding(match crossing {
+                Crossing::Entered { lane, .. } => layout.ends_of(lane).head,
+                Crossing::Left { lane, .. } => layout.ends_of(lane).entrance,
+            });
+            self.all[region].receive(crossing);
+        }
+        self.crossings = crossings;
+    }
+
+    /// The first vehicles of a ring all move on at once, each into the room that the next leaves.
+    fn resolve_gridlocks(&mut self, trips: &Trips<'_>) {
+        let (layout, mut suspects) = (trips.layout, std::mem::take(&mut self.suspects));
+        self.all.iter_mut().for_each(|region| suspects.append(&mut region.suspects));
+        suspects.sort_unstable();
+        suspects.dedup();
+        for suspect in suspects.drain(..) {
+            let Regions { all, ends, gridlocks, .. } = self;
+            let region = |cluster: u32| ends.partition_point(|&end| end <= cluster);
+            let stuck = |lane: u32| {
+                let is_full = all[region(layout.ends_of(lane).entrance)].is_full(lane);
+                is_full.then(|| all[region(layout.ends_of(lane).head)].waits_for(lane))?
+            };
+            let Some(ring) = gridlocks.ring(suspect, stuck) else { continue };
+            let mut links = Vec::new();
+            for (&lane, &target) in ring.iter().zip(ring.iter().cycle().skip(1)) {
+                links.push(all[region(layout.ends_of(lane).head)].force(trips, lane, target));
+            }
+            gridlocks.count(links, all[0].agenda().window_start());
+            all.iter_mut().for_each(Traffic::pass_on_news);
+            self.swap_news(layout);
+        }
+        self.suspects = suspects;
+    }
+}
