@@ -1,13 +1,16 @@
 //! The default rule: drivers choose one after another, each seeing what the moves before have
 //! done to the queues, so that a thousand of them do not all jump to the same free road.
 
+mod fit;
 mod pace;
 mod queues;
 mod round;
 mod servers;
 
+use std::ops::Range;
+
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassCosts, ClassId, RouteFlows, VehicleId};
+use wardrop_network::{ClassCosts, ClassId, RouteFlows, Time, VehicleId, Vehicles};
 
 use crate::{Evidence, Memory, Rule};
 use pace::Pace;
@@ -18,6 +21,9 @@ use servers::Servers;
 const FEWEST_MOVES: u32 = 3;
 /// At rest on more than this many times the target, stirring does more harm than good.
 const NEAR: f64 = 1.4;
+
+/// Those who leave within this time of each other look for better paths side by side.
+const BATCH: Time = Time(15 * Time::TICKS_PER_SECOND);
 
 #[derive(Default)]
 pub struct Anticipate {
@@ -37,13 +43,13 @@ impl Rule for Anticipate {
         let head_start = self.head_start.get_or_insert_with(|| Pace::head_start(gaps.vehicle));
         let pace = Pace { age: (*head_start + iteration) as f32 };
         let key = Key::new(scenario.settings.seed).with(iteration.into());
-        let mut round = Round::new(evidence, servers, class_costs);
+        let mut round = Round::new(evidence, servers, class_costs, key);
         let margin = |id: VehicleId| pace.margin(id.0 as f32 / vehicles.len() as f32);
-        for id in vehicles.ids() {
-            let key = key.with(id.0.into());
-            if key.uniform() < pace.chance(&best.vehicles[id]).into() {
-                round.ask(id, margin(id), key, routes);
-            }
+        let is_asked = |id: VehicleId| {
+            key.with(id.0.into()).uniform() < pace.chance(&best.vehicles[id]).into()
+        };
+        for drivers in batches(vehicles, 0..vehicles.len()) {
+            round.ask(drivers, |id| is_asked(id).then(|| margin(id)), routes);
         }
 
         // At rest just short of the target, every later loading would be the same. So the margin
@@ -54,14 +60,14 @@ impl Rule for Anticipate {
         else {
             return;
         };
-        let leaves_then =
-            |&id: &VehicleId| vehicles.intervals.of(vehicles.all[id].departure) == worst.interval;
+        let [first, last] = [worst.interval, worst.interval + 1]
+            .map(|at| vehicles.all.partition_point(|v| vehicles.intervals.of(v.departure) < at));
         for part in [0.8, 0.6, 0.4, 0.2, 0.0] {
             if round.moves >= FEWEST_MOVES {
                 break;
             }
-            for id in vehicles.ids().filter(leaves_then) {
-                round.ask(id, part * margin(id), key.with(id.0.into()), routes);
+            for drivers in batches(vehicles, first..last) {
+                round.ask(drivers, |id| Some(part * margin(id)), routes);
             }
         }
     }
@@ -73,4 +79,14 @@ impl Rule for Anticipate {
     fn recall(&mut self, memory: Memory) {
         self.head_start = memory.integers.first().copied();
     }
+}
+
+fn batches(vehicles: &Vehicles, mut rest: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let drivers = &vehicles.all[rest.clone()];
+        let until = drivers.first()?.departure + BATCH;
+        let start = rest.start;
+        rest.start += drivers.partition_point(|driver| driver.departure < until);
+        Some(start..rest.start)
+    })
 }

@@ -37,12 +37,12 @@ impl Servers {
                 });
                 all.len() as u32 - 1
             }));
-            let unscaled = class.reaction_time + class.length / link.free_speed;
-            let headway = link.capacity.map_or(unscaled, |capacity| 3_600.0 / capacity);
+            let headway = link.usual_headway(class);
             for (lanes, turns) in lane_groups(graph, id, link.is_connector()) {
                 turns.iter().for_each(|&turn| of_turn[turn] = all.len() as u32);
-                let green = turns.iter().map(|&turn| green_share(&timetable, turn, &hour));
-                let green = green.fold(0.02, f64::max);
+                let green =
+                    turns.iter().map(|&turn| timetable.green_share(turn, hour.start, hour.end));
+                let green = green.fold(0.0, f64::max);
                 let waits = turns.iter().filter(|&&turn| timetable.controls(turn));
                 let waits = waits.map(|&turn| timetable.mean_wait(turn, hour.start, hour.end));
                 let signal_wait = waits.reduce(f64::min).unwrap_or(0.0) as f32;
@@ -73,16 +73,4 @@ fn lane_groups(graph: &Graph, link: LinkId, apart: bool) -> Vec<(LaneSet, Vec<Tu
         groups.push(merged);
     }
     groups
-}
-
-fn green_share(timetable: &Timetable, turn: TurnId, period: &std::ops::Range<Time>) -> f64 {
-    if !timetable.controls(turn) {
-        return 1.0;
-    }
-    let (mut time, mut green_time) = (period.start, Time::ZERO);
-    while let Some(green) = timetable.next_green(turn, time).filter(|g| g.start < period.end) {
-        green_time += green.end.min(period.end) - green.start.max(time);
-        time = green.end;
-    }
-    green_time.seconds() / (period.end - period.start).seconds()
 }
