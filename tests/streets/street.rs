@@ -69,7 +69,7 @@ pub fn load(sketch: &Sketch) -> Loaded {
 pub fn assign(sketch: &Sketch, iterations: u32) -> Loaded {
     let mut scenario = sketch.scenario.clone();
     scenario.settings.assignment.max_iterations = iterations;
-    scenario.settings.assignment.initial_paths = 1;
+    scenario.settings.assignment.initial_paths = Some(1);
     let outcome = Assignment::new(&scenario).unwrap().run(|_| ControlFlow::Continue(()));
     Loaded { scenario, outcome }
 }

@@ -3,6 +3,8 @@
 //! Searches run on links, so turn bans hold and a path may pass a node twice. Both searches of
 //! the [`Router`] are exact on the table of turn times; it takes whichever does less work.
 
+mod backward;
+mod balance;
 mod buckets;
 mod group_costs;
 mod lim_kim;

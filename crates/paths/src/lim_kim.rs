@@ -37,7 +37,7 @@ pub fn assign<'a>(
                 continue;
             }
             let potentials = potentials.get_or_insert_with(|| ways.potentials(destination));
-            let most = count.min(scenario.settings.assignment.initial_paths as usize);
+            let most = count.min(scenario.settings.assignment.initial_paths.unwrap_or(1) as usize);
             let found = finder.paths(ways, potentials, (pair[0].origin, destination), most);
             let mut total = 0.0;
             let shares: Vec<(PathId, f64)> = (found.iter())

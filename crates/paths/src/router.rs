@@ -9,7 +9,7 @@ use wardrop_network::{
 use crate::star::Star;
 use crate::sweep::{Sweep, WIDTH};
 use crate::ways::Ways;
-use crate::{group_costs, lim_kim};
+use crate::{balance, group_costs, lim_kim};
 
 /// Free-flow potentials are kept between iterations up to this size.
 const POTENTIAL_BYTES: usize = 1 << 30;
@@ -80,13 +80,20 @@ impl<'a> Router<'a> {
         Router { scenario, vehicles, fleets, fleet_of_class }
     }
 
-    /// Gives each vehicle of `wanted` one of its pair's Lim-Kim paths.
+    /// Gives each vehicle of `wanted` its first path. The others must have theirs.
     pub fn assign_initial_paths(
         &self,
         routes: &mut RouteFlows,
         wanted: impl Fn(VehicleId) -> bool + Sync,
     ) {
-        lim_kim::assign(self.scenario, self.vehicles, |class| self.ways(class), routes, wanted);
+        let Router { scenario, vehicles, .. } = *self;
+        if scenario.settings.assignment.starts_balanced() {
+            let ways: Vec<_> = self.fleets.iter().map(|fleet| &fleet.ways).collect();
+            let fleets = (&ways[..], |class| self.fleet_of_class[class]);
+            balance::assign((scenario, vehicles), fleets, routes, wanted);
+        } else {
+            lim_kim::assign(scenario, vehicles, |class| self.ways(class), routes, wanted);
+        }
     }
 
     pub fn best_paths(&self, table: &TurnTimes, routes: &RouteFlows) -> BestPaths {
@@ -135,7 +142,8 @@ impl<'a> Router<'a> {
     }
 
     fn own_costs(&self, table: &TurnTimes, routes: &RouteFlows) -> Vec<VehicleCosts> {
-        let price = |(vehicle, &own): (&Vehicle, &PathId)| {
+        let price = |(id, (vehicle, &own)): (usize, (&Vehicle, &PathId))| {
+            routes.prefetch_after(VehicleId::new(id));
             if vehicle.group.is_none() {
                 return VehicleCosts { best: Found::InUse(own), ..VehicleCosts::default() };
             }
@@ -145,7 +153,7 @@ impl<'a> Router<'a> {
             let charges = tolled.iter().fold(0.0, |sum, &turn| sum + ways.costs.charge[turn]);
             VehicleCosts { cost, least: cost, charges, group_cost: cost, best: Found::InUse(own) }
         };
-        self.vehicles.all.par_iter().zip(&routes.chosen).map(price).collect()
+        self.vehicles.all.par_iter().zip(&routes.chosen).enumerate().map(price).collect()
     }
 }
 

@@ -5,7 +5,7 @@
 //! interpolated but the table itself. It relies on an earlier entry never being worse, and so
 //! cannot price tolls.
 
-use wardrop_network::{LinkId, Time, TurnId, TurnTimes, ZoneId};
+use wardrop_network::{LinkId, Time, TurnId, TurnTimes, ZoneId, at_least};
 
 use crate::buckets::Buckets;
 use crate::ways::{Step, Ways};
@@ -166,12 +166,6 @@ impl Sweep {
             }
         }
     }
-}
-
-/// Unlike `f32::max`, one instruction.
-#[inline(always)]
-fn at_least(value: f32, least: f32) -> f32 {
-    if value > least { value } else { least }
 }
 
 #[inline(always)]

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use wardrop_network::{ClassCosts, Graph, LinkId, TurnId, ZoneId};
+use wardrop_network::{ClassCosts, Graph, LinkId, ZoneId};
 
-use crate::buckets::Buckets;
+use crate::backward::{Arrivals, Backward};
 
 /// What a search reads of a turn.
 #[derive(Clone, Copy)]
@@ -32,9 +32,9 @@ pub struct Ways<'a> {
     pub has_tolls: bool,
     /// Seconds: a fraction of a usual turn's time.
     pub bucket_width: f32,
-    /// The turns into each link, as the link before and the free-flow cost.
-    arrivals: Vec<(u32, f32)>,
-    first_arrival: Vec<u32>,
+    arrivals: Arrivals,
+    /// By turn.
+    free_costs: Vec<f32>,
     /// By zone, for as many zones as are kept.
     potentials: Vec<OnceLock<Vec<f32>>>,
 }
@@ -51,26 +51,21 @@ impl<'a> Ways<'a> {
             })
             .collect();
         let links = LinkId::all(graph.link_count());
-        let (mut arrivals, mut first_arrival) = (Vec::new(), vec![0]);
-        for link in links.clone() {
-            let arrival = |&turn: &TurnId| (graph.turns[turn].from.0, steps[turn].free_cost);
-            arrivals.extend(graph.turns_into(link).iter().map(arrival));
-            first_arrival.push(arrivals.len() as u32);
-        }
         let leads_on = |link| graph.turns_from(link).any(|turn| steps[turn].next != Step::END);
         let mut times: Vec<f64> = graph.turns.iter().map(|turn| turn.free_time).collect();
         times.retain(|&time| time > 0.0);
         times.sort_unstable_by(f64::total_cmp);
+        let bucket_width = times.get(times.len() / 2).map_or(1.0, |&t| (t / 3.0).max(0.5) as f32);
         Ways {
             graph,
             has_tolls: costs.has_tolls(),
             leads_on: links.map(leads_on).collect(),
-            bucket_width: times.get(times.len() / 2).map_or(1.0, |&t| (t / 3.0).max(0.5) as f32),
+            bucket_width,
+            arrivals: Arrivals::new(graph, bucket_width),
+            free_costs: steps.iter().map(|step| step.free_cost).collect(),
             potentials: vec![OnceLock::new(); kept_zones.min(graph.zone_count())],
             costs,
             steps,
-            arrivals,
-            first_arrival,
         }
     }
 
@@ -80,34 +75,21 @@ impl<'a> Ways<'a> {
 
     /// By link: the free-flow cost from entering it to the destination.
     pub fn potentials(&self, destination: ZoneId) -> Cow<'_, [f32]> {
+        let search = || self.backward(Cow::Borrowed(&self.free_costs)).costs_to(destination);
         match self.potentials.get(destination.index()) {
-            Some(kept) => Cow::Borrowed(kept.get_or_init(|| self.search_back(destination))),
-            None => Cow::Owned(self.search_back(destination)),
+            Some(kept) => Cow::Borrowed(kept.get_or_init(search)),
+            None => Cow::Owned(search()),
         }
     }
 
-    fn search_back(&self, destination: ZoneId) -> Vec<f32> {
-        let mut costs = vec![f32::INFINITY; self.graph.link_count()];
-        let mut pending = vec![false; costs.len()];
-        let mut queue = Buckets::new(self.bucket_width);
-        for &turn in self.graph.end_turns(destination) {
-            let link = self.graph.turns[turn].from;
-            (costs[link], pending[link]) = (self.steps[turn].free_cost, true);
-            queue.push(link.0, costs[link]);
-        }
-        while let Some(link) = queue.pop().map(|link| link as usize) {
-            if !std::mem::take(&mut pending[link]) {
-                continue;
-            }
-            let into = self.first_arrival[link] as usize..self.first_arrival[link + 1] as usize;
-            for &(before, step) in &self.arrivals[into] {
-                let cost = costs[link] + step;
-                if cost < costs[before as usize] {
-                    (costs[before as usize], pending[before as usize]) = (cost, true);
-                    queue.push(before, cost);
-                }
-            }
-        }
-        costs
+    /// A search with so many seconds more on each turn.
+    pub fn with_delays(&self, delays: &[f32]) -> Backward<'_> {
+        self.backward(
+            self.free_costs.iter().zip(delays).map(|(cost, delay)| cost + delay).collect(),
+        )
+    }
+
+    fn backward<'s>(&'s self, costs: Cow<'s, [f32]>) -> Backward<'s> {
+        Backward { graph: self.graph, arrivals: &self.arrivals, costs }
     }
 }

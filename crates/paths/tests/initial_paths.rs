@@ -7,7 +7,7 @@ use wardrop_paths::Router;
 /// The vehicles on each of some links, of 600 from `"a"` to `"z"`.
 fn volumes<const N: usize>(mut sketch: Sketch, most: u32, links: [&str; N]) -> [usize; N] {
     sketch.demand("a", "z", 600.0, 0.0, 3_600.0);
-    sketch.scenario.settings.assignment.initial_paths = most;
+    sketch.scenario.settings.assignment.initial_paths = Some(most);
     let graph = Graph::new(&sketch.scenario).unwrap();
     let vehicles = Vehicles::generate(&sketch.scenario, &graph).unwrap();
     let mut routes = RouteFlows { chosen: vec![PathId(0); 600], ..RouteFlows::default() };

@@ -42,6 +42,8 @@ fn scenario() -> Scenario {
     number(network.links.iter_mut().map(|link| &mut link.id));
     signals::install(network);
     scenario.settings.classes = classes();
+    // From free-flow paths, so that a run shows the whole way to the equilibrium.
+    scenario.settings.assignment.initial_paths = Some(1);
     scenario.demand.cells = demand::cells();
     scenario
 }

@@ -15,7 +15,7 @@ pub fn write(districts: &[District], seeds: u64) -> Result<()> {
         let scenario = district.import(&district.configuration, Routes::Free)?;
         let mut one_shot = scenario.clone();
         one_shot.settings.assignment.max_iterations = 1;
-        one_shot.settings.assignment.initial_paths = 1;
+        one_shot.settings.assignment.initial_paths = Some(1);
         let (shortest, settled) = (assign(&one_shot)?, assign(&scenario)?);
         let last = settled.last();
         eprintln!("{}: worst gap {}", district.name, percent(last.gaps.vehicle_worst_interval));

@@ -14,8 +14,9 @@ pub struct AssignmentSettings {
     /// 0 asks for exactly `max_iterations`.
     pub target_gap: f64,
     pub stop_on: GapKind,
-    /// The most Lim-Kim paths that a pair starts with.
-    pub initial_paths: u32,
+    /// The most Lim-Kim paths that a pair starts with. If not given, the default method starts
+    /// from a static assignment, and the others from one path.
+    pub initial_paths: Option<u32>,
     /// Lim-Kim's Op: the share of its length that a path may have in common with an earlier one.
     pub max_overlap: f64,
     /// Lim-Kim's alpha: a found path's links cost (1/Op)^alpha times as much.
@@ -44,7 +45,7 @@ impl Default for AssignmentSettings {
             max_iterations: 50,
             target_gap: 0.01,
             stop_on: GapKind::Vehicle,
-            initial_paths: 1,
+            initial_paths: None,
             max_overlap: 0.5,
             overlap_exponent: 5.0,
             max_paths: 5,
@@ -130,10 +131,22 @@ pub enum Diversion {
 }
 
 impl AssignmentSettings {
+    /// Whether the first paths are those of a static assignment, and not Lim and Kim's. The
+    /// drivers of a one-shot run know nothing of the traffic.
+    pub fn starts_balanced(&self) -> bool {
+        self.method == Method::Anticipate && self.initial_paths.is_none() && self.max_iterations > 1
+    }
+
+    /// Whether a run of more iterations would start from other paths.
+    pub fn starts_apart(&self) -> bool {
+        let longer = AssignmentSettings { max_iterations: u32::MAX, ..self.clone() };
+        longer.starts_balanced() != self.starts_balanced()
+    }
+
     pub(super) fn check(&self, faults: &mut SettingFaults) {
         faults.within("assignment.max_iterations", f64::from(self.max_iterations), 1.0, 1e5);
         faults.within("assignment.target_gap", self.target_gap, 0.0, 1e3);
-        faults.within("assignment.initial_paths", f64::from(self.initial_paths), 1.0, 100.0);
+        faults.within("assignment.initial_paths", self.initial_paths.map(f64::from), 1.0, 100.0);
         faults.within("assignment.max_overlap", self.max_overlap, 0.01, 0.99);
         faults.within("assignment.overlap_exponent", self.overlap_exponent, 0.01, 10.0);
         faults.within("assignment.logit_scale", self.logit_scale, 0.0, 1e3);

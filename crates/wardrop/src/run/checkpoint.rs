@@ -14,7 +14,7 @@ use wardrop_formats::fault::Fault;
 use wardrop_formats::output::{NewFolder, OutputError};
 use wardrop_formats::results::sealed::Seal;
 use wardrop_network::settings::AssignmentSettings;
-use wardrop_network::{Iteration, RouteFlows, Scenario, StopReason};
+use wardrop_network::{Iteration, RouteFlows, Scenario};
 use wardrop_reassign::Memory;
 
 use crate::{Assignment, Progress, State};
@@ -151,10 +151,10 @@ impl Checkpoints {
         Ok(())
     }
 
-    /// Adds the last checkpoint to results that more iterations could improve.
-    pub fn conclude(&mut self, reason: StopReason) -> Result<(), OutputError> {
+    /// Adds the last checkpoint to results that a longer run could go on from.
+    pub fn conclude(&mut self, can_go_on: bool) -> Result<(), OutputError> {
         self.wait()?;
-        if reason == StopReason::TargetGap {
+        if !can_go_on {
             return Ok(());
         }
         fs::hard_link(&self.beside, &self.in_draft)

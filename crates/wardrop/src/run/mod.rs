@@ -24,7 +24,7 @@ pub use wardrop_formats::results::{Results, Summary};
 use wardrop_formats::scenario;
 pub use wardrop_formats::scenario::{Files, Overrides};
 use wardrop_network::settings::Method;
-use wardrop_network::{ModelError, Scenario, Vehicles};
+use wardrop_network::{ModelError, Scenario, StopReason, Vehicles};
 use wardrop_reassign::Rule;
 
 use crate::{Assignment, Progress, examples, webster};
@@ -278,7 +278,10 @@ impl<'a> Run<'a> {
         let mut finished = Finished::new(results, self.counts, planned_signals, self.started);
         if let Some(folder) = folder {
             if let Some(checkpoints) = &mut checkpoints {
-                checkpoints.conclude(finished.results.outcome.stop_reason)?;
+                let Results { scenario, outcome } = &finished.results;
+                let is_apart =
+                    from == StartingPoint::Cold && scenario.settings.assignment.starts_apart();
+                checkpoints.conclude(outcome.stop_reason != StopReason::TargetGap && !is_apart)?;
             }
             finished.fill(folder.path())?;
             folder.commit()?;
