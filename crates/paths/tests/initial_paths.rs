@@ -1,13 +1,13 @@
-//! Lim-Kim paths on roads whose answer can be read off.
+//! First paths, on roads whose answer can be read off.
 
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{Graph, PathId, RouteFlows, Vehicles};
 use wardrop_paths::Router;
 
 /// The vehicles on each of some links, of 600 from `"a"` to `"z"`.
-fn volumes<const N: usize>(mut sketch: Sketch, most: u32, links: [&str; N]) -> [usize; N] {
+fn volumes<const N: usize>(mut sketch: Sketch, most: Option<u32>, links: [&str; N]) -> [usize; N] {
     sketch.demand("a", "z", 600.0, 0.0, 3_600.0);
-    sketch.scenario.settings.assignment.initial_paths = Some(most);
+    sketch.scenario.settings.assignment.initial_paths = most;
     let graph = Graph::new(&sketch.scenario).unwrap();
     let vehicles = Vehicles::generate(&sketch.scenario, &graph).unwrap();
     let mut routes = RouteFlows { chosen: vec![PathId(0); 600], ..RouteFlows::default() };
@@ -31,9 +31,9 @@ fn parallel_roads_share_in_proportion_to_the_inverse_of_their_cost() {
     }
     // 1/1000 : 1/1500 : 1/3000 is 3 : 2 : 1.
     let links = ["short", "middle", "long"];
-    assert_near(volumes(sketch.clone(), 3, links), [300, 200, 100]);
-    assert_near(volumes(sketch.clone(), 2, links), [360, 240, 0]);
-    assert_near(volumes(sketch, 1, links), [600, 0, 0]);
+    assert_near(volumes(sketch.clone(), Some(3), links), [300, 200, 100]);
+    assert_near(volumes(sketch.clone(), Some(2), links), [360, 240, 0]);
+    assert_near(volumes(sketch, Some(1), links), [600, 0, 0]);
 }
 
 #[test]
@@ -43,8 +43,35 @@ fn a_path_that_mostly_overlaps_is_dropped_unless_it_overlaps_on_a_connector() {
     sketch.link("short", "b", "z", 1_000.0);
     sketch.link("long", "b", "z", 2_000.0);
     // The second path shares 3 km of its 5.
-    assert_near(volumes(sketch.clone(), 3, ["short", "long"]), [600, 0]);
+    assert_near(volumes(sketch.clone(), Some(3), ["short", "long"]), [600, 0]);
     sketch.scenario.network.links[0].facility_type = "centroid_connector".into();
     // 1/4000 : 1/5000 is 5 : 4.
-    assert_near(volumes(sketch, 3, ["short", "long"]), [333, 267]);
+    assert_near(volumes(sketch, Some(3), ["short", "long"]), [333, 267]);
+}
+
+/// A short road of so many vehicles an hour, and a wide one that takes 72 s more.
+fn narrow_and_wide(capacity: f64) -> Sketch {
+    let mut sketch = Sketch::default();
+    sketch.link("narrow", "a", "z", 1_000.0).capacity(capacity);
+    sketch.link("wide", "a", "z", 2_000.0).lanes(3);
+    sketch
+}
+
+#[test]
+fn the_static_start_keeps_free_flow_paths_where_there_is_room() {
+    assert_eq!(volumes(narrow_and_wide(1_800.0), None, ["narrow", "wide"]), [600, 0]);
+}
+
+#[test]
+fn the_static_start_fills_a_bottleneck_and_sends_the_rest_round() {
+    // At equilibrium the narrow road runs at capacity, and holds 72 s of queue at the end: 306.
+    let [narrow, wide] = volumes(narrow_and_wide(300.0), None, ["narrow", "wide"]);
+    assert!((260..=320).contains(&narrow) && narrow + wide == 600, "{narrow}");
+}
+
+#[test]
+fn a_one_shot_run_knows_nothing_of_the_bottleneck() {
+    let mut sketch = narrow_and_wide(300.0);
+    sketch.scenario.settings.assignment.max_iterations = 1;
+    assert_eq!(volumes(sketch, None, ["narrow", "wide"]), [600, 0]);
 }
