@@ -6,12 +6,14 @@
 mod backward;
 mod balance;
 mod buckets;
+mod choice;
 mod group_costs;
 mod lim_kim;
 mod router;
 mod skims;
 mod star;
 mod sweep;
+mod task;
 mod ways;
 
 pub use router::{Router, Search};

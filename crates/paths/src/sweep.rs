@@ -10,8 +10,9 @@ use wardrop_network::{LinkId, Time, TurnId, TurnTimes, ZoneId, at_least};
 use crate::buckets::Buckets;
 use crate::ways::{Step, Ways};
 
-/// The departures of one sweep.
-pub const WIDTH: usize = 64;
+/// The departures of one sweep. More would go as far as the longest of more trips, and correct
+/// their labels more often.
+pub const WIDTH: usize = 16;
 const NO_TURN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]

@@ -1,0 +1,122 @@
+//! Shares one fleet's searches out among the threads, and keeps the paths that are cheaper.
+
+use rayon::prelude::*;
+use wardrop_network::{
+    BestPaths, PathId, Paths, Time, TurnId, TurnTimes, Vehicle, VehicleId, Vehicles,
+};
+
+use crate::star::Star;
+use crate::sweep::{Sweep, WIDTH};
+use crate::ways::Ways;
+
+/// The most vehicles of one parallel task.
+const TASK: usize = 1_024;
+/// Departures this many bins apart may share a sweep at little cost.
+const WINDOW_BINS: u32 = 4;
+
+/// The cheaper paths that one task found.
+#[derive(Default)]
+pub struct Finds {
+    pub paths: Paths,
+    pub better: Vec<(VehicleId, PathId, f32)>,
+    scratch: Vec<TurnId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub ways: &'a Ways<'a>,
+    pub table: &'a TurnTimes,
+    pub vehicles: &'a Vehicles,
+    pub best: &'a BestPaths,
+}
+
+impl Task<'_> {
+    pub fn all_by_sweeps(&self, by_origin: &[VehicleId]) -> Vec<Finds> {
+        let pieces = self.split(by_origin, |vehicle| vehicle.origin.0);
+        let scratch = || Sweep::new(self.ways);
+        pieces.par_iter().map_init(scratch, |sweep, ids| self.sweep(sweep, ids)).collect()
+    }
+
+    pub fn all_by_stars(&self, by_destination: &[VehicleId]) -> Vec<Finds> {
+        let pieces = self.split(by_destination, |vehicle| vehicle.destination.0);
+        let scratch = || Star::new(self.ways.graph.link_count());
+        pieces.par_iter().map_init(scratch, |star, ids| self.star(star, ids)).collect()
+    }
+
+    /// The same pieces on any number of threads.
+    fn split<'i>(&self, ids: &'i [VehicleId], zone: fn(&Vehicle) -> u32) -> Vec<&'i [VehicleId]> {
+        let (mut pieces, mut rest) = (Vec::new(), ids);
+        while let Some(&first) = rest.first() {
+            let zone = |id: VehicleId| zone(&self.vehicles.all[id]);
+            let (same, others) = rest.split_at(rest.partition_point(|&id| zone(id) == zone(first)));
+            pieces.extend(same.chunks(TASK));
+            rest = others;
+        }
+        pieces
+    }
+
+    /// What another path must cost less than, beyond the rounding of its sum.
+    fn limit(&self, id: VehicleId) -> f32 {
+        (self.best.vehicles[id].cost * (1.0 - 2e-6) - 1e-3).max(0.0)
+    }
+
+    /// The first of one origin's vehicles: whole sweeps of them, within a few bins if possible.
+    pub fn window<'i>(&self, ids: &'i [VehicleId]) -> &'i [VehicleId] {
+        let departure = |id: VehicleId| self.vehicles.all[id].departure;
+        let end = departure(ids[0]) + Time(WINDOW_BINS * self.table.bins.width.0);
+        let sweeps = ids.partition_point(|&id| departure(id) < end).div_ceil(WIDTH);
+        &ids[..ids.len().min(sweeps.clamp(1, TASK / WIDTH) * WIDTH)]
+    }
+
+    pub fn sweep(&self, sweep: &mut Sweep, mut ids: &[VehicleId]) -> Finds {
+        let (mut finds, on) = (Finds::default(), (self.ways, self.table));
+        let (all, mut by_limit) = (&self.vehicles.all, Vec::new());
+        while !ids.is_empty() {
+            // A sweep goes as far as its longest trip, so short trips sweep together.
+            by_limit.clear();
+            by_limit.extend(self.window(ids).iter().map(|&id| (self.limit(id), id)));
+            by_limit.sort_unstable_by_key(|&(limit, id)| (limit.to_bits(), id));
+            ids = &ids[by_limit.len()..];
+            for batch in by_limit.rchunks(WIDTH) {
+                let departures = batch.iter().map(|&(limit, id)| (all[id].departure, limit));
+                sweep.run(on, all[batch[0].1].origin, departures);
+                for (slot, &(_, id)) in batch.iter().enumerate() {
+                    if sweep.trace(on, slot, all[id].destination, &mut finds.scratch) {
+                        self.keep(id, &mut finds);
+                    }
+                }
+            }
+        }
+        finds
+    }
+
+    pub fn star(&self, star: &mut Star, ids: &[VehicleId]) -> Finds {
+        let (mut finds, on) = (Finds::default(), (self.ways, self.table));
+        let destination = self.vehicles.all[ids[0]].destination;
+        let potentials = self.ways.potentials(destination);
+        let ends = self.ways.graph.end_turns(destination);
+        for &id in ids {
+            let Vehicle { origin, departure, .. } = self.vehicles.all[id];
+            let (potential, mut cheapest) = (|link| potentials[link as usize], None);
+            star.explore(on, (origin, departure), self.limit(id), potential, |arrival, bound| {
+                if arrival.cost() < *bound && ends.contains(&arrival.last_turn) {
+                    (*bound, cheapest) = (arrival.cost(), Some(arrival));
+                }
+            });
+            if let Some(arrival) = cheapest {
+                star.trace(arrival, &mut finds.scratch);
+                self.keep(id, &mut finds);
+            }
+        }
+        finds
+    }
+
+    /// A found path is priced by the same sum as the vehicle's own, so that the two compare.
+    fn keep(&self, id: VehicleId, finds: &mut Finds) {
+        let (Ways { graph, costs, .. }, path) = (self.ways, &finds.scratch);
+        let cost = self.table.path_cost(graph, costs, path, self.vehicles.all[id].departure);
+        if cost < self.best.vehicles[id].cost {
+            finds.better.push((id, finds.paths.intern(path), cost));
+        }
+    }
+}
