@@ -6,6 +6,7 @@ mod pace;
 mod queues;
 mod round;
 mod servers;
+mod setbacks;
 
 use std::ops::Range;
 
@@ -16,6 +17,7 @@ use crate::{Evidence, Memory, Rule};
 use pace::Pace;
 use round::Round;
 use servers::Servers;
+use setbacks::Setbacks;
 
 /// A round that moves fewer has come to rest.
 const FEWEST_MOVES: u32 = 3;
@@ -30,6 +32,7 @@ pub struct Anticipate {
     /// What all iterations share.
     roads: Option<(Servers, Vec<ClassCosts>)>,
     head_start: Option<u32>,
+    setbacks: Setbacks,
 }
 
 impl Rule for Anticipate {
@@ -45,8 +48,10 @@ impl Rule for Anticipate {
         let key = Key::new(scenario.settings.seed).with(iteration.into());
         let mut round = Round::new(evidence, servers, class_costs, key);
         let margin = |id: VehicleId| pace.margin(id.0 as f32 / vehicles.len() as f32);
+        let share = self.setbacks.share_to_ask(gaps.vehicle_worst_interval);
         let is_asked = |id: VehicleId| {
-            key.with(id.0.into()).uniform() < pace.chance(&best.vehicles[id]).into()
+            key.with(id.0.into()).uniform()
+                < (share * pace.chance(&best.vehicles[id]).min(1.0)).into()
         };
         for drivers in batches(vehicles, 0..vehicles.len()) {
             round.ask(drivers, |id| is_asked(id).then(|| margin(id)), routes);
@@ -73,11 +78,15 @@ impl Rule for Anticipate {
     }
 
     fn memory(&self) -> Memory {
-        Memory { integers: self.head_start.into_iter().collect(), ..Memory::default() }
+        let Some(head_start) = self.head_start else { return Memory::default() };
+        let mut memory = Memory { integers: vec![head_start], ..Memory::default() };
+        self.setbacks.add_to(&mut memory);
+        memory
     }
 
     fn recall(&mut self, memory: Memory) {
         self.head_start = memory.integers.first().copied();
+        self.setbacks = Setbacks::recall(&memory);
     }
 }
 
