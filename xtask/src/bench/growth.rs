@@ -24,6 +24,7 @@ pub fn threads(rig: &mut Rig) -> Result<String> {
     const ITERATIONS: u32 = 8;
     let city = rig.pick(BERLIN_DISTRICTS, BERLIN_CENTER);
     let on = |threads| rig.run(&rig.import(city)?, ITERATIONS, &["--threads", threads]);
+    let on = |threads| best_of(rig.pick(1, 3), || on(threads), |run| run.spent.seconds);
     let (one, two) = (on("1")?, on("2")?);
     let gain = one.spent.seconds / two.spent.seconds;
     Ok(format!(
@@ -38,28 +39,30 @@ pub fn threads(rig: &mut Rig) -> Result<String> {
 
 pub fn scaling(rig: &mut Rig) -> Result<String> {
     const ITERATIONS: u32 = 2;
-    let measure = |links: usize| -> Result<[f64; 6]> {
+    let measure = |links: usize, tries: usize| -> Result<[f64; 6]> {
         let scenario = rig.grid(GridCity::with_links(links))?;
-        let run = || rig.run(&scenario, ITERATIONS, &[]);
-        let run = best_of(rig.pick(1, 2), run, |run| run.timing.stages.loading_s)?;
+        let seconds = |run: &Run| run.timing.stages.loading_s / f64::from(ITERATIONS);
+        let best = |options| best_of(tries, || rig.run(&scenario, ITERATIONS, options), seconds);
+        let (run, alone) = (best(&[])?, best(&["--threads", "1"])?);
         let vehicles = run.summary.demand.generated as f64;
         let length = run.summary.traversals as f64 / vehicles;
-        let loading = run.timing.stages.loading_s / f64::from(ITERATIONS);
-        let memory = run.megabytes();
-        Ok([links as f64, vehicles, length, loading, 1e3 * loading / length, memory])
+        let [on_all, on_one] = [&run, &alone].map(|run| 1e3 * seconds(run) / length);
+        Ok([links as f64, vehicles, length, on_all, on_one, run.megabytes()])
     };
+    // A long loading evens out the machine's noise by itself.
     let links = rig.pick(400, 2_000);
-    let (small, large) = (measure(links)?, measure(10 * links)?);
+    let (small, large) = (measure(links, rig.pick(1, 3))?, measure(10 * links, 1)?);
     let ratios: [f64; 6] = std::array::from_fn(|column| large[column] / small[column]);
     let rows = [("Small", small), ("Large", large), ("Ratio", ratios)]
         .map(|(name, numbers)| [name.into()].into_iter().chain(numbers.map(figure)).collect());
-    let header = "Grid | Links | Vehicles | Links a trip | A loading (s) | Per link of trip length \
-                  (ms) | Memory (MB)";
-    let [.., time, memory] = ratios;
+    let header = "Grid | Links | Vehicles | Links a trip | A loading per link of trip length (ms) \
+                  | The same on one thread | Memory (MB)";
+    let [.., on_all, on_one, memory] = ratios;
     Ok(format!(
-        "{}\nTarget for the time per link of trip length, {}. For memory, {}.",
+        "{}\nTarget for the time, {}. On one thread, {}. For memory, {}.",
         table(header, rows),
-        verdict("13 times", time <= 13.0),
+        verdict("13 times", on_all <= 13.0),
+        verdict("13 times", on_one <= 13.0),
         verdict("11 times", memory <= 11.0),
     ))
 }
