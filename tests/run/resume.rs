@@ -73,6 +73,15 @@ fn every_method_and_a_warm_start_can_be_taken_further() {
 }
 
 #[test]
+fn a_one_shot_run_taken_further_is_the_longer_run() {
+    let place = Place::with_two_routes();
+    place.wardrop(&format!("run roads -o whole {}", exactly(3))).with(0);
+    place.wardrop(&format!("run roads -o halves {}", exactly(1))).with(0);
+    place.wardrop(&format!("run roads -o halves {} --resume", exactly(3))).with(0);
+    place.assert_same("whole", "halves");
+}
+
+#[test]
 fn a_truncated_or_foreign_checkpoint_is_refused() {
     let place = Place::with_two_routes();
     place.wardrop(&format!("run roads -o out {}", exactly(2))).with(0);

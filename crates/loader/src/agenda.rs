@@ -5,9 +5,7 @@
 //! An event is a number with a slot of its own, at a leaf of its cluster's tournament tree. Of the
 //! events of one tick, the least comes first.
 
-use wardrop_network::Time;
-
-use wardrop_network::prefetch;
+use wardrop_network::{Time, prefetch};
 
 const WINDOW_BITS: u32 = 15;
 /// About 3.3 s: most links take longer to drive.

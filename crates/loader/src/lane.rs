@@ -4,13 +4,12 @@
 //! vehicle that needs its room may enter one headway for each vehicle between them after the
 //! moment at which it would have entered, had it driven through without delay.
 
-use wardrop_network::{Time, Vehicle, VehicleId};
+use wardrop_network::{Time, Vehicle, VehicleId, prefetch};
 
 use crate::agenda::Slot;
 use crate::layout::HopId;
 use crate::marks::Marks;
 use crate::ring::Ring;
-use wardrop_network::prefetch;
 
 /// Lengths are whole centimetres, so that a lane's sums are exact.
 pub const CENTIMETRES: f64 = 100.0;

@@ -7,10 +7,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
-use wardrop_network::{Time, Trajectories};
+use wardrop_network::{Time, Trajectories, prefetch};
 
 use crate::layout::HopId;
-use wardrop_network::prefetch;
 
 #[derive(Clone, Copy)]
 pub struct Marks<'a> {

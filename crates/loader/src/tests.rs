@@ -9,7 +9,7 @@ use wardrop_network::{Lane, NodeControl, TurnId};
 use super::*;
 use crate::clusters::Ends;
 
-const SIDE: i32 = 5;
+const SIDE: i32 = 7;
 const HEADINGS: [(i32, i32); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
 
 type Place = (i32, i32);
@@ -39,10 +39,16 @@ fn town(key: Key, trips: u64) -> Scenario {
         sketch.place(&node(from), from.0.into(), from.1.into());
         for to in neighbours(from) {
             let (id, key) = (link(from, to), key.with_text(&link(from, to)));
-            let length = pick(key.with(0), &[5.0, 40.0, 50.0, 150.0, 200.0, 250.0, 300.0]);
+            let length = pick(
+                key.with(0),
+                &[
+                    5.0, 50.0, 130.0, 150.0, 150.0, 170.0, 200.0, 200.0, 250.0, 250.0, 300.0,
+                    300.0, 350.0, 400.0,
+                ],
+            );
             let new = sketch.link(&id, &node(from), &node(to), length);
             let new = new.lanes(pick(key.with(1), &[1, 1, 2]));
-            if length > 100.0 && key.with(2).uniform() < 0.2 {
+            if length > 200.0 && key.with(2).uniform() < 0.2 {
                 new.0.lanes.insert(0, Lane { number: -1, pocket: Some(30.0), ..Lane::default() });
             }
         }
@@ -89,7 +95,9 @@ fn add_signal(sketch: &mut Sketch, at: Place, is_actuated: bool) {
     if is_actuated {
         let plan = &mut sketch.scenario.network.signals.last_mut().unwrap().plans[0];
         plan.cycle = None;
-        plan.phases.iter_mut().for_each(|it| (it.max_green, it.extension) = (Some(30.0), Some(3.0)));
+        plan.phases
+            .iter_mut()
+            .for_each(|it| (it.max_green, it.extension) = (Some(30.0), Some(3.0)));
     }
 }
 
@@ -128,14 +136,14 @@ fn same_in_any_split(scenario: &Scenario) -> Loading {
 #[test]
 fn a_busy_town_loads_alike_in_any_split() {
     for seed in 0..12 {
-        let loading = same_in_any_split(&town(Key::new(seed), 500));
-        assert_eq!(loading.trajectories.traversals(), 8 * 500);
+        let loading = same_in_any_split(&town(Key::new(seed), 1_000));
+        assert_eq!(loading.trajectories.traversals(), 8 * 1_000);
     }
 }
 
 #[test]
 fn a_locked_town_loads_alike_in_any_split() {
-    let interventions = |seed| same_in_any_split(&town(Key::new(seed), 4_000)).interventions();
+    let interventions = |seed| same_in_any_split(&town(Key::new(seed), 10_000)).interventions();
     assert!((0..6).map(interventions).sum::<u64>() > 0);
 }
 

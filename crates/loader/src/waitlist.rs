@@ -3,9 +3,10 @@
 //! The order is start-time fair queueing (Goyal, Vin and Cheng, 1996): each approach is served
 //! in proportion to its capacity, one that was idle has saved nothing up, and none starves.
 
+use wardrop_network::prefetch;
+
 use crate::agenda::Slot;
 use crate::gridlock::Wanted;
-use wardrop_network::prefetch;
 
 const NO_ONE: u32 = u32::MAX;
 

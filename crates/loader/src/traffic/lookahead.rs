@@ -3,10 +3,11 @@
 //! Each event follows a chain of pointers through memory that was last touched thousands of
 //! events ago. Followed one step at a time for a whole batch of events, the waits overlap.
 
+use wardrop_network::prefetch;
+
 use super::{OPENS, Traffic, Trips};
 use crate::lane::Lane;
 use crate::layout::HopId;
-use wardrop_network::prefetch;
 
 /// Enough clusters to overlap the waits, and few enough that their data stays in the cache.
 pub const BATCH: usize = 24;
