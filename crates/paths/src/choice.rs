@@ -1,6 +1,7 @@
 //! Picks the search that does less work on a sample. It counts work and not time, so that every
 //! run chooses alike.
 
+use rayon::prelude::*;
 use wardrop_network::VehicleId;
 
 use crate::Search;
@@ -35,13 +36,16 @@ fn sweep_work(task: Task<'_>, windows: &[&[VehicleId]]) -> f64 {
 
 /// For each vehicle; infinite if the potentials would have to be found anew each time.
 fn star_work(task: Task<'_>, windows: &[&[VehicleId]]) -> f64 {
-    let (mut star, mut count) = (Star::new(task.ways.graph.link_count()), 0);
-    for &id in windows.iter().flat_map(|own| own.iter().step_by(own.len().div_ceil(16))) {
-        if !task.ways.keeps_potentials_of(task.vehicles.all[id].destination) {
-            return f64::INFINITY;
-        }
-        task.star(&mut star, &[id]);
-        count += 1;
+    let sample = windows.iter().flat_map(|own| own.iter().step_by(own.len().div_ceil(16)));
+    let sample: Vec<VehicleId> = sample.copied().collect();
+    if !sample.iter().all(|&id| task.ways.keeps_potentials_of(task.vehicles.all[id].destination)) {
+        return f64::INFINITY;
     }
-    (star.work * LABEL_WORK) as f64 / f64::from(count)
+    let labels = |ids: &[VehicleId]| {
+        let mut star = Star::new(task.ways.graph.link_count());
+        ids.iter().for_each(|&id| drop(task.star(&mut star, &[id])));
+        star.work
+    };
+    let labels: u64 = sample.par_chunks(8).map(labels).sum();
+    (labels * LABEL_WORK) as f64 / sample.len() as f64
 }

@@ -11,6 +11,8 @@ use crate::ways::Ways;
 
 /// The most vehicles of one parallel task.
 const TASK: usize = 1_024;
+/// The most tasks that a thread takes at once. Zones differ in work, so more leave threads idle.
+const PIECES: usize = 16;
 /// Departures this many bins apart may share a sweep at little cost.
 const WINDOW_BINS: u32 = 4;
 
@@ -34,13 +36,15 @@ impl Task<'_> {
     pub fn all_by_sweeps(&self, by_origin: &[VehicleId]) -> Vec<Finds> {
         let pieces = self.split(by_origin, |vehicle| vehicle.origin.0);
         let scratch = || Sweep::new(self.ways);
-        pieces.par_iter().map_init(scratch, |sweep, ids| self.sweep(sweep, ids)).collect()
+        let pieces = pieces.par_iter().with_max_len(PIECES);
+        pieces.map_init(scratch, |sweep, ids| self.sweep(sweep, ids)).collect()
     }
 
     pub fn all_by_stars(&self, by_destination: &[VehicleId]) -> Vec<Finds> {
         let pieces = self.split(by_destination, |vehicle| vehicle.destination.0);
         let scratch = || Star::new(self.ways.graph.link_count());
-        pieces.par_iter().map_init(scratch, |star, ids| self.star(star, ids)).collect()
+        let pieces = pieces.par_iter().with_max_len(PIECES);
+        pieces.map_init(scratch, |star, ids| self.star(star, ids)).collect()
     }
 
     /// The same pieces on any number of threads.

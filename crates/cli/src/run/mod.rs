@@ -109,7 +109,12 @@ impl Arguments {
                 &format!("warning: {}\n", closing::verdict(&finished.summary)),
             );
         }
-        drop(finished);
+        if self.report {
+            drop(finished);
+        } else {
+            // The process ends next, and freeing a large city piece by piece would take a while.
+            std::mem::forget(finished);
+        }
         let page = self.report.then(|| self.write_report()).transpose()?;
         if !self.quiet {
             print(std::io::stdout(), &closing::next_step(&self.output, page.as_deref()));

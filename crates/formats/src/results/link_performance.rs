@@ -136,6 +136,7 @@ pub fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl FnMut(S
         })
         .collect();
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
+        routes.prefetch_after(id);
         let (marks, free_times) = (loading.trajectories.marks_of(id), &free_times[vehicle.class]);
         for (&turn, &[enter, exit]) in routes.path_of(id).iter().zip(marks.array_windows()) {
             if enter > end {

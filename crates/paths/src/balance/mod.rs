@@ -68,7 +68,7 @@ pub fn assign(
             });
             (paths, chosen)
         };
-        for (paths, chosen) in round.par_iter().map(route).collect::<Vec<_>>() {
+        for (paths, chosen) in round.par_iter().with_max_len(1).map(route).collect::<Vec<_>>() {
             for pair in chosen.chunk_by(|a: &(VehicleId, PathId), b| a.1 == b.1) {
                 let turns = paths.get(pair[0].1);
                 turns.iter().for_each(|&turn| routed[turn] += pair.len() as u32);
