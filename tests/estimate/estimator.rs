@@ -1,6 +1,4 @@
-use wardrop::run::{Overrides, Run};
-use wardrop_estimate::twin::Twin;
-use wardrop_estimate::{Estimate, Method, Options, estimate};
+use wardrop_estimate::{Estimate, Options, estimate};
 use wardrop_formats::{counts, scenario};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{DemandCell, Scenario};
@@ -125,27 +123,4 @@ fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
     let requested =
         json(folder.path().join("results/summary.json"))["demand"]["requested"].as_f64();
     assert_near(requested.unwrap(), measure("trips")[1], 0.01);
-}
-
-#[test]
-fn a_twin_of_the_district_is_recovered_better_than_by_spsa() {
-    let district = Run::example("district", &Overrides::default()).unwrap().value;
-    let twin = Twin::new(district.scenario(), 1).unwrap();
-    let mut options = Options::default();
-    let ours = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
-    let summary = &ours.summary;
-    options.method = Method::Spsa;
-    options.loadings = Some(summary.loadings - summary.before.loadings - summary.after.loadings);
-    let spsa = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
-    let [prior, after, baseline] =
-        [&twin.prior, &ours.scenario, &spsa.scenario].map(|own| twin.score(own).unwrap());
-    println!("prior {prior:?}\nours {after:?}\nSPSA {baseline:?}");
-    assert!(after.counted.geh_under_5 >= 0.9, "{after:?}");
-    assert!(after.uncounted.rmse <= 0.6 * prior.uncounted.rmse, "{prior:?} {after:?}");
-    assert!(after.cell_rmse < prior.cell_rmse && after.pair_rmse < prior.pair_rmse);
-    assert!(summary.loadings <= 10 * summary.before.loadings);
-    assert!(
-        after.counted.rmse < baseline.counted.rmse
-            && after.uncounted.rmse < baseline.uncounted.rmse
-    );
 }

@@ -5,6 +5,7 @@ mod estimator;
 mod shares;
 #[path = "../support/mod.rs"]
 mod support;
+mod twins;
 
 use std::path::Path;
 

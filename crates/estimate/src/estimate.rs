@@ -1,4 +1,4 @@
-//! A whole estimation: a cold run of the prior, the search, and a cold run of what it found.
+//! A whole estimation: a cold run of the prior, the search, and the cold run of what it found.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -16,7 +16,7 @@ use crate::evidence::Evidence;
 use crate::prior::{Prior, pool_trips};
 use crate::search::{Search, equilibrium};
 use crate::summary::{FORMAT, Round, State, Summary};
-use crate::{bounds, spsa};
+use crate::{alternation, bounds, spsa};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -39,7 +39,7 @@ pub struct Options {
     pub bounds: Option<PathBuf>,
     /// The share of the counted links that is kept from the estimator, to test it.
     pub hold_out: f64,
-    /// The loadings to spend between the two cold runs. `None` is five cold runs' worth.
+    /// The loadings to spend between the first run and the last. `None` is five cold runs' worth.
     pub loadings: Option<u32>,
 }
 
@@ -102,7 +102,7 @@ pub struct Estimate {
     count_tables: [Table; 2],
 }
 
-/// Works on the current rayon pool, and tells `observe` of each run before the last.
+/// Works on the current rayon pool, and tells `observe` of each run.
 pub fn estimate(
     scenario: &Scenario,
     counts: &Counts,
@@ -121,20 +121,19 @@ pub fn estimate(
     let table_before = comparison.table(&scenario);
 
     let mut search = Search::new((&scenario, &prior, counts), first, options, &mut observe);
-    let volumes = match options.method {
-        Method::LeastSquares => search.by_least_squares()?,
+    match options.method {
+        Method::LeastSquares => alternation::estimate(&mut search)?,
         Method::Spsa => spsa::estimate(&mut search)?,
-    };
-    let rounds = std::mem::take(&mut search.rounds);
-    drop(search);
+    }
+    let (best, rounds) = search.finish();
 
-    scenario.demand.cells = prior.cells(&volumes);
-    let outcome = equilibrium(scenario.clone(), None)?.outcome;
+    scenario.demand = best.scenario.demand;
+    let outcome = best.outcome;
     let comparison = Comparison::new(counts, &outcome);
     let after = State::new(&comparison, &scenario, &outcome);
-    let queued = Evidence::new(counts, &prior, &scenario, &outcome).queued;
+    let queued = Evidence::new(counts, &scenario, &outcome).queued();
     warnings.extend(remarks(&before, &after, queued));
-    let loadings = rounds.iter().map(|round| round.loadings).sum::<u32>() + after.loadings;
+    let loadings = rounds.iter().map(|round| round.loadings).sum();
     let summary =
         Summary { format: FORMAT, method: options.method, before, after, loadings, rounds };
     let count_tables = [table_before, comparison.table(&scenario)];

@@ -1,33 +1,38 @@
-//! What one loading and the counts say about the demand: which cells pass each count, and how many
-//! more vehicles should.
+//! What one loading and the counts say about the demand: who passes each count, and how many more
+//! vehicles should.
 //!
 //! In free flow that is the count less the simulated count. In a queue the flow falls as the demand
 //! rises, so a low count there asks for fewer vehicles, not more.
 
-use wardrop_formats::counts::{Count, Counts, link_capacity};
-use wardrop_network::{Outcome, Scenario};
-
-use crate::assignment_matrix::{Entry, tally};
-use crate::prior::Prior;
+use wardrop_formats::counts::{Count, Counts, geh, link_capacity};
+use wardrop_network::{Outcome, Scenario, Time, VehicleId};
 
 /// A link is in a queue once its density is this share of the way from critical to jam.
 const QUEUED: f64 = 0.25;
-/// A count's error, beyond its Poisson noise, as a share of it: of the detector and the routes.
-const RELATIVE_ERROR: f64 = 0.05;
+/// The GEH up to which a count is taken to be of a queue like the simulated one.
+const SAME_FLOW: f64 = 5.0;
+/// A count's own variance, as a share of a Poisson count's; and its further error, as a share of it.
+const DISPERSION: f64 = 0.3;
+const RELATIVE_ERROR: f64 = 0.01;
 /// Past this many deviations a miss costs in proportion, and not with its square (Huber's loss).
 const OUTLIER: f64 = 2.5;
 
 pub(crate) struct Evidence {
-    /// By count, and then by unknown; only of the counts that are fitted.
-    pub entries: Vec<Entry>,
-    /// By count: the vehicles that should be added to the demand through it.
-    pub wanted: Vec<f64>,
-    /// By count: one over the variance of `wanted`; 0 for one that is held out.
-    pub weights: Vec<f64>,
-    /// The fitted counts that were read as being in a queue.
-    pub queued: usize,
-    /// The cost of all misses.
-    pub misfit: f64,
+    /// One for each count that is fitted.
+    pub readings: Vec<Reading>,
+}
+
+pub(crate) struct Reading {
+    pub passages: Vec<(VehicleId, Time)>,
+    pub period: (Time, Time),
+    /// The vehicles that should be added.
+    pub wanted: f64,
+    /// Whether `wanted` comes from a queue, and so is of the demand for the link, not of its flow.
+    pub is_queued: bool,
+    /// Midway between the observed and the simulated count.
+    pub level: f64,
+    /// The user's.
+    pub weight: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,38 +42,52 @@ struct Traffic {
     travel_time: Option<f64>,
 }
 
+/// The share of its weight that a miss of so many deviations keeps.
+pub(crate) fn softening(deviations: f64) -> f64 {
+    (OUTLIER / deviations.abs()).min(1.0)
+}
+
+impl Reading {
+    pub fn variance(&self) -> f64 {
+        1.0 + DISPERSION * self.level + (RELATIVE_ERROR * self.level).powi(2)
+    }
+}
+
 impl Evidence {
-    pub fn new(counts: &Counts, prior: &Prior, scenario: &Scenario, outcome: &Outcome) -> Evidence {
-        let unknown_of: Vec<_> = outcome.vehicles.all.iter().map(|v| prior.position(v)).collect();
-        let (mut passages, mut sums) = (Vec::new(), vec![(0.0, 0.0); counts.all.len()]);
+    pub fn new(counts: &Counts, scenario: &Scenario, outcome: &Outcome) -> Evidence {
+        let mut seen = vec![(Vec::new(), 0.0); counts.all.len()];
         let end = wardrop_network::loading_end(scenario, &outcome.vehicles);
         counts.each_counted(outcome, |count, passage| {
             let step = passage.traversal;
-            sums[count].0 += 1.0;
-            sums[count].1 += (step.exit.unwrap_or(end) - step.enter).seconds();
-            if let Some(unknown) =
-                unknown_of[passage.vehicle].filter(|_| counts.all[count].weight > 0.0)
-            {
-                passages.push((count as u32, unknown as u32));
-            }
+            seen[count].0.push((passage.vehicle, passage.time));
+            seen[count].1 += (step.exit.unwrap_or(end) - step.enter).seconds();
         });
-        let (wanted, weights) = Default::default();
-        let mut evidence =
-            Evidence { entries: tally(passages), wanted, weights, queued: 0, misfit: 0.0 };
-        for (count, (vehicles, seconds)) in counts.all.iter().zip(sums) {
+        let fitted = counts.all.iter().zip(seen).filter(|(count, _)| count.weight > 0.0);
+        let readings = fitted.map(|(count, (passages, seconds))| {
+            let vehicles = passages.len() as f64;
             let simulated =
                 Traffic { vehicles, travel_time: (vehicles > 0.0).then(|| seconds / vehicles) };
             let (wanted, is_queued) = Site::new(count, counts, scenario).wanted(count, simulated);
+            let period = count.period.unwrap_or((Time::ZERO, Time::MAX));
             let level = count.vehicles.midpoint(vehicles);
-            let weight = count.weight / (1.0 + level + (RELATIVE_ERROR * level).powi(2));
-            let deviations = wanted.abs() * (weight / count.weight.max(f64::MIN_POSITIVE)).sqrt();
-            let softening = (OUTLIER / deviations).min(1.0);
-            evidence.misfit += weight * wanted * wanted * softening * (2.0 - softening);
-            evidence.queued += usize::from(is_queued && count.weight > 0.0);
-            evidence.wanted.push(wanted);
-            evidence.weights.push(weight * softening);
-        }
-        evidence
+            Reading { passages, period, wanted, is_queued, level, weight: count.weight }
+        });
+        Evidence { readings: readings.collect() }
+    }
+
+    /// The counts that were read as being in a queue.
+    pub fn queued(&self) -> usize {
+        self.readings.iter().filter(|reading| reading.is_queued).count()
+    }
+
+    /// The cost of all misses.
+    pub fn misfit(&self) -> f64 {
+        let cost = |reading: &Reading| {
+            let deviations = reading.wanted / reading.variance().sqrt();
+            let kept = softening(deviations);
+            reading.weight * deviations * deviations * kept * (2.0 - kept)
+        };
+        self.readings.iter().map(cost).sum()
     }
 }
 
@@ -112,6 +131,8 @@ impl Site {
             Traffic { vehicles: count.vehicles.min(self.capacity), travel_time: count.travel_time };
         let shortfall = observed.vehicles - simulated.vehicles;
         let in_model = self.present(simulated).unwrap_or(0.0);
+        let differs =
+            geh(observed.vehicles, simulated.vehicles, self.seconds / 3_600.0) > SAME_FLOW;
         match (self.present(observed), in_model > self.queued) {
             // The vehicles that stand in a queue are demand that the count does not show.
             (Some(in_field), true) if in_field > self.queued => (in_field - in_model, true),
@@ -119,7 +140,9 @@ impl Site {
                 (shortfall.max(0.0) + in_field - in_model, true)
             }
             (Some(in_field), true) => (shortfall.min(0.0) + in_field - in_model, true),
-            (None, true) if shortfall > 0.0 => (-shortfall.min(in_model - self.critical), true),
+            (None, true) if shortfall > 0.0 && differs => {
+                (-shortfall.min(in_model - self.critical), true)
+            }
             _ => (shortfall, false),
         }
     }

@@ -1,6 +1,8 @@
 //! From route flows to OD estimates: the assignment matrix that any estimator needs, select-link
 //! analysis, and an estimator of our own.
 
+mod algebra;
+mod alternation;
 mod assignment_matrix;
 mod bounds;
 mod estimate;
@@ -8,6 +10,8 @@ mod evidence;
 mod factors;
 mod least_squares;
 mod prior;
+mod queues;
+mod response;
 mod search;
 mod select_link;
 mod spsa;

@@ -1,22 +1,22 @@
-//! The runs between the prior's and the estimate's: each warm-started from the one before, and all
-//! within a budget of loadings.
+//! The runs of an estimation, within a budget of loadings: short ones, each warm-started from the
+//! one before, and whole cold ones, of which the best is the result.
+
+use std::rc::Rc;
 
 use wardrop::run::{Next, Results, Run};
 use wardrop_formats::counts::{Comparison, Counts};
-use wardrop_network::Scenario;
+use wardrop_network::{Outcome, Scenario};
 
 use crate::evidence::Evidence;
-use crate::factors::Factors;
-use crate::least_squares::{self, blend};
 use crate::prior::Prior;
 use crate::{Error, Options, Round};
 
-/// The default budget, in cold runs. With the two cold runs and the updates it stays under ten.
+/// The default budget, in cold runs. With the first and last run and the updates it stays under ten.
 const BUDGET: u32 = 5;
-/// A cold run with more loadings is polishing, which a run between updates does not need.
+/// A cold run with more loadings is polishing, which does not earn a larger budget.
 const LONG_RUN: u32 = 20;
-/// The updates that the budget is divided among.
-const ROUNDS: u32 = 10;
+/// The budget pays for this many short runs.
+const SHORT_RUNS: u32 = 25;
 
 pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Result<Results, Error> {
     let run = Run::new(scenario);
@@ -29,13 +29,16 @@ pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Resu
 
 pub(crate) struct Search<'a> {
     pub prior: &'a Prior,
+    pub scenario: &'a Scenario,
     counts: &'a Counts,
-    scenario: &'a Scenario,
-    latest: Results,
-    /// The most loadings of one run, and of all.
-    iterations: u32,
-    budget: u32,
-    pub rounds: Vec<Round>,
+    latest: Rc<Results>,
+    /// The cold run that fits best, other than the prior's, with its misfit.
+    best: Option<(f64, Rc<Results>)>,
+    /// The most loadings of a short run.
+    pub short_run: u32,
+    /// The most loadings between the first run and the last.
+    pub budget: u32,
+    rounds: Vec<Round>,
     observe: &'a mut dyn FnMut(&Round),
 }
 
@@ -49,39 +52,58 @@ impl<'a> Search<'a> {
     ) -> Self {
         let cold = first.outcome.last().number;
         let budget = options.loadings.unwrap_or(BUDGET * cold.min(LONG_RUN));
-        let iterations = (budget / ROUNDS).clamp(cold.min(2), cold);
-        let rounds = Vec::new();
+        let short_run = (budget / SHORT_RUNS).clamp(cold.min(2), cold);
+        let (latest, best, rounds) = (Rc::new(first), None, Vec::new());
         let mut search =
-            Search { prior, counts, scenario, latest: first, iterations, budget, rounds, observe };
+            Search { prior, scenario, counts, latest, best, short_run, budget, rounds, observe };
         search.record();
         search
     }
 
-    pub fn seed(&self) -> u64 {
-        self.scenario.settings.seed
-    }
-
-    /// Since the first run.
-    fn loadings(&self) -> u32 {
+    /// The loadings since the first run.
+    pub fn spent(&self) -> u32 {
         self.rounds.iter().skip(1).map(|round| round.loadings).sum()
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.loadings() >= self.budget
+    /// Of the latest run.
+    pub fn outcome(&self) -> &Outcome {
+        &self.latest.outcome
     }
 
     /// Of the latest run.
     pub fn evidence(&self) -> Evidence {
-        Evidence::new(self.counts, self.prior, self.scenario, &self.latest.outcome)
+        Evidence::new(self.counts, self.scenario, self.outcome())
     }
 
-    pub fn load(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
-        let mut scenario = self.scenario.clone();
-        scenario.demand.cells = self.prior.cells(volumes);
-        scenario.settings.assignment.max_iterations = self.iterations;
-        self.latest = equilibrium(scenario, Some(&self.latest))?;
+    pub fn run_short(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
+        let mut scenario = self.scenario_with(volumes);
+        scenario.settings.assignment.max_iterations = self.short_run;
+        self.latest = Rc::new(equilibrium(scenario, Some(&self.latest))?);
         self.record();
         Ok(self.evidence())
+    }
+
+    pub fn run_cold(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
+        self.latest = Rc::new(equilibrium(self.scenario_with(volumes), None)?);
+        self.record();
+        let evidence = self.evidence();
+        let misfit = evidence.misfit();
+        if self.best.as_ref().is_none_or(|best| misfit <= best.0) {
+            self.best = Some((misfit, Rc::clone(&self.latest)));
+        }
+        Ok(evidence)
+    }
+
+    /// The best cold run, and the record of all runs.
+    pub fn finish(self) -> (Results, Vec<Round>) {
+        let best = self.best.map_or(self.latest, |(_, best)| best);
+        (Rc::unwrap_or_clone(best), self.rounds)
+    }
+
+    fn scenario_with(&self, volumes: &[f64]) -> Scenario {
+        let mut scenario = self.scenario.clone();
+        scenario.demand.cells = self.prior.cells(volumes);
+        scenario
     }
 
     fn record(&mut self) {
@@ -94,21 +116,5 @@ impl<'a> Search<'a> {
             fit: Comparison::new(self.counts, outcome).fit_where(|count| count.weight > 0.0),
         });
         (self.observe)(&self.rounds[self.rounds.len() - 1]);
-    }
-
-    /// Alternates an update with a run. Routes answer each update in a way that the matrix cannot
-    /// foresee, so later updates are only averaged in.
-    pub fn by_least_squares(&mut self) -> Result<Vec<f64>, Error> {
-        let factors = Factors::new(self.prior);
-        let (mut parameters, mut evidence) = (vec![0.0; factors.count], self.evidence());
-        for round in 0.. {
-            let goal = least_squares::update(&factors, &evidence, &parameters);
-            parameters = blend(&parameters, &goal, 2.0 / f64::from(round + 2));
-            if round == ROUNDS || self.is_spent() {
-                break;
-            }
-            evidence = self.load(&factors.volumes(&parameters).0)?;
-        }
-        Ok(factors.volumes(&parameters).0)
     }
 }

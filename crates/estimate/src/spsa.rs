@@ -16,14 +16,15 @@ const FIRST_STEP: f64 = 0.03;
 /// A cell's usual distance from the prior, in its logarithm.
 const PRIOR_DEVIATION: f64 = 0.4;
 
-/// The volumes of the run that fitted best.
-pub(crate) fn estimate(search: &mut Search<'_>) -> Result<Vec<f64>, Error> {
+/// Ends with a cold run of the demand that fitted best.
+pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
     let unknowns = &search.prior.unknowns;
     let mut logs = vec![0.0; unknowns.len()];
-    let mut best = (search.evidence().misfit, search.prior.volumes());
-    let (mut slopes_so_far, seed) = (0.0, Key::new(search.seed()).with_text("spsa"));
+    let mut best = (search.evidence().misfit(), search.prior.volumes());
+    let (mut slopes_so_far, seed) =
+        (0.0, Key::new(search.scenario.settings.seed).with_text("spsa"));
     for round in 1u32.. {
-        if search.is_spent() {
+        if search.spent() >= search.budget {
             break;
         }
         let nudge = FIRST_NUDGE / f64::from(round).powf(NUDGE_DECAY);
@@ -38,7 +39,7 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<Vec<f64>, Error> {
                 (unknown.cell.volume * log.exp()).clamp(unknown.least, unknown.most)
             });
             let volumes: Vec<f64> = cells.collect();
-            let misfit = search.load(&volumes)?.misfit;
+            let misfit = search.run_short(&volumes)?.misfit();
             *cost = misfit + distance;
             if misfit < best.0 {
                 best = (misfit, volumes);
@@ -51,5 +52,5 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<Vec<f64>, Error> {
         let step = FIRST_STEP * (11.0 / (10.0 + f64::from(round))).powf(STEP_DECAY) * slope / usual;
         logs.iter_mut().zip(&signs).for_each(|(log, sign)| *log -= step * sign);
     }
-    Ok(best.1)
+    search.run_cold(&best.1).map(drop)
 }

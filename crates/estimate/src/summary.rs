@@ -12,7 +12,7 @@ use crate::Method;
 /// The version of the estimate's own files that this release writes.
 pub(crate) const FORMAT: u32 = 1;
 
-/// One run on the way. Round 0 is the prior's.
+/// One run on the way. Round 0 is the prior's, and the estimate's is among the last.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Round {
@@ -48,7 +48,7 @@ pub struct Summary {
     pub method: Method,
     pub before: State,
     pub after: State,
-    /// Of all runs, the two cold ones included.
+    /// Of all runs.
     pub loadings: u32,
     pub rounds: Vec<Round>,
 }

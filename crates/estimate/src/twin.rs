@@ -89,9 +89,13 @@ impl Twin {
 
     /// Of a fresh, cold run of a scenario.
     pub fn score(&self, scenario: &Scenario) -> Result<Score, Error> {
-        let outcome = equilibrium(scenario.clone(), None)?.outcome;
+        self.score_of(scenario, &equilibrium(scenario.clone(), None)?.outcome)
+    }
+
+    /// Of a cold run that was already made.
+    pub fn score_of(&self, scenario: &Scenario, outcome: &Outcome) -> Result<Score, Error> {
         let [counted, uncounted] =
-            [&self.counts, &self.uncounted].map(|all| Comparison::new(all, &outcome).fit());
+            [&self.counts, &self.uncounted].map(|all| Comparison::new(all, outcome).fit());
         let mut errors = Vec::new();
         for (scenario, sign) in [(scenario, 1.0), (&self.truth, -1.0)] {
             let unknowns = Prior::new(scenario, &Options::default())?.unknowns;

@@ -5,7 +5,8 @@ use std::time::Instant;
 
 use wardrop::run::{Next, Overrides, Run};
 use wardrop_estimate::twin::{Score, Twin};
-use wardrop_estimate::{Method, Options, estimate};
+use wardrop_estimate::{Estimate, Method, Options, Summary, estimate};
+use wardrop_network::Scenario;
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -36,34 +37,47 @@ impl Task {
             "| Seed | Demand | GEH < 5 | RMSE, counted | RMSE, not counted | Error, cells | Error, pairs | Loadings | Time, in cold runs |"
         );
         println!("|---|---|---|---|---|---|---|---|---|");
-        for seed in seeds {
-            let twin = Twin::new(run.value.scenario(), seed)?;
-            let started = Instant::now();
-            let cold = Run::new(twin.prior.clone()).execute(|_| Next::Go)?;
-            let cold_seconds = started.elapsed().as_secs_f64();
-            print_row(seed, "prior", twin.score(&twin.prior)?, cold.summary.iterations, 1.0);
-
-            let mut options = Options::default();
-            let methods = [("least squares", Method::LeastSquares), ("SPSA", Method::Spsa)];
-            for (name, method) in methods.into_iter().take(if no_spsa { 1 } else { 2 }) {
-                options.method = method;
-                let started = Instant::now();
-                let found = estimate(&twin.prior, &twin.counts, &options, |_| {})?;
-                let cost = started.elapsed().as_secs_f64() / cold_seconds;
-                let summary = &found.summary;
-                print_row(seed, name, twin.score(&found.scenario)?, summary.loadings, cost);
-                options.loadings =
-                    Some(summary.loadings - summary.before.loadings - summary.after.loadings);
-            }
-        }
-        Ok(())
+        seeds.into_iter().try_for_each(|seed| experiment(run.value.scenario(), seed, !no_spsa))
     }
 }
 
-fn print_row(seed: u64, name: &str, score: Score, loadings: u32, cost: f64) {
+fn experiment(scenario: &Scenario, seed: u64, with_spsa: bool) -> anyhow::Result<()> {
+    let twin = Twin::new(scenario, seed)?;
+    let started = Instant::now();
+    let cold = Run::new(twin.prior.clone()).execute(|_| Next::Go)?.results.outcome;
+    let cold_seconds = started.elapsed().as_secs_f64();
+    print_row(seed, "prior", twin.score_of(&twin.prior, &cold)?, Some((cold.last().number, 1.0)));
+
+    let estimated = |name: &str, options: &Options| -> anyhow::Result<Estimate> {
+        let started = Instant::now();
+        let found = estimate(&twin.prior, &twin.counts, options, |_| {})?;
+        let cost = (found.summary.loadings, started.elapsed().as_secs_f64() / cold_seconds);
+        print_row(seed, name, twin.score_of(&found.scenario, &found.outcome)?, Some(cost));
+        Ok(found)
+    };
+    let mut options = Options::default();
+    let ours = estimated("least squares", &options)?;
+    // Another seed shows how much of a fit, or of a miss, is the noise of one run.
+    for (name, scenario) in [("least squares", &ours.scenario), ("truth", &twin.truth)] {
+        let mut reseeded = scenario.clone();
+        reseeded.settings.seed = scenario.settings.seed.wrapping_add(1);
+        print_row(seed, &format!("{name}, reseeded"), twin.score(&reseeded)?, None);
+    }
+    if with_spsa {
+        let Summary { loadings, before, after, .. } = ours.summary;
+        options.method = Method::Spsa;
+        options.loadings = Some(loadings - before.loadings - after.loadings);
+        estimated("SPSA", &options)?;
+    }
+    Ok(())
+}
+
+/// `cost` is in loadings, and in the time of a cold run.
+fn print_row(seed: u64, name: &str, score: Score, cost: Option<(u32, f64)>) {
+    let cost = cost.map_or("|".into(), |(loadings, time)| format!("{loadings} | {time:.1}"));
     let Score { counted, uncounted, cell_rmse, pair_rmse, .. } = score;
     println!(
-        "| {seed} | {name} | {:.1}% | {:.1} | {:.1} | {cell_rmse:.2} | {pair_rmse:.2} | {loadings} | {cost:.1} |",
+        "| {seed} | {name} | {:.1}% | {:.1} | {:.1} | {cell_rmse:.2} | {pair_rmse:.2} | {cost} |",
         100.0 * counted.geh_under_5,
         counted.rmse,
         uncounted.rmse

@@ -1,0 +1,69 @@
+//! Our estimator: least-squares updates alternate with runs.
+//!
+//! Short runs make the large corrections cheaply. But a warm start keeps the routes of the demands
+//! before it, and the user's run will not, so the last corrections come from cold runs.
+
+use wardrop_network::Time;
+
+use crate::Error;
+use crate::algebra::blend;
+use crate::evidence::{Evidence, Reading};
+use crate::factors::Factors;
+use crate::least_squares::Problem;
+use crate::queues::Queues;
+use crate::response::Response;
+use crate::search::Search;
+
+/// The short runs, unless they would take over half of the budget.
+const SHORT_ROUNDS: u32 = 10;
+/// Each run has noise of its own, so update k is only averaged in, with a step of this / (this + k).
+const STEP: f64 = 3.0;
+/// The first update lies far from its run, so each variance grows by this many times itself.
+const FIRST_DOUBT: f64 = 5.0;
+/// The share of that which is left a round later.
+const DOUBT_KEPT: f64 = 0.6;
+/// A count's further error, as a share of it, if all the time on the roads were spent in queues.
+const CONGESTION_ERROR: f64 = 0.4;
+
+pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
+    let prior = search.prior;
+    let factors = &Factors::new(prior);
+    let (mut parameters, mut loaded) = (vec![0.0; factors.count], prior.volumes());
+    let mut evidence = search.evidence();
+    let short_rounds = SHORT_ROUNDS.min(search.budget / search.short_run / 2);
+    for round in 0.. {
+        let doubt = (1.0 + FIRST_DOUBT * DOUBT_KEPT.powf(round.into())).sqrt();
+        let goal = update(search, factors, &evidence, &loaded, doubt, &parameters);
+        parameters = blend(&parameters, &goal, STEP / (f64::from(round) + STEP));
+        loaded = factors.volumes(&parameters).0;
+        if round < short_rounds {
+            evidence = search.run_short(&loaded)?;
+        } else {
+            evidence = search.run_cold(&loaded)?;
+            if search.spent() > search.budget {
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// The parameters that the latest run asks for. It was of the `loaded` volumes.
+fn update(
+    search: &Search<'_>,
+    factors: &Factors<'_>,
+    evidence: &Evidence,
+    loaded: &[f64],
+    doubt: f64,
+    parameters: &[f64],
+) -> Vec<f64> {
+    let until = evidence.readings.iter().map(|reading| reading.period.1).max();
+    let queues = Queues::new(search.scenario, search.outcome(), until.unwrap_or(Time::MAX));
+    let response = &Response::new(search.prior, search.outcome(), &queues, evidence);
+    let weight = |reading: &Reading| {
+        let error = CONGESTION_ERROR * queues.congestion(reading.period) * reading.level;
+        reading.weight / (reading.variance() + error * error)
+    };
+    let weights: &Vec<f64> = &evidence.readings.iter().map(weight).collect();
+    Problem { factors, evidence, response, loaded, weights, doubt }.solve(parameters)
+}

@@ -1,0 +1,72 @@
+//! Twin experiments. Anaheim's takes too long for a test: `cargo xtask twin` runs it.
+
+use wardrop::run::{Overrides, Run};
+use wardrop_estimate::twin::Twin;
+use wardrop_estimate::{Method, Options, estimate};
+use wardrop_formats::scenario;
+use wardrop_network::Scenario;
+
+use crate::support::{public_data, wardrop};
+
+fn district() -> Scenario {
+    Run::example("district", &Overrides::default()).unwrap().value.scenario().clone()
+}
+
+fn assert_recovered_better_than_by_spsa(scenario: &Scenario, seed: u64) {
+    let twin = Twin::new(scenario, seed).unwrap();
+    let mut options = Options::default();
+    let ours = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
+    let summary = &ours.summary;
+    options.method = Method::Spsa;
+    options.loadings = Some(summary.loadings - summary.before.loadings - summary.after.loadings);
+    let spsa = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
+    let [prior, after, baseline] =
+        [&twin.prior, &ours.scenario, &spsa.scenario].map(|own| twin.score(own).unwrap());
+    println!("prior {prior:?}\nours {after:?}\nSPSA {baseline:?}");
+    assert_eq!(after.counted, summary.after.fitted, "a fresh run gives the reported fit");
+    assert!(after.counted.geh_under_5 >= 0.9);
+    assert!(after.uncounted.rmse <= 0.6 * prior.uncounted.rmse);
+    assert!(after.cell_rmse < prior.cell_rmse && after.pair_rmse < prior.pair_rmse);
+    assert!(summary.loadings <= 10 * summary.before.loadings);
+    assert!(after.counted.rmse < baseline.counted.rmse);
+    assert!(after.uncounted.rmse < baseline.uncounted.rmse);
+}
+
+#[test]
+fn the_district_is_recovered_better_than_by_spsa() {
+    assert_recovered_better_than_by_spsa(&district(), 1);
+}
+
+#[test]
+fn friedrichshain_is_recovered_better_than_by_spsa() {
+    let stem = "tntp/Berlin-Friedrichshain/friedrichshain-center";
+    let Some(net) = public_data(&format!("{stem}_net.tntp")) else { return };
+    let Some(trips) = public_data(&format!("{stem}_trips.tntp")) else { return };
+    let home = tempfile::tempdir().unwrap();
+    let folder = home.path().join("city");
+    let units = ["--length-unit", "m", "--time-unit", "2s", "-o"];
+    wardrop()
+        .args(["import", "tntp"])
+        .args([net, trips])
+        .args(units)
+        .arg(&folder)
+        .assert()
+        .success();
+    let city = scenario::read(&folder, &Overrides::default()).unwrap().value;
+    assert_recovered_better_than_by_spsa(&city, 1);
+}
+
+#[test]
+fn the_runs_between_the_first_and_the_last_keep_to_the_budget() {
+    let twin = Twin::new(&district(), 2).unwrap();
+    for budget in [0, 7, 30] {
+        let mut options = Options::default();
+        options.loadings = Some(budget);
+        let summary = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap().summary;
+        let [first, between @ .., last] = &summary.rounds[..] else { panic!("under two runs") };
+        let spent: u32 = between.iter().map(|round| round.loadings).sum();
+        assert!(spent <= budget && spent + last.loadings > budget, "{spent} of {budget}");
+        assert_eq!(summary.loadings, first.loadings + spent + last.loadings);
+        assert!(summary.after.fitted.rmse < summary.before.fitted.rmse);
+    }
+}
