@@ -100,6 +100,12 @@ fn a_low_speed_tells_a_queue_from_light_traffic() {
 }
 
 #[test]
+fn a_count_above_the_capacity_raises_the_demand_only_to_the_capacity() {
+    let found = estimated(&bottleneck(1_000.0), "link_id,count\nneck,2000\n", &Options::default());
+    assert_near(total(&found, |_| true), 1_200.0, 15.0);
+}
+
+#[test]
 fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
     let folder = tempfile::tempdir().unwrap();
     scenario::write(&fork().scenario, &folder.path().join("city")).unwrap();

@@ -22,6 +22,10 @@ const STEP: f64 = 3.0;
 const FIRST_DOUBT: f64 = 5.0;
 /// The share of that which is left a round later.
 const DOUBT_KEPT: f64 = 0.6;
+/// A run that fits worse than the prior's shows that the counts hold errors which no demand
+/// explains. Each such run multiplies every deviation by this, which draws the estimate back.
+const SETBACK: f64 = 3.0;
+const MOST_CAUTION: f64 = 1e3;
 /// A count's further error, as a share of it, if all the time on the roads were spent in queues.
 const CONGESTION_ERROR: f64 = 0.4;
 
@@ -31,8 +35,12 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
     let (mut parameters, mut loaded) = (vec![0.0; factors.count], prior.volumes());
     let mut evidence = search.evidence();
     let short_rounds = SHORT_ROUNDS.min(search.budget / search.short_run / 2);
+    let (misfit_of_prior, mut caution) = (evidence.misfit(), 1.0);
     for round in 0.. {
-        let doubt = (1.0 + FIRST_DOUBT * DOUBT_KEPT.powf(round.into())).sqrt();
+        if evidence.misfit() > misfit_of_prior {
+            caution = MOST_CAUTION.min(caution * SETBACK);
+        }
+        let doubt = caution * (1.0 + FIRST_DOUBT * DOUBT_KEPT.powf(round.into())).sqrt();
         let goal = update(search, factors, &evidence, &loaded, doubt, &parameters);
         parameters = blend(&parameters, &goal, STEP / (f64::from(round) + STEP));
         loaded = factors.volumes(&parameters).0;

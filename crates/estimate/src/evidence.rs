@@ -113,11 +113,8 @@ impl Site {
         let jam = (share * lanes * link.length / class.length).max(2.0 * critical).max(1.0);
         // A count of the whole run sees every vehicle sooner or later, and a connector has no queue.
         let can_queue = count.period.is_some() && !link.is_connector();
-        let (capacity, queued) = match can_queue {
-            true => (rate * seconds, critical + QUEUED * (jam - critical)),
-            false => (f64::INFINITY, f64::INFINITY),
-        };
-        Site { seconds, capacity, critical, queued }
+        let queued = if can_queue { critical + QUEUED * (jam - critical) } else { f64::INFINITY };
+        Site { seconds, capacity: rate * seconds, critical, queued }
     }
 
     /// The mean vehicles on the link, by Little's law.
@@ -127,8 +124,14 @@ impl Site {
 
     /// The vehicles to add, and whether a queue bears on that.
     fn wanted(&self, count: &Count, simulated: Traffic) -> (f64, bool) {
+        // A whole run can pass more than the capacity of the demand's period, but only after a
+        // queue, and adding to that sends drivers elsewhere.
+        let most = match count.period {
+            Some(_) => self.capacity,
+            None => self.capacity.max(simulated.vehicles),
+        };
         let observed =
-            Traffic { vehicles: count.vehicles.min(self.capacity), travel_time: count.travel_time };
+            Traffic { vehicles: count.vehicles.min(most), travel_time: count.travel_time };
         let shortfall = observed.vehicles - simulated.vehicles;
         let in_model = self.present(simulated).unwrap_or(0.0);
         let differs =
