@@ -98,11 +98,9 @@ impl<'a> Router<'a> {
             let Fleet { ways, by_origin, by_destination } = fleet;
             let task = Task { ways, table, vehicles: self.vehicles, best: &best };
             let cheapest = || choice::cheaper_search(task, by_origin);
-            let finds = match if ways.has_tolls {
-                Search::AStar
-            } else {
-                search.unwrap_or_else(cheapest)
-            } {
+            let search =
+                if ways.has_tolls { Search::AStar } else { search.unwrap_or_else(cheapest) };
+            let finds = match search {
                 Search::LabelCorrecting => task.all_by_sweeps(by_origin),
                 Search::AStar => task.all_by_stars(by_destination),
             };

@@ -13,6 +13,9 @@ use crate::ways::{Step, Ways};
 /// The departures of one sweep. More would go as far as the longest of more trips, and correct
 /// their labels more often.
 pub const WIDTH: usize = 16;
+/// A sweep that has scanned so many links looks whether it has arrived, and again each time that
+/// they have grown by half. In a jam, a trip's limit may be hours where its best path takes minutes.
+const FIRST_LOOK: u32 = 1_024;
 const NO_TURN: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -38,6 +41,7 @@ pub struct Sweep {
     queue: Buckets,
     starts: [f32; WIDTH],
     limits: [f32; WIDTH],
+    destinations: Vec<ZoneId>,
     /// Relaxations so far, each counted once more for every bin that it read.
     pub work: u64,
 }
@@ -52,20 +56,23 @@ impl Sweep {
             queue: Buckets::new(ways.bucket_width),
             starts: [0.0; WIDTH],
             limits: [0.0; WIDTH],
+            destinations: Vec::with_capacity(WIDTH),
             work: 0,
         }
     }
 
-    /// Labels every link that a departure can enter within its limit of seconds.
+    /// Looks for each trip's path, within its limit of seconds.
     pub fn run(
         &mut self,
         (ways, table): (&Ways<'_>, &TurnTimes),
         origin: ZoneId,
-        departures: impl Iterator<Item = (Time, f32)>,
+        trips: impl Iterator<Item = (Time, ZoneId, f32)>,
     ) {
         self.number += 1;
         self.limits = [0.0; WIDTH];
-        for (slot, (departure, limit)) in departures.enumerate() {
+        self.destinations.clear();
+        for (slot, (departure, destination, limit)) in trips.enumerate() {
+            self.destinations.push(destination);
             (self.starts[slot], self.limits[slot]) = (table.clock(departure), limit);
         }
         for &link in ways.graph.start_links(origin) {
@@ -79,16 +86,36 @@ impl Sweep {
         correct_labels(self, ways, table);
     }
 
-    /// Whether the departure in `slot` reaches the destination within its limit, and by which path.
+    /// Whether the trip in `slot` arrives within its limit, and by which path.
     pub fn trace(
         &self,
         (ways, table): (&Ways<'_>, &TurnTimes),
         slot: usize,
-        destination: ZoneId,
         path: &mut Vec<TurnId>,
     ) -> bool {
+        let (_, mut last) = self.arrival((ways, table), slot);
+        path.clear();
+        while last != NO_TURN {
+            path.push(TurnId(last));
+            last = self.labels[ways.graph.turns[last as usize].from].via[slot];
+        }
+        path.reverse();
+        !path.is_empty()
+    }
+
+    /// Each limit stays just above its trip's best arrival, so that `trace` still finds that.
+    #[inline(never)]
+    fn tighten_limits(&mut self, on: (&Ways<'_>, &TurnTimes)) {
+        for slot in 0..self.destinations.len() {
+            let (cost, _) = self.arrival(on, slot);
+            self.limits[slot] = self.limits[slot].min(cost * (1.0 + 1e-5) + 0.01);
+        }
+    }
+
+    /// The least cost so far and its last turn, or else the limit and `NO_TURN`.
+    fn arrival(&self, (ways, table): (&Ways<'_>, &TurnTimes), slot: usize) -> (f32, u32) {
         let (mut least, mut last) = (self.limits[slot], NO_TURN);
-        for &turn in ways.graph.end_turns(destination) {
+        for &turn in ways.graph.end_turns(self.destinations[slot]) {
             let link = ways.graph.turns[turn].from;
             if self.visits[link].sweep == self.number {
                 let (entry, step) = (self.labels[link].elapsed[slot], ways.steps[turn]);
@@ -99,13 +126,7 @@ impl Sweep {
                 }
             }
         }
-        path.clear();
-        while last != NO_TURN {
-            path.push(TurnId(last));
-            last = self.labels[ways.graph.turns[last as usize].from].via[slot];
-        }
-        path.reverse();
-        !path.is_empty()
+        (least, last)
     }
 
     /// Relaxes the turns off a link whose labels have changed.
@@ -176,10 +197,16 @@ fn at_most(value: f32, most: f32) -> f32 {
 
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
 fn correct_labels<'a>(sweep: &mut Sweep, ways: &Ways<'a>, table: &TurnTimes) {
+    let (mut scans, mut next_look) = (0, FIRST_LOOK);
     while let Some(link) = sweep.queue.pop().map(LinkId) {
         let queued_at = std::mem::replace(&mut sweep.visits[link].queued_at, f32::INFINITY);
         if queued_at < f32::INFINITY {
             sweep.scan(ways, table, link, queued_at);
+            scans += 1;
+            if scans == next_look {
+                sweep.tighten_limits((ways, table));
+                next_look += scans / 2;
+            }
         }
     }
 }

@@ -82,10 +82,12 @@ impl Task<'_> {
             by_limit.sort_unstable_by_key(|&(limit, id)| (limit.to_bits(), id));
             ids = &ids[by_limit.len()..];
             for batch in by_limit.rchunks(WIDTH) {
-                let departures = batch.iter().map(|&(limit, id)| (all[id].departure, limit));
-                sweep.run(on, all[batch[0].1].origin, departures);
+                let trip = |&(limit, id): &(f32, VehicleId)| {
+                    (all[id].departure, all[id].destination, limit)
+                };
+                sweep.run(on, all[batch[0].1].origin, batch.iter().map(trip));
                 for (slot, &(_, id)) in batch.iter().enumerate() {
-                    if sweep.trace(on, slot, all[id].destination, &mut finds.scratch) {
+                    if sweep.trace(on, slot, &mut finds.scratch) {
                         self.keep(id, &mut finds);
                     }
                 }

@@ -191,3 +191,24 @@ proptest! {
         });
     }
 }
+
+/// Large enough for a sweep to lower its limits on the way. A* is checked by brute force above.
+#[test]
+fn label_correcting_equals_a_star_where_own_paths_are_jammed() {
+    let key = Key::new(1);
+    let mut sketch = town(key, 3_000, |key| 5.0 + key.uniform() * 50.0);
+    for number in 0..64 {
+        let to = (1 + key.with(number).0 % 2_999).to_string();
+        sketch.demand("0", &to, 1.0, 4.0 * number as f64, 4.0 * number as f64);
+    }
+    let case = Case::new(sketch, |turn, bin| match key.with(turn.0.into()) {
+        key if key.uniform() < 0.1 => 5_000.0,
+        key => key.with(bin).uniform() * 40.0,
+    });
+    let Case { scenario, graph, vehicles, routes, table } = &case;
+    let best =
+        Router::new(scenario, graph, vehicles).best_paths_by(Some(Search::AStar), table, routes);
+    assert!(best.vehicles.iter().filter(|own| own.cost > 3.0 * own.least).count() > 16);
+    let number = |vehicle: &Vehicle| vehicles.all.iter().position(|own| own == vehicle).unwrap();
+    case.assert_least(Search::LabelCorrecting, |vehicle| best.vehicles[number(vehicle)].least);
+}
