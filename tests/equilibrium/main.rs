@@ -17,6 +17,7 @@ mod demand;
 mod folders;
 mod free_flow;
 mod gridlock;
+mod left_turns;
 mod origin_wait;
 mod properties;
 mod short_links;

@@ -130,6 +130,10 @@ impl Lane {
         self.holes == self.occupants.len()
     }
 
+    pub fn vehicle_count(&self) -> u32 {
+        self.occupants.len() - self.holes
+    }
+
     /// The lane must have a vehicle.
     #[inline]
     pub fn first(&self) -> &Occupant {

@@ -3,9 +3,11 @@
 //! `layout` compiles the network into lanes and hops once. `traffic` then moves vehicles from
 //! lane to lane: only a lane's first vehicle is ever on the `agenda`, and one that is blocked
 //! sits on a `waitlist` until room is made. Time passes in windows, within which `clusters` of
-//! junctions do not affect each other, so `regions` of them run side by side.
+//! junctions do not affect each other, so `regions` of them run side by side. Before the
+//! drivers of each minute leave, a `census` tells how the traffic differs from the last loading's.
 
 pub mod agenda;
+mod census;
 mod clusters;
 mod conditions;
 mod gridlock;
@@ -20,22 +22,31 @@ mod tests;
 mod traffic;
 mod waitlist;
 
+use std::borrow::Borrow;
+use std::ops::Range;
+
 use wardrop_network::{
-    Graph, Loader, Loading, Measured, ModelError, RouteFlows, Scenario, Vehicles, loading_end,
+    Graph, Guide, Loader, Loading, Measured, ModelError, RouteFlows, Scenario, Step, Stepwise,
+    Time, Trajectories, Vehicles, loading_end,
 };
 
+use crate::census::Census;
 use crate::clusters::Clusters;
 use crate::conditions::Conditions;
 use crate::junctions::{Controls, Junctions};
 use crate::layout::{Layout, Role};
+use crate::marks::Marks;
 use crate::regions::Regions;
-use crate::traffic::Traffic;
+use crate::traffic::{Traffic, Trips};
 
 pub struct EventLoader<'a> {
     scenario: &'a Scenario,
     graph: Graph,
     layout: Layout,
     regions: Regions,
+    census: Census,
+    /// The furthest that any driver looks up the road.
+    sight: Time,
 }
 
 impl<'a> EventLoader<'a> {
@@ -69,17 +80,83 @@ impl<'a> EventLoader<'a> {
         layout.clusters =
             from_finest(Clusters::new((scenario, graph, &layout), roads, sight, ties));
         let regions = Regions::new(Traffic::new(scenario, &layout, conditions, junctions));
-        Ok(EventLoader { scenario, graph: graph.clone(), layout, regions })
+        Ok(EventLoader {
+            scenario,
+            graph: graph.clone(),
+            layout,
+            regions,
+            census: Census::default(),
+            sight,
+        })
     }
 
-    fn load_in(
+    /// `regions` tells how many to have for so many marks. `guide` is as for `Stepwise::drive`.
+    fn drive_in<R: Borrow<RouteFlows>>(
         &mut self,
-        count: usize,
-        (vehicles, routes): (&Vehicles, &RouteFlows),
-        loading: &mut Loading,
+        regions: impl FnOnce(usize) -> usize,
+        (vehicles, mut routes): (&Vehicles, R),
+        trajectories: &mut Trajectories,
+        mut guide: impl FnMut(Step<'_>, &mut R),
     ) {
-        let EventLoader { scenario, graph, layout, regions } = self;
-        regions.run(count, (layout, vehicles, routes), loading_end(scenario, vehicles), loading);
+        let count = regions(trajectories.clear(routes.borrow()));
+        let EventLoader { scenario, ref graph, ref layout, ref mut regions, ref mut census, sight } =
+            *self;
+        let end = loading_end(scenario, vehicles);
+        regions.start(count, layout, vehicles, routes.borrow());
+        for (step, (start, drivers)) in steps(scenario, vehicles).enumerate() {
+            // Those who give way must see a vehicle coming from its origin in good time.
+            let trips = Trips { layout, vehicles, marks: Marks::new(trajectories) };
+            regions.run(&trips, Some(start - sight), end);
+            let news = census.take((step, start), (graph, layout, regions));
+            guide(Step { drivers: drivers.clone(), news }, &mut routes);
+            regions.release((layout, vehicles, routes.borrow()), drivers, trajectories);
+        }
+        regions.run(&Trips { layout, vehicles, marks: Marks::new(trajectories) }, None, end);
+        regions.finish(trajectories);
+    }
+}
+
+/// Each step in which someone leaves: its start, and its drivers. A step is whole bins of the table.
+fn steps(scenario: &Scenario, vehicles: &Vehicles) -> impl Iterator<Item = (Time, Range<usize>)> {
+    let bin = Time::from_seconds(scenario.settings.loading.cost_bin);
+    let (width, mut next) = (Time(bin.0 * (Step::LENGTH.0 / bin.0).max(1)), 0);
+    std::iter::from_fn(move || {
+        let start = Time(vehicles.all.get(next)?.departure.0 / width.0 * width.0);
+        let last = vehicles.all.partition_point(|vehicle| vehicle.departure < start + width);
+        Some((start, std::mem::replace(&mut next, last)..last))
+    })
+}
+
+impl Loader for EventLoader<'_> {
+    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
+        let regions = |marks| Regions::worth_having(vehicles, marks);
+        self.drive_in(regions, (vehicles, routes), &mut loading.trajectories, |_, _| ());
+        self.measure(vehicles, routes, loading);
+    }
+
+    fn stepwise(&mut self) -> Option<&mut dyn Stepwise> {
+        Some(self)
+    }
+}
+
+impl Stepwise for EventLoader<'_> {
+    fn drive(
+        &mut self,
+        vehicles: &Vehicles,
+        routes: &mut RouteFlows,
+        trajectories: &mut Trajectories,
+        guide: &mut Guide<'_>,
+    ) {
+        let regions = |marks| Regions::worth_having(vehicles, marks);
+        self.drive_in(regions, (vehicles, routes), trajectories, |step, routes| {
+            guide(step, routes)
+        });
+    }
+
+    fn measure(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
+        let EventLoader { scenario, graph, layout, regions, .. } = self;
+        loading.gridlocks = regions.take_gridlocks();
+        loading.tables.clear();
         let trajectories = &loading.trajectories;
         let measured = Measured { scenario, graph, vehicles, routes, trajectories };
         loading.turn_times.measure(measured, |turn, bins, row| {
@@ -87,12 +164,5 @@ impl<'a> EventLoader<'a> {
             traffic.conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
             traffic.junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
         });
-    }
-}
-
-impl Loader for EventLoader<'_> {
-    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
-        loading.reset(routes);
-        self.load_in(Regions::worth_having(vehicles, loading), (vehicles, routes), loading);
     }
 }

@@ -4,8 +4,10 @@
 //! shared out. Between windows the regions swap the news of the lanes that join them, and any
 //! gridlock is resolved.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
-use wardrop_network::{Loading, RouteFlows, Time, Vehicles};
+use wardrop_network::{Gridlock, RouteFlows, Time, Trajectories, VehicleId, Vehicles};
 
 use crate::agenda::WINDOW;
 use crate::gridlock::Gridlocks;
@@ -27,71 +29,94 @@ pub struct Regions {
     gridlocks: Gridlocks,
     crossings: Vec<Crossing>,
     suspects: Vec<u32>,
+    /// In the last window.
+    events: usize,
 }
 
 impl Regions {
     pub fn new(traffic: Traffic) -> Regions {
         let gridlocks = Gridlocks::new(traffic.lanes().len());
         let (ends, crossings, suspects) = Default::default();
-        Regions { all: vec![traffic], ends, gridlocks, crossings, suspects }
+        Regions { all: vec![traffic], ends, gridlocks, crossings, suspects, events: 0 }
     }
 
-    /// As many as there are threads and work for.
-    pub fn worth_having(vehicles: &Vehicles, loading: &Loading) -> usize {
+    /// As many as there are threads and work for, in a loading of so many marks.
+    pub fn worth_having(vehicles: &Vehicles, marks: usize) -> usize {
         let departures = vehicles.all.first().zip(vehicles.all.last());
         let span = departures.map_or(Time::ZERO, |(first, last)| last.departure - first.departure);
-        let per_window = loading.trajectories.marks.len() / (span.0 / WINDOW.0 + 1) as usize;
+        let per_window = marks / (span.0 / WINDOW.0 + 1) as usize;
         (per_window / EVENTS_PER_THREAD).clamp(1, rayon::current_num_threads().min(MOST_REGIONS))
     }
 
     /// The region in which the section's vehicles leave it.
     pub fn at_head(&self, layout: &Layout, section: u32) -> &Traffic {
-        &self.all[self.holding(layout.clusters.ends[section as usize].head)]
+        &self.all[holding(&self.ends, layout.clusters.ends[section as usize].head)]
     }
 
-    fn holding(&self, cluster: u32) -> usize {
-        self.ends.partition_point(|&end| end <= cluster)
-    }
-
-    pub fn run(
+    pub fn start(
         &mut self,
         count: usize,
-        (layout, vehicles, routes): (&Layout, &Vehicles, &RouteFlows),
-        end: Time,
-        loading: &mut Loading,
+        layout: &Layout,
+        vehicles: &Vehicles,
+        routes: &RouteFlows,
     ) {
         self.share_out(count, layout, vehicles, routes);
-        let starts: Vec<u32> = (vehicles.ids())
-            .map(|id| loading.trajectories.span(id).start)
-            .chain([loading.trajectories.marks.len()])
-            .map(|start| u32::try_from(start).expect("marks fit in memory"))
-            .collect();
-        let trips = &Trips { layout, vehicles, marks: Marks::new(&mut loading.trajectories) };
         let ends = &self.ends;
         self.all.par_iter_mut().enumerate().for_each(|(region, traffic)| {
             let first = region.checked_sub(1).map_or(0, |before| ends[before]);
-            traffic.begin(trips, first..ends[region], routes, &starts);
+            traffic.clear(layout, first..ends[region]);
         });
-        let mut events = 0;
-        while self.now() <= end && !self.all.iter().all(|region| region.agenda().is_empty()) {
+        self.events = 0;
+    }
+
+    /// The `drivers` are the next in order, and leave in no window that has been run.
+    pub fn release(
+        &mut self,
+        (layout, vehicles, routes): (&Layout, &Vehicles, &RouteFlows),
+        drivers: Range<usize>,
+        trajectories: &mut Trajectories,
+    ) {
+        trajectories.extend(routes, drivers.end);
+        assert!(u32::try_from(trajectories.marks.len()).is_ok(), "marks fit in memory");
+        let start = |id| trajectories.span(VehicleId::new(id)).start as u32;
+        let starts: Vec<u32> = drivers.clone().map(start).collect();
+        let trips = &Trips { layout, vehicles, marks: Marks::new(trajectories) };
+        let release =
+            |region: &mut Traffic| region.release(trips, routes, drivers.clone(), &starts);
+        self.all.par_iter_mut().for_each(release);
+    }
+
+    /// Runs the windows that are over by `until`, or all while anyone moves if that is `None`.
+    pub fn run(&mut self, trips: &Trips<'_>, until: Option<Time>, end: Time) {
+        while until.map_or_else(
+            || self.now() <= end && !self.all.iter().all(|region| region.agenda().is_empty()),
+            |until| self.now() + WINDOW <= until,
+        ) {
             let run = |region: &mut Traffic| region.run_window(trips, end);
-            events = match self.all.len() > 1 && events >= EVENTS_PER_THREAD {
+            self.events = match self.all.len() > 1 && self.events >= EVENTS_PER_THREAD {
                 true => self.all.par_iter_mut().map(run).sum(),
                 false => self.all.iter_mut().map(run).sum(),
             };
-            self.swap_news(layout);
+            self.swap_news(trips.layout);
             if self.now() <= end {
                 self.resolve_gridlocks(trips);
             }
         }
-        for unfinished in self.all.iter().flat_map(Traffic::vehicles) {
-            let marks = unfinished.mark..starts[unfinished.vehicle.index() + 1];
-            marks.for_each(|mark| trips.marks.set(mark, Time::MAX));
-        }
-        loading.gridlocks = self.gridlocks.take();
     }
 
-    fn now(&self) -> Time {
+    /// Clears the marks that those still under way have not reached.
+    pub fn finish(&self, trajectories: &mut Trajectories) {
+        for unfinished in self.all.iter().flat_map(Traffic::vehicles) {
+            let end = trajectories.span(unfinished.vehicle).end;
+            trajectories.marks[unfinished.mark as usize..end].fill(Time::MAX);
+        }
+    }
+
+    pub fn take_gridlocks(&mut self) -> Vec<Gridlock> {
+        self.gridlocks.take()
+    }
+
+    pub fn now(&self) -> Time {
         self.all[0].agenda().window_start()
     }
 
@@ -124,10 +149,13 @@ impl Regions {
         let mut crossings = std::mem::take(&mut self.crossings);
         self.all.iter_mut().for_each(|region| crossings.append(&mut region.crossings));
         for crossing in crossings.drain(..) {
-            let region = self.holding(match crossing {
-                Crossing::Entered { lane, .. } => layout.ends_of(lane).head,
-                Crossing::Left { lane, .. } => layout.ends_of(lane).entrance,
-            });
+            let region = holding(
+                &self.ends,
+                match crossing {
+                    Crossing::Entered { lane, .. } => layout.ends_of(lane).head,
+                    Crossing::Left { lane, .. } => layout.ends_of(lane).entrance,
+                },
+            );
             self.all[region].receive(crossing);
         }
         self.crossings = crossings;
@@ -141,7 +169,7 @@ impl Regions {
         suspects.dedup();
         for suspect in suspects.drain(..) {
             let Regions { all, ends, gridlocks, .. } = self;
-            let region = |cluster: u32| ends.partition_point(|&end| end <= cluster);
+            let region = |cluster| holding(ends, cluster);
             let stuck = |lane: u32| {
                 let is_full = all[region(layout.ends_of(lane).entrance)].is_full(lane);
                 is_full.then(|| all[region(layout.ends_of(lane).head)].waits_for(lane))?
@@ -157,4 +185,10 @@ impl Regions {
         }
         self.suspects = suspects;
     }
+}
+
+/// The region of a cluster.
+#[inline]
+fn holding(ends: &[u32], cluster: u32) -> usize {
+    ends.partition_point(|&end| end <= cluster)
 }

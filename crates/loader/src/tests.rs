@@ -4,9 +4,10 @@
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Alinea;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{Lane, NodeControl, TurnId};
+use wardrop_network::{Lane, NodeControl, Surplus, TurnId};
 
 use super::*;
+use crate::agenda::WINDOW;
 use crate::clusters::Ends;
 
 const SIDE: i32 = 7;
@@ -101,8 +102,7 @@ fn add_signal(sketch: &mut Sketch, at: Place, is_actuated: bool) {
     }
 }
 
-/// The loading in one cluster, once every split has given the same.
-fn same_in_any_split(scenario: &Scenario) -> Loading {
+fn compile(scenario: &Scenario) -> (Graph, Vehicles, RouteFlows) {
     let graph = Graph::new(scenario).unwrap();
     let (vehicles, mut routes) =
         (Vehicles::generate(scenario, &graph).unwrap(), RouteFlows::default());
@@ -110,11 +110,17 @@ fn same_in_any_split(scenario: &Scenario) -> Loading {
         let path = routes.paths.intern(&graph.path_along(&trip.route, trip.class).unwrap());
         routes.chosen.push(path);
     }
+    (graph, vehicles, routes)
+}
+
+/// The loading in one cluster, once every split has given the same.
+fn same_in_any_split(scenario: &Scenario) -> Loading {
+    let (graph, vehicles, routes) = compile(scenario);
     let load = |loader: &mut EventLoader<'_>, regions| {
         let mut loading = Loading::default();
         loading.trajectories.keep_lanes = true;
-        loading.reset(&routes);
-        loader.load_in(regions, (&vehicles, &routes), &mut loading);
+        loader.drive_in(|_| regions, (&vehicles, &routes), &mut loading.trajectories, |_, _| ());
+        loader.measure(&vehicles, &routes, &mut loading);
         loading
     };
     let as_one = |all: Clusters| Clusters { count: 1, ends: vec![Ends::default(); all.ends.len()] };
@@ -152,4 +158,77 @@ fn a_loading_that_is_cut_off_is_alike_in_any_split() {
     let mut scenario = town(Key::new(1), 2_000);
     scenario.settings.loading.max_overrun = 61.0;
     assert!(same_in_any_split(&scenario).trajectories.traversals() < 8 * 2_000);
+}
+
+/// The loading in which every third driver takes the path of the next, and all its news of turns.
+fn guided(scenario: &Scenario, regions: usize) -> (RouteFlows, Loading, Vec<Vec<Surplus>>) {
+    let (graph, vehicles, mut routes) = compile(scenario);
+    let (mut loader, mut loading) =
+        (EventLoader::new(scenario, &graph).unwrap(), Loading::default());
+    loader.load(&vehicles, &routes, &mut loading);
+    let (mut heard, mut next_driver) = (Vec::new(), 0);
+    let guide = |step: Step<'_>, routes: &mut &mut RouteFlows| {
+        assert_eq!(std::mem::replace(&mut next_driver, step.drivers.end), step.drivers.start);
+        heard.push(step.news.unwrap().turns.to_vec());
+        for driver in step.drivers.step_by(3) {
+            routes.chosen[driver] = routes.chosen[(driver + 1) % vehicles.len()];
+        }
+    };
+    loader.drive_in(|_| regions, (&vehicles, &mut routes), &mut loading.trajectories, guide);
+    loader.measure(&vehicles, &routes, &mut loading);
+    assert_eq!(next_driver, vehicles.len());
+    (routes, loading, heard)
+}
+
+#[test]
+fn a_guided_loading_is_the_plain_loading_of_its_final_paths() {
+    for seed in 0..4 {
+        let scenario = &town(Key::new(seed), 2_000);
+        let ((graph, vehicles, _), (routes, loading, news)) =
+            (compile(scenario), guided(scenario, 1));
+        let mut plain = Loading::default();
+        EventLoader::new(scenario, &graph).unwrap().load(&vehicles, &routes, &mut plain);
+        assert!(plain.trajectories.marks == loading.trajectories.marks);
+        assert_eq!(plain.gridlocks, loading.gridlocks);
+        assert!(news.iter().flatten().any(|surplus| surplus.wait != 0.0));
+        assert!(guided(scenario, 3).2 == news, "the news depends on the regions");
+    }
+}
+
+/// A road of one lane, 36 s long, into a neck that passes a car every 10 s.
+#[test]
+fn the_news_is_what_the_trajectories_of_two_loadings_say() {
+    let mut sketch = Sketch::default();
+    sketch.link("road", "a", "b", 500.0);
+    sketch.link("neck", "b", "c", 100.0).capacity(360.0);
+    sketch.link("bypass", "d", "b", 500.0);
+    for trip in 0..100 {
+        sketch.trip(f64::from(trip) * 6.0, &[if trip < 10 { "road" } else { "bypass" }, "neck"]);
+    }
+    let scenario = &sketch.scenario;
+    let (graph, vehicles, mut routes) = compile(scenario);
+    let (by_road, turn) = (routes.chosen[0], routes.paths.get(routes.chosen[0])[0]);
+    let mut loader = EventLoader::new(scenario, &graph).unwrap();
+    let (mut before, mut after, mut heard) = (Loading::default(), Loading::default(), Vec::new());
+    loader.load(&vehicles, &routes, &mut before);
+    let first_routes = routes.clone();
+    loader.drive(&vehicles, &mut routes, &mut after.trajectories, &mut |step, routes| {
+        heard.extend(step.news.map(|news| (news.time, news.turns[turn])));
+        routes.chosen[step.drivers].fill(by_road);
+    });
+
+    let on_road = |loading: &Loading, routes: &RouteFlows, now: Time| {
+        let stays = vehicles.ids().filter_map(|id| loading.trajectories.of(id, routes).next());
+        let stays = stays.filter(|it| it.turn == turn && it.enter < now && it.exit >= Some(now));
+        let entries: Vec<Time> = stays.map(|stay| stay.enter).collect();
+        let wait = entries.first().map_or(0.0, |&entry| (now - entry).seconds() - 36.0);
+        (entries.len() as f32, wait.max(0.0) as f32)
+    };
+    for &(time, surplus) in &heard {
+        let now = Time(time.0 / WINDOW.0 * WINDOW.0);
+        let (old, new) = (on_road(&before, &first_routes, now), on_road(&after, &routes, now));
+        assert_eq!(surplus.vehicles, new.0 - old.0, "at {time:?}");
+        assert!((surplus.wait - (new.1 - old.1)).abs() <= 0.25, "{surplus:?} at {time:?}");
+    }
+    assert!(heard.last().unwrap().1.wait > 60.0);
 }

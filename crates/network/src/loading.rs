@@ -4,13 +4,18 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{LinkId, RouteFlows, Time, TurnId, TurnTimes, VehicleId, Vehicles};
+use crate::{LinkId, RouteFlows, Stepwise, Time, TurnId, TurnTimes, VehicleId, Vehicles};
 
 /// A traffic model. The same vehicles and routes always give the same loading.
 pub trait Loader: Send {
     /// Overwrites `loading`, reusing its buffers: `Loading::reset`, then the times, then
     /// `TurnTimes::measure`.
     fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading);
+
+    /// `None` for a model that needs every path before it starts.
+    fn stepwise(&mut self) -> Option<&mut dyn Stepwise> {
+        None
+    }
 
     /// What the scenario holds that this model cannot represent, a sentence each.
     fn omissions(&self) -> Vec<String> {
@@ -54,18 +59,8 @@ pub enum ExtraValue {
 impl Loading {
     /// Lays out room for these routes, with no vehicle yet on its way.
     pub fn reset(&mut self, routes: &RouteFlows) {
-        let Trajectories { first_mark, marks, lanes, keep_lanes } = &mut self.trajectories;
-        first_mark.clear();
-        first_mark.push(0);
-        let mut total = 0;
-        for &path in &routes.chosen {
-            total += routes.paths.span(path).len() + 1;
-            first_mark.push(total);
-        }
-        marks.clear();
-        marks.resize(total, Time::MAX);
-        lanes.clear();
-        lanes.resize(if *keep_lanes { total } else { 0 }, 0);
+        self.trajectories.clear(routes);
+        self.trajectories.extend(routes, routes.chosen.len());
         self.gridlocks.clear();
         self.tables.clear();
     }
@@ -103,6 +98,30 @@ fn reached(mark: Time) -> Option<Time> {
 }
 
 impl Trajectories {
+    /// Leaves no vehicle, and room for paths a little longer than these. Returns their marks.
+    pub fn clear(&mut self, routes: &RouteFlows) -> usize {
+        let marks = routes.chosen.iter().map(|&path| routes.paths.span(path).len() + 1).sum();
+        self.first_mark.clear();
+        self.first_mark.reserve_exact(routes.chosen.len() + 1);
+        self.first_mark.push(0);
+        self.marks.clear();
+        self.marks.reserve(marks + marks / 16);
+        self.lanes.clear();
+        marks
+    }
+
+    /// Lays out room for the next vehicles, until there are so many.
+    pub fn extend(&mut self, routes: &RouteFlows, vehicles: usize) {
+        let Trajectories { first_mark, marks, lanes, keep_lanes } = self;
+        let mut total = marks.len();
+        for &path in &routes.chosen[first_mark.len() - 1..vehicles] {
+            total += routes.paths.span(path).len() + 1;
+            first_mark.push(total);
+        }
+        marks.resize(total, Time::MAX);
+        lanes.resize(if *keep_lanes { total } else { 0 }, 0);
+    }
+
     /// Where a vehicle's marks lie.
     #[inline]
     pub fn span(&self, vehicle: VehicleId) -> Range<usize> {

@@ -1,7 +1,7 @@
 //! The gaps, and the rules that move vehicles towards an equilibrium.
 
 use serde::{Deserialize, Serialize};
-use wardrop_network::{BestPaths, Gaps, Graph, Loading, RouteFlows, Scenario, Vehicles};
+use wardrop_network::{BestPaths, Gaps, Graph, Guide, Loading, RouteFlows, Scenario, Vehicles};
 
 mod anticipate;
 pub mod flows;
@@ -26,6 +26,12 @@ pub struct Evidence<'a> {
 /// A way to choose the next loading's routes. Vehicles on fixed routes must keep theirs.
 pub trait Rule: Send {
     fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows);
+
+    /// A rule that returns a guide chooses during the next loading, in place of `reassign`, where
+    /// the model can load step by step. The evidence then holds no trajectories.
+    fn guide<'a>(&'a mut self, _evidence: Evidence<'a>) -> Option<Box<Guide<'a>>> {
+        None
+    }
 
     /// A rule whose goal is not a gap of zero gives its own measure, and the run stops on that.
     fn own_gap(&self, _evidence: Evidence<'_>, _routes: &RouteFlows) -> Option<f64> {

@@ -6,8 +6,8 @@ use std::time::Instant;
 use wardrop_loader::EventLoader;
 use wardrop_network::settings::{GapKind, Method, Model};
 use wardrop_network::{
-    Graph, Iteration, Loader, Loading, ModelError, Outcome, PathId, RouteFlows, Scenario, Settings,
-    StopReason, Timing, TurnId, VehicleId, Vehicles,
+    BestPaths, Gaps, Graph, Iteration, Loader, Loading, ModelError, Outcome, PathId, RouteFlows,
+    Scenario, Settings, Step, StopReason, Timing, TurnId, VehicleId, Vehicles,
 };
 use wardrop_paths::Router;
 use wardrop_reassign::{Anticipate, Evidence, Memory, Rule, measure_gaps};
@@ -157,24 +157,15 @@ impl<'a> Assignment<'a> {
         let mut timing = Timing::default();
         timing.setup_s = started.elapsed().as_secs_f64();
 
+        stage("loading", &mut timing.loading_s, || loader.load(&vehicles, &routes, &mut loading));
         let (best, stop_reason) = loop {
             let number = iterations.len() as u32 + 1;
-            stage("loading", &mut timing.loading_s, || {
-                loader.load(&vehicles, &routes, &mut loading)
-            });
             let search = || router.best_paths(&loading.turn_times, &routes);
             let best = stage("routing", &mut timing.routing_s, search);
             let gaps = measure_gaps(scenario, &vehicles, &loading, &best);
-            let (graph, vehicles, loading) = (&graph, &vehicles, &loading);
-            let evidence = Evidence {
-                scenario,
-                graph,
-                vehicles,
-                loading,
-                best: &best,
-                gaps: &gaps,
-                iteration: number,
-            };
+            let (graph, vehicles) = (&graph, &vehicles);
+            let findings = Findings { scenario, graph, vehicles, best: &best, gaps: &gaps, number };
+            let evidence = findings.on(&loading);
             iterations.push(record(evidence, rule.own_gap(evidence, &routes), moved));
             timing.iteration_ends_s.push(started.elapsed().as_secs_f64());
 
@@ -194,9 +185,7 @@ impl<'a> Assignment<'a> {
                 break (best, reason);
             }
             before.clone_from(&routes.chosen);
-            stage("reassignment", &mut timing.reassignment_s, || {
-                rule.reassign(evidence, &mut routes)
-            });
+            reload(findings, (&mut *rule, &mut *loader), (&mut routes, &mut loading), &mut timing);
             moved =
                 before.iter().zip(&routes.chosen).filter(|(old, new)| old != new).count() as u64;
         };
@@ -216,9 +205,58 @@ impl<'a> Assignment<'a> {
     }
 }
 
+/// The evidence but for the loading, which the next one overwrites.
+#[derive(Clone, Copy)]
+struct Findings<'a> {
+    scenario: &'a Scenario,
+    graph: &'a Graph,
+    vehicles: &'a Vehicles,
+    best: &'a BestPaths,
+    gaps: &'a Gaps,
+    number: u32,
+}
+
+impl<'a> Findings<'a> {
+    fn on(self, loading: &'a Loading) -> Evidence<'a> {
+        let Findings { scenario, graph, vehicles, best, gaps, number: iteration } = self;
+        Evidence { scenario, graph, vehicles, loading, best, gaps, iteration }
+    }
+}
+
+/// Chooses the next routes and loads them: step by step, if both the rule and the model can.
+fn reload(
+    findings: Findings<'_>,
+    (rule, loader): (&mut dyn Rule, &mut dyn Loader),
+    (routes, loading): (&mut RouteFlows, &mut Loading),
+    Timing { loading_s, reassignment_s, .. }: &mut Timing,
+) {
+    let vehicles = findings.vehicles;
+    if let Some(stepwise) = loader.stepwise() {
+        let (mut trajectories, mut choosing) = (std::mem::take(&mut loading.trajectories), 0.0);
+        let driven = rule.guide(findings.on(loading)).map(|mut guide| {
+            let mut timed = |step: Step<'_>, routes: &mut RouteFlows| {
+                clocked(&mut choosing, || guide(step, routes));
+            };
+            let drive = || stepwise.drive(vehicles, routes, &mut trajectories, &mut timed);
+            stage("loading and reassignment", loading_s, drive);
+        });
+        loading.trajectories = trajectories;
+        if driven.is_some() {
+            (*loading_s, *reassignment_s) = (*loading_s - choosing, *reassignment_s + choosing);
+            return stage("turn times", loading_s, || stepwise.measure(vehicles, routes, loading));
+        }
+    }
+    stage("reassignment", reassignment_s, || rule.reassign(findings.on(loading), routes));
+    stage("loading", loading_s, || loader.load(vehicles, routes, loading));
+}
+
 fn stage<T>(name: &'static str, seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    clocked(seconds, || tracing::debug_span!("stage", name).in_scope(work))
+}
+
+fn clocked<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     let started = Instant::now();
-    let result = tracing::debug_span!("stage", name).in_scope(work);
+    let result = work();
     *seconds += started.elapsed().as_secs_f64();
     result
 }

@@ -5,7 +5,7 @@ mod moves;
 
 use std::ops::Range;
 
-use wardrop_network::{LaneSet, LinkId, RouteFlows, Scenario, Time, Vehicles};
+use wardrop_network::{LaneSet, LinkId, RouteFlows, Scenario, Time, VehicleId, Vehicles};
 
 use crate::agenda::Agenda;
 use crate::conditions::Conditions;
@@ -30,6 +30,8 @@ pub struct Traffic {
     pub crossings: Vec<Crossing>,
     /// Lanes whose first vehicle has found only full lanes ahead.
     pub suspects: Vec<u32>,
+    /// Clusters.
+    own: Range<u32>,
     lanes: Vec<Lane>,
     entrances: Vec<Entrance>,
     waitlists: Waitlists,
@@ -76,6 +78,7 @@ impl Traffic {
             junctions,
             crossings: Vec::new(),
             suspects: Vec::new(),
+            own: 0..0,
             lanes: layout.section_of.iter().zip(&slots).map(lane).collect(),
             entrances: vec![Entrance::default(); lanes],
             waitlists: Waitlists::new(&slots[lanes..], lanes, layout.hops.len()),
@@ -109,18 +112,18 @@ impl Traffic {
         self.waitlists.wanted_by(lane)
     }
 
-    /// Takes charge of the `own` clusters, and puts each vehicle that starts in them in the queue
-    /// of its origin. `starts` has each vehicle's first mark.
-    pub fn begin(
+    /// Puts each of the `drivers` who starts in this region in the queue of its origin. `starts`
+    /// has each one's first mark.
+    pub fn release(
         &mut self,
         trips: &Trips<'_>,
-        own: Range<u32>,
         routes: &RouteFlows,
+        drivers: Range<usize>,
         starts: &[u32],
     ) {
-        let Trips { layout, vehicles, marks } = *trips;
-        self.clear(layout, &own);
-        for ((id, vehicle), &first) in vehicles.ids().zip(&vehicles.all).zip(starts) {
+        let (&Trips { layout, vehicles, marks }, own) = (trips, self.own.clone());
+        for (id, &first) in drivers.map(VehicleId::new).zip(starts) {
+            let vehicle = &vehicles.all[id];
             routes.prefetch_after(id);
             let path = routes.path_of(id);
             if !own.contains(&layout.clusters.ends[layout.hops[path[0]].section as usize].entrance)
@@ -140,11 +143,12 @@ impl Traffic {
             }
             let lane = layout.hop(occupant.next).first_lane;
             self.enter(trips, occupant, lane, LaneSet::default(), vehicle.departure);
+            self.agenda.file(self.lanes[lane as usize].slot.tree);
         }
-        own.for_each(|cluster| self.agenda.file(self.agenda.tree(cluster)));
     }
 
-    fn clear(&mut self, layout: &Layout, own: &Range<u32>) {
+    /// Takes charge of the `own` clusters, with no one on the road.
+    pub fn clear(&mut self, layout: &Layout, own: Range<u32>) {
         for lane in &mut self.lanes {
             let ends = layout.clusters.ends[lane.section as usize];
             lane.clear(match (own.contains(&ends.entrance), own.contains(&ends.head)) {
@@ -154,6 +158,7 @@ impl Traffic {
                 _ => Span::Short,
             });
         }
+        self.own = own;
         self.entrances.fill(Entrance::default());
         self.waitlists.clear();
         self.suspects.clear();

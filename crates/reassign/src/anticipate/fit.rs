@@ -12,9 +12,9 @@ const BUSY_QUEUE: f32 = 3.0;
 /// A busy server's rate is taken from this many bins on either side.
 const NEAR_BINS: usize = 3;
 /// A queue also holds up traffic that its server does not see, and too few moves beat too many.
-const CAUTION: f32 = 1.15;
+const CAUTION: f32 = 1.05;
 /// Vehicles come in bunches, so not all of a server's idle time can absorb more of them.
-const USABLE_IDLE: f32 = 0.6;
+const USABLE_IDLE: f32 = 0.55;
 /// So that a bin which no one entered has the plain mean of its turns.
 const LEAST_WEIGHT: f32 = 1e-3;
 

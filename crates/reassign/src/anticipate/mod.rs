@@ -1,7 +1,10 @@
 //! The default rule: drivers choose one after another, each seeing what the moves before have
 //! done to the queues, so that a thousand of them do not all jump to the same free road.
+//! Where the model allows, they choose during the next loading, as they are about to leave.
 
 mod fit;
+mod news;
+mod outlook;
 mod pace;
 mod queues;
 mod round;
@@ -11,10 +14,11 @@ mod setbacks;
 use std::ops::Range;
 
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassCosts, ClassId, RouteFlows, Time, VehicleId, Vehicles};
+use wardrop_network::{ClassCosts, ClassId, Guide, RouteFlows, Step, Time, VehicleId, Vehicles};
 
 use crate::{Evidence, Memory, Rule};
-use pace::Pace;
+use outlook::Outlook;
+use pace::{Pace, Terms};
 use round::Round;
 use servers::Servers;
 use setbacks::Setbacks;
@@ -32,11 +36,12 @@ pub struct Anticipate {
     /// What all iterations share.
     roads: Option<(Servers, Vec<ClassCosts>)>,
     head_start: Option<u32>,
+    at_rest: bool,
     setbacks: Setbacks,
 }
 
-impl Rule for Anticipate {
-    fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows) {
+impl Anticipate {
+    fn begin<'a>(&'a mut self, evidence: Evidence<'a>) -> Box<Guide<'a>> {
         let Evidence { scenario, graph, vehicles, loading, best, gaps, iteration } = evidence;
         let (servers, class_costs) = self.roads.get_or_insert_with(|| {
             let classes = ClassId::all(scenario.settings.classes.len());
@@ -44,56 +49,94 @@ impl Rule for Anticipate {
             (Servers::new(scenario, graph, &loading.turn_times), costs.collect())
         });
         let head_start = self.head_start.get_or_insert_with(|| Pace::head_start(gaps.vehicle));
-        let pace = Pace { age: (*head_start + iteration) as f32 };
+        let pace = Pace { age: (*head_start + iteration) as f32, vehicles: vehicles.len() };
         let key = Key::new(scenario.settings.seed).with(iteration.into());
-        let mut round = Round::new(evidence, servers, class_costs, key);
-        let margin = |id: VehicleId| pace.margin(id.0 as f32 / vehicles.len() as f32);
+        let mut round = Round::new(evidence, Outlook::new(evidence, servers, class_costs), key);
         let share = self.setbacks.share_to_ask(gaps.vehicle_worst_interval);
-        let is_asked = |id: VehicleId| {
-            key.with(id.0.into()).uniform()
-                < (share * pace.chance(&best.vehicles[id]).min(1.0)).into()
+        let is_asked = move |id: VehicleId| {
+            key.with(id.0.into()).uniform() < (share * pace.chance(id, &best.vehicles[id])).into()
         };
-        for drivers in batches(vehicles, 0..vehicles.len()) {
-            round.ask(drivers, |id| is_asked(id).then(|| margin(id)), routes);
-        }
+        let at_rest = &mut self.at_rest;
+        let mut to_stir = just_short(evidence).filter(|_| *at_rest);
+        Box::new(move |step, routes| {
+            if let Some(worst) = to_stir.take() {
+                stir(&mut round, (vehicles, worst), pace, routes);
+            }
+            step.news.inspect(|news| round.outlook.hear(news));
+            for drivers in within(BATCH, vehicles, step.drivers) {
+                round.ask(drivers, |id| is_asked(id).then(|| pace.terms(id)), routes);
+            }
+            round.close(routes);
+            *at_rest = round.moves < FEWEST_MOVES;
+        })
+    }
+}
 
-        // At rest just short of the target, every later loading would be the same. So the margin
-        // gives way in the worst interval, by just enough to move someone.
-        let target = scenario.settings.assignment.target_gap;
-        let worst = gaps.intervals.iter().max_by(|a, b| a.vehicle.total_cmp(&b.vehicle));
-        let Some(worst) = worst.filter(|worst| (target..NEAR * target).contains(&worst.vehicle))
-        else {
-            return;
-        };
-        let [first, last] = [worst.interval, worst.interval + 1]
-            .map(|at| vehicles.all.partition_point(|v| vehicles.intervals.of(v.departure) < at));
-        for part in [0.8, 0.6, 0.4, 0.2, 0.0] {
-            if round.moves >= FEWEST_MOVES {
-                break;
-            }
-            for drivers in batches(vehicles, first..last) {
-                round.ask(drivers, |id| Some(part * margin(id)), routes);
-            }
-        }
+impl Rule for Anticipate {
+    fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows) {
+        let mut guide = self.begin(evidence);
+        let all = 0..evidence.vehicles.len();
+        within(Step::LENGTH, evidence.vehicles, all)
+            .for_each(|drivers| guide(Step { drivers, news: None }, routes));
+    }
+
+    fn guide<'a>(&'a mut self, evidence: Evidence<'a>) -> Option<Box<Guide<'a>>> {
+        Some(self.begin(evidence))
     }
 
     fn memory(&self) -> Memory {
         let Some(head_start) = self.head_start else { return Memory::default() };
-        let mut memory = Memory { integers: vec![head_start], ..Memory::default() };
+        let integers = vec![head_start, self.at_rest.into()];
+        let mut memory = Memory { integers, ..Memory::default() };
         self.setbacks.add_to(&mut memory);
         memory
     }
 
     fn recall(&mut self, memory: Memory) {
         self.head_start = memory.integers.first().copied();
+        self.at_rest = matches!(memory.integers[..], [_, 1, _, _]);
         self.setbacks = Setbacks::recall(&memory);
     }
 }
 
-fn batches(vehicles: &Vehicles, mut rest: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+/// The drivers of the worst interval, if it misses the target by little.
+fn just_short(Evidence { scenario, vehicles, gaps, .. }: Evidence<'_>) -> Option<Range<usize>> {
+    let target = scenario.settings.assignment.target_gap;
+    let worst = gaps.intervals.iter().max_by(|a, b| a.vehicle.total_cmp(&b.vehicle));
+    let worst = worst.filter(|worst| (target..NEAR * target).contains(&worst.vehicle))?;
+    let first = |at| vehicles.all.partition_point(|v| vehicles.intervals.of(v.departure) < at);
+    Some(first(worst.interval)..first(worst.interval + 1))
+}
+
+/// At rest, every later loading would be the same. So the margin gives way, by just enough to move
+/// someone.
+fn stir(
+    round: &mut Round<'_>,
+    (vehicles, drivers): (&Vehicles, Range<usize>),
+    pace: Pace,
+    routes: &mut RouteFlows,
+) {
+    for part in [0.8, 0.6, 0.4, 0.2, 0.0] {
+        if round.moves >= FEWEST_MOVES {
+            break;
+        }
+        let eased = |terms: Terms| Terms { margin: part * terms.margin, ..terms };
+        for batch in within(BATCH, vehicles, drivers.clone()) {
+            round.ask(batch, |id| Some(eased(pace.terms(id))), routes);
+        }
+        round.close(routes);
+    }
+}
+
+/// Cuts a range of drivers into those who leave within a `span` of each other.
+fn within(
+    span: Time,
+    vehicles: &Vehicles,
+    mut rest: Range<usize>,
+) -> impl Iterator<Item = Range<usize>> {
     std::iter::from_fn(move || {
         let drivers = &vehicles.all[rest.clone()];
-        let until = drivers.first()?.departure + BATCH;
+        let until = drivers.first()?.departure + span;
         let start = rest.start;
         rest.start += drivers.partition_point(|driver| driver.departure < until);
         Some(start..rest.start)

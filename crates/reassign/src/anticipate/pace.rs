@@ -1,21 +1,25 @@
 //! How readily drivers move as the iterations pass.
 //!
-//! Any move shuffles the order at every later merge, and so stirs up small new gaps behind it.
-//! The rule therefore cools: ever fewer drivers are asked, and they need an ever clearer gain.
-//! Early departures cool first, because no later one can come to rest before they have.
+//! Any move shuffles the order at every later merge, and so stirs up small new gaps behind it. No
+//! departure can come to rest before the earlier ones have, so a front passes through the demand.
+//! Ahead of it only clear gains are worth a move, and ever fewer drivers are asked. At the front
+//! the past is quiet, and small gains last. Behind it the margin grows until no one moves.
 //!
 //! The figures were fitted on several networks together. The gaps change little around them.
 
-use wardrop_network::VehicleCosts;
+use wardrop_network::{VehicleCosts, VehicleId};
 
-/// The iterations in which everyone's margin grows to 1.
+/// The iterations in which the margin ahead of the front grows to 1.
 const SETTLING: f32 = 10.0;
-/// The iterations by which the last departure cools later than the first.
-const LAG: f32 = 24.0;
-/// The iterations in which a departure's margin grows from nothing to its full size.
-const COOLING: f32 = 28.0;
-const FULL_MARGIN: f32 = 3.2;
-/// After this many iterations, half of the drivers who have no gap are asked.
+/// The iterations that the front takes from the first departure to the last.
+const LAG: f32 = 38.0;
+/// The margin at the front, and the iterations before it in which it sinks to that.
+const FINE_MARGIN: f32 = 0.6;
+const SINKING: f32 = 5.0;
+/// The margin far behind the front, and the iterations in which it grows to that.
+const FULL_MARGIN: f32 = 2.7;
+const COOLING: f32 = 19.0;
+/// After this many iterations, half of the drivers who have no gap are asked ahead of the front.
 const HALF_ASKED: f32 = 10.0;
 /// A driver who could save this share of the trip is always asked.
 const URGENT_GAIN: f32 = 0.2;
@@ -26,6 +30,15 @@ const GAP_BY_AGE: f64 = 0.15;
 pub struct Pace {
     /// In iterations.
     pub age: f32,
+    pub vehicles: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Terms {
+    /// How many times the roads' roughness a gain must be.
+    pub margin: f32,
+    /// Whether the front is near or past. Only then is a driver who nearly moves asked again.
+    pub is_fine: bool,
 }
 
 impl Pace {
@@ -34,15 +47,25 @@ impl Pace {
         (GAP_BY_AGE / first_gap).min(LAG.into()) as u32
     }
 
-    /// The chance that a driver is asked.
-    pub fn chance(self, costs: &VehicleCosts) -> f32 {
+    /// The chance that a driver is asked. Behind the front all are, to make up for a move at once.
+    pub fn chance(self, driver: VehicleId, costs: &VehicleCosts) -> f32 {
         let gain = (costs.cost - costs.least) / costs.cost.max(1.0);
-        HALF_ASKED / (HALF_ASKED + self.age) + gain / URGENT_GAIN
+        (HALF_ASKED / (HALF_ASKED + self.age) + gain / URGENT_GAIN + self.cooled(driver)).min(1.0)
     }
 
-    /// How many times the roads' roughness a gain must be, once `departed` of all have left.
-    pub fn margin(self, departed: f32) -> f32 {
-        let cooled = ((self.age - LAG * departed) / COOLING).clamp(0.0, 1.0);
-        (FULL_MARGIN * cooled * cooled.sqrt()).max((self.age / SETTLING).min(1.0))
+    pub fn terms(self, driver: VehicleId) -> Terms {
+        let far = (-self.since_front(driver) / SINKING).clamp(0.0, 1.0);
+        let ahead = (self.age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
+        let cooled = self.cooled(driver);
+        Terms { margin: ahead.max(FULL_MARGIN * cooled * cooled), is_fine: far < 1.0 }
+    }
+
+    fn cooled(self, driver: VehicleId) -> f32 {
+        (self.since_front(driver) / COOLING).clamp(0.0, 1.0)
+    }
+
+    /// In iterations.
+    fn since_front(self, driver: VehicleId) -> f32 {
+        self.age - LAG * driver.0 as f32 / self.vehicles as f32
     }
 }

@@ -3,9 +3,18 @@
 //! One more vehicle delays all behind it by one service time, until idle time has used that up.
 //! One fewer brings them all forward, until the queue is gone.
 
-use wardrop_network::Place;
+use rayon::prelude::*;
+use wardrop_network::{Intervals, News, Place, Surplus};
 
-use super::fit::Fit;
+use super::fit::{Fit, Fits};
+use super::news;
+use super::servers::Servers;
+
+/// A vehicle delays only those of its bin who enter after it. One who enters at the very end has
+/// this share of its effect put off to the next bin.
+const PUT_OFF: f32 = 0.5;
+/// The fewest servers that are worth a thread.
+const PER_THREAD: usize = 1_024;
 
 #[derive(Clone, Copy, Default)]
 struct Change {
@@ -14,17 +23,21 @@ struct Change {
     seconds: f32,
 }
 
+/// One server's bins, as far as anything has changed.
+#[derive(Clone, Default)]
+struct Changes(Vec<Change>);
+
 pub struct Queues {
-    /// By server, then bin, as far as anything has changed.
-    changes: Vec<Vec<Change>>,
+    /// By server.
+    changes: Vec<Changes>,
     /// By server: whether any of its times has. Most have not, and this is quicker to ask.
     changed: Vec<bool>,
-    bins: usize,
+    bins: Intervals,
 }
 
 impl Queues {
-    pub fn new(servers: usize, bins: usize) -> Self {
-        Queues { changes: vec![Vec::new(); servers], changed: vec![false; servers], bins }
+    pub fn new(servers: usize, bins: Intervals) -> Self {
+        Queues { changes: vec![Changes::default(); servers], changed: vec![false; servers], bins }
     }
 
     #[inline]
@@ -38,27 +51,69 @@ impl Queues {
         if !self.has_changed(server) {
             return 0.0;
         }
-        let in_bin =
-            |bin| self.changes[server as usize].get(bin).map_or(0.0, |c: &Change| c.seconds);
-        place.between(in_bin(place.bin), in_bin(place.bin + 1))
+        let own = &self.changes[server as usize];
+        place.between(own.seconds(place.bin), own.seconds(place.bin + 1))
     }
 
     pub fn add(&mut self, server: u32, fit: &Fit, place: Place, vehicles: f32) {
-        let (row, first) = (&mut self.changes[server as usize], place.nearest_bin());
-        for at in first..self.bins {
-            if at >= row.len() {
-                row.resize((2 * at + 32).min(self.bins), Change::default());
+        let (own, bins) = (&mut self.changes[server as usize], self.bins.count);
+        let (first, late) = (place.nearest_bin(), PUT_OFF * (place.share + 0.5).fract());
+        own.bin(first, bins).added += vehicles * (1.0 - late);
+        own.bin((first + 1).min(bins - 1), bins).added += vehicles * late;
+        self.changed[server as usize] |= own.carry_on(first, fit, bins);
+    }
+
+    /// Corrects the bin that has just passed, and what follows from it.
+    pub fn hear(&mut self, news: &News<'_>, servers: &Servers, fits: &Fits<'_>) {
+        let (bins, next) = (self.bins.count, self.bins.of(news.time.max(self.bins.start)));
+        let Some(past) = next.checked_sub(1).filter(|_| next < bins) else { return };
+        let width = self.bins.width.seconds() as f32;
+        let all = self.changes.par_iter_mut().zip(&mut self.changed).zip(&servers.all).enumerate();
+        all.with_min_len(PER_THREAD).for_each(|(id, ((own, changed), server))| {
+            let surplus = news::of_server(news, server);
+            let expected = if *changed { own.seconds(past) } else { 0.0 };
+            if surplus == Surplus::default() && expected == 0.0 {
+                return;
             }
-            let (bin, before) = (fit.bin(at), at.checked_sub(1).map_or(0.0, |at| row[at].seconds));
-            let own = &mut row[at];
-            own.added += if at == first { vehicles } else { 0.0 };
+            let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
+            let seconds = news::corrected(earlier, surplus, (server, fit.bin(past), width));
+            if seconds != expected {
+                (own.bin(past, bins).seconds, *changed) = (seconds, true);
+                own.carry_on(next, fit, bins);
+            }
+        });
+    }
+}
+
+impl Changes {
+    #[inline]
+    fn seconds(&self, bin: usize) -> f32 {
+        self.0.get(bin).map_or(0.0, |change| change.seconds)
+    }
+
+    #[inline]
+    fn bin(&mut self, bin: usize, bins: usize) -> &mut Change {
+        if bin >= self.0.len() {
+            self.0.resize((2 * bin + 32).min(bins), Change::default());
+        }
+        &mut self.0[bin]
+    }
+
+    /// Works out the bins from `first` on, after a change to it or the next. True if any differs.
+    fn carry_on(&mut self, first: usize, fit: &Fit, bins: usize) -> bool {
+        let (mut before, mut differs) =
+            (first.checked_sub(1).map_or(0.0, |at| self.seconds(at)), false);
+        for at in first..bins {
+            let (bin, own) = (fit.bin(at), self.bin(at, bins));
             let change = before + own.added * bin.service_time;
-            let change =
+            before =
                 if change > bin.idle { change - bin.idle } else { change.clamp(-bin.queue, 0.0) };
-            if std::mem::replace(&mut own.seconds, change) == change {
+            if std::mem::replace(&mut own.seconds, before) != before {
+                differs = true;
+            } else if at > first {
                 break;
             }
-            self.changed[server as usize] = true;
         }
+        differs
     }
 }

@@ -1,4 +1,4 @@
-//! One pass over the drivers, on the last loading's table and the estimate of what has changed.
+//! One pass over the drivers.
 //!
 //! Most who are asked stay. So those who leave within a few seconds look for a better path side by
 //! side, and only those who find one then decide in turn, each seeing the moves before.
@@ -7,72 +7,100 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassCosts, Found, Place, RouteFlows, TurnId, Vehicle, VehicleId};
+use wardrop_network::{Found, RouteFlows, TurnId, Vehicle, VehicleId};
 
-use super::fit::Fits;
-use super::queues::Queues;
-use super::servers::Servers;
+use super::outlook::Outlook;
+use super::pace::Terms;
 use crate::Evidence;
 
 /// Seconds: no one moves for less.
 const LEAST_GAIN: f32 = 0.2;
+/// Seconds: added to any roughness, since a move also shuffles those on smooth roads.
+const LEAST_ROUGHNESS: f32 = 0.5;
+/// A driver changes both queues, and would soon wish to go back for less than this share of that.
+const OWN_EFFECT: f32 = 0.25;
+/// Where thousands move at once the estimate is rough, and too few moves beat too many. So each
+/// counts as this many vehicles.
+const ROUGH_WEIGHT: f32 = 1.4;
 /// How many others of the group a driver looks at, for the paths that they drive or were offered.
 const OTHERS: usize = 3;
+/// How often the undecided are asked again, at most.
+const RECALLS: usize = 3;
 /// The fewest drivers that are worth a thread.
 const PER_THREAD: usize = 32;
 
 pub struct Round<'a> {
-    map: Map<'a>,
-    fits: Fits<'a>,
-    queues: Queues,
+    evidence: Evidence<'a>,
+    pub outlook: Outlook<'a>,
     key: Key,
+    /// Those who stay, but whom a move or two of others could tip.
+    undecided: Vec<Wish>,
     pub moves: u32,
+    /// The moves when the undecided were last asked.
+    moves_seen: u32,
 }
 
-/// A path that a driver would take, and the seconds that it must save.
+/// A driver's best other path, with the seconds that it saves and those that it must save.
 struct Wish {
     driver: VehicleId,
     path: Found,
+    gain: f32,
     least_gain: f32,
+    is_fine: bool,
 }
 
 impl<'a> Round<'a> {
-    pub fn new(
-        evidence: Evidence<'a>,
-        servers: &'a Servers,
-        costs: &'a [ClassCosts],
-        key: Key,
-    ) -> Self {
-        let table = &evidence.loading.turn_times;
-        Round {
-            map: Map { evidence, servers, costs },
-            fits: Fits::new(servers, evidence.graph, table),
-            queues: Queues::new(servers.all.len(), table.bins.count),
-            key,
-            moves: 0,
-        }
+    pub fn new(evidence: Evidence<'a>, outlook: Outlook<'a>, key: Key) -> Self {
+        Round { evidence, outlook, key, undecided: Vec::new(), moves: 0, moves_seen: 0 }
     }
 
-    /// Asks the drivers who have a `margin`. One moves for a gain of that many times the roughness
-    /// of both paths.
+    /// Asks the drivers who have `terms`.
     pub fn ask(
         &mut self,
         drivers: Range<usize>,
-        margin: impl Fn(VehicleId) -> Option<f32> + Sync,
+        terms: impl Fn(VehicleId) -> Option<Terms> + Sync,
         routes: &mut RouteFlows,
     ) {
         let drivers = drivers.into_par_iter().with_min_len(PER_THREAD).map(VehicleId::new);
-        let wishes: Vec<Wish> =
-            drivers.filter_map(|id| self.wish(id, margin(id)?, routes)).collect();
-        wishes.into_iter().for_each(|wish| self.decide(wish, routes));
+        let wishes = drivers.filter_map(|id| self.wish(id, terms(id)?, routes)).collect();
+        self.settle(wishes, routes);
     }
 
-    fn wish(&self, id: VehicleId, margin: f32, routes: &RouteFlows) -> Option<Wish> {
-        let Evidence { graph, vehicles, best, .. } = self.map.evidence;
+    /// Asks the undecided again while anyone moves, and then takes their paths as final.
+    pub fn close(&mut self, routes: &mut RouteFlows) {
+        for _ in 0..RECALLS {
+            if std::mem::replace(&mut self.moves_seen, self.moves) == self.moves {
+                break;
+            }
+            let mut wishes = std::mem::take(&mut self.undecided);
+            let renew = |wish: &mut Wish| wish.gain = self.gain(wish, routes);
+            wishes.par_iter_mut().with_min_len(PER_THREAD).for_each(renew);
+            self.settle(wishes, routes);
+        }
+        self.undecided.clear();
+    }
+
+    /// The clearest gains go first: each move stirs things up, and they do the most for it.
+    fn settle(&mut self, mut wishes: Vec<Wish>, routes: &mut RouteFlows) {
+        self.undecided.extend(wishes.extract_if(.., |wish| wish.gain <= wish.least_gain));
+        wishes.sort_by(|a, b| (b.gain / b.least_gain).total_cmp(&(a.gain / a.least_gain)));
+        for wish in wishes {
+            if self.gain(&wish, routes) <= wish.least_gain {
+                self.undecided.extend(wish.is_fine.then_some(wish));
+                continue;
+            }
+            let (vehicle, paths) = self.choice(&wish, routes);
+            self.outlook.shift(vehicle, paths, if wish.is_fine { 1.0 } else { ROUGH_WEIGHT });
+            routes.chosen[wish.driver] = self.evidence.best.adopt(wish.path, &mut routes.paths);
+            self.moves += 1;
+        }
+    }
+
+    fn wish(&self, id: VehicleId, terms: Terms, routes: &RouteFlows) -> Option<Wish> {
+        let (Evidence { vehicles, best, .. }, outlook) = (self.evidence, &self.outlook);
         let (vehicle, known, own) = (&vehicles.all[id], &best.vehicles[id], routes.path_of(id));
-        let (group, along) = (vehicle.group?, |path| self.map.servers.along(path, graph));
-        if known.cost - known.least <= LEAST_GAIN && !along(own).any(|s| self.queues.has_changed(s))
-        {
+        let group = vehicle.group?;
+        if known.cost - known.least <= LEAST_GAIN && !outlook.has_changed(own) {
             return None;
         }
 
@@ -90,68 +118,33 @@ impl<'a> Round<'a> {
             .filter(|&at| !candidates[..at].contains(&candidates[at]))
             .map(|at| (candidates[at], best.turns(candidates[at], &routes.paths)))
             .filter(|&(_, path)| path != own)
-            .map(|(candidate, path)| (candidate, path, self.price(path, vehicle)))
+            .map(|(candidate, path)| (candidate, path, outlook.price(path, vehicle)))
             .min_by(|a, b| a.2.total_cmp(&b.2))?;
-        let gain = Some(self.price(own, vehicle) - cost).filter(|&gain| gain > LEAST_GAIN)?;
-        let roughness = along(own).chain(along(path)).map(|server| self.fits.of(server).roughness);
-        let least_gain = LEAST_GAIN + margin * roughness.map(|own| own * own).sum::<f32>().sqrt();
-        (gain > least_gain).then_some(Wish { driver: id, path: choice, least_gain })
+        let gain = outlook.price(own, vehicle) - cost;
+        let roughness = LEAST_ROUGHNESS + outlook.roughness([own, path]);
+        let mut least_gain = LEAST_GAIN + terms.margin * roughness;
+        if !terms.is_fine && gain <= least_gain {
+            return None;
+        }
+        let grain = outlook.grain(own, path, vehicle) + outlook.grain(path, own, vehicle);
+        least_gain += OWN_EFFECT * grain;
+        let floor = if terms.is_fine { -least_gain } else { least_gain };
+        let wish = Wish { driver: id, path: choice, gain, least_gain, is_fine: terms.is_fine };
+        (gain > floor).then_some(wish)
     }
 
-    fn decide(&mut self, wish: Wish, routes: &mut RouteFlows) {
-        let Evidence { vehicles, best, .. } = self.map.evidence;
+    fn gain(&self, wish: &Wish, routes: &RouteFlows) -> f32 {
+        let (vehicle, [own, other]) = self.choice(wish, routes);
+        self.outlook.price(own, vehicle) - self.outlook.price(other, vehicle)
+    }
+
+    /// The driver, with the present path and the wished one.
+    fn choice<'r>(&self, wish: &Wish, routes: &'r RouteFlows) -> (&'r Vehicle, [&'r [TurnId]; 2])
+    where
+        'a: 'r,
+    {
+        let Evidence { vehicles, best, .. } = self.evidence;
         let paths = [routes.path_of(wish.driver), best.turns(wish.path, &routes.paths)];
-        let vehicle = &vehicles.all[wish.driver];
-        if self.price(paths[0], vehicle) - self.price(paths[1], vehicle) <= wish.least_gain {
-            return;
-        }
-        for (path, added) in paths.into_iter().zip([-1.0, 1.0]) {
-            self.map.drive(path, vehicle, |server, place| {
-                self.queues.add(server, self.fits.of(server), place, added);
-                0.0
-            });
-        }
-        routes.chosen[wish.driver] = best.adopt(wish.path, &mut routes.paths);
-        self.moves += 1;
-    }
-
-    #[inline]
-    fn price(&self, path: &[TurnId], vehicle: &Vehicle) -> f32 {
-        self.map.drive(path, vehicle, |server, place| self.queues.change(server, place))
-    }
-}
-
-/// What no move changes.
-struct Map<'a> {
-    evidence: Evidence<'a>,
-    servers: &'a Servers,
-    /// By class.
-    costs: &'a [ClassCosts],
-}
-
-impl Map<'_> {
-    /// A path's cost on the table, with `change(server, place)` added at each server.
-    #[inline]
-    fn drive(
-        &self,
-        path: &[TurnId],
-        vehicle: &Vehicle,
-        mut change: impl FnMut(u32, Place) -> f32,
-    ) -> f32 {
-        let (table, costs) = (&self.evidence.loading.turn_times, &self.costs[vehicle.class]);
-        let (ruler, start) = (table.ruler(), table.clock(vehicle.departure));
-        let link = self.evidence.graph.turns[path[0]].from;
-        let (mut elapsed, mut charges) = (0.0, 0.0);
-        if let Some((server, row)) = self.servers.of_origin[link].zip(table.origin_row(link)) {
-            let place = ruler.place(start);
-            elapsed = row.at(place) + change(server, place);
-        }
-        for &turn in path {
-            let place = ruler.place(start + elapsed);
-            let changed = change(self.servers.of_turn[turn], place);
-            elapsed += table.row(turn).at(place) + (costs.slower_by[turn] + changed);
-            charges += costs.charge[turn];
-        }
-        elapsed + charges
+        (&vehicles.all[wish.driver], paths)
     }
 }

@@ -7,6 +7,10 @@ pub struct Server {
     pub link: LinkId,
     /// Empty for the wait at an origin.
     pub turns: Vec<TurnId>,
+    /// The one of them that may use the most lanes.
+    pub widest: Option<TurnId>,
+    /// Seconds to drive it when it is empty.
+    pub free_time: f32,
     /// Seconds a vehicle at capacity; zero where there is no limit.
     pub service_time: f32,
     /// What a lone vehicle loses at a signal, on average.
@@ -32,6 +36,8 @@ impl Servers {
                 all.push(Server {
                     link: id,
                     turns: Vec::new(),
+                    widest: None,
+                    free_time: 0.0,
                     service_time: 0.0,
                     signal_wait: 0.0,
                 });
@@ -48,7 +54,10 @@ impl Servers {
                 let signal_wait = waits.reduce(f64::min).unwrap_or(0.0) as f32;
                 let service_time = headway / lanes.len() as f64 / green;
                 let service_time = if link.is_connector() { 0.0 } else { service_time as f32 };
-                all.push(Server { link: id, turns, service_time, signal_wait });
+                let widest =
+                    turns.iter().copied().max_by_key(|&turn| graph.turns[turn].from_lanes.len());
+                let free_time = graph.turns[turns[0]].free_time as f32;
+                all.push(Server { link: id, turns, widest, free_time, service_time, signal_wait });
             }
         }
         Servers { all, of_turn, of_origin }
