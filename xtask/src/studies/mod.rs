@@ -39,6 +39,9 @@ const LINARES: [(&str, [f64; 2]); 12] = [
 pub enum Task {
     /// Run the studies of configs/ and write their tables into docs/msa.md
     Studies {
+        /// The studies to run [default: all]
+        #[arg(value_parser = STUDIES)]
+        names: Vec<String>,
         /// Keep the runs here, and skip those that it holds from the same build
         #[arg(long)]
         keep: Option<PathBuf>,
@@ -47,7 +50,7 @@ pub enum Task {
 
 impl Task {
     pub fn execute(self) -> Result<()> {
-        let (Task::Studies { keep }, scratch) = (self, tempfile::tempdir()?);
+        let (Task::Studies { names, keep }, scratch) = (self, tempfile::tempdir()?);
         let (folder, wardrop) = (keep.as_deref().unwrap_or(scratch.path()), wardrop_binary()?);
         let anaheim = folder.join("anaheim");
         output_of(
@@ -58,7 +61,8 @@ impl Task {
                 .args(["--length-unit", "ft", "--time-unit", "min", "-o"])
                 .arg(&anaheim),
         )?;
-        for name in STUDIES {
+        for name in STUDIES.into_iter().filter(|&it| names.is_empty() || names.contains(&it.into()))
+        {
             let file = repository().join("configs").join(name).with_extension("toml");
             // The studies share a folder, and so the runs that they have in common.
             let study = |out: &str, scenario: Option<&Path>| {
