@@ -17,7 +17,7 @@ const LAG: f32 = 38.0;
 const FINE_MARGIN: f32 = 0.6;
 const SINKING: f32 = 5.0;
 /// The margin far behind the front, and the iterations in which it grows to that.
-const FULL_MARGIN: f32 = 2.7;
+const FULL_MARGIN: f32 = 4.5;
 const COOLING: f32 = 19.0;
 /// After this many iterations, half of the drivers who have no gap are asked ahead of the front.
 const HALF_ASKED: f32 = 10.0;
@@ -57,7 +57,7 @@ impl Pace {
         let far = (-self.since_front(driver) / SINKING).clamp(0.0, 1.0);
         let ahead = (self.age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
         let cooled = self.cooled(driver);
-        Terms { margin: ahead.max(FULL_MARGIN * cooled * cooled), is_fine: far < 1.0 }
+        Terms { margin: ahead.max(FULL_MARGIN * cooled * cooled * cooled), is_fine: far < 1.0 }
     }
 
     fn cooled(self, driver: VehicleId) -> f32 {
