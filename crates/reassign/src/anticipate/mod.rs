@@ -37,6 +37,7 @@ pub struct Anticipate {
     roads: Option<(Servers, Vec<ClassCosts>)>,
     head_start: Option<u32>,
     at_rest: bool,
+    is_damped: bool,
     setbacks: Setbacks,
 }
 
@@ -49,7 +50,9 @@ impl Anticipate {
             (Servers::new(scenario, graph, &loading.turn_times), costs.collect())
         });
         let head_start = self.head_start.get_or_insert_with(|| Pace::head_start(gaps.vehicle));
-        let pace = Pace { age: (*head_start + iteration) as f32, vehicles: vehicles.len() };
+        let age = (*head_start + iteration) as f32;
+        self.is_damped |= Pace::needs_damping(age, gaps.vehicle);
+        let pace = Pace { age, vehicles: vehicles.len(), is_damped: self.is_damped };
         let key = Key::new(scenario.settings.seed).with(iteration.into());
         let mut round = Round::new(evidence, Outlook::new(evidence, servers, class_costs), key);
         let share = self.setbacks.share_to_ask(gaps.vehicle_worst_interval);
@@ -86,7 +89,7 @@ impl Rule for Anticipate {
 
     fn memory(&self) -> Memory {
         let Some(head_start) = self.head_start else { return Memory::default() };
-        let integers = vec![head_start, self.at_rest.into()];
+        let integers = vec![head_start, self.at_rest.into(), self.is_damped.into()];
         let mut memory = Memory { integers, ..Memory::default() };
         self.setbacks.add_to(&mut memory);
         memory
@@ -94,7 +97,7 @@ impl Rule for Anticipate {
 
     fn recall(&mut self, memory: Memory) {
         self.head_start = memory.integers.first().copied();
-        self.at_rest = matches!(memory.integers[..], [_, 1, _, _]);
+        [self.at_rest, self.is_damped] = [1, 2].map(|at| memory.integers.get(at) == Some(&1));
         self.setbacks = Setbacks::recall(&memory);
     }
 }

@@ -5,6 +5,9 @@
 //! Ahead of it only clear gains are worth a move, and ever fewer drivers are asked. At the front
 //! the past is quiet, and small gains last. Behind it the margin grows until no one moves.
 //!
+//! Fine moves only pay in a loading that is nearly at rest. A run that is still far from that after
+//! many iterations is damped instead: few are asked, and the margin grows sooner.
+//!
 //! The figures were fitted on several networks together. The gaps change little around them.
 
 use wardrop_network::{VehicleCosts, VehicleId};
@@ -23,6 +26,13 @@ const COOLING: f32 = 19.0;
 const HALF_ASKED: f32 = 10.0;
 /// A driver who could save this share of the trip is always asked.
 const URGENT_GAIN: f32 = 0.2;
+/// A run is damped for good if its gap is over `RESTLESS` when it is older than `PATIENCE`.
+const RESTLESS: f64 = 0.016;
+const PATIENCE: f32 = 20.0;
+/// Its margin grows by 1 in `DAMPING` iterations, for the last departure `DAMPED_LAG` later.
+const DAMPING: f32 = 9.0;
+const DAMPED_LAG: f32 = 24.0;
+const DAMPED_MARGINS: (f32, f32) = (1.0, 3.2);
 /// A cold run's gap is about this, over its number of iterations.
 const GAP_BY_AGE: f64 = 0.15;
 
@@ -31,6 +41,7 @@ pub struct Pace {
     /// In iterations.
     pub age: f32,
     pub vehicles: usize,
+    pub is_damped: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +58,10 @@ impl Pace {
         (GAP_BY_AGE / first_gap).min(LAG.into()) as u32
     }
 
+    pub fn needs_damping(age: f32, gap: f64) -> bool {
+        age > PATIENCE && gap > RESTLESS
+    }
+
     /// The chance that a driver is asked. Behind the front all are, to make up for a move at once.
     pub fn chance(self, driver: VehicleId, costs: &VehicleCosts) -> f32 {
         let gain = (costs.cost - costs.least) / costs.cost.max(1.0);
@@ -54,6 +69,13 @@ impl Pace {
     }
 
     pub fn terms(self, driver: VehicleId) -> Terms {
+        if self.is_damped {
+            let margin = (self.age - DAMPED_LAG * self.departed(driver)) / DAMPING;
+            return Terms {
+                margin: margin.clamp(DAMPED_MARGINS.0, DAMPED_MARGINS.1),
+                is_fine: false,
+            };
+        }
         let far = (-self.since_front(driver) / SINKING).clamp(0.0, 1.0);
         let ahead = (self.age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
         let cooled = self.cooled(driver);
@@ -61,7 +83,12 @@ impl Pace {
     }
 
     fn cooled(self, driver: VehicleId) -> f32 {
-        (self.since_front(driver) / COOLING).clamp(0.0, 1.0)
+        if self.is_damped { 0.0 } else { (self.since_front(driver) / COOLING).clamp(0.0, 1.0) }
+    }
+
+    /// The share of all vehicles that leave before the driver.
+    fn departed(self, driver: VehicleId) -> f32 {
+        driver.0 as f32 / self.vehicles as f32
     }
 
     /// In iterations.
