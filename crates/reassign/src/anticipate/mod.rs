@@ -2,6 +2,7 @@
 //! done to the queues, so that a thousand of them do not all jump to the same free road.
 //! Where the model allows, they choose during the next loading, as they are about to leave.
 
+mod divergence;
 mod fit;
 mod news;
 mod outlook;
@@ -10,6 +11,7 @@ mod queues;
 mod round;
 mod servers;
 mod setbacks;
+mod target;
 
 use std::ops::Range;
 
@@ -17,16 +19,16 @@ use wardrop_network::keyed::Key;
 use wardrop_network::{ClassCosts, ClassId, Guide, RouteFlows, Step, Time, VehicleId, Vehicles};
 
 use crate::{Evidence, Memory, Rule};
+use divergence::Divergence;
 use outlook::Outlook;
 use pace::{Pace, Terms};
 use round::Round;
 use servers::Servers;
 use setbacks::Setbacks;
+use target::Target;
 
 /// A round that moves fewer has come to rest.
 const FEWEST_MOVES: u32 = 3;
-/// At rest on more than this many times the target, stirring does more harm than good.
-const NEAR: f64 = 1.4;
 
 /// Those who leave within this time of each other look for better paths side by side.
 const BATCH: Time = Time(15 * Time::TICKS_PER_SECOND);
@@ -35,10 +37,18 @@ const BATCH: Time = Time(15 * Time::TICKS_PER_SECOND);
 pub struct Anticipate {
     /// What all iterations share.
     roads: Option<(Servers, Vec<ClassCosts>)>,
-    head_start: Option<u32>,
-    at_rest: bool,
-    is_damped: bool,
+    /// `None` before the first round.
+    history: Option<History>,
+}
+
+/// What the rounds so far leave to the next.
+struct History {
+    pace: Pace,
     setbacks: Setbacks,
+    divergence: Divergence,
+    /// A run may be resumed with another.
+    target_gap: f64,
+    at_rest: bool,
 }
 
 impl Anticipate {
@@ -49,18 +59,25 @@ impl Anticipate {
             let costs = classes.map(|class| ClassCosts::new(scenario, graph, class));
             (Servers::new(scenario, graph, &loading.turn_times), costs.collect())
         });
-        let head_start = self.head_start.get_or_insert_with(|| Pace::head_start(gaps.vehicle));
-        let age = (*head_start + iteration) as f32;
-        self.is_damped |= Pace::needs_damping(age, gaps.vehicle);
-        let pace = Pace { age, vehicles: vehicles.len(), is_damped: self.is_damped };
+        let history = self.history.get_or_insert_with(|| History::start(evidence));
+        let (target, target_gap) = (Target::of(evidence), scenario.settings.assignment.target_gap);
+        if std::mem::replace(&mut history.target_gap, target_gap) != target_gap {
+            history.pace = history.pace.aimed(target.as_ref().and_then(Target::first_miss));
+        }
+        let done = target.as_ref().map_or(0, Target::done);
+        let is_wary = history.divergence.observe(gaps.vehicle);
+        history.pace = history.pace.next(gaps.vehicle, done, is_wary);
+        let share = history.setbacks.share_to_ask(gaps.vehicle_worst_interval);
+        let (pace, at_rest) = (history.pace, &mut history.at_rest);
+
         let key = Key::new(scenario.settings.seed).with(iteration.into());
-        let mut round = Round::new(evidence, Outlook::new(evidence, servers, class_costs), key);
-        let share = self.setbacks.share_to_ask(gaps.vehicle_worst_interval);
+        let outlook = Outlook::new(evidence, servers, class_costs, is_wary);
+        let mut round = Round::new(evidence, outlook, key);
         let is_asked = move |id: VehicleId| {
-            key.with(id.0.into()).uniform() < (share * pace.chance(id, &best.vehicles[id])).into()
+            let chance = || share * pace.chance(id, &best.vehicles[id]);
+            id.index() >= done && key.with(id.0.into()).uniform() < chance().into()
         };
-        let at_rest = &mut self.at_rest;
-        let mut to_stir = just_short(evidence).filter(|_| *at_rest);
+        let mut to_stir = target.filter(|_| *at_rest).and_then(|target| target.just_short());
         Box::new(move |step, routes| {
             if let Some(worst) = to_stir.take() {
                 stir(&mut round, (vehicles, worst), pace, routes);
@@ -71,6 +88,37 @@ impl Anticipate {
             }
             round.close(routes);
             *at_rest = round.moves < FEWEST_MOVES;
+        })
+    }
+}
+
+impl History {
+    fn start(Evidence { vehicles, gaps, iteration, .. }: Evidence<'_>) -> History {
+        History {
+            pace: Pace::start(iteration, gaps.vehicle, vehicles.len()),
+            setbacks: Setbacks::default(),
+            divergence: Divergence::new(gaps.vehicle),
+            target_gap: 0.0,
+            at_rest: false,
+        }
+    }
+
+    fn to_memory(&self) -> Memory {
+        let mut memory =
+            Memory { integers: vec![self.at_rest.into()], reals: vec![self.target_gap] };
+        self.divergence.push(&mut memory);
+        self.setbacks.push(&mut memory);
+        self.pace.push(&mut memory);
+        memory
+    }
+
+    fn from_memory(mut memory: Memory) -> Option<History> {
+        Some(History {
+            pace: Pace::pop(&mut memory)?,
+            setbacks: Setbacks::pop(&mut memory)?,
+            divergence: Divergence::pop(&mut memory)?,
+            target_gap: memory.reals.pop()?,
+            at_rest: memory.integers.pop()? == 1,
         })
     }
 }
@@ -88,27 +136,12 @@ impl Rule for Anticipate {
     }
 
     fn memory(&self) -> Memory {
-        let Some(head_start) = self.head_start else { return Memory::default() };
-        let integers = vec![head_start, self.at_rest.into(), self.is_damped.into()];
-        let mut memory = Memory { integers, ..Memory::default() };
-        self.setbacks.add_to(&mut memory);
-        memory
+        self.history.as_ref().map(History::to_memory).unwrap_or_default()
     }
 
     fn recall(&mut self, memory: Memory) {
-        self.head_start = memory.integers.first().copied();
-        [self.at_rest, self.is_damped] = [1, 2].map(|at| memory.integers.get(at) == Some(&1));
-        self.setbacks = Setbacks::recall(&memory);
+        self.history = History::from_memory(memory);
     }
-}
-
-/// The drivers of the worst interval, if it misses the target by little.
-fn just_short(Evidence { scenario, vehicles, gaps, .. }: Evidence<'_>) -> Option<Range<usize>> {
-    let target = scenario.settings.assignment.target_gap;
-    let worst = gaps.intervals.iter().max_by(|a, b| a.vehicle.total_cmp(&b.vehicle));
-    let worst = worst.filter(|worst| (target..NEAR * target).contains(&worst.vehicle))?;
-    let first = |at| vehicles.all.partition_point(|v| vehicles.intervals.of(v.departure) < at);
-    Some(first(worst.interval)..first(worst.interval + 1))
 }
 
 /// At rest, every later loading would be the same. So the margin gives way, by just enough to move

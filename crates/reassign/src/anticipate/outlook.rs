@@ -8,32 +8,46 @@ use super::queues::Queues;
 use super::servers::Servers;
 use crate::Evidence;
 
+/// Where thousands move at once the estimate is rough, and too few moves beat too many. So each
+/// counts as this many vehicles, and as far more in a run that has diverged.
+const ROUGH_WEIGHT: f32 = 1.4;
+const WARY_WEIGHT: f32 = 8.0;
+
 pub struct Outlook<'a> {
     map: Map<'a>,
     fits: Fits<'a>,
     queues: Queues,
     /// By turn: the seconds that it now waits beyond its server's change.
     own_waits: Vec<f32>,
+    is_wary: bool,
 }
 
 impl<'a> Outlook<'a> {
-    pub fn new(evidence: Evidence<'a>, servers: &'a Servers, costs: &'a [ClassCosts]) -> Self {
+    pub fn new(
+        evidence: Evidence<'a>,
+        servers: &'a Servers,
+        costs: &'a [ClassCosts],
+        is_wary: bool,
+    ) -> Self {
         let (graph, table) = (evidence.graph, &evidence.loading.turn_times);
         Outlook {
             map: Map { evidence, servers, costs },
             fits: Fits::new(servers, graph, table),
             queues: Queues::new(servers.all.len(), table.bins),
             own_waits: vec![0.0; graph.turns.len()],
+            is_wary,
         }
     }
 
     pub fn hear(&mut self, news: &News<'_>) {
-        self.queues.hear(news, self.map.servers, &self.fits);
+        self.queues.hear(news, self.map.servers, &self.fits, self.is_wary);
         news::own_waits(news, self.map.servers, &mut self.own_waits);
     }
 
-    /// Takes a vehicle off the first path, and puts it on the second. It counts as `weight`.
-    pub fn shift(&mut self, vehicle: &Vehicle, paths: [&[TurnId]; 2], weight: f32) {
+    /// Takes a vehicle off the first path, and puts it on the second.
+    pub fn shift(&mut self, vehicle: &Vehicle, paths: [&[TurnId]; 2], is_fine: bool) {
+        let rough = if self.is_wary { WARY_WEIGHT } else { ROUGH_WEIGHT };
+        let weight = if is_fine { 1.0 } else { rough };
         for (path, added) in paths.into_iter().zip([-weight, weight]) {
             self.map.drive(path, vehicle, |server, place| {
                 self.queues.add(server, self.fits.of(server), place, added);

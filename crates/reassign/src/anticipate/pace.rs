@@ -3,7 +3,8 @@
 //! Any move shuffles the order at every later merge, and so stirs up small new gaps behind it. No
 //! departure can come to rest before the earlier ones have, so a front passes through the demand.
 //! Ahead of it only clear gains are worth a move, and ever fewer drivers are asked. At the front
-//! the past is quiet, and small gains last. Behind it the margin grows until no one moves.
+//! the past is quiet, and small gains last. Behind it the margin grows until no one moves. It
+//! spends no time on intervals that meet the target already.
 //!
 //! Fine moves only pay in a loading that is nearly at rest. A run that is still far from that after
 //! many iterations is damped instead: few are asked, and the margin grows sooner.
@@ -12,10 +13,14 @@
 
 use wardrop_network::{VehicleCosts, VehicleId};
 
+use crate::Memory;
+
 /// The iterations in which the margin ahead of the front grows to 1.
 const SETTLING: f32 = 10.0;
 /// The iterations that the front takes from the first departure to the last.
 const LAG: f32 = 38.0;
+/// The iterations by which a front that leaps lands beyond the first driver who is not done.
+const OVERSHOOT: f32 = 3.0;
 /// The margin at the front, and the iterations before it in which it sinks to that.
 const FINE_MARGIN: f32 = 0.6;
 const SINKING: f32 = 5.0;
@@ -38,10 +43,12 @@ const GAP_BY_AGE: f64 = 0.15;
 
 #[derive(Clone, Copy)]
 pub struct Pace {
-    /// In iterations.
-    pub age: f32,
-    pub vehicles: usize,
-    pub is_damped: bool,
+    /// In iterations, those of a head start included.
+    age: u32,
+    /// How far the front has come, in iterations at its usual speed.
+    front: u32,
+    vehicles: u32,
+    is_damped: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,31 +60,52 @@ pub struct Terms {
 }
 
 impl Pace {
-    /// A run that starts near an equilibrium skips the iterations that would have led there.
-    pub fn head_start(first_gap: f64) -> u32 {
-        (GAP_BY_AGE / first_gap).min(LAG.into()) as u32
+    /// As it would have been before this `iteration`. A run that starts near an equilibrium skips
+    /// the iterations that would have led there.
+    pub fn start(iteration: u32, gap: f64, vehicles: usize) -> Pace {
+        let age = (GAP_BY_AGE / gap).min(LAG.into()) as u32 + iteration - 1;
+        Pace { age, front: age, vehicles: vehicles as u32, is_damped: false }
     }
 
-    pub fn needs_damping(age: f32, gap: f64) -> bool {
-        age > PATIENCE && gap > RESTLESS
+    /// For a new target: takes back the front's leaps, and leaves no one behind who misses it.
+    pub fn aimed(self, first_miss: Option<usize>) -> Pace {
+        Pace { front: first_miss.map_or(self.age, |at| self.age.min(self.just_past(at))), ..self }
+    }
+
+    /// After a loading with this `gap`. The front leaps over the first drivers, who are `done`.
+    pub fn next(self, gap: f64, done: usize, is_wary: bool) -> Pace {
+        let (age, leap) = (self.age + 1, if done > 0 { self.just_past(done) } else { 0 });
+        let is_damped = self.is_damped || is_wary || age as f32 > PATIENCE && gap > RESTLESS;
+        Pace { age, front: leap.max(self.front + 1), is_damped, ..self }
+    }
+
+    pub fn push(self, memory: &mut Memory) {
+        memory.integers.extend([self.is_damped.into(), self.vehicles, self.front, self.age]);
+    }
+
+    pub fn pop(memory: &mut Memory) -> Option<Pace> {
+        let mut pop = || memory.integers.pop();
+        Some(Pace { age: pop()?, front: pop()?, vehicles: pop()?, is_damped: pop()? == 1 })
     }
 
     /// The chance that a driver is asked. Behind the front all are, to make up for a move at once.
     pub fn chance(self, driver: VehicleId, costs: &VehicleCosts) -> f32 {
         let gain = (costs.cost - costs.least) / costs.cost.max(1.0);
-        (HALF_ASKED / (HALF_ASKED + self.age) + gain / URGENT_GAIN + self.cooled(driver)).min(1.0)
+        let any = HALF_ASKED / (HALF_ASKED + self.age as f32);
+        (any + gain / URGENT_GAIN + self.cooled(driver)).min(1.0)
     }
 
     pub fn terms(self, driver: VehicleId) -> Terms {
+        let age = self.age as f32;
         if self.is_damped {
-            let margin = (self.age - DAMPED_LAG * self.departed(driver)) / DAMPING;
+            let margin = (age - DAMPED_LAG * (driver.0 as f32 / self.vehicles as f32)) / DAMPING;
             return Terms {
                 margin: margin.clamp(DAMPED_MARGINS.0, DAMPED_MARGINS.1),
                 is_fine: false,
             };
         }
         let far = (-self.since_front(driver) / SINKING).clamp(0.0, 1.0);
-        let ahead = (self.age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
+        let ahead = (age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
         let cooled = self.cooled(driver);
         Terms { margin: ahead.max(FULL_MARGIN * cooled * cooled * cooled), is_fine: far < 1.0 }
     }
@@ -86,13 +114,59 @@ impl Pace {
         if self.is_damped { 0.0 } else { (self.since_front(driver) / COOLING).clamp(0.0, 1.0) }
     }
 
-    /// The share of all vehicles that leave before the driver.
-    fn departed(self, driver: VehicleId) -> f32 {
-        driver.0 as f32 / self.vehicles as f32
-    }
-
     /// In iterations.
     fn since_front(self, driver: VehicleId) -> f32 {
-        self.age - LAG * driver.0 as f32 / self.vehicles as f32
+        self.front as f32 - self.reaches(driver.index())
+    }
+
+    fn just_past(self, driver: usize) -> u32 {
+        (self.reaches(driver) + OVERSHOOT) as u32
+    }
+
+    /// The `front` that is at the driver.
+    fn reaches(self, driver: usize) -> f32 {
+        LAG * driver as f32 / self.vehicles as f32
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VEHICLES: usize = 1_000;
+
+    /// A cold run with these gaps in percent, and a checkpoint after each.
+    fn after(gaps: impl IntoIterator<Item = f64>, done: usize) -> Pace {
+        let next = |pace: Pace, gap| {
+            let mut memory = Memory::default();
+            pace.next(gap / 100.0, done, false).push(&mut memory);
+            Pace::pop(&mut memory).unwrap()
+        };
+        gaps.into_iter().fold(Pace::start(1, 0.2, VEHICLES), next)
+    }
+
+    #[test]
+    fn a_run_that_stays_restless_is_damped_for_good() {
+        let is_fine = |gaps: &[f64]| after(gaps.iter().copied(), 0).terms(VehicleId(500)).is_fine;
+        assert!(is_fine(&[5.0; 20]));
+        assert!(is_fine(&[&[5.0; 20][..], &[1.0; 5]].concat()));
+        assert!(!is_fine(&[&[5.0; 21][..], &[1.0; 4]].concat()));
+    }
+
+    #[test]
+    fn the_front_leaps_over_those_who_are_done_without_ageing_the_run() {
+        let next = VehicleId(800);
+        assert!(!after([5.0; 3], 0).terms(next).is_fine);
+        assert!(after([5.0; 3], 800).terms(next).is_fine);
+    }
+
+    #[test]
+    fn a_head_start_does_not_freeze_an_interval_that_misses_the_target() {
+        let margin = |first_miss| {
+            let pace = Pace::start(1, 0.005, VEHICLES).aimed(first_miss);
+            pace.next(0.005, 0, false).terms(VehicleId(0)).margin
+        };
+        assert_eq!(margin(None), FULL_MARGIN);
+        assert_eq!(margin(Some(0)), FINE_MARGIN);
     }
 }

@@ -64,7 +64,7 @@ impl Queues {
     }
 
     /// Corrects the bin that has just passed, and what follows from it.
-    pub fn hear(&mut self, news: &News<'_>, servers: &Servers, fits: &Fits<'_>) {
+    pub fn hear(&mut self, news: &News<'_>, servers: &Servers, fits: &Fits<'_>, is_wary: bool) {
         let (bins, next) = (self.bins.count, self.bins.of(news.time.max(self.bins.start)));
         let Some(past) = next.checked_sub(1).filter(|_| next < bins) else { return };
         let width = self.bins.width.seconds() as f32;
@@ -77,7 +77,9 @@ impl Queues {
             }
             let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
             let seconds = news::corrected(earlier, surplus, (server, fit.bin(past), width));
-            if seconds != expected {
+            // Those added to a choked road wait before it, where its own count cannot show them.
+            let is_hidden = is_wary && seconds < expected && fit.bin(past).is_choked();
+            if seconds != expected && !is_hidden {
                 (own.bin(past, bins).seconds, *changed) = (seconds, true);
                 own.carry_on(next, fit, bins);
             }

@@ -19,9 +19,6 @@ const LEAST_GAIN: f32 = 0.2;
 const LEAST_ROUGHNESS: f32 = 0.5;
 /// A driver changes both queues, and would soon wish to go back for less than this share of that.
 const OWN_EFFECT: f32 = 0.25;
-/// Where thousands move at once the estimate is rough, and too few moves beat too many. So each
-/// counts as this many vehicles.
-const ROUGH_WEIGHT: f32 = 1.4;
 /// How many others of the group a driver looks at, for the paths that they drive or were offered.
 const OTHERS: usize = 3;
 /// How often the undecided are asked again, at most.
@@ -90,7 +87,7 @@ impl<'a> Round<'a> {
                 continue;
             }
             let (vehicle, paths) = self.choice(&wish, routes);
-            self.outlook.shift(vehicle, paths, if wish.is_fine { 1.0 } else { ROUGH_WEIGHT });
+            self.outlook.shift(vehicle, paths, wish.is_fine);
             routes.chosen[wish.driver] = self.evidence.best.adopt(wish.path, &mut routes.paths);
             self.moves += 1;
         }

@@ -33,18 +33,14 @@ impl Setbacks {
         if self.was_well { 1.0 / (1u32 << self.count.min(31)) as f32 } else { 1.0 }
     }
 
-    pub fn add_to(self, memory: &mut Memory) {
-        memory.integers.extend([self.count, self.was_well.into()]);
+    pub fn push(self, memory: &mut Memory) {
+        memory.integers.extend([self.was_well.into(), self.count]);
         memory.reals.push(self.least_gap);
     }
 
-    pub fn recall(memory: &Memory) -> Setbacks {
-        match (&memory.integers[..], &memory.reals[..]) {
-            (&[.., count, was_well], &[least_gap]) => {
-                Setbacks { count, least_gap, was_well: was_well > 0 }
-            }
-            _ => Setbacks::default(),
-        }
+    pub fn pop(Memory { integers, reals }: &mut Memory) -> Option<Setbacks> {
+        let (count, was_well) = (integers.pop()?, integers.pop()? == 1);
+        Some(Setbacks { count, least_gap: reals.pop()?, was_well })
     }
 }
 
@@ -56,9 +52,9 @@ mod tests {
     fn shares<const N: usize>(percent: [f64; N]) -> [f32; N] {
         let mut memory = Memory::default();
         percent.map(|gap| {
-            let mut setbacks = Setbacks::recall(&std::mem::take(&mut memory));
+            let mut setbacks = Setbacks::pop(&mut memory).unwrap_or_default();
             let share = setbacks.share_to_ask(gap / 100.0);
-            setbacks.add_to(&mut memory);
+            setbacks.push(&mut memory);
             share
         })
     }
