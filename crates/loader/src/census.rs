@@ -4,13 +4,14 @@ use rayon::prelude::*;
 use wardrop_network::{Graph, LinkId, News, Surplus, Time, TurnId};
 
 use crate::gridlock::Wanted;
-use crate::layout::{Hop, HopId, Layout};
+use crate::lane::Lane;
+use crate::layout::{HopId, Layout};
 use crate::regions::Regions;
 
 /// Waits are kept in these units, which reach over four hours.
 const GRAIN: Time = Time(Time::TICKS_PER_SECOND / 4);
-/// The fewest turns that are worth a thread.
-const PER_THREAD: usize = 4_096;
+/// The fewest rows that are worth a thread.
+const PER_THREAD: usize = 16_384;
 
 #[derive(Clone, Copy, Default)]
 struct Backlog {
@@ -18,59 +19,91 @@ struct Backlog {
     wait: u16,
 }
 
+/// The vehicles in some lanes, and what the first has lost in the lane where that is least.
+type Count = (u32, Time);
+
+/// What one region counts. Its lanes are in its own thread's cache, and most of them are empty.
+#[derive(Default)]
+struct Beat {
+    /// The lanes of each hop, with the row that they count for.
+    hops: Vec<(u32, Wanted)>,
+    found: Vec<(u32, Count)>,
+}
+
+/// It has a row for each turn, and then for each link's origin.
 #[derive(Default)]
 pub struct Census {
-    /// By step: each turn, and then each link's origin.
+    beats: Vec<Beat>,
+    turns: usize,
+    /// By row; zero between steps.
+    sums: Vec<Count>,
+    /// By step and row.
     steps: Vec<Vec<Backlog>>,
     surplus: Vec<Surplus>,
 }
 
 impl Census {
-    /// A loading takes its steps in order. The first loading has nothing to compare with.
-    pub fn take(
-        &mut self,
-        (step, time): (usize, Time),
-        (graph, layout, regions): (&Graph, &Layout, &Regions),
-    ) -> Option<News<'_>> {
-        let (turns, is_first) = (graph.turns.len(), step == self.steps.len());
-        if is_first {
-            self.steps.push(vec![Backlog::default(); turns + graph.link_count()]);
+    /// For a loading in these regions.
+    pub fn start(&mut self, graph: &Graph, layout: &Layout, regions: &Regions) {
+        self.turns = graph.turns.len();
+        self.sums.resize(self.turns + graph.link_count(), Count::default());
+        self.beats.resize_with(regions.all().len(), Beat::default);
+        self.beats.iter_mut().for_each(|beat| beat.hops.clear());
+        let on_roads = TurnId::all(self.turns)
+            .flat_map(|turn| layout.hops_of(turn).map(move |hop| (turn.0, hop)));
+        let at_origins = LinkId::all(graph.link_count()).filter_map(|link| {
+            let queue = layout.origin_hops[graph.turns_from(link).next()?];
+            (queue != HopId::NONE).then(|| (self.turns as u32 + link.0, layout.hop(queue)))
+        });
+        for (row, hop) in on_roads.chain(at_origins) {
+            self.beats[regions.of_head(layout, hop.section)].hops.push((row, hop.all_lanes()));
         }
-        let count = |row: usize| match row.checked_sub(turns) {
-            None => backlog(layout, regions, layout.hops_of(TurnId::new(row))),
-            Some(link) => {
-                let first = graph.turns_from(LinkId::new(link)).take(1);
-                let queue = first.map(|turn| layout.origin_hops[turn]);
-                let queue = queue.filter(|&hop| hop != HopId::NONE).map(|hop| layout.hop(hop));
-                backlog(layout, regions, queue)
-            }
-        };
-        let renew = |(row, kept): (usize, &mut Backlog)| {
-            let before = std::mem::replace(kept, count(row));
-            Surplus {
-                vehicles: f32::from(kept.vehicles) - f32::from(before.vehicles),
-                wait: (f32::from(kept.wait) - f32::from(before.wait)) * GRAIN.seconds() as f32,
-            }
-        };
-        let rows = self.steps[step].par_iter_mut().enumerate().with_min_len(PER_THREAD);
-        rows.map(renew).collect_into_vec(&mut self.surplus);
-        let (turns, origins) = self.surplus.split_at(turns);
+    }
+
+    /// A loading takes its steps in order. The first loading has nothing to compare with.
+    pub fn take(&mut self, step: usize, time: Time, regions: &Regions) -> Option<News<'_>> {
+        let now = regions.now();
+        self.beats.par_iter_mut().zip(regions.all()).for_each(|(beat, traffic)| {
+            let counts =
+                beat.hops.iter().map(|&(row, hop)| (row, count(traffic.lanes(), hop, now)));
+            beat.found.extend(counts.filter(|&(_, (vehicles, _))| vehicles > 0));
+        });
+        for (row, (vehicles, wait)) in self.beats.iter_mut().flat_map(|beat| beat.found.drain(..)) {
+            let sum = &mut self.sums[row as usize];
+            *sum = (sum.0 + vehicles, sum.1 + wait);
+        }
+
+        let is_first = step == self.steps.len();
+        if is_first {
+            self.steps.push(vec![Backlog::default(); self.sums.len()]);
+        }
+        let rows = self.steps[step].par_iter_mut().zip(&mut self.sums).with_min_len(PER_THREAD);
+        rows.map(|(kept, sum)| kept.renew(std::mem::take(sum))).collect_into_vec(&mut self.surplus);
+        let (turns, origins) = self.surplus.split_at(self.turns);
         (!is_first).then_some(News { time, turns, origins })
     }
 }
 
-#[inline]
-fn backlog<'a>(layout: &Layout, regions: &Regions, hops: impl Iterator<Item = &'a Hop>) -> Backlog {
-    let (now, mut vehicles, mut wait) = (regions.now(), 0, Time::ZERO);
-    for hop in hops {
-        let (lanes, mut least) = (regions.at_head(layout, hop.section).lanes(), Time::MAX);
-        for lane in (Wanted { first_lane: hop.first_lane, lanes: hop.lanes }).iter() {
-            let lane = &lanes[lane as usize];
-            vehicles += lane.vehicle_count();
-            least = least.min(if lane.is_empty() { Time::ZERO } else { now - lane.first().ready });
+impl Backlog {
+    #[inline]
+    fn renew(&mut self, (vehicles, wait): Count) -> Surplus {
+        let capped = |number: u32| u16::try_from(number).unwrap_or(u16::MAX);
+        let now = Backlog { vehicles: capped(vehicles), wait: capped(wait.0 / GRAIN.0) };
+        let before = std::mem::replace(self, now);
+        Surplus {
+            vehicles: f32::from(now.vehicles) - f32::from(before.vehicles),
+            wait: (f32::from(now.wait) - f32::from(before.wait)) * GRAIN.seconds() as f32,
         }
-        wait += least;
     }
-    let capped = |number: u32| u16::try_from(number).unwrap_or(u16::MAX);
-    Backlog { vehicles: capped(vehicles), wait: capped(wait.0 / GRAIN.0) }
+}
+
+#[inline]
+fn count(lanes: &[Lane], wanted: Wanted, now: Time) -> Count {
+    wanted.iter().map(|lane| &lanes[lane as usize]).fold(
+        (0, Time::MAX),
+        |(vehicles, least), lane| {
+            let wait = if lane.is_empty() { Time::ZERO } else { now - lane.first().ready };
+            (vehicles + lane.vehicle_count(), least.min(wait))
+        },
+    )
 }

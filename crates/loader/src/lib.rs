@@ -103,11 +103,12 @@ impl<'a> EventLoader<'a> {
             *self;
         let end = loading_end(scenario, vehicles);
         regions.start(count, layout, vehicles, routes.borrow());
+        census.start(graph, layout, regions);
         for (step, (start, drivers)) in steps(scenario, vehicles).enumerate() {
             // Those who give way must see a vehicle coming from its origin in good time.
             let trips = Trips { layout, vehicles, marks: Marks::new(trajectories) };
             regions.run(&trips, Some(start - sight), end);
-            let news = census.take((step, start), (graph, layout, regions));
+            let news = census.take(step, start, regions);
             guide(Step { drivers: drivers.clone(), news }, &mut routes);
             regions.release((layout, vehicles, routes.borrow()), drivers, trajectories);
         }
@@ -160,7 +161,8 @@ impl Stepwise for EventLoader<'_> {
         let trajectories = &loading.trajectories;
         let measured = Measured { scenario, graph, vehicles, routes, trajectories };
         loading.turn_times.measure(measured, |turn, bins, row| {
-            let traffic = regions.at_head(layout, layout.last_before_junction(turn).section);
+            let section = layout.last_before_junction(turn).section;
+            let traffic = &regions.all()[regions.of_head(layout, section)];
             traffic.conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
             traffic.junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
         });

@@ -48,9 +48,13 @@ impl Regions {
         (per_window / EVENTS_PER_THREAD).clamp(1, rayon::current_num_threads().min(MOST_REGIONS))
     }
 
+    pub fn all(&self) -> &[Traffic] {
+        &self.all
+    }
+
     /// The region in which the section's vehicles leave it.
-    pub fn at_head(&self, layout: &Layout, section: u32) -> &Traffic {
-        &self.all[holding(&self.ends, layout.clusters.ends[section as usize].head)]
+    pub fn of_head(&self, layout: &Layout, section: u32) -> usize {
+        holding(&self.ends, layout.clusters.ends[section as usize].head)
     }
 
     pub fn start(

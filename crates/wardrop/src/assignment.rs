@@ -68,11 +68,12 @@ impl<'a> Assignment<'a> {
             return Err(ModelError(format!("{}: {}", fault.cause, fault.remedy)));
         }
         let graph = Graph::new(scenario)?;
-        let vehicles = Vehicles::generate(scenario, &graph)?;
-        let loader: Box<dyn Loader> = match settings.loading.model {
-            Model::Event => Box::new(EventLoader::new(scenario, &graph)?),
-            _ => wardrop_flow_models::loader(scenario, &graph)?,
+        let loader = || match settings.loading.model {
+            Model::Event => Ok(Box::new(EventLoader::new(scenario, &graph)?) as Box<dyn Loader>),
+            _ => wardrop_flow_models::loader(scenario, &graph),
         };
+        let (vehicles, loader) = rayon::join(|| Vehicles::generate(scenario, &graph), loader);
+        let (vehicles, loader) = (vehicles?, loader?);
         let rule: Box<dyn Rule> = match settings.assignment.method {
             Method::Anticipate => Box::new(Anticipate::default()),
             _ => wardrop_reassign::flows::rule(settings),

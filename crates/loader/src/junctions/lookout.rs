@@ -181,7 +181,8 @@ impl View<'_> {
         let next = Some(lane.first().next)
             .filter(|&next| next != HopId::NONE)
             .map(|next| layout.hop(next));
-        let room = next.and_then(|next| wanted(next).iter().map(opens).min()).unwrap_or(Time::ZERO);
+        let room =
+            next.and_then(|next| next.all_lanes().iter().map(opens).min()).unwrap_or(Time::ZERO);
         let due = lane.first_due().max(self.heads[id as usize].follows_at);
         Some(due.max(room).max(self.now)).filter(|&time| time < due + STANDING)
     }
@@ -220,7 +221,7 @@ impl View<'_> {
             hop = layout.hop(next);
             time += hop.free_time;
             if time >= self.horizon
-                || wanted(hop).iter().all(|lane| self.is_stalled(lane))
+                || hop.all_lanes().iter().all(|lane| self.is_stalled(lane))
                 || !self.may_go(hop, time)
             {
                 return None;
@@ -234,8 +235,4 @@ impl View<'_> {
             && (self.heads[lane as usize].waits.is_some()
                 || self.leaves(lane).is_none_or(|time| time >= self.horizon))
     }
-}
-
-fn wanted(hop: &Hop) -> Wanted {
-    Wanted { first_lane: hop.first_lane, lanes: hop.lanes }
 }

@@ -12,6 +12,7 @@ use std::collections::HashMap;
 use wardrop_network::{ClassId, LaneSet, LinkId, Time, TripId, TurnId};
 
 use crate::clusters::{Clusters, Ends};
+use crate::gridlock::Wanted;
 use spacing::Spacing;
 
 /// A position in `Layout::hops`. A turn's first hop has the turn's own number.
@@ -53,6 +54,13 @@ pub struct Hop {
     pub narrowed: bool,
     /// A driver may want only some of its lanes, for the sake of later turns.
     pub lanes_differ: bool,
+}
+
+impl Hop {
+    #[inline]
+    pub fn all_lanes(&self) -> Wanted {
+        Wanted { first_lane: self.first_lane, lanes: self.lanes }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
