@@ -1,6 +1,10 @@
 //! Published networks, from their files to an equilibrium, with default settings and full demand.
 //! Berlin-Center and Chicago take too long for a test: `cargo xtask bench cities` runs them.
 
+use std::ops::ControlFlow;
+
+use wardrop::{Assignment, State};
+
 use crate::audit::assert_gap_survives_audit;
 use crate::folders::{Folder, Results};
 
@@ -31,6 +35,25 @@ fn anaheim_reaches_an_audited_equilibrium() {
 fn friedrichshain_reaches_an_equilibrium() {
     let Some(folder) = Folder::friedrichshain() else { return };
     assert_reaches_two_percent(&folder.run(TO_TWO_PERCENT), 11_205.1);
+}
+
+#[test]
+fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
+    let Some(folder) = Folder::friedrichshain() else { return };
+    let mut scenario = folder.scenario();
+    scenario.settings.assignment.target_gap = 0.05;
+    let mut state = State::default();
+    let loose = Assignment::new(&scenario).unwrap().run(|progress| {
+        state = progress.state();
+        ControlFlow::Continue(())
+    });
+    assert!(loose.converged && loose.last().gaps.intervals[0].vehicle > 0.01);
+
+    scenario.settings.assignment.target_gap = 0.01;
+    let mut resumed = Assignment::new(&scenario).unwrap();
+    resumed.resume(state);
+    let tight = resumed.run(|_| ControlFlow::Continue(()));
+    assert!(tight.converged, "{:?}", tight.last());
 }
 
 #[test]

@@ -42,6 +42,14 @@ impl Folder {
         Some(folder)
     }
 
+    pub fn dtalite(name: &str) -> Option<Folder> {
+        let source = public_data(&format!("dtalite/{name}"))?;
+        let (folder, mut import) = (Folder(TempDir::new().unwrap()), wardrop());
+        import.args(["import", "dtalite"]).arg(source).arg("-o").arg(folder.path());
+        import.assert().success();
+        Some(folder)
+    }
+
     pub fn friedrichshain() -> Option<Folder> {
         Folder::tntp("Berlin-Friedrichshain/friedrichshain-center", "m", "2s")
     }

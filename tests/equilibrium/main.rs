@@ -19,6 +19,7 @@ mod free_flow;
 mod gridlock;
 mod left_turns;
 mod origin_wait;
+mod overload;
 mod properties;
 mod short_links;
 mod signal;

@@ -23,17 +23,23 @@ fn stages(name: String, run: &Run) -> Vec<String> {
 pub fn threads(rig: &mut Rig) -> Result<String> {
     const ITERATIONS: u32 = 8;
     let city = rig.pick(BERLIN_DISTRICTS, BERLIN_CENTER);
-    let on = |threads| rig.run(&rig.import(city)?, ITERATIONS, &["--threads", threads]);
-    let on = |threads| best_of(rig.pick(1, 3), || on(threads), |run| run.spent.seconds);
-    let (one, two) = (on("1")?, on("2")?);
-    let gain = one.spent.seconds / two.spent.seconds;
+    let scenario = rig.import(city)?;
+    let on = |threads| rig.run(&scenario, ITERATIONS, &["--threads", threads]);
+    let gain = |[one, two]: &[Run; 2]| one.spent.seconds / two.spent.seconds;
+    // In pairs, so that a slow minute of the machine falls on both alike.
+    let pairs = (0..rig.pick(1, 5)).map(|_| Ok([on("1")?, on("2")?]));
+    let mut pairs = pairs.collect::<Result<Vec<_>>>()?;
+    pairs.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
+    let median @ [one, two] = &pairs[pairs.len() / 2];
     Ok(format!(
         "{}\nOver a whole run of {ITERATIONS} iterations of {}, two threads are {} times as fast \
-         as one. Target {}.",
-        table(&format!("Threads | {STAGES}"), [stages("1".into(), &one), stages("2".into(), &two)]),
+         as one. Target {}. The pairs of runs range from {} to {}.",
+        table(&format!("Threads | {STAGES}"), [stages("1".into(), one), stages("2".into(), two)]),
         city.name,
-        figure(gain),
-        verdict("1.6", gain >= 1.6),
+        figure(gain(median)),
+        verdict("1.6", gain(median) >= 1.6),
+        figure(gain(&pairs[0])),
+        figure(gain(&pairs[pairs.len() - 1])),
     ))
 }
 
