@@ -64,7 +64,8 @@ impl Anticipate {
         if std::mem::replace(&mut history.target_gap, target_gap) != target_gap {
             history.pace = history.pace.aimed(target.as_ref().and_then(Target::first_miss));
         }
-        let done = target.as_ref().map_or(0, Target::done);
+        let may_skip = history.pace.had_head_start(iteration - 1);
+        let done = target.as_ref().filter(|_| may_skip).map_or(0, Target::done);
         let is_wary = history.divergence.observe(gaps.vehicle);
         history.pace = history.pace.next(gaps.vehicle, done, is_wary);
         let share = history.setbacks.share_to_ask(gaps.vehicle_worst_interval);

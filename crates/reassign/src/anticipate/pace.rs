@@ -3,8 +3,8 @@
 //! Any move shuffles the order at every later merge, and so stirs up small new gaps behind it. No
 //! departure can come to rest before the earlier ones have, so a front passes through the demand.
 //! Ahead of it only clear gains are worth a move, and ever fewer drivers are asked. At the front
-//! the past is quiet, and small gains last. Behind it the margin grows until no one moves. It
-//! spends no time on intervals that meet the target already.
+//! the past is quiet, and small gains last. Behind it the margin grows until no one moves. After
+//! a head start, it spends no time on intervals that meet the target already.
 //!
 //! Fine moves only pay in a loading that is nearly at rest. A run that is still far from that after
 //! many iterations is damped instead: few are asked, and the margin grows sooner.
@@ -40,6 +40,8 @@ const DAMPED_LAG: f32 = 24.0;
 const DAMPED_MARGINS: (f32, f32) = (1.0, 3.2);
 /// A cold run's gap is about this, over its number of iterations.
 const GAP_BY_AGE: f64 = 0.15;
+/// The least head start, in iterations, of a run that began near an equilibrium.
+const NEAR_START: u32 = 2;
 
 #[derive(Clone, Copy)]
 pub struct Pace {
@@ -65,6 +67,12 @@ impl Pace {
     pub fn start(iteration: u32, gap: f64, vehicles: usize) -> Pace {
         let age = (GAP_BY_AGE / gap).min(LAG.into()) as u32 + iteration - 1;
         Pace { age, front: age, vehicles: vehicles as u32, is_damped: false }
+    }
+
+    /// Whether the run began near an equilibrium. In one that began far from it, an interval's
+    /// gap is low well before its flows are right, and stopping there spoils a demand estimate.
+    pub fn had_head_start(self, rounds: u32) -> bool {
+        self.age >= rounds + NEAR_START
     }
 
     /// For a new target: takes back the front's leaps, and leaves no one behind who misses it.

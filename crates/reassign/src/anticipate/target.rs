@@ -8,7 +8,7 @@ use wardrop_network::{IntervalGap, Vehicles};
 use crate::Evidence;
 
 /// Later drivers still touch an interval's gap, so it is done only under this share of the target.
-const SAFE: f64 = 0.8;
+const SAFE: f64 = 0.5;
 /// At rest on more than this many times the target, stirring does more harm than good.
 const NEAR: f64 = 1.4;
 
