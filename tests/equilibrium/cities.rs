@@ -7,6 +7,7 @@ use wardrop::{Assignment, State};
 
 use crate::audit::assert_gap_survives_audit;
 use crate::folders::{Folder, Results};
+use crate::traffic::Traffic;
 
 const TO_TWO_PERCENT: &str = "--set assignment.target_gap=0.02 --set assignment.max_iterations=40";
 
@@ -41,13 +42,18 @@ fn friedrichshain_reaches_an_equilibrium() {
 fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     let Some(folder) = Folder::friedrichshain() else { return };
     let mut scenario = folder.scenario();
-    scenario.settings.assignment.target_gap = 0.05;
-    let mut state = State::default();
-    let loose = Assignment::new(&scenario).unwrap().run(|progress| {
+    scenario.settings.assignment.target_gap = 0.08;
+    let rough = Traffic::assign(scenario.clone()).outcome.routes;
+
+    // Only a warm run leaps over the intervals that meet its target.
+    scenario.settings.assignment.target_gap = 0.04;
+    let (mut warm, mut state) = (Assignment::new(&scenario).unwrap(), State::default());
+    warm.start_from(|id| Some(rough.path_of(id)));
+    let loose = warm.run(|progress| {
         state = progress.state();
         ControlFlow::Continue(())
     });
-    assert!(loose.converged && loose.last().gaps.intervals[0].vehicle > 0.01);
+    assert!(loose.converged && loose.last().gaps.intervals[0].vehicle > 0.01, "{:?}", loose.last());
 
     scenario.settings.assignment.target_gap = 0.01;
     let mut resumed = Assignment::new(&scenario).unwrap();

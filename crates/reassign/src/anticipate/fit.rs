@@ -15,8 +15,8 @@ const NEAR_BINS: usize = 3;
 const CAUTION: f32 = 1.05;
 /// Vehicles come in bunches, so not all of a server's idle time can absorb more of them.
 const USABLE_IDLE: f32 = 0.55;
-/// Seconds in a bin.
-const CHOKED_IDLE: f32 = 5.0;
+/// A choked server is idle for under one part in so many of a bin, and queues under so many seconds.
+const CHOKED_PARTS: f32 = 12.0;
 const CHOKED_QUEUE: f32 = 10.0;
 /// So that a bin which no one entered has the plain mean of its turns.
 const LEAST_WEIGHT: f32 = 1e-3;
@@ -32,8 +32,8 @@ pub struct Bin {
 
 impl Bin {
     /// Whether all pass that can, with hardly a queue: so the road's entrance holds the rest back.
-    pub fn is_choked(self) -> bool {
-        self.idle < CHOKED_IDLE && self.queue < CHOKED_QUEUE
+    pub fn is_choked(self, width: f32) -> bool {
+        self.idle < width / CHOKED_PARTS && self.queue < CHOKED_QUEUE
     }
 }
 

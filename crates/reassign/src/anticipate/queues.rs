@@ -78,7 +78,7 @@ impl Queues {
             let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
             let seconds = news::corrected(earlier, surplus, (server, fit.bin(past), width));
             // Those added to a choked road wait before it, where its own count cannot show them.
-            let is_hidden = is_wary && seconds < expected && fit.bin(past).is_choked();
+            let is_hidden = is_wary && seconds < expected && fit.bin(past).is_choked(width);
             if seconds != expected && !is_hidden {
                 (own.bin(past, bins).seconds, *changed) = (seconds, true);
                 own.carry_on(next, fit, bins);
