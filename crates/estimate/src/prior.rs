@@ -86,7 +86,7 @@ impl Prior {
             |unknown: &Unknown| (series(&unknown.cell), Time::from_seconds(unknown.cell.start));
         let at =
             self.unknowns.partition_point(|u| key(u) <= (own, vehicle.departure)).checked_sub(1)?;
-        (vehicle.trip.is_none() && series(&self.unknowns[at].cell) == own).then_some(at)
+        (vehicle.trip().is_none() && series(&self.unknowns[at].cell) == own).then_some(at)
     }
 }
 

@@ -58,7 +58,7 @@ impl Packets {
         let mut latest = FxHashMap::default();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let new = packets.all.len() as u32;
-            let dwells = vehicle.trip.map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
+            let dwells = vehicle.trip().map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
             let mut number = new;
             if most > 1 && dwells.is_empty() {
                 let step = vehicle.departure.0 / window.0;

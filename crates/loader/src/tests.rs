@@ -106,7 +106,7 @@ fn compile(scenario: &Scenario) -> (Graph, Vehicles, RouteFlows) {
     let graph = Graph::new(scenario).unwrap();
     let (vehicles, mut routes) =
         (Vehicles::generate(scenario, &graph).unwrap(), RouteFlows::default());
-    for trip in vehicles.all.iter().map(|vehicle| &scenario.demand.trips[vehicle.trip.unwrap()]) {
+    for trip in vehicles.all.iter().map(|vehicle| &scenario.demand.trips[vehicle.trip().unwrap()]) {
         let path = routes.paths.intern(&graph.path_along(&trip.route, trip.class).unwrap());
         routes.chosen.push(path);
     }

@@ -22,7 +22,7 @@ pub struct DemandCell {
     pub volume: f64,
 }
 
-/// A row of `vehicles.csv`. `demand.scale` leaves these alone.
+/// A row of `vehicles.csv`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trip {
     pub id: String,

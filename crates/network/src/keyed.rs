@@ -1,7 +1,7 @@
 //! Random draws that depend on a key alone, never on a thread or on the order of work.
 
 /// A seed refined by whatever identifies the draw: `Key::new(seed).with(vehicle).uniform()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key(pub u64);
 
 /// Adding it again and again fills the unit interval most evenly.

@@ -12,16 +12,26 @@
 
 use std::collections::HashMap;
 
+use crate::settings::Headways;
 use crate::{
     ClassId, DemandCell, Lane, Link, LinkId, Movement, MovementId, Node, NodeControl, NodeId,
     Phase, Plan, Point, Protection, Scenario, Signal, Trip, Zone, ZoneId,
 };
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Sketch {
     pub scenario: Scenario,
     nodes: HashMap<String, NodeId>,
     links: HashMap<String, LinkId>,
+}
+
+impl Default for Sketch {
+    /// Departures are even, so that times can be worked out on paper.
+    fn default() -> Self {
+        let mut scenario = Scenario::default();
+        scenario.settings.demand.headways = Headways::Even;
+        Sketch { scenario, nodes: HashMap::new(), links: HashMap::new() }
+    }
 }
 
 /// The link that was just added.

@@ -269,7 +269,7 @@ fn fixed_routes(
 ) -> Result<RouteFlows, ModelError> {
     let mut routes = RouteFlows { chosen: vec![NO_PATH; vehicles.len()], ..RouteFlows::default() };
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-        let (None, Some(trip)) = (vehicle.group, vehicle.trip) else { continue };
+        let (None, Some(trip)) = (vehicle.group, vehicle.trip()) else { continue };
         let trip = &scenario.demand.trips[trip];
         let path = graph.path_along(&trip.route, trip.class).map_err(|step| {
             ModelError(format!(

@@ -9,8 +9,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use wardrop_network::{
     ClassId, Demand, DemandCell, Graph, Gridlock, GroupId, Iteration, Loading, Measured, Network,
-    Outcome, PathId, RouteFlows, Scenario, Settings, StopReason, Time, Trip, TripId, TurnId,
-    Unroutable, Vehicle, Vehicles, ZoneId,
+    Outcome, PathId, RouteFlows, Scenario, Settings, Source, StopReason, Time, Trip, TripId,
+    TurnId, Unroutable, Vehicle, Vehicles, ZoneId,
 };
 
 use super::Results;
@@ -245,6 +245,7 @@ impl Reals {
 struct Fleet<'a> {
     /// Each departure less the one before.
     headways: Packed,
+    numbers: Reals,
     origins: Packed,
     destinations: Packed,
     classes: Packed,
@@ -265,13 +266,14 @@ impl Fleet<'_> {
         let headway = |before: &mut u32, time: u32| Some(time - std::mem::replace(before, time));
         Fleet {
             headways: departures.scan(0, headway).collect(),
+            numbers: Reals::pack(vehicles.all.iter().map(|vehicle| f64::from_bits(vehicle.number))),
             origins: each(|vehicle| vehicle.origin.0).collect(),
             destinations: each(|vehicle| vehicle.destination.0).collect(),
             classes: Packed::runs(each(|vehicle| vehicle.class.0)),
             lengths: Packed::runs(each(|vehicle| vehicle.length.to_bits())),
             reaction_times: Packed::runs(each(|vehicle| vehicle.reaction_time.to_bits())),
             choose_routes: Packed::runs(each(|vehicle| vehicle.group.is_some().into())),
-            trips: Packed::runs(each(|vehicle| vehicle.trip.map_or(0, |trip| trip.0 + 1))),
+            trips: Packed::runs(each(|vehicle| vehicle.trip().map_or(0, |trip| trip.0 + 1))),
             requested: vehicles.requested,
             intrazonal: vehicles.intrazonal,
             unroutable: Cow::Borrowed(&vehicles.unroutable),
@@ -283,7 +285,7 @@ impl Fleet<'_> {
         let [mut classes, mut lengths, mut reaction_times, mut choose_routes, mut trips] =
             [&self.classes, &self.lengths, &self.reaction_times, &self.choose_routes, &self.trips]
                 .map(Packed::expanded);
-        let mut departure = Time::ZERO;
+        let (mut departure, mut numbers) = (Time::ZERO, self.numbers.values());
         let vehicle = |headway| {
             departure += Time(headway);
             Some(Vehicle {
@@ -294,11 +296,15 @@ impl Fleet<'_> {
                 length: f32::from_bits(lengths.next()?),
                 reaction_time: f32::from_bits(reaction_times.next()?),
                 group: (choose_routes.next()? == 1).then_some(GroupId(0)),
-                trip: trips.next()?.checked_sub(1).map(TripId),
+                source: trips
+                    .next()?
+                    .checked_sub(1)
+                    .map_or(Source::Matrix, |trip| Source::Listed(TripId(trip))),
+                number: numbers.next()?.to_bits(),
             })
         };
         let all = self.headways.numbers().map(vehicle).collect::<Option<_>>()?;
-        let mut vehicles = Vehicles::restore(all, Time::from_seconds(settings.demand.interval));
+        let mut vehicles = Vehicles::new(all, Time::from_seconds(settings.demand.interval));
         vehicles.requested = self.requested;
         vehicles.intrazonal = self.intrazonal;
         vehicles.unroutable = self.unroutable.into_owned();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use wardrop_network::{
-    ExtraTable, ExtraValue, LinkId, Outcome, Scenario, TurnId, Vehicle, VehicleId,
+    ExtraTable, ExtraValue, LinkId, Outcome, Scenario, Source, TurnId, Vehicle, VehicleId,
 };
 
 use super::cells::{Cells, Column, ResultTable};
@@ -14,8 +14,6 @@ pub struct Tables<'a> {
     scenario: &'a Scenario,
     outcome: &'a Outcome,
     paths: UsedPaths,
-    /// Above every number that a single trip has for its id.
-    first_vehicle_number: u64,
 }
 
 /// Makes the table with the given name.
@@ -36,10 +34,7 @@ const TABLES: [(&str, Maker); 10] = [
 
 impl<'a> Tables<'a> {
     pub fn new(scenario: &'a Scenario, outcome: &'a Outcome) -> Self {
-        let numbers = scenario.demand.trips.iter().filter_map(|trip| trip.id.parse::<u64>().ok());
-        let highest = numbers.filter(|&number| number < 1 << 62).max().unwrap_or(0);
-        let paths = UsedPaths::new(outcome);
-        Tables { scenario, outcome, paths, first_vehicle_number: highest + 1 }
+        Tables { scenario, outcome, paths: UsedPaths::new(outcome) }
     }
 
     /// The files' names without `.csv`.
@@ -59,19 +54,21 @@ impl<'a> Tables<'a> {
         &self.paths
     }
 
-    /// A single trip keeps its id; vehicles from the matrix are numbered in order of departure.
+    /// A listed vehicle keeps its id; the others go by their numbers.
     pub fn vehicle_id(&self, id: VehicleId) -> Cow<'a, str> {
-        match self.outcome.vehicles.all[id].trip {
-            Some(trip) => self.scenario.demand.trips[trip].id.as_str().into(),
-            None => (self.first_vehicle_number + u64::from(id.0)).to_string().into(),
+        let vehicle = &self.outcome.vehicles.all[id];
+        match vehicle.source {
+            Source::Listed(trip) => self.scenario.demand.trips[trip].id.as_str().into(),
+            _ => vehicle.number.to_string().into(),
         }
     }
 
     #[inline]
     fn add_vehicle_id(&self, row: &mut Cells<'_>, id: VehicleId) {
-        match self.outcome.vehicles.all[id].trip {
-            Some(trip) => row.text(&self.scenario.demand.trips[trip].id),
-            None => row.integer(self.first_vehicle_number + u64::from(id.0)),
+        let vehicle = &self.outcome.vehicles.all[id];
+        match vehicle.source {
+            Source::Listed(trip) => row.text(&self.scenario.demand.trips[trip].id),
+            _ => row.integer(vehicle.number),
         };
     }
 

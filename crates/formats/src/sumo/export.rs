@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use quick_xml::escape::escape;
 use wardrop_network::settings::Class;
-use wardrop_network::{Outcome, Scenario};
+use wardrop_network::{Outcome, Scenario, Source};
 
 use super::drivers::REACTION_OVER_TAU;
 use super::types::{IGNORING, defaults};
@@ -24,8 +24,11 @@ pub fn write_routes(
         write_type(class, out)?;
     }
     for (id, vehicle) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
-        let trip = vehicle.trip.map(|trip| &demand.trips[trip]);
-        let name = trip.map_or_else(|| format!("wardrop.{}", id.0), |trip| sumo_id(&trip.id));
+        let trip = vehicle.trip().map(|trip| &demand.trips[trip]);
+        let name = match vehicle.source {
+            Source::Listed(trip) => sumo_id(&demand.trips[trip].id),
+            _ => format!("wardrop.{}", vehicle.number),
+        };
         let class = sumo_id(&settings.classes[vehicle.class].name);
         let departure = vehicle.departure.seconds();
         writeln!(

@@ -1,8 +1,7 @@
 //! Drivers who think ahead when they pick a lane. They keep to the lanes that lead, without a
 //! change, to the turns that they will soon take, which leaves some lanes of a road half used.
 
-use wardrop_network::keyed::Key;
-use wardrop_network::{Graph, LaneSet, Scenario, TurnId};
+use wardrop_network::{Graph, LaneSet, Scenario, TurnId, Vehicle};
 
 use crate::lane::Occupant;
 use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
@@ -17,7 +16,6 @@ pub struct LaneChoice {
     /// By turn: the length of its link, and its lanes there.
     links: Vec<(f32, LaneSet)>,
     share: f64,
-    key: Key,
 }
 
 impl LaneChoice {
@@ -48,7 +46,6 @@ impl LaneChoice {
                 .map(|turn| (network.links[turn.from].length as f32, turn.from_lanes))
                 .collect(),
             share: settings.junctions.lane_planning,
-            key: Key::new(settings.seed),
         }
     }
 
@@ -61,10 +58,11 @@ impl LaneChoice {
         &self,
         layout: &Layout,
         marks: Marks<'_>,
+        vehicle: &Vehicle,
         driver: &Occupant,
         lanes: LaneSet,
     ) -> LaneSet {
-        if self.key.with(driver.vehicle.0.into()).uniform() >= self.share {
+        if vehicle.key().uniform() >= self.share {
             return lanes;
         }
         let first = driver.mark + u32::from(layout.hop(driver.hop).then == HopId::NONE);

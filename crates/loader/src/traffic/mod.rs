@@ -131,7 +131,7 @@ impl Traffic {
                 continue;
             }
             (first..).zip(path).for_each(|(mark, turn)| marks.plan(mark, HopId(turn.0)));
-            let dwells = vehicle.trip.and_then(|trip| layout.dwell_hops.get(&trip));
+            let dwells = vehicle.trip().and_then(|trip| layout.dwell_hops.get(&trip));
             for &(step, hop) in dwells.into_iter().flatten() {
                 marks.plan(first + step as u32, hop);
             }

@@ -54,6 +54,7 @@ impl Traffic {
             lanes = self.junctions.lane_choice.narrow(
                 layout,
                 trips.marks,
+                &trips.vehicles.all[first.vehicle],
                 self.lanes[lane as usize].first(),
                 lanes,
             );

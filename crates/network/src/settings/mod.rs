@@ -87,7 +87,7 @@ pub struct DemandSettings {
 
 impl Default for DemandSettings {
     fn default() -> Self {
-        DemandSettings { interval: 900.0, scale: 1.0, headways: Headways::Even }
+        DemandSettings { interval: 900.0, scale: 1.0, headways: Headways::Exponential }
     }
 }
 

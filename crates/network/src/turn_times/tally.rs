@@ -82,7 +82,7 @@ impl Tallier<'_> {
                 );
             }
             // A bus's time at its stops says nothing about the road.
-            let dwells = vehicle.trip.map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
+            let dwells = vehicle.trip().map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
             let stops_on = |turn: TurnId| {
                 dwells.iter().any(|d| scenario.network.stops[d.stop].link == graph.turns[turn].from)
             };

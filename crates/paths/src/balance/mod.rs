@@ -88,7 +88,8 @@ fn parties<'a>(scenario: &Scenario, vehicles: &'a Vehicles) -> Vec<Party<'a>> {
     for groups in vehicles.groups.chunk_by(same_search) {
         let of =
             groups.iter().map(|group| vehicles.members(group).len()).sum::<usize>().div_ceil(size);
-        let key = Key::new(scenario.settings.seed).with(groups[0].class.0.into());
+        let key = Key::new(scenario.settings.seed)
+            .with_text(&scenario.settings.classes[groups[0].class].name);
         let key = key.with_text(&scenario.network.zones[groups[0].destination].id);
         // Neighbours in time are far apart in the order, so that each path is used evenly.
         let mut firsts: Vec<usize> = (0..of).collect();

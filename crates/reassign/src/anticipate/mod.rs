@@ -76,7 +76,7 @@ impl Anticipate {
         let mut round = Round::new(evidence, outlook, key);
         let is_asked = move |id: VehicleId| {
             let chance = || share * pace.chance(id, &best.vehicles[id]);
-            id.index() >= done && key.with(id.0.into()).uniform() < chance().into()
+            id.index() >= done && key.with(vehicles.all[id].number).uniform() < chance().into()
         };
         let mut to_stir = target.filter(|_| *at_rest).and_then(|target| target.just_short());
         Box::new(move |step, routes| {

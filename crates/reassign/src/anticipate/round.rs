@@ -103,7 +103,7 @@ impl<'a> Round<'a> {
 
         // The search's path may have filled up by now; those of the group are the next best.
         let (members, key) =
-            (vehicles.members(&vehicles.groups[group]), self.key.with(id.0.into()));
+            (vehicles.members(&vehicles.groups[group]), self.key.with(vehicle.number));
         let mut candidates = [Found::InUse(routes.chosen[id]); 2 + 2 * OTHERS];
         candidates[1] = known.best;
         let others = candidates[2..].as_chunks_mut().0.iter_mut().take(2 * (members.len() - 1));
