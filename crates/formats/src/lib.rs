@@ -8,6 +8,7 @@ pub mod fault;
 pub mod geometry;
 pub mod gmns;
 pub mod input;
+pub mod leave_out;
 pub mod limits;
 pub mod matrix;
 pub mod matsim;
