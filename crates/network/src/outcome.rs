@@ -14,7 +14,8 @@ pub struct Outcome {
     /// Never empty; the last is the final loading's.
     pub iterations: Vec<Iteration>,
     pub stop_reason: StopReason,
-    /// The target gap holds in the worst interval, with everyone arrived and no intervention.
+    /// The target gap holds in the worst interval, with everyone arrived, no intervention, and few
+    /// trips without a path.
     pub converged: bool,
     pub timing: Timing,
 }

@@ -190,7 +190,8 @@ impl<'a> Assignment<'a> {
             moved =
                 before.iter().zip(&routes.chosen).filter(|(old, new)| old != new).count() as u64;
         };
-        let converged = has_converged(&scenario.settings, &iterations[iterations.len() - 1]);
+        let converged = has_settled(&scenario.settings, &iterations[iterations.len() - 1])
+            && !vehicles.loses_too_many();
         drop(router);
         Outcome {
             graph,
@@ -311,7 +312,7 @@ fn meets_target(settings: &Settings, iteration: &Iteration) -> bool {
     gap <= settings.assignment.target_gap
 }
 
-fn has_converged(settings: &Settings, iteration: &Iteration) -> bool {
+fn has_settled(settings: &Settings, iteration: &Iteration) -> bool {
     meets_target(settings, iteration) && iteration.interventions == 0 && iteration.unfinished == 0
 }
 
@@ -321,7 +322,7 @@ fn stop_reason(
     iteration: &Iteration,
 ) -> Option<StopReason> {
     // Where no one chooses a route, every later loading would be the same.
-    let settled = has_converged(settings, iteration) || vehicles.groups.is_empty();
+    let settled = has_settled(settings, iteration) || vehicles.groups.is_empty();
     if settled && settings.assignment.target_gap > 0.0 {
         Some(StopReason::TargetGap)
     } else {

@@ -52,6 +52,13 @@ pub struct DemandBalance {
     pub unfinished: u64,
 }
 
+impl DemandBalance {
+    /// Whether so many trips have no path that the run is a miss.
+    pub fn loses_too_many(&self) -> bool {
+        wardrop_network::loses_too_many(self.unroutable, self.requested - self.intrazonal)
+    }
+}
+
 impl Summary {
     pub fn of(scenario: &Scenario, outcome: &Outcome) -> Summary {
         let Outcome { vehicles, loading, .. } = outcome;
@@ -80,7 +87,7 @@ impl Summary {
             demand: DemandBalance {
                 requested: tidy(vehicles.requested),
                 intrazonal: tidy(vehicles.intrazonal),
-                unroutable: tidy(vehicles.unroutable.iter().fold(0.0, |sum, u| sum + u.volume)),
+                unroutable: tidy(vehicles.unroutable_volume()),
                 generated: generated as u64,
                 arrived: arrived as u64,
                 unfinished: (generated - arrived) as u64,
@@ -96,10 +103,11 @@ impl Summary {
     }
 
     /// Whether the run fell short of what was asked. With a target gap of 0, that is only its
-    /// iterations and that everyone arrives.
+    /// iterations and that nearly all trips have a path and everyone arrives.
     pub fn missed(&self) -> bool {
         let cut_short = self.stop_reason == StopReason::Interrupted;
         let has_target = self.settings.assignment.target_gap > 0.0;
-        self.demand.unfinished > 0 || (!self.converged && (has_target || cut_short))
+        let lost_trips = self.demand.unfinished > 0 || self.demand.loses_too_many();
+        lost_trips || (!self.converged && (has_target || cut_short))
     }
 }

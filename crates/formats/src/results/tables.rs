@@ -89,9 +89,10 @@ fn convergence<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a
     let columns = columns![
         integer iteration, real vehicle_gap, real vehicle_gap_worst_interval, real path_gap,
         real path_gap_worst_interval, real mean_travel_time, integer moved, real experienced_gap,
-        integer interventions, integer unfinished,
+        integer interventions, integer unfinished, real unroutable,
     ];
     let iterations = &tables.outcome.iterations;
+    let unroutable = tables.outcome.vehicles.unroutable_volume();
     let has_own_gap = tables.outcome.last().gaps.own.is_some();
     let mut columns = columns.to_vec();
     columns.extend(has_own_gap.then(|| Column::real("own_gap")));
@@ -102,6 +103,7 @@ fn convergence<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a
         row.number(gaps.path).number(gaps.path_worst_interval);
         row.number(iteration.mean_travel_time).integer(iteration.moved).number(gaps.experienced);
         row.integer(iteration.interventions).integer(iteration.unfinished);
+        row.rounded(unroutable);
         if has_own_gap {
             row.number(gaps.own.unwrap_or(f64::NAN));
         }

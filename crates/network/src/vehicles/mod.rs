@@ -14,6 +14,15 @@ use crate::{ClassId, GroupId, Time, TripId, VehicleId, ZoneId};
 
 pub const MAX_VEHICLES: usize = 100_000_000;
 
+/// A run has not converged if more than this share of the trips between zones has no path.
+pub const MAX_UNROUTABLE_SHARE: f64 = 0.005;
+
+/// Whether `unroutable` trips are too many of those `between_zones`.
+pub fn loses_too_many(unroutable: f64, between_zones: f64) -> bool {
+    // A sum of many decimal fractions is off in its last digits.
+    unroutable > MAX_UNROUTABLE_SHARE * between_zones + 1e-6
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Vehicle {
     /// Hangs on the seed and the user's ids alone, so it outlasts edits elsewhere in the scenario.
@@ -124,6 +133,14 @@ impl Vehicles {
         let mut vehicles = Vehicles { all, ..Vehicles::default() };
         vehicles.form_groups(interval);
         vehicles
+    }
+
+    pub fn unroutable_volume(&self) -> f64 {
+        self.unroutable.iter().fold(0.0, |sum, demand| sum + demand.volume)
+    }
+
+    pub fn loses_too_many(&self) -> bool {
+        loses_too_many(self.unroutable_volume(), self.requested - self.intrazonal)
     }
 
     pub fn len(&self) -> usize {
