@@ -68,7 +68,6 @@ pub struct IntervalGap {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[non_exhaustive]
 pub enum StopReason {
     TargetGap,
     MaxIterations,

@@ -24,7 +24,10 @@ pub struct Assignment<'a> {
     rule: Box<dyn Rule + 'a>,
     loading: Loading,
     routes: RouteFlows,
-    resumed: Option<(Vec<Iteration>, Memory)>,
+    /// The iterations before the next loading.
+    history: Vec<Iteration>,
+    /// What the rule knew at the loading that is made again, and how many had moved for it.
+    resumed: Option<(Memory, u64)>,
     started: Instant,
 }
 
@@ -88,6 +91,7 @@ impl<'a> Assignment<'a> {
             rule,
             loading,
             routes,
+            history: Vec::new(),
             resumed,
             started,
         })
@@ -140,7 +144,17 @@ impl<'a> Assignment<'a> {
     pub fn resume(&mut self, state: State) {
         assert_eq!(state.routes.chosen.len(), self.vehicles.len(), "a state of other vehicles");
         self.routes = state.routes;
-        self.resumed = Some((state.iterations, state.memory));
+        self.history = state.iterations;
+        self.resumed = Some((state.memory, self.history.pop().map_or(0, |again| again.moved)));
+    }
+
+    /// Counts on from the iterations of a run with other vehicles. If they leave no room for a
+    /// loading of ours, it takes the place of the last.
+    pub fn follow(&mut self, mut history: Vec<Iteration>) {
+        if history.len() as u32 >= self.scenario.settings.assignment.max_iterations {
+            history.pop();
+        }
+        self.history = history;
     }
 
     /// Iterates until the settings or the observer say stop.
@@ -150,11 +164,11 @@ impl<'a> Assignment<'a> {
         let router = Router::new(scenario, &graph, &vehicles);
         let mut before = routes.chosen.clone();
         router.assign_initial_paths(&mut routes, |id| before[id] == NO_PATH);
-        let mut iterations = self.resumed.map_or_else(Vec::new, |(iterations, memory)| {
+        let mut iterations = self.history;
+        let mut moved = self.resumed.map_or(0, |(memory, moved)| {
             rule.recall(memory);
-            iterations
+            moved
         });
-        let mut moved = iterations.pop().map_or(0, |again| again.moved);
         let mut timing = Timing::default();
         timing.setup_s = started.elapsed().as_secs_f64();
 

@@ -7,6 +7,7 @@ mod link_performance;
 mod packed;
 pub mod sealed;
 mod snapshot;
+pub mod stored;
 mod summary;
 mod tables;
 mod used_paths;

@@ -12,6 +12,7 @@ use crate::output::{OutputError, write_file};
 #[derive(Clone, Copy, Debug)]
 pub struct Seal {
     pub magic: [u8; 8],
+    /// The one that is written. All from 1 are read.
     pub version: u32,
     /// Completes "this is not …".
     pub what: &'static str,
@@ -30,11 +31,12 @@ impl Seal {
         })
     }
 
-    pub fn read(&self, file: &Path) -> Result<Vec<u8>, Fault> {
+    /// The file's version and its content.
+    pub fn read(&self, file: &Path) -> Result<(u32, Vec<u8>), Fault> {
         let mut bytes = std::fs::read(file).map_err(|error| Fault::unreadable(file, &error))?;
-        self.verify(&bytes).map_err(|cause| self.refuse(file, cause))?;
+        let version = self.verify(&bytes).map_err(|cause| self.refuse(file, cause))?;
         bytes.drain(..HEADER);
-        Ok(bytes)
+        Ok((version, bytes))
     }
 
     /// Whether a file starts as one of this kind does, whole or not.
@@ -49,12 +51,15 @@ impl Seal {
     }
 
     fn header(&self, content: &[u8]) -> Vec<u8> {
-        let (length, checksum) = (content.len() as u64, crc32fast::hash(content));
+        // Since version 2 the checksum covers the version too, as a damaged one may still be known.
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.version - 1);
+        hasher.update(content);
+        let (length, checksum) = (content.len() as u64, hasher.finalize());
         let version = self.version.to_le_bytes();
         [&self.magic[..], &version, &length.to_le_bytes(), &checksum.to_le_bytes()].concat()
     }
 
-    fn verify(&self, bytes: &[u8]) -> Result<(), String> {
+    fn verify(&self, bytes: &[u8]) -> Result<u32, String> {
         if bytes.iter().zip(self.magic).any(|(&found, expected)| found != expected) {
             return Err(format!("this is not {}", self.what));
         }
@@ -62,16 +67,17 @@ impl Seal {
             return Err(format!("the file is truncated: it has only {} bytes", bytes.len()));
         };
         let number = |bytes: &[u8]| bytes.iter().rfold(0, |all, &byte| all << 8 | u64::from(byte));
-        let (version, length) = (number(&header[8..12]), number(&header[12..20]));
-        if version != u64::from(self.version) {
-            Err(format!("the file has format {version}, and this release reads {}", self.version))
+        let (version, length) = (number(&header[8..12]) as u32, number(&header[12..20]));
+        if !(1..=self.version).contains(&version) {
+            let newest = self.version;
+            Err(format!("the file has format {version}, and this release reads up to {newest}"))
         } else if (content.len() as u64) < length {
             let (has, needs) = (bytes.len(), length.saturating_add(HEADER as u64));
             Err(format!("the file is truncated: it has {has} of its {needs} bytes"))
-        } else if header != self.header(content) {
+        } else if header != (Seal { version, ..*self }).header(content) {
             Err("the file is damaged: its checksum is wrong".into())
         } else {
-            Ok(())
+            Ok(version)
         }
     }
 }
@@ -85,7 +91,7 @@ mod tests {
     #[test]
     fn every_cut_and_every_flipped_bit_is_refused() {
         let whole = [SEAL.header(b"content"), b"content".into()].concat();
-        assert_eq!(SEAL.verify(&whole), Ok(()));
+        assert_eq!(SEAL.verify(&whole), Ok(3));
         for length in 0..whole.len() {
             assert!(SEAL.verify(&whole[..length]).unwrap_err().contains("truncated"));
         }
@@ -96,5 +102,6 @@ mod tests {
         }
         let older = Seal { version: 2, ..SEAL };
         assert!(older.verify(&whole).unwrap_err().contains("format 3"));
+        assert_eq!(Seal { version: 4, ..SEAL }.verify(&whole), Ok(3));
     }
 }

@@ -1,21 +1,21 @@
 //! `snapshot.bin`: the scenario and the final loading, exactly and compactly.
 //!
-//! The content is MessagePack with named fields, so that a later release can add some and still
-//! read it. What there are millions of is packed in columns.
+//! The content is MessagePack with named fields, in [`stored`] types. What there are millions of
+//! is packed in columns. Version 1 had its settings as a struct, and numbered vehicles by rank.
 
-use std::borrow::Cow;
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wardrop_network::{
-    ClassId, Demand, DemandCell, Graph, Gridlock, GroupId, Iteration, Loading, Measured, Network,
-    Outcome, PathId, RouteFlows, Scenario, Settings, Source, StopReason, Time, Trip, TripId,
-    TurnId, Unroutable, Vehicle, Vehicles, ZoneId,
+    ClassId, Demand, DemandCell, Graph, GroupId, LinkId, Loading, Measured, Outcome, PathId,
+    RouteFlows, Scenario, Settings, Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
 };
 
 use super::Results;
 use super::packed::Packed;
 use super::sealed::Seal;
+use super::stored::{self, Frozen, SettingsV1};
 use crate::fault::Fault;
 use crate::output::OutputError;
 
@@ -23,19 +23,19 @@ pub const NAME: &str = "snapshot.bin";
 
 const SEAL: Seal = Seal {
     magic: *b"WARDROPS",
-    version: 1,
+    version: 2,
     what: "the snapshot of a run",
     remedy: "copy the results folder again, or run the scenario again",
 };
 
 #[derive(Serialize, Deserialize)]
-struct Snapshot<'a> {
-    settings: Cow<'a, Settings>,
-    network: Cow<'a, Network>,
-    trips: Cow<'a, [Trip]>,
+struct Snapshot<S> {
+    settings: S,
+    network: stored::Network,
+    trips: Vec<stored::Trip>,
     cells: Cells,
-    vehicles: Fleet<'a>,
-    /// Each turn's two links, to be sure that the network still compiles to the same turns.
+    vehicles: Fleet,
+    /// Each turn's two links, since another release may number the turns otherwise.
     turns: Packed,
     /// Each path's length, then its turns; in the order in which vehicles first take them.
     paths: Packed,
@@ -44,9 +44,9 @@ struct Snapshot<'a> {
     marks: Packed,
     lanes: Option<Packed>,
     turn_times: Packed,
-    gridlocks: Cow<'a, [Gridlock]>,
-    iterations: Cow<'a, [Iteration]>,
-    stop_reason: StopReason,
+    gridlocks: Vec<stored::Gridlock>,
+    iterations: Vec<stored::Iteration>,
+    stop_reason: stored::StopReason,
     converged: bool,
 }
 
@@ -64,9 +64,9 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
     let turn_times =
         TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
     let snapshot = Snapshot {
-        settings: Cow::Borrowed(&scenario.settings),
-        network: Cow::Borrowed(&scenario.network),
-        trips: Cow::Borrowed(&scenario.demand.trips),
+        settings: serde_json::to_string(&scenario.settings).expect("settings are plain data"),
+        network: Frozen::freeze(&scenario.network),
+        trips: Frozen::freeze(&scenario.demand.trips),
         cells: Cells::pack(&scenario.demand.cells),
         vehicles: Fleet::pack(vehicles),
         turns: turn_links(graph).collect(),
@@ -78,9 +78,9 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
             .keep_lanes
             .then(|| loading.trajectories.lanes.iter().map(|&lane| lane.into()).collect()),
         turn_times: Packed::runs(turn_times.map(|time| time.to_bits())),
-        gridlocks: Cow::Borrowed(&loading.gridlocks),
-        iterations: Cow::Borrowed(&outcome.iterations),
-        stop_reason: outcome.stop_reason,
+        gridlocks: Frozen::freeze(&loading.gridlocks),
+        iterations: Frozen::freeze(&outcome.iterations),
+        stop_reason: Frozen::freeze(&outcome.stop_reason),
         converged: outcome.converged,
     };
     let content = rmp_serde::to_vec_named(&snapshot).expect("plain data always serialises");
@@ -90,25 +90,35 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
 pub fn read(folder: &Path) -> Result<Results, Fault> {
     let file = folder.join(NAME);
     let foreign = || SEAL.refuse(&file, "another release of wardrop wrote these results");
-    let snapshot: Snapshot = rmp_serde::from_slice(&SEAL.read(&file)?).map_err(|_| foreign())?;
-    snapshot.unpack().ok_or_else(foreign)
+    let results = match SEAL.read(&file)? {
+        (1, content) => decode(&content, SettingsV1::migrate),
+        (_, content) => decode(&content, |json: String| serde_json::from_str(&json).ok()),
+    };
+    results.ok_or_else(foreign)
 }
 
-impl Snapshot<'_> {
-    fn unpack(self) -> Option<Results> {
+fn decode<S: DeserializeOwned>(
+    content: &[u8],
+    settings: fn(S) -> Option<Settings>,
+) -> Option<Results> {
+    rmp_serde::from_slice::<Snapshot<S>>(content).ok()?.unpack(settings)
+}
+
+impl<S> Snapshot<S> {
+    fn unpack(self, settings: fn(S) -> Option<Settings>) -> Option<Results> {
         let scenario = Scenario {
-            settings: self.settings.into_owned(),
-            network: self.network.into_owned(),
-            demand: Demand { cells: self.cells.unpack()?, trips: self.trips.into_owned() },
+            settings: settings(self.settings)?,
+            network: self.network.thaw(),
+            demand: Demand { cells: self.cells.unpack()?, trips: self.trips.thaw() },
         };
         let graph = Graph::new(&scenario).ok()?;
-        turn_links(&graph).eq(self.turns.numbers()).then_some(())?;
-        let vehicles = self.vehicles.unpack(&scenario.settings)?;
-        let routes = unpack_routes(&self.paths, &self.chosen);
+        let turns = find_turns(&self.turns, &graph)?;
+        let vehicles = self.vehicles.unpack(&scenario)?;
+        let routes = unpack_routes(&self.paths, &self.chosen, &turns)?;
 
         let mut loading = Loading::default();
         loading.reset(&routes);
-        loading.gridlocks = self.gridlocks.into_owned();
+        loading.gridlocks = self.gridlocks.thaw();
         if let Some(lanes) = self.lanes {
             loading.trajectories.keep_lanes = true;
             loading.trajectories.lanes = lanes.numbers().map(|lane| lane as u8).collect();
@@ -131,7 +141,7 @@ impl Snapshot<'_> {
         };
         loading.turn_times.measure(measured, |_, _, _| {});
         let mut stored = self.turn_times.expanded();
-        for turn in TurnId::all(graph.turns.len()) {
+        for turn in turns {
             for time in loading.turn_times.row_mut(turn) {
                 *time = f32::from_bits(stored.next()?);
             }
@@ -144,8 +154,8 @@ impl Snapshot<'_> {
             routes,
             loading,
             best: Default::default(),
-            iterations: self.iterations.into_owned(),
-            stop_reason: self.stop_reason,
+            iterations: self.iterations.thaw(),
+            stop_reason: self.stop_reason.thaw(),
             converged: self.converged,
             timing: Default::default(),
         };
@@ -155,6 +165,13 @@ impl Snapshot<'_> {
 
 fn turn_links(graph: &Graph) -> impl Iterator<Item = u32> {
     graph.turns.iter().flat_map(|turn| [turn.from.0, turn.to.map_or(0, |to| to.0 + 1)])
+}
+
+/// By stored turn: the same one in `graph`.
+fn find_turns(turn_links: &Packed, graph: &Graph) -> Option<Vec<TurnId>> {
+    let links: Vec<u32> = turn_links.numbers().collect();
+    let find = |&[from, to]: &[u32; 2]| graph.turn(LinkId(from), to.checked_sub(1).map(LinkId));
+    links.as_chunks().0.iter().map(find).collect()
 }
 
 /// Leaves out the paths that no one takes, and the order in which the run came upon them.
@@ -174,15 +191,17 @@ fn pack_routes(routes: &RouteFlows) -> (Packed, Packed) {
     (paths, chosen)
 }
 
-fn unpack_routes(paths: &Packed, chosen: &Packed) -> RouteFlows {
+fn unpack_routes(paths: &Packed, chosen: &Packed, known: &[TurnId]) -> Option<RouteFlows> {
     let (mut routes, mut numbers, mut turns) = (RouteFlows::default(), paths.numbers(), Vec::new());
     while let Some(length) = numbers.next() {
         turns.clear();
-        turns.extend(numbers.by_ref().take(length as usize).map(TurnId));
+        for turn in numbers.by_ref().take(length as usize) {
+            turns.push(*known.get(turn as usize)?);
+        }
         routes.paths.intern(&turns);
     }
     routes.chosen = chosen.numbers().map(PathId).collect();
-    routes
+    Some(routes)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -242,10 +261,12 @@ impl Reals {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Fleet<'a> {
+struct Fleet {
     /// Each departure less the one before.
     headways: Packed,
-    numbers: Reals,
+    /// Eight bytes each, the lowest first.
+    #[serde(default, with = "serde_bytes")]
+    numbers: Option<Vec<u8>>,
     origins: Packed,
     destinations: Packed,
     classes: Packed,
@@ -254,19 +275,22 @@ struct Fleet<'a> {
     choose_routes: Packed,
     /// From 1; 0 for a vehicle made from a matrix cell.
     trips: Packed,
+    /// 1 for a copy of its trip.
+    #[serde(default)]
+    copies: Packed,
     requested: f64,
     intrazonal: f64,
-    unroutable: Cow<'a, [Unroutable]>,
+    unroutable: Vec<stored::Unroutable>,
 }
 
-impl Fleet<'_> {
-    fn pack(vehicles: &Vehicles) -> Fleet<'_> {
+impl Fleet {
+    fn pack(vehicles: &Vehicles) -> Fleet {
         let each = |field: fn(&Vehicle) -> u32| vehicles.all.iter().map(field);
         let departures = each(|vehicle| vehicle.departure.0);
         let headway = |before: &mut u32, time: u32| Some(time - std::mem::replace(before, time));
         Fleet {
             headways: departures.scan(0, headway).collect(),
-            numbers: Reals::pack(vehicles.all.iter().map(|vehicle| f64::from_bits(vehicle.number))),
+            numbers: Some(vehicles.all.iter().flat_map(|v| v.number.to_le_bytes()).collect()),
             origins: each(|vehicle| vehicle.origin.0).collect(),
             destinations: each(|vehicle| vehicle.destination.0).collect(),
             classes: Packed::runs(each(|vehicle| vehicle.class.0)),
@@ -274,18 +298,28 @@ impl Fleet<'_> {
             reaction_times: Packed::runs(each(|vehicle| vehicle.reaction_time.to_bits())),
             choose_routes: Packed::runs(each(|vehicle| vehicle.group.is_some().into())),
             trips: Packed::runs(each(|vehicle| vehicle.trip().map_or(0, |trip| trip.0 + 1))),
+            copies: Packed::runs(each(|vehicle| {
+                matches!(vehicle.source, Source::CopyOf(_)).into()
+            })),
             requested: vehicles.requested,
             intrazonal: vehicles.intrazonal,
-            unroutable: Cow::Borrowed(&vehicles.unroutable),
+            unroutable: Frozen::freeze(&vehicles.unroutable),
         }
     }
 
-    fn unpack(self, settings: &Settings) -> Option<Vehicles> {
+    fn unpack(self, Scenario { settings, demand, .. }: &Scenario) -> Option<Vehicles> {
         let (mut origins, mut destinations) = (self.origins.numbers(), self.destinations.numbers());
         let [mut classes, mut lengths, mut reaction_times, mut choose_routes, mut trips] =
             [&self.classes, &self.lengths, &self.reaction_times, &self.choose_routes, &self.trips]
                 .map(Packed::expanded);
-        let (mut departure, mut numbers) = (Time::ZERO, self.numbers.values());
+        let numbers: Vec<u64> = match &self.numbers {
+            Some(bytes) => bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect(),
+            None => {
+                (first_number_by_rank(demand)..).take(self.headways.numbers().count()).collect()
+            }
+        };
+        let (mut numbers, mut copies) = (numbers.into_iter(), self.copies.expanded());
+        let mut departure = Time::ZERO;
         let vehicle = |headway| {
             departure += Time(headway);
             Some(Vehicle {
@@ -296,18 +330,25 @@ impl Fleet<'_> {
                 length: f32::from_bits(lengths.next()?),
                 reaction_time: f32::from_bits(reaction_times.next()?),
                 group: (choose_routes.next()? == 1).then_some(GroupId(0)),
-                source: trips
-                    .next()?
-                    .checked_sub(1)
-                    .map_or(Source::Matrix, |trip| Source::Listed(TripId(trip))),
-                number: numbers.next()?.to_bits(),
+                source: match (trips.next()?.checked_sub(1).map(TripId), copies.next()) {
+                    (None, _) => Source::Matrix,
+                    (Some(trip), Some(1)) => Source::CopyOf(trip),
+                    (Some(trip), _) => Source::Listed(trip),
+                },
+                number: numbers.next()?,
             })
         };
         let all = self.headways.numbers().map(vehicle).collect::<Option<_>>()?;
         let mut vehicles = Vehicles::new(all, Time::from_seconds(settings.demand.interval));
         vehicles.requested = self.requested;
         vehicles.intrazonal = self.intrazonal;
-        vehicles.unroutable = self.unroutable.into_owned();
+        vehicles.unroutable = self.unroutable.thaw();
         Some(vehicles)
     }
+}
+
+/// Version 1 counted up from the highest number among the ids of the listed vehicles.
+fn first_number_by_rank(demand: &Demand) -> u64 {
+    let numbers = demand.trips.iter().filter_map(|trip| trip.id.parse::<u64>().ok());
+    numbers.filter(|&number| number < 1 << 62).max().unwrap_or(0) + 1
 }

@@ -9,73 +9,100 @@ use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
 use bincode::config::{Configuration, standard};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use wardrop_formats::fault::Fault;
 use wardrop_formats::output::{NewFolder, OutputError};
 use wardrop_formats::results::sealed::Seal;
-use wardrop_network::settings::AssignmentSettings;
-use wardrop_network::{Iteration, RouteFlows, Scenario};
-use wardrop_reassign::Memory;
+use wardrop_formats::results::stored::{self, Frozen, SettingsV1};
+use wardrop_network::settings::{AssignmentSettings, Headways};
+use wardrop_network::{Graph, Iteration, PathId, RouteFlows, Scenario, Settings, TurnId};
 
+use super::warm_start::start_from_ranked;
 use crate::{Assignment, Progress, State};
 
 const NAME: &str = "checkpoint.bin";
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
 const ENCODING: Configuration = standard();
 const SEAL: Seal = Seal {
     magic: *b"WARDROPC",
-    version: 1,
+    version: 2,
     what: "a checkpoint of wardrop",
     remedy: "run without --resume to start again",
 };
 
+/// `S` stands for the settings, and `R` for what the rule knew, which only its release can read.
 #[derive(Serialize, Deserialize)]
-struct Checkpoint {
-    identity: Identity,
+struct Checkpoint<S, R> {
+    identity: Identity<S>,
     head_start: u32,
-    iterations: Vec<Iteration>,
-    memory: Memory,
+    iterations: Vec<stored::Iteration>,
+    rule: R,
     #[serde(with = "serde_bytes")]
     routes: Vec<u8>,
 }
 
-/// Checksums of all that decides the course of a run.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Identity {
+/// The settings as a checksum.
+type Version1 = Checkpoint<u32, (Vec<u32>, Vec<f64>)>;
+/// The settings as JSON, and the rule's state in an encoding of its own.
+type Version2 = Checkpoint<String, ByteBuf>;
+
+/// All that decides the course of a run. The numbers are checksums.
+#[derive(Clone, Serialize, Deserialize)]
+struct Identity<S> {
     release: String,
     network: u32,
     demand: u32,
-    settings: u32,
+    settings: S,
 }
 
-impl Identity {
-    fn of(scenario: &Scenario) -> Identity {
-        // When to stop may change: that is how a run is taken further.
-        let (mut settings, defaults) = (scenario.settings.clone(), AssignmentSettings::default());
-        settings.assignment.max_iterations = defaults.max_iterations;
-        settings.assignment.target_gap = defaults.target_gap;
-        settings.assignment.stop_on = defaults.stop_on;
+impl Identity<String> {
+    fn of(scenario: &Scenario) -> Self {
+        let settings = but_for_stopping(&scenario.settings);
         Identity {
-            release: env!("CARGO_PKG_VERSION").into(),
-            network: crc32fast::hash(&encode(&scenario.network)),
-            demand: crc32fast::hash(&encode(&scenario.demand)),
-            settings: crc32fast::hash(&encode(&settings)),
+            release: RELEASE.into(),
+            network: checksum(&stored::Network::freeze(&scenario.network)),
+            demand: checksum(&stored::Demand::freeze(&scenario.demand)),
+            settings: serde_json::to_string(&settings).expect("settings are plain data"),
         }
     }
+}
 
-    fn objection_to(&self, saved: &Identity) -> Option<String> {
-        if saved.release != self.release {
-            return Some(format!("this checkpoint was written by wardrop {}", saved.release));
-        }
-        let parts = [
-            ("network", saved.network != self.network),
-            ("demand", saved.demand != self.demand),
-            ("settings", saved.settings != self.settings),
-        ];
-        let differing: Vec<&str> = parts.iter().filter(|part| part.1).map(|part| part.0).collect();
-        let differing = differing.join(" and ");
-        (!differing.is_empty()).then(|| {
-            format!("this checkpoint is from another scenario, which differs in its {differing}")
-        })
+/// When to stop may change: that is how a run is taken further.
+fn but_for_stopping(settings: &Settings) -> Settings {
+    let (mut settings, assignment) = (settings.clone(), AssignmentSettings::default());
+    settings.assignment.max_iterations = assignment.max_iterations;
+    settings.assignment.target_gap = assignment.target_gap;
+    settings.assignment.stop_on = assignment.stop_on;
+    settings
+}
+
+/// A checkpoint of any version, with whether its settings are these.
+fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Checkpoint<bool, Vec<u8>>> {
+    let mut settings = but_for_stopping(settings);
+    if version == 1 {
+        let old: Version1 = decode(content)?;
+        let is_sum_of = |settings: &Settings| {
+            SettingsV1::of(settings).is_some_and(|v1| checksum(&v1) == old.identity.settings)
+        };
+        let as_given = is_sum_of(&settings);
+        // That was the default, so the same files and options gave it.
+        settings.demand.headways = Headways::Even;
+        let are_same = as_given || is_sum_of(&settings);
+        return Some(old.with(are_same, |_| Vec::new()));
+    }
+    let saved: Version2 = decode(content)?;
+    let are_same = serde_json::from_str::<Settings>(&saved.identity.settings).ok()? == settings;
+    Some(saved.with(are_same, ByteBuf::into_vec))
+}
+
+impl<S, R> Checkpoint<S, R> {
+    fn with(self, settings: bool, rule: fn(R) -> Vec<u8>) -> Checkpoint<bool, Vec<u8>> {
+        let Checkpoint { identity, head_start, iterations, routes, .. } = self;
+        let Identity { release, network, demand, .. } = identity;
+        let identity = Identity { release, network, demand, settings };
+        Checkpoint { identity, head_start, iterations, rule: rule(self.rule), routes }
     }
 }
 
@@ -83,8 +110,30 @@ fn encode(value: &impl Serialize) -> Vec<u8> {
     bincode::serde::encode_to_vec(value, ENCODING).expect("plain data always serialises")
 }
 
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    Some(bincode::serde::decode_from_slice(bytes, ENCODING).ok()?.0)
+}
+
+fn checksum(value: &impl Serialize) -> u32 {
+    crc32fast::hash(&encode(value))
+}
+
+fn can_be_driven(routes: &RouteFlows, graph: &Graph) -> bool {
+    let are_joined = |pair: &[TurnId]| graph.turns[pair[0]].to == Some(graph.turns[pair[1]].from);
+    routes.paths.arena().iter().all(|turn| turn.index() < graph.turns.len())
+        && PathId::all(routes.paths.len())
+            .all(|path| routes.paths.get(path).windows(2).all(are_joined))
+}
+
+/// Where a run goes on.
+pub(super) struct Resumed {
+    /// The last that the checkpoint knows.
+    pub iteration: u32,
+    pub head_start: u32,
+}
+
 pub(super) struct Checkpoints {
-    identity: Identity,
+    identity: Identity<String>,
     beside: PathBuf,
     in_earlier_results: PathBuf,
     in_draft: PathBuf,
@@ -109,37 +158,63 @@ impl Checkpoints {
         })
     }
 
-    /// The state to go on from, and the head start that its run had.
-    pub fn latest(&self, assignment: &Assignment<'_>) -> Result<Option<(State, u32)>, Fault> {
+    /// Sets `assignment` to go on from the latest checkpoint, if there is one. Another release
+    /// drew other vehicles, so its paths start ours warm, and its history is kept.
+    pub fn resume(
+        &self,
+        assignment: &mut Assignment<'_>,
+        scenario: &Scenario,
+        has_planned_signals: bool,
+    ) -> Result<Option<Resumed>, Fault> {
         let places = [&self.beside, &self.in_earlier_results];
         let Some(file) = places.into_iter().find(|file| file.exists()) else { return Ok(None) };
-        let foreign = || SEAL.refuse(file, "another release of wardrop wrote this checkpoint");
-        let (saved, _): (Checkpoint, _) =
-            bincode::serde::decode_from_slice(&SEAL.read(file)?, ENCODING)
-                .map_err(|_| foreign())?;
-        if let Some(cause) = self.identity.objection_to(&saved.identity) {
+        let damaged = || SEAL.refuse(file, "this checkpoint cannot be read");
+        let (version, content) = SEAL.read(file)?;
+        let saved = migrate(version, &content, &scenario.settings).ok_or_else(damaged)?;
+        let routes = RouteFlows::from_bytes(&saved.routes).ok_or_else(damaged)?;
+
+        let is_ours = saved.identity.release == RELEASE;
+        // Plans by Webster's method follow the vehicles, so they spoil another release's checksum.
+        let may_differ = has_planned_signals && !is_ours;
+        let has_same_roads = (may_differ || saved.identity.network == self.identity.network)
+            && can_be_driven(&routes, assignment.graph());
+        let parts = [
+            ("network", has_same_roads),
+            ("demand", saved.identity.demand == self.identity.demand),
+            ("settings", saved.identity.settings),
+        ];
+        let differing: Vec<&str> = parts.iter().filter(|part| !part.1).map(|part| part.0).collect();
+        if !differing.is_empty() {
+            let cause = format!(
+                "this checkpoint is from another scenario, which differs in its {}",
+                differing.join(" and ")
+            );
             let remedy = "resume with the input and options of the run that was stopped, \
                           or run without --resume";
             return Err(Fault::error("other-scenario", cause, remedy).in_file(file));
         }
-        let fits = |routes: &RouteFlows| {
-            let turns = assignment.graph().turns.len();
-            routes.chosen.len() == assignment.vehicles().len()
-                && routes.paths.arena().iter().all(|turn| turn.index() < turns)
-        };
-        let routes = RouteFlows::from_bytes(&saved.routes).filter(fits).ok_or_else(foreign)?;
-        let state = State { routes, iterations: saved.iterations, memory: saved.memory };
-        Ok(Some((state, saved.head_start)))
+
+        let iterations: Vec<Iteration> = saved.iterations.thaw();
+        let resumed = Resumed { iteration: iterations.len() as u32, head_start: saved.head_start };
+        if is_ours {
+            let fits = routes.chosen.len() == assignment.vehicles().len();
+            let memory = decode(&saved.rule).filter(|_| fits).ok_or_else(damaged)?;
+            assignment.resume(State { routes, iterations, memory });
+        } else {
+            start_from_ranked(assignment, &routes);
+            assignment.follow(iterations);
+        }
+        Ok(Some(resumed))
     }
 
     pub fn save(&mut self, progress: Progress<'_>, head_start: u32) -> Result<(), OutputError> {
         let _span = tracing::debug_span!("checkpoint").entered();
         self.wait()?;
-        let checkpoint = Checkpoint {
+        let checkpoint = Version2 {
             identity: self.identity.clone(),
             head_start,
-            iterations: progress.iterations.to_vec(),
-            memory: progress.memory(),
+            iterations: progress.iterations.iter().map(Frozen::freeze).collect(),
+            rule: encode(&progress.memory()).into(),
             routes: progress.routes.to_bytes(),
         };
         // By way of the draft, so that a killed run leaves no scraps among the user's files.

@@ -28,7 +28,7 @@ use wardrop_network::{ModelError, Scenario, StopReason, Vehicles};
 use wardrop_reassign::Rule;
 
 use crate::{Assignment, Progress, examples, webster};
-use checkpoint::Checkpoints;
+use checkpoint::{Checkpoints, Resumed};
 pub use finished::Finished;
 pub use warm_start::start_from_earlier;
 
@@ -86,7 +86,7 @@ pub enum StartingPoint {
     Warm {
         vehicles: usize,
     },
-    /// This iteration is loaded again.
+    /// The run goes on from this iteration.
     Checkpoint {
         iteration: u32,
     },
@@ -217,6 +217,8 @@ impl<'a> Run<'a> {
         mut self,
         mut observe: impl FnMut(Event<'_>) -> Next,
     ) -> Result<Finished, RunError> {
+        let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
+        let folder = self.output.as_deref().map(begin).transpose()?;
         let planned_signals = webster::plan_signals(&mut self.scenario)?;
         let scenario = &self.scenario;
         let mut assignment =
@@ -225,8 +227,6 @@ impl<'a> Run<'a> {
         if self.trajectories {
             assignment.keep_lanes();
         }
-        let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
-        let folder = self.output.as_deref().map(begin).transpose()?;
         let mut checkpoints = match (&self.output, &folder) {
             (Some(output), Some(folder)) if self.checkpoints => {
                 Some(Checkpoints::new(output, folder, scenario)?)
@@ -237,11 +237,11 @@ impl<'a> Run<'a> {
         let mut warnings = Faults::default();
         let omitted = |what| Fault::warning("left-out", what, "");
         warnings.extend(assignment.omissions().into_iter().map(omitted));
-        let saved = checkpoints.as_ref().filter(|_| self.resume).map(|all| all.latest(&assignment));
-        let (from, head_start) = match (saved.transpose()?.flatten(), self.earlier) {
-            (Some((state, head_start)), _) => {
-                let iteration = state.iterations.len() as u32;
-                assignment.resume(state);
+        let resume =
+            |saved: &Checkpoints| saved.resume(&mut assignment, scenario, planned_signals > 0);
+        let resumed = checkpoints.as_ref().filter(|_| self.resume).map(resume).transpose()?;
+        let (from, head_start) = match (resumed.flatten(), self.earlier) {
+            (Some(Resumed { iteration, head_start }), _) => {
                 (StartingPoint::Checkpoint { iteration }, head_start)
             }
             (None, Some(earlier)) => warm_start(&mut assignment, scenario, earlier, &mut warnings),

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 use wardrop_network::{
-    ClassId, Graph, LinkId, Outcome, PathId, Scenario, Time, TurnId, VehicleId, ZoneId,
+    ClassId, Graph, LinkId, Outcome, PathId, RouteFlows, Scenario, Time, TurnId, VehicleId, ZoneId,
 };
 
 use crate::Assignment;
@@ -22,7 +22,46 @@ pub fn start_from_earlier(
     earlier: &Outcome,
 ) -> usize {
     let paths = translated_paths(assignment.graph(), scenario, earlier_scenario, earlier);
-    let precedents = precedents(scenario, earlier_scenario, earlier, &paths);
+    start_from(assignment, precedents(scenario, earlier_scenario, earlier, &paths), &paths)
+}
+
+/// For paths on this network, of vehicles that are known only by their order of departure. A path
+/// names its zones, and its rank gives the time.
+pub(super) fn start_from_ranked(assignment: &mut Assignment<'_>, routes: &RouteFlows) -> usize {
+    let (graph, vehicles) = (assignment.graph(), assignment.vehicles());
+    let mut origins = vec![Vec::new(); graph.link_count()];
+    let mut destinations = vec![Vec::new(); graph.turns.len()];
+    for zone in ZoneId::all(graph.zone_count()) {
+        graph.start_links(zone).iter().for_each(|&link| origins[link].push(zone));
+        graph.end_turns(zone).iter().for_each(|&turn| destinations[turn].push(zone));
+    }
+    let mut precedents = Vec::new();
+    for (rank, &path) in routes.chosen.iter().enumerate() {
+        let turns = routes.paths.get(path);
+        let peer = vehicles.all.get(rank * vehicles.len() / routes.chosen.len());
+        let (Some(&first), Some(&last), Some(peer)) = (turns.first(), turns.last(), peer) else {
+            continue;
+        };
+        for &origin in &origins[graph.turns[first].from] {
+            precedents.extend(destinations[last].iter().map(|&destination| Precedent {
+                zones: (origin, destination),
+                class: None,
+                departure: peer.departure,
+                path,
+            }));
+        }
+    }
+    let paths = PathId::all(routes.paths.len()).map(|path| Some(routes.paths.get(path).to_vec()));
+    start_from(assignment, precedents, &paths.collect::<Vec<_>>())
+}
+
+/// `precedents` are in order of departure.
+fn start_from(
+    assignment: &mut Assignment<'_>,
+    mut precedents: Vec<Precedent>,
+    paths: &[Option<Vec<TurnId>>],
+) -> usize {
+    precedents.par_sort_by_key(|precedent| (precedent.zones, precedent.class));
     let vehicles = assignment.vehicles();
     let mut chosen: Vec<Option<PathId>> = vec![None; vehicles.len()];
     for group in &vehicles.groups {
@@ -69,7 +108,6 @@ fn translated_paths(
     (0..paths.len()).into_par_iter().map(translate).collect()
 }
 
-/// Ordered by zones, class and departure.
 fn precedents(
     scenario: &Scenario,
     earlier_scenario: &Scenario,
@@ -79,16 +117,14 @@ fn precedents(
     let (old, new) = (earlier_scenario, scenario);
     let zones = matches(&old.network.zones, &new.network.zones, |zone| &zone.id, ZoneId::new);
     let classes = matches(&old.settings.classes, &new.settings.classes, |c| &c.name, ClassId::new);
-    let mut all: Vec<Precedent> = (earlier.vehicles.all.iter().zip(&earlier.routes.chosen))
+    (earlier.vehicles.all.iter().zip(&earlier.routes.chosen))
         .filter(|&(vehicle, &path)| vehicle.group.is_some() && paths[path].is_some())
         .filter_map(|(vehicle, &path)| {
             let zones = (zones[vehicle.origin]?, zones[vehicle.destination]?);
             let (class, departure) = (classes[vehicle.class], vehicle.departure);
             Some(Precedent { zones, class, departure, path })
         })
-        .collect();
-    all.par_sort_by_key(|precedent| (precedent.zones, precedent.class));
-    all
+        .collect()
 }
 
 /// For each old item, the id of the new one with its name.

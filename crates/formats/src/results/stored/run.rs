@@ -1,0 +1,38 @@
+//! The demand and the course of a run, since version 1.
+
+use super::frozen::{Frozen, frozen};
+
+frozen! { struct Demand { cells: Vec<DemandCell>, trips: Vec<Trip> } }
+frozen! {
+    struct DemandCell {
+        origin: u32, destination: u32, class: u32, start: f64, end: f64, volume: f64,
+    }
+}
+frozen! {
+    struct Trip {
+        id: String, departure: f64, origin: u32, destination: u32, class: u32, route: Vec<u32>,
+        dwells: Vec<Dwell>,
+    }
+}
+frozen! { struct Dwell { stop: u64, seconds: f64 } }
+frozen! {
+    struct Unroutable { origin: u32, destination: u32, class: u32, volume: f64, cause: String }
+}
+frozen! { struct Gridlock { links: Vec<u32>, first: u32, last: u32, interventions: u64 } }
+frozen! {
+    open struct Iteration {
+        number: u32, gaps: Gaps, mean_travel_time: f64, moved: u64, interventions: u64,
+        unfinished: u64,
+    }
+}
+frozen! {
+    open struct Gaps {
+        vehicle: f64, vehicle_worst_interval: f64, path: f64, path_worst_interval: f64,
+        experienced: f64, own: Option<f64>, intervals: Vec<IntervalGap>,
+    }
+}
+frozen! { open struct IntervalGap { interval: u64, start: f64, end: f64, vehicle: f64, path: f64 } }
+frozen! {
+    #[serde(rename_all = "snake_case")]
+    enum StopReason { TargetGap, MaxIterations, Interrupted }
+}
