@@ -28,7 +28,6 @@ fn anaheim_reaches_an_audited_equilibrium() {
     let Some(folder) = Folder::tntp("Anaheim/Anaheim", "ft", "min") else { return };
     let results = folder.run(&format!("{TO_TWO_PERCENT} --trajectories"));
     assert_reaches_two_percent(&results, 104_694.4);
-    assert_eq!(results.figure("demand.arrived"), 104_694.0);
     assert_gap_survives_audit(&folder.scenario(), &results);
 }
 

@@ -26,6 +26,7 @@ mod signal;
 mod slow_turn;
 mod stability;
 mod threads;
+mod travellers;
 mod two_routes;
 mod vehicle_mix;
 mod waves;

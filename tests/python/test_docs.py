@@ -12,8 +12,12 @@ import pytest
 
 REPOSITORY = Path(__file__).parents[2]
 EXAMPLE = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
-PAGES = [REPOSITORY / "README.md", *sorted(REPOSITORY.glob("docs/*.md"))]
-SCRIPTS = {page.name: EXAMPLE.findall(page.read_text("utf-8")) for page in PAGES if page.exists()}
+PAGES = ["README.md", "docs/*.md", "tests/released/manual/*.md"]
+SCRIPTS = {
+    page.relative_to(REPOSITORY).as_posix(): EXAMPLE.findall(page.read_text("utf-8"))
+    for pattern in PAGES
+    for page in sorted(REPOSITORY.glob(pattern))
+}
 
 
 @pytest.mark.parametrize("page", [name for name, examples in SCRIPTS.items() if examples])
@@ -23,8 +27,9 @@ def test_the_examples_run(page, tmp_path):
     assert ended.returncode == 0, ended.stderr
 
 
-def test_the_guide_shows_every_public_name():
+def test_the_guide_shows_every_public_name_as_code():
     import wardrop
 
     guide = (REPOSITORY / "docs" / "python.md").read_text("utf-8")
-    assert [name for name in wardrop.__all__ if name not in guide] == []
+    shown = {*re.findall(r"\bwardrop\.(\w+)", guide), *re.findall(r"`([A-Z]\w+)[`.]", guide)}
+    assert [name for name in wardrop.__all__ if name not in shown] == []

@@ -70,7 +70,7 @@ fn trips_with_no_path_are_listed_and_the_rest_runs() {
     let demand = "a,c,10,0,600\nc,a,7.5,0,600\nb,b,2,0,600";
     let place = Place::with_roads(&["one,a,b,500,", "way,b,c,500,"], demand);
     let cause = "no link leaves the origin zone";
-    place.wardrop("run roads -o out").with(0).says("7.5 trips").says(cause);
+    place.wardrop("run roads -o out").with(3).says("7.5 trips").says(cause);
     let balance = serde_json::json!({
         "requested": 19.5, "intrazonal": 2.0, "unroutable": 7.5,
         "generated": 10, "arrived": 10, "unfinished": 0,
@@ -156,4 +156,16 @@ fn a_closed_pipe_does_not_cost_the_results() {
 fn verbose_logs_each_stage() {
     let ended = Place::with_two_routes().wardrop("run roads -o out -v").with(0);
     ended.says("reading").says("loading").says("routing").says("writing");
+}
+
+#[test]
+fn more_than_half_a_percent_without_a_path_is_a_miss_whatever_the_target() {
+    for (lost, status) in [(5, 0), (6, 3), (900, 3)] {
+        let demand = format!("a,b,{},0,3600\na,c,{lost},0,3600", 1_000 - lost);
+        let place = Place::with_roads(&["ab,a,b,500,1800", "cb,c,b,500,1800"], &demand);
+        place.wardrop("run roads -o out").with(status);
+        assert_eq!(place.summary("out")["converged"], status == 0);
+        assert_eq!(place.rows("out/convergence.csv")[0]["unroutable"], lost.to_string());
+        place.wardrop("run roads -o out --set assignment.target_gap=0").with(status);
+    }
 }

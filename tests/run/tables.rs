@@ -46,7 +46,7 @@ fn the_files_start_with_their_documented_columns() {
 fn a_bottleneck_gives_the_flows_and_queues_of_theory() {
     // One vehicle every 3 s meets a link that takes one every 6 s, so vehicle k waits 3k s.
     let place = Place::with_roads(&["in,a,b,3000,2400", "neck,b,c,500,600"], "a,c,200,0,600");
-    place.wardrop("run roads -o out").with(0);
+    place.wardrop("run roads -o out --set demand.headways=even").with(0);
     let rows = place.rows("out/link_performance.csv");
     let row = |link, start| {
         rows.iter().find(|row| row["link_id"] == link && row["start"] == start).unwrap()
@@ -158,7 +158,11 @@ fn counts_are_compared_and_kept() {
     let place = Place::with_two_routes();
     place.write("roads/counts.csv", "link_id,start,end,count\nin,0,900,450\nin,900,1800,490\n");
     // 450 pass in each period: the errors are 0 and 40.
-    place.wardrop("run roads -o out").with(0).says("fit to 2 counts").says("RMSE 28.3");
+    place
+        .wardrop("run roads -o out --set demand.headways=even")
+        .with(0)
+        .says("fit to 2 counts")
+        .says("RMSE 28.3");
     assert_eq!(total(&place.rows("out/count_fit.csv"), "simulated"), 900.0);
     assert_eq!(place.read("out/counts.csv"), place.read("roads/counts.csv"));
 

@@ -28,6 +28,18 @@ fn a_minor_road_has_harders_capacity_across_a_random_stream() {
 }
 
 #[test]
+fn at_default_settings_a_side_road_has_harders_capacity_across_a_main_road_of_one_lane() {
+    for major in [200.0, 400.0, 600.0] {
+        let mut sketch = crossroads(NodeControl::Yield);
+        sketch.scenario.settings = Default::default();
+        sketch.demand("w", "e", major * HOURS, 0.0, HOURS * HOUR);
+        sketch.demand("s", "n", 1_100.0 * HOURS, 0.0, 60.0);
+        let capacity = load(&sketch).outflow("s in", 60.0, HOURS * HOUR);
+        assert_within_a_tenth(capacity, gap_capacity(major, 6.5, 4.0, 0.0));
+    }
+}
+
+#[test]
 fn a_minor_road_has_tanners_capacity_across_and_into_one_lane() {
     for (to, critical_gap, follow_up) in [("n", 6.5, 4.0), ("e", 6.2, 3.3)] {
         for major in [200.0, 700.0, 1_200.0] {

@@ -62,7 +62,7 @@ impl Vehicle {
     /// For the driver's own draws.
     #[inline]
     pub fn key(&self) -> Key {
-        Key(self.number)
+        Key::new(self.number)
     }
 }
 
