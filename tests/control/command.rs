@@ -7,8 +7,9 @@ use wardrop_network::Settings;
 
 use crate::support::{json, wardrop};
 
-/// For 20 minutes, 3,500 and 700 an hour meet at a merge of 4,000, whose queue would discharge at
-/// 3,400. Holding 67 vehicles on the ramp keeps it flowing. The ramp's id is hostile to pages.
+/// For 20 minutes, an even 3,500 and 700 an hour meet at a merge of 4,000, whose queue would
+/// discharge at 3,400. Holding 67 vehicles on the ramp keeps it flowing.
+/// The ramp's id is hostile to pages.
 fn merge() -> (TempDir, PathBuf) {
     let scratch = TempDir::new().unwrap();
     let folder = scratch.path().join("merge");
@@ -32,7 +33,7 @@ fn merge() -> (TempDir, PathBuf) {
         (
             "scenario.toml",
             "[capacity_drop]\nshare = 0.15\nonset = 60\n[control]\nstep = 300\npopulation = 12\n\
-             generations = 12\nreplications = 2\ntrials = 8\n",
+             generations = 12\nreplications = 2\ntrials = 8\n[demand]\nheadways = 'even'\n",
         ),
     ] {
         std::fs::write(folder.join(name), text).unwrap();
@@ -128,4 +129,36 @@ fn what_cannot_be_searched_is_refused_with_a_remedy_and_nothing_is_written() {
         assert!(String::from_utf8_lossy(&said).contains(words), "{settings:?}: {said:?}");
         assert!(!out.exists());
     }
+}
+
+const BRIEFLY: [&str; 4] = ["--set", "control.generations=1", "--set", "control.signs=[]"];
+
+#[test]
+fn a_plan_replaces_neither_an_edited_plan_nor_one_that_it_starts_from() {
+    let (_scratch, scenario) = merge();
+    let out = control(&scenario, "plan", &BRIEFLY);
+    let file = out.join("plan.toml");
+    let again = |more: &[&str]| {
+        wardrop().arg("control").arg(&scenario).arg("-o").arg(&out).args(more).assert().code(1);
+    };
+    again(&["--config", file.to_str().unwrap()]);
+    std::fs::write(&file, "# mine\n").unwrap();
+    again(&[]);
+    assert_eq!(std::fs::read_to_string(&file).unwrap(), "# mine\n");
+}
+
+#[test]
+fn a_plan_for_demand_that_has_no_path_is_a_miss() {
+    let (_scratch, scenario) = merge();
+    let demand =
+        "o_zone_id,d_zone_id,volume,start,end\na,z,90,0,600\nr,z,10,0,600\nz,a,900,0,600\n";
+    std::fs::write(scenario.join("demand.csv"), demand).unwrap();
+    let out = scenario.with_file_name("plan");
+    let mut command = wardrop();
+    let ended = command.arg("control").arg(&scenario).arg("-o").arg(&out).args(BRIEFLY).assert();
+    let said = ended.code(3).get_output().stdout.clone();
+    assert!(String::from_utf8_lossy(&said).contains("h (900 trips lost)"));
+    assert_eq!(json(out.join("summary.json"))["demand"]["unroutable"], 900.0);
+    let page = std::fs::read_to_string(out.join("report.html")).unwrap();
+    assert!(page.contains("(900 trips lost)") && page.contains("90.0% of the trips have no path"));
 }

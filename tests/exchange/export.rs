@@ -98,3 +98,28 @@ fn skims_cover_all_pairs_classes_and_intervals() {
     );
     assert_eq!(table[6]["time"], "");
 }
+
+#[test]
+fn geojson_does_not_guess_the_coordinate_system() {
+    let mut scenario = three_zones();
+    scenario.network.crs.clear();
+    let folder = after_a_run(&scenario);
+    let refused = folder.wardrop("export geojson results -o links.geojson").code(1);
+    assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--crs none"));
+    assert!(!folder.path("links.geojson").exists());
+    folder.wardrop("export geojson results --crs none -o links.geojson").success();
+    assert_eq!(
+        json(folder.path("links.geojson"))["features"][0]["geometry"]["coordinates"][0][0],
+        5e5
+    );
+}
+
+#[test]
+fn a_sumo_route_cannot_hold_an_id_with_a_space() {
+    let mut scenario = three_zones();
+    scenario.network.links[0].id = "Main St".into();
+    let folder = after_a_run(&scenario);
+    let refused = folder.wardrop("export sumo results -o routes.xml").code(1);
+    assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("Main St"));
+    assert!(!folder.path("routes.xml").exists());
+}

@@ -54,3 +54,38 @@ def test_results_can_be_written_later_and_started_from(two_routes, tmp_path):
         assert wardrop.run(results.scenario(), warm_start=earlier).summary["iterations"] == 1
     with pytest.raises(KeyError, match="link_performance"):
         results["links"]
+
+
+def test_results_are_written_with_all_their_files_and_over_no_edit(two_routes, tmp_path):
+    def names(folder):
+        return sorted(file.name for file in (tmp_path / folder).iterdir())
+
+    settings = {"assignment.max_iterations": 2, "assignment.target_gap": 0}
+    fresh = wardrop.run(two_routes, tmp_path / "out", settings=settings)
+    before = names("out")
+    assert "checkpoint.bin" in before
+    for results in (fresh, wardrop.Results.read(tmp_path / "out")):
+        for folder in ("copy", "out"):
+            results.write(tmp_path / folder)
+            assert names(folder) == before
+    (tmp_path / "out" / "paths.csv").write_text("mine")
+    with pytest.raises(wardrop.WardropError, match=r"changes to paths\.csv"):
+        fresh.write(tmp_path / "out")
+
+
+def test_results_give_their_lost_trips(two_routes):
+    demand = two_routes["demand"].to_pandas()
+    back = demand.assign(o_zone_id=demand.d_zone_id, d_zone_id=demand.o_zone_id)
+    two_routes["demand"] = pd.concat([demand, back])
+    with pytest.warns(wardrop.WardropWarning, match="unroutable"):
+        results = wardrop.run(two_routes)
+    assert results.lost_trips == 900
+    assert "not converged" in repr(results)
+    assert "900 trips without a path" in repr(results)
+
+
+def test_a_written_scenario_keeps_formulas_as_text(two_routes, tmp_path):
+    two_routes["link"] = two_routes["link"].to_pandas().assign(name="=1+1")
+    two_routes.write(tmp_path / "roads")
+    assert set(pd.read_csv(tmp_path / "roads" / "link.csv").name) == {"'=1+1"}
+    assert set(wardrop.Scenario.read(tmp_path / "roads")["link"]["name"].to_pylist()) == {"=1+1"}

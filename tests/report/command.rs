@@ -44,7 +44,7 @@ fn what_cannot_be_shown_is_refused_with_its_cause() {
 fn a_file_that_is_no_page_is_not_overwritten() {
     let desk = desk();
     let trips = fs::read(desk.path("results/trips.csv")).unwrap();
-    assert_refused(&desk, &["results", "-o", "results/trips.csv"], "is not a page");
+    assert_refused(&desk, &["results", "-o", "results/trips.csv"], "is not a page of results");
     assert_eq!(fs::read(desk.path("results/trips.csv")).unwrap(), trips);
 }
 

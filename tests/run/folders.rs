@@ -59,8 +59,7 @@ fn a_full_disk_is_an_error_that_harms_no_earlier_result() {
     place.wardrop("run roads -o out").with(0);
     let before = place.contents("out");
     for (blocks, file) in [(1, "checkpoint"), (32, "trips.csv")] {
-        let script =
-            format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run roads -o out --seed 2");
+        let script = format!("ulimit -f {blocks}; exec \"$0\" run roads -o out --seed 2");
         let mut shell = std::process::Command::new("sh");
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_wardrop")]).current_dir(place.path(""));
         crate::place::Ended::of(&mut shell).with(1).says(file).says("Free some space");

@@ -5,6 +5,8 @@ mod support;
 
 mod endings;
 mod folders;
+mod losses;
+mod own_files;
 mod place;
 mod resume;
 mod tables;

@@ -1,5 +1,9 @@
 //! The `wardrop` command: arguments, progress and messages. No traffic logic.
 
+// First, so that its macros hold in all the others.
+#[macro_use]
+mod messages;
+
 mod control;
 mod estimate;
 mod exchange;
@@ -19,7 +23,7 @@ pub enum Status {
     Done = 0,
     Failed = 1,
     WrongUsage = 2,
-    /// Results were written, but the target gap was missed or vehicles did not arrive.
+    /// Results were written, but the target gap was missed or trips were lost.
     Missed = 3,
 }
 
@@ -97,15 +101,28 @@ impl Command {
 
 /// Runs the command line, whose first word is the program's name.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> Status {
+    survive_size_limit();
     match Arguments::try_parse_from(words) {
-        Ok(arguments) => arguments.command.execute().unwrap_or_else(|error| {
-            eprintln!("error: {error:#}");
-            Status::Failed
-        }),
+        Ok(Arguments { command }) => {
+            messages::start_log(if let Command::Run(run) = &command { run.verbosity() } else { 0 });
+            command.execute().unwrap_or_else(|error| {
+                eprintln!("error: {error:#}");
+                Status::Failed
+            })
+        }
         Err(usage) => {
             // A closed pipe leaves no one to tell.
             let _ = usage.print();
             if usage.use_stderr() { Status::WrongUsage } else { Status::Done }
         }
+    }
+}
+
+/// A limit on the size of files then fails a write as a full disk does, and drafts are cleared.
+fn survive_size_limit() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler, so no code of ours runs in one.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 }

@@ -1,9 +1,10 @@
 //! The flags of every command that runs a scenario.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 use wardrop::run::Overrides;
+use wardrop_formats::output::{OutputError, spare_input};
 
 #[derive(clap::Args)]
 pub struct Setup {
@@ -26,6 +27,11 @@ impl Setup {
         let seed = self.seed.map(|seed| format!("seed={seed}"));
         let overrides = self.config.iter().fold(Overrides::default(), Overrides::config);
         self.set.iter().chain(&seed).fold(overrides, Overrides::set)
+    }
+
+    /// Refuses an output folder that holds one of the settings files as its own.
+    pub fn spare_inputs(&self, output: &Path) -> Result<(), OutputError> {
+        self.config.iter().try_for_each(|file| spare_input(file, output))
     }
 
     pub fn threads(&self) -> Option<usize> {

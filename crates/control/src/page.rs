@@ -18,7 +18,11 @@ pub fn build(testbed: &Testbed<'_>, plan: &Plan, summary: &Summary) -> Page {
     let mut page = Page::new("Freeway control");
     page.subtitle(&testbed.scenario.network.name).figures(figures(summary));
     page.paragraph(&summary.verdict);
-    summary.omissions.iter().for_each(|sentence| _ = page.warning(sentence));
+    summary
+        .shortfall()
+        .iter()
+        .chain(&summary.omissions)
+        .for_each(|sentence| _ = page.warning(sentence));
     page.heading("Strategies").table(&strategies(summary)).paragraph(&format!(
         "Means over {} replications of the stochastic cell model that the search did not see, with \
          95% confidence intervals. Time in ramp and origin queues is included. Routes are fixed.",
@@ -52,18 +56,32 @@ fn figures(summary: &Summary) -> [Figure; 4] {
         if after == before { figure } else { figure.good(after < before) }
     };
     let Summary { total_time_before: before, total_time_after: after, rerouted, .. } = summary;
-    let settled = if rerouted.converged { "" } else { "; the target gap was missed" };
+    let lost = |unfinished: f64| summary.losses(unfinished);
+    let note = |strategy: Strategy| {
+        let judged = summary.strategies.iter().find(|it| it.strategy == strategy);
+        format!("{}{}", strategy.title(), lost(judged.map_or(0.0, |it| it.unfinished)))
+    };
+    let settled = if rerouted.converged { "at equilibrium" } else { "not converged" };
     [
-        Figure::new("Total time before", hours(*before)),
-        Figure::new("Total time after", hours(*after)).note(summary.strategy.title()),
+        Figure::new("Total time before", hours(*before)).note(note(Strategy::NoControl)),
+        Figure::new("Total time after", hours(*after)).note(note(summary.strategy)),
         saved("Time saved", *before, *after).note("Cell model, fixed routes"),
         saved("After rerouting", rerouted.total_time_before, rerouted.total_time_after)
-            .note(format!("Event loader at equilibrium{settled}")),
+            .note(format!("Event loader, {settled}{}", lost(rerouted.unfinished_after as f64))),
     ]
 }
 
 fn strategies(summary: &Summary) -> Table {
-    let columns = ["Strategy", "Total time (h)", "± (h)", "Saved", "±", "Longest ramp queue"];
+    let columns = [
+        "Strategy",
+        "Total time (h)",
+        "± (h)",
+        "Saved",
+        "±",
+        "Longest ramp queue",
+        "Trips without a path",
+        "Unfinished",
+    ];
     let mut table = Table::new("Total time", columns);
     for judged in &summary.strategies {
         table.row([
@@ -73,6 +91,8 @@ fn strategies(summary: &Summary) -> Table {
             Cell::percent(judged.gain / summary.total_time_before, 1),
             Cell::percent(judged.gain_margin / summary.total_time_before, 1),
             Cell::number(judged.max_queue, 0),
+            Cell::number(summary.unroutable(), 0),
+            Cell::number(judged.unfinished, 1),
         ]);
     }
     table

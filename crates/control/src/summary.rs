@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 use wardrop::study::Estimate;
+use wardrop_formats::fault::counted;
+use wardrop_formats::results::{self, DemandBalance};
 use wardrop_network::settings::Model;
 use wardrop_network::{ModelError, Scenario};
 
 use crate::plan::Plan;
-use crate::testbed::{Testbed, Trial, total_time};
+use crate::testbed::{Testbed, Trial, total_time, unfinished};
 
 const FORMAT: u32 = 1;
 
@@ -45,6 +47,9 @@ pub struct Summary {
     pub trials: usize,
     pub strategies: Vec<Judged>,
     pub rerouted: Rerouted,
+    /// Of the equilibrium without control. Its unroutable trips are in no total.
+    #[serde(default)]
+    pub demand: Option<DemandBalance>,
     pub meters: Vec<String>,
     pub signs: Vec<String>,
     /// What the scenario holds that the cell model left out.
@@ -63,6 +68,9 @@ pub struct Judged {
     pub gain_margin: f64,
     /// The longest on any metered ramp in any replication.
     pub max_queue: f64,
+    /// The mean number of vehicles that did not arrive. They count until the loading ends.
+    #[serde(default)]
+    pub unfinished: f64,
 }
 
 /// The equilibria of the event loader without and with the plan.
@@ -73,6 +81,10 @@ pub struct Rerouted {
     pub total_time_after: f64,
     /// Whether both met the target gap.
     pub converged: bool,
+    #[serde(default)]
+    pub unfinished_before: usize,
+    #[serde(default)]
+    pub unfinished_after: usize,
 }
 
 impl Rerouted {
@@ -82,13 +94,20 @@ impl Rerouted {
         scenario.settings.loading.model = Model::Event;
         let run = |scenario: &Scenario| {
             let outcome = crate::equilibrium(scenario)?;
-            Ok((total_time(scenario, &outcome, &outcome.loading.trajectories), outcome.converged))
+            let trajectories = &outcome.loading.trajectories;
+            let time = total_time(scenario, &outcome, trajectories);
+            Ok((time, outcome.converged, unfinished(&outcome, trajectories)))
         };
         let before = run(&scenario)?;
         plan.add_to(&mut scenario.settings);
         let after = if *plan == Plan::default() { before } else { run(&scenario)? };
-        let converged = before.1 && after.1;
-        Ok(Rerouted { total_time_before: before.0, total_time_after: after.0, converged })
+        Ok(Rerouted {
+            total_time_before: before.0,
+            total_time_after: after.0,
+            converged: before.1 && after.1,
+            unfinished_before: before.2,
+            unfinished_after: after.2,
+        })
     }
 }
 
@@ -104,6 +123,7 @@ impl Judged {
             gain: gain.mean,
             gain_margin: gain.margin,
             max_queue: trials.iter().flat_map(|trial| &trial.queues).copied().fold(0.0, f64::max),
+            unfinished: Estimate::of(trials.iter().map(|trial| trial.unfinished as f64)).mean,
         }
     }
 }
@@ -123,19 +143,45 @@ impl Summary {
         let ids = |links: &[wardrop_network::LinkId]| {
             links.iter().map(|&link| testbed.scenario.network.links[link].id.clone()).collect()
         };
+        let mut verdict = verdict(chosen, strategies[0].total_time);
+        if strategy != Strategy::NoControl
+            && rerouted.total_time_after >= rerouted.total_time_before
+        {
+            verdict += " But on the event loader, with rerouting, the plan saves nothing.";
+        }
         Summary {
             format: FORMAT,
             total_time_before: strategies[0].total_time,
             total_time_after: chosen.total_time,
             strategy,
-            verdict: verdict(chosen, strategies[0].total_time),
+            verdict,
             trials: uncontrolled.len(),
             rerouted,
+            demand: Some(results::Summary::of(testbed.scenario, testbed.base).demand),
             meters: ids(&testbed.devices.meters),
             signs: ids(&testbed.devices.signs),
             omissions,
             strategies,
         }
+    }
+
+    /// The trips that have no path, and so are in no total.
+    pub fn unroutable(&self) -> f64 {
+        self.demand.map_or(0.0, |demand| demand.unroutable)
+    }
+
+    /// What follows a total in which so many vehicles did not arrive: ` (900 trips lost)`, or nothing.
+    pub fn losses(&self, unfinished: f64) -> String {
+        match (self.unroutable() + unfinished).ceil() as usize {
+            0 => String::new(),
+            trips => format!(" ({} lost)", counted(trips, "trip")),
+        }
+    }
+
+    /// Why the totals do not stand for the demand, if too many trips were lost.
+    pub fn shortfall(&self) -> Option<String> {
+        let cause = self.demand.as_ref().and_then(wardrop_report::too_many_lost)?;
+        Some(format!("The plan rests on a run that has not converged, because {cause}."))
     }
 }
 

@@ -32,7 +32,7 @@ pub struct Testbed<'a> {
     in_packets: Replications<'a>,
     /// One for each meter.
     pub ramps: Vec<Ramp>,
-    base: &'a Outcome,
+    pub base: &'a Outcome,
 }
 
 pub struct Ramp {
@@ -50,6 +50,7 @@ pub struct Trial {
     pub total_time: f64,
     /// The longest queue of each ramp.
     pub queues: Vec<f64>,
+    pub unfinished: usize,
 }
 
 impl Ramp {
@@ -135,6 +136,7 @@ impl<'a> Testbed<'a> {
         Trial {
             total_time: total_time(self.scenario, self.base, &trajectories),
             queues: self.ramps.iter().map(longest).collect(),
+            unfinished: unfinished(self.base, &trajectories),
         }
     }
 
@@ -149,6 +151,10 @@ impl<'a> Testbed<'a> {
         let trials = self.run(plan, purpose);
         trials.iter().map(|trial| self.cost(trial)).sum::<f64>() / trials.len() as f64
     }
+}
+
+pub fn unfinished(outcome: &Outcome, trajectories: &Trajectories) -> usize {
+    outcome.vehicles.ids().filter(|&id| trajectories.arrival(id).is_none()).count()
 }
 
 /// A trip that does not end counts until the loading does.

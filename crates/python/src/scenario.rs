@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use wardrop::run::{Files, Overrides, Run};
 use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::output::{Contents, NewFolder, OutputError};
+use wardrop_formats::output::{Contents, NewFolder, OutputError, guarded_table};
 use wardrop_network::Settings;
 
 use crate::caller::detached;
@@ -45,6 +45,7 @@ pub fn write_scenario(py: Python<'_>, files: Files, folder: PathBuf) -> PyResult
     let write = || {
         let draft = NewFolder::begin(&folder, Contents::SCENARIO)?;
         for (name, bytes) in &files {
+            let bytes = if name.ends_with(".csv") { guarded_table(bytes) } else { bytes.into() };
             std::fs::write(draft.path().join(name), bytes).map_err(OutputError::at(&folder))?;
         }
         draft.commit()

@@ -40,13 +40,19 @@ class Results:
         return cls(_native.Results.read(folder))
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Writes a results folder, whole or not at all."""
+        """Writes a results folder, whole or not at all, and never over your own changes."""
         self._native.write(folder)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return dict(json.loads(self._native.summary()))
+
+    @property
+    def lost_trips(self) -> float:
+        """The trips that have no path or did not arrive, and so are in no mean."""
+        demand = self.summary["demand"]
+        return float(demand["unroutable"] + demand["unfinished"])
 
     @cached_property
     def timing(self) -> dict[str, Any]:
@@ -92,4 +98,9 @@ class Results:
         summary = self.summary
         state = "converged" if summary["converged"] else "not converged"
         gap = summary["gap"]["vehicle"]
-        return f"<wardrop.Results: {state} at iteration {summary['iterations']}, gap {gap:.2%}>"
+        line = f"{state} at iteration {summary['iterations']}, gap {gap:.2%}"
+        if self.lost_trips:
+            demand = summary["demand"]
+            line += f"; {demand['unroutable']:,.10g} trips without a path"
+            line += f", {demand['unfinished']:,} unfinished"
+        return f"<wardrop.Results: {line}>"

@@ -10,9 +10,11 @@
 mod analysis;
 pub mod chart;
 mod data;
+mod losses;
 mod markup;
 mod page;
 mod report;
 
+pub use losses::{lost_trips, too_many_lost};
 pub use page::{Cell, Figure, Page, Picture, Table};
 pub use report::Report;

@@ -1,6 +1,5 @@
 //! `wardrop control`.
 
-use std::io::{Write, stderr, stdout};
 use std::path::PathBuf;
 
 use wardrop_control::{Event, PLAN, REPORT, Summary, optimise};
@@ -8,6 +7,7 @@ use wardrop_formats::output::{Contents, NewFolder};
 use wardrop_formats::scenario;
 
 use crate::Status;
+use crate::messages::print;
 use crate::run::on_threads;
 use crate::setup::Setup;
 
@@ -22,7 +22,10 @@ pub enum Command {
 Examples:
   wardrop example freeway -o freeway
   wardrop control freeway -o plan --set control.max_queue=60
-  wardrop run freeway --config plan/plan.toml -o controlled")]
+  wardrop run freeway --config plan/plan.toml -o controlled
+
+Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 plan written, but vehicles did not
+arrive without it, or over 0.5% of the trips have no path.")]
     Control(Arguments),
 }
 
@@ -51,16 +54,18 @@ impl Arguments {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
         let read = scenario::read(&self.scenario, &overrides)?;
-        // A closed pipe must not cost the search its results.
-        let _ = write!(stderr(), "{}", read.warnings.listing());
+        eprint!("{}", read.warnings.listing());
+        self.setup.spare_inputs(&self.output)?;
         let folder = NewFolder::begin(&self.output, FOLDER)?;
         let findings = optimise(&read.value, |event| self.tell(event))?;
         findings.write_into(folder.path())?;
         folder.commit()?;
         if !self.quiet {
-            let _ = write!(stdout(), "{}", self.closing(&findings.summary));
+            print(std::io::stdout(), &self.closing(&findings.summary));
         }
-        Ok(Status::Done)
+        let Some(cause) = findings.summary.shortfall() else { return Ok(Status::Done) };
+        eprintln!("warning: {cause} `wardrop run` names those trips.");
+        Ok(Status::Missed)
     }
 
     fn tell(&self, event: Event<'_>) {
@@ -74,22 +79,31 @@ impl Arguments {
             Event::Judging => "Judging the plans on fresh replications\n".into(),
             _ => return,
         };
-        let _ = writeln!(stderr(), "{line}");
+        eprintln!("{line}");
     }
 
     fn closing(&self, summary: &Summary) -> String {
         let hours = |seconds: f64| seconds / 3_600.0;
+        let lost = |unfinished: f64| summary.losses(unfinished);
+        let rerouted = &summary.rerouted;
         let rows = summary.strategies.iter().map(|it| {
             let (total, margin) = (hours(it.total_time), hours(it.total_time_margin));
-            format!("{:<20} {total:>9.1} ± {margin:.1} h\n", it.strategy.title())
+            format!(
+                "{:<20} {total:>9.1} ± {margin:.1} h{}\n",
+                it.strategy.title(),
+                lost(it.unfinished)
+            )
         });
         format!(
-            "{}\n{}\nOn the event loader, with rerouting: {:.1} h before, {:.1} h after.\n\
+            "{}\n{}\nOn the event loader, with rerouting: {:.1} h before{}, {:.1} h after{}{}.\n\
              Plan: {}\nReport: {}\n",
             String::from_iter(rows),
             summary.verdict,
-            hours(summary.rerouted.total_time_before),
-            hours(summary.rerouted.total_time_after),
+            hours(rerouted.total_time_before),
+            lost(rerouted.unfinished_before as f64),
+            hours(rerouted.total_time_after),
+            lost(rerouted.unfinished_after as f64),
+            if rerouted.converged { "" } else { "; not converged" },
             self.output.join(PLAN).display(),
             self.output.join(REPORT).display(),
         )

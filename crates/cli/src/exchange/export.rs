@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use wardrop_formats::export::{self, LinkFeatures, Skims};
-use wardrop_formats::results::{self, Results};
+use wardrop_formats::output::{FileClaim, NewFolder};
+use wardrop_formats::results::{self, Results, Summary};
 use wardrop_formats::{limits, matrix};
 use wardrop_network::{ClassId, Intervals, Time};
 
@@ -66,15 +67,18 @@ impl Export {
     pub fn execute(self) -> anyhow::Result<Status> {
         match self {
             Export::Parquet(Files { results: folder, output }) => {
-                let tables = export::write_parquet(&results::read(&folder)?, &folder, &output)?;
+                let draft = NewFolder::begin(&output, export::PARQUET_TABLES)?;
+                let tables = export::write_parquet(&results::read(&folder)?, &folder, draft)?;
                 eprintln!("Wrote {tables} tables to {}.", output.display());
             }
             Export::Geojson { files, crs, by_interval } => {
+                let claim = FileClaim::new([&files.output], LinkFeatures::KIND)?;
                 let results = results::read(&files.results)?;
                 let features = LinkFeatures::new(&results, crs.as_deref())?;
                 eprint!("{}", features.warnings.listing());
-                features.value.write(&files.output, by_interval)?;
+                claim.fill(|| features.value.write(&files.output, by_interval))?;
                 eprintln!("Wrote {}.", files.output.display());
+                tell_losses(&results);
             }
             Export::Omx(flags) => {
                 let is_csv = flags
@@ -93,7 +97,10 @@ impl Export {
 
 impl SkimFlags {
     fn execute(self, as_omx: bool) -> anyhow::Result<()> {
-        let Results { scenario, outcome } = &results::read(&self.files.results)?;
+        let output = &self.files.output;
+        let claim = FileClaim::new([output], if as_omx { Skims::OMX } else { Skims::TABLE })?;
+        let results = results::read(&self.files.results)?;
+        let Results { scenario, outcome } = &results;
         let (zones, classes) = (scenario.network.zones.len(), scenario.settings.classes.len());
         ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
         limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
@@ -120,11 +127,18 @@ impl SkimFlags {
                 "{matrices} matrices of {zones} zones are over the limit of {MAX_OMX_VALUES} \
                  values: raise --interval, or use `export skims`"
             );
-            export::write_omx(&self.files.output, scenario, skims)?;
+            claim.fill(|| export::write_omx(output, scenario, skims))?;
         } else {
-            export::write_skim_table(&self.files.output, scenario, skims)?;
+            claim.fill(|| export::write_skim_table(output, scenario, skims))?;
         }
-        eprintln!("Wrote {matrices} matrices of {zones} zones to {}.", self.files.output.display());
+        eprintln!("Wrote {matrices} matrices of {zones} zones to {}.", output.display());
+        tell_losses(&results);
         Ok(())
+    }
+}
+
+fn tell_losses(Results { scenario, outcome }: &Results) {
+    if let Some(lost) = wardrop_report::lost_trips(&Summary::of(scenario, outcome).demand) {
+        eprintln!("These times are those of a run with {lost}.");
     }
 }

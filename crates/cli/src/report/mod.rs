@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use wardrop_formats::output::{FileClaim, OutputError};
 use wardrop_report::Report;
 
 use crate::Status;
@@ -41,7 +42,7 @@ pub struct Arguments {
 impl Command {
     pub fn execute(self) -> anyhow::Result<Status> {
         let Command::Report(arguments) = self;
-        refuse_other_files(&arguments.output)?;
+        claim(&arguments.output)?;
         let mut report = match &arguments.other_results {
             Some(other) => Report::compare(&arguments.results, other)?,
             None => Report::read(&arguments.results)?,
@@ -58,16 +59,9 @@ impl Command {
     }
 }
 
-/// A slip such as `-o results/trips.csv` must not cost the user that file.
-fn refuse_other_files(file: &Path) -> anyhow::Result<()> {
-    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
-    let holds_something = file.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
-    anyhow::ensure!(
-        !holds_something || extension == "html" || extension == "htm",
-        "{} exists and is not a page: give -o a name that ends in .html",
-        file.display()
-    );
-    Ok(())
+/// Refuses now what writing the page would refuse.
+pub(crate) fn claim(file: &Path) -> Result<(), OutputError> {
+    FileClaim::new([file], Report::KIND).map(drop)
 }
 
 /// Writes the page of one results folder.

@@ -5,6 +5,7 @@ use std::path::Path;
 use wardrop::run::{Finished, Summary};
 use wardrop_network::StopReason;
 use wardrop_network::settings::GapKind;
+use wardrop_report::{lost_trips, too_many_lost};
 
 use super::progress::{counted, duration, grouped, percent};
 
@@ -29,6 +30,8 @@ pub fn lines(finished: &Finished, output: &Path) -> String {
     ));
     match summary.stop_reason {
         StopReason::Interrupted => lines.push("To go on, run it again with --resume.".into()),
+        // More iterations give no trip a path.
+        _ if summary.demand.loses_too_many() => {}
         StopReason::MaxIterations if summary.missed() => lines.push(format!(
             "To go on, add: --resume --set assignment.max_iterations={}",
             (2 * summary.iterations).max(20)
@@ -70,6 +73,9 @@ pub fn verdict(summary: &Summary) -> String {
     if settings.target_gap > 0.0 {
         line += &format!(" (target {})", percent(settings.target_gap));
     }
+    if let Some(cause) = too_many_lost(&summary.demand) {
+        line += &format!(". The run falls short because {cause}");
+    }
     if summary.interventions > 0 {
         line += &format!(". Gridlock took {}", counted(summary.interventions, "intervention"));
     }
@@ -81,6 +87,7 @@ fn arrivals(summary: &Summary) -> String {
     let vehicles = counted(demand.generated, "vehicle");
     let mut line = match (demand.generated, demand.unfinished) {
         (0, _) => "No vehicle drove.".into(),
+        (_, 0) if demand.unroutable > 0.0 => format!("The {vehicles} with a path arrived."),
         (_, 0) => format!("All {vehicles} arrived."),
         _ => format!("Only {} of {vehicles} arrived.", grouped(demand.arrived)),
     };
@@ -89,6 +96,7 @@ fn arrivals(summary: &Summary) -> String {
         if demand.unfinished == 0 {
             line += &format!(", of which {} is delay", duration(summary.congestion.mean_delay));
         }
+        line.extend(lost_trips(demand).map(|lost| format!(", with {lost}")));
         line += ".";
     }
     let left_out = [(demand.intrazonal, "stay within a zone"), (demand.unroutable, "have no path")];

@@ -8,12 +8,12 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 
 use anyhow::Context;
-use tracing_subscriber::fmt::format::FmtSpan;
 use wardrop::run::{Event, Next, Run};
 use wardrop_formats::fault::{Faults, Severity};
 use wardrop_formats::{output, results};
 
 use crate::Status;
+use crate::messages::print;
 use crate::setup::Setup;
 use progress::ProgressLines;
 
@@ -29,7 +29,7 @@ Examples:
   wardrop run city-with-bridge -o bridge --warm-start base
 
 Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 results written, but the target gap
-was missed or vehicles did not arrive.")]
+was missed, vehicles did not arrive, or over 0.5% of the trips have no path.")]
     Run(Arguments),
 }
 
@@ -63,9 +63,13 @@ pub struct Arguments {
 }
 
 impl Command {
+    pub fn verbosity(&self) -> u8 {
+        let Command::Run(arguments) = self;
+        arguments.verbose
+    }
+
     pub fn execute(self) -> anyhow::Result<Status> {
         let Command::Run(arguments) = self;
-        start_log(arguments.verbose);
         on_threads(arguments.setup.threads(), || arguments.execute())?
     }
 }
@@ -80,6 +84,11 @@ impl Arguments {
         self.warn(&read.warnings);
         let earlier = self.warm_start.as_deref().map(results::read).transpose()?;
         drop(reading);
+        let page = self.output.join(REPORT);
+        // One that the earlier run wrote goes with its folder.
+        if self.report && output::is_added(&self.output, REPORT) {
+            crate::report::claim(&page)?;
+        }
 
         let mut run = read.value.output(&self.output).trajectories(self.trajectories);
         if let Some(earlier) = &earlier {
@@ -115,7 +124,7 @@ impl Arguments {
             // The process ends next, and freeing a large city piece by piece would take a while.
             std::mem::forget(finished);
         }
-        let page = self.report.then(|| self.write_report()).transpose()?;
+        let page = self.report.then(|| self.write_report(page)).transpose()?;
         if !self.quiet {
             print(std::io::stdout(), &closing::next_step(&self.output, page.as_deref()));
         }
@@ -127,8 +136,7 @@ impl Arguments {
         self.scenario.as_ref().map_or(embedded, |folder| folder.display().to_string())
     }
 
-    fn write_report(&self) -> anyhow::Result<PathBuf> {
-        let page = self.output.join(REPORT);
+    fn write_report(&self, page: PathBuf) -> anyhow::Result<PathBuf> {
         crate::report::write_page(&self.output, &page).context("the results have no report")?;
         output::claim_file(&self.output, REPORT)?;
         Ok(page)
@@ -149,11 +157,6 @@ impl Arguments {
     }
 }
 
-/// A closed pipe must not cost the run its results.
-fn print(mut stream: impl std::io::Write, text: &str) {
-    let _ = stream.write_all(text.as_bytes());
-}
-
 /// Does the work on a pool of so many threads, or of one for each core.
 pub(crate) fn on_threads<T: Send>(
     threads: Option<usize>,
@@ -161,17 +164,4 @@ pub(crate) fn on_threads<T: Send>(
 ) -> anyhow::Result<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
     Ok(pool.context("cannot start the threads: ask for fewer with --threads")?.install(work))
-}
-
-fn start_log(verbosity: u8) {
-    let levels = [tracing::Level::WARN, tracing::Level::DEBUG, tracing::Level::TRACE];
-    let log = tracing_subscriber::fmt()
-        .with_max_level(levels[usize::from(verbosity).min(2)])
-        .with_span_events(FmtSpan::CLOSE)
-        .with_timer(tracing_subscriber::fmt::time::uptime())
-        .with_target(false)
-        .log_internal_errors(false)
-        .with_writer(std::io::stderr);
-    // A program that embeds the command may have a log of its own.
-    let _ = tracing::subscriber::set_global_default(log.finish());
 }

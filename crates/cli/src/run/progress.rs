@@ -7,12 +7,14 @@ use wardrop_network::settings::GapKind;
 #[derive(Default)]
 pub struct ProgressLines {
     stops_on_path_gap: bool,
+    unroutable: u64,
 }
 
 impl ProgressLines {
     pub fn opening(&mut self, title: &str, start: Start<'_>, resume: bool) -> String {
         let (network, vehicles) = (&start.scenario.network, start.vehicles);
         self.stops_on_path_gap = start.scenario.settings.assignment.stop_on == GapKind::Path;
+        self.unroutable = vehicles.unroutable_volume().round() as u64;
         let mut lines = format!(
             "{title}: {}, {}, {} in {}\n",
             counted(network.links.len() as u64, "link"),
@@ -64,6 +66,9 @@ impl ProgressLines {
         }
         if iteration.unfinished > 0 {
             line += &format!(" {} unfinished", grouped(iteration.unfinished));
+        }
+        if self.unroutable > 0 {
+            line += &format!(" {} without a path", grouped(self.unroutable));
         }
         format!("{}\n", line.trim_end())
     }

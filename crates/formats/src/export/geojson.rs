@@ -8,8 +8,8 @@ use wardrop_network::{Link, LinkId, Network, Point};
 
 use super::ToWgs84;
 use crate::fault::{Checked, Fault, Faults, counted};
-use crate::geometry::shape;
-use crate::output::{OutputError, write_file};
+use crate::geometry::{Surface, fits_the_globe, shape, usual_scale};
+use crate::output::{FileKind, OutputError, write_file};
 use crate::results::{LinkPerformance, LinkState, Results};
 
 /// A run's links, placed on the globe.
@@ -20,6 +20,11 @@ pub struct LinkFeatures<'a> {
 }
 
 impl<'a> LinkFeatures<'a> {
+    pub const KIND: FileKind = FileKind {
+        name: "a map of link results",
+        marks: &["{\"type\":\"FeatureCollection\",\"features\":[", "\"max_queue\":"],
+    };
+
     /// `crs` overrides the scenario's. `none` writes the coordinates as they are.
     pub fn new(results: &'a Results, crs: Option<&str>) -> Result<Checked<Self>, Faults> {
         let (network, mut faults) = (&results.scenario.network, Faults::default());
@@ -34,7 +39,7 @@ impl<'a> LinkFeatures<'a> {
             let cause = format!("there are no coordinates for {}", counted(unplaced, "link"));
             faults.add(Fault::warning("no-coordinates", cause, "give every node a position"));
         }
-        if let Some(projection) = projection(network, crs, &lines, &mut faults)? {
+        if let Some(projection) = projection(network, crs)? {
             for point in lines.iter_mut().flatten() {
                 *point = projection.point(*point).ok_or_else(|| {
                     let cause =
@@ -73,26 +78,25 @@ impl<'a> LinkFeatures<'a> {
     }
 }
 
-fn projection(
-    network: &Network,
-    crs: Option<&str>,
-    lines: &[Vec<Point>],
-    faults: &mut Faults,
-) -> Result<Option<ToWgs84>, Fault> {
+fn projection(network: &Network, crs: Option<&str>) -> Result<Option<ToWgs84>, Fault> {
     match crs.unwrap_or(&network.crs) {
         "none" => Ok(None),
+        "" if lengths_show_degrees(network) => Ok(None),
         "" => {
-            let degrees = ToWgs84::new("WGS84")?;
-            let cause = match lines.iter().flatten().all(|&point| degrees.point(point).is_some()) {
-                true => "its coordinates are taken for longitude and latitude",
-                false => "its coordinates are written as they are, and a GIS will misplace them",
-            };
-            let cause = format!("the network names no coordinate system, so {cause}");
-            faults.add(Fault::warning("no-crs", cause, "name it with --crs, or in config.csv"));
-            Ok(None)
+            let cause = "the network names no coordinate system, and its links' lengths do not \
+                         show its coordinates to be longitude and latitude";
+            let remedy = "name the system with --crs, such as --crs EPSG:32619, or write the \
+                          coordinates as they are with --crs none";
+            Err(Fault::error("no-crs", cause, remedy))
         }
         crs => ToWgs84::new(crs).map(Some),
     }
+}
+
+/// Lengths may be rough: miles or any smaller unit, taken for degrees, give under 0.015.
+fn lengths_show_degrees(network: &Network) -> bool {
+    let scale = usual_scale(network, Surface::Globe);
+    fits_the_globe(network) && scale.is_some_and(|scale| (0.1..20.0).contains(&scale))
 }
 
 fn rounded(value: f64, decimals: i32) -> f64 {

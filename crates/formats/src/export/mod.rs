@@ -7,5 +7,5 @@ mod skims;
 
 pub use crs::ToWgs84;
 pub use geojson::LinkFeatures;
-pub use parquet::{write_columns, write_parquet};
+pub use parquet::{PARQUET_TABLES, write_columns, write_parquet};
 pub use skims::{Skims, write_omx, write_skim_table};

@@ -17,13 +17,14 @@ use crate::results::{Column, Results, Tables, Values};
 
 const ROWS_A_GROUP: usize = 1 << 20;
 
+pub const PARQUET_TABLES: Contents = Contents::made("tables in Parquet");
+
 /// Writes each table that the `results_folder` holds as CSV, and returns how many.
 pub fn write_parquet(
     results: &Results,
     results_folder: &Path,
-    folder: &Path,
+    draft: NewFolder,
 ) -> Result<usize, OutputError> {
-    let draft = NewFolder::begin(folder, Contents::made("tables in Parquet"))?;
     let tables = Tables::new(&results.scenario, &results.outcome);
     let mut names = tables.names();
     names

@@ -6,7 +6,7 @@ use std::path::Path;
 use hdf5_pure::{AttrValue, FileBuilder};
 use wardrop_network::{ClassId, Scenario, Time};
 
-use crate::output::{OutputError, Table, write_file};
+use crate::output::{FileKind, OutputError, Table, write_file};
 
 const MEASURES: [(&str, &str); 3] = [("time", "s"), ("distance", "m"), ("toll", "as in link.csv")];
 /// Values in one packed chunk of a matrix.
@@ -20,6 +20,15 @@ pub struct Skims {
     pub end: Time,
     /// Time, distance and toll, each a row by origin; infinite where there is no path.
     pub matrices: [Vec<f32>; 3],
+}
+
+impl Skims {
+    pub const OMX: FileKind =
+        FileKind { name: "a file of skims in OMX", marks: &["OMX_CREATED_WITH", "wardrop"] };
+    pub const TABLE: FileKind = FileKind {
+        name: "a table of skims",
+        marks: &["o_zone_id,d_zone_id,class,start,end,time,distance,toll"],
+    };
 }
 
 /// Matrices are named `time_car_0715`, and the lookup `zone_id` holds numbers if all ids are such.

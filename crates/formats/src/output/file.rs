@@ -4,9 +4,12 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::{OutputError, resolve};
+use super::OutputError;
+use super::place::{HIDDEN, resolve};
 
 /// Gives `path` what `fill` writes, or leaves it as it was. Missing folders are made.
+///
+/// It replaces whatever is there. A file that the user names needs a [`FileClaim`](super::FileClaim).
 pub fn write_file(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
@@ -21,11 +24,15 @@ pub fn write_file(
     };
     let write = || match earlier {
         // A pipe or a device, such as /dev/stdout, cannot be replaced.
-        Some(special) if !special.is_file() => fill_and_flush(&File::create(path)?),
+        Some(special) if !special.is_file() => match fill_and_flush(&File::create(path)?) {
+            // The reader has all that it wants.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written,
+        },
         earlier => {
             let target = resolve(path)?;
             let draft = tempfile::Builder::new()
-                .prefix(".wardrop-")
+                .prefix(&format!("{HIDDEN}-"))
                 .make_in(target.parent().unwrap_or(&target), |path| File::create_new(path))?;
             fill_and_flush(draft.as_file())?;
             if let Some(earlier) = earlier {

@@ -8,10 +8,13 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::manifest::{self, Contents, Manifest};
-use super::{OutputError, resolve, write_file};
+use super::place::{HIDDEN, check_writable, followed, resolve, vacant};
+use super::{OutputError, tell_kept, write_file};
 
 /// The workshop's name where it has to lie inside the folder.
 const INNER_WORKSHOP: &str = ".wardrop-partial";
+/// Takes the files of a replaced folder that had no checksums, as any of them may have been edited.
+const UNCHECKED: &str = "kept-from-0.1";
 
 /// Write into [`path`](Self::path), then [`commit`](Self::commit). Dropped before that, it leaves
 /// nothing behind; what a killed process leaves, the next one clears.
@@ -61,9 +64,10 @@ impl NewFolder {
         }
     }
 
-    /// Replaces the folder. Files that the user added to it stay.
+    /// Replaces the folder. Files that the user added to it stay, and those edited since
+    /// [`begin`](Self::begin) stay as `kept-NAME`.
     pub fn commit(self) -> Result<(), OutputError> {
-        check_replaceable(&self.shown, self.contents)?;
+        check_kind(&self.shown, self.contents)?;
         self.replace().map_err(OutputError::at(&self.shown))
     }
 
@@ -126,9 +130,26 @@ impl NewFolder {
         }
         for spent in [&old, &self.draft].into_iter().filter(|folder| folder.exists()) {
             if let Some(manifest) = Manifest::read(spent) {
-                hand_over(spent, &self.target, "", &manifest)?;
+                self.give_back(spent, &manifest)?;
             }
             fs::remove_dir_all(spent)?;
+        }
+        Ok(())
+    }
+
+    /// Moves all that is or may be the user's work out of a folder that is to be removed.
+    fn give_back(&self, spent: &Path, manifest: &Manifest) -> io::Result<()> {
+        for name in manifest.edited(spent) {
+            tell_kept(&move_aside(&spent.join(name), self.target.join(name))?);
+        }
+        let is_unchecked = |name: &&str| manifest.lacks_sum(name) && spent.join(name).is_file();
+        let unchecked: Vec<&str> = manifest.names().filter(is_unchecked).collect();
+        hand_over(spent, &self.target, "", manifest)?;
+        for name in &unchecked {
+            move_aside(&spent.join(name), self.target.join(UNCHECKED).join(name))?;
+        }
+        if !unchecked.is_empty() {
+            tell_kept(&self.shown.join(UNCHECKED));
         }
         Ok(())
     }
@@ -147,46 +168,68 @@ impl Drop for NewFolder {
 /// Makes sure of a folder that is filled bit by bit and never cleared, such as a study's.
 pub fn claim_folder(path: &Path, contents: Contents) -> Result<(), OutputError> {
     check_replaceable(path, contents)?;
-    if Manifest::read(path).is_none() {
-        let made = fs::create_dir_all(path).and_then(|()| Manifest::write(path, contents));
-        made.map_err(OutputError::at(path))?;
+    if Manifest::read(path).is_some() {
+        return Ok(());
     }
-    Ok(())
+    write_manifest(path, &Manifest::empty(contents))
 }
 
 /// Counts a file that was added to one of our folders as ours, so that it goes when the folder is
 /// replaced.
 pub fn claim_file(folder: &Path, name: &str) -> Result<(), OutputError> {
     let Some(mut manifest) = Manifest::read(folder) else { return Ok(()) };
-    manifest.add(name);
+    manifest.add(folder, name).map_err(OutputError::at(&folder.join(name)))?;
+    write_manifest(folder, &manifest)
+}
+
+fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<(), OutputError> {
     write_file(&folder.join(manifest::NAME), |file| file.write_all(manifest.text()?.as_bytes()))
 }
 
+/// Refuses an output folder that is the input, or whose replacement would take the input with it.
+pub fn spare_input(input: &Path, output: &Path) -> Result<(), OutputError> {
+    let (Ok(file), Ok(folder)) = (followed(input), followed(output)) else { return Ok(()) };
+    let Ok(inner) = file.strip_prefix(&folder) else { return Ok(()) };
+    let name = inner.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    if name.is_empty() || Manifest::read(&folder).is_some_and(|manifest| manifest.lists(&name)) {
+        let cause = "is an input, and the output would replace it";
+        return Err(OutputError::refused(input, cause, "choose another folder for the output"));
+    }
+    Ok(())
+}
+
 fn check_replaceable(path: &Path, contents: Contents) -> Result<(), OutputError> {
-    let refuse = |cause: String, remedy| Err(OutputError::refused(path, cause, remedy));
-    let elsewhere = "choose a new or empty folder";
+    let manifest = check_kind(path, contents)?.unwrap_or_default();
+    if let Some(name) = manifest.edited(path).first() {
+        let cause = format!("holds changes to {name}, which would be lost");
+        let remedy = "choose another folder, or move that file away first";
+        return Err(OutputError::refused(path, cause, remedy));
+    }
+    check_writable(path).map_err(OutputError::at(path))
+}
+
+/// Refuses all but a new folder, an empty one, and one of ours with such contents.
+fn check_kind(path: &Path, contents: Contents) -> Result<Option<Manifest>, OutputError> {
+    let refuse =
+        |cause: String| Err(OutputError::refused(path, cause, "choose a new or empty folder"));
     if !path.exists() {
-        return Ok(());
+        return Ok(None);
     } else if !path.is_dir() {
-        return refuse("is a file".into(), elsewhere);
+        return refuse("is a file".into());
     }
     let Some(manifest) = Manifest::read(path) else {
         let mut entries = fs::read_dir(path).map_err(OutputError::at(path))?;
-        if entries.all(|entry| entry.is_ok_and(|entry| entry.file_name() == INNER_WORKSHOP)) {
-            return Ok(());
+        let is_scrap =
+            |entry: fs::DirEntry| entry.file_name().to_string_lossy().starts_with(HIDDEN);
+        if entries.all(|entry| entry.is_ok_and(is_scrap)) {
+            return Ok(None);
         }
-        return refuse("is not empty, and wardrop did not write it".into(), elsewhere);
+        return refuse("is not empty, and wardrop did not write it".into());
     };
     if manifest.holds != contents.name() {
-        return refuse(format!("holds {}, not {}", manifest.holds, contents.name()), elsewhere);
+        return refuse(format!("holds {}, not {}", manifest.holds, contents.name()));
     }
-    match manifest.first_edited(path) {
-        Some(name) => refuse(
-            format!("holds changes to {name}, which would be lost"),
-            "choose another folder, or remove this one first",
-        ),
-        None => Ok(()),
-    }
+    Ok(Some(manifest))
 }
 
 /// Beside the folder, unless the folder cannot be swapped: it is the working directory or a mount
@@ -215,8 +258,7 @@ fn hand_over(from: &Path, to: &Path, inner: &str, manifest: &Manifest) -> io::Re
         let entry = entry?;
         let name = format!("{inner}{}", entry.file_name().to_string_lossy());
         if !manifest.lists(&name) {
-            fs::create_dir_all(to.join(inner))?;
-            fs::rename(entry.path(), vacant(to.join(inner).join(entry.file_name())))?;
+            move_aside(&entry.path(), to.join(inner).join(entry.file_name()))?;
         } else if entry.file_type()?.is_dir() {
             hand_over(from, to, &format!("{name}/"), manifest)?;
         }
@@ -224,14 +266,11 @@ fn hand_over(from: &Path, to: &Path, inner: &str, manifest: &Manifest) -> io::Re
     Ok(())
 }
 
-/// `path`, or `kept-<name>` if that is taken.
-fn vacant(mut path: PathBuf) -> PathBuf {
-    while path.symlink_metadata().is_ok() {
-        let mut name = OsString::from("kept-");
-        name.extend(path.file_name());
-        path.set_file_name(name);
-    }
-    path
+/// Moves a file to `place`, or beside it if that is taken, and returns where.
+fn move_aside(file: &Path, place: PathBuf) -> io::Result<PathBuf> {
+    place.parent().map(fs::create_dir_all).transpose()?;
+    let place = vacant(place);
+    fs::rename(file, &place).map(|()| place)
 }
 
 #[cfg(any(target_os = "linux", target_os = "macos"))]

@@ -1,18 +1,25 @@
 //! Writing that never does harm: a file or folder appears whole or not at all, and what the user
 //! made is never removed.
 
+mod checksum;
+mod claim;
 mod file;
 mod folder;
+mod formulas;
 mod manifest;
+mod place;
 mod table;
 
+use std::error::Error;
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use claim::{FileClaim, FileKind};
 pub use file::write_file;
-pub use folder::{NewFolder, claim_file, claim_folder};
-pub use manifest::Contents;
-pub use table::{Table, guarded, unguarded, write_rows};
+pub use folder::{NewFolder, claim_file, claim_folder, spare_input};
+pub use formulas::{guarded, guarded_table, unguarded};
+pub use manifest::{Contents, is_added};
+pub use table::{Table, write_rows};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -37,7 +44,10 @@ impl OutputError {
 
 fn remedy(cause: &io::Error) -> &'static str {
     use io::ErrorKind::*;
-    match cause.kind() {
+    // The writers of Parquet and HDF5 wrap the system's error in their own.
+    let causes = std::iter::successors(Some(cause as &dyn Error), |&error| error.source());
+    let first = causes.filter_map(|error| error.downcast_ref::<io::Error>()).last();
+    match first.unwrap_or(cause).kind() {
         StorageFull | QuotaExceeded | FileTooLarge => {
             ". Free some space or write to another disk; earlier output is unharmed"
         }
@@ -46,15 +56,6 @@ fn remedy(cause: &io::Error) -> &'static str {
     }
 }
 
-/// The absolute path with links followed, after making the folder that is to hold it.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    if path.exists() {
-        return path.canonicalize();
-    }
-    let absolute = std::path::absolute(path)?;
-    let (Some(parent), Some(name)) = (absolute.parent(), absolute.file_name()) else {
-        return Err(io::ErrorKind::NotFound.into());
-    };
-    std::fs::create_dir_all(parent)?;
-    Ok(parent.canonicalize()?.join(name))
+fn tell_kept(place: &Path) {
+    tracing::warn!("earlier output may hold your changes, and is kept as {}", place.display());
 }

@@ -1,13 +1,12 @@
 //! CSV, written fast: results run to millions of rows, mostly numbers.
 
-use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
 use rayon::prelude::*;
 use wardrop_network::Time;
 
-use super::{OutputError, write_file};
+use super::{OutputError, guarded, write_file};
 
 /// Rows in memory.
 ///
@@ -146,27 +145,4 @@ pub fn write_rows(
         }
         Ok(())
     })
-}
-
-/// Puts `'` before text that a spreadsheet would run as a formula. Numbers and ids such as `-12`
-/// or `-45#0` can call nothing and stay as they are, so that they still join to the user's tables.
-pub fn guarded(text: &str) -> Cow<'_, str> {
-    if is_formula(text) { format!("'{text}").into() } else { text.into() }
-}
-
-/// The text that [`guarded`] was given.
-pub fn unguarded(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(cell)
-}
-
-fn is_formula(text: &str) -> bool {
-    // Looking past apostrophes makes `unguarded` the exact inverse.
-    let text = text.trim_start_matches(['\'', ' ']);
-    let in_an_id = |letter: char| letter.is_alphanumeric() || "-_.#:; ".contains(letter);
-    match text.as_bytes().first() {
-        Some(b'=' | b'@' | b'\t' | b'\r') => true,
-        Some(b'+') => text.parse::<f64>().is_err(),
-        Some(b'-') => !text.chars().all(in_an_id) && text.parse::<f64>().is_err(),
-        _ => false,
-    }
 }

@@ -3,6 +3,7 @@
 //! The file needs nothing but the network. Its types have names of their own, so that it can also
 //! be loaded beside the additional files that it came from.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use quick_xml::escape::escape;
@@ -11,6 +12,7 @@ use wardrop_network::{Outcome, Scenario, Source};
 
 use super::drivers::REACTION_OVER_TAU;
 use super::types::{IGNORING, defaults};
+use crate::fault::quoted;
 
 /// In order of departure, as SUMO reads them.
 pub fn write_routes(
@@ -36,7 +38,8 @@ pub fn write_routes(
             "    <vehicle id=\"{name}\" type=\"wardrop.{class}\" depart=\"{departure:.2}\" departLane=\"best\">"
         )?;
         let links = outcome.graph.links_of(outcome.routes.path_of(id));
-        let edges: Vec<_> = links.map(|link| escape(&network.links[link].id)).collect();
+        let edges = links.map(|link| edge(&network.links[link].id));
+        let edges = edges.collect::<io::Result<Vec<_>>>()?;
         writeln!(out, "        <route edges=\"{}\"/>", edges.join(" "))?;
         for dwell in trip.iter().flat_map(|trip| &trip.dwells) {
             let stop = &network.stops[dwell.stop];
@@ -52,6 +55,18 @@ pub fn write_routes(
         writeln!(out, "    </vehicle>")?;
     }
     writeln!(out, "</routes>")
+}
+
+/// An edge must have the id that SUMO's network gives it, so there is no other way to write one.
+fn edge(id: &str) -> io::Result<Cow<'_, str>> {
+    if id.contains(|letter: char| letter == ' ' || letter.is_ascii_control()) {
+        return Err(io::Error::other(format!(
+            "SUMO parts a route's edges at spaces, and the link {} has one in its id. Give it \
+             another link_id, and run again",
+            quoted(id)
+        )));
+    }
+    Ok(escape(id))
 }
 
 fn write_type(class: &Class, out: &mut impl Write) -> io::Result<()> {

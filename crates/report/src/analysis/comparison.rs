@@ -1,6 +1,6 @@
 //! How travel times differ between two runs, and whether their gaps allow anyone to tell.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::Run;
 
@@ -57,6 +57,21 @@ pub(crate) fn compare_origins<'a>(runs: [&Run<'a>; 2]) -> Vec<OriginChange<'a>> 
         .collect();
     origins.sort_by(|a, b| b.hours().total_cmp(&a.hours()));
     origins
+}
+
+/// The unroutable and unfinished trips in each run, for the origins that have any.
+pub(crate) fn lost_by_origin<'a>(runs: [&Run<'a>; 2]) -> BTreeMap<&'a str, [f64; 2]> {
+    let mut losses = BTreeMap::<_, [f64; 2]>::new();
+    for (at, run) in runs.into_iter().enumerate() {
+        let (zones, vehicles) = (&run.scenario.network.zones, &run.outcome.vehicles);
+        let unfinished = vehicles.ids().filter(|&id| run.trip_time(id).is_none());
+        let unfinished = unfinished.map(|id| (vehicles.all[id].origin, 1.0));
+        let unroutable = vehicles.unroutable.iter().map(|demand| (demand.origin, demand.volume));
+        for (origin, trips) in unfinished.chain(unroutable) {
+            losses.entry(zones[origin].id.as_str()).or_default()[at] += trips;
+        }
+    }
+    losses
 }
 
 /// The trips that arrived, and their total time.

@@ -10,7 +10,7 @@ use wardrop_formats::results::{LinkPerformance, Results, Summary};
 use wardrop_network::{LinkId, Outcome, Scenario, Vehicle, VehicleId};
 
 pub(crate) use bottlenecks::Bottleneck;
-pub(crate) use comparison::{Change, OriginChange, compare_origins};
+pub(crate) use comparison::{Change, OriginChange, compare_origins, lost_by_origin};
 pub(crate) use delays::{Delays, Tally};
 pub(crate) use diagram::Diagram;
 

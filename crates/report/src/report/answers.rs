@@ -6,6 +6,7 @@ use wardrop_network::settings::GapKind;
 use wardrop_network::{StopReason, Time};
 
 use crate::analysis::{Run, quantile};
+use crate::losses::{lost, lost_trips, too_many_lost};
 use crate::markup::{clock, counted, distance, grouped, minutes, percent};
 use crate::{Figure, Page};
 
@@ -42,6 +43,9 @@ fn convergence(summary: &Summary) -> Figure {
     let note = format!("{name} {}{worst}", percent(overall, 2));
     let iterations = counted(summary.iterations.into(), "iteration");
     let figure = |value: String| Figure::new("Did it converge?", value).note(&note);
+    if let Some(cause) = too_many_lost(&summary.demand) {
+        return figure("No, trips were lost".into()).note(format!("{cause}. {note}")).good(false);
+    }
     match summary.stop_reason {
         _ if summary.converged => figure(format!("Yes, in {iterations}")).good(true),
         StopReason::Interrupted => figure(format!("Stopped after {iterations}")).good(false),
@@ -54,7 +58,7 @@ fn convergence(summary: &Summary) -> Figure {
 }
 
 fn arrivals(Summary { demand, congestion, .. }: &Summary) -> Figure {
-    let stranded = demand.unfinished as f64 + demand.unroutable;
+    let stranded = lost(demand);
     let value = match demand.generated {
         _ if stranded > 0.0 => format!("No, {} did not", grouped(stranded.max(1.0), 0)),
         0 => "No one set out".into(),
@@ -83,7 +87,8 @@ fn times(run: &Run<'_>) -> Figure {
         return Figure::new(label, "No trip finished");
     }
     let free = minutes(run.summary.congestion.mean_free_flow_time);
-    let note = format!("Free flow {free}; 90% within {}", minutes(quantile(&mut times, 0.9)));
+    let mut note = format!("Free flow {free}; 90% within {}", minutes(quantile(&mut times, 0.9)));
+    note.extend(lost_trips(&run.summary.demand).map(|lost| format!("; {lost}")));
     Figure::new(label, format!("{} on average", minutes(run.summary.mean_travel_time))).note(note)
 }
 
@@ -113,9 +118,8 @@ pub(super) fn warnings(run: &Run<'_>) -> Vec<String> {
             counted(*interventions, "time")
         ));
     }
-    if demand.unfinished > 0 {
-        let unfinished = counted(demand.unfinished, "vehicle");
-        warnings.push(format!("Travel times leave out the {unfinished} that did not arrive."));
+    if let Some(lost) = lost_trips(demand) {
+        warnings.push(format!("Every mean on this page leaves out the {lost}."));
     }
     if congestion.overloaded {
         warnings.push(format!(

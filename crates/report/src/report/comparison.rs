@@ -1,9 +1,12 @@
 //! Two runs side by side: the verdict, the totals and the origins.
 
+use std::collections::HashSet;
+
 use wardrop_formats::results::each_stay;
 
 use super::answers;
-use crate::analysis::{Change, OriginChange, Run};
+use crate::analysis::{Change, OriginChange, Run, lost_by_origin};
+use crate::losses::{lost, too_many_lost, volume};
 use crate::markup::{counted, fragment, grouped, minutes, percent, signed};
 use crate::{Cell, Figure, Page, Table};
 
@@ -12,10 +15,25 @@ type Pair<'a, 'b> = [&'a Run<'b>; 2];
 pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
     let change = Change::overall(runs);
     let both = |text: &dyn Fn(&Run<'_>) -> String| runs.map(text).join(" → ");
-    let converged = verdict(runs, |run| run.summary.converged);
-    let arrived = verdict(runs, |run| {
-        run.summary.demand.unfinished == 0 && run.summary.demand.unroutable == 0.0
-    });
+    let converged =
+        verdict(runs, |run| run.summary.converged && !run.summary.demand.loses_too_many());
+    let arrived = verdict(runs, |run| lost(&run.summary.demand) == 0.0);
+    let cause =
+        |run: &Run<'_>| Some(format!("; in {}, {}", run.name, too_many_lost(&run.summary.demand)?));
+    let causes: String = runs.into_iter().filter_map(cause).collect();
+    let losses = both(&|run| volume(lost(&run.summary.demand)));
+    let beyond_gaps =
+        Figure::new("Is that beyond the gaps?", if change.is_supported() { "Yes" } else { "No" })
+            .note(format!("The remaining gaps could explain {} s", grouped(change.margin, 1)))
+            .good(change.is_supported());
+    let [before, after] = runs.map(|run| lost(&run.summary.demand));
+    let support = if causes.is_empty() || is_same(before, after) {
+        beyond_gaps
+    } else {
+        Figure::new("Are the means comparable?", "No")
+            .note("The runs lose different trips")
+            .good(false)
+    };
     let times = format!(
         "{} s ({}%)",
         signed(grouped(change.seconds(), 1)),
@@ -23,16 +41,16 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
     );
     page.subtitle(&runs[0].scenario.network.name).figures([
         Figure::new("Did they converge?", converged.0)
-            .note(format!("Gap {}", both(&|run| percent(run.summary.gap.vehicle, 2))))
+            .note(format!("Gap {}{causes}", both(&|run| percent(run.summary.gap.vehicle, 2))))
             .good(converged.1),
         Figure::new("Did everyone arrive?", arrived.0)
             .note(format!("{} trips", both(&|run| grouped(run.summary.demand.arrived as f64, 0))))
             .good(arrived.1),
-        Figure::new("Change in the mean trip", times)
-            .note(both(&|run| minutes(run.summary.mean_travel_time))),
-        Figure::new("Is that beyond the gaps?", if change.is_supported() { "Yes" } else { "No" })
-            .note(format!("The remaining gaps could explain {} s", grouped(change.margin, 1)))
-            .good(change.is_supported()),
+        Figure::new("Change in the mean trip", times).note(format!(
+            "{}; trips lost {losses}",
+            both(&|run| minutes(run.summary.mean_travel_time))
+        )),
+        support,
     ]);
     if !change.is_supported() {
         page.warning(&format!(
@@ -55,6 +73,11 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
             page.warning(&format!("{}: {warning}", run.name));
         }
     }
+}
+
+/// Whether two runs lose as many trips.
+fn is_same(before: f64, after: f64) -> bool {
+    (after - before).abs() < 0.5
 }
 
 fn verdict(runs: Pair<'_, '_>, holds: impl Fn(&Run<'_>) -> bool) -> (String, bool) {
@@ -100,11 +123,30 @@ fn kilometres(run: &Run<'_>) -> f64 {
 
 fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
     let [before, after] = runs.map(|run| format!("{} (s)", run.name));
-    let columns = ["Origin", "Verdict", "Change (veh·h)", "Change (s)", &before, &after, "Trips"];
+    let [lost_before, lost_after] = runs.map(|run| format!("Lost in {}", run.name));
+    let columns = [
+        "Origin",
+        "Verdict",
+        "Change (veh·h)",
+        "Change (s)",
+        &before,
+        &after,
+        "Trips",
+        &lost_before,
+        &lost_after,
+    ];
     let mut table = Table::new("Mean travel time by origin", columns);
+    let mut losses = lost_by_origin(runs);
+    let is_compared: HashSet<&str> = origins.iter().map(|origin| origin.zone).collect();
+    for (&zone, lost) in losses.iter().filter(|(zone, _)| !is_compared.contains(*zone)) {
+        let means = std::iter::repeat_n(f64::NAN, 5);
+        let figures = means.chain(*lost).map(|value| Cell::number(value, 0));
+        table.row([zone.into(), "no mean to compare".into()].into_iter().chain(figures));
+    }
     for origin in origins {
-        let change = origin.change;
+        let (change, lost) = (origin.change, losses.remove(origin.zone).unwrap_or_default());
         let verdict = match change.seconds() {
+            _ if !is_same(lost[0], lost[1]) => "other trips arrive",
             0.0 => "no change",
             _ if !change.is_supported() => "within the gaps",
             ..0.0 => "gains",
@@ -118,6 +160,8 @@ fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
             Cell::number(change.means[0], 1),
             Cell::number(change.means[1], 1),
             Cell::number(origin.trips[1].into(), 0),
+            Cell::number(lost[0], 0),
+            Cell::number(lost[1], 0),
         ]);
     }
     table

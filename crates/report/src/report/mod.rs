@@ -5,11 +5,11 @@ mod application;
 mod comparison;
 mod sections;
 
-use std::path::Path;
+use std::path::{Component, Path};
 
 use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::fault::{Checked, Fault, Faults};
-use wardrop_formats::output::OutputError;
+use wardrop_formats::output::{FileClaim, FileKind, OutputError};
 use wardrop_formats::results::{self, Results};
 
 use crate::analysis::{Run, compare_origins};
@@ -48,14 +48,27 @@ impl Source {
     }
 }
 
-/// A page is passed on, so it names a folder by no more of its path than it must.
+/// A page is passed on, so it names a folder by no more of its path than it must, and by none of
+/// the folders above the working directory.
 fn last_parts(folder: &Path, count: usize) -> String {
-    let whole = folder.canonicalize().unwrap_or_else(|_| folder.into());
-    let parts: Vec<_> = whole.iter().map(|part| part.to_string_lossy()).collect();
-    parts[parts.len().saturating_sub(count)..].join("/")
+    let parts: Vec<_> = folder.components().filter(|&part| part != Component::CurDir).collect();
+    let is_below = parts.iter().all(|part| matches!(part, Component::Normal(_)));
+    match folder.file_name() {
+        None => "results".into(),
+        Some(name) if !is_below => name.to_string_lossy().into(),
+        Some(_) => {
+            let last = parts[parts.len().saturating_sub(count)..].iter();
+            last.map(|part| part.as_os_str().to_string_lossy()).collect::<Vec<_>>().join("/")
+        }
+    }
 }
 
 impl Report {
+    pub const KIND: FileKind = FileKind {
+        name: "a page of results",
+        marks: &["<meta name=\"generator\" content=\"wardrop ", ".leaflet-pane"],
+    };
+
     /// Takes the folder's `counts.csv` too, if it has one.
     pub fn read(folder: &Path) -> Result<Report, Faults> {
         Ok(Report { sources: vec![Source::read(folder)?], base_map: None })
@@ -107,9 +120,9 @@ impl Report {
         Ok(())
     }
 
-    /// Replaces `file` whole, or leaves it as it was.
+    /// Writes `file` whole or not at all, and over nothing but an unedited report.
     pub fn write(&self, file: &Path) -> Result<(), OutputError> {
-        self.page().write(file)
+        FileClaim::new([file], Report::KIND)?.fill(|| self.page().write(file))
     }
 
     pub fn html(&self) -> String {

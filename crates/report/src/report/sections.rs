@@ -3,6 +3,7 @@
 use wardrop_formats::counts::{self, Count, Detector, geh};
 
 use crate::analysis::Run;
+use crate::losses::lost_trips;
 use crate::markup::{clock, fragment, grouped, percent};
 use crate::{Cell, Figure, Page, Table};
 
@@ -24,7 +25,13 @@ pub(super) fn add_all(page: &mut Page, runs: &[Run<'_>]) {
     );
     page.add(charts("convergence"));
 
-    page.heading("Trips").add(charts("trips"));
+    page.heading("Trips");
+    for run in runs {
+        if let Some(lost) = lost_trips(&run.summary.demand) {
+            page.paragraph(&format!("{}: {lost}.", titled("Not in these times", run)));
+        }
+    }
+    page.add(charts("trips"));
     for run in runs.iter().filter(|run| !run.outcome.vehicles.unroutable.is_empty()) {
         page.table(&unroutable(titled("Trips without a path", run), run));
     }

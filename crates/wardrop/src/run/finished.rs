@@ -1,18 +1,23 @@
 //! A run that has ended, and its folder.
 
-use std::io::Write;
+use std::fs;
+use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
 use wardrop_formats::counts::{self, Comparison, Fit};
 use wardrop_formats::fault::{Fault, Faults, counted, quoted};
-use wardrop_formats::output::{Contents, NewFolder, OutputError, write_file};
-use wardrop_formats::results::{self, Congestion, Results, Summary, TimingFile};
+use wardrop_formats::output::{
+    Contents, NewFolder, OutputError, guarded_table, is_added, write_file,
+};
+use wardrop_formats::results::{self, Congestion, Results, Summary, Tables, TimingFile};
 
 use super::{CountsFile, Files};
 
 /// The links or zones that one warning names.
 const NAMED: usize = 5;
+/// What a copy of a results folder takes along, beside the tables.
+const CARRIED: [&str; 2] = ["checkpoint.bin", "report.html"];
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -23,6 +28,8 @@ pub struct Finished {
     /// The signals that had no plan, and that this run gave one by Webster's method.
     pub planned_signals: usize,
     counts: Option<CountsFile>,
+    /// The files of its folder that cannot be made again from the results.
+    carried: Files,
 }
 
 impl Finished {
@@ -40,29 +47,35 @@ impl Finished {
             peak_memory_mb: peak_memory_mb(),
             threads: rayon::current_num_threads(),
         };
-        Finished { results, summary, timing, planned_signals, counts }
+        Finished { results, summary, timing, planned_signals, counts, carried: Files::new() }
     }
 
     /// Reads a results folder back.
     pub fn read(folder: &Path) -> Result<Finished, Fault> {
         let (results, file) = (results::read(folder)?, folder.join(counts::FILE));
-        let counts = std::fs::read(&file).ok().and_then(|bytes| {
+        let counts = fs::read(&file).ok().and_then(|bytes| {
             let parsed = counts::parse(counts::FILE, bytes.clone(), &results.scenario);
             Some(CountsFile { counts: parsed.ok()?.value, bytes })
         });
         let (summary, timing) = (Summary::read(folder)?, TimingFile::read(folder));
+        let made_again = Tables::new(&results.scenario, &results.outcome).names();
+        let carried = carried_files(folder, &made_again);
         Ok(Finished {
             results,
             summary,
             timing: timing.unwrap_or_default(),
             planned_signals: 0,
             counts,
+            carried: carried.map_err(|error| Fault::unreadable(folder, &error))?,
         })
     }
 
     /// Writes a results folder, whole or not at all.
     pub fn save(&self, folder: &Path) -> Result<(), OutputError> {
         let folder = NewFolder::begin(folder, Contents::RESULTS)?;
+        for (name, bytes) in &self.carried {
+            write_file(&folder.path().join(name), |file| file.write_all(bytes))?;
+        }
         self.write_all_but_timing(folder.path())?;
         self.timing.write(folder.path())?;
         folder.commit()
@@ -71,6 +84,7 @@ impl Finished {
     /// Writes the run's own folder, which counts towards its time.
     pub(super) fn fill(&mut self, folder: &Path) -> Result<(), OutputError> {
         let started = Instant::now();
+        self.carried = carried_files(folder, &[]).map_err(OutputError::at(folder))?;
         tracing::debug_span!("writing").in_scope(|| self.write_all_but_timing(folder))?;
         self.timing.writing_s = started.elapsed().as_secs_f64();
         self.timing.total_s += self.timing.writing_s;
@@ -90,7 +104,7 @@ impl Finished {
             }
         }
         let Some(CountsFile { counts, bytes }) = &self.counts else { return Ok(()) };
-        write_file(&folder.join(counts::FILE), |file| file.write_all(bytes))?;
+        write_file(&folder.join(counts::FILE), |file| file.write_all(&guarded_table(bytes)))?;
         Comparison::new(counts, outcome).table(scenario).save(&folder.join(counts::FIT_FILE))
     }
 
@@ -169,6 +183,19 @@ impl Finished {
     }
 }
 
+fn carried_files(folder: &Path, made_again: &[&str]) -> io::Result<Files> {
+    let mut files = Files::new();
+    for entry in fs::read_dir(folder)? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        let is_table = name.strip_suffix(".csv").is_some_and(|table| !made_again.contains(&table));
+        if (is_table || CARRIED.contains(&&*name)) && !is_added(folder, &name) {
+            let bytes = fs::read(folder.join(&name))?;
+            files.insert(name, if is_table { guarded_table(&bytes).into() } else { bytes });
+        }
+    }
+    Ok(files)
+}
+
 fn trips(volume: f64) -> String {
     let rounded = (volume * 100.0).round() / 100.0;
     format!("{rounded} trip{}", if rounded == 1.0 { "" } else { "s" })
@@ -202,7 +229,7 @@ fn overload(congestion: &Congestion) -> Option<Fault> {
 }
 
 fn peak_memory_mb() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let status = fs::read_to_string("/proc/self/status").ok()?;
     let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(kilobytes.trim().strip_suffix(" kB")?.parse::<f64>().ok()? / 1_024.0)
 }

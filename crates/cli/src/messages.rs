@@ -1,0 +1,37 @@
+//! What commands print. A closed pipe must not cost them their work, so the standard macros, which
+//! panic on one, give way to these.
+
+use tracing_subscriber::fmt::format::FmtSpan;
+
+macro_rules! eprint {
+    ($($words:tt)*) => {
+        $crate::messages::print(std::io::stderr(), &format!($($words)*))
+    };
+}
+
+macro_rules! eprintln {
+    ($($words:tt)*) => {
+        eprint!("{}\n", format_args!($($words)*))
+    };
+}
+
+pub fn print(mut stream: impl std::io::Write, text: &str) {
+    let _ = stream.write_all(text.as_bytes());
+}
+
+/// The libraries' warnings; and with each step of verbosity, more of their stages and times.
+pub fn start_log(verbosity: u8) {
+    let levels = [tracing::Level::WARN, tracing::Level::DEBUG, tracing::Level::TRACE];
+    let log = tracing_subscriber::fmt()
+        .with_max_level(levels[usize::from(verbosity).min(2)])
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_writer(std::io::stderr);
+    // A program that embeds the command may have a log of its own.
+    let _ = if verbosity == 0 {
+        tracing::subscriber::set_global_default(log.without_time().with_level(false).finish())
+    } else {
+        let timed = log.with_timer(tracing_subscriber::fmt::time::uptime());
+        tracing::subscriber::set_global_default(timed.with_span_events(FmtSpan::CLOSE).finish())
+    };
+}
