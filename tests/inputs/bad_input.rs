@@ -13,7 +13,7 @@ fn all_faults_are_listed_and_none_is_made_up() {
         .add("node.csv", "2,0,0,,,")
         .edit("link.csv", "a,1,2,1000,72", "a,1,2,-1000,fast")
         .edit("link.csv", "c,2,4", "c,2,44")
-        .add("demand.csv", "west,south,1,,\nwest,east,1,08:00,07:00")
+        .add("demand.csv", "west,south,1,07:00,08:00\nwest,east,1,08:00,07:00")
         .with("vehicles.csv", "vehicle_id,departure,class,link_sequence\nv,0,cra,a;b")
         .with("scenario.toml", "sed = 2")
         .errors();

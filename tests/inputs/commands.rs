@@ -121,8 +121,8 @@ fn run_names_the_faults_first_and_writes_nothing() {
 fn an_import_runs_and_a_refused_one_writes_nothing() {
     let folder = crate::tntp::small().save();
     let import = |unit| {
-        call(folder.path(), &["import", "tntp", "net", "trips", "--time-unit", unit, "-o", "city"])
-            .0
+        let flags = ["--time-unit", unit, "--value-of-time", "900", "-o", "city"];
+        call(folder.path(), &[&["import", "tntp", "net", "trips"][..], &flags].concat()).0
     };
     assert_eq!((import("s"), import("fortnight")), (1, 2));
     assert!(!folder.path().join("city").exists());

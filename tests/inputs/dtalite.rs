@@ -2,6 +2,8 @@
 
 use wardrop_formats::dtalite;
 use wardrop_formats::fault::Checked;
+use wardrop_formats::gmns::Options;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_network::Scenario;
 
 use crate::folder::{Folder, assert_near, find, link, trips};
@@ -73,6 +75,53 @@ fn classes_and_periods_come_from_either_kind_of_settings() {
     assert_eq!(cells.collect::<Vec<_>>(), [("truck", 16.5, 18.0, 20.0), ("auto", 7.0, 8.0, 100.0)]);
     assert_eq!((&classes[0].name[..], classes[1].length), ("auto", 14.0));
     assert_eq!(import(with_sections()).value, scenario);
+}
+
+#[test]
+fn what_is_not_read_is_refused_until_it_is_left_out() {
+    let with_column = |name: &str, value: &str| {
+        let folder =
+            with_yaml().edit("link.csv", "link_type_name", &format!("link_type_name,{name}"));
+        folder.edit("link.csv", "5000,motorway", &format!("5000,motorway,{value}"))
+    };
+    let with_section =
+        |text: &str| with_yaml().edit("settings.yml", "agents:", &format!("{text}\nagents:"));
+    for (folder, name) in [
+        (with_yaml().without("trucks.csv"), "missing-demand"),
+        (
+            with_sections().edit("settings.csv", "trucks.csv,column", "trucks.csv,matrix"),
+            "matrix-demand",
+        ),
+        (with_section("special_event: {name: works, enable: true}"), "special-events"),
+        (with_section("departure_time_profile: [{T0420: 1}]"), "departure-profiles"),
+        (with_column("toll_truck", "4"), "class-tolls"),
+        (with_column("VDF_allowed_uses1", "truck"), "vdf-uses"),
+        (with_column("VDF_fftt1", "20"), "vdf-times"),
+    ] {
+        let (folder, mut options) = (folder.save(), Options::default());
+        let errors = dtalite::import(folder.path(), &options).unwrap_err();
+        find(&errors, &[&format!("--leave-out {name}")]);
+        options.leave_out = LeaveOut::new([name]);
+        find(&dtalite::import(folder.path(), &options).unwrap().warnings, &["left out as asked"]);
+    }
+    // 10 miles at 60 mph.
+    for folder in [with_column("VDF_fftt1", "10"), with_section("special_event: {enable: false}")] {
+        assert_eq!(import(folder).value, import(with_yaml()).value);
+    }
+}
+
+#[test]
+fn the_settings_may_name_the_units_and_must_time_their_periods() {
+    let metric = "unit: {length_unit: km, speed_unit: kmph}\nagents:";
+    assert_eq!(
+        link(&import(with_yaml().edit("settings.yml", "agents:", metric)).value, "1").length,
+        10_000.0
+    );
+    let folder = with_yaml().edit("settings.yml", "- period: PM", "- period: MD").save();
+    find(
+        &dtalite::import(folder.path(), &Options::default()).unwrap_err(),
+        &["\"PM\"", "--period"],
+    );
 }
 
 #[test]

@@ -60,7 +60,7 @@ impl Folder {
         Folder::signalled()
             .with(
                 "scenario.toml",
-                "seed = 3\n[demand]\nscale = 1.5\n[[class]]\nname = \"car\"\n[[class]]\nname = \"bus\"
+                "seed = 3\n[demand]\nscale = 1.5\n[[class]]\nname = \"car\"\nvalue_of_time = 15.0\n[[class]]\nname = \"bus\"
                  length = 14.0\n[[incident]]\nlink_id = \"a\"\nstart = 25200\nend = 26000\nlanes_closed = 1",
             )
             .with("zone.csv", "zone_id\nwest\neast\nnorth")

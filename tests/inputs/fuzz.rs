@@ -178,6 +178,7 @@ fn a_gmns_import(damages in damages()) {
 
     #[test]
     fn a_tntp_import(damages in damages()) {
-        holds_up(crate::tntp::import(&damaged(crate::tntp::small(), damages), |_| {}))?;
+        let folder = damaged(crate::tntp::small(), damages);
+        holds_up(crate::tntp::import(&folder, |options| options.value_of_time = Some(900.0)))?;
     }
 }

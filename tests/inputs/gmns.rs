@@ -5,6 +5,7 @@ use std::path::Path;
 use tempfile::TempDir;
 use wardrop_formats::fault::Checked;
 use wardrop_formats::input::LengthUnit;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::{check, gmns, scenario};
 use wardrop_network::{Scenario, TurnControl};
 
@@ -19,9 +20,9 @@ fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Scenario> {
 
 /// Runs it with these rows of origin, destination and volume from 07:00.
 fn run_with(scenario: &Scenario, rows: &[&str]) -> serde_json::Value {
-    let rows: String = rows.iter().map(|row| format!("{row},07:00\n")).collect();
+    let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
     let folder = Folder(scenario::to_files(scenario))
-        .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start\n{rows}"));
+        .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
     run(folder.save().path(), &[])
 }
 
@@ -31,18 +32,44 @@ fn a_sound_scenario_is_imported_unchanged() {
 }
 
 #[test]
-fn gaps_are_filled_and_each_is_named() {
+fn gaps_are_filled_once_the_user_says_so_and_each_is_named() {
     let folder = Folder::signalled()
         .edit("link.csv", "c,2,4,400", "c,2,4,NaN")
         .edit("signal_timing_plan.csv", "60", "70")
         .edit("signal_phase_mvmt.csv", "p2,ac,permitted\n", "");
-    let Checked { value, warnings } = import(folder.save().path(), None);
+    let (folder, mut options) = (folder.save(), gmns::Options::default());
+    let errors = gmns::import(folder.path(), &options).unwrap_err();
+    find(&errors, &["--leave-out never-green"]);
+    find(&errors, &["--leave-out wrong-cycle"]);
+    options.leave_out = LeaveOut::new(["never-green", "wrong-cycle"]);
+    let Checked { value, warnings } = gmns::import(folder.path(), &options).unwrap();
     assert_eq!(link(&value, "c").length, 400.0);
     assert_eq!(value.network.movements[1].control, Some(TurnControl::Yield));
     assert_eq!(value.network.signals[0].plans[0].phases[1].min_green, 30.0);
     find(&warnings, &["link.csv, line 4", "gets 400 m"]);
     find(&warnings, &["movement.csv, line 3", "never gets green"]);
     find(&warnings, &["signal_timing_plan.csv, line 2", "add up to 60 s"]);
+}
+
+#[test]
+fn lanes_and_speeds_that_nothing_tells_come_from_flags() {
+    let folder = Folder::fork().edit("link.csv", "400,36,1", "400,,").save();
+    let mut options = gmns::Options::default();
+    let errors = gmns::import(folder.path(), &options).unwrap_err();
+    find(&errors, &["line 4, free_speed", "--missing-speed"]);
+    find(&errors, &["line 4, lanes", "--missing-lanes"]);
+    (options.missing_lanes, options.missing_speed) = (Some(3), Some(90.0));
+    let scenario = gmns::import(folder.path(), &options).unwrap().value;
+    assert_eq!((link(&scenario, "c").lanes.len(), link(&scenario, "c").free_speed), (3, 25.0));
+}
+
+#[test]
+fn a_truck_is_not_taken_for_a_car() {
+    let folder =
+        Folder::fork().with("demand.csv", "o_zone_id,d_zone_id,volume,class\nwest,east,9,truck");
+    find(&gmns::import(folder.save().path(), &Default::default()).unwrap_err(), &["pce"]);
+    let sized = folder.with("use_definition.csv", "use,pce\ntruck,2");
+    assert_eq!(import(sized.save().path(), None).value.settings.classes[1].length, 14.0);
 }
 
 #[test]

@@ -56,20 +56,20 @@ fn a_lane_table_may_list_only_the_special_lanes() {
     let folder = Folder::fork().with("lane.csv", "link_id,lane_num,allowed_uses\na,2,bus");
     assert_eq!(lanes(&folder.read()), [(1, None), (2, None)]);
     assert!(folder.warnings().is_empty());
-    find(
-        &folder.add("lane.csv", "a,1,\na,3,").warnings(),
-        &["lane.csv", "3 lanes", "2 in link.csv"],
-    );
+    find(&folder.add("lane.csv", "a,1,\na,3,").errors(), &["lane.csv", "3 lanes", "2 in link.csv"]);
 }
 
 #[test]
 fn a_movement_takes_a_range_of_lanes_and_a_missing_lane_is_named() {
     let folder = with_segments("1,a,1,940,1000,1,,,").with(
         "movement.csv",
-        "ib_link_id,start_ib_lane,end_ib_lane,ob_link_id,penalty\na,-1,1,c,4\na,5,,b,",
+        "ib_link_id,start_ib_lane,end_ib_lane,ob_link_id,penalty\na,-1,1,c,4\na,2,,b,",
     );
     let movements = folder.read().network.movements;
     assert_eq!((movements[0].from_lanes, movements[0].penalty), (LaneSet::from_iter([0, 1]), 4.0));
     assert_eq!(movements[1].from_lanes, LaneSet::from_iter([2]));
-    find(&folder.warnings(), &["movement.csv, line 3", "no lane 5"]);
+    let beyond = folder.clone().edit("movement.csv", "a,2", "a,5");
+    find(&beyond.errors(), &["movement.csv, line 3", "no lane 5"]);
+    let beside_the_pocket = folder.edit("movement.csv", "a,2", "a,-2");
+    assert_eq!(beside_the_pocket.read().network.movements[1].from_lanes, LaneSet::from_iter([0]));
 }

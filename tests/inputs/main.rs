@@ -4,11 +4,13 @@
 mod support;
 
 mod bad_input;
+mod clock;
 mod commands;
 mod dtalite;
 mod folder;
 mod fuzz;
 mod gmns;
+mod guesses;
 mod lanes;
 mod reading;
 mod review;

@@ -1,5 +1,7 @@
 //! What the tables of a sound scenario mean.
 
+use wardrop_formats::fault::Severity;
+use wardrop_formats::scenario::to_files;
 use wardrop_network::{ClassId, Dwell, LinkId, Point, Uses};
 
 use crate::folder::{Folder, assert_near, find, kinds, link};
@@ -130,12 +132,24 @@ fn a_bus_dwells_at_the_stops_on_its_route() {
 }
 
 #[test]
-fn a_misnamed_file_or_column_is_pointed_out() {
+fn a_misnamed_file_or_column_is_refused() {
     let folder = Folder::fork()
         .with("movements.csv", "ib_link_id,ob_link_id\na,b")
         .edit("link.csv", "capacity", "capacty")
         .edit("node.csv", "west,", "west,centriod");
-    let warnings = folder.warnings();
-    assert_eq!(kinds(&warnings), ["unknown-file", "unknown-word", "unknown-column"]);
-    find(&warnings, &["movements.csv", "movement.csv"]);
+    let errors = folder.errors();
+    assert_eq!(kinds(&errors), ["unknown-file", "unknown-word", "unknown-column"]);
+    find(&errors, &["movements.csv", "movement.csv"]);
+    assert_eq!(errors.count(Severity::Error), 3);
+}
+
+#[test]
+fn ids_with_semicolons_and_quotes_come_back_from_lists() {
+    let scenario = Folder::fork()
+        .edit("link.csv", "a,1,2", "\"a;b\",1,2")
+        .edit("link.csv", "b,2,3", "5\" kerb,2,3")
+        .with("vehicles.csv", "vehicle_id,departure,link_sequence\nv,0,\"\"\"a;b\"\";5\"\" kerb\"")
+        .read();
+    assert_eq!(scenario.demand.trips[0].route, [LinkId(0), LinkId(1)]);
+    assert_eq!(Folder(to_files(&scenario)).read(), scenario);
 }

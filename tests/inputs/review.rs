@@ -53,7 +53,10 @@ fn a_wrong_unit_is_found_from_degrees() {
     };
     assert!(in_unit("ft").review().is_empty());
     find(&in_unit("mile").errors(), &["in feet", "--length-unit ft"]);
-    find(&in_unit("meter").warnings(), &["factor of 3.3", "in feet"]);
+    find(&in_unit("meter").errors(), &["factor of 3.3", "in feet"]);
+    let made_up =
+        in_unit("meter").edit("link.csv", "3648", "2000").edit("link.csv", "3700", "6000");
+    find(&made_up.warnings(), &["factor of 3.3"]);
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub fn beyond_gmns() -> Scenario {
     };
     network.movements.push(closed);
     let plan = &mut network.signals[0].plans[0];
-    plan.period = Some((25_205.5, 90_000.0));
+    plan.period = Some((25_105.5, 90_000.0));
     (plan.phases[0].max_green, plan.phases[0].extension) = (Some(40.0), Some(3.0));
     scenario.settings.assignment.target_gap = 0.03;
     scenario

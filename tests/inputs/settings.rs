@@ -78,9 +78,10 @@ fn every_bad_key_is_named_with_its_line_and_the_nearest_real_one() {
 
 #[test]
 fn a_fault_is_placed_in_the_layer_that_made_it() {
-    let folder = Folder::fork().with(FILE, "[demand]\nscale = 2");
+    let folder = Folder::fork().with(FILE, "[demand]\nscale = 2\n[assignment]\nmax_paths = 3");
     let errors = |set: &str| read_files(&folder.0, &Overrides::default().set(set)).unwrap_err();
     find(&errors("demand.scale=-1"), &["--set, demand.scale"]);
+    find(&errors("assignment.step=steep"), &["--set, assignment.step", "harmonic"]);
     find(&errors("demand.scael=1"), &["--set", "did you mean demand.scale?"]);
     find(&errors("demand.scale"), &["--set", "KEY=VALUE"]);
     find(&errors("class.lorry.length=9"), &["--set", "\"lorry\""]);

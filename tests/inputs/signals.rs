@@ -76,3 +76,11 @@ fn a_turn_that_never_gets_green_is_refused_unless_it_yields() {
         .with("movement.csv", "mvmt_id,ib_link_id,ob_link_id,ctrl_type\nab,a,b,\nac,a,c,yield");
     assert!(slip_lane.warnings().is_empty());
 }
+
+#[test]
+fn a_signal_needs_its_turns_and_a_plan_for_the_time_of_the_demand() {
+    let evening = Folder::signalled().edit(PLANS, "p,k,,60", "p,k,11111111_1600_1900,60");
+    find(&evening.errors(), &["controller \"k\" has no plan", "07:00 to 08:00"]);
+    let idle = Folder::signalled().without("signal_phase_mvmt.csv");
+    find(&idle.errors(), &["serves no turn", "signal_phase_mvmt.csv"]);
+}

@@ -1,5 +1,7 @@
 //! The `_tod` tables.
 
+use wardrop_formats::gmns;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_network::Scenario;
 
 use crate::folder::{Folder, assert_near, find, link, run};
@@ -47,25 +49,35 @@ fn a_reversible_road_opens_over_midnight() {
 fn a_run_drives_at_the_speed_of_the_hour() {
     // 50 s on a, then 400 m at 5 m/s in place of 10.
     let folder = with_rows("c,11111111_0700_0900,,18,")
-        .with("demand.csv", "o_zone_id,d_zone_id,volume,start\nwest,north,5,07:30");
+        .with("demand.csv", "o_zone_id,d_zone_id,volume,start,end\nwest,north,5,07:30,08:30");
     let summary = run(folder.save().path(), &["loading.lane_change_time=0"]);
     assert_near(summary["mean_travel_time"].as_f64().unwrap(), 130.0);
 }
 
 #[test]
-fn other_rows_hold_if_they_cover_most_of_the_demand() {
-    let penalty = |period: &str| {
+fn other_rows_must_cover_all_of_the_demand_or_none() {
+    let with = |period: &str| {
         let table = format!("mvmt_id,time_day,penalty\nac,11111111_{period},9");
-        let read = Folder::signalled().with("movement_tod.csv", &table).try_read().unwrap();
-        (read.value.network.movements[1].penalty, read.warnings)
+        Folder::signalled().with("movement_tod.csv", &table)
     };
+    let penalty = |folder: Folder| folder.read().network.movements[1].penalty;
     // The demand runs from 07:00 to 08:00.
-    for (period, expected) in [("0600_0900", 9.0), ("0800_0900", 0.0)] {
-        assert_eq!(penalty(period), (expected, Default::default()));
+    assert_eq!((penalty(with("0600_0900")), penalty(with("0800_0900"))), (9.0, 0.0));
+    for period in ["0715_0900", "0745_0900"] {
+        find(&with(period).errors(), &["movement_tod.csv, line 2", "cannot change during a run"]);
     }
-    assert_eq!((penalty("0715_0900").0, penalty("0745_0900").0), (9.0, 0.0));
-    find(&penalty("0715_0900").1, &["movement_tod.csv, line 2", "holds throughout"]);
-    find(&penalty("0745_0900").1, &["movement_tod.csv, line 2", "left out"]);
+    let between_the_peaks = with("1000_1500").add("demand.csv", "west,north,9,17:00,18:00");
+    assert_eq!(penalty(between_the_peaks), 0.0);
+}
+
+#[test]
+fn an_import_drops_a_toll_of_part_of_the_time_only_when_told_to() {
+    let folder =
+        Folder::fork().with("link_tod.csv", "link_id,time_day,toll\nb,11111111_0715_0830,3");
+    let (folder, mut options) = (folder.save(), gmns::Options::default());
+    find(&gmns::import(folder.path(), &options).unwrap_err(), &["--leave-out part-time-row"]);
+    options.leave_out = LeaveOut::new(["part-time-row"]);
+    assert_eq!(link(&gmns::import(folder.path(), &options).unwrap().value, "b").toll, 0.0);
 }
 
 #[test]

@@ -87,9 +87,39 @@ fn all_faults_of_both_files_are_named() {
 }
 
 #[test]
+fn a_file_that_was_cut_short_is_refused() {
+    let fewer = small().edit("trips", "FLOW> 30.5", "FLOW> 305");
+    find(&import(&fewer, |_| {}).unwrap_err(), &["trips, line 2", "305 trips"]);
+    let mid_row = small().edit("net", "0.15 4 0 0 1 ;\n", "0.1");
+    find(&import(&mid_row, |_| {}).unwrap_err(), &["net, line 10", "cut short"]);
+}
+
+#[test]
+fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
+    let value = |scenario: Scenario| scenario.settings.classes[0].value_of_time;
+    // 0.1 minutes a cent are 600 cents an hour.
+    let with_factor = small().edit("net", "<END", "<TOLL FACTOR> 0.1\n<END");
+    assert_near(value(import(&with_factor, |_| {}).unwrap().value).unwrap(), 600.0);
+    let flagged = import(&small(), |options| options.value_of_time = Some(900.0));
+    assert_eq!(value(flagged.unwrap().value), Some(900.0));
+    let Checked { value, warnings } = import(&small(), |_| {}).unwrap();
+    find(&warnings, &["before it can run", "value_of_time"]);
+    find(&Folder(to_files(&value)).errors(), &["value_of_time"]);
+}
+
+#[test]
+fn projected_coordinates_show_a_wrong_length_unit() {
+    // The road of 2 miles spans 10,560 ft.
+    let nodes = "1 600000 1900000 ;\n2 613200 1900000 ;\n3 600000 1900000 ;\n4 610560 1900000 ;";
+    let folder = small().with("nodes", nodes);
+    assert!(import(&folder, |_| {}).is_ok());
+    find(&import(&folder.edit("net", " (miles)", ""), |_| {}).unwrap_err(), &["--length-unit mi"]);
+}
+
+#[test]
 fn a_vanishing_time_still_gives_a_folder_that_reads() {
-    let scenario =
-        import(&small().edit("net", "999999 0 0", "999999 0 1e-300"), |_| {}).unwrap().value;
+    let folder = small().edit("net", "999999 0 0", "999999 0 1e-300");
+    let scenario = import(&folder, |options| options.value_of_time = Some(900.0)).unwrap().value;
     assert!(link(&Folder(to_files(&scenario)).read(), "1").free_time() < 1e-6);
 }
 

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use wardrop_formats::fault::{Checked, Faults, counted};
 use wardrop_formats::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::{dtalite, gmns, scenario, tntp};
 use wardrop_network::Scenario;
 
@@ -46,6 +47,15 @@ pub struct Tables {
     /// [default: wednesday]
     #[arg(long)]
     day: Option<String>,
+    /// For the links that have no number of lanes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=32))]
+    missing_lanes: Option<u8>,
+    /// For the links that have no speed
+    #[arg(long, value_name = "KM/H", value_parser = positive)]
+    missing_speed: Option<f64>,
+    /// Go on without something that is refused, by the name that the refusal gives; may be repeated
+    #[arg(long, value_name = "NAME")]
+    leave_out: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -78,6 +88,12 @@ pub struct Tntp {
     /// The most that one lane carries, from which lanes are counted [default: 2000]
     #[arg(long, value_name = "VEH/H", value_parser = positive)]
     lane_capacity: Option<f64>,
+    /// What an hour is worth in the money of the file's tolls
+    #[arg(long, value_name = "MONEY", value_parser = positive)]
+    value_of_time: Option<f64>,
+    /// Go on without something that is refused, by the name that the refusal gives; may be repeated
+    #[arg(long, value_name = "NAME")]
+    leave_out: Vec<String>,
     /// Keep capacities and speeds that cannot be real
     #[arg(long)]
     as_is: bool,
@@ -113,6 +129,9 @@ impl Tables {
         options.short_length_unit = self.short_length_unit;
         options.speed_unit = self.speed_unit;
         options.period = self.period;
+        options.missing_lanes = self.missing_lanes.map(usize::from);
+        options.missing_speed = self.missing_speed;
+        options.leave_out = LeaveOut::new(self.leave_out);
         if let Some(day) = self.day {
             options.settings = options.settings.toml("--day", format!("day = {day:?}"));
         }
@@ -130,6 +149,8 @@ impl Tntp {
         options.capacity = self.capacity;
         options.speed = self.speed;
         options.lane_capacity = self.lane_capacity;
+        options.value_of_time = self.value_of_time;
+        options.leave_out = LeaveOut::new(self.leave_out);
         options.as_is = self.as_is;
         save_import(tntp::import(&self.net, &self.trips, &options)?, &self.output)
     }
@@ -151,7 +172,7 @@ pub fn save_import(imported: Checked<Scenario>, folder: &Path) -> anyhow::Result
 pub(super) fn contents(scenario: &Scenario) -> String {
     let Scenario { network, demand, settings } = scenario;
     let in_cells: f64 = demand.cells.iter().map(|cell| cell.volume).sum();
-    let trips = (in_cells * settings.demand.scale).round() as usize + demand.trips.len();
+    let trips = ((in_cells + demand.trips.len() as f64) * settings.demand.scale).round() as usize;
     let signals = Some((network.signals.len(), "signal")).filter(|signals| signals.0 > 0);
     let counts =
         [(network.nodes.len(), "node"), (network.links.len(), "link")].into_iter().chain(signals);

@@ -14,7 +14,7 @@ pub(super) fn review(scenario: &Scenario, graph: &Graph, places: &Places, faults
     let trips = scenario.demand.trips.iter().filter(|trip| trip.route.is_empty()).map(|trip| {
         let (origin, destination, class, start) =
             (trip.origin, trip.destination, trip.class, trip.departure);
-        DemandCell { origin, destination, class, start, end: start + 1e-3, volume: 1.0 }
+        DemandCell { origin, destination, class, start, end: start + 1e-3, volume: scale }
     });
     let (within, between): (Vec<DemandCell>, Vec<_>) = cells
         .chain(trips)

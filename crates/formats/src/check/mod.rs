@@ -1,10 +1,12 @@
 //! Faults that only show when a scenario's tables are put together, and a modeller's review.
 
 mod demand;
-mod lengths;
+mod flow_model;
+pub(crate) mod lengths;
 mod roads;
 mod routes;
 pub(crate) mod signals;
+mod tolls;
 
 use std::path::Path;
 
@@ -13,6 +15,7 @@ use wardrop_network::{Graph, Scenario};
 use crate::fault::Faults;
 use crate::scenario::read::{Reading, as_written};
 use crate::scenario::{Files, Overrides, Places, Source};
+pub(crate) use tolls::unheeded_tolls;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -48,17 +51,21 @@ fn look_over(Reading { scenario, mut faults, places, is_whole, .. }: Reading) ->
 }
 
 /// What stands in the way of a run of a scenario that was made in memory: a turn that never gets
-/// green, a plan that does not add up, a fixed route with a missing turn.
+/// green, a plan that does not add up, a fixed route with a missing turn, a toll that no one
+/// minds.
 pub fn faults(scenario: &Scenario) -> Faults {
     let mut faults = Faults::default();
     signals::check(&scenario.network, &Places::default(), &mut faults);
     routes::check(scenario, &Places::default(), &mut faults);
+    faults.extend(unheeded_tolls(scenario, &Places::default()));
+    flow_model::check(scenario, &mut faults);
     faults
 }
 
 pub(crate) fn before_run(reading: &mut Reading) {
-    let Reading { scenario, faults, places, length_unit, is_whole } = reading;
-    lengths::check_unit(&scenario.network, *length_unit, places, faults);
+    let Reading { scenario, faults, places, length_unit, is_unit_stated, is_whole, .. } = reading;
+    lengths::check_unit(&scenario.network, *length_unit, *is_unit_stated, places, faults);
+    flow_model::check(scenario, faults);
     signals::check(&scenario.network, places, faults);
     if *is_whole {
         routes::check(scenario, places, faults);

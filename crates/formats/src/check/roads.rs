@@ -20,12 +20,6 @@ pub(super) fn review_figures(scenario: &Scenario, places: &Places, faults: &mut 
         let found = [speed(link), capacity(link, &classes[0]), use_by_no_one(link, classes)];
         faults.extend(found.into_iter().flatten().map(|fault| places.links.at(position, fault)));
     }
-    let is_blind = classes.iter().all(|class| class.value_of_time.is_none());
-    if let Some(position) = links.iter().position(|link| link.toll > 0.0).filter(|_| is_blind) {
-        let cause = "there are tolls, and no class has a value_of_time, so no one minds them";
-        let fault = Fault::warning("unseen-toll", cause, "give the classes one in scenario.toml");
-        faults.add(places.links.at(position, fault.in_column("toll")));
-    }
 }
 
 fn speed(link: &Link) -> Option<Fault> {

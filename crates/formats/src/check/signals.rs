@@ -16,13 +16,14 @@ pub(crate) fn sum_of_phases(plan: &Plan) -> f64 {
     Plan { cycle: None, ..plan.clone() }.phase_starts().1
 }
 
+pub(super) fn is_actuated(phase: &Phase) -> bool {
+    phase.extension.is_some() && phase.max_green.is_some_and(|most| most > phase.min_green)
+}
+
 /// An actuated plan may leave time over.
 pub(crate) fn adds_up(plan: &Plan) -> bool {
-    let stretches = |phase: &Phase| {
-        phase.extension.is_some() && phase.max_green.is_some_and(|most| most > phase.min_green)
-    };
     plan.cycle.map(|cycle| cycle - sum_of_phases(plan)).is_none_or(|spare| {
-        spare.abs() <= ROUNDING || (spare > 0.0 && plan.phases.iter().any(stretches))
+        spare.abs() <= ROUNDING || (spare > 0.0 && plan.phases.iter().any(is_actuated))
     })
 }
 

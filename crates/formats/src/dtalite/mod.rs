@@ -2,6 +2,7 @@
 //! the demand's periods in a settings file.
 
 mod settings;
+mod unread;
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -21,22 +22,25 @@ use settings::{Record, Sections};
 const WHOLE_ROAD: f64 = 2_400.0;
 
 pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Faults> {
+    options.leave_out.check(&[&gmns::MAY_LEAVE_OUT[..], &unread::MAY_LEAVE_OUT].concat())?;
     let source = Source::folder(folder)?;
     let mut faults = Faults::default();
     let sections = Sections::read(&source, &mut faults);
     let mut dialect = Dialect { dtalite: true, ..options.dialect() };
+    if let Some(units) = sections.records("unit|units").next() {
+        dialect.long_length = dialect.long_length.or_else(|| units.unit("lengthunit", &mut faults));
+        dialect.speed = dialect.speed.or_else(|| units.unit("speedunit", &mut faults));
+    }
     add_demand_files(&sections, &mut dialect, &mut faults);
-    if dialect.demand_files.is_empty() {
+    if dialect.demand_files.as_ref().is_none_or(Vec::is_empty) {
         dialect.period = dialect.period.or_else(|| period_named(&sections, None, &mut faults));
     }
-    if let Some(event) = sections.records("affectedlinks").next() {
-        let remedy = "add an [[incident]] to scenario.toml for each link";
-        faults.add(event.place(Fault::warning("left-out", "special events are not read", remedy)));
-    }
     let mut reading = read::tables(&source, &options.settings, &dialect);
+    unread::check_settings(&sections, &dialect, &mut faults);
+    unread::check_links(&source, &reading.scenario, &dialect, &mut faults);
     reading.faults.append(faults);
     infer_lanes(&mut reading);
-    gmns::finish(reading)
+    gmns::finish(reading, &dialect)
 }
 
 fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Faults) {
@@ -45,6 +49,7 @@ fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Fau
     let with_own_file = agents().filter(|agent| agent.get("demandfile").is_some());
     for file in sections.records("demandfiles|demandfilelist").chain(with_own_file) {
         let Some(name) = file.get("filename|demandfile") else { continue };
+        dialect.demand_files.get_or_insert_default();
         let agent = agents().find(|agent| agent.get(TYPE) == file.get(TYPE));
         let words = [agent.and_then(|agent| agent.get("name")), file.get(TYPE)];
         let words: Vec<String> = words.into_iter().flatten().map(str::to_lowercase).collect();
@@ -55,9 +60,9 @@ fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Fau
             faults.add(file.place(Fault::note("left-out", cause)));
         } else if let Some(layout) = layout {
             let cause =
-                format!("{} has the format {}, and is left out", quoted(name), quoted(layout));
-            let remedy = "add a matrix afterwards with `wardrop import matrix`";
-            faults.add(file.place(Fault::warning("left-out", cause, remedy)));
+                format!("{} has the format {}, which is not read", quoted(name), quoted(layout));
+            let remedy = "save it in columns, or add it afterwards with `wardrop import matrix`";
+            faults.add(file.place(dialect.refusal("matrix-demand", cause, remedy)));
         } else {
             let class = words.first().cloned();
             if class.is_some()
@@ -65,9 +70,16 @@ fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Fau
             {
                 dialect.classes.push(class_of(words, agent, faults));
             }
-            dialect.demand_files.push(DemandFile {
+            let named = file.get("demandperiod|period");
+            let period = period_named(sections, named, faults);
+            if let Some(named) = named.filter(|_| period.or(dialect.period).is_none()) {
+                let cause = format!("nothing says when the period {} is", quoted(named));
+                let remedy = "give it a time_period among the demand periods, or give --period";
+                faults.add(file.place(Fault::error("no-times", cause, remedy)));
+            }
+            dialect.demand_files.get_or_insert_default().push(DemandFile {
                 name: name.into(),
-                period: period_named(sections, file.get("demandperiod|period"), faults),
+                period,
                 class,
                 scale: file
                     .number("scalefactor|loadingscalefactor", 0.0..=1e6, faults)

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use yaml_rust2::parser::{Event, Parser};
 
@@ -52,6 +53,18 @@ impl Record {
             faults.add(self.place(Fault::error("out-of-range", cause, "correct it")));
         }
         number
+    }
+
+    pub fn unit<T: FromStr<Err = String>>(&self, key: &str, faults: &mut Faults) -> Option<T> {
+        let text = self.get(key)?;
+        let unknown = |remedy| {
+            self.place(Fault::error(
+                "unknown-unit",
+                format!("{} is no known unit", quoted(text)),
+                remedy,
+            ))
+        };
+        faults.keep(text.parse().map_err(unknown))
     }
 
     pub fn place(&self, fault: Fault) -> Fault {

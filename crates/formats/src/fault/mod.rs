@@ -17,7 +17,7 @@ pub use list::{Checked, FaultGroup, Faults};
 pub enum Severity {
     /// The input is refused.
     Error,
-    /// The input runs, but may not mean what the user meant.
+    /// The input is read as it stands, and deserves a second look.
     Warning,
     /// What a reader assumed or left out.
     Note,
@@ -108,6 +108,12 @@ impl Fault {
     #[must_use]
     pub fn in_column(mut self, column: impl Into<String>) -> Fault {
         self.0.column = Some(column.into());
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn with_remedy(mut self, remedy: String) -> Fault {
+        self.0.remedy = remedy;
         self
     }
 

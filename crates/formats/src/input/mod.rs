@@ -17,9 +17,12 @@
 //! ```
 
 mod bytes;
+pub(crate) mod clock;
 mod ids;
 mod layout;
+mod list;
 mod row;
+mod spelling;
 mod table;
 mod units;
 mod values;
@@ -27,7 +30,9 @@ mod xml;
 
 pub use bytes::{decode, open, read_bytes, read_text};
 pub use ids::Ids;
+pub use list::{join_list, split_list};
 pub use row::Row;
+pub(crate) use spelling::is_slip_for;
 pub use table::{Column, Table};
 pub use units::{LengthUnit, SpeedUnit, TimeUnit};
 pub use values::{parse_number, parse_time, simplified};

@@ -10,8 +10,9 @@ use csv::StringRecord;
 
 use super::ids::without_point;
 use super::layout::trimmed;
+use super::table::Survey;
 use super::values::{Reading, parse_clock, read_number, simplified};
-use super::{Column, Ids, Table};
+use super::{Column, Ids, Table, clock};
 use crate::fault::{Fault, Faults, Severity, quoted};
 use crate::limits;
 
@@ -33,6 +34,10 @@ impl<'a> Row<'a> {
         Row { table, record, line, faults, refused: Cell::new(false) }
     }
 
+    pub(crate) fn file(&self) -> &str {
+        self.table.name()
+    }
+
     pub fn line(&self) -> u64 {
         self.line
     }
@@ -50,8 +55,13 @@ impl<'a> Row<'a> {
 
     /// Leaves a fault at this file, line and column.
     pub fn add_at(&self, column: Column, fault: Fault) {
+        self.add(self.place(column, fault));
+    }
+
+    pub(crate) fn place(&self, column: Column, fault: Fault) -> Fault {
         let written = column.position.and_then(|at| self.table.header().get(at));
-        self.add(fault.in_column(written.map_or(column.name, String::as_str)));
+        let fault = fault.in_column(written.map_or(column.name, String::as_str));
+        fault.in_file(self.file()).at_line(self.line)
     }
 
     /// Leaves the error `"cell" {problem}`.
@@ -165,7 +175,15 @@ impl<'a> Row<'a> {
     pub fn time(&self, column: Column) -> Option<f64> {
         let text = self.text(column);
         if !text.contains(':') {
-            return self.within(column, 0.0..=limits::HORIZON);
+            let seconds = self.within(column, 0.0..=limits::HORIZON)?;
+            let is_share_of_a_day =
+                || clock::looks_like_share_of_a_day(seconds) && self.greatest_in(column) < 1.0;
+            if clock::is_padded(text) || is_share_of_a_day() {
+                let problem = format!("would be {seconds} s, and looks like a time of day");
+                self.refuse(column, "ambiguous-time", &problem, clock::REMEDY);
+                return None;
+            }
+            return Some(seconds);
         }
         let time = parse_clock(text).filter(|&time| time <= limits::HORIZON);
         if time.is_none() {
@@ -175,6 +193,36 @@ impl<'a> Row<'a> {
         time
     }
 
+    /// Two [times](Self::time). Bare numbers are refused if they look like the clock's, as `7` and
+    /// `8` or `700` and `800` do, unless others in their columns show them to be seconds.
+    pub fn period(&self, start: Column, end: Column) -> (Option<f64>, Option<f64>) {
+        let times = (self.time(start), self.time(end));
+        let is_bare = |column| !self.text(column).contains(':');
+        let ((Some(from), Some(to)), true) = (times, is_bare(start) && is_bare(end)) else {
+            return times;
+        };
+        let in_hours = clock::looks_like_hours(from, to) && self.greatest_in(end) <= 48.0;
+        let in_digits = clock::looks_like_hours_and_minutes(from, to)
+            && !self.survey(start).more_than_clock_digits
+            && !self.survey(end).more_than_clock_digits;
+        if !in_hours && !in_digits {
+            return times;
+        }
+        let end = quoted(self.text(end));
+        let problem = format!("to {end} would be seconds, and look like times of day");
+        self.refuse(start, "ambiguous-time", &problem, clock::REMEDY);
+        (None, None)
+    }
+
+    /// The greatest number in the whole column, or 0.
+    pub(crate) fn greatest_in(&self, column: Column) -> f64 {
+        self.survey(column).greatest
+    }
+
+    fn survey(&self, column: Column) -> Survey {
+        column.position.map(|position| self.table.survey(position)).unwrap_or_default()
+    }
+
     pub fn flag(&self, column: Column) -> Option<bool> {
         let yes = "true|1|yes|t|y|wahr|vrai|verdadero|vero";
         self.keyword(column, &[(yes, true), ("false|0|no|f|n|falsch|faux|falso", false)])
@@ -182,15 +230,23 @@ impl<'a> Row<'a> {
 
     /// The value that goes with the cell's word. A word's other spellings follow a `|`.
     pub fn keyword<T: Copy>(&self, column: Column, words: &[(&str, T)]) -> Option<T> {
-        self.look_up(column, words, Severity::Error)
+        self.keyword_or(column, words, |cause, remedy| Fault::error("unknown-word", cause, remedy))
     }
 
     /// As [`keyword`](Self::keyword), but an unknown word is only a warning.
     pub fn loose_keyword<T: Copy>(&self, column: Column, words: &[(&str, T)]) -> Option<T> {
-        self.look_up(column, words, Severity::Warning)
+        self.keyword_or(column, words, |cause, remedy| {
+            Fault::warning("unknown-word", cause, remedy)
+        })
     }
 
-    fn look_up<T: Copy>(&self, column: Column, words: &[(&str, T)], weight: Severity) -> Option<T> {
+    /// `fault` makes the fault of an unknown word from its cause and remedy.
+    pub(crate) fn keyword_or<T: Copy>(
+        &self,
+        column: Column,
+        words: &[(&str, T)],
+        fault: impl Fn(String, &str) -> Fault,
+    ) -> Option<T> {
         let text = self.id(column)?;
         let find = |same: &dyn Fn(&str) -> bool| words.iter().find(|w| w.0.split('|').any(same));
         let found = find(&|word| word == text).or_else(|| {
@@ -201,7 +257,7 @@ impl<'a> Row<'a> {
             let known: Vec<&str> = words.iter().filter_map(|w| w.0.split('|').next()).collect();
             let remedy = format!("write one of {}", known.join(", "));
             let cause = format!("{} is not a known word here", quoted(text));
-            self.add_at(column, Fault::new(weight, "unknown-word", cause, remedy));
+            self.add_at(column, fault(cause, &remedy));
         }
         found.map(|word| word.1)
     }

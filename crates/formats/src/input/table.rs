@@ -7,9 +7,13 @@ use csv::StringRecord;
 
 use super::ids::without_point;
 use super::layout::{self, Layout, trimmed};
-use super::values::{Mark, Reading, read_number, simplified};
-use super::{Row, bytes};
-use crate::fault::{Fault, Faults, quoted};
+use super::spelling::resembles_column;
+use super::values::{Mark, Reading, parse_number, read_number, simplified};
+use super::{Row, bytes, clock};
+use crate::fault::{Fault, Faults, Severity, quoted};
+
+/// Columns that only label or draw, so that a result is right without them.
+const LABELS: [&str; 4] = ["name", "dataset_name", "geometry", "geometry_id"];
 
 /// A column that a reader asked for. If the file lacks it, its cells are empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +42,17 @@ struct Habits {
     more_than_floats: bool,
 }
 
+/// What a column holds, for the few cells that are in doubt by themselves.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Survey {
+    has_values: bool,
+    has_gaps: bool,
+    /// Of its numbers, or 0.
+    pub greatest: f64,
+    /// Some number is no time of day in the form `730`.
+    pub more_than_clock_digits: bool,
+}
+
 #[derive(Debug)]
 pub struct Table {
     name: String,
@@ -46,6 +61,7 @@ pub struct Table {
     pub(super) nan_is_empty: bool,
     asked: RefCell<Vec<Column>>,
     habits: OnceCell<Vec<Habits>>,
+    surveys: OnceCell<Vec<Survey>>,
 }
 
 impl Table {
@@ -66,9 +82,10 @@ impl Table {
             let body = text.split_off(layout.body);
             text += &layout::without_space_before_quotes(&body, layout.delimiter);
         }
-        let (asked, habits) = Default::default();
-        let table = Table { name: name.into(), text, layout, nan_is_empty: false, asked, habits };
+        let (name, (asked, habits, surveys)) = (name.into(), Default::default());
+        let table = Table { name, text, layout, nan_is_empty: false, asked, habits, surveys };
         table.require(required)?;
+        table.require_whole()?;
         Ok(table)
     }
 
@@ -100,7 +117,7 @@ impl Table {
     }
 
     /// Visits the rows that are not blank. Ask for all columns first: one that nobody asked for,
-    /// and that looks like a misspelling of a missing one, gets a warning.
+    /// and that looks like a misspelling of a missing one, is refused.
     pub fn each_row(&self, faults: &mut Faults, mut visit: impl FnMut(&Row<'_>)) {
         faults.extend(self.header_faults());
         let found = RefCell::new(std::mem::take(faults));
@@ -151,9 +168,39 @@ impl Table {
         if spills {
             row.add(Fault::error("row-too-long", cause(), remedy()));
         } else if record.len() != usual_width {
-            row.add(Fault::warning("row-too-long", cause(), remedy()));
+            // Cells that were pushed along leave no other trace if the last one was empty.
+            let may_be_pushed = self.survey(width - 1).has_gaps;
+            let severity = if may_be_pushed { Severity::Error } else { Severity::Warning };
+            let remedy = format!("{}, or take out the spare {delimiter:?} at the end", remedy());
+            row.add(Fault::new(severity, "row-too-long", cause(), remedy));
         }
-        !spills
+        row.is_sound()
+    }
+
+    /// A file that was cut short stops within a row, with no line end.
+    fn require_whole(&self) -> Result<(), Fault> {
+        if self.text.ends_with('\n') {
+            return Ok(());
+        }
+        let (width, delimiter) = (self.header().len(), char::from(self.layout.delimiter));
+        let (mut last, mut narrowest_before) = (None, width);
+        self.each_record(|record, line| {
+            let before = last.replace((record.len(), line));
+            narrowest_before = before.map_or(width, |before| before.0).min(narrowest_before);
+        });
+        let Some((cells, line)) = last else { return Ok(()) };
+        let last_line = self.text.rsplit('\n').next().unwrap_or_default();
+        let in_quotes = last_line.matches('"').count() % 2 == 1
+            && last_line.contains(&format!("{delimiter}\""))
+            && !last_line.ends_with('"');
+        let cause = match cells < narrowest_before && narrowest_before == width {
+            true => format!("the file stops after {cells} of this row's {width} cells"),
+            false if in_quotes => "the file stops within quotes".into(),
+            false => return Ok(()),
+        };
+        let remedy = "it may have been cut short: copy or export it again. If it is whole, finish \
+                      its last row, with a line end";
+        Err(Fault::error("cut-short", cause, remedy).in_file(&self.name).at_line(line))
     }
 
     fn require(&self, required: &[&str]) -> Result<(), Fault> {
@@ -182,10 +229,15 @@ impl Table {
             if asked.iter().any(|column| column.position.is_some_and(is_twin)) {
                 let cause = format!("two columns are named {}", quoted(name));
                 faults.push(Fault::error("repeated-column", cause, "delete or rename one"));
-            } else if let Some(meant) = missing.find(|column| resembles(name, column.name)) {
+            } else if let Some(meant) = missing.find(|column| resembles_column(name, column.name)) {
                 let cause = format!("the column {} is not read", quoted(name));
-                let remedy = format!("if it is {0}, name it {0}", meant.name);
-                faults.push(Fault::warning("unknown-column", cause, remedy));
+                let remedy = format!(
+                    "if it is {0}, name it {0}; if not, give it a name less like that",
+                    meant.name
+                );
+                let matters = !LABELS.contains(&meant.name) && self.survey(position).has_values;
+                let severity = if matters { Severity::Error } else { Severity::Warning };
+                faults.push(Fault::new(severity, "unknown-column", cause, remedy));
             }
         }
         faults.into_iter().map(|fault| self.at_header(fault)).collect()
@@ -221,6 +273,24 @@ impl Table {
         self.habits().get(position).is_some_and(|column| !column.more_than_floats)
     }
 
+    pub(super) fn survey(&self, position: usize) -> Survey {
+        let surveys = self.surveys.get_or_init(|| {
+            let mut columns = vec![Survey::default(); self.header().len()];
+            self.each_record(|record, _| {
+                for (column, cell) in columns.iter_mut().zip(record.iter().map(trimmed)) {
+                    column.has_values |= !cell.is_empty();
+                    column.has_gaps |= cell.is_empty();
+                    let number = (cell.len() < 40).then(|| parse_number(cell)).flatten();
+                    let Some(number) = number else { continue };
+                    column.greatest = column.greatest.max(number);
+                    column.more_than_clock_digits |= clock::as_hours_and_minutes(number).is_none();
+                }
+            });
+            columns
+        });
+        surveys.get(position).copied().unwrap_or_default()
+    }
+
     fn habits(&self) -> &[Habits] {
         self.habits.get_or_init(|| {
             let mut columns = vec![Habits::default(); self.header().len()];
@@ -241,12 +311,4 @@ impl Table {
 
 fn first(names: &str) -> &str {
     names.split('|').next().unwrap_or(names)
-}
-
-/// A slip of one letter, or the name with a unit in brackets.
-fn resembles(written: &str, name: &str) -> bool {
-    let before_unit = simplified(written.split(['(', '[']).next().unwrap_or(written));
-    let name = simplified(name);
-    let slips = usize::from(name.len() > 4);
-    before_unit.len() < 40 && strsim::damerau_levenshtein(&before_unit, &name) <= slips
 }

@@ -34,6 +34,7 @@ pub(crate) use places::Places;
 pub use read::parse_period;
 pub use settings::{Overrides, apply, from_toml};
 pub(crate) use source::Source;
+pub use source::{find_table, find_table_in};
 pub use write::{demand_table, signal_tables, to_files, write, write_into};
 
 /// A scenario folder in memory: each file's bytes under its name, such as `link.csv`.
@@ -47,4 +48,12 @@ pub fn read(folder: &Path, overrides: &Overrides) -> Result<Checked<Scenario>, F
 /// As [`read()`], from memory.
 pub fn read_files(files: &Files, overrides: &Overrides) -> Result<Checked<Scenario>, Faults> {
     read::as_written(&Source::memory(files), overrides).finish()
+}
+
+/// Refuses a folder whose demand does not say when it leaves, for a caller that has other input
+/// with times of day, such as counts. Messages call that input `by_the_clock`.
+pub fn require_demand_times(folder: &Path, by_the_clock: &str) -> Result<(), Faults> {
+    let (source, dialect) = (Source::folder(folder)?, read::Dialect::default());
+    let untimed = read::tables(&source, &Overrides::default(), &dialect).untimed;
+    untimed.map_or(Ok(()), |rows| Err(rows.fault(by_the_clock, &dialect).into()))
 }

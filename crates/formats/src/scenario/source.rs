@@ -1,9 +1,10 @@
-//! Where a scenario's files are. Their names may have any letter case, and end in `.gz`.
+//! Where a scenario's files are. Their names may have any letter case, and end in `.gz`;
+//! two files that stand for one table are refused.
 
 use std::path::{Path, PathBuf};
 
 use super::Files;
-use crate::fault::Fault;
+use crate::fault::{Fault, quoted};
 use crate::input::read_bytes;
 
 pub(crate) struct Source<'a> {
@@ -11,6 +12,38 @@ pub(crate) struct Source<'a> {
     /// Sorted.
     names: Vec<String>,
     memory: Option<&'a Files>,
+}
+
+/// The file of a scenario folder that holds the table `name`, such as `counts.csv`, if any does.
+pub fn find_table(folder: &Path, name: &str) -> Result<Option<PathBuf>, Fault> {
+    let source = Source::folder(folder)?;
+    Ok(source.only(name)?.map(|own| source.folder.join(own)))
+}
+
+/// As [`find_table`], in memory. Gives the file's key.
+pub fn find_table_in<'a>(files: &'a Files, name: &str) -> Result<Option<&'a str>, Fault> {
+    only_one(files.keys().map(String::as_str), name)
+}
+
+fn stands_for(own: &str, name: &str) -> bool {
+    let parts = own.split_at_checked(name.len());
+    parts.is_some_and(|(own, ending)| {
+        own.eq_ignore_ascii_case(name) && (ending.is_empty() || ending.eq_ignore_ascii_case(".gz"))
+    })
+}
+
+fn only_one<'a>(
+    names: impl Iterator<Item = &'a str>,
+    name: &str,
+) -> Result<Option<&'a str>, Fault> {
+    let found: Vec<&str> = names.filter(|own| stands_for(own, name)).collect();
+    if found.len() < 2 {
+        return Ok(found.first().copied());
+    }
+    let all: Vec<String> = found.into_iter().map(quoted).collect();
+    let cause = format!("the files {} stand for the same table", all.join(" and "));
+    let remedy = "keep one, and move the rest out of the folder";
+    Err(Fault::error("repeated-file", cause, remedy).in_file(name))
 }
 
 impl<'a> Source<'a> {
@@ -46,16 +79,21 @@ impl<'a> Source<'a> {
 
     /// `None` if there is no such file.
     pub fn bytes(&self, name: &str) -> Option<Result<Vec<u8>, Fault>> {
-        let name = self.find(name)?;
+        let name = match self.only(name) {
+            Ok(name) => name?,
+            Err(fault) => return Some(Err(fault)),
+        };
         Some(match self.memory {
             Some(files) => Ok(files[name].clone()),
             None => read_bytes(&self.folder.join(name)),
         })
     }
 
+    pub fn only(&self, name: &str) -> Result<Option<&str>, Fault> {
+        only_one(self.names(), name).map_err(|fault| fault.in_file(self.path(name)))
+    }
+
     fn find(&self, name: &str) -> Option<&str> {
-        let like = |name: &str| self.names().find(|own| own.eq_ignore_ascii_case(name));
-        let exact = self.names().find(|&own| own == name);
-        exact.or_else(|| like(name)).or_else(|| like(&format!("{name}.gz")))
+        self.names().find(|own| stands_for(own, name))
     }
 }

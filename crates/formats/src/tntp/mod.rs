@@ -9,13 +9,16 @@ mod text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use wardrop_network::settings::Class;
 use wardrop_network::{DemandCell, Lane, Link, Network, Node, NodeId, Scenario, Zone, ZoneId};
 
 use crate::fault::{Checked, Fault, Faults};
 use crate::geometry::median;
-use crate::gmns::spread_over_lanes;
+use crate::gmns::{spread_over_lanes, warn_of_tolls};
 use crate::input::{LengthUnit, TimeUnit};
-use crate::limits;
+use crate::leave_out::LeaveOut;
+use crate::scenario::Places;
+use crate::{check, limits};
 use text::{LinkRow, Net, Trips};
 
 /// Vehicles an hour. A capacity of this or more stands for none.
@@ -38,11 +41,15 @@ pub struct Options {
     pub speed: Option<f64>,
     /// The most vehicles an hour on one lane, from which lanes are counted.
     pub lane_capacity: Option<f64>,
+    /// In the tolls' money an hour. Where `None`, what the header's toll factor gives.
+    pub value_of_time: Option<f64>,
+    pub leave_out: LeaveOut,
     /// Only warns of capacities and speeds that cannot be real.
     pub as_is: bool,
 }
 
 pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Scenario>, Faults> {
+    options.leave_out.check(&["zero-capacity"])?;
     let mut faults = Faults::default();
     let (net_file, trips_file) = (net, trips);
     let (net, trips) = (Net::read(net_file, &mut faults), Trips::read(trips_file, &mut faults));
@@ -85,14 +92,25 @@ pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Sce
     scenario.network.name = name.split("_net").next().unwrap_or_default().into();
     if let Some(file) = &options.nodes {
         places::read(file, &nodes, units.0, &mut scenario.network, &mut faults);
+        let wrong = check::lengths::wrong_unit(&scenario.network, units.0);
+        faults.extend(wrong.map(|fault| fault.in_file(net_file).in_column("length")));
     }
+    weigh_tolls(&mut scenario.settings.classes[0], &net, units.1, options);
+    warn_of_tolls(&scenario, &Places::default(), &mut faults);
     faults.finish(scenario)
+}
+
+fn weigh_tolls(class: &mut Class, net: &Net, unit: TimeUnit, options: &Options) {
+    let factor = net.toll_factor.filter(|&factor| factor > 0.0);
+    let of_factor = factor.map(|factor| (3_600.0 / unit.seconds(factor)).clamp(1e-3, 1e9));
+    class.value_of_time = options.value_of_time.or(of_factor);
+    class.ignores_tolls = class.value_of_time.is_none() && net.toll_factor.is_some();
 }
 
 fn units(net: &Net, options: &Options, faults: &mut Faults) -> (LengthUnit, TimeUnit) {
     let length = options.length_unit.or(net.length_unit).unwrap_or(LengthUnit::KILOMETRE);
     let time = options.time_unit.or(net.time_unit).unwrap_or(TimeUnit::MINUTE);
-    if options.length_unit.is_none() || options.time_unit.is_none() {
+    if !net.has_units(options) {
         let cause = format!("lengths are read in {length} and free times in {time}");
         let remedy = "if they are not, give --length-unit and --time-unit";
         faults.add(Fault::warning("assumed-units", cause, remedy));

@@ -8,7 +8,8 @@ use wardrop_network::{Network, NodeId, Point};
 
 use super::text::{Text, words};
 use crate::fault::{Fault, Faults, counted, quoted};
-use crate::geometry::{fits_the_globe, recognise_degrees};
+use crate::geometry::fits_the_globe;
+use crate::gmns::name_degrees;
 use crate::input::{LengthUnit, parse_number, read_text, simplified};
 
 pub(super) fn read(
@@ -39,7 +40,7 @@ pub(super) fn read(
     if is_geojson && fits_the_globe(network) {
         network.crs = "EPSG:4326".into();
     }
-    recognise_degrees(network, unit);
+    name_degrees(network, unit);
 }
 
 fn rows(file: &Path, content: &str, faults: &mut Faults) -> Vec<(u64, Point)> {

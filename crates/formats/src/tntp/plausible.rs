@@ -31,13 +31,19 @@ pub(super) fn faults(net: &Net, units: (LengthUnit, TimeUnit), options: &Options
         faults.push(
             Fault::new(severity, "placeholder-capacity", cause, remedy).in_column("capacity"),
         );
+    } else if capacity.is_some() {
+        faults.extend(roads().filter(|row| row.capacity == 0.0).map(|row| {
+            let cause = "a capacity of 0 may mean a closed road, or no value";
+            options.leave_out.fault("zero-capacity", cause).at_line(row.line).in_column("capacity")
+        }));
     }
 
     let usual_speed =
         |units| median(roads().filter(|row| row.length > 0.0).map(|row| row.speed(units) * 3.6));
     let speed = usual_speed(units).filter(|_| options.speed.is_none());
     if let Some(speed) = speed.filter(|speed| !LIKELY.contains(speed)) {
-        let severity = if POSSIBLE.contains(&speed) { Severity::Warning } else { severity };
+        let is_meant = POSSIBLE.contains(&speed) && net.has_units(options);
+        let severity = if is_meant { Severity::Warning } else { severity };
         let cause = format!(
             "with lengths in {} and times in {}, the middle road's speed is {speed:.1} km/h",
             units.0, units.1

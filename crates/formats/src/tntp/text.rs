@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use super::Options;
 use crate::fault::{Fault, Faults, quoted};
 use crate::input::{LengthUnit, TimeUnit, parse_number, read_text, simplified};
 use crate::limits;
@@ -14,6 +15,8 @@ pub(super) struct Net {
     /// As the header names them.
     pub length_unit: Option<LengthUnit>,
     pub time_unit: Option<TimeUnit>,
+    /// The time that one unit of toll is worth.
+    pub toll_factor: Option<f64>,
     pub links: Vec<LinkRow>,
 }
 
@@ -75,6 +78,15 @@ impl<'a> Text<'a> {
                 None => rows.extend(Some((number, line.trim())).filter(|row| !row.1.is_empty())),
             }
         }
+        let mut entries = rows.iter().rev().filter(|row| !row.1.starts_with(char::is_alphabetic));
+        if let (Some(last), Some(before)) = (entries.next(), entries.next())
+            && before.1.ends_with(';')
+            && !last.1.ends_with(';')
+            && text.ends_with(last.1)
+        {
+            let remedy = "it may have been cut short: copy it again. If it is whole, end it with ;";
+            own.add(last.0, Fault::error("cut-short", "the file stops within a row", remedy));
+        }
         (own, rows)
     }
 
@@ -125,6 +137,12 @@ pub(super) fn words(row: &str) -> Vec<&str> {
 }
 
 impl Net {
+    /// Whether the header and the flags name both units between them.
+    pub fn has_units(&self, options: &Options) -> bool {
+        options.length_unit.or(self.length_unit).is_some()
+            && options.time_unit.or(self.time_unit).is_some()
+    }
+
     pub fn read(file: &Path, faults: &mut Faults) -> Option<Net> {
         let content = faults.keep(read_text(file))?;
         let (mut text, mut rows) = Text::split(file, &content, faults);
@@ -155,6 +173,7 @@ impl Net {
             first_through_node: text.stated("FIRST THRU NODE").map_or(0, |stated| stated.1 as u64),
             length_unit: text.unit_after(&["length"]),
             time_unit: text.unit_after(&["time", "fftt"]),
+            toll_factor: text.stated("TOLL FACTOR").map(|stated| stated.1),
             links,
         })
     }
@@ -222,7 +241,8 @@ impl Trips {
         let differs = |stated: &(u64, f64)| (stated.1 - total).abs() > 0.5 + 1e-3 * total;
         if let Some((line, stated)) = text.stated("TOTAL OD FLOW").filter(differs) {
             let cause = format!("the header gives {stated:.0} trips, and the file has {total:.0}");
-            text.add(line, Fault::warning("wrong-count", cause, "check that the file is whole"));
+            let remedy = "check that the file is whole, and correct <TOTAL OD FLOW> if it is";
+            text.add(line, Fault::error("wrong-count", cause, remedy));
         }
         if let Err(fault) = limits::at_most(total, limits::VEHICLES as f64, "vehicles") {
             text.add(None, fault);

@@ -21,9 +21,12 @@ pub struct Class {
     /// The words in `allowed_uses` that admit this class. Empty means its name, and `auto`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub uses: Vec<String>,
-    /// Money an hour, in the tolls' unit. Without it the class ignores tolls.
+    /// Money an hour, in the tolls' unit. A class that meets a toll needs it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value_of_time: Option<f64>,
+    /// Its drivers choose their paths as if there were no tolls.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub ignores_tolls: bool,
 }
 
 impl Default for Class {
@@ -44,6 +47,7 @@ impl Class {
             max_speed: None,
             uses: Vec::new(),
             value_of_time: None,
+            ignores_tolls: false,
         }
     }
 
@@ -68,5 +72,9 @@ impl Class {
         faults.within(&format!("{key}.reaction_time_sd"), self.reaction_time_sd, 0.0, 5.0);
         faults.within(&format!("{key}.max_speed"), self.max_speed, 1.0, 1_000.0);
         faults.within(&format!("{key}.value_of_time"), self.value_of_time, 1e-3, 1e9);
+        if self.ignores_tolls && self.value_of_time.is_some() {
+            let cause = "the class ignores tolls, and has a value_of_time by which to weigh them";
+            faults.add(&format!("{key}.ignores_tolls"), cause, "take out one of the two keys");
+        }
     }
 }

@@ -42,6 +42,19 @@ pub struct FlowModelSettings {
     /// Passenger-car units by class name. Without one, a class counts by its headway at 50 km/h.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub pcu: BTreeMap<String, f64>,
+    /// What the run may go on without, if its model cannot hold it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub leave_out: Vec<RoadFeature>,
+}
+
+/// What sets a road's capacity, and some models cannot hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RoadFeature {
+    ActuatedSignals,
+    ReservedLanes,
+    TurnCapacities,
 }
 
 impl Default for FlowModelSettings {
@@ -63,6 +76,7 @@ impl Default for FlowModelSettings {
             delay_factor: 0.15,
             delay_exponent: 4,
             pcu: BTreeMap::new(),
+            leave_out: Vec::new(),
         }
     }
 }

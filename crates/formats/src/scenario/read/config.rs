@@ -15,11 +15,17 @@ pub(super) struct Units {
     /// Of places along a link.
     pub short: LengthUnit,
     pub speed: SpeedUnit,
+    pub is_long_stated: bool,
 }
 
 impl Default for Units {
     fn default() -> Units {
-        Units { long: LengthUnit::METRE, short: LengthUnit::METRE, speed: SpeedUnit::KM_PER_HOUR }
+        Units {
+            long: LengthUnit::METRE,
+            short: LengthUnit::METRE,
+            speed: SpeedUnit::KM_PER_HOUR,
+            is_long_stated: false,
+        }
     }
 }
 
@@ -58,6 +64,7 @@ impl Reader<'_> {
             long: long.unwrap_or(usual_length),
             short: self.dialect.short_length.or(short).unwrap_or(usual_short),
             speed: speed.unwrap_or(usual_speed),
+            is_long_stated: long.is_some(),
         };
         if is_sound && (long.is_none() || speed.is_none()) && self.source.has("link.csv") {
             self.say_what_is_assumed();
@@ -66,6 +73,10 @@ impl Reader<'_> {
 
     fn say_what_is_assumed(&mut self) {
         let Units { long, speed, .. } = self.units;
+        let is_metric = [LengthUnit::METRE, LengthUnit::KILOMETRE].contains(&long);
+        if is_metric != [SpeedUnit::KM_PER_HOUR, SpeedUnit::METRES_A_SECOND].contains(&speed) {
+            return self.ask_for_the_other_unit();
+        }
         let lack =
             if self.source.has(FILE) { "a unit is missing" } else { "there is no such file" };
         let cause = format!("{lack}, so lengths are read in {long} and speeds in {speed}");
@@ -77,6 +88,26 @@ impl Reader<'_> {
             }
         };
         self.add(FILE, Fault::warning("assumed-units", cause, remedy));
+    }
+
+    /// The one that is given is metric and the other's default is not, or the other way round.
+    fn ask_for_the_other_unit(&mut self) {
+        let Units { long, speed, is_long_stated, .. } = self.units;
+        let (cause, column, flag, units) = match is_long_stated {
+            true => (format!("lengths are in {long}, and speeds"), "speed", "speed", "mph or kph"),
+            false => (
+                format!("speeds are in {speed}, and lengths"),
+                "long_length",
+                "length",
+                "mi, ft, km or m",
+            ),
+        };
+        let remedy = match self.dialect.imports {
+            true => format!("give --{flag}-unit: {units}"),
+            false => format!("give config.csv the column {column}, with {units}"),
+        };
+        let fault = Fault::error("missing-unit", format!("{cause} have no unit"), remedy);
+        self.add(FILE, fault.in_column(column));
     }
 }
 

@@ -3,6 +3,7 @@
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
 
+use super::demand_times::DemandTimes;
 use super::nodes::Zoning;
 use super::{DemandFile, Reader};
 use crate::fault::{Fault, counted, nearest, quoted};
@@ -11,7 +12,8 @@ use crate::limits;
 use crate::scenario::places::Lines;
 
 const FILE: &str = "demand.csv";
-const HOUR: f64 = 3_600.0;
+/// Words in the name of a class that is plainly no car.
+const HEAVY: [&str; 8] = ["truck", "lorry", "hgv", "heavy", "freight", "trailer", "bus", "coach"];
 pub(super) const ORIGIN: &str = "o_zone_id|orig_taz|from_zone_id|o_zone|origin";
 pub(super) const DESTINATION: &str = "d_zone_id|dest_taz|to_zone_id|d_zone|destination";
 pub(super) const CLASS: &str = "class|vehicle_class|vehicle_type|agent_type|use";
@@ -20,14 +22,15 @@ const VOLUME: &str = "volume|total|trips|flow|demand|number_of_trips_demand_type
 impl Reader<'_> {
     pub(super) fn read_demand(&mut self) {
         let Reader { source, dialect, .. } = *self;
-        for file in &dialect.demand_files {
+        for file in dialect.demand_files.iter().flatten() {
             if !source.has(&file.name) {
                 let cause = "the settings name this demand file, and it is not here";
-                self.add(&file.name, Fault::warning("missing-file", cause, "add it to the folder"));
+                let fault = dialect.refusal("missing-demand", cause.into(), "add it to the folder");
+                self.add(&file.name, fault);
             }
             self.read_cells(file);
         }
-        if dialect.demand_files.is_empty() {
+        if dialect.demand_files.is_none() {
             if !dialect.imports && !source.has(FILE) && !source.has("vehicles.csv") {
                 self.miss(FILE);
             }
@@ -46,8 +49,7 @@ impl Reader<'_> {
         };
         let [origin, destination, volume, class] =
             table.columns([ORIGIN, DESTINATION, VOLUME, CLASS]);
-        let [start, end] = table.columns(["start|start_time|begin", "end|end_time"]);
-        let usual = self.dialect.period.or(file.period).unwrap_or((0.0, HOUR));
+        let mut times = DemandTimes::of(&table, self.dialect.period.or(file.period));
         let classes = &self.scenario.settings.classes;
         let usual_class = classes.iter().position(|class| Some(&class.name) == file.class.as_ref());
         let usual_class = ClassId::new(usual_class.unwrap_or(0));
@@ -64,7 +66,7 @@ impl Reader<'_> {
             }
             let zones = (reader.zone_in(row, origin), reader.zone_in(row, destination));
             let class = reader.class_in(row, class).unwrap_or(usual_class);
-            let (start, end) = period_in(row, start, end, usual);
+            let (start, end) = times.period_in(row);
             if let ((Some(origin), Some(destination)), Some(volume), true) =
                 (zones, volume, row.is_sound())
             {
@@ -73,6 +75,7 @@ impl Reader<'_> {
                 reader.scenario.demand.cells.push(cell);
             }
         });
+        self.settle_times(times);
         if empty > 0 {
             let cause = format!("left out, with no volume: {}", counted(empty, "row"));
             self.add(
@@ -118,8 +121,18 @@ impl Reader<'_> {
         }
         if self.dialect.imports && !self.stack.sets("class") && classes.len() < ClassSet::CAPACITY {
             let mut class = Class::named(name);
-            class.length *=
-                self.uses.sizes.get(&name.to_lowercase()).map_or(1.0, |pce| pce.clamp(0.2, 10.0));
+            let lower = name.to_lowercase();
+            let size = self.uses.sizes.get(&lower);
+            let mut words = lower.split(|letter: char| !letter.is_alphabetic());
+            let is_heavy = |word: &str| {
+                HEAVY.iter().any(|heavy| matches!(word.strip_prefix(heavy), Some("" | "s" | "es")))
+            };
+            if size.is_none() && words.any(is_heavy) {
+                let cause = format!("nothing tells the class {} from a car", quoted(name));
+                let remedy = "give its pce in use_definition.csv";
+                row.add_at(column, self.dialect.refusal("class-size", cause, remedy));
+            }
+            class.length *= size.map_or(1.0, |pce| pce.clamp(0.2, 10.0));
             let cause = format!("made the class {}, {} m long", quoted(name), class.length);
             row.add_at(column, Fault::note("assumed-class", cause));
             // The first class sets the capacities, so a car stays first.
@@ -139,32 +152,22 @@ impl Reader<'_> {
         let demand = &self.scenario.demand;
         let cells = || demand.cells.iter().filter(|cell| cell.volume > 0.0);
         let in_cells: f64 = cells().map(|cell| cell.volume).sum();
-        let total = in_cells * self.scenario.settings.demand.scale + demand.trips.len() as f64;
+        let total = (in_cells + demand.trips.len() as f64) * self.scenario.settings.demand.scale;
         let departures = demand.trips.iter().map(|trip| (trip.departure, trip.departure + 1.0));
         let spans = cells().map(|cell| (cell.start, cell.end)).chain(departures);
-        let span = spans.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)));
-        self.calendar.demand = span.or(self.dialect.period).unwrap_or(self.calendar.demand);
+        self.calendar.set_demand(spans);
+        let is_empty = self.calendar.demand.is_empty();
+        if is_empty && self.dialect.imports {
+            self.calendar.demand.extend(self.dialect.period);
+        }
 
         // A total that is no number comes from a scale that has been refused.
         if let Err(fault) = limits::at_most(total.max(0.0), limits::VEHICLES as f64, "vehicles") {
             self.add(FILE, fault);
-        } else if span.is_none() && !self.faults.has_errors() {
+        } else if is_empty && !self.faults.has_errors() {
             let remedy = "add rows of o_zone_id, d_zone_id and volume to demand.csv, or use \
                           `wardrop import matrix`";
             self.add(FILE, Fault::warning("no-demand", "there is no demand", remedy));
         }
     }
-}
-
-fn period_in(row: &Row<'_>, start: Column, end: Column, usual: (f64, f64)) -> (f64, f64) {
-    let from = row.time(start).unwrap_or(usual.0);
-    let to = row.time(end).unwrap_or(from + usual.1 - usual.0);
-    if row.is_sound() && to <= from {
-        let problem = format!("is not after the start, {}", quoted(row.text(start)));
-        row.refuse(end, "out-of-range", &problem, "give a later end; after midnight, write 25:00");
-    } else if to > limits::HORIZON {
-        let problem = format!("leaves no hour before the limit of {} s", limits::HORIZON);
-        row.refuse(start, "out-of-range", &problem, "give an end");
-    }
-    (from, to)
 }

@@ -72,7 +72,7 @@ impl Reader<'_> {
             without_traffic.extend(closed.iter().map(|lane| (link, lane.number)));
             self.set_lanes(link, open, &closed);
         }
-        self.warn_of_unknown_lane_counts(&by_link.keys().copied().collect());
+        self.fill_lane_counts(&by_link.keys().copied().collect());
         LaneTables { rows, without_traffic, wider_in_part: HashSet::new() }
     }
 
@@ -148,8 +148,8 @@ impl Reader<'_> {
             let cause = format!(
                 "link {name} has {listed} for motor traffic here, and {stated} in link.csv"
             );
-            let remedy = "make the two agree; until then this table holds";
-            found.push(Fault::warning("lane-count", cause, remedy).at_line(line));
+            let fault = self.dialect.refusal("lane-count", cause, "make the two agree");
+            found.push(fault.at_line(line));
         }
         found.into_iter().for_each(|fault| self.add(FILE, fault));
         if lanes.is_empty() {
@@ -158,8 +158,8 @@ impl Reader<'_> {
         self.scenario.network.links[id].lanes = lanes;
     }
 
-    /// Such a link gets as many lanes as its movements name.
-    fn warn_of_unknown_lane_counts(&mut self, listed: &HashSet<LinkId>) {
+    /// A link with an empty cell gets as many lanes as its movements name.
+    fn fill_lane_counts(&mut self, listed: &HashSet<LinkId>) {
         let links = &self.scenario.network.links;
         let roads = self.roads.items.iter().filter(|road| road.lanes.is_none());
         let unknown: Vec<LinkId> = (roads.filter_map(|road| road.forward))
@@ -171,10 +171,19 @@ impl Reader<'_> {
         let named = self.highest_lanes_in_movements();
         for id in unknown {
             let link = &mut self.scenario.network.links[id];
-            link.lanes = Lane::plain(named.get(&id).copied().unwrap_or(1));
-            let (name, lanes) = (quoted(&link.id), counted(link.lanes.len(), "lane"));
-            let cause = format!("link {name} has no number of lanes, and gets {lanes}");
-            let fault = Fault::warning("assumed-lanes", cause, "fill the cell if that is wrong");
+            let cause = format!("link {} has no number of lanes", quoted(&link.id));
+            let fault = match named.get(&id).copied().or(self.dialect.missing_lanes) {
+                Some(lanes) => {
+                    link.lanes = Lane::plain(lanes);
+                    let cause = format!("{cause}, and gets {}", counted(lanes, "lane"));
+                    Fault::warning("assumed-lanes", cause, "fill the cell if that is wrong")
+                }
+                None if self.dialect.imports => {
+                    let remedy = "fill the cell, or give --missing-lanes N for all such links";
+                    Fault::error("empty-cell", cause, remedy)
+                }
+                None => Fault::error("empty-cell", cause, "fill the cell"),
+            };
             self.faults.add(self.places.links.at(id.index(), fault.in_column("lanes")));
         }
     }

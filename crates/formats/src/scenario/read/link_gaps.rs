@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use wardrop_network::LinkId;
 
 use super::Reader;
-use super::links::TOWN_SPEED;
 use crate::fault::{Fault, quoted};
-use crate::geometry::{Surface, median, shape, usual_scale};
+use crate::geometry::{Surface, shape, usual_scale};
 
 impl Reader<'_> {
     pub(super) fn fill_lengths(&mut self, gaps: &[LinkId]) {
@@ -46,7 +45,7 @@ impl Reader<'_> {
         }
     }
 
-    /// From the links of the same `facility_type`.
+    /// From the flag, or else from the links of the same `facility_type` if they all have one speed.
     pub(super) fn fill_speeds(&mut self, gaps: &[LinkId]) {
         let links = &mut self.scenario.network.links;
         let mut known: HashMap<String, Vec<f64>> = HashMap::new();
@@ -56,15 +55,22 @@ impl Reader<'_> {
                 .or_default()
                 .push(links[link].free_speed);
         }
-        let usual: HashMap<String, Option<f64>> =
-            known.into_iter().map(|(kind, speeds)| (kind, median(speeds.into_iter()))).collect();
+        known.retain(|_, speeds| speeds.iter().all(|&speed| speed == speeds[0]));
         for &id in gaps {
             let link = &mut links[id];
-            link.free_speed =
-                usual.get(&link.facility_type).copied().flatten().unwrap_or(TOWN_SPEED);
-            let speed = link.free_speed * 3.6;
-            let cause = format!("link {} has no speed, and gets {speed:.0} km/h", quoted(&link.id));
-            let fault = Fault::warning("assumed-speed", cause, "fill the cell if that is wrong");
+            let of_its_kind = known.get(&link.facility_type).map(|speeds| speeds[0]);
+            let cause = format!("link {} has no speed", quoted(&link.id));
+            let fault = match self.dialect.missing_speed.or(of_its_kind) {
+                Some(speed) => {
+                    link.free_speed = speed;
+                    let cause = format!("{cause}, and gets {:.0} km/h", speed * 3.6);
+                    Fault::warning("assumed-speed", cause, "fill the cell if that is wrong")
+                }
+                None => {
+                    let remedy = "fill the cell, or give --missing-speed KM/H for all such links";
+                    Fault::error("empty-cell", cause, remedy)
+                }
+            };
             self.faults.add(self.places.links.at(id.index(), fault.in_column("free_speed")));
         }
     }

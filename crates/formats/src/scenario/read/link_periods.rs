@@ -7,7 +7,6 @@ use wardrop_network::settings::{Class, Incident};
 use wardrop_network::{Lane, Link, LinkId, Uses};
 
 use super::Reader;
-use super::links::capacity_in;
 use super::periods::{DAY, When, WhenColumns};
 use super::uses::closed;
 use crate::limits;
@@ -47,7 +46,7 @@ impl Reader<'_> {
             let closes = uses.as_ref().is_some_and(|uses| !reader.carries_traffic(uses));
             let lanes = row.whole(lanes, 0..=limits::LANES as i32).map(|lanes| lanes as usize);
             let lanes = if closes { Some(0) } else { lanes };
-            let capacity = if lanes == Some(0) { None } else { capacity_in(row, capacity) };
+            let capacity = if lanes == Some(0) { None } else { reader.capacity_in(row, capacity) };
             let state =
                 State { lanes, speed: reader.speed_in(row, speed, lanes == Some(0)), capacity };
             let (uses, toll) = (uses.filter(|_| !closes), row.within(toll, 0.0..=limits::TOLL));
@@ -82,7 +81,7 @@ impl Reader<'_> {
                 .or(link.capacity),
         };
         // The last vehicles may be under way well after the last departure.
-        let days = (self.calendar.demand.1 / DAY + 0.25) as u32 + 1;
+        let days = (self.calendar.span().1 / DAY + 0.25) as u32 + 1;
         let timeline = timeline(usual, changes, days);
 
         let states = || timeline.iter().map(|period| period.2);

@@ -17,8 +17,8 @@ const FILE: &str = "link.csv";
 /// Facility types that carry no motor traffic unless `allowed_uses` says so.
 const PATHS: &str = "sidewalk crosswalk walkway footway footpath steps bikeway cycleway cycletrack \
                      rail railway lightrail tram subway";
-/// Metres a second, where nothing tells a link's speed.
-pub(super) const TOWN_SPEED: f64 = 50.0 / 3.6;
+/// Metres a second. It stands in for a speed that is missing or refused.
+const TOWN_SPEED: f64 = 50.0 / 3.6;
 
 /// A row of `link.csv`: no link if it carries no traffic, two if it is undirected.
 #[derive(Clone, Copy, Debug, Default)]
@@ -165,7 +165,10 @@ impl Reader<'_> {
             name: row.text(columns.name).into(),
             length: length.map_or(0.0, |length| self.units.long.metres(length)),
             free_speed: speed.unwrap_or(if is_connector { f64::INFINITY } else { TOWN_SPEED }),
-            capacity: capacity_in(row, columns.capacity),
+            capacity: match is_connector {
+                true => row.within(columns.capacity, 0.0..=limits::CAPACITY).filter(|&c| c > 0.0),
+                false => self.capacity_in(row, columns.capacity),
+            },
             lanes: Lane::plain(lanes.unwrap_or(1).max(1)),
             facility_type: if is_connector { Link::CONNECTOR } else { row.text(columns.kind) }
                 .into(),
@@ -243,6 +246,27 @@ impl Reader<'_> {
         is_moving.then_some(speed)
     }
 
+    /// Vehicles an hour. A column of nothing but 0 is how many files write none; any other 0 may
+    /// also mean a closed road.
+    pub(super) fn capacity_in(&self, row: &Row<'_>, column: Column) -> Option<f64> {
+        let capacity = row.within(column, 0.0..=limits::CAPACITY)?;
+        if capacity > 0.0 {
+            return Some(capacity);
+        }
+        let remedy = "leave the cell empty for the usual capacity; to close the way, set \
+                      allowed_uses to none";
+        let is_timed = row.file().to_lowercase().contains("_tod.csv");
+        let fault = match is_timed || row.greatest_in(column) > 0.0 {
+            true => {
+                let cause = "a capacity of 0 may mean a closed way, or no value";
+                self.dialect.refusal("zero-capacity", cause.into(), remedy)
+            }
+            false => Fault::warning("zero-capacity", "all are 0, which is read as empty", remedy),
+        };
+        row.add_at(column, fault);
+        None
+    }
+
     /// The road that one id of a list names.
     pub(super) fn road(&self, id: &str, row: &Row<'_>, column: Column) -> Option<Road> {
         self.roads.position_of(id, row, column).map(|position| self.roads.items[position])
@@ -289,16 +313,6 @@ impl Reader<'_> {
         found.extend(limits::at_most(links.len() as f64, limits::LINKS as f64, "links").err());
         found.into_iter().for_each(|fault| self.add(FILE, fault));
     }
-}
-
-/// Vehicles an hour. Many files write 0 for none, so 0 only gets a warning.
-pub(super) fn capacity_in(row: &Row<'_>, column: Column) -> Option<f64> {
-    let capacity = row.within(column, 0.0..=limits::CAPACITY)?;
-    if capacity == 0.0 {
-        let remedy = "leave the cell empty; to close a road, give it 0 lanes";
-        row.add_at(column, Fault::warning("zero-capacity", "0 is read as an empty cell", remedy));
-    }
-    (capacity > 0.0).then_some(capacity)
 }
 
 fn line_in(row: &Row<'_>, column: Column) -> Option<Vec<Point>> {

@@ -5,6 +5,8 @@
 
 mod config;
 mod demand;
+mod demand_times;
+mod file_names;
 mod lanes;
 mod link_gaps;
 mod link_periods;
@@ -15,6 +17,7 @@ mod periods;
 mod phases;
 mod register;
 mod segments;
+mod setting_times;
 mod signals;
 mod trips;
 mod uses;
@@ -27,7 +30,9 @@ use super::{Overrides, Places, Source};
 use crate::check;
 use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
+use crate::leave_out::LeaveOut;
 use config::Units;
+use demand_times::Untimed;
 pub(crate) use link_periods::lane_capacity;
 use links::Road;
 pub(crate) use periods::clock_range;
@@ -35,11 +40,6 @@ pub use periods::parse_period;
 pub(super) use periods::time_day;
 use register::Register;
 pub(crate) use uses::{closed, is_motor_use};
-
-const TABLES: &str = "config node link geometry zone location lane segment segment_lane movement \
-    use_definition use_group time_set_definitions link_tod lane_tod segment_tod segment_lane_tod \
-    movement_tod signal_controller signal_timing_plan signal_timing_phase signal_phase_mvmt \
-    signal_coordination demand vehicles";
 
 /// How to take the files. The default is a scenario folder, taken at its word.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +57,22 @@ pub(crate) struct Dialect {
     /// In place of those in `scenario.toml`.
     pub classes: Vec<Class>,
     /// In place of `demand.csv`.
-    pub demand_files: Vec<DemandFile>,
+    pub demand_files: Option<Vec<DemandFile>>,
+    /// For links with none of their own. The speed is in metres a second.
+    pub missing_lanes: Option<usize>,
+    pub missing_speed: Option<f64>,
+    pub leave_out: LeaveOut,
+}
+
+impl Dialect {
+    /// An error, which an import gets past if `--leave-out` names its kind.
+    pub fn refusal(&self, kind: &'static str, cause: String, remedy: &str) -> Fault {
+        match self.imports {
+            false => Fault::error(kind, cause, remedy),
+            true if self.leave_out.has(kind) => self.leave_out.fault(kind, cause),
+            true => Fault::error(kind, cause, format!("{remedy}; or give --leave-out {kind}")),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +90,9 @@ pub(crate) struct Reading {
     pub places: Places,
     /// The unit in which the links' lengths were read.
     pub length_unit: LengthUnit,
+    /// Whether `config.csv` or a flag named that unit.
+    pub is_unit_stated: bool,
+    pub untimed: Option<Untimed>,
     /// No link or turn is missing for a fault, so what connects to what can be judged.
     pub is_whole: bool,
 }
@@ -89,6 +107,7 @@ impl Reading {
 pub(crate) fn as_written(source: &Source<'_>, overrides: &Overrides) -> Reading {
     let mut reading = tables(source, overrides, &Dialect::default());
     check::before_run(&mut reading);
+    reading.faults.extend(check::unheeded_tolls(&reading.scenario, &reading.places));
     reading
 }
 
@@ -119,9 +138,12 @@ pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Diale
         stops: Register::new("stop", "location.csv"),
         movements: Register::new("movement", "movement.csv"),
     };
+    reader.check_file_names(overrides);
     reader.read_all();
-    let Reader { scenario, faults, places, units, is_whole, .. } = reader;
-    Reading { scenario, faults, places, length_unit: units.long, is_whole }
+    let Reader { scenario, faults, places, units, is_whole, calendar, .. } = reader;
+    let Units { long: length_unit, is_long_stated: is_unit_stated, .. } = units;
+    let untimed = calendar.untimed;
+    Reading { scenario, faults, places, length_unit, is_unit_stated, untimed, is_whole }
 }
 
 /// A register's `None` stands for a row that is left out, such as a footway.
@@ -146,7 +168,6 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read_all(&mut self) {
-        self.look_for_misnamed_files();
         self.read_config();
         self.read_uses();
         self.read_time_sets();
@@ -158,12 +179,14 @@ impl Reader<'_> {
         self.read_demand();
         self.read_trips();
         self.review_demand();
+        self.check_times_of_settings();
         let mut lanes = self.read_lanes();
         self.read_link_periods();
         self.read_segments(&mut lanes);
         self.read_movements(&lanes);
         self.read_signals();
         self.find_links_of_settings();
+        self.check_demand_times();
     }
 
     /// `None` if the file is absent, or refused.
@@ -220,23 +243,6 @@ impl Reader<'_> {
         self.faults.add(fault.in_file(self.source.path(file)));
     }
 
-    fn look_for_misnamed_files(&mut self) {
-        let tables = TABLES.split_whitespace().map(|table| format!("{table}.csv"));
-        let known: Vec<String> = tables.chain([settings::FILE.into()]).collect();
-        let source = self.source;
-        for name in source.names().filter(|&name| !known.iter().any(|known| known == name)) {
-            let lower = name.to_lowercase();
-            let resembles = |meant: &&String| {
-                let stem = |name: &'_ str| name.split('.').next().map(String::from);
-                stem(&lower) == stem(meant) || strsim::damerau_levenshtein(&lower, meant) == 1
-            };
-            if let Some(meant) = known.iter().filter(|file| !source.has(file)).find(resembles) {
-                let remedy = format!("if it is {meant}, save it under that name");
-                self.add(name, Fault::warning("unknown-file", "this file is not read", remedy));
-            }
-        }
-    }
-
     fn find_links_of_settings(&mut self) {
         let Scenario { settings, network, .. } = &self.scenario;
         let find = |id: &str| Some(&network.links[self.roads.get(id)?.forward?]);
@@ -269,9 +275,4 @@ impl Reader<'_> {
 /// Takes off the noise that a subtraction leaves in a length.
 pub(super) fn to_the_micrometre(metres: f64) -> f64 {
     (metres * 1e6).round() / 1e6
-}
-
-/// The items of a cell that holds a list.
-fn items(cell: &str) -> impl Iterator<Item = &str> {
-    cell.split(';').map(str::trim).filter(|item| !item.is_empty())
 }

@@ -2,13 +2,12 @@
 
 use wardrop_network::{LaneSet, LinkId, Movement, MovementId, NodeId};
 
+use super::Reader;
 use super::lanes::LaneTables;
-use super::links::capacity_in;
 use super::periods::WhenColumns;
 use super::uses::closed;
-use super::{Reader, items};
 use crate::fault::{Fault, counted, quoted};
-use crate::input::{Column, Row, Table, parse_number};
+use crate::input::{Column, Row, Table, parse_number, split_list};
 use crate::limits;
 use crate::scenario::places::Lines;
 use crate::scenario::words::{TURN_CONTROLS, TURN_KINDS};
@@ -135,7 +134,7 @@ impl Reader<'_> {
             Some(ban) if ban > limits::DELAY => movement.allowed_uses = closed(),
             penalty => movement.penalty = penalty.unwrap_or(movement.penalty),
         }
-        movement.capacity = capacity_in(row, capacity).or(movement.capacity);
+        movement.capacity = self.capacity_in(row, capacity).or(movement.capacity);
 
         let [length, speed, critical_gap, follow_up] = columns.own;
         let length = row.within(length, 0.0..=limits::LINK_LENGTH);
@@ -173,12 +172,18 @@ impl Reader<'_> {
             if tables.without_traffic.contains(&(id, first)) {
                 is_driven &= !is_inbound;
             } else if is_inbound || !tables.wider_in_part.contains(&id) {
-                let cause = format!(
-                    "link {} has no lane {first}, so the nearest is used",
-                    quoted(&link.id)
-                );
+                let cause = format!("link {} has no lane {first}", quoted(&link.id));
                 let remedy = "correct the number, or add the lane to the link or to a segment";
-                row.add_at(cells[0], Fault::warning("unknown-lane", cause, remedy));
+                // Files often number a pocket one off from the movement that uses it.
+                let has_pocket = link.lanes.iter().any(|lane| lane.pocket.is_some());
+                let is_plain = |at: usize| has_pocket && (link.lanes[at].number - first).abs() == 1;
+                let fault = match !is_inbound || nearest.is_some_and(is_plain) {
+                    true => {
+                        Fault::warning("unknown-lane", cause + ", so the nearest is used", remedy)
+                    }
+                    false => self.dialect.refusal("unknown-lane", cause, remedy),
+                };
+                row.add_at(cells[0], fault);
             }
         }
         is_driven
@@ -196,7 +201,7 @@ impl Reader<'_> {
         });
         for (movement, line, list) in lists {
             let mut foes = Vec::new();
-            for name in items(&list).filter(|name| !name.eq_ignore_ascii_case("none")) {
+            for name in split_list(&list).iter().filter(|name| !name.eq_ignore_ascii_case("none")) {
                 if let Some(&foe) = self.movements.get(name) {
                     foes.extend(foe);
                 } else {
@@ -232,12 +237,17 @@ impl Reader<'_> {
 fn lane_numbers(row: &Row<'_>, [start, end, list]: [Column; 3]) -> Vec<i32> {
     let most = limits::LANES as i32;
     if !row.is_empty(list) {
-        let number =
-            |text| parse_number(text).filter(|n| n.abs() <= f64::from(most)).map(|n| n as i32);
-        return items(row.text(list)).map(number).collect::<Option<_>>().unwrap_or_else(|| {
-            row.refuse(list, "not-a-number", "is not a list of lanes", "write such as 1;3");
-            Vec::new()
-        });
+        let number = |text: &str| {
+            parse_number(text).filter(|n| n.abs() <= f64::from(most)).map(|n| n as i32)
+        };
+        return split_list(row.text(list))
+            .iter()
+            .map(|text| number(text))
+            .collect::<Option<_>>()
+            .unwrap_or_else(|| {
+                row.refuse(list, "not-a-number", "is not a list of lanes", "write such as 1;3");
+                Vec::new()
+            });
     }
     let (start, end) = (row.whole(start, -most..=most), row.whole(end, -most..=most));
     let (start, end) = (start.or(end).unwrap_or(0), end.or(start).unwrap_or(0));

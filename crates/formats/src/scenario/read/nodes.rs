@@ -4,11 +4,14 @@ use std::collections::HashSet;
 
 use wardrop_network::{Network, Node, NodeId, Point, Zone, ZoneId};
 
-use super::{Reader, items};
+use super::Reader;
 use crate::fault::{Fault, quoted};
-use crate::input::{Column, Row, Table, simplified};
+use crate::input::{Column, Row, Table, simplified, split_list};
 use crate::scenario::places::Lines;
 use crate::scenario::words::NODE_CONTROLS;
+
+const ZONE_COLUMNS: [&str; 3] =
+    ["zone_id", "opt_start_links|start_links", "opt_end_links|end_links"];
 
 /// What the zone ids of the demand name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +27,7 @@ impl Reader<'_> {
     /// Gives the table back, for the links that it may name.
     pub(super) fn read_zones(&mut self) -> Option<Table> {
         let table = self.table("zone.csv", &["zone_id"])?;
-        let id = table.column("zone_id");
+        let [id, ..] = table.columns(ZONE_COLUMNS);
         self.each_row(&table, |reader, row| {
             let Some(name) = row.id(id) else { return };
             let count = reader.zones.items.len();
@@ -38,20 +41,24 @@ impl Reader<'_> {
     }
 
     pub(super) fn read_zone_links(&mut self, table: Option<Table>) {
-        let names = ["zone_id", "opt_start_links|start_links", "opt_end_links|end_links"];
-        let columns = table.as_ref().map(|table| (table, table.columns(names)));
+        let columns = table.as_ref().map(|table| (table, table.columns(ZONE_COLUMNS)));
         if let Some((table, [id, starts, ends])) =
             columns.filter(|(_, c)| c[1].exists() || c[2].exists())
         {
             self.each_row(table, |reader, row| {
                 let links = |column: Column| {
-                    let roads =
-                        items(row.text(column)).filter_map(|id| reader.road(id, row, column));
-                    roads.flat_map(|road| road.links()).collect()
+                    let ids = split_list(row.text(column));
+                    let roads = ids.iter().filter_map(|id| reader.road(id, row, column));
+                    roads.flat_map(|road| road.links()).collect::<Vec<_>>()
                 };
                 let own = (links(starts), links(ends));
                 if let Some(&zone) = reader.zones.get(row.text(id)) {
                     let zone = &mut reader.scenario.network.zones[zone];
+                    let is_first = zone.start_links.is_empty() && zone.end_links.is_empty();
+                    if !is_first && (&zone.start_links, &zone.end_links) != (&own.0, &own.1) {
+                        let problem = "has other links in an earlier row";
+                        row.refuse(id, "repeated-id", problem, "list them all in one row");
+                    }
                     (zone.start_links, zone.end_links) = own;
                 }
             });
@@ -132,8 +139,8 @@ impl Reader<'_> {
         self.each_row(&table, |reader, row| {
             let position = row.number(x).zip(row.number(y)).map(|(x, y)| Point { x, y });
             if row.is_empty(x) != row.is_empty(y) {
-                let cause = "the node has only one of its two coordinates, so it has no place";
-                row.add(Fault::warning("no-coordinates", cause, "give both x_coord and y_coord"));
+                let cause = "the node has only one of its two coordinates";
+                row.add(Fault::error("no-coordinates", cause, "give both x_coord and y_coord"));
             }
             let centroid = says_centroid(row, kind) || row.flag(flagged) == Some(true);
             let control = reader.word(row, control, NODE_CONTROLS);
@@ -153,18 +160,16 @@ impl Reader<'_> {
         }
     }
 
-    /// As [`Row::keyword`], but an import passes over an unknown word with a warning.
+    /// As [`Row::keyword`], but an import may be told to pass over an unknown word.
     pub(super) fn word<T: Copy>(
         &self,
         row: &Row<'_>,
         column: Column,
         words: &[(&str, T)],
     ) -> Option<T> {
-        if self.dialect.imports {
-            row.loose_keyword(column, words)
-        } else {
-            row.keyword(column, words)
-        }
+        row.keyword_or(column, words, |cause, remedy| {
+            self.dialect.refusal("unknown-word", cause, remedy)
+        })
     }
 }
 
@@ -173,7 +178,10 @@ fn says_centroid(row: &Row<'_>, column: Column) -> bool {
     let word = simplified(row.text(column));
     if word.len() < 12 && strsim::damerau_levenshtein(&word, "centroid") == 1 {
         let cause = format!("{} does not make the node a centroid", quoted(row.text(column)));
-        row.add_at(column, Fault::warning("unknown-word", cause, "if it is one, write centroid"));
+        row.add_at(
+            column,
+            Fault::error("unknown-word", cause, "write centroid, or a word less like it"),
+        );
     }
     matches!(&word[..], "centroid" | "zonecentroid")
 }

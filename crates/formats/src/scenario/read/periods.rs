@@ -1,11 +1,16 @@
 //! Times of day: `time_day` cells and `time_set_definitions.csv`.
 
+use std::cell::OnceCell;
+
 use super::Reader;
+use super::demand_times::Untimed;
 use super::register::Register;
 use crate::fault::{Fault, quoted};
 use crate::input::{Column, Row, Table, parse_time};
 
 pub(super) const DAY: f64 = 86_400.0;
+/// Seconds without a departure after which the roads are taken to be empty.
+const LULL: f64 = 3_600.0;
 
 /// A period that recurs. One that ends before it starts runs over midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,23 +37,60 @@ impl When {
         (time - self.start).rem_euclid(DAY) < self.length()
     }
 
-    /// The share of `from..to` in which it holds.
-    fn share_of(self, (from, to): (f64, f64)) -> f64 {
+    /// The seconds of `from..to` in which it holds.
+    fn seconds_of(self, (from, to): (f64, f64)) -> f64 {
         let starts = (-1..=(to / DAY) as i32).map(|day| self.start + f64::from(day) * DAY);
-        let overlap = |start: f64| ((start + self.length()).min(to) - start.max(from)).max(0.0);
-        starts.map(overlap).sum::<f64>() / (to - from)
+        starts.map(|start| ((start + self.length()).min(to) - start.max(from)).max(0.0)).sum()
     }
 }
 
 pub(super) struct Calendar {
     sets: Register<When>,
-    /// From the first departure to the last.
-    pub demand: (f64, f64),
+    /// The stretches of time in which trips leave, in order.
+    pub demand: Vec<(f64, f64)>,
+    pub untimed: Option<Untimed>,
+    /// The first input that was found to depend on the time of day.
+    pub by_the_clock: OnceCell<String>,
 }
 
 impl Default for Calendar {
     fn default() -> Calendar {
-        Calendar { sets: Register::new("time set", "time_set_definitions.csv"), demand: (0.0, DAY) }
+        let sets = Register::new("time set", "time_set_definitions.csv");
+        Calendar { sets, demand: Vec::new(), untimed: None, by_the_clock: OnceCell::new() }
+    }
+}
+
+impl Calendar {
+    pub fn note_clock(&self, input: &str) {
+        self.by_the_clock.get_or_init(|| input.into());
+    }
+
+    pub fn set_demand(&mut self, periods: impl Iterator<Item = (f64, f64)>) {
+        self.demand = periods.collect();
+        self.demand.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        self.demand.dedup_by(|next, stretch| {
+            let joins = next.0 < stretch.1 + LULL;
+            stretch.1 = if joins { stretch.1.max(next.1) } else { stretch.1 };
+            joins
+        });
+    }
+
+    /// From the first departure to the last; with no demand, the whole day.
+    pub fn span(&self) -> (f64, f64) {
+        let ends = self.demand.first().zip(self.demand.last());
+        ends.map_or((0.0, DAY), |(first, last)| (first.0, last.1))
+    }
+
+    /// The seconds of the demand's time in which `when` holds.
+    pub fn seconds_in(&self, when: When) -> f64 {
+        self.demand.iter().map(|&stretch| when.seconds_of(stretch)).sum()
+    }
+
+    /// Whether these periods leave out none of the demand's time. A last vehicle may leave as
+    /// they end.
+    pub fn is_covered_by(&self, periods: impl Iterator<Item = When>) -> bool {
+        periods.map(|when| self.seconds_in(when)).sum::<f64>()
+            >= self.seconds_in(When::ALWAYS) - 1.5
     }
 }
 
@@ -83,7 +125,8 @@ impl Reader<'_> {
         self.each_row(&table, |reader, row| {
             row.require(&[start, end]);
             let days = days.map(|day| row.flag(day).unwrap_or(!day.exists()));
-            let (start, end) = (row.time(start).unwrap_or(0.0), row.time(end).unwrap_or(DAY));
+            let (start, end) = row.period(start, end);
+            let (start, end) = (start.unwrap_or(0.0), end.unwrap_or(DAY));
             if let Some(id) = reader.calendar.sets.new_id(row, id) {
                 reader.calendar.sets.insert(id, row, When { days, start, end: to_midnight(end) });
             }
@@ -101,25 +144,40 @@ impl Reader<'_> {
             (true, false) => *self.calendar.sets.find(row, set)?,
             (false, _) => time_day_in(row, cell)?,
         };
-        when.days[self.scenario.settings.day as usize].then_some(when)
+        let is_today = when.days[self.scenario.settings.day as usize];
+        if is_today && when.period().is_some() {
+            self.calendar.note_clock(row.file());
+        }
+        is_today.then_some(when)
     }
 
-    /// For what cannot change during a run: the row holds if it covers most of the demand's time.
+    /// For what cannot change during a run: the row must hold for all departures, or for none.
     pub(super) fn holds_for_the_run(&self, row: &Row<'_>, when: Option<When>) -> bool {
         let Some(when) = when else { return false };
-        let share = when.share_of(self.calendar.demand);
-        if (0.001..0.999).contains(&share) {
-            let (own, demand) =
-                (clock_range((when.start, when.end)), clock_range(self.calendar.demand));
-            let taken = if share >= 0.5 { "holds throughout" } else { "is left out" };
+        let Some(period) = when.period() else { return true };
+        let calendar = &self.calendar;
+        let own = clock_range(period);
+        let (cause, remedy) = if calendar.demand.is_empty() && self.dialect.imports {
+            (format!("this row holds {own} only"), "give the --period that is to be run")
+        } else if calendar.untimed.is_some() || calendar.seconds_in(when) == 0.0 {
+            return false;
+        } else if calendar.is_covered_by([when].into_iter()) {
+            return true;
+        } else if calendar.seconds_in(when) <= 1.0 {
+            return false;
+        } else {
             let cause = format!(
-                "this row holds {own}, the demand runs {demand}, and the row cannot change during \
-                 a run, so it {taken}"
+                "this row holds {own} and the demand runs {}",
+                clock_range(calendar.span())
             );
-            let remedy = "run each period as a scenario of its own";
-            row.add(Fault::warning("part-time-row", cause, remedy));
-        }
-        share >= 0.5
+            (
+                cause,
+                "make its time_day cover all of the demand or none, or run each period as a scenario of its own",
+            )
+        };
+        let cause = format!("{cause}, and what it sets cannot change during a run");
+        row.add(self.dialect.refusal("part-time-row", cause, remedy));
+        false
     }
 }
 
@@ -137,9 +195,14 @@ fn time_day_in(row: &Row<'_>, column: Column) -> Option<When> {
         return None;
     };
     if bitmap.len() > 8 {
-        let cause =
-            format!("{} has {} days, of which the first 8 are read", quoted(text), bitmap.len());
-        row.add_at(column, Fault::warning("not-a-period", cause, remedy));
+        let cause = format!("{} has {} days", quoted(text), bitmap.len());
+        let fault = match bitmap[8..].contains('1') {
+            true => Fault::error("not-a-period", cause, remedy),
+            false => {
+                Fault::warning("not-a-period", cause + ", of which the first 8 are read", remedy)
+            }
+        };
+        row.add_at(column, fault);
     }
     let days = std::array::from_fn(|day| bitmap.as_bytes().get(day) == Some(&b'1'));
     Some(When { days, start, end: to_midnight(end) })

@@ -136,7 +136,9 @@ impl Reader<'_> {
                 phases.items.iter().flatten().copied().filter(is_wanted).collect()
             };
             for (plan, part, phase) in places {
-                let served = &mut plans[plan].parts[part].plan.phases[phase].movements;
+                let part = &mut plans[plan].parts[part];
+                part.lists_turns = true;
+                let served = &mut part.plan.phases[phase].movements;
                 served.extend(movement.map(|movement| (movement, protection)));
             }
         });
@@ -165,10 +167,8 @@ fn add_phase(
         );
         row.add(Fault::warning("repeated-phase", cause, "give each controller its own plans"));
     } else if earlier.iter().any(|other| place(other) == place(&phase)) && row.is_sound() {
-        let cause = format!(
-            "plan {id} has two phases at this ring, barrier and position; they run in turn"
-        );
-        row.add(Fault::warning("repeated-phase", cause, "give each phase its own position"));
+        let cause = format!("plan {id} has two phases at this ring, barrier and position");
+        row.add(Fault::error("repeated-phase", cause, "give each phase its own position"));
     }
     parts[part].plan.phases.push(phase);
     (plan, part, parts[part].plan.phases.len() - 1)

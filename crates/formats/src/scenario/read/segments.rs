@@ -9,7 +9,6 @@ use wardrop_network::{Lane, Link, LinkId, Uses};
 
 use super::lanes::{LaneColumns, LaneRow, LaneTables};
 use super::link_periods::lane_capacity;
-use super::links::capacity_in;
 use super::periods::WhenColumns;
 use super::register::Register;
 use super::{Reader, to_the_micrometre};
@@ -102,7 +101,7 @@ impl Reader<'_> {
             {
                 (segment.link, segment.start, segment.end) =
                     (Some(link), one.min(other), one.max(other));
-                reader.warn_if_off_the_link(link, row, start, end);
+                reader.check_on_the_link(link, row, start, end);
             }
             reader.change_segment(&mut segment, row, &columns);
             if let Some(id) = segments.new_id(row, id) {
@@ -112,27 +111,30 @@ impl Reader<'_> {
         segments
     }
 
-    fn warn_if_off_the_link(&self, link: LinkId, row: &Row<'_>, start: Column, end: Column) {
+    fn check_on_the_link(&self, link: LinkId, row: &Row<'_>, start: Column, end: Column) {
         let link = &self.scenario.network.links[link];
-        let is_off = |&column: &Column| {
-            let place = self.units.short.metres(row.number(column).unwrap_or(0.0));
-            !(0.0..=link.length + STOP_LINE).contains(&place)
+        let places = [start, end]
+            .map(|column| (column, self.units.short.metres(row.number(column).unwrap_or(0.0))));
+        let is_off = |place: &&(Column, f64)| !(0.0..=link.length + STOP_LINE).contains(&place.1);
+        let Some(&(column, _)) = places.iter().find(is_off) else { return };
+        let (written, id) = (row.text(column), quoted(&link.id));
+        let cause = format!("{written} {} is off link {id}", self.units.short);
+        let remedy = "correct the distance, or short_length in config.csv";
+        // A pocket may reach back past its link's start. Far past the end means a wrong unit.
+        let is_far = places.iter().any(|own| own.1 > 1.5 * link.length + STOP_LINE);
+        let fault = match is_far {
+            true => self.dialect.refusal("off-the-link", cause, remedy),
+            false => {
+                Fault::warning("off-the-link", cause + ", so the segment is cut short", remedy)
+            }
         };
-        if let Some(column) = [start, end].into_iter().find(is_off) {
-            let (place, id) = (row.text(column), quoted(&link.id));
-            let cause = format!(
-                "{place} {} is off link {id}, so the segment is cut short",
-                self.units.short
-            );
-            let remedy = "check the distance, and short_length in config.csv";
-            row.add_at(column, Fault::warning("off-the-link", cause, remedy));
-        }
+        row.add_at(column, fault);
     }
 
     fn change_segment(&self, segment: &mut Segment, row: &Row<'_>, columns: &Columns) {
         let [capacity, speed, toll, uses, lanes, left, right] = columns.0;
         let most = limits::LANES as i32;
-        segment.capacity = capacity_in(row, capacity).or(segment.capacity);
+        segment.capacity = self.capacity_in(row, capacity).or(segment.capacity);
         segment.speed = self.speed_in(row, speed, true).or(segment.speed);
         segment.toll = row.within(toll, 0.0..=limits::TOLL).or(segment.toll);
         segment.uses = self.uses_in(row, uses).or(segment.uses.take());

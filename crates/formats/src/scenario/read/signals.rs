@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use wardrop_network::{Plan, Signal};
 
 use super::Reader;
-use super::periods::WhenColumns;
+use super::periods::{When, WhenColumns, clock_range};
 use super::register::Register;
 use crate::check::signals::adds_up;
 use crate::fault::{Fault, quoted};
@@ -29,6 +29,9 @@ pub(super) struct PlanRow {
 pub(super) struct Part {
     pub controller: usize,
     pub plan: Plan,
+    /// Some row of `signal_phase_mvmt.csv` is for it, if only for a crossing.
+    pub lists_turns: bool,
+    when: Option<When>,
     master: Option<usize>,
     /// The phase, and the moment in it, to which the offset refers.
     reference: (Option<u32>, Moment),
@@ -89,7 +92,7 @@ impl Reader<'_> {
                 let cause = format!("plan {} is for other days than the setting `day`", quoted(id));
                 row.add(Fault::note("other-day", cause));
             }
-            let part = Part { controller: controller.unwrap_or(0), plan, ..Part::default() };
+            let part = Part { controller: controller.unwrap_or(0), plan, when, ..Part::default() };
             plans.insert(id, row, PlanRow { line: row.line(), is_for_today, parts: vec![part] });
         });
         plans
@@ -122,8 +125,8 @@ impl Reader<'_> {
             let Some(PlanRow { parts, .. }) = plans.find_mut(row, plan) else { return };
             let controller = controller.unwrap_or(parts[0].controller);
             let plan = Plan { offset, ..parts[0].plan.clone() };
-            let part =
-                Part { controller, plan, master: master.filter(|&m| m != controller), reference };
+            let master = master.filter(|&master| master != controller);
+            let part = Part { controller, plan, master, reference, ..parts[0].clone() };
             match parts.iter_mut().find(|known| known.controller == controller) {
                 Some(known) => *known = part,
                 None => parts.push(part),
@@ -149,15 +152,12 @@ impl Reader<'_> {
             let phases = || parts.iter().flat_map(|(_, part)| &part.plan.phases);
             if phases().all(|phase| phase.movements.is_empty()) {
                 if let Some(&(line, _)) = parts.first().filter(|_| !self.faults.has_errors()) {
-                    let cause = format!(
-                        "controller {} serves no turn of motor traffic, and is left out",
-                        quoted(&id)
-                    );
-                    let remedy = "list its turns in signal_phase_mvmt.csv, if it has any";
-                    self.add(PLANS, Fault::warning("idle-signal", cause, remedy).at_line(line));
+                    let has_crossings = parts.iter().any(|(_, part)| part.lists_turns);
+                    self.add(PLANS, self.idle_signal(&id, has_crossings).at_line(line));
                 }
                 continue;
             }
+            self.check_plans_cover_the_demand(&id, &parts);
             let mut lines = Lines::of(self.source.path(PLANS));
             let mut plans = Vec::new();
             for (line, Part { mut plan, master, reference, .. }) in parts {
@@ -179,6 +179,27 @@ impl Reader<'_> {
             let signals = &mut self.scenario.network.signals;
             self.places.plans.insert(signals.len(), lines);
             signals.push(Signal { id, plans });
+        }
+    }
+
+    fn idle_signal(&self, controller: &str, has_crossings: bool) -> Fault {
+        let cause = format!("controller {} serves no turn of motor traffic", quoted(controller));
+        let remedy = "list its turns in signal_phase_mvmt.csv, or delete its plans";
+        match has_crossings {
+            true => Fault::warning("idle-signal", format!("{cause}, and is left out"), remedy),
+            false => self.dialect.refusal("idle-signal", cause, remedy),
+        }
+    }
+
+    fn check_plans_cover_the_demand(&mut self, controller: &str, parts: &[(u64, Part)]) {
+        let periods = parts.iter().filter_map(|(_, part)| part.when);
+        if self.calendar.untimed.is_none() && !self.calendar.is_covered_by(periods) {
+            let (id, demand) = (quoted(controller), clock_range(self.calendar.span()));
+            let cause = format!("controller {id} has no plan for some of the demand, {demand}");
+            let remedy = "add a plan for that time, or empty the time_day of the one that covers \
+                          all other times";
+            let fault = Fault::error("no-plan", cause, remedy).in_column("time_day");
+            self.add(PLANS, fault.at_line(parts[0].0));
         }
     }
 

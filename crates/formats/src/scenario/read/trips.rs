@@ -2,14 +2,16 @@
 
 use wardrop_network::{Dwell, LinkId, Stop, Trip};
 
+use super::Reader;
 use super::demand::{CLASS, DESTINATION, ORIGIN};
 use super::links::Road;
 use super::register::Register;
-use super::{Reader, items};
 use crate::fault::{Fault, quoted};
-use crate::input::{Column, Row, parse_number, simplified};
+use crate::input::{Column, Row, parse_number, simplified, split_list};
 use crate::limits;
 use crate::scenario::places::Lines;
+
+pub(super) const DEPARTURE: &str = "departure|departure_time|depart";
 
 impl Reader<'_> {
     pub(super) fn read_stops(&mut self) {
@@ -73,7 +75,6 @@ impl Reader<'_> {
     }
 
     pub(super) fn read_trips(&mut self) {
-        const DEPARTURE: &str = "departure|departure_time|depart";
         let Some(table) = self.strict_table("vehicles.csv", &["vehicle_id", DEPARTURE]) else {
             return;
         };
@@ -120,7 +121,8 @@ impl Reader<'_> {
             }
             road.forward.map(|_| road)
         };
-        let roads: Vec<Option<Road>> = items(row.text(column)).map(road).collect();
+        let roads: Vec<Option<Road>> =
+            split_list(row.text(column)).iter().map(|id| road(id)).collect();
         let roads: Vec<Road> = roads.into_iter().collect::<Option<_>>().unwrap_or_default();
         let links = &self.scenario.network.links;
         let mut route: Vec<LinkId> = Vec::with_capacity(roads.len());
@@ -143,7 +145,7 @@ impl Reader<'_> {
         times: Column,
         route: &[LinkId],
     ) -> Vec<Dwell> {
-        let ids: Vec<&str> = items(row.text(stops)).collect();
+        let ids = split_list(row.text(stops));
         if ids.is_empty() {
             if !row.is_empty(times) {
                 row.refuse(
@@ -155,8 +157,10 @@ impl Reader<'_> {
             }
             return Vec::new();
         }
-        let time = |text| parse_number(text).filter(|time| (0.0..=limits::DELAY).contains(time));
-        let seconds: Option<Vec<f64>> = items(row.text(times)).map(time).collect();
+        let time =
+            |text: &str| parse_number(text).filter(|time| (0.0..=limits::DELAY).contains(time));
+        let seconds: Option<Vec<f64>> =
+            split_list(row.text(times)).iter().map(|text| time(text)).collect();
         let Some(seconds) = seconds.filter(|own| own.len() == 1 || own.len() == ids.len()) else {
             let remedy = "give the seconds at each stop with ; between, or one number for all";
             row.refuse(times, "bad-dwell", "does not give a time for each stop", remedy);

@@ -6,7 +6,7 @@ use wardrop_network::Uses;
 
 use super::Reader;
 use crate::fault::{Fault, quoted};
-use crate::input::{Column, Row};
+use crate::input::{Column, Row, is_slip_for};
 
 const NOT_MOTOR: &str = "walk foot ped pedestrian bike bicycle cycle parking shoulder twltl none";
 
@@ -55,9 +55,7 @@ impl Reader<'_> {
         let mut open: Vec<String> = words(row.text(column)).collect();
         open.first()?;
         if let Some(word) = open.iter().find(|word| !self.is_known_use(word)) {
-            let cause = format!("the use {} is not defined, and no class has it", quoted(word));
-            let remedy = "correct it, or add it to use_definition.csv";
-            row.add_at(column, Fault::warning("unknown-use", cause, remedy));
+            row.add_at(column, self.unknown_use(word, &Uses(open.clone())));
         }
         open.reverse();
         let mut all: Vec<String> = Vec::new();
@@ -72,13 +70,29 @@ impl Reader<'_> {
         Some(Uses(all))
     }
 
+    /// With no definitions, any word may be a use, unless it is a slip for one that a class has.
     fn is_known_use(&self, word: &String) -> bool {
         let UseTables { sizes, groups } = &self.uses;
-        sizes.is_empty()
-            || ["all", "auto", "none"].contains(&word.as_str())
+        let classes = self.scenario.settings.classes.iter();
+        let mut own = classes.flat_map(|class| class.uses.iter().chain([&class.name]));
+        let mut is_slip =
+            || is_slip_for(word, "auto") || own.any(|own| is_slip_for(word, &own.to_lowercase()));
+        ["all", "auto"].contains(&word.as_str())
+            || !is_motor_use(word)
             || sizes.contains_key(word)
             || groups.contains_key(word)
             || self.has_class_for(&Uses(vec![word.clone()]))
+            || sizes.is_empty() && !is_slip()
+    }
+
+    /// It does no harm where the other words admit every class.
+    fn unknown_use(&self, word: &str, cell: &Uses) -> Fault {
+        let cause = format!("the use {} is not defined, and no class has it", quoted(word));
+        let remedy = "correct it, or add it to use_definition.csv";
+        match self.scenario.settings.classes.iter().all(|class| class.may_use(cell)) {
+            true => Fault::warning("unknown-use", cause, remedy),
+            false => self.dialect.refusal("unknown-use", cause, remedy),
+        }
     }
 
     fn has_class_for(&self, uses: &Uses) -> bool {

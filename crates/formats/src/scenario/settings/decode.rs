@@ -4,8 +4,8 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{self, DeserializeOwned, IntoDeserializer, Visitor};
+use serde::de::value::SeqDeserializer;
+use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
 use toml::Value;
 
 use super::stack::{Stack, dotted};
@@ -116,6 +116,7 @@ impl de::Error for Refusal {
     }
 }
 
+#[derive(Clone)]
 struct Decoder<'a> {
     value: &'a Value,
     key: String,
@@ -150,6 +151,30 @@ impl<'de> IntoDeserializer<'de, Refusal> for Decoder<'_> {
     }
 }
 
+/// Names a value's key in its refusal, even if the value was read whole before it was judged.
+struct Section<'a, I> {
+    entries: I,
+    value: Option<Decoder<'a>>,
+}
+
+impl<'de, 'a, I: Iterator<Item = (&'a str, Decoder<'a>)>> de::MapAccess<'de> for Section<'a, I> {
+    type Error = Refusal;
+
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Refusal> {
+        let Some((key, value)) = self.entries.next() else { return Ok(None) };
+        self.value = Some(value);
+        seed.deserialize(key.into_deserializer()).map(Some)
+    }
+
+    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Refusal> {
+        let value = self.value.take().expect("serde asks for a key before its value");
+        value.placed(seed.deserialize(value.clone()))
+    }
+}
+
 macro_rules! decode_as {
     ($target:ident: $($method:ident)*) => {$(
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Refusal> {
@@ -171,9 +196,11 @@ impl<'de> de::Deserializer<'de> for Decoder<'_> {
             Value::Array(items) => visitor.visit_seq(SeqDeserializer::new(
                 items.iter().enumerate().filter_map(|(at, item)| self.inner(at, item)),
             )),
-            Value::Table(table) => visitor.visit_map(MapDeserializer::new(
-                table.iter().filter_map(|(key, value)| Some((&key[..], self.inner(key, value)?))),
-            )),
+            Value::Table(table) => visitor.visit_map(Section {
+                entries: (table.iter())
+                    .filter_map(|(key, value)| Some((&key[..], self.inner(key, value)?))),
+                value: None,
+            }),
         })
     }
 

@@ -47,6 +47,11 @@ impl Overrides {
         self.with(Layer::Set(assignment.into()))
     }
 
+    /// Whether a file of this name is among them.
+    pub(super) fn names(&self, file: &str) -> bool {
+        self.0.iter().any(|layer| matches!(layer, Layer::File(path) if path.ends_with(file)))
+    }
+
     fn with(mut self, layer: Layer) -> Overrides {
         self.0.push(layer);
         self

@@ -122,6 +122,18 @@ impl Stack {
         self.origins.contains_key(key)
     }
 
+    /// The value of a dotted key, as it was written.
+    pub fn written(&self, key: &str) -> Option<String> {
+        let mut parts = key.split('.');
+        let section = self.table.get(parts.next()?)?;
+        let value = parts.try_fold(section, |value, part| match part.parse::<usize>() {
+            // One item may stand for a list of one.
+            Ok(position) => value.as_array().map_or(Some(value), |items| items.get(position)),
+            Err(_) => value.get(part),
+        })?;
+        Some(value.as_str().map_or_else(|| value.to_string(), String::from))
+    }
+
     /// Whether a fault may have hidden some of what the user gave for this section.
     pub fn is_unsure_of(&self, section: &str) -> bool {
         self.is_broken || self.refused.contains(section)

@@ -3,6 +3,7 @@
 use wardrop_network::Scenario;
 
 use super::sheet::{Sheet, listed, row};
+use crate::input::clock;
 use crate::output::Table;
 use crate::scenario::Files;
 
@@ -11,7 +12,13 @@ pub(super) fn cells(scenario: &Scenario) -> Vec<u8> {
     let mut table = Table::new(&["o_zone_id", "d_zone_id", "volume", "start", "end", "class"]);
     for cell in &scenario.demand.cells {
         table.text(&zones[cell.origin].id).text(&zones[cell.destination].id);
-        table.number(cell.volume).number(cell.start).number(cell.end);
+        table.number(cell.volume);
+        let (start, end) = (cell.start, cell.end);
+        match clock::looks_like_hours(start, end) || clock::looks_like_hours_and_minutes(start, end)
+        {
+            true => table.text(&clock::with_colons(start)).text(&clock::with_colons(end)),
+            false => table.number(start).number(end),
+        };
         table.text(&scenario.settings.classes[cell.class].name).end_row();
     }
     table.bytes().into()

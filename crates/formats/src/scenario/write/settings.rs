@@ -3,6 +3,8 @@
 use toml::{Table, Value};
 use wardrop_network::Settings;
 
+use crate::input::clock;
+
 const HEADING: &str = "# A key that is not here has its default. A run's summary.json lists all.\n";
 const ALWAYS: [&str; 3] = ["format", "seed", "class"];
 
@@ -17,7 +19,25 @@ pub(super) fn text(settings: &Settings) -> String {
     defaults.retain(|key, _| !ALWAYS.contains(&key));
     let mut own = table(settings);
     drop_equal(&mut own, &defaults);
+    for (_, section) in &mut own {
+        match section {
+            Value::Array(items) => items.iter_mut().for_each(mark_early_times),
+            section => mark_early_times(section),
+        }
+    }
     format!("{HEADING}{own}")
+}
+
+/// Seconds up to 2400 could be read as the clock's hours and minutes.
+fn mark_early_times(section: &mut Value) {
+    for key in ["start", "end"] {
+        let Some(time) = section.get_mut(key) else { continue };
+        let is_in_doubt =
+            |&s: &f64| s > 0.0 && (s < 30.0 || clock::as_hours_and_minutes(s).is_some());
+        if let Some(seconds) = time.as_float().filter(is_in_doubt) {
+            *time = clock::with_colons(seconds).into();
+        }
+    }
 }
 
 fn drop_equal(own: &mut Table, defaults: &Table) {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::input::join_list;
 use crate::output::Table;
 use crate::scenario::Files;
 
@@ -79,7 +80,7 @@ impl Sheet {
 
 /// With `;` between the items.
 pub(super) fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(";")
+    join_list(items.into_iter().map(|item| item.to_string()))
 }
 
 /// `None` for 0, which is what an empty cell means.
