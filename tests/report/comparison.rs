@@ -48,3 +48,15 @@ fn different_demand_is_pointed_out() {
     other.settings.demand.scale = 0.5;
     assert!(compare(&base, &other).says("different demand, 600 trips and 300"));
 }
+
+#[test]
+fn an_origin_does_not_gain_by_losing_its_slowest_trips() {
+    let base = towns::lane_drop(1_000.0, 1);
+    let mut other = base.clone();
+    other.settings.loading.max_overrun = 0.0;
+    let page = compare(&base, &other);
+    let origin = &page.table("Mean travel time by origin")[0];
+    assert_eq!([&origin[1], &origin[7]], ["not comparable", "0"]);
+    let [arrived, lost] = [6, 8].map(|column| origin[column].parse::<u32>().unwrap());
+    assert_eq!(arrived + lost, 600);
+}

@@ -31,6 +31,10 @@ pub(crate) fn lost(demand: &DemandBalance) -> f64 {
     demand.unroutable + demand.unfinished as f64
 }
 
+pub(crate) fn are_equal_losses([before, after]: [f64; 2]) -> bool {
+    (after - before).abs() < 0.5
+}
+
 /// Whole trips, unless that would read as none.
 pub(crate) fn volume(trips: f64) -> String {
     grouped(trips, if trips > 0.0 && trips <= 0.5 { 2 } else { 0 })

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Run;
+use crate::losses::are_equal_losses;
 
 /// A mean travel time in the first run and in the second.
 #[derive(Clone, Copy, Debug)]
@@ -34,10 +35,16 @@ impl Change {
 pub(crate) struct OriginChange<'a> {
     pub zone: &'a str,
     pub trips: [u32; 2],
+    pub lost: [f64; 2],
     pub change: Change,
 }
 
 impl OriginChange<'_> {
+    /// A mean falls when its longest trips are lost, which is no gain.
+    pub fn is_comparable(&self) -> bool {
+        are_equal_losses(self.lost)
+    }
+
     /// Trips that only one run has count half, as in the rule of a half.
     pub fn hours(&self) -> f64 {
         self.change.seconds() * f64::from(self.trips[0] + self.trips[1]) / 2.0 / 3_600.0
@@ -47,12 +54,14 @@ impl OriginChange<'_> {
 /// The origins from which trips arrive in both runs, the greatest loser first.
 pub(crate) fn compare_origins<'a>(runs: [&Run<'a>; 2]) -> Vec<OriginChange<'a>> {
     let [first, second] = runs.map(by_origin);
+    let losses = lost_by_origin(runs);
     let second: HashMap<&str, (u32, f64)> = second.into_iter().collect();
     let mut origins: Vec<OriginChange<'a>> = (first.into_iter())
         .filter_map(|(zone, before)| {
             let both = [before, *second.get(zone)?];
             let change = Change::new(runs, both.map(|(trips, time)| time / f64::from(trips)));
-            Some(OriginChange { zone, trips: both.map(|(trips, _)| trips), change })
+            let lost = losses.get(zone).copied().unwrap_or_default();
+            Some(OriginChange { zone, trips: both.map(|(trips, _)| trips), lost, change })
         })
         .collect();
     origins.sort_by(|a, b| b.hours().total_cmp(&a.hours()));

@@ -6,7 +6,7 @@ use wardrop_formats::results::each_stay;
 
 use super::answers;
 use crate::analysis::{Change, OriginChange, Run, lost_by_origin};
-use crate::losses::{lost, too_many_lost, volume};
+use crate::losses::{are_equal_losses, lost, too_many_lost, volume};
 use crate::markup::{counted, fragment, grouped, minutes, percent, signed};
 use crate::{Cell, Figure, Page, Table};
 
@@ -26,8 +26,8 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
         Figure::new("Is that beyond the gaps?", if change.is_supported() { "Yes" } else { "No" })
             .note(format!("The remaining gaps could explain {} s", grouped(change.margin, 1)))
             .good(change.is_supported());
-    let [before, after] = runs.map(|run| lost(&run.summary.demand));
-    let support = if causes.is_empty() || is_same(before, after) {
+    let lose_alike = are_equal_losses(runs.map(|run| lost(&run.summary.demand)));
+    let support = if causes.is_empty() || lose_alike {
         beyond_gaps
     } else {
         Figure::new("Are the means comparable?", "No")
@@ -73,11 +73,6 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
             page.warning(&format!("{}: {warning}", run.name));
         }
     }
-}
-
-/// Whether two runs lose as many trips.
-fn is_same(before: f64, after: f64) -> bool {
-    (after - before).abs() < 0.5
 }
 
 fn verdict(runs: Pair<'_, '_>, holds: impl Fn(&Run<'_>) -> bool) -> (String, bool) {
@@ -136,7 +131,7 @@ fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
         &lost_after,
     ];
     let mut table = Table::new("Mean travel time by origin", columns);
-    let mut losses = lost_by_origin(runs);
+    let losses = lost_by_origin(runs);
     let is_compared: HashSet<&str> = origins.iter().map(|origin| origin.zone).collect();
     for (&zone, lost) in losses.iter().filter(|(zone, _)| !is_compared.contains(*zone)) {
         let means = std::iter::repeat_n(f64::NAN, 5);
@@ -144,9 +139,9 @@ fn by_origin(runs: Pair<'_, '_>, origins: &[OriginChange<'_>]) -> Table {
         table.row([zone.into(), "no mean to compare".into()].into_iter().chain(figures));
     }
     for origin in origins {
-        let (change, lost) = (origin.change, losses.remove(origin.zone).unwrap_or_default());
+        let OriginChange { change, lost, .. } = *origin;
         let verdict = match change.seconds() {
-            _ if !is_same(lost[0], lost[1]) => "other trips arrive",
+            _ if !origin.is_comparable() => "not comparable",
             0.0 => "no change",
             _ if !change.is_supported() => "within the gaps",
             ..0.0 => "gains",

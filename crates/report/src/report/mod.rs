@@ -142,6 +142,7 @@ impl Report {
             comparison::add_answers(&mut page, [base, other]);
             page.add(application::EXPLORER.into());
             comparison::add_tables(&mut page, [base, other], &origins);
+            origins.retain(|origin| origin.is_comparable());
         } else {
             answers::add(&mut page, &runs[0]);
             page.add(application::EXPLORER.into());

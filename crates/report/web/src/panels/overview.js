@@ -76,7 +76,7 @@ function incidentPins(runs) {
 function gains() {
   const changed = core.origins.filter((origin) => origin.hours !== 0);
   const largest = changed.toSorted((a, b) => Math.abs(b.hours) - Math.abs(a.hours)).slice(0, 14);
-  if (!largest.length) return note("Trips take the same time from every origin.");
+  if (!largest.length) return note("No origin can be said to gain or lose.");
   const keys = [
     { name: "Gains", colour: CHANGE[1] },
     { name: "Loses", colour: CHANGE[5] },
