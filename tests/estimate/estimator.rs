@@ -1,7 +1,8 @@
 use wardrop_estimate::{Estimate, Options, estimate};
 use wardrop_formats::{counts, scenario};
+use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{DemandCell, Scenario};
+use wardrop_network::{DemandCell, Scenario, Trip};
 
 use crate::support::{json, rows};
 use crate::{fork, wardrop_in};
@@ -100,9 +101,64 @@ fn a_low_speed_tells_a_queue_from_light_traffic() {
 }
 
 #[test]
-fn a_count_above_the_capacity_raises_the_demand_only_to_the_capacity() {
-    let found = estimated(&bottleneck(1_000.0), "link_id,count\nneck,2000\n", &Options::default());
+fn a_count_a_little_above_the_capacity_raises_the_demand_only_to_the_capacity() {
+    let found = estimated(&bottleneck(1_000.0), "link_id,count\nneck,1350\n", &Options::default());
     assert_near(total(&found, |_| true), 1_200.0, 15.0);
+}
+
+#[test]
+fn the_tail_of_a_burst_is_not_taken_for_a_standing_queue() {
+    // Once the short road carries everyone, its count is the demand.
+    for seed in 1..=6 {
+        let mut sketch = Sketch::default();
+        for (id, from, to, length) in
+            [("in", "a", "b", 500.0), ("out", "b", "z", 500.0), ("round", "a", "z", 1_120.0)]
+        {
+            sketch.link(id, from, to, length).km_per_hour(54.0);
+        }
+        sketch.demand("a", "z", 100.0, 0.0, 120.0);
+        sketch.scenario.settings.demand.headways = Headways::Exponential;
+        sketch.scenario.settings.seed = seed;
+        let found = estimated(&sketch.scenario, "link_id,count\nin,45\n", &Options::default());
+        assert_near(found.summary.after.fitted.simulated_total, 45.0, 7.0);
+    }
+}
+
+#[test]
+fn the_scale_holds_for_the_estimate_and_for_the_listed_vehicles() {
+    // At half scale, 100 listed vehicles bring 50 of the count, and the other 300 take 600 trips.
+    let mut sketch = fork();
+    for second in 0..100 {
+        sketch.trip(f64::from(30 * second), &["b-m", "-trunk#1", "spur"]);
+    }
+    sketch.scenario.settings.demand.scale = 0.5;
+    let counts = "link_id,count,weight\nb-m,350,100\n";
+    let found = estimated(&sketch.scenario, counts, &Options::default());
+    let from_b = total(&found, |cell| found.scenario.network.zones[cell.origin].id == "b");
+    assert_near(from_b, 600.0, 8.0);
+    assert_eq!(found.scenario.demand.trips, sketch.scenario.demand.trips);
+    assert_eq!(found.scenario.settings.demand.scale, 0.5);
+}
+
+#[test]
+fn pooled_trips_keep_their_scale_and_a_kept_prior_keeps_its_trips() {
+    let mut listed = bottleneck(200.0);
+    let DemandCell { origin, destination, .. } = listed.demand.cells.remove(0);
+    listed.demand.trips.extend((0..200).map(|nth| Trip {
+        id: format!("t{nth}"),
+        departure: f64::from(18 * nth),
+        origin,
+        destination,
+        ..Trip::default()
+    }));
+    listed.settings.demand.scale = 2.0;
+    let met = estimated(&listed, "link_id,count\nneck,400\n", &Options::default());
+    assert!(met.summary.kept_prior && !met.summary.missed);
+    assert_eq!(met.scenario.demand, listed.demand);
+    let mut options = Options::default();
+    options.max_factor = 1.5;
+    let raised = estimated(&listed, "link_id,count,weight\nneck,500,100\n", &options);
+    assert_near(total(&raised, |_| true), 250.0, 4.0);
 }
 
 #[test]

@@ -1,10 +1,15 @@
 //! The assignment matrix, select-link, counts and OD estimation.
 
+mod bridge;
 mod counts;
+mod directions;
 mod estimator;
+mod misses;
+mod outputs;
 mod shares;
 #[path = "../support/mod.rs"]
 mod support;
+mod times;
 mod twins;
 
 use std::path::Path;

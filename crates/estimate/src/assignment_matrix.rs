@@ -20,7 +20,7 @@ const NAMES: [&str; 6] =
 const FIGURES: [&str; 6] = ["count_start", "count_end", "start", "end", "share", "volume"];
 
 /// A detector in a count interval.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Row {
     pub detector: Detector,
@@ -101,8 +101,13 @@ impl AssignmentMatrix {
         let entries = tally(passages);
         let spans = || (0..intervals.count).map(|at| intervals.bounds(at));
         let mut rows: Vec<Row> = (detectors.iter())
-            .flat_map(|&detector| {
-                spans().map(move |(start, end)| Row { detector, start, end, count: 0 })
+            .flat_map(|detector| {
+                spans().map(move |(start, end)| Row {
+                    detector: detector.clone(),
+                    start,
+                    end,
+                    count: 0,
+                })
             })
             .collect();
         entries.iter().for_each(|entry| rows[entry.row as usize].count += entry.vehicles);
@@ -112,7 +117,7 @@ impl AssignmentMatrix {
     /// A detector on every turn from one link to another.
     pub fn all_turns(outcome: &Outcome) -> Vec<Detector> {
         let turns = outcome.graph.turns.iter().filter(|turn| turn.to.is_some());
-        turns.map(|turn| Detector { link: turn.from, next: turn.to, class: None }).collect()
+        turns.map(|turn| Detector { next: turn.to, ..Detector::on(turn.from) }).collect()
     }
 
     /// The row, column and share of each entry above zero, by row.
@@ -126,14 +131,14 @@ impl AssignmentMatrix {
         f64::from(entry.vehicles) / f64::from(self.columns[entry.column as usize].volume)
     }
 
-    fn names<'s>(&self, entry: &Entry, scenario: &'s Scenario) -> [&'s str; 6] {
+    fn names<'s>(&'s self, entry: &Entry, scenario: &'s Scenario) -> [&'s str; 6] {
         let [link, next, counted] = self.rows[entry.row as usize].detector.names(scenario);
         let [origin, destination, class] = self.columns[entry.column as usize].names(scenario);
         [link, next, counted, origin, destination, class]
     }
 
     fn figures(&self, entry: &Entry) -> [f64; 6] {
-        let (row, column) = (self.rows[entry.row as usize], self.columns[entry.column as usize]);
+        let (row, column) = (&self.rows[entry.row as usize], self.columns[entry.column as usize]);
         let [a, b, c, d] = [row.start, row.end, column.start, column.end].map(Time::seconds);
         [a, b, c, d, self.share(entry), column.volume.into()]
     }
@@ -164,12 +169,17 @@ impl AssignmentMatrix {
         write_columns(path, &names.chain(figures).collect::<Vec<_>>())
     }
 
-    /// Writes `NAME.mtx`, and returns the tables of its keys: `NAME_rows.csv`, `NAME_columns.csv`.
-    pub fn write_matrix_market(
-        &self,
-        scenario: &Scenario,
-        path: &Path,
-    ) -> Result<[PathBuf; 2], OutputError> {
+    /// `NAME_rows.csv` and `NAME_columns.csv`, for `NAME.mtx`.
+    pub fn key_files(path: &Path) -> [PathBuf; 2] {
+        ["_rows.csv", "_columns.csv"].map(|ending| {
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.push(ending);
+            path.with_file_name(name)
+        })
+    }
+
+    /// Writes `NAME.mtx`, and its [`key_files`](Self::key_files).
+    pub fn write_matrix_market(&self, scenario: &Scenario, path: &Path) -> Result<(), OutputError> {
         write_file(path, |file| {
             writeln!(file, "%%MatrixMarket matrix coordinate real general")?;
             writeln!(file, "{} {} {}", self.rows.len(), self.columns.len(), self.entries.len())?;
@@ -177,14 +187,10 @@ impl AssignmentMatrix {
                 writeln!(file, "{} {} {share}", row + 1, column + 1)
             })
         })?;
-        let [rows, columns] = ["_rows.csv", "_columns.csv"].map(|ending| {
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push(ending);
-            path.with_file_name(name)
-        });
+        let [rows, columns] = Self::key_files(path);
         let header = [Detector::COLUMNS, ["start", "end", "count"]].concat();
         write_rows(&rows, &header, self.rows.len(), |table, at| {
-            let Row { detector, start, end, count } = self.rows[at];
+            let Row { ref detector, start, end, count } = self.rows[at];
             detector.write(scenario, table).time(start).time(end).integer(count).end_row();
         })?;
         let header = [&NAMES[3..], &["start", "end", "volume"]].concat();
@@ -192,8 +198,7 @@ impl AssignmentMatrix {
             let column = self.columns[at];
             let row = column.names(scenario).into_iter().fold(table, Table::text);
             row.time(column.start).time(column.end).integer(column.volume).end_row();
-        })?;
-        Ok([rows, columns])
+        })
     }
 }
 

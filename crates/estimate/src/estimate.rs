@@ -2,21 +2,25 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use serde::Serialize;
-use wardrop::run::RunError;
-use wardrop_formats::counts::{self, Comparison, Counts};
+use wardrop::run::{Results, RunError};
+use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::fault::{Fault, Faults, counted};
 use wardrop_formats::output::{OutputError, Table, write_file};
-use wardrop_formats::scenario;
-use wardrop_network::keyed::Key;
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_formats::{results, scenario};
+use wardrop_network::{Outcome, Scenario};
 
 use crate::evidence::Evidence;
 use crate::prior::{Prior, pool_trips};
+use crate::screening::Screened;
 use crate::search::{Search, equilibrium};
 use crate::summary::{FORMAT, Round, State, Summary};
 use crate::{alternation, bounds, spsa};
+
+/// A prior with a mean GEH below this is within the noise of counting, so to keep it is no miss.
+const NOISE_GEH: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -92,7 +96,7 @@ impl From<Fault> for Error {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// With the estimated demand.
+    /// With the estimated demand, or with the prior if that fits as well.
     pub scenario: Scenario,
     /// Its cold run.
     pub outcome: Outcome,
@@ -110,101 +114,122 @@ pub fn estimate(
     mut observe: impl FnMut(&Round),
 ) -> Result<Estimate, Error> {
     options.check()?;
-    let (mut scenario, mut warnings) = (scenario.clone(), Faults::default());
-    let counts = &held_out(counts, options.hold_out, &scenario)?;
+    if !counts.guesses().is_empty() {
+        return Err(counts.guesses().clone().into());
+    }
+    let (given, mut scenario, mut warnings) = (scenario, scenario.clone(), Faults::default());
+    let pooled = pool_trips(&mut scenario);
     let prior = prior(&mut scenario, options, &mut warnings)?;
 
-    let first = equilibrium(scenario.clone(), None)?;
-    warnings.append(counts.unused(&scenario, &first.outcome));
-    let comparison = Comparison::new(counts, &first.outcome);
-    let before = State::new(&comparison, &scenario, &first.outcome);
-    let table_before = comparison.table(&scenario);
-
-    let mut search = Search::new((&scenario, &prior, counts), first, options, &mut observe);
+    let first = Rc::new(equilibrium(scenario.clone(), None)?);
+    let counts =
+        &Screened::new(counts, options.hold_out, &scenario, &first.outcome, &mut warnings)?;
+    let mut search =
+        Search::new((&scenario, &prior, counts), Rc::clone(&first), options, &mut observe);
     match options.method {
         Method::LeastSquares => alternation::estimate(&mut search)?,
         Method::Spsa => spsa::estimate(&mut search)?,
     }
     let (best, rounds) = search.finish();
+    let mut loadings = rounds.iter().map(|round| round.loadings).sum();
 
-    scenario.demand = best.scenario.demand;
-    let outcome = best.outcome;
-    let comparison = Comparison::new(counts, &outcome);
-    let after = State::new(&comparison, &scenario, &outcome);
-    let queued = Evidence::new(counts, &scenario, &outcome).queued();
-    warnings.extend(remarks(&before, &after, queued));
-    let loadings = rounds.iter().map(|round| round.loadings).sum();
-    let summary =
-        Summary { format: FORMAT, method: options.method, before, after, loadings, rounds };
-    let count_tables = [table_before, comparison.table(&scenario)];
-    Ok(Estimate { scenario, outcome, summary, warnings, count_tables })
+    // Pooled trips leave at other times, so it is the listed ones that an estimate has to beat.
+    let mut of_prior = first;
+    if pooled > 0 && options.bounds.is_none() {
+        of_prior = Rc::new(equilibrium(given.clone(), None)?);
+        loadings += of_prior.outcome.last().number;
+    }
+    let state = |run: &Results| {
+        let comparison = counts.compare(&run.outcome);
+        (State::new(&comparison, &scenario, &run.outcome), comparison.table(&scenario))
+    };
+    let (before, table_before) = state(&of_prior);
+    let found = state(&best).0.fitted.mean_geh;
+    let kept_prior = found >= before.fitted.mean_geh;
+    let chosen = Rc::unwrap_or_clone(if kept_prior { of_prior } else { best });
+    let (after, table_after) = state(&chosen);
+
+    let mut misses = Vec::from_iter(miss_of_run(&chosen));
+    if kept_prior && (before.fitted.mean_geh >= NOISE_GEH || before.fitted.geh_under_5 < 1.0) {
+        let cause = format!(
+            "no estimate fits better than the prior, which is kept: the best has a mean GEH of \
+             {found:.2}, and the prior {:.2}",
+            before.fitted.mean_geh
+        );
+        let remedy = "look for counts that contradict each other or the network's capacities";
+        misses.push(Fault::warning("no-better", cause, remedy));
+    }
+    let missed = counts.impossible > 0 || !misses.is_empty();
+    warnings.extend(misses);
+    if !kept_prior {
+        let queued = Evidence::new(&counts.steering, &scenario, &chosen.outcome).queued();
+        warnings.extend(notes(pooled, queued));
+    }
+
+    let (format, method, count_tables) = (FORMAT, options.method, [table_before, table_after]);
+    let summary = Summary { format, method, kept_prior, missed, before, after, loadings, rounds };
+    scenario.demand = chosen.scenario.demand;
+    Ok(Estimate { scenario, outcome: chosen.outcome, summary, warnings, count_tables })
 }
 
+/// Moves the scenario's demand into the user's bounds, so that they hold for a kept prior too.
 fn prior(
     scenario: &mut Scenario,
     options: &Options,
     warnings: &mut Faults,
 ) -> Result<Prior, Error> {
-    if scenario.demand.cells.iter().all(|cell| cell.volume == 0.0) {
-        let trips = counted(pool_trips(scenario), "single trip");
-        let cause =
-            format!("with no matrix, {trips} were pooled into one, which takes their place");
-        warnings.add(Fault::note("pooled-trips", cause));
-    }
     let mut prior = Prior::new(scenario, options)?;
     if prior.unknowns.is_empty() {
         let cause = "the scenario has no demand between zones to start from";
         return Err(Fault::error("no-prior", cause, "give it a demand.csv, however rough").into());
     }
     if let Some(file) = &options.bounds {
+        let unbounded = prior.volumes();
         warnings.append(bounds::apply(file, scenario, &mut prior)?);
+        if prior.volumes() != unbounded {
+            scenario.demand.cells = prior.cells(&prior.volumes());
+        }
     }
     Ok(prior)
 }
 
-/// Gives weight 0 to all counts on a share of the links: a link's other periods would give it away.
-fn held_out(counts: &Counts, share: f64, scenario: &Scenario) -> Result<Counts, Fault> {
-    let mut links: Vec<LinkId> = counts.all.iter().map(|count| count.detector.link).collect();
-    links.dedup();
-    let seed = Key::new(scenario.settings.seed).with_text("hold out");
-    links.sort_by_cached_key(|&link| seed.with_text(&scenario.network.links[link].id).0);
-    links.truncate(((share * links.len() as f64).round() as usize).max((share > 0.0).into()));
-    links.sort_unstable();
-    let mut counts = counts.clone();
-    let is_held = |link| links.binary_search(&link).is_ok();
-    counts
-        .all
-        .iter_mut()
-        .filter(|count| is_held(count.detector.link))
-        .for_each(|count| count.weight = 0.0);
-    if counts.all.iter().all(|count| count.weight == 0.0) {
-        let remedy = "hold out fewer, or give some a weight above 0";
-        return Err(
-            Fault::error("no-counts", "no count is left to fit", remedy).in_file(&counts.file)
+/// A fit to a run that `wardrop run` would call a miss says little about the demand.
+fn miss_of_run(Results { scenario, outcome }: &Results) -> Option<Fault> {
+    let run = results::Summary::of(scenario, outcome);
+    let demand = &run.demand;
+    if demand.loses_too_many() {
+        let cause = format!(
+            "{:.0} of the estimate's {:.0} trips are unroutable, so other pairs stand in for them",
+            demand.unroutable, demand.requested
         );
+        let remedy = "connect the zones, or take the trips out; `wardrop check` names them";
+        Some(Fault::warning("unroutable", cause, remedy))
+    } else if demand.unfinished > 0 {
+        let vehicles = counted(demand.unfinished as usize, "vehicle");
+        let cause = format!("{vehicles} had not arrived when the estimate's run was cut off");
+        let remedy = "look for a closure that never ends, or raise loading.max_overrun";
+        Some(Fault::warning("unfinished", cause, remedy))
+    } else {
+        let gap = outcome.last().gaps.vehicle;
+        let cause = format!("the run of the estimate did not converge; its gap is {gap:.4}");
+        run.missed()
+            .then(|| Fault::warning("not-converged", cause, "raise assignment.max_iterations"))
     }
-    Ok(counts)
 }
 
-fn remarks(before: &State, after: &State, queued: usize) -> Vec<Fault> {
-    let mut remarks = Vec::new();
-    if queued > 0 {
-        let cause = format!(
-            "{} in a queue, where a low count means too much demand",
-            counted(queued, "count")
-        );
-        remarks.push(Fault::note("counts-in-queues", cause));
-    }
-    if after.fitted.mean_geh > before.fitted.mean_geh {
-        let remedy = "look for counts that contradict each other or the network's capacities";
-        remarks.push(Fault::warning("no-better", "the estimate fits worse than the prior", remedy));
-    }
-    if !after.converged {
+fn notes(pooled: usize, queued: usize) -> impl Iterator<Item = Fault> {
+    let pooled = (pooled > 0).then(|| {
+        let trips = counted(pooled, "single trip");
         let cause =
-            format!("the run of the estimate did not converge; its gap is {:.4}", after.gap);
-        remarks.push(Fault::warning("not-converged", cause, "raise assignment.max_iterations"));
-    }
-    remarks
+            format!("with no matrix, {trips} were pooled into one, which takes their place");
+        Fault::note("pooled-trips", cause)
+    });
+    let queued = (queued > 0).then(|| {
+        let counts = counted(queued, "count");
+        let cause = format!("{counts} in a queue, where a low count means too much demand");
+        Fault::note("counts-in-queues", cause)
+    });
+    pooled.into_iter().chain(queued)
 }
 
 impl Estimate {

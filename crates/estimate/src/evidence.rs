@@ -9,8 +9,8 @@ use wardrop_network::{Outcome, Scenario, Time, VehicleId};
 
 /// A link is in a queue once its density is this share of the way from critical to jam.
 const QUEUED: f64 = 0.25;
-/// The GEH up to which a count is taken to be of a queue like the simulated one.
-const SAME_FLOW: f64 = 5.0;
+/// The GEH up to which two flows are taken for the same.
+pub(crate) const SAME_FLOW: f64 = 5.0;
 /// A count's own variance, as a share of a Poisson count's; and its further error, as a share of it.
 const DISPERSION: f64 = 0.3;
 const RELATIVE_ERROR: f64 = 0.01;
@@ -91,7 +91,7 @@ impl Evidence {
     }
 }
 
-/// A counted link, in vehicles.
+/// A count's links together, in vehicles.
 struct Site {
     seconds: f64,
     /// In the count's period.
@@ -103,18 +103,21 @@ struct Site {
 
 impl Site {
     fn new(count: &Count, counts: &Counts, scenario: &Scenario) -> Site {
-        let (link, class) =
-            (&scenario.network.links[count.detector.link], &scenario.settings.classes[0]);
-        let (rate, seconds) = (link_capacity(link, class) / 3_600.0, counts.hours(count) * 3_600.0);
-        // A turn is counted on part of its link's lanes.
-        let lanes = link.through_lanes().len() as f64;
-        let share = if count.detector.next.is_some() { lanes.recip() } else { 1.0 };
-        let critical = share * rate * link.free_time();
-        let jam = (share * lanes * link.length / class.length).max(2.0 * critical).max(1.0);
-        // A count of the whole run sees every vehicle sooner or later, and a connector has no queue.
-        let can_queue = count.period.is_some() && !link.is_connector();
-        let queued = if can_queue { critical + QUEUED * (jam - critical) } else { f64::INFINITY };
-        Site { seconds, capacity: rate * seconds, critical, queued }
+        let (class, seconds) = (&scenario.settings.classes[0], counts.hours(count) * 3_600.0);
+        let (mut critical, mut queued) = (0.0, 0.0);
+        for link in count.detector.links().iter().map(|&link| &scenario.network.links[link]) {
+            // A turn is counted on part of its link's lanes.
+            let lanes = link.through_lanes().len() as f64;
+            let share = if count.detector.next.is_some() { lanes.recip() } else { 1.0 };
+            let own = share * link_capacity(link, class) / 3_600.0 * link.free_time();
+            let jam = (share * lanes * link.length / class.length).max(2.0 * own).max(1.0);
+            // A count of the whole run sees every vehicle sooner or later, and a connector has no
+            // queue.
+            let can_queue = count.period.is_some() && !link.is_connector();
+            critical += own;
+            queued += if can_queue { own + QUEUED * (jam - own) } else { f64::INFINITY };
+        }
+        Site { seconds, capacity: counts.capacity(count, scenario), critical, queued }
     }
 
     /// The mean vehicles on the link, by Little's law.

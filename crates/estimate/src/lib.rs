@@ -12,6 +12,7 @@ mod least_squares;
 mod prior;
 mod queues;
 mod response;
+mod screening;
 mod search;
 mod select_link;
 mod spsa;

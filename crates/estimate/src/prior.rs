@@ -121,23 +121,18 @@ fn sliced(cells: &[DemandCell], width: Time) -> Vec<DemandCell> {
     slices
 }
 
-/// Turns the trips that choose their route into cells of one departure interval each.
-pub(crate) fn pool_trips(scenario: &mut Scenario) -> usize {
-    let (width, scale) = (scenario.settings.demand.interval, scenario.settings.demand.scale);
-    let demand = &mut scenario.demand;
-    let before = demand.cells.len();
-    for trip in demand.trips.extract_if(.., |trip| trip.route.is_empty() && scale > 0.0) {
+/// If there is no matrix, turns the trips that choose their route into cells of one departure
+/// interval each. `demand.scale` acts on the cells as it did on the trips.
+pub(crate) fn pool_trips(Scenario { settings, demand, .. }: &mut Scenario) -> usize {
+    if demand.cells.iter().any(|cell| cell.volume > 0.0) {
+        return 0;
+    }
+    let (width, before) = (settings.demand.interval, demand.cells.len());
+    for trip in demand.trips.extract_if(.., |trip| trip.route.is_empty()) {
         let start = ((trip.departure / width).floor() * width).min(limits::HORIZON - width);
         let end = start + width;
         let (origin, destination, class) = (trip.origin, trip.destination, trip.class);
-        demand.cells.push(DemandCell {
-            origin,
-            destination,
-            class,
-            start,
-            end,
-            volume: 1.0 / scale,
-        });
+        demand.cells.push(DemandCell { origin, destination, class, start, end, volume: 1.0 });
     }
     demand.cells.len() - before
 }

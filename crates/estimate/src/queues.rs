@@ -16,6 +16,8 @@ const MOST_KNOTS: usize = 600;
 const DEVIATIONS: f64 = 1.5;
 /// Seconds of it that make a queue. A platoon that meets a red light together may lose less.
 const LEAST_DELAY: f64 = 30.0;
+/// Fewer vehicles than this at a knot are a bunch of random departures, not a queue.
+const LEAST_VEHICLES: f64 = 5.0;
 
 /// A queue at one time.
 #[derive(Clone, Copy)]
@@ -75,7 +77,7 @@ impl Sums {
     fn standing_delay(&self) -> f64 {
         let [mean, square] = [self.delay, self.squares].map(|sum| sum / self.vehicles.max(1.0));
         let delay = mean - DEVIATIONS * (square - mean * mean).max(0.0).sqrt();
-        if delay > LEAST_DELAY { delay } else { 0.0 }
+        if delay > LEAST_DELAY && self.vehicles >= LEAST_VEHICLES { delay } else { 0.0 }
     }
 }
 

@@ -4,11 +4,11 @@
 use std::rc::Rc;
 
 use wardrop::run::{Next, Results, Run};
-use wardrop_formats::counts::{Comparison, Counts};
 use wardrop_network::{Outcome, Scenario};
 
 use crate::evidence::Evidence;
 use crate::prior::Prior;
+use crate::screening::Screened;
 use crate::{Error, Options, Round};
 
 /// The default budget, in cold runs. With the first and last run and the updates it stays under ten.
@@ -30,7 +30,7 @@ pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Resu
 pub(crate) struct Search<'a> {
     pub prior: &'a Prior,
     pub scenario: &'a Scenario,
-    counts: &'a Counts,
+    counts: &'a Screened,
     latest: Rc<Results>,
     /// The cold run that fits best, other than the prior's, with its misfit.
     best: Option<(f64, Rc<Results>)>,
@@ -45,15 +45,15 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     /// `first` is the cold run of the prior.
     pub fn new(
-        (scenario, prior, counts): (&'a Scenario, &'a Prior, &'a Counts),
-        first: Results,
+        (scenario, prior, counts): (&'a Scenario, &'a Prior, &'a Screened),
+        first: Rc<Results>,
         options: &Options,
         observe: &'a mut dyn FnMut(&Round),
     ) -> Self {
         let cold = first.outcome.last().number;
         let budget = options.loadings.unwrap_or(BUDGET * cold.min(LONG_RUN));
         let short_run = (budget / SHORT_RUNS).clamp(cold.min(2), cold);
-        let (latest, best, rounds) = (Rc::new(first), None, Vec::new());
+        let (latest, best, rounds) = (first, None, Vec::new());
         let mut search =
             Search { prior, scenario, counts, latest, best, short_run, budget, rounds, observe };
         search.record();
@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
 
     /// Of the latest run.
     pub fn evidence(&self) -> Evidence {
-        Evidence::new(self.counts, self.scenario, self.outcome())
+        Evidence::new(&self.counts.steering, self.scenario, self.outcome())
     }
 
     pub fn run_short(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
@@ -95,9 +95,8 @@ impl<'a> Search<'a> {
     }
 
     /// The best cold run, and the record of all runs.
-    pub fn finish(self) -> (Results, Vec<Round>) {
-        let best = self.best.map_or(self.latest, |(_, best)| best);
-        (Rc::unwrap_or_clone(best), self.rounds)
+    pub fn finish(self) -> (Rc<Results>, Vec<Round>) {
+        (self.best.map_or(self.latest, |(_, best)| best), self.rounds)
     }
 
     fn scenario_with(&self, volumes: &[f64]) -> Scenario {
@@ -113,7 +112,7 @@ impl<'a> Search<'a> {
             loadings: outcome.last().number,
             gap: outcome.last().gaps.vehicle,
             trips: outcome.vehicles.requested,
-            fit: Comparison::new(self.counts, outcome).fit_where(|count| count.weight > 0.0),
+            fit: self.counts.compare(outcome).fit_where(|count| count.weight > 0.0),
         });
         (self.observe)(&self.rounds[self.rounds.len() - 1]);
     }

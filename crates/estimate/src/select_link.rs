@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use wardrop_formats::fault::{Fault, Faults, nearest, quoted};
-use wardrop_formats::input::Ids;
+use wardrop_formats::input::{Ids, join_list};
 use wardrop_formats::matrix::Period;
 use wardrop_formats::output::Table;
 use wardrop_formats::results::UsedPaths;
 use wardrop_network::{LinkId, Outcome, Scenario};
 
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 12] = [
     "o_zone_id",
     "d_zone_id",
     "class",
@@ -21,6 +21,7 @@ const COLUMNS: [&str; 11] = [
     "passage_time",
     "selected_links",
     "link_sequence",
+    "unfinished",
 ];
 
 #[derive(Clone, Debug)]
@@ -67,6 +68,26 @@ impl Selection {
         Ok(faults.finish(Selection { links, needs_all: false, period: None })?.value)
     }
 
+    /// What the table does not hold, though a reader might take it to.
+    pub fn limits(&self, scenario: &Scenario, outcome: &Outcome) -> Faults {
+        let (links, mut notes) = (&scenario.network.links, Faults::default());
+        for id in self.links.iter().map(|&link| &links[link].id) {
+            let reverse = format!("{id}:reverse");
+            let other_way = links.iter().position(|link| link.id == reverse).map(LinkId::new);
+            if other_way.is_some_and(|other_way| !self.links.contains(&other_way)) {
+                let [id, reverse] = [id, &reverse].map(|id| quoted(id));
+                let cause = format!("link {id} is one way of its road; the other is {reverse}");
+                notes.add(Fault::note("one-way", cause));
+            }
+        }
+        let unroutable = outcome.vehicles.unroutable_volume();
+        if unroutable > 0.0 {
+            let cause = format!("{unroutable:.1} trips of the run are unroutable, and in no row");
+            notes.add(Fault::note("unroutable", cause));
+        }
+        notes
+    }
+
     pub fn select(&self, scenario: &Scenario, outcome: &Outcome) -> Selected {
         let Outcome { graph, vehicles, routes, loading, .. } = outcome;
         let paths = UsedPaths::new(outcome);
@@ -108,11 +129,9 @@ impl Selection {
             for only_selected in [true, false] {
                 let links = graph.links_of(routes.paths.get(path.path));
                 let links = links.filter(|&link| is_selected[link] || !only_selected);
-                table.text(
-                    &links.map(|link| &*network.links[link].id).collect::<Vec<_>>().join(";"),
-                );
+                table.text(&join_list(links.map(|link| &network.links[link].id)));
             }
-            table.end_row();
+            table.integer(sums.vehicles - sums.arrived).end_row();
         }
         Selected { table, vehicles: flows.values().map(|sums| sums.vehicles as usize).sum() }
     }

@@ -31,6 +31,9 @@ pub struct State {
     pub fitted: Fit,
     pub held_out: Option<Fit>,
     pub trips: f64,
+    /// The trips that the means leave out: those with no path, and those that did not arrive.
+    pub unroutable: f64,
+    pub unfinished: u64,
     /// Metres.
     pub mean_trip_length: f64,
     /// The lengths below which a tenth, half and nine tenths of the trips lie.
@@ -46,6 +49,10 @@ pub struct State {
 pub struct Summary {
     pub format: u32,
     pub method: Method,
+    /// No estimate fitted better, so `after` is `before`.
+    pub kept_prior: bool,
+    /// The counts were not met, or the run of the result fell short. A warning says how.
+    pub missed: bool,
     pub before: State,
     pub after: State,
     /// Of all runs.
@@ -72,6 +79,8 @@ impl State {
             held_out: Some(comparison.fit_where(|count| count.weight == 0.0))
                 .filter(|fit| fit.counts > 0),
             trips: vehicles.requested,
+            unroutable: vehicles.unroutable_volume(),
+            unfinished: outcome.last().unfinished,
             mean_trip_length: lengths.iter().sum::<f64>() / lengths.len().max(1) as f64,
             trip_length_deciles: [1, 5, 9].map(decile),
             mean_travel_time: outcome.last().mean_travel_time,
@@ -103,6 +112,8 @@ impl State {
         let [short, median, long] = self.trip_length_deciles;
         let of_trips = [
             ("trips", self.trips, 0),
+            ("unroutable", self.unroutable, 0),
+            ("unfinished", self.unfinished as f64, 0),
             ("mean_trip_length", self.mean_trip_length, 0),
             ("trip_length_10th_percentile", short, 0),
             ("median_trip_length", median, 0),

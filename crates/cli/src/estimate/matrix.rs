@@ -5,7 +5,14 @@ use std::path::PathBuf;
 use anyhow::bail;
 use wardrop_estimate::AssignmentMatrix;
 use wardrop_formats::counts::read_detectors;
+use wardrop_formats::output::{FileClaim, FileKind};
 use wardrop_formats::results::{self, Results};
+
+const KIND: FileKind = FileKind {
+    name: "an assignment matrix",
+    marks: &["%%MatrixMarket|counted_class|link_id,next_link_id,class,start,end,count\n|\
+              o_zone_id,d_zone_id,class,start,end,volume"],
+};
 
 #[derive(clap::Args)]
 pub struct MatrixFlags {
@@ -14,7 +21,8 @@ pub struct MatrixFlags {
     /// NAME.csv, NAME.parquet, or NAME.mtx (Matrix Market, with NAME_rows.csv and NAME_columns.csv)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// A table of link_id, and optionally next_link_id and class; counts will do [default: all links]
+    /// A table of link_id, and optionally direction, next_link_id and class; counts will do
+    /// [default: all links]
     #[arg(long, value_name = "FILE")]
     detectors: Option<PathBuf>,
     /// All turns, in place of all links
@@ -27,6 +35,19 @@ pub struct MatrixFlags {
 
 impl MatrixFlags {
     pub fn execute(self) -> anyhow::Result<()> {
+        let (path, shown) = (&self.output, self.output.display());
+        let mut files = vec![path.clone()];
+        let write = match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+            "csv" => AssignmentMatrix::write_csv,
+            "parquet" => AssignmentMatrix::write_parquet,
+            "mtx" => {
+                files.extend(AssignmentMatrix::key_files(path));
+                AssignmentMatrix::write_matrix_market
+            }
+            _ => bail!("{shown} names no format: end it in .csv, .parquet or .mtx"),
+        };
+        let claim = FileClaim::new(&files, KIND)?;
+
         let Results { scenario, outcome } = &results::read(&self.results)?;
         let listed = self.detectors.map(|file| read_detectors(&file, scenario)).transpose()?;
         listed.iter().for_each(|listed| eprint!("{}", listed.warnings.listing()));
@@ -35,15 +56,9 @@ impl MatrixFlags {
         let interval = self.interval.unwrap_or(scenario.settings.loading.report_interval);
         let matrix = AssignmentMatrix::new(scenario, outcome, detectors.as_deref(), interval)?;
 
-        let (path, shown) = (&self.output, self.output.display());
-        match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
-            "csv" => matrix.write_csv(scenario, path)?,
-            "parquet" => matrix.write_parquet(scenario, path)?,
-            "mtx" => {
-                let [rows, columns] = matrix.write_matrix_market(scenario, path)?;
-                eprintln!("Wrote the keys to {} and {}.", rows.display(), columns.display());
-            }
-            _ => bail!("{shown} names no format: end it in .csv, .parquet or .mtx"),
+        claim.fill(|| write(&matrix, scenario, path))?;
+        if let [_, rows, columns] = &files[..] {
+            eprintln!("Wrote the keys to {} and {}.", rows.display(), columns.display());
         }
         let (rows, columns) = (matrix.rows.len(), matrix.columns.len());
         eprintln!(

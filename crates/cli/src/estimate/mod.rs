@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
-use wardrop_formats::output::{Contents, NewFolder, write_file};
+use wardrop_formats::output::{Contents, NewFolder, guarded_table, write_file};
 use wardrop_formats::scenario;
 use wardrop_formats::{counts, input};
 
@@ -37,8 +37,8 @@ pub enum Command {
 pub struct Flags {
     /// A scenario folder, whose demand is the prior
     scenario: PathBuf,
-    /// link_id, start, end, count; optionally next_link_id, class, weight, and speed or
-    /// travel_time [default: the scenario's counts.csv]
+    /// link_id, start, end, count; optionally direction, next_link_id, class, weight, and speed
+    /// or travel_time [default: the scenario's counts.csv]
     #[arg(long, value_name = "FILE")]
     counts: Option<PathBuf>,
     /// The folder for the scenario with its new demand.csv, and for the fit
@@ -84,15 +84,21 @@ impl Flags {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
         let scenario = scenario::read(&self.scenario, &overrides)?;
-        let file = self.counts.clone().unwrap_or(self.scenario.join(counts::FILE));
+        let own = scenario::find_table(&self.scenario, counts::FILE)?;
+        let file = self.counts.clone().or(own).unwrap_or(self.scenario.join(counts::FILE));
         let bytes = input::read_bytes(&file)?;
         let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario.value)?;
-        eprint!("{}{}", scenario.warnings.listing(), counts.warnings.listing());
+        counts::require_agreement(&counts.value, &self.scenario)?;
+        eprint!("{}", scenario.warnings.listing());
 
         let is_the_prior = self.output.canonicalize().ok() == self.scenario.canonicalize().ok();
         ensure!(!is_the_prior, "the estimate would replace its prior: give -o another folder");
-        let folder = NewFolder::begin(&self.output, Contents::SCENARIO)?;
+        let folder = NewFolder::begin(&self.output, Contents::ESTIMATE)?;
         let tell = |round: &Round| {
+            // Until the first round, what is a warning here may yet come back as a refusal.
+            if round.number == 0 {
+                eprint!("{}", counts.warnings.listing());
+            }
             if !self.quiet {
                 eprintln!("{}", progress(round));
             }
@@ -100,21 +106,24 @@ impl Flags {
         let estimate =
             wardrop_estimate::estimate(&scenario.value, &counts.value, &self.options(), tell)?;
         estimate.write_into(folder.path())?;
-        write_file(&folder.path().join(counts::FILE), |file| file.write_all(&bytes))?;
+        write_file(&folder.path().join(counts::FILE), |file| {
+            file.write_all(&guarded_table(&bytes))
+        })?;
         folder.commit()?;
 
         eprint!("{}", estimate.warnings.listing());
         if !self.quiet {
             let (summary, output) = (&estimate.summary, self.output.display());
+            let what = if summary.kept_prior { "the prior" } else { "the estimate" };
             // A closed pipe loses nothing: the table is in the folder too.
             let _ = writeln!(
                 std::io::stdout(),
-                "\n{summary}\nWrote {output}/demand.csv after {} loadings. \
+                "\n{summary}\nWrote {what} to {output} after {} loadings. \
                  Run it with `wardrop run {output} -o results`.",
                 summary.loadings
             );
         }
-        Ok(Status::Done)
+        Ok(if estimate.summary.missed { Status::Missed } else { Status::Done })
     }
 
     fn options(&self) -> Options {

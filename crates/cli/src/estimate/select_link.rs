@@ -6,9 +6,13 @@ use clap::Parser;
 use wardrop_estimate::Selection;
 use wardrop_formats::fault::counted;
 use wardrop_formats::matrix::Period;
+use wardrop_formats::output::{FileClaim, FileKind};
 use wardrop_formats::results::{self, Results};
 
 use crate::Status;
+
+const KIND: FileKind =
+    FileKind { name: "a select-link table", marks: &["passage_time,selected_links"] };
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -64,13 +68,15 @@ impl Flags {
             usage.print()?;
             return Ok(if usage.use_stderr() { Status::WrongUsage } else { Status::Done });
         }
+        let output = self.named.output.unwrap_or("select_link.csv".into());
+        let claim = FileClaim::new([&output], KIND)?;
         let Results { scenario, outcome } = &results::read(&self.results)?;
         let mut selection = Selection::of(&self.links, scenario)?;
         (selection.needs_all, selection.period) = (self.named.all, self.named.period);
         let selected = selection.select(scenario, outcome);
-        let output = self.named.output.unwrap_or("select_link.csv".into());
-        selected.table.save(&output)?;
+        claim.fill(|| selected.table.save(&output))?;
         eprintln!("Wrote {}: {}.", output.display(), counted(selected.vehicles, "vehicle"));
+        eprint!("{}", selection.limits(scenario, outcome).listing());
         Ok(Status::Done)
     }
 }

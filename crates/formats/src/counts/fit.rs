@@ -63,6 +63,9 @@ impl Fit {
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Fit { counts, observed_total, simulated_total, mean_geh, rmse, theil_u, .. } = self;
+        if *counts == 0 {
+            return write!(f, "no fit: the demand covers the time of no count");
+        }
         let share = 100.0 * self.geh_under_5;
         let r_squared = self.r_squared.map_or("none".into(), |value| format!("{value:.3}"));
         write!(
@@ -80,11 +83,28 @@ impl fmt::Display for Fit {
 pub struct Comparison<'a> {
     pub counts: &'a Counts,
     pub simulated: Vec<f64>,
+    /// Whether each is of a time that the demand does not cover, and so is in no fit.
+    pub outside: Vec<bool>,
 }
 
 impl<'a> Comparison<'a> {
     pub fn new(counts: &'a Counts, outcome: &Outcome) -> Self {
-        Comparison { counts, simulated: counts.simulated(outcome) }
+        Comparison::leaving_out(counts, outcome, counts.outside_demand(outcome))
+    }
+
+    /// For loadings that are to be judged on the same counts.
+    pub fn leaving_out(counts: &'a Counts, outcome: &Outcome, outside: Vec<bool>) -> Self {
+        Comparison { counts, simulated: counts.simulated(outcome), outside }
+    }
+
+    /// The counts that are in the fit, each with its simulated vehicles.
+    pub fn inside(&self) -> impl Iterator<Item = (&'a Count, f64)> {
+        self.rows().filter(|row| !row.2).map(|(count, simulated, _)| (count, simulated))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (&'a Count, f64, bool)> {
+        let rows = self.counts.all.iter().zip(&self.simulated).zip(&self.outside);
+        rows.map(|((count, &simulated), &outside)| (count, simulated, outside))
     }
 
     pub fn fit(&self) -> Fit {
@@ -92,20 +112,21 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn fit_where(&self, chosen: impl Fn(&Count) -> bool) -> Fit {
-        let rows = self.counts.all.iter().zip(&self.simulated).filter(|(count, _)| chosen(count));
-        let rows = rows.map(|(count, &own)| (count.vehicles, own, self.counts.hours(count)));
+        let rows = self.inside().filter(|(count, _)| chosen(count));
+        let rows = rows.map(|(count, own)| (count.vehicles, own, self.counts.hours(count)));
         Fit::of(&rows.collect::<Vec<_>>())
     }
 
     /// A row for each count. `start` and `end` are empty for a count of the whole run.
     pub fn table(&self, scenario: &Scenario) -> Table {
-        let figures = ["start", "end", "count", "weight", "simulated", "geh"];
+        let figures = ["start", "end", "count", "weight", "simulated", "geh", "in_fit"];
         let mut table = Table::new(&[&Detector::COLUMNS[..], &figures].concat());
-        for (count, &simulated) in self.counts.all.iter().zip(&self.simulated) {
+        for (count, simulated, outside) in self.rows() {
             let (start, end) = count.period.unzip();
             let row = count.detector.write(scenario, &mut table).time(start).time(end);
             row.number(count.vehicles).number(count.weight).number(simulated);
-            row.rounded(geh(count.vehicles, simulated, self.counts.hours(count)), 3).end_row();
+            row.rounded(geh(count.vehicles, simulated, self.counts.hours(count)), 3);
+            row.text(if outside { "false" } else { "true" }).end_row();
         }
         table
     }

@@ -3,85 +3,28 @@
 //! A link's count is of the vehicles that enter it. A turn's count is of those that cross from
 //! the link to the next one, at the time when they do.
 
+mod coverage;
+mod detector;
+mod finder;
 mod fit;
 mod read;
+mod two_way;
 
 use wardrop_network::settings::Class;
-use wardrop_network::{ClassId, Link, LinkId, Outcome, Scenario, Time, Traversal, VehicleId};
+use wardrop_network::{Link, Outcome, Scenario, Time};
 
-use crate::fault::{Fault, Faults, quoted};
-use crate::output::Table;
+use crate::fault::{Fault, Faults};
+use crate::scenario::read::clock_range;
+use coverage::DemandTimes;
 
+pub use detector::{Detector, LinkSum, Passage, each_passage};
 pub use fit::{Comparison, Fit, geh};
-pub use read::{parse, read, read_detectors};
+pub use read::{parse, read, read_detectors, require_agreement};
 
 /// The name of the counts in a scenario's folder.
 pub const FILE: &str = "counts.csv";
 /// The name of [`Comparison::table`] in a results folder.
 pub const FIT_FILE: &str = "count_fit.csv";
-
-/// What is counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Detector {
-    pub link: LinkId,
-    /// `None` counts the whole link.
-    pub next: Option<LinkId>,
-    /// `None` counts all classes.
-    pub class: Option<ClassId>,
-}
-
-impl Detector {
-    pub const COLUMNS: [&str; 3] = ["link_id", "next_link_id", "class"];
-
-    pub fn on(link: LinkId) -> Detector {
-        Detector { link, next: None, class: None }
-    }
-
-    /// Fills [`Detector::COLUMNS`].
-    pub fn write<'t>(&self, scenario: &Scenario, table: &'t mut Table) -> &'t mut Table {
-        self.names(scenario).into_iter().fold(table, Table::text)
-    }
-
-    /// The text of [`Detector::COLUMNS`].
-    pub fn names<'s>(&self, scenario: &'s Scenario) -> [&'s str; 3] {
-        let link = |link: LinkId| scenario.network.links[link].id.as_str();
-        let class = self.class.map_or("", |class| &scenario.settings.classes[class].name);
-        [link(self.link), self.next.map_or("", link), class]
-    }
-}
-
-/// One vehicle at one detector.
-#[derive(Clone, Copy, Debug)]
-pub struct Passage {
-    /// A position in the list of detectors.
-    pub detector: usize,
-    pub vehicle: VehicleId,
-    pub time: Time,
-    pub traversal: Traversal,
-}
-
-/// Visits every passage of a loading, vehicle by vehicle.
-pub fn each_passage(detectors: &[Detector], outcome: &Outcome, mut visit: impl FnMut(Passage)) {
-    let mut on_link = vec![Vec::new(); outcome.graph.link_count()];
-    for (position, detector) in detectors.iter().enumerate() {
-        on_link[detector.link].push(position);
-    }
-    for (vehicle, facts) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
-        for traversal in outcome.loading.trajectories.of(vehicle, &outcome.routes) {
-            let turn = &outcome.graph.turns[traversal.turn];
-            for &detector in &on_link[turn.from] {
-                let Detector { next, class, .. } = detectors[detector];
-                let time = match next {
-                    None => Some(traversal.enter),
-                    Some(_) => traversal.exit.filter(|_| turn.to == next),
-                };
-                if let Some(time) = time.filter(|_| class.is_none_or(|own| own == facts.class)) {
-                    visit(Passage { detector, vehicle, time, traversal });
-                }
-            }
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -95,11 +38,21 @@ pub struct Count {
     /// The observed seconds to cross the link.
     pub travel_time: Option<f64>,
     pub line: Option<u64>,
+    /// The refusal, if it is on a two-way road and has no direction.
+    two_way: Option<Fault>,
 }
 
 impl Count {
     pub fn new(detector: Detector, period: Option<(Time, Time)>, vehicles: f64) -> Count {
-        Count { detector, period, vehicles, weight: 1.0, travel_time: None, line: None }
+        Count {
+            detector,
+            period,
+            vehicles,
+            weight: 1.0,
+            travel_time: None,
+            line: None,
+            two_way: None,
+        }
     }
 
     fn bounds(&self) -> (Time, Time) {
@@ -115,17 +68,35 @@ pub struct Counts {
     pub all: Vec<Count>,
     /// The hours from the first departure to the last, which a count of the whole run stands for.
     demand_hours: f64,
+    demand_times: DemandTimes,
+    guesses: Faults,
+    /// Whether a speed came from a column that names no unit, and was taken for km/h.
+    has_bare_speeds: bool,
 }
 
 impl Counts {
     pub fn new(file: &str, mut all: Vec<Count>, scenario: &Scenario) -> Counts {
-        all.sort_by_key(|count| (count.detector, count.bounds()));
+        all.sort_by(|a, b| (&a.detector, a.bounds()).cmp(&(&b.detector, b.bounds())));
         let cells = scenario.demand.cells.iter().map(|cell| (cell.start, cell.end));
         let trips = scenario.demand.trips.iter().map(|trip| (trip.departure, trip.departure));
         let span = cells.chain(trips).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let seconds = span.map_or(0.0, |(start, end)| end - start);
         let demand_hours = if seconds > 0.0 { seconds / 3_600.0 } else { 1.0 };
-        Counts { file: file.into(), all, demand_hours }
+        let (demand_times, guesses) = (DemandTimes::of(scenario), Faults::default());
+        Counts {
+            file: file.into(),
+            all,
+            demand_hours,
+            demand_times,
+            guesses,
+            has_bare_speeds: false,
+        }
+    }
+
+    /// An error for each count of weight above 0 that could only be read by a guess. A table of
+    /// the fit shows what each count was compared with; an estimate would hide it in the demand.
+    pub fn guesses(&self) -> &Faults {
+        &self.guesses
     }
 
     pub fn hours(&self, count: &Count) -> f64 {
@@ -134,8 +105,7 @@ impl Counts {
 
     /// Visits each passage that falls in a count, with that count's position in `all`.
     pub fn each_counted(&self, outcome: &Outcome, mut visit: impl FnMut(usize, Passage)) {
-        let series: Vec<&[Count]> = self.all.chunk_by(|a, b| a.detector == b.detector).collect();
-        let detectors: Vec<Detector> = series.iter().map(|own| own[0].detector).collect();
+        let (series, detectors) = self.series();
         let first_of = |own: &Detector| self.all.partition_point(|count| count.detector < *own);
         let firsts: Vec<usize> = detectors.iter().map(first_of).collect();
         each_passage(&detectors, outcome, |passage| {
@@ -154,33 +124,103 @@ impl Counts {
         simulated
     }
 
-    /// Names each detector that saw traffic in the field, and sees none in any of its periods.
+    /// For each count, whether it is of a time that the demand does not cover.
+    pub fn outside_demand(&self, outcome: &Outcome) -> Vec<bool> {
+        let (series, lags) = (self.series().0, self.lags(outcome));
+        let counts = series
+            .into_iter()
+            .zip(lags)
+            .flat_map(|(own, lag)| own.iter().map(move |count| (count.period, lag.unwrap_or(0.0))));
+        counts
+            .map(|(period, lag)| period.is_some_and(|own| !self.demand_times.cover(own, lag)))
+            .collect()
+    }
+
+    /// Names the counts that the demand does not cover, and each detector that saw traffic in the
+    /// field and sees none in any of its periods.
     pub fn unused(&self, scenario: &Scenario, outcome: &Outcome) -> Faults {
-        let mut series: Vec<&[Count]> =
-            self.all.chunk_by(|a, b| a.detector == b.detector).collect();
-        series.retain(|own| own.iter().any(|count| count.vehicles > 0.0));
-        let detectors: Vec<Detector> = series.iter().map(|own| own[0].detector).collect();
-        let mut used = vec![false; series.len()];
-        each_passage(&detectors, outcome, |passage| used[passage.detector] = true);
-        let simulated = self.simulated(outcome);
-        let mut faults = Faults::default();
-        for (own, used) in series.into_iter().zip(used) {
-            let first = self.all.partition_point(|count| count.detector < own[0].detector);
-            let place = describe(own[0].detector, scenario);
-            let fault = if !used {
+        let Comparison { simulated, outside, .. } = Comparison::new(self, outcome);
+        let (mut faults, mut first) = (Faults::default(), 0);
+        for (own, lag) in self.series().0.into_iter().zip(self.lags(outcome)) {
+            let place = own[0].detector.describe(scenario);
+            let (mut observed, mut modelled) = (0.0, 0.0);
+            for (count, at) in own.iter().zip(first..) {
+                if let Some((start, end)) = count.period.filter(|_| outside[at]) {
+                    let when = clock_range((start.seconds(), end.seconds()));
+                    let cause = format!(
+                        "the demand does not cover {when}, so the count on {place} is in no fit"
+                    );
+                    let remedy = "to fit it, give the demand and the count the same start and end";
+                    faults.add(self.at(count, Fault::warning("outside-demand", cause, remedy)));
+                } else {
+                    (observed, modelled) = (observed + count.vehicles, modelled + simulated[at]);
+                }
+            }
+            first += own.len();
+            let fault = if observed == 0.0 || modelled > 0.0 {
+                continue;
+            } else if lag.is_none() {
                 let cause = format!("no path uses {place}, so no demand can explain its count");
                 let remedy = "check the link's direction, its turns and the zones' connectors";
                 Fault::warning("unused-link", cause, remedy)
-            } else if simulated[first..][..own.len()].iter().all(|&vehicles| vehicles == 0.0) {
+            } else {
                 let cause = format!("no vehicle passes {place} at the times when it was counted");
                 let remedy = "give the counts and the demand the same clock";
                 Fault::warning("unused-period", cause, remedy)
-            } else {
-                continue;
             };
-            faults.add(fault.in_file(&self.file).at_line(own[0].line));
+            faults.add(self.at(&own[0], fault));
         }
         faults
+    }
+
+    /// The most vehicles of any class that a count's links can pass in its period.
+    pub fn capacity(&self, count: &Count, scenario: &Scenario) -> f64 {
+        let links = count.detector.links().iter().map(|&link| &scenario.network.links[link]);
+        let most = |link| {
+            let rates = scenario.settings.classes.iter().map(|class| link_capacity(link, class));
+            rates.fold(0.0, f64::max)
+        };
+        links.map(most).sum::<f64>() * self.hours(count)
+    }
+
+    /// A warning, if more vehicles were counted than can pass.
+    pub fn above_capacity(&self, count: &Count, scenario: &Scenario) -> Option<Fault> {
+        let (capacity, hours) = (self.capacity(count, scenario), self.hours(count));
+        // A period can hold one vehicle more in each lane than its length allows for.
+        let links = count.detector.links().iter();
+        let lanes: usize = links.map(|&link| scenario.network.links[link].lanes.len()).sum();
+        (count.vehicles > capacity + lanes as f64).then(|| {
+            let cause = format!(
+                "the count on {} is {:.0} vehicles an hour, above its capacity of {:.0}",
+                count.detector.describe(scenario),
+                count.vehicles / hours,
+                capacity / hours
+            );
+            let remedy = "give the count's true period in start and end, or a weight of 0; \
+                          or check its direction, and the link's lanes and capacity";
+            self.at(count, Fault::warning("above-capacity", cause, remedy))
+        })
+    }
+
+    fn at(&self, count: &Count, fault: Fault) -> Fault {
+        fault.in_file(&self.file).at_line(count.line)
+    }
+
+    /// The counts of each detector, and the detectors.
+    fn series(&self) -> (Vec<&[Count]>, Vec<Detector>) {
+        let series = self.all.chunk_by(|a, b| a.detector == b.detector);
+        series.map(|own| (own, own[0].detector.clone())).unzip()
+    }
+
+    /// By detector, the mean seconds from a departure to the passage; `None` if no one passes.
+    fn lags(&self, outcome: &Outcome) -> Vec<Option<f64>> {
+        let detectors = self.series().1;
+        let mut sums = vec![(0.0, 0.0); detectors.len()];
+        each_passage(&detectors, outcome, |Passage { detector, vehicle, time, .. }| {
+            sums[detector].0 += (time - outcome.vehicles.all[vehicle].departure).seconds();
+            sums[detector].1 += 1.0;
+        });
+        sums.into_iter().map(|(seconds, passed)| (passed > 0.0).then(|| seconds / passed)).collect()
     }
 }
 
@@ -191,13 +231,4 @@ pub fn link_capacity(link: &Link, class: &Class) -> f64 {
     }
     let headway = class.reaction_time + class.length / link.free_speed;
     link.capacity.unwrap_or(3_600.0 / headway) * link.through_lanes().len() as f64
-}
-
-fn describe(detector: Detector, scenario: &Scenario) -> String {
-    let [link, next, class] = detector.names(scenario).map(quoted);
-    let class = detector.class.map_or(String::new(), |_| format!(" (class {class})"));
-    match detector.next {
-        Some(_) => format!("the turn from link {link} to {next}{class}"),
-        None => format!("link {link}{class}"),
-    }
 }

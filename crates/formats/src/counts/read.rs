@@ -2,19 +2,28 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-use wardrop_network::{ClassId, Graph, LinkId, Scenario, Time};
+use wardrop_network::{Scenario, Time};
 
-use super::{Count, Counts, Detector, describe, link_capacity};
-use crate::fault::{Checked, Fault, Faults, quoted};
-use crate::input::{Column, Ids, Row, Table, read_bytes, simplified};
-use crate::limits;
+use super::finder::{Finder, TWO_WAY};
+use super::{Count, Counts, Detector};
+use crate::fault::{Checked, Fault, Faults, Severity, quoted};
+use crate::input::{Column, Row, SpeedUnit, Table, parse_time, read_bytes, simplified};
 use crate::matrix::Period;
+use crate::{limits, scenario};
 
 const LINK: &str = "link_id|from_node_id";
-const COUNT: &str = "count|volume|observed|obs_count";
+/// DTALite's heirs number their columns by demand period.
+const COUNT: &str = "count|volume|observed|obs_count|count1";
+/// Columns in which count files tell the time, as [`simplified`] gives them.
+const TIME_COLUMNS: &str = "hh|mm|hr|hour|hours|minute|minutes|time|timeofday|tod|timestamp|\
+    datetime|period|timeperiod|interval|timeinterval|duration|begin|begintime|fromtime|totime|\
+    timefrom|timeto|starthour|endhour|hourbeginning|hourending|counttime|counthour|countperiod|\
+    intervalstart|intervalend|periodstart|periodend|quarter|timeslot|timebin";
+/// No traffic is this many times as fast as its link's free speed.
+const TOO_FAST: f64 = 3.0;
 
-/// Reads counts. A row with an empty count is missing, and is left out.
+/// Reads counts. A row with an empty count is missing, and is left out. What the file does not
+/// settle is a warning here, and an error of [`Counts::guesses`] or [`Counts::unsettled_ways`].
 pub fn read(path: &Path, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
     parse(&path.display().to_string(), read_bytes(path)?, scenario)
 }
@@ -22,170 +31,190 @@ pub fn read(path: &Path, scenario: &Scenario) -> Result<Checked<Counts>, Faults>
 /// As [`read()`], from memory.
 pub fn parse(name: &str, bytes: Vec<u8>, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
     let table = Table::parse(name, bytes, &[LINK, COUNT])?;
-    let finder = Finder::new(&table, scenario)?;
-    let [start, end, vehicles, weight] =
-        table.columns(["start|start_time", "end|end_time", COUNT, "weight"]);
-    let [speed, travel_time, kind, upper_bound] =
-        table.columns(["speed", "travel_time", "measurement_type", "upper_bound_flag"]);
-    let (mut all, mut faults) = (Vec::new(), Faults::default());
+    let reader = Reader::new(&table, scenario)?;
+    let (mut all, mut faults, mut guesses) = (Vec::new(), Faults::default(), Faults::default());
+    let mut has_bare_speeds = false;
     table.each_row(&mut faults, |row| {
-        if !["", "link"].contains(&&*simplified(row.text(kind)))
-            || row.flag(upper_bound) == Some(true)
-        {
-            let cause = "the row is left out: it is a bound or a zone's total, not a link's count";
-            return row.add(Fault::note("not-a-count", cause));
+        has_bare_speeds |= reader.speeds.map(|column| row.is_empty(column)) == [true, true, false];
+        let weight = row.within(reader.weight, 0.0..=1e9).unwrap_or(1.0);
+        let mut own = Vec::new();
+        let mut count = reader.count(row, weight, &mut own);
+        for guess in own {
+            let refusal = guess.clone().with_severity(Severity::Error);
+            let refusal = (weight > 0.0).then(|| refusal.in_file(name).at_line(row.line()));
+            match &mut count {
+                Some(count) if guess.kind == TWO_WAY => count.two_way = refusal,
+                _ => guesses.extend(refusal),
+            }
+            row.add(guess);
         }
-        let detector = finder.find(row);
-        let period = period(row, start, end);
-        let weight = row.within(weight, 0.0..=1e9).unwrap_or(1.0);
-        let speed = row.within(speed, 0.0..=1_000.0).filter(|&speed| speed > 0.0);
-        let travel_time = row.within(travel_time, 0.0..=limits::HORIZON).filter(|&time| time > 0.0);
-        if row.is_empty(vehicles) {
-            row.add(Fault::note("missing-count", "the count is empty, so it is taken as missing"));
-        }
-        let vehicles = row.within(vehicles, 0.0..=limits::VEHICLES as f64);
-        if let (Some(detector), Some(vehicles), true) = (detector, vehicles, row.is_sound()) {
-            let length = scenario.network.links[detector.link].length;
-            let travel_time = travel_time.or(speed.map(|speed| length / (speed / 3.6)));
-            let line = Some(row.line());
-            all.push(Count { detector, period, vehicles, weight, travel_time, line });
-        }
+        all.extend(count);
     });
-    let counts = Counts::new(table.name(), all, scenario);
+    let counts = Counts { guesses, has_bare_speeds, ..Counts::new(name, all, scenario) };
     if counts.all.is_empty() && !faults.has_errors() {
         let fault = Fault::error("no-counts", "the file holds no count", "add a row with a count");
         faults.add(fault.in_file(name));
     }
     faults.extend(overlaps(&counts, scenario));
-    faults.extend(counts.all.iter().filter_map(|count| over_capacity(&counts, count, scenario)));
+    faults.extend(counts.all.iter().filter_map(|count| counts.above_capacity(count, scenario)));
     faults.finish(counts)
 }
 
-/// The links and turns that a table names, each once. A file of counts will do.
+/// Refuses counts whose clock or unit of speed the scenario in `folder` may not share.
+pub fn require_agreement(counts: &Counts, folder: &Path) -> Result<(), Faults> {
+    if counts.all.iter().any(|count| count.period.is_some()) {
+        scenario::require_demand_times(folder, &counts.file)?;
+    }
+    let config = scenario::find_table(folder, "config.csv")?.filter(|_| counts.has_bare_speeds);
+    let Some(config) = config else { return Ok(()) };
+    let (config, mut unit) = (Table::open(&config, &[])?, None);
+    let column = config.column("speed");
+    config.each_row(&mut Faults::default(), |row| unit = row.text(column).parse().ok().or(unit));
+    if unit == Some(SpeedUnit::MILES_PER_HOUR) {
+        let cause = "the speeds may be in km/h, or in mph as the scenario's are";
+        let fault = Fault::error("no-unit", cause, "name the column speed_kph or speed_mph");
+        return Err(fault.in_file(&counts.file).in_column("speed").into());
+    }
+    Ok(())
+}
+
+/// The links and turns that a table names, each once. A file of counts will do, if it settles
+/// where they were taken: rows of the wrong way would be fitted to them.
 pub fn read_detectors(path: &Path, scenario: &Scenario) -> Result<Checked<Vec<Detector>>, Faults> {
     let table = Table::open(path, &[LINK])?;
     let finder = Finder::new(&table, scenario)?;
+    let severity = if table.column(COUNT).exists() { Severity::Error } else { Severity::Warning };
     let (mut detectors, mut faults) = (Vec::new(), Faults::default());
-    table.each_row(&mut faults, |row| detectors.extend(finder.find(row)));
+    table.each_row(&mut faults, |row| {
+        let mut guesses = Vec::new();
+        detectors.extend(finder.find(row, &mut guesses));
+        guesses.into_iter().for_each(|guess| row.add(guess.with_severity(severity)));
+    });
     detectors.sort_unstable();
     detectors.dedup();
     faults.finish(detectors)
 }
 
-fn period(row: &Row<'_>, start: Column, end: Column) -> Option<(Time, Time)> {
-    if !start.exists() && !end.exists() {
-        return None;
+struct Reader<'a> {
+    scenario: &'a Scenario,
+    header: &'a [String],
+    finder: Finder<'a>,
+    period: [Column; 2],
+    vehicles: Column,
+    weight: Column,
+    /// In km/h, in mph, and with no unit.
+    speeds: [Column; 3],
+    travel_time: Column,
+    kind: Column,
+    upper_bound: Column,
+}
+
+impl<'a> Reader<'a> {
+    fn new(table: &'a Table, scenario: &'a Scenario) -> Result<Self, Fault> {
+        let vehicles = table.column(COUNT);
+        let at = |name: &str| table.header().iter().position(|own| simplified(own) == name);
+        let is_first = at("count1").is_some() && COUNT.split('|').filter_map(at).count() == 1;
+        if is_first && at("count2").is_some() {
+            let cause = "count1 and count2 are of two periods, whose times the file does not give";
+            let remedy = "give a row for each, with the columns start, end and count";
+            return Err(Fault::error("untimed-count", cause, remedy).in_file(table.name()));
+        }
+        Ok(Reader {
+            scenario,
+            header: table.header(),
+            finder: Finder::new(table, scenario)?,
+            period: table.columns(["start|start_time", "end|end_time"]),
+            vehicles,
+            weight: table.column("weight"),
+            speeds: table.columns(["speed_kph|speed_kmh", "speed_mph", "speed"]),
+            travel_time: table.column("travel_time"),
+            kind: table.column("measurement_type"),
+            upper_bound: table.column("upper_bound_flag|upper_bound_flag1"),
+        })
     }
-    row.require(&[start]);
-    let Period { start, end } = Period::of_row(row, start, end)?;
-    Some((
-        Time::from_seconds(start),
-        Time::from_seconds(end).max(Time::from_seconds(start) + Time(1)),
-    ))
+
+    fn count(&self, row: &Row<'_>, weight: f64, guesses: &mut Vec<Fault>) -> Option<Count> {
+        if !["", "link"].contains(&&*simplified(row.text(self.kind)))
+            || row.flag(self.upper_bound) == Some(true)
+        {
+            let cause = "the row is a bound or a zone's total, and only counts can be fitted";
+            let remedy = "give it a weight of 0; estimate takes bounds on the demand from --bounds";
+            guesses.push(Fault::warning("not-a-count", cause, remedy));
+            return None;
+        }
+        let (detector, period) = (self.finder.find(row, guesses), self.period(row, guesses));
+        let travel_time = detector.as_ref().and_then(|own| self.travel_time(row, own, guesses));
+        if row.is_empty(self.vehicles) {
+            guesses.clear();
+            row.add(Fault::note("missing-count", "the count is empty, so it is taken as missing"));
+        }
+        let vehicles = row.within(self.vehicles, 0.0..=limits::VEHICLES as f64);
+        let count = Count::new(detector?, period, vehicles?);
+        row.is_sound().then_some(Count { weight, travel_time, line: Some(row.line()), ..count })
+    }
+
+    fn period(&self, row: &Row<'_>, guesses: &mut Vec<Fault>) -> Option<(Time, Time)> {
+        let [start, end] = self.period;
+        if !start.exists() && !end.exists() {
+            guesses.extend(self.unread_time(row));
+            return None;
+        }
+        row.require(&[start]);
+        let Period { start, end } = Period::of_row(row, start, end)?;
+        let start = Time::from_seconds(start);
+        Some((start, Time::from_seconds(end).max(start + Time(1))))
+    }
+
+    /// A count with no period is of the whole run, unless another cell says when it was taken.
+    fn unread_time(&self, row: &Row<'_>) -> Option<Fault> {
+        let tells_time = |&(at, name): &(usize, &String)| {
+            let (name, cell) = (simplified(name), row.text(Column::at(at)));
+            let is_clock = cell.contains(':')
+                && !name.ends_with("id")
+                && (parse_time(cell).is_some() || cell.parse::<Period>().is_ok());
+            is_clock || (!cell.is_empty() && TIME_COLUMNS.split('|').any(|known| known == name))
+        };
+        let (at, name) = self.header.iter().enumerate().find(tells_time)?;
+        let cause = format!(
+            "{} tells when the count was taken, but with no start and end it is of the whole run",
+            quoted(row.text(Column::at(at)))
+        );
+        let remedy = "give each count's period in the columns start and end, as in 07:00 and 07:15";
+        Some(Fault::warning("untimed-count", cause, remedy).in_column(name))
+    }
+
+    /// Of a sum of links, the mean.
+    fn travel_time(&self, row: &Row<'_>, at: &Detector, guesses: &mut Vec<Fault>) -> Option<f64> {
+        let links = || at.links().iter().map(|&link| &self.scenario.network.links[link]);
+        let length = links().map(|link| link.length).sum::<f64>() / links().len() as f64;
+        let (column, unit) = self.speed(row);
+        let speed = row.within(column, 0.0..=1_000.0).filter(|&speed| speed > 0.0);
+        let time = row.within(self.travel_time, 0.0..=limits::HORIZON).filter(|&time| time > 0.0);
+        if let Some(time) = time
+            && links().all(|link| link.free_time() > TOO_FAST * time)
+        {
+            let cause = format!("{time} s is far less than the link takes when it is empty");
+            let guess = Fault::warning("too-fast", cause, "give the travel time in seconds");
+            guesses.push(guess.in_column("travel_time"));
+        }
+        time.or(speed.map(|speed| length / unit.metres_a_second(speed)))
+    }
+
+    fn speed(&self, row: &Row<'_>) -> (Column, SpeedUnit) {
+        match self.speeds {
+            [kph, ..] if !row.is_empty(kph) => (kph, SpeedUnit::KM_PER_HOUR),
+            [_, mph, _] if !row.is_empty(mph) => (mph, SpeedUnit::MILES_PER_HOUR),
+            [.., bare] => (bare, SpeedUnit::KM_PER_HOUR),
+        }
+    }
 }
 
 fn overlaps<'a>(counts: &'a Counts, scenario: &'a Scenario) -> impl Iterator<Item = Fault> + 'a {
     let clash = |[a, b]: &&[Count; 2]| a.detector == b.detector && b.bounds().0 < a.bounds().1;
     counts.all.array_windows().filter(clash).map(|[earlier, later]| {
-        let (place, other) = (describe(later.detector, scenario), earlier.line.unwrap_or(0));
+        let (place, other) = (later.detector.describe(scenario), earlier.line.unwrap_or(0));
         let cause = format!("the period on {place} overlaps that of line {other}");
-        let remedy = "keep one count for each time, or add up the counts of lanes";
+        let remedy = "give each count its start, end and direction, or add up the counts of lanes";
         Fault::error("overlapping-periods", cause, remedy).in_file(&counts.file).at_line(later.line)
     })
-}
-
-fn over_capacity(counts: &Counts, count: &Count, scenario: &Scenario) -> Option<Fault> {
-    let link = &scenario.network.links[count.detector.link];
-    let capacity = link_capacity(link, &scenario.settings.classes[0]);
-    let hours = counts.hours(count);
-    // A period can hold one vehicle more in each lane than its length allows for.
-    (count.vehicles > capacity * hours + link.lanes.len() as f64).then(|| {
-        let cause = format!(
-            "the count on {} is {:.0} vehicles an hour, above its capacity of {capacity:.0}",
-            describe(count.detector, scenario),
-            count.vehicles / hours
-        );
-        let remedy = "check the link's lanes and capacity, and that the count is of one \
-                      direction and of this period alone";
-        Fault::warning("above-capacity", cause, remedy).in_file(&counts.file).at_line(count.line)
-    })
-}
-
-/// Finds the detector of a row.
-struct Finder<'a> {
-    scenario: &'a Scenario,
-    graph: Graph,
-    links: Ids,
-    nodes: Ids,
-    between: FxHashMap<(usize, usize), Vec<LinkId>>,
-    columns: [Column; 5],
-}
-
-impl<'a> Finder<'a> {
-    fn new(table: &Table, scenario: &'a Scenario) -> Result<Self, Fault> {
-        let network = &scenario.network;
-        let graph = Graph::new(scenario).map_err(|error| Fault::error("bad-model", error.0, ""))?;
-        let mut between: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (id, link) in LinkId::all(network.links.len()).zip(&network.links) {
-            between.entry((link.from.index(), link.to.index())).or_default().push(id);
-        }
-        let names = ["link_id", "from_node_id", "to_node_id", "next_link_id", "class"];
-        let links = network.links.iter().map(|link| &link.id).collect();
-        let nodes = network.nodes.iter().map(|node| &node.id).collect();
-        Ok(Finder { scenario, graph, links, nodes, between, columns: table.columns(names) })
-    }
-
-    fn find(&self, row: &Row<'_>) -> Option<Detector> {
-        let [.., next_column, class_column] = self.columns;
-        let link = self.link(row);
-        let next = row.reference(next_column, &self.links, "link", "link.csv").map(LinkId::new);
-        let class = row.id(class_column).and_then(|name| {
-            let classes = &self.scenario.settings.classes;
-            let found = classes.iter().position(|class| class.name.eq_ignore_ascii_case(name));
-            if found.is_none() {
-                let remedy = "name a class of scenario.toml, or leave the cell empty for all";
-                row.refuse(class_column, "unknown-class", "is not a class", remedy);
-            }
-            found.map(ClassId::new)
-        });
-        let link = link?;
-        if next.is_some() && self.graph.turn(link, next).is_none() {
-            let from = quoted(&self.scenario.network.links[link].id);
-            let problem = format!("cannot be reached by a turn from link {from}");
-            row.refuse(next_column, "unknown-turn", &problem, "check the two ids and movement.csv");
-        }
-        row.is_sound().then_some(Detector { link, next, class })
-    }
-
-    /// Two nodes decide over a link id, which DTALite's files fill with anything.
-    fn link(&self, row: &Row<'_>) -> Option<LinkId> {
-        let [id, from, to, ..] = self.columns;
-        if row.is_empty(from) || row.is_empty(to) {
-            row.require(&[id]);
-            return row.reference(id, &self.links, "link", "link.csv").map(LinkId::new);
-        }
-        let ends = [from, to].map(|end| row.reference(end, &self.nodes, "node", "node.csv"));
-        let named = self.links.find(row.text(id)).map(LinkId::new);
-        match self.between.get(&(ends[0]?, ends[1]?)).map_or(&[][..], Vec::as_slice) {
-            found if named.is_some_and(|named| found.contains(&named)) => named,
-            &[only] => {
-                if !row.is_empty(id) {
-                    let cause = "the link id does not join the row's two nodes, which decide";
-                    row.add_at(id, Fault::note("link-by-nodes", cause));
-                }
-                Some(only)
-            }
-            found => {
-                let how_many = if found.is_empty() { "no link runs" } else { "several links run" };
-                let [from, to] = [from, to].map(|end| quoted(row.text(end)));
-                let cause = format!("{how_many} from node {from} to node {to}");
-                row.add(Fault::error(
-                    "unknown-link",
-                    cause,
-                    "check the nodes, or give the link_id",
-                ));
-                None
-            }
-        }
-    }
 }
