@@ -127,6 +127,95 @@ fn what_is_wrong_or_unclear_is_refused_with_its_cause() {
 }
 
 #[test]
+fn a_table_that_was_cut_short_is_refused() {
+    for (file, cause) in [
+        ("zone,1,2,3\n1,0,9,3\n2,8,0,4\n3,7", "line 4: the file stops after 2"),
+        ("zone,1,2,3\n1,0,9,3\n2,8,0,4\n3,7\n", "line 4: the row has 2 cells, and the header 4"),
+        ("zone;1;2;3\n1;0;9;3\n2;8;0\n3;7;1;0\n", "line 3: the row has 3 cells"),
+        ("zone,1,2,3\n1,0,9,3\n2,8,0,4\n", "before that of zone \"3\""),
+        ("o,d,trips\n1,2,5\n2,1\n", "line 3: the row has 2 cells"),
+        ("o,d,trips\n", "no trips"),
+    ] {
+        let message = read(file).unwrap_err();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_column_that_tells_rows_apart_is_not_added_up_unasked() {
+    let slots = "o,d,slot,trips\n1,2,a,10\n1,2,b,20\n2,1,a,36\n2,1,c,1\n";
+    for (file, column) in [
+        (slots, "line 3, slot"),
+        ("o,d,Period,trips\n1,2,AM,10\n2,1,PM,36\n", "line 3, Period"),
+        ("o,d,km,mode,trips\n1,2,1,car,10\n1,2,2,walk,36\n", "line 3, mode"),
+    ] {
+        let message = read(file).unwrap_err();
+        assert!(message.contains(column) && message.contains("--where"), "{message}");
+    }
+    let rows = |values: &[&str]| {
+        let rows = values.iter().map(|&value| ("slot".into(), value.into())).collect();
+        read_with(slots, |options| options.rows = rows)
+    };
+    assert_eq!(rows(&["A"]).as_deref(), Ok("1>2 10, 2>1 36"));
+    assert_eq!(rows(&["a", "b"]).as_deref(), Ok("1>2 10, 1>2 20, 2>1 36"));
+    assert!(rows(&["d"]).unwrap_err().contains("no trips"));
+    let summed = |file| read_with(file, |options| options.sum_over = vec!["slot".into()]);
+    assert_eq!(summed(slots).as_deref(), Ok("1>2 10, 1>2 20, 2>1 1, 2>1 36"));
+    assert!(summed(",1,2\n1,0,5\n2,3,0\n").unwrap_err().contains("only a long table"));
+
+    let harmless =
+        "id,o,d,trips,km,period,note\n1,1,2,4,1.5,AM,x\n2,1,2,6,1.5,AM,y\n3,2,1,3,2,AM,\n";
+    assert_eq!(read(harmless).as_deref(), Ok("1>2 4, 1>2 6, 2>1 3"));
+}
+
+#[test]
+fn zones_classes_and_times_are_not_guessed() {
+    let (folder, mut options) = (Folder::new(), Options::default());
+    let mut from_zero = three_zones();
+    from_zero.network.zones[0].id = "0".into();
+    let file =
+        [folder.file("m.omx", omx(&[("am", [0.0, 0.0, 0.0, 0.0, 0.0, 4.0, 0.0, 0.0, 0.0])], &[]))];
+    assert!(
+        matrix::read(&file, &from_zero, &options).unwrap_err().to_string().contains("--lookup")
+    );
+    options.lookup = Some("none".into());
+    assert_eq!(matrix::read(&file, &from_zero, &options).unwrap().value[0].volume, 4.0);
+
+    let both = read_with("o,d,sov,hgv\n1,2,9,1\n", |options| {
+        options.tables = vec!["sov".into(), "hgv".into()]
+    });
+    assert!(both.unwrap_err().contains("--class"));
+    assert!(
+        read("o,d,trips,start,end\n1,2,5,7:00,8:00\n2,1,5,,\n").unwrap_err().contains("--period")
+    );
+    assert!(read("o,d,trips,start,end\n1,2,5,700,800\n").unwrap_err().contains("line 2"));
+    assert_eq!("0700-0800".parse().ok(), matrix::Period::new(25_200.0, 28_800.0));
+    for period in ["7-8", "07.00-08.00", "1800-3600", "25200-28800"] {
+        assert!(period.parse::<matrix::Period>().is_err(), "{period}");
+    }
+}
+
+#[test]
+fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
+    let folder = Folder::new();
+    scenario::write(&three_zones(), &folder.path("city")).unwrap();
+    folder.file("m.csv", "o,d,trips\n1,2,5\n");
+    let refused = |words: &str, remedy: &str| {
+        let done = folder.wardrop(words).code(1);
+        let message = String::from_utf8_lossy(&done.get_output().stderr).into_owned();
+        assert!(message.contains(remedy), "{message}");
+    };
+    refused("import matrix m.csv --class truck --into city", "--period");
+    folder.wardrop("import matrix m.csv --into city").success();
+    assert!(!rows(folder.path("city/demand.csv"))[0].contains_key("start"));
+    refused("import matrix m.csv --class truck --period 7:00-8:00 --into city", "start");
+
+    folder.wardrop("import matrix m.csv --period 7:00-8:00 --into city").success();
+    folder.file("city/counts.csv", "link_id,start,end,count\n007,7:00,8:00,5\n");
+    refused("import matrix m.csv --into city", "--period");
+}
+
+#[test]
 fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
     let folder = Folder::new();
     scenario::write(&three_zones(), &folder.path("city")).unwrap();
@@ -143,11 +232,15 @@ fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
     assert_eq!(demand(), first);
 
     folder.file("m.csv", "o,d,trips\n1,2,5\n");
-    folder.wardrop("import matrix m.csv --class truck --into city").success();
+    folder.wardrop("import matrix m.csv --class truck --period 7:00-8:00 --into city").success();
     assert_eq!(volumes(), ["20", "5"]);
-    folder.wardrop("import matrix m.csv --factor 2 --into city").success();
+    folder.wardrop("import matrix m.csv --factor 2 --period 7:00-8:00 --into city").success();
     assert_eq!(volumes(), ["5", "10"]);
     assert_eq!(std::fs::read(folder.path("city/demand.csv.bak")).unwrap(), first);
+
+    folder.file("none.csv", "o,d,car,truck\n1,2,7,0\n");
+    folder.wardrop("import matrix none.csv --into city").success();
+    assert_eq!(volumes(), ["7"]);
 
     std::fs::remove_file(folder.path("city/demand.csv")).unwrap();
     folder.wardrop("import matrix m.csv --into city").success();

@@ -1,4 +1,5 @@
 use wardrop_formats::fault::Faults;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::matsim::{self, Options};
 use wardrop_network::{Scenario, Trip};
 
@@ -61,6 +62,69 @@ fn a_config_names_the_files_and_the_sample() {
     // Links 1 and 2 take 100 s and 50 s.
     let cy = trips.iter().find(|trip| trip["vehicle_id"] == "cy#1").unwrap();
     assert!((cy["arrival"].parse::<f64>().unwrap() - 32_550.0).abs() < 5.0);
+}
+
+/// With `params` as `module.name=value`.
+fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Scenario, Faults> {
+    let all = format!("network.inputNetworkFile=n.xml plans.inputPlansFile=p.xml {params}");
+    let modules = all.split_whitespace().map(|param| {
+        let (module, param) = param.split_once('.').unwrap();
+        let (name, value) = param.split_once('=').unwrap();
+        format!("<module name='{module}'><param name='{name}' value='{value}'/></module>")
+    });
+    let config = folder.file("c.xml", format!("<config>{}</config>", modules.collect::<String>()));
+    matsim::import(&[config], options).map(|read| read.value)
+}
+
+#[test]
+fn a_capacity_factor_above_one_widens_the_roads_and_loses_no_trip() {
+    let folder = Folder::new();
+    folder.file("n.xml", MATSIM_NETWORK);
+    folder.file("p.xml", MATSIM_PLANS);
+    let wide = configured(&folder, "qsim.flowCapacityFactor=3", &Options::default()).unwrap();
+    assert_eq!((wide.demand.trips.len(), wide.network.links[1].capacity), (3, Some(1_800.0)));
+}
+
+#[test]
+fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
+    let folder = Folder::new();
+    folder.file("n.xml", MATSIM_NETWORK);
+    folder.file("p.xml", MATSIM_PLANS);
+    for (name, link) in [("bus.xml", 2), ("train.xml", 5)] {
+        folder.file(name, format!("<transitSchedule><link refId='{link}'/></transitSchedule>"));
+    }
+    for (name, pce) in [("long.xml", 2), ("cars.xml", 1)] {
+        folder.file(
+            name,
+            format!("<v><vehicleType><passengerCarEquivalents pce='{pce}'/></vehicleType></v>"),
+        );
+    }
+    let check = |params: &str, name: &str| {
+        let mut options = Options::default();
+        options.keep_routes = true;
+        let message = configured(&folder, params, &options).unwrap_err().to_string();
+        assert!(message.contains(&format!("--leave-out {name}")), "{message}");
+        options.leave_out = LeaveOut::new([name]);
+        assert_eq!(configured(&folder, params, &options).unwrap().demand.trips.len(), 3);
+    };
+    check("network.timeVariantNetwork=true network.inputChangeEventsFile=e.xml", "change-events");
+    check("qsim.useLanes=true network.laneDefinitionsFile=l.xml", "lanes");
+    check("signalsystems.useSignalsystems=true signalsystems.signalsystems=s.xml", "signals");
+    check("roadpricing.tollLinksFile=t.xml", "tolls");
+    check("transit.useTransit=true transit.transitScheduleFile=bus.xml", "transit");
+    check("qsim.vehiclesSource=fromVehiclesData vehicles.vehiclesFile=long.xml", "vehicle-types");
+    check("qsim.mainMode=car,walk", "other-modes");
+
+    let harmless = "network.inputChangeEventsFile=off.xml transit.useTransit=true \
+        transit.transitScheduleFile=train.xml qsim.vehiclesSource=fromVehiclesData \
+        vehicles.vehiclesFile=cars.xml";
+    configured(&folder, harmless, &Options::default()).unwrap();
+
+    folder.file("p.xml", MATSIM_PLANS.replace(">1 2 3<", ">1 4 3<"));
+    check("", "broken-routes");
+    folder.file("p.xml", MATSIM_PLANS);
+    folder.file("n.xml", MATSIM_NETWORK.replace(r#"["4"]"#, r#"["2","3"]"#));
+    check("", "long-restrictions");
 }
 
 #[test]

@@ -1,4 +1,5 @@
 use wardrop_formats::fault::Faults;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::osm::{self, Options, Trips, Zoning};
 use wardrop_network::{Link, Movement, Network, NodeControl, Scenario, TurnControl, TurnKind};
 
@@ -12,6 +13,14 @@ fn import_with(bytes: &[u8], options: &Options) -> Result<Scenario, Faults> {
 
 fn network(map: &Map) -> Network {
     import_with(&map.xml(), &Options::default()).unwrap().network
+}
+
+/// The network of a map that is refused until `name` is left out.
+fn without(name: &str, map: &Map, mut options: Options) -> Network {
+    let message = import_with(&map.xml(), &options).unwrap_err().to_string();
+    assert!(message.contains(&format!("--leave-out {name}")), "{message}");
+    options.leave_out = LeaveOut::new([name]);
+    import_with(&map.xml(), &options).unwrap().network
 }
 
 fn link<'a>(network: &'a Network, id: &str) -> Option<&'a Link> {
@@ -130,11 +139,36 @@ fn only_the_largest_part_that_cars_can_use_is_kept() {
         "highway=primary oneway=yes",
     );
     // The same road goes on, and then leaves the extract.
-    let network =
-        network(map.way(64, &[8, 3], "highway=primary").way(65, &[8, 1234], "highway=primary"));
+    map.way(64, &[8, 3], "highway=primary").way(65, &[8, 1234], "highway=primary");
+    let network = without("unconnected-roads", &map, Options::default());
     let roads: Vec<&Link> = network.links.iter().filter(|link| !link.is_connector()).collect();
     assert_eq!(roads.len(), 8);
     assert!((roads.iter().map(|link| link.length).sum::<f64>() - 3_000.0).abs() < 0.1);
+}
+
+#[test]
+fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
+    let tagged = |tags: &str| Map::crossroads().way(10, &[1, 5], tags).clone();
+    let reversible = tagged("highway=primary oneway=reversible");
+    assert!(link(&without("reversible-roads", &reversible, Options::default()), "10#0").is_none());
+    let timed = tagged("highway=primary motor_vehicle:conditional=no@(07:00-09:00)");
+    assert!(link(&without("timed-access", &timed, Options::default()), "10#0").is_some());
+    network(&tagged("highway=primary hgv:conditional=no@(22:00-06:00) access:conditional=no@snow"));
+
+    let mut map = Map::crossroads();
+    map.restrict(10, (false, 5), 20, "restriction:conditional=no_left_turn@(Mo-Fr)");
+    without("timed-access", &map, Options::default());
+    let mut map = Map::crossroads();
+    map.node(6, 300.0, 300.0, "").way(60, &[3, 6], "highway=residential");
+    map.restrict(10, (true, 30), 60, "restriction=no_left_turn");
+    without("long-restrictions", &map, Options::default());
+
+    let ring = [(2_000.0, 0.0), (2_100.0, 0.0), (2_100.0, 100.0)].map(|(x, y)| Map::degrees(x, y));
+    let zone = serde_json::json!({"id": 1, "geometry": {"type": "Polygon", "coordinates": [ring]}});
+    let (folder, mut options) = (Folder::new(), Options::default());
+    let file = folder.file("zones.json", serde_json::json!({"features": [zone]}).to_string());
+    options.zoning = Zoning::Polygons { file, id: None, size: None };
+    assert!(link(&without("zone-access", &Map::crossroads(), options), "z1_3").is_some());
 }
 
 #[test]
@@ -197,6 +231,7 @@ fn what_is_not_a_usable_map_is_refused_with_its_cause() {
         ("<osm><node id='1' lat='NaN' lon='0'/></osm>".into(), "not a finite number"),
         ("<osm>\n<node id='1' lat='91' lon='0'/></osm>".into(), "line 2"),
         ("<osm/>".into(), "no roads"),
+        ("<osm><remark>runtime error: Query timed out</remark></osm>".into(), "cut short"),
         ("<network/>".into(), "root element"),
         (whole[..whole.len() - 9].to_vec(), "cut short"),
         (pbf_block("OSMData", &vec![0; 17 << 20], true), "limit"),

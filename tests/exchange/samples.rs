@@ -44,6 +44,7 @@ pub fn three_zones() -> Scenario {
     }
     sketch.scenario.network.crs = "EPSG:32619".into();
     sketch.scenario.settings.classes.push(Class::named("truck"));
+    sketch.scenario.settings.classes.iter_mut().for_each(|class| class.ignores_tolls = true);
     sketch.demand("1", "3", 20.0, 25_200.0, 27_000.0);
     sketch.scenario
 }

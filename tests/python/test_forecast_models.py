@@ -1,6 +1,7 @@
 """The models on series whose best forecast is known, and their files."""
 
 import json
+import os
 import pickle
 import subprocess
 import sys
@@ -114,6 +115,7 @@ def test_loading_runs_nothing_from_the_file(tmp_path):
         ({"spread": [0, 0, 0, 0]}, "damaged"),
         ({"weights": []}, "damaged"),
         ({"profile": None}, "damaged"),
+        ({"origin": {"units": {"flow": "mph"}, "timezone": None, "days": []}}, "damaged"),
     ],
 )
 def test_a_damaged_model_is_refused(saved, tmp_path, change, message):
@@ -149,6 +151,77 @@ def test_the_command_forecasts_beyond_the_end_of_a_file(tmp_path, capsys):
     assert main(["predict", model, file, "-o", file]) == 1
     assert "is also an input" in capsys.readouterr().err
     assert len(pd.read_csv(file)) == len(series())
+
+
+def test_a_model_keeps_its_units_and_an_older_one_is_not_misread(tmp_path):
+    counted = series(2).assign(flow=100, speed=60)
+    stated = read_detector(counted, flow_unit="veh/row", speed_unit="mph")
+    train(stated, "last-value").save(tmp_path / "new.json")
+    stored = json.loads((tmp_path / "new.json").read_text())
+    del stored["origin"]
+    (tmp_path / "old.json").write_text(json.dumps(stored))
+    for name in ("new.json", "old.json"):
+        with pytest.raises(ForecastError, match="--flow-unit veh/row --speed-unit mph"):
+            load(tmp_path / name).predict(read_detector(counted))
+        forecast = load(tmp_path / name).predict_next(stated).iloc[0]
+        assert (forecast["flow"], forecast["speed"]) == (400, pytest.approx(96.56, abs=0.01))
+    converted = read_detector(counted.assign(flow=420, speed=90))
+    assert load(tmp_path / "old.json").predict_next(converted)["flow"].item() == 420
+
+
+def test_a_model_keeps_its_time_zone():
+    in_utc = series(2).tz_localize("UTC")
+    model = train(read_detector(in_utc, timezone="Asia/Tokyo"), "mean-profile")
+    with pytest.raises(ForecastError, match="--timezone Asia/Tokyo"):
+        model.predict(read_detector(in_utc))
+
+
+def test_the_next_forecast_is_neither_stale_nor_for_an_unseen_kind_of_day():
+    model = train(read_detector(series(4)), "mean-profile")
+    with pytest.raises(ForecastError, match="does not have 12 rows on end"):
+        model.predict_next(read_detector(series(4).drop(series(4).index[-10:-3])))
+    with pytest.raises(ForecastError, match="for a Saturday, and the model has seen none"):
+        model.predict_next(read_detector(series(5)))
+
+
+def test_one_weekend_gives_a_profile_of_its_own():
+    frame = series(14)
+    frame["flow"] = np.array([2000] * 5 + [900, 500])[frame.index.day_of_week]
+    # The only Saturday that the model sees has a gap at noon.
+    known = read_detector(frame.head(96 * 9).drop(frame.index[96 * 5 + 48 : 96 * 5 + 52]))
+    forecasts = train(known, "mean-profile").predict(read_detector(frame)).set_index("time")
+    assert set(forecasts.loc["2024-01-20", "flow"]) == {900}
+    assert set(forecasts.loc["2024-01-21", "flow"]) == {500}
+
+
+def test_the_command_replaces_only_its_own_kind_and_refuses_before_it_trains(tmp_path, capsys):
+    file, model, notes = (tmp_path / name for name in ("detector.csv", "model.json", "notes.txt"))
+    series(2).to_csv(file)
+    notes.write_text("mine")
+    for _ in range(2):
+        assert main(["train", str(file), "--model", "last-value", "-o", str(model)]) == 0
+    saved = model.read_text()
+    for action, output in [("train", notes), ("train", notes / "in.json"), ("evaluate", model)]:
+        capsys.readouterr()
+        assert main([action, str(file), "--model", "mlp", "-o", str(output)]) == 1
+        assert capsys.readouterr().err.startswith("error: ")
+    with pytest.raises(ForecastError, match="is not a forecast model"):
+        load(model).save(notes)
+    assert (notes.read_text(), model.read_text()) == ("mine", saved)
+    assert tmp_path.name not in saved
+
+
+def test_a_closed_pipe_loses_no_work(tmp_path):
+    series(3).to_csv(tmp_path / "d.csv")
+    reader, writer = os.pipe()
+    os.close(reader)
+    code = "import sys; from wardrop.forecast.command import main; sys.exit(main())"
+    files = [tmp_path / "d.csv", "-o", tmp_path / "errors.csv"]
+    line = [sys.executable, "-c", code, "evaluate", "--model", "last-value", *files]
+    done = subprocess.run(line, stdout=writer, stderr=writer, check=False)
+    os.close(writer)
+    assert done.returncode == 0
+    assert set(pd.read_csv(tmp_path / "errors.csv")["model"]) == {"mean-profile", "last-value"}
 
 
 def test_a_plain_install_says_what_is_missing():

@@ -80,8 +80,12 @@ def test_a_short_gap_holds_the_last_value_and_a_long_one_stays_open(read):
     np.testing.assert_equal(held[[3, 10, 12, 13, 14, 15]], [2, 8, 8, np.nan, np.nan, 9])
 
 
-def test_rows_that_repeat_a_time_take_their_mean(read):
-    detector = read(PLAIN + "2024-05-13 07:00,1400,80.5\n2024-05-13 07:05,1800,60\n")
+def test_rows_that_repeat_a_time_with_other_values_are_averaged_only_on_request(read):
+    assert list(read(PLAIN + "2024-05-13 07:05,1800,60\n").values["flow"]) == [1200, 1800]
+    text = PLAIN + "2024-05-13 07:00,1400,80.5\n2024-05-13 07:05,1800,60\n"
+    with pytest.raises(ForecastError, match=r"line 4: .*--average-repeats"):
+        read(text)
+    detector = read(text, average_repeats=True)
     assert list(detector.values["flow"]) == [1300, 1800]
     assert noted(detector, "2 rows repeat a time, 1 of them with other values")
 
@@ -97,6 +101,15 @@ def test_a_loggers_code_for_no_value_is_no_value(read):
     detector = read(PLAIN + "2024-05-13 07:10,-1,999\n2024-05-13 07:15,0,0\n")
     np.testing.assert_equal(detector.values.to_numpy()[2:], [[np.nan] * 3, [0, 0, 0]])
     assert noted(detector, "speed are impossible, and count as missing (first: line 4)")
+
+
+def test_a_unit_that_the_values_belie_is_refused(read):
+    times = pd.date_range("2024-05-13", periods=40, freq="5min")
+    with pytest.raises(ForecastError, match="correct --flow-unit"):
+        read(pd.DataFrame({"time": times, "flow": range(3400, 3440)}).to_csv(), flow_unit="veh/row")
+    later = pd.date_range(times[-1], periods=20, freq="15min")[1:]
+    with pytest.raises(ForecastError, match=r"line 42: .* no longer 5 min apart"):
+        read(counting(times.append(later)), flow_unit="veh/row")
 
 
 @pytest.mark.parametrize(("day", "way"), [("2024-03-31", "forward"), ("2024-10-27", "back")])
@@ -135,14 +148,16 @@ def test_one_of_several_detectors_can_be_picked(read):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("", {}, "no column 'time'"),
+        ("", {}, "the file is empty"),
         (b"\x00\x01\xff" * 50, {}, "detector.csv"),
         ("time,flow\n", {}, "a header and no rows"),
-        ("time,cars\n2024-05-13 07:00,5\n", {}, "line 1: there is no flow, speed or density"),
+        ("time,cars\n2024-05-13 07:00,5\n", {}, "(?s)line 1: there is no column flow.*--column"),
+        (PLAIN.replace("speed", "Flow"), {}, "two columns are named"),
+        (PLAIN[:-6], {}, "line 3: the file stops after 2"),
         (PLAIN, {"columns": {"rain": "mm"}}, "no column 'mm', only time, flow, speed"),
         (PLAIN.replace("1800", "many"), {}, "line 3: flow is 'many'"),
         (PLAIN.replace("1800", "inf"), {}, "line 3: flow is 'inf'"),
-        (PLAIN.replace("1800", "1,800"), {}, "line 3: 4 cells under 3 names"),
+        (PLAIN.replace("1800", "1,800"), {}, "line 3: the row has 4 cells, and the header 3"),
         (PLAIN.replace("07:05", "27:05"), {}, "line 3: time is '2024-05-13 27:05'"),
         (PLAIN.replace("2024-05-13", "05/06/2024"), {}, "the day or the month first"),
         (PLAIN.replace("07:05", "07:00"), {}, "between 10 s and a day apart"),

@@ -7,8 +7,9 @@ use std::path::Path;
 use flate2::{Compression, write::GzEncoder};
 use tempfile::TempDir;
 use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::scenario::{self, Overrides};
-use wardrop_formats::sumo::{Routes, import};
+use wardrop_formats::sumo::{Routes, import, import_without};
 use wardrop_network::{
     Graph, LaneSet, LinkId, MovementId, Point, Scenario, Time, Timetable, Trip, Uses,
 };
@@ -212,6 +213,45 @@ fn what_is_left_out_is_counted() {
     ] {
         assert!(notes.contains(count), "{notes}");
     }
+}
+
+#[test]
+fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
+    let trip = |more: &str| format!(r#"<trip id="t" depart="0" from="w" to="e" {more}</trip>"#);
+    let typed = |figures: &str| format!(r#"<vType id="own" {figures}/>{}"#, trip(r#"type="own">"#));
+    let person = |stage: &str| format!(r#"<person id="p" depart="0">{stage}</person>"#);
+    for (name, demand) in [
+        ("calibrators", r#"<calibrator id="c" edge="w"><flow speed="5"/></calibrator>"#.into()),
+        ("cyclists", typed(r#"vClass="bicycle""#)),
+        ("driver-models", typed(r#"carFollowModel="IDM""#)),
+        ("driver-models", typed(r#"speedFactor="normc(0.7,0.1,0.2,2)""#)),
+        ("other-vehicles", typed(r#"vClass="drone""#)),
+        ("pedestrians", person(r#"<walk from="w" to="n"/>"#)),
+        ("person-trips", person(r#"<personTrip from="w" to="n" modes="car"/>"#)),
+        ("positions", trip(r#"departPos="190" arrivalPos="10">"#)),
+        ("rail", typed(r#"vClass="tram""#)),
+        ("rerouters", r#"<rerouter id="r" edges="w"/>"#.into()),
+        ("signal-logic", OTHER_PROGRAM.replace("static", "NEMA")),
+        ("speed-signs", r#"<variableSpeedSign id="s" lanes="w_2"/>"#.into()),
+        ("stops-off-road", trip(r#"><stop lane="w_0" duration="9"/>"#)),
+        ("timetables", trip(r#"><stop lane="e_0" until="900"/>"#)),
+        ("triggered-vehicles", trip(">").replace(r#""0""#, r#""triggered""#)),
+    ] {
+        let folder = simulation(NET, "", &demand);
+        let read = |names: &[&str]| {
+            let leave_out = LeaveOut::new(names.iter().copied());
+            import_without(&folder.path().join("a.sumocfg"), Routes::Free, &leave_out)
+        };
+        let message = read(&[]).unwrap_err().to_string();
+        assert!(message.contains(&format!("--leave-out {name}")), "{message}");
+        assert!(message.contains("a.rou.xml, line 2"), "{message}");
+        assert!(read(&[name]).unwrap().warnings.iter().any(|note| note.kind == name));
+        assert!(
+            read(&[name, "trolls"]).unwrap_err().to_string().contains("rerouters, signal-logic")
+        );
+    }
+    let ordinary = typed(r#"speedFactor="1.05" carFollowModel="Krauss" sigma="0""#);
+    imported("", &ordinary.replace("depart=", r#"departPos="random" arrivalPos="-1" depart="#));
 }
 
 #[test]

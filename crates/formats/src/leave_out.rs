@@ -20,7 +20,11 @@ impl LeaveOut {
             return Ok(());
         };
         let cause = format!("--leave-out {} names nothing in this format", quoted(name));
-        Err(Fault::error("unknown-leave-out", cause, format!("use one of {}", known.join(", "))))
+        let remedy = match known {
+            [] => "drop the flag".into(),
+            _ => format!("use one of {}", known.join(", ")),
+        };
+        Err(Fault::error("unknown-leave-out", cause, remedy))
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -7,6 +7,7 @@ mod rule;
 mod run;
 mod scenario;
 mod study;
+mod table;
 
 use pyo3::prelude::*;
 use wardrop_formats::fault::{Faults, Severity};
@@ -41,6 +42,7 @@ mod _native {
             check_scenario, example, read_scenario, toml_document, toml_value, write_scenario,
         },
         study::{Study, perform},
+        table::{DetectorTable, claim_forecast_file},
     };
 
     #[pymodule_export]

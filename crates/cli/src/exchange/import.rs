@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::matrix::{self, Period, Profile};
 use wardrop_formats::matsim;
 use wardrop_formats::osm::{self, Trips, Zoning};
+use wardrop_formats::output::spare_input;
 
 use crate::Status;
 use crate::inputs::save_import;
@@ -67,6 +69,9 @@ pub struct Osm {
     /// Take driveways and the aisles of car parks too
     #[arg(long)]
     service_roads: bool,
+    /// Go on without something that the model cannot hold, as a refusal names it; may be repeated
+    #[arg(long, value_name = "NAME")]
+    leave_out: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -84,6 +89,9 @@ pub struct Matsim {
     /// the config's flowCapacityFactor, else 1]
     #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
     sample: Option<f64>,
+    /// Go on without something that the model cannot hold, as a refusal names it; may be repeated
+    #[arg(long, value_name = "NAME")]
+    leave_out: Vec<String>,
 }
 
 #[derive(clap::Args)]
@@ -99,13 +107,20 @@ pub struct Matrix {
     /// Once for all matrices, or once for each [default: the matrix's name, else the first class]
     #[arg(long, value_name = "NAME")]
     class: Vec<String>,
-    /// Once for all matrices, or once for each [default: the file's own, else 00:00-01:00]
+    /// Once for all matrices, or once for each [default: the file's own, else an hour with no time of
+    /// day]
     #[arg(long, value_name = "START-END")]
     period: Vec<Period>,
     /// Weights of equal slices of the period, such as 1,3,2; or a table of start, end and share
     #[arg(long, value_name = "WEIGHTS|FILE", allow_hyphen_values = true)]
     profile: Option<String>,
-    /// The OMX lookup that holds the zone ids
+    /// Take only the rows of a long table with this value, such as period=AM; may be repeated
+    #[arg(long = "where", value_name = "COLUMN=VALUE", value_parser = column_and_value)]
+    rows: Vec<(String, String)>,
+    /// Add up the rows of a long table that differ in this column; may be repeated
+    #[arg(long, value_name = "COLUMN")]
+    sum_over: Vec<String>,
+    /// The OMX lookup that holds the zone ids, or `none` for zones 1 to n
     #[arg(long, value_name = "NAME")]
     lookup: Option<String>,
     /// Multiplies every cell, as from persons to vehicles
@@ -114,6 +129,14 @@ pub struct Matrix {
     /// Add to the scenario's demand, and do not replace that of the same classes
     #[arg(long)]
     append: bool,
+    /// Taken as by every import; a matrix holds nothing to leave out
+    #[arg(long, value_name = "NAME", hide = true)]
+    leave_out: Vec<String>,
+}
+
+fn column_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (column, value) = text.split_once('=').ok_or("write it as period=AM")?;
+    Ok((column.trim().into(), value.trim().into()))
 }
 
 impl Import {
@@ -128,6 +151,10 @@ impl Import {
 
 impl Osm {
     fn execute(self) -> anyhow::Result<Status> {
+        self.files
+            .iter()
+            .chain(&self.zones)
+            .try_for_each(|file| spare_input(file, &self.output))?;
         let mut options = osm::Options::default();
         // No one has a matrix for a grid that is made here, so it would be left with no demand.
         let usual = if self.zones.is_some() { options.demand } else { Trips::Light };
@@ -141,22 +168,28 @@ impl Osm {
         options.merge_distance = self.merge_distance.unwrap_or(options.merge_distance);
         options.left_hand_traffic = self.left_hand;
         options.service_roads = self.service_roads;
+        options.leave_out = LeaveOut::new(self.leave_out);
         save_import(osm::import(&self.files, &options)?, &self.output)
     }
 }
 
 impl Matsim {
     fn execute(self) -> anyhow::Result<Status> {
+        self.files.iter().try_for_each(|file| spare_input(file, &self.output))?;
         let mut options = matsim::Options::default();
         options.keep_routes = self.keep_routes;
         options.sample = self.sample;
+        options.leave_out = LeaveOut::new(self.leave_out);
         save_import(matsim::import(&self.files, &options)?, &self.output)
     }
 }
 
 impl Matrix {
     fn execute(self) -> anyhow::Result<Status> {
+        LeaveOut::new(self.leave_out).check(&[])?;
         let mut options = matrix::Options::default();
+        options.rows = self.rows;
+        options.sum_over = self.sum_over;
         options.tables = self.table;
         options.classes = self.class;
         options.periods = self.period;

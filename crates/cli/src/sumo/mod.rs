@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use wardrop_formats::fault::counted;
+use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::sumo::{self, Routes};
 use wardrop_formats::{output, results};
 
@@ -18,6 +19,9 @@ pub enum Import {
         /// Vehicles that come with a route stay on it; otherwise only buses do
         #[arg(long)]
         keep_routes: bool,
+        /// Go on without something that the model cannot hold, as a refusal names it; may be repeated
+        #[arg(long, value_name = "NAME")]
+        leave_out: Vec<String>,
         /// The scenario folder to write
         #[arg(short, long, value_name = "DIR")]
         out: PathBuf,
@@ -26,9 +30,11 @@ pub enum Import {
 
 impl Import {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let Import::Sumo { file, keep_routes, out } = self;
+        let Import::Sumo { file, keep_routes, leave_out, out } = self;
+        output::spare_input(&file, &out)?;
         let routes = if keep_routes { Routes::Kept } else { Routes::Free };
-        crate::inputs::save_import(sumo::import(&file, routes)?, &out)
+        let imported = sumo::import_without(&file, routes, &LeaveOut::new(leave_out))?;
+        crate::inputs::save_import(imported, &out)
     }
 }
 

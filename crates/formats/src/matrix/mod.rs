@@ -3,6 +3,7 @@
 //! A file's format is known by its first bytes. It holds one matrix or several named ones: the
 //! tables of an OMX file, the sheets of a workbook, the value columns of a long table.
 
+mod long;
 mod omx;
 mod profile;
 mod sheet;
@@ -10,11 +11,12 @@ mod store;
 mod visum;
 mod xlsx;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use wardrop_network::{ClassId, DemandCell, Scenario, ZoneId};
 
-use crate::fault::{Checked, Fault, Faults, nearest, quoted};
+use crate::fault::{Checked, Fault, Faults, Severity, nearest, quoted};
 use crate::input::{self, Ids, simplified};
 use crate::limits;
 
@@ -35,6 +37,10 @@ pub struct Options {
     pub classes: Vec<String>,
     /// One for all matrices, or one for each. It overrides a Visum file's own.
     pub periods: Vec<Period>,
+    /// Columns of a long table, each with a value: only rows that hold it are read.
+    pub rows: Vec<(String, String)>,
+    /// Columns of a long table whose different values are all one matrix.
+    pub sum_over: Vec<String>,
     /// The OMX lookup that holds the zone ids.
     pub lookup: Option<String>,
     pub profile: Option<Profile>,
@@ -45,11 +51,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (tables, classes, periods) = Default::default();
+        let (tables, classes, periods, rows, sum_over) = Default::default();
         Options {
             tables,
             classes,
             periods,
+            rows,
+            sum_over,
             lookup: None,
             profile: None,
             factor: 1.0,
@@ -58,12 +66,30 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// Those of `rows` in their order, and then those of `sum_over`.
+    fn named_columns(&self) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(|row| &row.0).chain(&self.sum_over).map(String::as_str)
+    }
+}
+
+/// What the matrices give to a scenario.
+#[derive(Default)]
+struct Imported {
+    cells: Vec<DemandCell>,
+    /// With those whose matrix is empty.
+    classes: BTreeSet<ClassId>,
+    /// The file of a matrix that has no period, and so lies in the first hour.
+    untimed: Option<String>,
+}
+
 #[derive(Debug, Default)]
 struct Matrix {
     file: String,
     /// Empty if the file gives it none.
     name: String,
     period: Option<Period>,
+    is_long: bool,
     entries: Vec<Entry>,
 }
 
@@ -95,6 +121,15 @@ pub fn read(
     scenario: &Scenario,
     options: &Options,
 ) -> Result<Checked<Vec<DemandCell>>, Faults> {
+    let Checked { value, warnings } = read_all(files, scenario, options)?;
+    warnings.finish(value.cells)
+}
+
+fn read_all(
+    files: &[PathBuf],
+    scenario: &Scenario,
+    options: &Options,
+) -> Result<Checked<Imported>, Faults> {
     let zones = scenario.network.zones.iter().map(|zone| &zone.id).collect();
     let context = Context { scenario, options, zones };
     let (mut matrices, mut faults) = (Vec::new(), Faults::default());
@@ -105,16 +140,16 @@ pub fn read(
     if faults.has_errors() {
         return Err(faults);
     }
-    let cells = context.cells(&matrices, &mut faults);
-    let cells = faults.keep(cells).unwrap_or_default();
-    faults.finish(cells)
+    let imported = context.cells(&matrices, &mut faults);
+    let imported = faults.keep(imported).unwrap_or_default();
+    faults.finish(imported)
 }
 
 impl Context<'_> {
     fn read_file(&self, path: &Path, faults: &mut Faults) -> Result<Vec<Matrix>, Fault> {
         let (file, bytes) = (path.display().to_string(), input::read_bytes(path)?);
         if bytes.starts_with(b"\x89HDF") {
-            return omx::read(&file, bytes, self, faults).map_err(|fault| fault.in_file(path));
+            return omx::read(&file, bytes, self).map_err(|fault| fault.in_file(path));
         } else if bytes.starts_with(b"PK") && bytes.get(2) == Some(&3) {
             return xlsx::read(&file, &bytes, self, faults);
         }
@@ -122,7 +157,7 @@ impl Context<'_> {
         if visum::is_visum(&text) {
             Ok(vec![visum::read(&file, &text, self, faults)?])
         } else {
-            sheet::read(&file, text, self, faults)
+            sheet::read(&file, text, sheet::Origin::Text, self, faults)
         }
     }
 
@@ -173,7 +208,7 @@ impl Context<'_> {
         self.zones.find(id).map(ZoneId::new)
     }
 
-    fn cells(&self, matrices: &[Matrix], faults: &mut Faults) -> Result<Vec<DemandCell>, Fault> {
+    fn cells(&self, matrices: &[Matrix], faults: &mut Faults) -> Result<Imported, Fault> {
         let Options { classes, periods, profile, factor, .. } = self.options;
         self.check_options(matrices)?;
         let entries: usize = matrices.iter().map(|matrix| matrix.entries.len()).sum();
@@ -182,32 +217,50 @@ impl Context<'_> {
         let volumes = matrices.iter().flat_map(|matrix| &matrix.entries).map(|entry| entry.volume);
         limits::at_most(volumes.sum::<f64>() * factor, limits::VEHICLES as f64, "vehicles")?;
 
-        let mut cells = Vec::new();
+        let (mut imported, mut is_timed, mut classless) = (Imported::default(), false, Vec::new());
         for (position, matrix) in matrices.iter().enumerate() {
             let class = match classes.get(position).or(classes.first()) {
-                Some(name) => self.known_class(name)?,
-                None => self.class(&matrix.name).unwrap_or_default(),
+                Some(name) => Some(self.known_class(name)?),
+                None => self.class(&matrix.name),
             };
             let period = periods.get(position).or(periods.first()).copied().or(matrix.period);
-            let is_timed = period.is_some() || profile.as_ref().is_some_and(Profile::has_times);
             if matrix.entries.is_empty() {
-                let fault = Fault::warning("no-trips", "the matrix has no trips", "check the file");
+                // Alone, it would wipe out the demand for a wrong sheet or a slip in --where.
+                let severity = if entries == 0 { Severity::Error } else { Severity::Warning };
+                let remedy = "check the file, and any --table or --where";
+                let fault = Fault::new(severity, "no-trips", "the matrix has no trips", remedy);
                 faults.add(fault.in_file(&matrix.file));
-            } else if !is_timed && matrix.entries.iter().any(|entry| entry.period.is_none()) {
-                let cause = "no period is given, so trips leave from 0:00 to 1:00; see --period";
-                faults.add(Fault::note("no-period", cause).in_file(&matrix.file));
+                imported.classes.extend(class);
+            } else if class.is_none() && matrix.entries[0].class.is_none() {
+                let period = matrix.entries[0].period.or(period);
+                if classless.contains(&period) && self.scenario.settings.classes.len() > 1 {
+                    let cause = "several matrices for one period would all be of the first class";
+                    let remedy = "give --class once for each, or once for all to add them up";
+                    return Err(Fault::error("which-class", cause, remedy).in_file(&matrix.file));
+                }
+                classless.push(period);
             }
             for entry in &matrix.entries {
                 let Entry { origin, destination, .. } = *entry;
-                let class = entry.class.unwrap_or(class);
-                let slices = profile::spread(profile.as_ref(), entry.period.or(period))?;
-                cells.extend(slices.into_iter().map(|(Period { start, end }, share)| {
+                let class = entry.class.or(class).unwrap_or_default();
+                imported.classes.insert(class);
+                let period = entry.period.or(period);
+                if period.is_some() || profile.as_ref().is_some_and(Profile::has_times) {
+                    is_timed = true;
+                } else {
+                    imported.untimed.get_or_insert_with(|| matrix.file.clone());
+                }
+                let slices = profile::spread(profile.as_ref(), period)?;
+                imported.cells.extend(slices.into_iter().map(|(Period { start, end }, share)| {
                     let volume = entry.volume * factor * share;
                     DemandCell { origin, destination, class, start, end, volume }
                 }));
             }
         }
-        Ok(cells)
+        match &imported.untimed {
+            Some(file) if is_timed => Err(no_period(file, "other trips have theirs")),
+            _ => Ok(imported),
+        }
     }
 
     fn check_options(&self, matrices: &[Matrix]) -> Result<(), Fault> {
@@ -221,6 +274,10 @@ impl Context<'_> {
             let cause = format!("no file holds a matrix {}", quoted(table));
             return refuse(cause, "leave out --table to see the names");
         }
+        if self.options.named_columns().next().is_some() && !matrices.iter().all(|m| m.is_long) {
+            let cause = "--where and --sum-over name columns, which only a long table has";
+            return refuse(cause.into(), "import the other matrices without them");
+        }
         for (option, given) in [("--class", classes.len()), ("--period", periods.len())] {
             if given > 1 && given != matrices.len() {
                 let cause =
@@ -230,6 +287,11 @@ impl Context<'_> {
         }
         Ok(())
     }
+}
+
+fn no_period(file: &str, other_input: &str) -> Fault {
+    let cause = format!("the trips have no time of day, while {other_input}");
+    Fault::error("no-period", cause, "give it with --period, such as 7:00-8:00").in_file(file)
 }
 
 fn unknown_zone(id: &str) -> Fault {

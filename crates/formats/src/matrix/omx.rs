@@ -3,13 +3,15 @@
 use hdf5_pure::{DType, Dataset, File};
 
 use super::{Context, MAX_CELLS, MAX_ZONES, Matrix, Side, bad_volume, is_volume};
-use crate::fault::{Fault, Faults, quoted};
+use crate::fault::{Fault, quoted};
 use crate::limits;
 
 /// Bytes of one chunk or lookup, unpacked.
 const MAX_CHUNK: f64 = (1u64 << 28) as f64;
 /// Values unpacked at a time.
 const WINDOW: usize = 1 << 21;
+/// For `--lookup`: the rows are zones 1 to n.
+const NO_LOOKUP: &str = "none";
 
 fn damaged(error: hdf5_pure::Error) -> Fault {
     let cause = format!("this is not an OMX file that can be read: {error}");
@@ -20,7 +22,6 @@ pub(super) fn read(
     path: &str,
     bytes: Vec<u8>,
     context: &Context<'_>,
-    faults: &mut Faults,
 ) -> Result<Vec<Matrix>, Fault> {
     let file = File::from_bytes(bytes).map_err(damaged)?;
     let data = file.group("data").map_err(damaged)?;
@@ -31,11 +32,7 @@ pub(super) fn read(
     for name in context.choose(&names)?.into_iter().map(|at| names[at]) {
         let table = data.dataset(name).map_err(damaged)?;
         let size = side_length(&table).map_err(|fault| fault.in_column(name))?;
-        let ids = zone_ids(&file, size, context)?.unwrap_or_else(|| {
-            let cause = format!("there is no lookup, so the rows are taken for zones 1 to {size}");
-            faults.add(Fault::note("no-lookup", cause).in_file(path));
-            (1..=size).map(|number| number.to_string()).collect()
-        });
+        let ids = zone_ids(&file, size, context)?.map_or_else(|| numbered(size, context), Ok)?;
         let side = Side::new(ids.iter().map(String::as_str), context)?;
         let mut matrix = Matrix { file: path.into(), name: name.into(), ..Matrix::default() };
         let rows = WINDOW / size.max(1);
@@ -55,6 +52,19 @@ pub(super) fn read(
         matrices.push(matrix);
     }
     Ok(matrices)
+}
+
+/// Without a lookup the rows are zones 1 to n, unless the scenario counts its zones otherwise.
+fn numbered(size: usize, context: &Context<'_>) -> Result<Vec<String>, Fault> {
+    let ids: Vec<String> = (1..=size).map(|number| number.to_string()).collect();
+    let known = ids.iter().filter(|id| context.zone(id).is_some()).count();
+    let fits = known == context.zones.len() || known == size && context.zone("0").is_none();
+    if fits || context.options.lookup.is_some() {
+        return Ok(ids);
+    }
+    let cause = format!("there is no lookup, and the scenario's zones are not 1 to {size}");
+    let remedy = format!("add a lookup; or give --lookup {NO_LOOKUP} if the rows are 1 to {size}");
+    Err(Fault::error("no-lookup", cause, remedy))
 }
 
 fn side_length(table: &Dataset) -> Result<usize, Fault> {
@@ -98,6 +108,7 @@ fn zone_ids(file: &File, size: usize, context: &Context<'_>) -> Result<Option<Ve
         side.map_or(0, |side| side.zones.iter().flatten().count())
     };
     match &context.options.lookup {
+        Some(asked) if asked == NO_LOOKUP => return Ok(None),
         Some(asked) => lookups.retain(|lookup| lookup.0 == *asked),
         None if lookups.is_empty() => return Ok(None),
         None => {

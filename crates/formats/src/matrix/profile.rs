@@ -8,6 +8,8 @@ use crate::input::{Column, Row, Table};
 use crate::limits;
 use crate::scenario::parse_period;
 
+const DAY: f64 = 86_400.0;
+
 /// Seconds from midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Period {
@@ -16,7 +18,7 @@ pub struct Period {
 }
 
 impl Period {
-    const FIRST_HOUR: Period = Period { start: 0.0, end: 3_600.0 };
+    pub(super) const FIRST_HOUR: Period = Period { start: 0.0, end: 3_600.0 };
 
     /// `None` unless the end follows the start, within the horizon.
     pub fn new(start: f64, end: f64) -> Option<Period> {
@@ -29,7 +31,7 @@ impl Period {
             return None;
         }
         row.require(&[start, end]);
-        let (from, to) = (row.time(start), row.time(end));
+        let (from, to) = row.period(start, end);
         let period = Period::new(from?, to?);
         if period.is_none() {
             let remedy = "give a later end; past midnight, go on with 24:15";
@@ -52,7 +54,9 @@ impl FromStr for Period {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Period, String> {
-        parse_period(text).and_then(|(start, end)| Period::new(start, end)).ok_or(format!(
+        // 1800-3600 may be seconds as well.
+        let period = parse_period(text).filter(|period| text.contains(':') || period.1 <= DAY);
+        period.and_then(|(start, end)| Period::new(start, end)).ok_or(format!(
             "write a start and a later end, up to {}:00, such as 7:00-9:00",
             limits::HORIZON / 3_600.0
         ))

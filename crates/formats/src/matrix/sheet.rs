@@ -1,28 +1,36 @@
 //! A matrix as a table: long, with a row for each cell, or square, with a row for each origin.
 
-use super::{Context, Entry, Matrix, Period, Side, repeated_zone, unknown_zone};
-use crate::fault::{Fault, Faults, quoted};
+use super::long::{self, DESTINATION, ORIGIN};
+use super::{Context, Entry, Matrix, Side, repeated_zone, unknown_zone};
+use crate::fault::{Fault, Faults, counted, quoted};
 use crate::input::{Column, Row, Table, simplified};
 use crate::limits;
 
-const ORIGIN: &str = "o_zone_id|origin|origin_zone|origin_id|orig|orig_taz|o_taz|o_zone|\
-                      from_zone_id|from_zone|from_taz|from_no|from|o|i";
-const DESTINATION: &str = "d_zone_id|destination|destination_zone|destination_id|dest|dest_taz|\
-                           d_taz|d_zone|to_zone_id|to_zone|to_taz|to_no|to|d|j";
-const KEYS: [&str; 5] = [ORIGIN, DESTINATION, "class", "start|start_time", "end|end_time"];
-const VOLUME: &str = "volume|trips|demand|flow|vehicles|value|total";
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Origin {
+    Text,
+    /// It leaves empty cells out, and cannot be cut short unnoticed.
+    Workbook,
+}
 
 pub(super) fn read(
     name: &str,
     text: String,
+    origin: Origin,
     context: &Context<'_>,
     faults: &mut Faults,
 ) -> Result<Vec<Matrix>, Fault> {
+    let may_be_cut = origin == Origin::Text;
+    let short_rows = |table: &Table, text: &str| {
+        if may_be_cut { short_rows(table, text, context) } else { Vec::new() }
+    };
     let not_long = match Table::parse(name, text.clone().into(), &[ORIGIN, DESTINATION]) {
-        Ok(table) => return long(&table, context, faults),
+        Ok(table) => return long::read(&table, &short_rows(&table, &text), context, faults),
+        Err(fault) if fault.kind == "cut-short" => return Err(fault),
         Err(fault) => fault,
     };
-    let table = Table::parse(name, without_margin(text).into(), &[])?;
+    let text = without_margin(text);
+    let table = Table::parse(name, text.clone().into(), &[])?;
     let [corner, labels @ ..] = table.header() else { return Err(not_long) };
     let is_zone = |label: &String| context.zone(label).is_some();
     if is_zone(corner) || !labels.iter().any(is_zone) {
@@ -32,7 +40,45 @@ pub(super) fn read(
                       ids in the first row and column, with an empty corner";
         return Err(Fault::error("not-a-matrix", cause, remedy).in_file(name));
     }
-    Ok(vec![square(&table, context, faults).map_err(|fault| fault.in_file(name))?])
+    let width = labels.iter().rposition(is_zone).map_or(0, |last| last + 2);
+    refuse_short_rows(&table, &short_rows(&table, &text), width, faults);
+    Ok(vec![square(&table, may_be_cut, context, faults).map_err(|fault| fault.in_file(name))?])
+}
+
+/// The line and the number of cells of each zone's row that has fewer than the header. The table
+/// itself reads missing cells as empty, which here would be no trips.
+fn short_rows(table: &Table, text: &str, context: &Context<'_>) -> Vec<(u64, usize)> {
+    let header = table.header();
+    let with = |delimiter: u8| {
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
+        let mut rows = builder.from_reader(text.as_bytes()).into_records().flatten();
+        rows.find(|row| row == header)?;
+        let is_cut = |row: &csv::StringRecord| {
+            row.len() < header.len() && row.iter().any(|cell| context.zone(cell).is_some())
+        };
+        let short = rows.filter(is_cut);
+        Some(short.map(|row| (row.position().map_or(0, csv::Position::line), row.len())).collect())
+    };
+    b",;\t|".iter().copied().find_map(with).unwrap_or_default()
+}
+
+/// Those that end before the `needed` cells.
+pub(super) fn refuse_short_rows(
+    table: &Table,
+    rows: &[(u64, usize)],
+    needed: usize,
+    faults: &mut Faults,
+) {
+    faults.extend(rows.iter().filter(|row| row.1 < needed).map(|&(line, cells)| {
+        let cause = format!(
+            "the row has {}, and the header {}",
+            counted(cells, "cell"),
+            table.header().len()
+        );
+        let remedy = "export the file again if it was cut short, or write 0 for no trips";
+        Fault::error("row-too-short", cause, remedy).in_file(table.name()).at_line(line)
+    }));
 }
 
 /// Takes off the empty columns to the left of a matrix that does not start in the first.
@@ -48,82 +94,32 @@ fn without_margin(text: String) -> String {
     text.split_inclusive('\n').map(|line| &line[margin_of(line).min(margin)..]).collect()
 }
 
-fn volume(row: &Row<'_>, column: Column) -> Option<f64> {
+pub(super) fn volume(row: &Row<'_>, column: Column) -> Option<f64> {
     // Spreadsheets show a zero as a dash.
     let column = Some(column).filter(|&column| row.text(column) != "-")?;
     row.within(column, 0.0..=limits::VEHICLES as f64).filter(|&volume| volume > 0.0)
 }
 
-fn is_total(label: &str, context: &Context<'_>) -> bool {
+pub(super) fn is_total(label: &str, context: &Context<'_>) -> bool {
     let words = ["total", "totals", "sum", "grandtotal", "all", "summe"];
     words.contains(&&*simplified(label)) && context.zone(label).is_none()
 }
 
-fn long(table: &Table, context: &Context<'_>, faults: &mut Faults) -> Result<Vec<Matrix>, Fault> {
-    let [origin, destination, class, start, end] = table.columns(KEYS);
-    let values = value_columns(table, context).map_err(|f| f.in_file(table.name()))?;
-    let matrix =
-        |name: &str| Matrix { file: table.name().into(), name: name.into(), ..Matrix::default() };
-    let mut matrices: Vec<Matrix> = values.iter().map(|&(name, _)| matrix(name)).collect();
-    table.each_row(faults, |row| {
-        if is_total(row.text(origin), context) {
-            return;
-        }
-        row.require(&[origin, destination]);
-        let zone = |column| {
-            let found = context.zone(row.text(column));
-            if found.is_none() && !row.is_empty(column) {
-                row.add_at(column, unknown_zone(row.text(column)));
-            }
-            found
-        };
-        let class = row.id(class).and_then(|name| {
-            context.known_class(name).map_err(|fault| row.add_at(class, fault)).ok()
-        });
-        let period = Period::of_row(row, start, end);
-        for (matrix, &(_, column)) in matrices.iter_mut().zip(&values) {
-            if let Some(volume) = volume(row, column)
-                && let (Some(origin), Some(destination)) = (zone(origin), zone(destination))
-            {
-                matrix.entries.push(Entry { origin, destination, volume, class, period });
-            }
-        }
-    });
-    Ok(matrices)
-}
-
-/// Those asked for; else those named after classes; else the volume.
-fn value_columns<'t>(
-    table: &'t Table,
+fn square(
+    table: &Table,
+    may_be_cut: bool,
     context: &Context<'_>,
-) -> Result<Vec<(&'t str, Column)>, Fault> {
-    let same = |one: &str, other: &str| simplified(one) == simplified(other);
-    let named = table.header().iter().enumerate().filter(|(_, name)| !name.is_empty());
-    let others = named.filter(|(_, name)| !KEYS.join("|").split('|').any(|key| same(key, name)));
-    let has_classes = table.header().iter().any(|name| context.class(name).is_some());
-    let others = others.filter(|(_, name)| !(has_classes && is_total(name, context)));
-    let (positions, names): (Vec<usize>, Vec<&str>) =
-        others.map(|(at, name)| (at, &**name)).unzip();
-    let volume = VOLUME.split('|').find_map(|word| names.iter().position(|name| same(word, name)));
-    let chosen = match volume {
-        Some(volume) if !has_classes && context.asked_for(&names).is_empty() => vec![volume],
-        _ => context.choose(&names)?,
-    };
-    if volume.is_some_and(|volume| chosen.contains(&volume)) {
-        // Asking for it by name makes the table refuse a second column of that name.
-        table.column(VOLUME);
-    }
-    Ok(chosen.into_iter().map(|at| (names[at], Column::at(positions[at]))).collect())
-}
-
-fn square(table: &Table, context: &Context<'_>, faults: &mut Faults) -> Result<Matrix, Fault> {
+    faults: &mut Faults,
+) -> Result<Matrix, Fault> {
     let labels = &table.header()[1..];
     let destinations = Side::new(labels.iter().map(String::as_str), context)?;
     let columns: Vec<usize> =
         (0..labels.len()).filter(|&at| !is_total(&labels[at], context)).collect();
     let (mut entries, mut seen) = (Vec::new(), vec![false; context.zones.len()]);
+    let mut origins = Vec::new();
     table.each_row(faults, |row| {
         let label = row.text(Column::at(0));
+        origins.push(context.zone(label));
         if is_total(label, context) {
             return;
         }
@@ -140,5 +136,16 @@ fn square(table: &Table, context: &Context<'_>, faults: &mut Faults) -> Result<M
             }
         }
     });
+    // A table with other origins than destinations is whole, and so is one that ends in totals.
+    let is_start = origins.iter().all(Option::is_some) && destinations.zones.starts_with(&origins);
+    if may_be_cut
+        && is_start
+        && let Some(Some(_)) = destinations.zones.get(origins.len())
+    {
+        let zone = quoted(&labels[origins.len()]);
+        let cause = format!("the rows end before that of zone {zone}, as if cut short");
+        let remedy = "export it again; or give each zone with no trips a row of zeros";
+        faults.add(Fault::error("cut-short", cause, remedy).in_file(table.name()));
+    }
     Ok(Matrix { file: table.name().into(), entries, ..Matrix::default() })
 }

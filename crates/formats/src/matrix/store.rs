@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use wardrop_network::{ClassSet, DemandCell, Scenario};
+use wardrop_network::{DemandCell, Scenario};
 
-use super::Options;
+use super::{Imported, Options, Period, no_period};
 use crate::fault::{Checked, Fault, Faults};
 use crate::limits;
 use crate::osm::SYNTHETIC_MARK;
-use crate::output::{OutputError, write_file};
+use crate::output::{OutputError, Table, write_file};
 use crate::scenario::{self, Files, Overrides, Source};
 
 const FILE: &str = "demand.csv";
@@ -31,22 +31,49 @@ pub fn import(
     options: &Options,
 ) -> Result<Checked<Stored>, Faults> {
     let source = Source::folder(folder)?;
+    let demand = source.path(FILE).canonicalize().ok();
+    if let Some(file) =
+        files.iter().find(|file| demand.is_some() && file.canonicalize().ok() == demand)
+    {
+        let cause = "this is the scenario's own demand, which the import would replace";
+        return Err(Fault::error("own-demand", cause, "import a copy of it").in_file(file).into());
+    }
     let mut scenario = open(folder, &source)?;
-    let Checked { value: new, warnings } = super::read(files, &scenario, options)?;
+    let Checked { value, warnings } = super::read_all(files, &scenario, options)?;
+    let Imported { cells: new, classes, untimed } = value;
     let trips = |cells: &[DemandCell]| cells.iter().fold(0.0, |sum, cell| sum + cell.volume);
     let is_synthetic = scenario.network.name.ends_with(SYNTHETIC_MARK);
-    let classes: ClassSet = new.iter().map(|cell| cell.class.index()).collect();
     let cells = &mut scenario.demand.cells;
     let (had_cells, earlier_trips) = (!cells.is_empty(), trips(cells));
-    cells.retain(|cell| options.append || !(is_synthetic || classes.contains(cell.class.index())));
+    cells.retain(|cell| options.append || !(is_synthetic || classes.contains(&cell.class)));
     let (kept_trips, imported_trips) = (trips(cells), trips(&new));
     limits::at_most(kept_trips + imported_trips, limits::VEHICLES as f64, "vehicles")?;
+    match &untimed {
+        Some(file) if !cells.iter().all(fills_first_hour) => {
+            return Err(no_period(file, "the scenario's other trips have theirs").into());
+        }
+        None if cells.iter().any(fills_first_hour) && !new.iter().all(fills_first_hour) => {
+            scenario::require_demand_times(folder, &files[0].display().to_string())?;
+        }
+        _ => {}
+    }
     cells.extend(new);
+    let mut table = scenario::demand_table(&scenario).remove(FILE).unwrap_or_default();
+    if let Some(file) = &untimed {
+        let untimed = untimed_table(&scenario);
+        let faults = with_demand(&source, untimed.clone()).err().unwrap_or_default();
+        if faults.iter().any(|fault| fault.kind == "no-times") {
+            return Err(no_period(file, "other input of the scenario goes by the clock").into());
+        }
+        // Times that no one gave would hide from a later check that there are none.
+        if scenario.demand.cells.iter().all(fills_first_hour) {
+            table = untimed;
+        }
+    }
 
     let write = || {
         let backup = had_cells.then(|| back_up(&source.path(FILE))).transpose()?;
-        let bytes = &scenario::demand_table(&scenario)[FILE];
-        write_file(&source.path(FILE).with_file_name(FILE), |file| file.write_all(bytes))?;
+        write_file(&source.path(FILE).with_file_name(FILE), |file| file.write_all(&table))?;
         if is_synthetic && !options.append {
             unmark(&source.path("config.csv"))?;
         }
@@ -67,13 +94,34 @@ fn open(folder: &Path, source: &Source<'_>) -> Result<Scenario, Faults> {
     if source.has(FILE) {
         return Ok(scenario::read(folder, &Overrides::default())?.value);
     }
-    let mut files = Files::from([(FILE.into(), "o_zone_id,d_zone_id,volume\n".into())]);
+    with_demand(source, "o_zone_id,d_zone_id,volume\n".into())
+}
+
+fn with_demand(source: &Source<'_>, demand: Vec<u8>) -> Result<Scenario, Faults> {
+    let mut files = Files::from([(FILE.into(), demand)]);
     let is_table =
         |name: &&str| [".csv", ".toml"].iter().any(|end| name.to_lowercase().contains(end));
-    for name in source.names().filter(is_table) {
+    for name in
+        source.names().filter(is_table).filter(|name| !name.to_lowercase().starts_with(FILE))
+    {
         files.extend(source.bytes(name).transpose()?.map(|bytes| (name.into(), bytes)));
     }
     Ok(scenario::read_files(&files, &Overrides::default())?.value)
+}
+
+/// As demand with no times does.
+fn fills_first_hour(cell: &DemandCell) -> bool {
+    Period { start: cell.start, end: cell.end } == Period::FIRST_HOUR
+}
+
+fn untimed_table(scenario: &Scenario) -> Vec<u8> {
+    let zones = &scenario.network.zones;
+    let mut table = Table::new(&["o_zone_id", "d_zone_id", "volume", "class"]);
+    for cell in &scenario.demand.cells {
+        table.text(&zones[cell.origin].id).text(&zones[cell.destination].id).number(cell.volume);
+        table.text(&scenario.settings.classes[cell.class].name).end_row();
+    }
+    table.bytes().into()
 }
 
 /// To `demand.csv.bak`, or the first of `demand.csv.bak2` and so on that is free.

@@ -93,7 +93,7 @@ impl Reader<'_, '_> {
         }
         let period = if flags.contains('N') { None } else { self.period_and_factor()? };
         let entries = if layout == "$O" { self.listed()? } else { self.square()? };
-        Ok(Matrix { file: self.file.into(), name: String::new(), period, entries })
+        Ok(Matrix { file: self.file.into(), period, entries, ..Matrix::default() })
     }
 
     fn period_and_factor(&mut self) -> Result<Option<Period>, Fault> {

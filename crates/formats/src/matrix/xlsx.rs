@@ -6,7 +6,8 @@ use std::io::{Cursor, Read};
 use flate2::read::DeflateDecoder;
 use rawzip::{CompressionMethod, ZipArchive, ZipSliceArchive};
 
-use super::{Context, Matrix, sheet};
+use super::sheet::{self, Origin};
+use super::{Context, Matrix};
 use crate::fault::{Fault, Faults};
 use crate::input::{Element, Xml, XmlEvent};
 use crate::limits;
@@ -23,7 +24,13 @@ pub(super) fn read(
     let sheets = sheets(file, bytes, context).map_err(|fault| fault.in_file(file).at_line(None))?;
     let mut matrices = Vec::new();
     for (name, text) in sheets {
-        let mut found = sheet::read(&format!("{file}, sheet {name}"), text, context, faults)?;
+        let mut found = sheet::read(
+            &format!("{file}, sheet {name}"),
+            text + "\n",
+            Origin::Workbook,
+            context,
+            faults,
+        )?;
         if let [only] = &mut found[..]
             && context.class(&only.name).is_none()
             && context.asked_for(&[&only.name]).is_empty()

@@ -7,6 +7,7 @@ mod config;
 mod network;
 mod places;
 mod plans;
+mod unheld;
 
 use std::path::PathBuf;
 
@@ -14,6 +15,22 @@ use wardrop_network::Scenario;
 
 use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::input::Xml;
+use crate::leave_out::LeaveOut;
+
+/// For `--leave-out`.
+const OMISSIONS: [&str; 9] = [
+    "broken-routes",
+    "change-events",
+    "lanes",
+    "long-restrictions",
+    "other-modes",
+    "signals",
+    "tolls",
+    "transit",
+    "vehicle-types",
+];
+/// The modes that are taken to drive on the roads where no config lists them.
+const USUAL_ROAD_MODES: [&str; 5] = ["truck", "freight", "hgv", "van", "motorcycle"];
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -23,6 +40,7 @@ pub struct Options {
     /// The share of all travellers that the plans hold, by which their trips are multiplied up.
     /// `None` takes a config's `flowCapacityFactor`, or else 1.
     pub sample: Option<f64>,
+    pub leave_out: LeaveOut,
 }
 
 /// The files of a scenario, by what they hold.
@@ -32,25 +50,40 @@ struct Inputs {
     plans: Vec<PathBuf>,
     facilities: Vec<PathBuf>,
     crs: Option<String>,
-    sample: Option<f64>,
+    capacity_factor: Option<f64>,
+    /// Those that take up room on the roads.
+    road_modes: Option<Vec<String>>,
+    side_files: Vec<unheld::SideFile>,
 }
 
 /// Takes a config, or a network with any plans and facilities, in any order. A file that is named
 /// replaces the config's of its kind.
 pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>, Faults> {
+    let leave_out = &options.leave_out;
+    leave_out.check(&OMISSIONS)?;
     let (inputs, mut faults) = (sort(files)?, Faults::default());
     let [network_file] = &inputs.networks[..] else {
         let cause = format!("there are {} networks among the files", inputs.networks.len());
         return Err(Fault::error("no-network", cause, "name one network, or a config").into());
     };
-    let sample = options.sample.or(inputs.sample).unwrap_or(1.0);
+    // A factor below 1 stands for a sample. One above widens the roads, and all the plans drive.
+    let factor = inputs.capacity_factor.filter(|_| options.sample.is_none()).unwrap_or(1.0);
+    let sample = options.sample.unwrap_or(factor.min(1.0));
     if !(1e-4..=1e4).contains(&sample) {
         let remedy = "give the share of travellers, such as 0.1";
         return Err(Fault::error("bad-option", format!("the sample is {sample}"), remedy).into());
     }
-    let mut roads = network::read(network_file, &mut faults)?;
+    let mut roads = network::read(network_file, factor.max(1.0), &mut faults)?;
     if faults.has_errors() {
         return Err(faults);
+    }
+    for link in &roads.before_long_bans {
+        let cause = format!("the model cannot hold a ban of several links after {}", quoted(link));
+        faults.add(leave_out.fault("long-restrictions", cause).in_file(network_file));
+    }
+    for file in inputs.side_files.iter().filter(|file| file.changes_traffic(&roads)) {
+        let cause = format!("the import cannot hold {}", file.things);
+        faults.add(file.param.place(leave_out.fault(file.name, cause)));
     }
     if roads.network.crs.is_empty() {
         roads.network.crs = inputs.crs.unwrap_or_default();
@@ -58,8 +91,10 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     let mut places = places::Places::new(&roads);
     inputs.facilities.iter().try_for_each(|file| places.read_facilities(file))?;
     let mut legs = Vec::new();
+    let road_modes = inputs.road_modes.unwrap_or(USUAL_ROAD_MODES.map(String::from).into());
+    let reader = plans::Reader { places: &places, road_modes: &road_modes, options };
     for file in &inputs.plans {
-        plans::read(file, &places, &mut legs, &mut faults)?;
+        reader.read(file, &mut legs, &mut faults)?;
     }
     if legs.is_empty() {
         let remedy = "name the plans too, if you want their trips";

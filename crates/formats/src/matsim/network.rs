@@ -19,11 +19,14 @@ const TOP_SPEED: f64 = 100.0;
 /// Five turns off each link is already a dense network.
 const MAX_TURNS: usize = 5 * limits::LINKS;
 
+#[derive(Default)]
 pub(super) struct Roads {
     pub network: Network,
     pub links: Ids,
     /// The middle of each link that is closed to cars, for the activities on it.
     pub closed: BTreeMap<String, Point>,
+    /// The links after which a sequence of several is banned.
+    pub before_long_bans: Vec<String>,
 }
 
 struct Reader<'f> {
@@ -31,16 +34,16 @@ struct Reader<'f> {
     nodes: Ids,
     /// The seconds that a link's capacity is given for.
     capacity_period: f64,
+    capacity_factor: f64,
     /// Pairs of link ids.
     banned: FxHashSet<(String, String)>,
     faults: &'f mut Faults,
 }
 
-pub(super) fn read(file: &Path, faults: &mut Faults) -> Result<Roads, Fault> {
-    let roads =
-        Roads { network: Network::default(), links: Ids::default(), closed: BTreeMap::new() };
-    let (nodes, banned) = Default::default();
-    let mut reader = Reader { roads, nodes, capacity_period: 3_600.0, banned, faults };
+pub(super) fn read(file: &Path, capacity_factor: f64, faults: &mut Faults) -> Result<Roads, Fault> {
+    let (roads, nodes, banned) = Default::default();
+    let mut reader =
+        Reader { roads, nodes, capacity_period: 3_600.0, capacity_factor, banned, faults };
     let (mut xml, mut link, mut attribute) = (Xml::open(file)?, String::new(), String::new());
     while let Some(event) = xml.next_event()? {
         match event {
@@ -129,6 +132,7 @@ impl Reader<'_> {
             false => 0.0,
         } * 3_600.0
             / self.capacity_period;
+        let capacity = (capacity * self.capacity_factor).min(limits::CAPACITY);
         if capacity == 0.0 {
             let [a, b] =
                 [from, to].map(|end| self.roads.network.nodes[end].position.unwrap_or_default());
@@ -166,14 +170,16 @@ impl Reader<'_> {
 
     /// From JSON such as `{"car":[["12"],["13","14"]]}`.
     fn ban(&mut self, link: &str, json: &str, file: &Path) {
-        let by_mode: BTreeMap<String, Vec<Vec<String>>> =
-            serde_json::from_str(json).unwrap_or_default();
+        let Ok(by_mode) = serde_json::from_str::<BTreeMap<String, Vec<Vec<String>>>>(json) else {
+            let cause = format!("the disallowedNextLinks of link {} cannot be read", quoted(link));
+            let remedy = r#"write them as {"car":[["12"]]}"#;
+            return self.faults.add(Fault::error("bad-restriction", cause, remedy).in_file(file));
+        };
         for sequence in by_mode.get("car").into_iter().flatten() {
             if let [next] = &sequence[..] {
                 self.banned.insert((link.into(), next.clone()));
             } else {
-                let cause = format!("a ban of several links after {} is left out", quoted(link));
-                self.faults.add(Fault::note("long-restriction", cause).in_file(file));
+                self.roads.before_long_bans.push(link.into());
             }
         }
     }

@@ -7,7 +7,7 @@ use wardrop_network::{LinkId, Network, Scenario, Trip, Zone, ZoneId};
 
 use super::network::turns_from;
 use super::places::Places;
-use super::time;
+use super::{Options, time};
 use crate::fault::{Fault, Faults, counted, quoted};
 use crate::geometry::Surface;
 use crate::input::{Element, Xml, XmlEvent};
@@ -34,113 +34,136 @@ struct Step {
     route_text: String,
 }
 
-pub(super) fn read(
-    file: &Path,
-    places: &Places<'_>,
-    legs: &mut Vec<Leg>,
-    faults: &mut Faults,
-) -> Result<(), Fault> {
-    let (mut xml, mut person) = (Xml::open(file)?, String::new());
-    let (mut steps, mut plans, mut is_kept) = (Vec::<Step>::new(), 0, false);
-    while let Some(event) = xml.next_event()? {
-        match event {
-            XmlEvent::Open(element) => match element.name() {
-                "person" => (person, plans) = (element.required("id")?.into(), 0),
-                "plan" => {
-                    plans += 1;
-                    is_kept =
-                        plans == 1 || matches!(element.text("selected"), Some("yes" | "true"));
-                    if is_kept {
-                        steps.clear();
-                    }
-                }
-                "act" | "activity" | "leg" if is_kept => {
-                    steps.push(Step { element, route: None, route_text: String::new() });
-                }
-                "route" if is_kept => {
-                    steps.last_mut().into_iter().for_each(|s| s.route = Some(element.clone()))
-                }
-                _ => {}
-            },
-            XmlEvent::Close { name, text } => match (&*name, steps.last_mut()) {
-                ("route", Some(step)) if is_kept => step.route_text = text,
-                ("person", _) => {
-                    let added =
-                        add_legs(&person, &std::mem::take(&mut steps), places, legs, faults);
-                    faults.keep(added);
-                    limits::at_most(legs.len() as f64, limits::VEHICLES as f64, "car legs")?;
-                }
-                _ => {}
-            },
-        }
-    }
-    Ok(())
+pub(super) struct Reader<'a> {
+    pub places: &'a Places<'a>,
+    pub road_modes: &'a [String],
+    pub options: &'a Options,
 }
 
-fn add_legs(
-    person: &str,
-    steps: &[Step],
-    places: &Places<'_>,
-    legs: &mut Vec<Leg>,
-    faults: &mut Faults,
-) -> Result<(), Fault> {
-    let is_car =
-        |step: &Step| step.element.name() == "leg" && step.element.text("mode") == Some("car");
-    let Some(last_drive) = steps.iter().rposition(is_car) else { return Ok(()) };
-    let (mut clock, mut number) = (0.0f64, 0);
-    for (position, step) in steps[..=last_drive].iter().enumerate() {
-        let element = &step.element;
-        if element.name() != "leg" {
-            let lasts = time(element, "max_dur")?.or(time(element, "dur")?);
-            clock = match time(element, "end_time")? {
-                Some(end) => end.max(clock),
-                None => clock + lasts.unwrap_or(0.0),
-            };
-            continue;
-        }
-        let ends = || -> Result<[LinkId; 2], Fault> {
-            let before = steps[..position].iter().rev().take(8).find(|s| s.element.name() != "leg");
-            let after = steps[position..].iter().take(8).find(|s| s.element.name() != "leg");
-            let end = |attribute, activity: Option<&Step>| {
-                let named = step.route.as_ref().and_then(|route| route.text(attribute));
-                match (named.and_then(|id| places.roads.links.find(id)), activity) {
-                    (Some(link), _) => Ok(LinkId::new(link)),
-                    (None, Some(activity)) => places.link(&activity.element),
-                    (None, None) => {
-                        let cause = "the leg does not lie between two activities";
-                        Err(element.place(Fault::error("no-activity", cause, "mend the plan")))
+impl Reader<'_> {
+    pub fn read(&self, file: &Path, legs: &mut Vec<Leg>, faults: &mut Faults) -> Result<(), Fault> {
+        let (mut xml, mut person) = (Xml::open(file)?, String::new());
+        let (mut steps, mut plans, mut is_kept) = (Vec::<Step>::new(), 0, false);
+        while let Some(event) = xml.next_event()? {
+            match event {
+                XmlEvent::Open(element) => match element.name() {
+                    "person" => (person, plans) = (element.required("id")?.into(), 0),
+                    "plan" => {
+                        plans += 1;
+                        is_kept =
+                            plans == 1 || matches!(element.text("selected"), Some("yes" | "true"));
+                        if is_kept {
+                            steps.clear();
+                        }
                     }
-                }
-            };
-            Ok([end("start_link", before)?, end("end_link", after)?])
-        };
-        clock = time(element, "dep_time")?.unwrap_or(clock);
-        if is_car(step) {
-            let [from, to] = ends()?;
-            number += 1;
-            if clock <= limits::HORIZON {
-                let route = route(&step.route_text, from, to, places);
-                legs.push(Leg {
-                    id: format!("{person}#{number}"),
-                    departure: clock,
-                    from,
-                    to,
-                    route,
-                });
-            } else {
-                let cause =
-                    format!("person {} leaves at {clock} s, past the horizon", quoted(person));
-                faults.add(element.place(Fault::error("over-limit", cause, "correct the times")));
+                    "act" | "activity" | "leg" if is_kept => {
+                        steps.push(Step { element, route: None, route_text: String::new() });
+                    }
+                    "route" if is_kept => {
+                        steps.last_mut().into_iter().for_each(|s| s.route = Some(element.clone()))
+                    }
+                    _ => {}
+                },
+                XmlEvent::Close { name, text } => match (&*name, steps.last_mut()) {
+                    ("route", Some(step)) if is_kept => step.route_text = text,
+                    ("person", _) => {
+                        let added =
+                            self.add_legs(&person, &std::mem::take(&mut steps), legs, faults);
+                        faults.keep(added);
+                        limits::at_most(legs.len() as f64, limits::VEHICLES as f64, "car legs")?;
+                    }
+                    _ => {}
+                },
             }
         }
-        let of_route = step.route.as_ref().map(|route| time(route, "trav_time")).transpose()?;
-        clock += time(element, "trav_time")?.or(of_route.flatten()).unwrap_or_else(|| {
-            let surface = Surface::of(&places.roads.network.crs);
-            let ends = ends().map(|ends| ends.map(|link| places.end_of(link)));
-            ends.map_or(0.0, |[from, to]| surface.distance(from, to) / CROW_SPEED)
-        });
+        Ok(())
     }
-    Ok(())
+
+    fn add_legs(
+        &self,
+        person: &str,
+        steps: &[Step],
+        legs: &mut Vec<Leg>,
+        faults: &mut Faults,
+    ) -> Result<(), Fault> {
+        let (places, leave_out) = (self.places, &self.options.leave_out);
+        for Step { element, .. } in steps.iter().filter(|step| step.element.name() == "leg") {
+            let mode = element.text("mode").unwrap_or_default();
+            if mode != "car" && self.road_modes.iter().any(|own| own == mode) {
+                let cause =
+                    format!("a leg by {} shares the roads, and only cars are read", quoted(mode));
+                faults.add(element.place(leave_out.fault("other-modes", cause)));
+            }
+        }
+        let is_car =
+            |step: &Step| step.element.name() == "leg" && step.element.text("mode") == Some("car");
+        let Some(last_drive) = steps.iter().rposition(is_car) else { return Ok(()) };
+        let (mut clock, mut number) = (0.0f64, 0);
+        for (position, step) in steps[..=last_drive].iter().enumerate() {
+            let element = &step.element;
+            if element.name() != "leg" {
+                let lasts = time(element, "max_dur")?.or(time(element, "dur")?);
+                clock = match time(element, "end_time")? {
+                    Some(end) => end.max(clock),
+                    None => clock + lasts.unwrap_or(0.0),
+                };
+                continue;
+            }
+            let ends = || -> Result<[LinkId; 2], Fault> {
+                let before =
+                    steps[..position].iter().rev().take(8).find(|s| s.element.name() != "leg");
+                let after = steps[position..].iter().take(8).find(|s| s.element.name() != "leg");
+                let end = |attribute, activity: Option<&Step>| {
+                    let named = step.route.as_ref().and_then(|route| route.text(attribute));
+                    match (named.and_then(|id| places.roads.links.find(id)), activity) {
+                        (Some(link), _) => Ok(LinkId::new(link)),
+                        (None, Some(activity)) => places.link(&activity.element),
+                        (None, None) => {
+                            let cause = "the leg does not lie between two activities";
+                            Err(element.place(Fault::error("no-activity", cause, "mend the plan")))
+                        }
+                    }
+                };
+                Ok([end("start_link", before)?, end("end_link", after)?])
+            };
+            clock = time(element, "dep_time")?.unwrap_or(clock);
+            if is_car(step) {
+                let [from, to] = ends()?;
+                number += 1;
+                if clock <= limits::HORIZON {
+                    let route = route(&step.route_text, from, to, places);
+                    let is_broken = route.is_empty() && from != to && !step.route_text.is_empty();
+                    if is_broken && self.options.keep_routes {
+                        let cause =
+                            format!("the route of person {} cannot be driven", quoted(person));
+                        faults.add(element.place(leave_out.fault("broken-routes", cause)));
+                    }
+                    legs.push(Leg {
+                        id: format!("{person}#{number}"),
+                        departure: clock,
+                        from,
+                        to,
+                        route,
+                    });
+                } else {
+                    let cause =
+                        format!("person {} leaves at {clock} s, past the horizon", quoted(person));
+                    faults.add(element.place(Fault::error(
+                        "over-limit",
+                        cause,
+                        "correct the times",
+                    )));
+                }
+            }
+            let of_route = step.route.as_ref().map(|route| time(route, "trav_time")).transpose()?;
+            clock += time(element, "trav_time")?.or(of_route.flatten()).unwrap_or_else(|| {
+                let surface = Surface::of(&places.roads.network.crs);
+                let ends = ends().map(|ends| ends.map(|link| places.end_of(link)));
+                ends.map_or(0.0, |[from, to]| surface.distance(from, to) / CROW_SPEED)
+            });
+        }
+        Ok(())
+    }
 }
 
 /// A route is its links from first to last, or in old files the nodes between those two.

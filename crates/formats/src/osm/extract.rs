@@ -1,12 +1,13 @@
 //! What an extract holds that bears on cars, whatever its format.
 
+use std::collections::BTreeSet;
 use std::io::BufRead;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 use wardrop_network::Point;
 
-use super::tags::{Road, Sign, Tags};
+use super::tags::{Highway, Road, Sign, Tags};
 use super::{pbf, xml};
 use crate::fault::Fault;
 use crate::input::{self, Xml};
@@ -28,6 +29,9 @@ pub(super) struct Extract {
     /// By id.
     pub ways: Vec<Way>,
     pub restrictions: Vec<Restriction>,
+    /// The ways that cars may use, or turn off, only at some times.
+    pub timed: BTreeSet<OsmId>,
+    pub reversible: BTreeSet<OsmId>,
 }
 
 #[derive(Debug)]
@@ -101,16 +105,23 @@ impl Extract {
 
     pub fn add_way(&mut self, id: OsmId, mut nodes: Vec<OsmId>, tags: Tags<'_>) {
         nodes.dedup();
+        if Highway::of(tags, self.service_roads).is_some() {
+            self.timed.extend(tags.has_timed_access().then_some(id));
+            self.reversible.extend((tags.is_reversible() && tags.admits_cars()).then_some(id));
+        }
         self.ways.extend(Road::of(tags, self.service_roads).map(|road| Way { id, nodes, road }));
     }
 
     pub fn add_relation(&mut self, members: &[Member<'_>], tags: Tags<'_>) {
-        let Some(only) = tags.restriction() else { return };
         let ids = |role: &'static str, is_node: bool| {
             let own = members.iter().filter(move |m| m.role == role && m.is_node == is_node);
             // No real restriction has more, and the pairs below grow with the square.
             own.map(|member| member.id).take(16)
         };
+        if tags.has_timed_access() {
+            self.timed.extend(ids("from", false));
+        }
+        let Some(only) = tags.restriction() else { return };
         let via = match ids("via", true).next() {
             Some(node) => Via::Node(node),
             None => Via::Ways(ids("via", false).collect()),

@@ -8,7 +8,7 @@ use super::Options;
 use super::extract::{Extract, OsmId, Restriction, Via};
 use super::streets::{Meeting, Street, largest_component};
 use super::tags::SignKind;
-use crate::fault::{Fault, Faults, counted};
+use crate::fault::{Fault, Faults};
 use crate::geometry::Surface;
 
 /// A junction may span this many times the merge distance, and hold this many nodes.
@@ -48,7 +48,7 @@ impl Junctions {
         let merge_distance = options.merge_distance;
         let search = Search { streets, meetings, junctions: &junctions, rules, merge_distance };
         let mut turns: Vec<_> = (0..streets.len()).map(|from| search.turns_from(from)).collect();
-        note_lost_restrictions(&search, extract, notes);
+        notes.extend(lost_restrictions(&search, extract, options));
 
         let steps =
             turns.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |t| (at, t.to)));
@@ -206,20 +206,20 @@ impl Search<'_> {
 }
 
 /// A turn cannot say where a driver was two junctions ago.
-fn note_lost_restrictions(search: &Search<'_>, extract: &Extract, notes: &mut Faults) {
+fn lost_restrictions(search: &Search<'_>, extract: &Extract, options: &Options) -> Vec<Fault> {
     let inside = search.streets.iter().filter(|street| search.junctions.returns(street));
     let inside: FxHashSet<OsmId> = inside.flat_map(|street| street.ways.clone()).collect();
     let known: FxHashSet<OsmId> = search.streets.iter().flat_map(|s| s.ways.clone()).collect();
     let is_lost = |rule: &&Restriction| match &rule.via {
-        Via::Ways(ways) => known.contains(&rule.from) && ways.iter().any(|w| !inside.contains(w)),
+        Via::Ways(ways) => {
+            ways.iter().chain([&rule.from, &rule.to]).all(|way| known.contains(way))
+                && ways.iter().any(|way| !inside.contains(way))
+        }
         Via::Node(_) => false,
     };
-    let lost = extract.restrictions.iter().filter(is_lost).count();
-    if lost > 0 {
-        let cause = format!(
-            "{} left out, for spanning several junctions",
-            counted(lost, "turn restriction")
-        );
-        notes.add(Fault::note("long-restriction", cause));
-    }
+    let fault = |Restriction { from, to, .. }: &Restriction| {
+        let cause = format!("the restriction from way {from} to way {to} spans several junctions");
+        options.leave_out.fault("long-restrictions", cause)
+    };
+    extract.restrictions.iter().filter(is_lost).map(fault).collect()
 }

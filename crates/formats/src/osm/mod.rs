@@ -24,6 +24,7 @@ use rustc_hash::FxHashSet;
 use wardrop_network::{NodeControl, Scenario};
 
 use crate::fault::{Checked, Fault, Faults, counted};
+use crate::leave_out::LeaveOut;
 use crate::limits;
 use crate::matrix::Period;
 use extract::Extract;
@@ -31,6 +32,11 @@ use streets::Street;
 
 /// Ends the name of a network whose demand is made up, and so shows in its results and report.
 pub const SYNTHETIC_MARK: &str = " (synthetic demand)";
+/// For `--leave-out`.
+const OMISSIONS: [&str; 5] =
+    ["long-restrictions", "reversible-roads", "timed-access", "unconnected-roads", "zone-access"];
+/// The percentage of its roads' length that any extract may lose along its edge.
+const FRINGE: f64 = 25.0;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -45,6 +51,7 @@ pub struct Options {
     pub connectors: usize,
     pub demand: Trips,
     pub period: Period,
+    pub leave_out: LeaveOut,
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +82,7 @@ impl Default for Options {
             connectors: 4,
             demand: Trips::Total(0.0),
             period: Period { start: 7.0 * 3_600.0, end: 8.0 * 3_600.0 },
+            leave_out: LeaveOut::default(),
         }
     }
 }
@@ -86,6 +94,7 @@ impl Options {
             let fault = || Fault::error("bad-option", format!("{name} is {value}"), remedy);
             (least..=most).contains(&value).then_some(()).ok_or_else(fault)
         };
+        self.leave_out.check(&OMISSIONS)?;
         within("the merge distance", self.merge_distance, 0.0, 100.0)?;
         within("the number of connectors", self.connectors as f64, 1.0, 64.0)?;
         if let Zoning::Grid(Some(size)) = self.zoning {
@@ -103,6 +112,13 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Scenario>,
     options.check()?;
     let extract = Extract::read(files, options.service_roads)?;
     let mut notes = Faults::default();
+    for (name, ways, problem) in [
+        ("reversible-roads", &extract.reversible, "changes its direction with the time"),
+        ("timed-access", &extract.timed, "has a conditional ban, which holds at some times only"),
+    ] {
+        let fault = |way| options.leave_out.fault(name, format!("way {way} {problem}"));
+        notes.extend(ways.iter().map(fault));
+    }
     let streets = streets(&extract, options, &mut notes)?;
     let junctions = junctions::Junctions::new(&streets, &extract, options, &mut notes);
     let mut scenario = Scenario::default();
@@ -145,7 +161,10 @@ fn streets<'a>(
         let share = 100.0 * (1.0 - streets::length(&connected) / all_length);
         let cause =
             format!("{share:.1}% of the roads' length is outside the largest connected part");
-        notes.add(Fault::note("unconnected", cause + ", and is left out"));
+        notes.add(match share > FRINGE {
+            true => options.leave_out.fault("unconnected-roads", cause),
+            false => Fault::note("unconnected", cause + ", and is left out"),
+        });
     }
     let joined = streets::joined(connected, extract, &no_cuts);
     let cuts = junctions::middles_of_loops(&joined, options);

@@ -42,6 +42,12 @@ static HIGHWAYS: [Highway; 15] = [
 const MAX_LANES: usize = 16;
 
 impl Highway {
+    pub fn of(tags: Tags<'_>, service_roads: bool) -> Option<&'static Highway> {
+        let kind = tags.get("highway").filter(|&kind| service_roads || kind != "service")?;
+        let is_area = tags.get("area") == Some("yes");
+        HIGHWAYS.iter().find(|highway| highway.name == kind && !is_area)
+    }
+
     pub fn is_motorway(&self) -> bool {
         self.name.starts_with("motorway")
     }
@@ -66,9 +72,8 @@ pub(super) struct Carriageway {
 
 impl Road {
     pub fn of(tags: Tags<'_>, service_roads: bool) -> Option<Road> {
-        let kind = tags.get("highway").filter(|&kind| service_roads || kind != "service")?;
-        let highway = HIGHWAYS.iter().find(|highway| highway.name == kind)?;
-        if tags.get("area") == Some("yes") || !tags.admits_cars() {
+        let highway = Highway::of(tags, service_roads)?;
+        if !tags.admits_cars() || tags.is_reversible() {
             return None;
         }
         let roundabout = matches!(tags.get("junction"), Some("roundabout" | "circular"));
@@ -76,7 +81,6 @@ impl Road {
             Some("yes" | "true" | "1") => [true, false],
             Some("-1" | "reverse") => [false, true],
             Some("no" | "false" | "0" | "alternating") => [true, true],
-            Some("reversible") => return None,
             _ => [true, !(roundabout || highway.is_motorway())],
         };
         let one_way = open != [true, true];
@@ -112,11 +116,29 @@ impl<'a> Tags<'a> {
     }
 
     /// The most specific tag decides.
-    fn admits_cars(self) -> bool {
+    pub fn admits_cars(self) -> bool {
         let closed = "no private agricultural forestry delivery bus psv emergency military";
         let access = self.first(["motorcar", "motor_vehicle", "vehicle", "access"]);
         access.is_none_or(|words| {
             words.split(';').any(|word| !closed.split(' ').any(|closed| closed == word.trim()))
+        })
+    }
+
+    /// Whether a road changes its direction with the time of day.
+    pub fn is_reversible(self) -> bool {
+        self.first(["oneway:motorcar", "oneway:motor_vehicle", "oneway"]) == Some("reversible")
+    }
+
+    /// Whether a tag opens or closes a road or a turn to cars at some times of day or week.
+    pub fn has_timed_access(self) -> bool {
+        let subjects = ["access", "vehicle", "motor_vehicle", "motorcar", "oneway", "restriction"];
+        self.0.iter().any(|(key, value)| {
+            let is_for_cars =
+                |part| subjects.contains(&part) || matches!(part, "forward" | "backward");
+            let condition = value.split_once('@').map_or("", |parts| parts.1);
+            let days = ["Mo", "Tu", "We", "Th", "Fr", "Sa", "Su"];
+            key.strip_suffix(":conditional").is_some_and(|key| key.split(':').all(is_for_cars))
+                && (condition.contains(':') || days.iter().any(|day| condition.contains(day)))
         })
     }
 

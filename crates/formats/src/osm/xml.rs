@@ -21,8 +21,14 @@ pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
             }
             XmlEvent::Open(element) if element.depth() == 1 => object = Some(element),
             XmlEvent::Open(element) if element.depth() == 2 => children.push(element),
-            XmlEvent::Close { name, .. } => {
+            XmlEvent::Close { name, text } => {
                 if let Some(object) = object.take_if(|object| object.name() == name) {
+                    // Overpass closes the file properly after a query that ran out of time.
+                    if name == "remark" && text.contains("error") {
+                        let cause = format!("the download was cut short: {}", quoted(&text));
+                        let remedy = "download it again, with a longer timeout or a smaller area";
+                        return Err(object.place(Fault::error("cut-short", cause, remedy)));
+                    }
                     add(&object, &children, extract)?;
                     children.clear();
                 }

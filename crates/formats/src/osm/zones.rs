@@ -21,6 +21,8 @@ const USUAL_CELLS: usize = 100;
 const SMALLEST_CELL: f64 = 50.0;
 /// Metres from a zone with no road to the nearest one, beyond which the zones are of another place.
 const FAR: f64 = 100_000.0;
+/// Up to this many metres, the nearest road is the one that serves such a zone.
+const NEAR: f64 = 500.0;
 
 /// Where a zone is, and how much goes on in it.
 pub(super) struct Place {
@@ -62,7 +64,7 @@ pub(super) fn add(
         Zoning::Polygons { file, id, size } => {
             let areas = polygons::read(file, id.as_deref(), size.as_deref())?;
             limits::at_most(areas.len() as f64, MAX_ZONES as f64, "zones")?;
-            in_areas(&gates, areas, notes).map_err(|fault| fault.in_file(file))?
+            in_areas(&gates, areas, options, notes).map_err(|fault| fault.in_file(file))?
         }
     };
     limits::at_most(drafts.len() as f64, MAX_ZONES as f64, "zones")?;
@@ -134,6 +136,7 @@ fn fitting_grid(gates: &[Gate]) -> Vec<Draft> {
 fn in_areas(
     gates: &[Gate],
     areas: Vec<polygons::Area>,
+    options: &Options,
     notes: &mut Faults,
 ) -> Result<Vec<Draft>, Fault> {
     let mut by_x = gates.to_vec();
@@ -153,10 +156,13 @@ fn in_areas(
             distance =
                 inside.first().map_or(0.0, |gate| Surface::Globe.distance(centre, gate.place));
             let cause = format!(
-                "zone {} has no road, and is connected to one {distance:.0} m away",
+                "zone {} has no road, and the way to the nearest is {distance:.0} m",
                 quoted(&area.id)
             );
-            notes.add(Fault::warning("zone-without-road", cause, "export a larger map"));
+            notes.add(match distance > NEAR {
+                true => options.leave_out.fault("zone-access", cause),
+                false => Fault::note("zone-without-road", cause),
+            });
         }
         closest = distance.min(closest);
         drafts.push(Draft { id: area.id, gates: inside, size: area.size });

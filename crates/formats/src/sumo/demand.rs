@@ -9,9 +9,13 @@ use super::config::Config;
 use super::items::Item;
 use super::net::RoadIds;
 use super::types::{DEFAULT_TYPE, Types, draw};
-use super::{Findings, Routes, departures, via};
+use super::{Findings, Omission, Routes, departures, others, via};
 use crate::fault::{Fault, quoted};
 use crate::limits;
+
+/// Metres. Trips that start and end this near to their edges' ends, on average, are as good as
+/// ours, which take those edges whole: they differ by some ten seconds.
+const JUNCTION_REACH: f64 = 150.0;
 
 /// A trip whose route is to be found or checked once the classes are known.
 struct Pending {
@@ -38,6 +42,8 @@ pub struct DemandReader<'a> {
     pending: Vec<Pending>,
     /// The part of a vehicle that the configuration's `scale` still owes.
     owed: f64,
+    /// Of all vehicles, in metres.
+    undriven: f64,
 }
 
 impl<'a> DemandReader<'a> {
@@ -60,6 +66,7 @@ impl<'a> DemandReader<'a> {
             stops: FxHashMap::default(),
             pending: Vec::new(),
             owed: 0.5,
+            undriven: 0.0,
         }
     }
 
@@ -85,14 +92,19 @@ impl<'a> DemandReader<'a> {
                 let stop = self.add_stop(item, id, item.name() == "parkingArea")?;
                 self.stops.insert(id.into(), stop);
             }
-            "person" => findings.leave_out("pedestrians", 1),
-            "personFlow" => findings.leave_out("flows of pedestrians", 1),
-            "container" | "containerFlow" => findings.leave_out("containers", 1),
-            "rerouter" | "calibrator" | "variableSpeedSign" => {
-                findings.leave_out("rerouters, calibrators and speed signs", 1);
+            "person" | "personFlow" => others::add_person(item, self.ids, findings),
+            "container" | "containerFlow" => findings.pass_over("containers", 1),
+            "rerouter" => findings.omit(Omission::REROUTERS, item),
+            "variableSpeedSign" => findings.omit(Omission::SPEED_SIGNS, item),
+            "calibrator"
+                if item.children("flow").next().is_some() || item.text("file").is_some() =>
+            {
+                findings.omit(Omission::CALIBRATORS, item);
             }
-            name if name.ends_with("Detector") || name == "inductionLoop" => {
-                findings.leave_out("detectors", 1)
+            name if name.ends_with("Detector")
+                || matches!(name, "inductionLoop" | "calibrator") =>
+            {
+                findings.pass_over("detectors", 1)
             }
             _ => {}
         }
@@ -136,7 +148,7 @@ impl<'a> DemandReader<'a> {
         let room = limits::VEHICLES.saturating_sub(self.scenario.demand.trips.len());
         let departures = match item.text(if is_flow { "begin" } else { "depart" }) {
             Some("triggered" | "containerTriggered" | "split") => {
-                findings.leave_out("vehicles that wait for a passenger", 1);
+                findings.omit(Omission::TRIGGERED, item);
                 return Ok(());
             }
             _ if is_flow => departures::of_flow(item, interval, self.config, room)?,
@@ -149,7 +161,7 @@ impl<'a> DemandReader<'a> {
         let own_route = own_route.map(|route| self.route_choices(route)).transpose()?;
         for (number, departure) in departures.into_iter().enumerate() {
             if departure < self.config.begin || self.config.end.is_some_and(|end| departure > end) {
-                findings.leave_out("vehicles outside the configuration's begin and end", 1);
+                findings.pass_over("vehicles outside the configuration's begin and end", 1);
                 continue;
             }
             limits::at_most(departure, limits::HORIZON, "seconds before this departure")
@@ -181,11 +193,6 @@ impl<'a> DemandReader<'a> {
         let type_id = item.text("type").unwrap_or(DEFAULT_TYPE);
         let own_type = self.types.draw(type_id, key.with(1));
         let own_type = own_type.ok_or_else(|| item.unknown("type", "vehicle type", type_id))?;
-        if let Some(things) = self.types.all[own_type].left_out_as() {
-            findings.leave_out(things, 1);
-            return Ok(());
-        }
-        trip.class = ClassId::new(own_type);
         let choices = match item.text("route") {
             Some(id) => {
                 Some(&self.routes.get(id).ok_or_else(|| item.unknown("route", "route", id))?[..])
@@ -193,6 +200,13 @@ impl<'a> DemandReader<'a> {
             None => own_route,
         };
         let route = choices.map(|choices| draw(choices, key.with(2)).clone());
+        if let Some(mode) = self.types.all[own_type].other_mode() {
+            others::add_vehicle(item, route.as_ref(), mode, self.ids, findings);
+            return Ok(());
+        } else if !self.types.all[own_type].has_usual_driver {
+            findings.omit(Omission::DRIVERS, item);
+        }
+        trip.class = ClassId::new(own_type);
         for stop in route.iter().chain([item]).flat_map(|owner| owner.children("stop")) {
             trip.dwells.extend(self.dwell(stop, findings)?);
         }
@@ -227,6 +241,11 @@ impl<'a> DemandReader<'a> {
                 via = self.links(item, "from")?;
             }
         }
+        let undriven = self.undriven(item, &trip);
+        self.undriven += undriven;
+        if undriven > JUNCTION_REACH {
+            findings.omit(Omission::POSITIONS, item);
+        }
         let trips = &mut self.scenario.demand.trips;
         if !(trip.route.is_empty() && via.is_empty()) {
             self.pending.push(Pending {
@@ -237,6 +256,23 @@ impl<'a> DemandReader<'a> {
         }
         trips.push(trip);
         Ok(())
+    }
+
+    /// The metres of its first and last edge that a vehicle skips in SUMO, and drives here.
+    fn undriven(&self, item: &Item, trip: &Trip) -> f64 {
+        let network = &self.scenario.network;
+        let place = |attribute: &str, links: &[LinkId]| {
+            let length = network.links[*links.first()?].length;
+            let position: f64 = match item.text(attribute)? {
+                "random" | "random_free" | "center" => length / 2.0,
+                text => text.trim().parse().ok().filter(|at: &f64| at.is_finite())?,
+            };
+            let before = if position < 0.0 { length + position } else { position };
+            Some([before, length - before].map(|metres| metres.clamp(0.0, length)))
+        };
+        let start = place("departPos", &network.zones[trip.origin].start_links);
+        let end = place("arrivalPos", &network.zones[trip.destination].end_links);
+        start.map_or(0.0, |[before, _]| before) + end.map_or(0.0, |[_, after]| after)
     }
 
     fn links(&self, item: &Item, attribute: &str) -> Result<Vec<LinkId>, Fault> {
@@ -365,8 +401,12 @@ impl<'a> DemandReader<'a> {
                 }
             }
         };
-        findings.leave_out("timetable times of stops", usize::from(stop.text("until").is_some()));
-        findings.leave_out("stops off the road", usize::from(place.is_none()));
+        if stop.text("until").is_some() {
+            findings.omit(Omission::TIMETABLES, stop);
+        }
+        if place.is_none() {
+            findings.omit(Omission::STOPS_OFF_ROAD, stop);
+        }
         let seconds = stop.time("duration")?.unwrap_or(0.0).clamp(0.0, limits::HORIZON);
         Ok(place.map(|stop| {
             self.scenario.network.stops[stop].bay |= bay;
@@ -376,7 +416,10 @@ impl<'a> DemandReader<'a> {
 
     /// Makes the classes, and with them finds and checks the fixed routes.
     pub fn finish(self, findings: &mut Findings) {
-        let DemandReader { scenario, types, pending, .. } = self;
+        let DemandReader { scenario, types, pending, undriven, .. } = self;
+        if undriven <= JUNCTION_REACH * scenario.demand.trips.len() as f64 {
+            findings.excuse(Omission::POSITIONS);
+        }
         let fastest = scenario.network.links.iter().map(|link| link.free_speed).fold(0.0, f64::max);
         let classes = types.make_classes(&mut scenario.demand.trips, fastest);
         if !classes.is_empty() {

@@ -12,6 +12,14 @@ pub fn free_speed(limit: f64) -> f64 {
     0.89 * limit
 }
 
+/// Whether a driver follows by Krauss's model, and on average wishes to go within a tenth of the
+/// limit, which is SUMO's own spread. The factor is a number, or as `normc(mean,…)`.
+pub fn is_usual(model: Option<&str>, speed_factor: Option<&str>) -> bool {
+    let mean = |text: &str| text.rsplit('(').next()?.split([',', ')']).next()?.trim().parse().ok();
+    model.is_none_or(|model| model.contains("Krauss"))
+        && speed_factor.is_none_or(|text| mean(text).is_some_and(|m: f64| (0.9..=1.1).contains(&m)))
+}
+
 pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {
     let mut settings = JunctionSettings::default();
     settings.left_hand_traffic = left_hand_traffic;

@@ -7,20 +7,23 @@ mod drivers;
 mod export;
 mod items;
 mod net;
+mod omissions;
+mod others;
 mod programs;
 mod types;
 mod via;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use wardrop_network::Scenario;
 
-use crate::fault::{Checked, Fault, Faults};
+use crate::fault::{Checked, Faults};
+use crate::leave_out::LeaveOut;
 use config::Config;
 use demand::DemandReader;
 use items::each_item;
 use net::Net;
+use omissions::{Findings, Omission};
 use programs::Programs;
 use types::Types;
 
@@ -36,6 +39,16 @@ pub enum Routes {
 
 /// Reads a `.sumocfg` and the files that it names.
 pub fn import(configuration: &Path, routes: Routes) -> Result<Checked<Scenario>, Faults> {
+    import_without(configuration, routes, &LeaveOut::default())
+}
+
+/// As [`import`], and goes on without what is named.
+pub fn import_without(
+    configuration: &Path,
+    routes: Routes,
+    leave_out: &LeaveOut,
+) -> Result<Checked<Scenario>, Faults> {
+    leave_out.check(&Omission::names())?;
     let config = Config::read(configuration)?;
     let mut findings = Findings::default();
     let (mut net, mut programs, mut types) =
@@ -64,29 +77,5 @@ pub fn import(configuration: &Path, routes: Routes) -> Result<Checked<Scenario>,
         each_item(file, &mut findings, &mut |item, findings| demand.add(&item, findings))?;
     }
     demand.finish(&mut findings);
-    findings.finish(scenario)
-}
-
-/// The faults so far, and the count of each kind of thing that is left out.
-#[derive(Default)]
-struct Findings {
-    faults: Faults,
-    left_out: BTreeMap<&'static str, usize>,
-}
-
-impl Findings {
-    fn leave_out(&mut self, things: &'static str, count: usize) {
-        if count > 0 {
-            *self.left_out.entry(things).or_default() += count;
-        }
-    }
-
-    fn finish(mut self, scenario: Scenario) -> Result<Checked<Scenario>, Faults> {
-        let counts: Vec<String> =
-            self.left_out.iter().map(|(things, count)| format!("{things}: {count}")).collect();
-        if !counts.is_empty() {
-            self.faults.add(Fault::note("left-out", format!("left out: {}", counts.join("; "))));
-        }
-        self.faults.finish(scenario)
-    }
+    findings.finish(leave_out).finish(scenario)
 }

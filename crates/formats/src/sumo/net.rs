@@ -12,7 +12,7 @@ use wardrop_network::{
 use super::items::Item;
 use super::programs::Programs;
 use super::types::{Types, use_of};
-use super::{Findings, drivers};
+use super::{Findings, Omission, drivers};
 use crate::fault::{Fault, quoted};
 use crate::limits;
 
@@ -38,6 +38,10 @@ pub struct RoadIds {
     /// With its position in `Link::lanes`.
     pub lanes: FxHashMap<String, Option<(LinkId, usize)>>,
     pub junctions: FxHashMap<String, NodeId>,
+    /// Whether cars give way to pedestrians anywhere.
+    pub has_crossings: bool,
+    /// Whether cars wait for trains anywhere.
+    pub has_level_crossings: bool,
 }
 
 impl Net {
@@ -51,7 +55,7 @@ impl Net {
                 }
             }
             ("edge", Some(function @ ("crossing" | "walkingarea"))) => {
-                findings.leave_out("pedestrian crossings", usize::from(function == "crossing"));
+                findings.pass_over("pedestrian crossings", usize::from(function == "crossing"));
                 self.footways.insert(item.required("id")?.into(), function == "crossing");
             }
             ("edge", _) => self.edges.push(item),
@@ -84,7 +88,12 @@ impl Net {
             origin,
             junctions: self.junctions.iter().filter_map(|j| Some((j.text("id")?, j))).collect(),
             classes: types.road_classes(),
-            ids: RoadIds::default(),
+            ids: RoadIds {
+                has_crossings: self.footways.values().any(|&is_crossing| is_crossing),
+                has_level_crossings: (self.junctions.iter())
+                    .any(|junction| junction.text("type") == Some("rail_crossing")),
+                ..RoadIds::default()
+            },
             signalled: BTreeMap::new(),
         };
         for edge in &self.edges {
@@ -102,6 +111,7 @@ impl Net {
         builder.close_dead_ends();
         for (id, heads) in &builder.signalled {
             builder.network.signals.extend(programs.signal(id, heads));
+            programs.other_logics(id).for_each(|item| findings.omit(Omission::SIGNAL_LOGIC, item));
         }
         Ok(builder.ids)
     }
@@ -180,9 +190,9 @@ impl<'a> Builder<'a> {
             match self.uses(lane) {
                 Some(uses) => roadway.push((lane, uses)),
                 None if lane.list("allow").any(|word| word.contains("rail") || word == "tram") => {
-                    findings.leave_out("rail and tram tracks", 1);
+                    findings.pass_over("rail and tram tracks", 1);
                 }
-                None => findings.leave_out("footways, cycle lanes and closed lanes", 1),
+                None => findings.pass_over("footways, cycle lanes and closed lanes", 1),
             }
         }
         // SUMO counts from the kerb, and we from the left.

@@ -43,6 +43,8 @@ struct Program {
     extension: f64,
     /// Empty if the light is switched off.
     states: Vec<State>,
+    /// Its element, if its type has a logic of its own, such as NEMA's rings.
+    other_logic: Option<Item>,
 }
 
 #[derive(Default)]
@@ -103,11 +105,13 @@ impl Programs {
         let extension = max_gap.map_or(Ok(None), |param| param.amount("value"))?.unwrap_or(3.0);
         let offset = if item.text("offset") == Some("begin") { None } else { item.time("offset")? };
         let offset = offset.unwrap_or(0.0);
+        let is_other = is_actuated && item.text("type") != Some("actuated");
+        let other_logic = is_other.then(|| item.clone());
         let programs = self.lights.entry(light.into()).or_default();
         match programs.iter_mut().find(|program| program.id == id) {
             // This is how an additional file shifts a program that is there already.
             Some(known) if states.is_empty() => known.offset = offset,
-            _ => programs.push(Program { id: id.into(), offset, extension, states }),
+            _ => programs.push(Program { id: id.into(), offset, extension, states, other_logic }),
         }
         Ok(())
     }
@@ -156,6 +160,10 @@ impl Programs {
 
     pub fn runs(&self, light: &str) -> bool {
         !self.running(light).is_empty()
+    }
+
+    pub fn other_logics(&self, light: &str) -> impl Iterator<Item = &Item> {
+        self.running(light).into_iter().filter_map(|(program, _)| program.other_logic.as_ref())
     }
 
     pub fn ever_serves(&self, light: &str, head: usize) -> bool {

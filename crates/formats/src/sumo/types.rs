@@ -10,7 +10,7 @@ use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, Trip, Uses};
 
-use super::drivers::REACTION_OVER_TAU;
+use super::drivers::{self, REACTION_OVER_TAU};
 use super::items::Item;
 use crate::fault::Fault;
 
@@ -49,19 +49,30 @@ pub struct VehicleType {
     reaction_time: f64,
     top_speed: f64,
     probability: f64,
+    /// Whether the figures of SUMO's default driver fit it.
+    pub has_usual_driver: bool,
+}
+
+/// Of those who are no road traffic.
+#[derive(Clone, Copy, Debug)]
+pub enum Mode {
+    Foot,
+    Cycle,
+    Rail,
+    Other,
 }
 
 impl VehicleType {
-    /// What its vehicles are counted as, if they do not drive on roads among cars.
-    pub fn left_out_as(&self) -> Option<&'static str> {
+    /// `None` for a road vehicle.
+    pub fn other_mode(&self) -> Option<Mode> {
         match self.vehicle_class.as_str() {
             known if defaults(known).is_some() => None,
-            "bicycle" | "scooter" => Some("cyclists"),
-            "pedestrian" | "wheelchair" => Some("pedestrians"),
+            "bicycle" | "scooter" => Some(Mode::Cycle),
+            "pedestrian" | "wheelchair" => Some(Mode::Foot),
             rail if rail.contains("rail") || matches!(rail, "tram" | "subway" | "cable_car") => {
-                Some("trains and trams")
+                Some(Mode::Rail)
             }
-            _ => Some("vehicles of other modes"),
+            _ => Some(Mode::Other),
         }
     }
 }
@@ -109,6 +120,8 @@ impl Types {
         own.reaction_time = tau.within("tau", 0.0..=19.0)?.unwrap_or(1.0) + REACTION_OVER_TAU;
         own.top_speed = item.amount("maxSpeed")?.unwrap_or(own.top_speed);
         own.probability = item.amount("probability")?.unwrap_or(1.0);
+        let model = nested.map(|model| model.name()).or(item.text("carFollowModel"));
+        own.has_usual_driver = drivers::is_usual(model, item.text("speedFactor"));
         own.family = family.map(String::from);
         Ok(self.push(own))
     }
@@ -140,7 +153,7 @@ impl Types {
 
     /// The vehicle classes for which a lane is open or closed.
     pub fn road_classes(&self) -> BTreeSet<&str> {
-        let own = self.all.iter().filter(|own| own.left_out_as().is_none());
+        let own = self.all.iter().filter(|own| own.other_mode().is_none());
         let own = own.map(|own| own.vehicle_class.as_str()).filter(|&class| class != IGNORING);
         own.chain(["passenger", "bus", "truck"]).collect()
     }
@@ -225,6 +238,7 @@ fn default_type(id: &str, vehicle_class: &str) -> VehicleType {
         reaction_time: 1.0 + REACTION_OVER_TAU,
         top_speed: km_per_hour / 3.6,
         probability: 1.0,
+        has_usual_driver: true,
     }
 }
 

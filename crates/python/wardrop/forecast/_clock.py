@@ -26,6 +26,8 @@ class Clock:
     offsets: "pd.Series[pd.Timedelta]"
     """How far the clock is ahead, from each instant on."""
     zone: ZoneInfo | None = None
+    has_offsets: bool = False
+    """Whether the file's times are given against UTC, so that a zone moves them."""
 
     def at(self, instants: pd.DatetimeIndex) -> pd.DatetimeIndex:
         if self.zone:
@@ -48,7 +50,7 @@ def read_times(
     shown, instants = _parse(table, time_format)
     if shown.iloc[0] > shown.iloc[-1]:
         shown = shown.iloc[::-1]
-    advice = ""
+    advice, has_offsets = "", instants is not None
     if instants is None and zone:
         instants = _in_zone(shown, zone, notes)
     elif instants is None:
@@ -61,7 +63,7 @@ def read_times(
         ahead = pd.Series(_on_clock(hours, zone) - hours, index=hours)
     else:
         ahead = (shown[instants.index] - instants).set_axis(pd.DatetimeIndex(instants)).sort_index()
-    clock = Clock(ahead[ahead != ahead.shift()], zone)
+    clock = Clock(ahead[ahead != ahead.shift()], zone, has_offsets)
     if changes := clock.changes():
         notes.append(f"the clocks went {', '.join(changes)}{advice}")
     return instants, clock

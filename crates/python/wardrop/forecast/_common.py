@@ -1,7 +1,6 @@
 """Names and chores that need no library."""
 
 import os
-from pathlib import Path
 
 MEASURES = ("flow", "speed", "density")
 EVENTS = ("incident", "rain")
@@ -11,6 +10,7 @@ MODELS = BASELINES + NETWORKS
 
 FLOW_UNITS = ("veh/h", "veh/min", "veh/row")
 KM_PER_HOUR = {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6}
+USUAL_UNITS = {"flow": "veh/h", "speed": "km/h"}
 
 FilePath = str | os.PathLike[str]
 
@@ -22,18 +22,3 @@ class ForecastError(ValueError):
 def check_choice(what: str, given: str, known: tuple[str, ...]) -> None:
     if given not in known:
         raise ForecastError(f"there is no {what} {given!r}: choose from {', '.join(known)}")
-
-
-def write_whole(file: FilePath, text: str) -> None:
-    """An earlier file stays as it was unless the new one is complete."""
-    target = Path(file).resolve()
-    if target.exists() and not target.is_file():
-        target.write_text(text, encoding="utf-8")
-        return
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from ._common import (
     FLOW_UNITS,
     KM_PER_HOUR,
     MEASURES,
+    USUAL_UNITS,
     FilePath,
     ForecastError,
     check_choice,
@@ -20,6 +21,10 @@ from ._table import Table, read_table
 # Loggers write -1 or 9999 for "no value". No road or storm comes near these.
 _HIGHEST = {"flow": 40_000, "speed": 250, "density": 3_000, "incident": 100, "rain": 500}
 _MOST_ROWS = 5_000_000
+# A logger has a few such codes. More different values than this are measurements in another unit.
+_MOST_CODES = 5
+# So many rows on end, evenly but more widely spaced, are no chance gaps.
+_OTHER_STEP_ROWS = 12
 _LONGEST_BRIDGE = pd.Timedelta(minutes=15)
 
 
@@ -33,6 +38,8 @@ class Detector:
     step: pd.Timedelta
     notes: tuple[str, ...]
     """What was found in the file, and what was done about it."""
+    units: Mapping[str, str]
+    """Those of the file's flow and speed, as far as they were given."""
     _clock: Clock = field(repr=False)
 
     @property
@@ -58,18 +65,24 @@ def read_detector(
     *,
     columns: Mapping[str, str] | None = None,
     detector_id: str | None = None,
-    flow_unit: str = "veh/h",
-    speed_unit: str = "km/h",
+    flow_unit: str | None = None,
+    speed_unit: str | None = None,
     time_format: str | None = None,
     timezone: str | None = None,
+    average_repeats: bool = False,
 ) -> Detector:
     """Reads a CSV file or a data frame with `time` and at least one measure.
 
     `columns` maps our names to the file's, as in `{"flow": "Total Flow"}`. `timezone` is a
     name such as `Europe/London`; without it, clock changes are recognised by their pattern.
+    The units are veh/h and km/h unless given. Rows with one time and different values are
+    refused, unless `average_repeats` is set.
     """
-    check_choice("flow unit", flow_unit, FLOW_UNITS)
-    check_choice("speed unit", speed_unit, tuple(KM_PER_HOUR))
+    given = {"flow": flow_unit, "speed": speed_unit}
+    units = {name: unit for name, unit in given.items() if unit is not None}
+    in_use = USUAL_UNITS | units
+    check_choice("flow unit", in_use["flow"], FLOW_UNITS)
+    check_choice("speed unit", in_use["speed"], tuple(KM_PER_HOUR))
     table = _one_detector(read_table(source, columns or {}), detector_id)
     notes: list[str] = []
     instants, clock = read_times(table, time_format, timezone, notes)
@@ -77,12 +90,20 @@ def read_detector(
     if step is None or step > pd.Timedelta(days=1):
         raise ForecastError(f"{table.source} needs rows that are between 10 s and a day apart")
 
-    per_hour = {"veh/h": 1.0, "veh/min": 60.0, "veh/row": pd.Timedelta(hours=1) / step}
-    factors = {"flow": per_hour[flow_unit], "speed": KM_PER_HOUR[speed_unit]}
+    if flow_unit == "veh/row":
+        _check_one_step(table, instants, step)
+    factors = {name: unit_factors(name, step)[unit] for name, unit in in_use.items()}
     values = _values(table, factors, notes).loc[instants.index]
-    values = _on_grid(table, values, _snapped(instants, step, notes), step, notes)
-    detector = Detector(values, step, (), clock)
+    instants = _snapped(instants, step, notes)
+    _check_repeats(table, values, instants, notes, average=average_repeats)
+    detector = Detector(_on_grid(table, values, instants, step, notes), step, (), units, clock)
     return replace(detector, notes=(*notes, *_gaps(detector)))
+
+
+def unit_factors(measure: str, step: pd.Timedelta) -> dict[str, float]:
+    """From each unit of flow, or of speed, to the usual one."""
+    per_hour = {"veh/h": 1.0, "veh/min": 60.0, "veh/row": pd.Timedelta(hours=1) / step}
+    return per_hour if measure == "flow" else KM_PER_HOUR
 
 
 def minutes(duration: pd.Timedelta) -> str:
@@ -112,7 +133,10 @@ def _values(table: Table, factors: Mapping[str, float], notes: list[str]) -> pd.
     values = pd.DataFrame(index=table.cells.index)
     for name in (name for name in MEASURES + EVENTS if name in table.cells):
         numbers = table.numbers(name) * factors.get(name, 1.0)
-        impossible = (numbers < 0) | (numbers > _HIGHEST[name])
+        too_high = numbers > _HIGHEST[name]
+        if name in factors and numbers[too_high].nunique() > max(_MOST_CODES, len(numbers) / 100):
+            raise table.fault(too_high, name, f"no road has that: correct --{name}-unit")
+        impossible = (numbers < 0) | too_high
         if impossible.any():
             notes.append(
                 f"{impossible.sum()} values of {name} are impossible, and count as missing "
@@ -142,6 +166,42 @@ def _snapped(
     return snapped
 
 
+def _check_one_step(table: Table, instants: "pd.Series[pd.Timestamp]", step: pd.Timedelta) -> None:
+    """A count becomes a flow by the length of its row."""
+    steps = (instants.sort_values().diff() / step).round()
+    stretch = steps.groupby((steps != steps.shift()).cumsum()).transform("size")
+    if (wider := (steps > 1) & (stretch >= _OTHER_STEP_ROWS)).any():
+        remedy = f"the rows are no longer {minutes(step)} apart: give the flow in veh/h"
+        raise table.fault(wider.reindex(table.cells.index, fill_value=False), "time", remedy)
+
+
+def _check_repeats(
+    table: Table,
+    values: pd.DataFrame,
+    instants: "pd.Series[pd.Timestamp]",
+    notes: list[str],
+    *,
+    average: bool,
+) -> None:
+    """Rows with one time may be lanes, directions or an hour that came twice."""
+    repeated = instants.duplicated()
+    if not repeated.any():
+        return
+    known = values.groupby(instants).transform("first")
+    differing = (values.notna() & (values != known)).any(axis=1)
+    if differing.any() and not average:
+        remedy = (
+            "an earlier row has this time and other values; add up lanes, name the column of "
+            "detectors with --column detector_id=NAME, give --timezone for a clock change, "
+            "or take the mean with --average-repeats"
+        )
+        raise table.fault(differing.reindex(table.cells.index, fill_value=False), "time", remedy)
+    notes.append(
+        f"{repeated.sum()} rows repeat a time, {differing.sum()} of them with other values; "
+        f"each time takes its mean (first: line {repeated.idxmax()})"
+    )
+
+
 def _on_grid(
     table: Table,
     values: pd.DataFrame,
@@ -154,13 +214,6 @@ def _on_grid(
         raise table.fault(distance == distance.max(), "time", "it is far from the others: check it")
     if not instants.is_monotonic_increasing:
         notes.append("the rows are out of order, and were sorted")
-    repeated = instants.duplicated()
-    if repeated.any():
-        differing = repeated & ~values.assign(time=instants).duplicated()
-        notes.append(
-            f"{repeated.sum()} rows repeat a time, {differing.sum()} of them with other values; "
-            f"each time takes its mean (first: line {repeated.idxmax()})"
-        )
     merged = values.groupby(instants).agg({n: "max" if n in EVENTS else "mean" for n in values})
     return merged.reindex(pd.date_range(instants.min(), instants.max(), freq=step))
 

@@ -7,7 +7,7 @@ only a network brings it in.
 import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +20,29 @@ from ._common import (
     MEASURES,
     MODELS,
     NETWORKS,
+    USUAL_UNITS,
     FilePath,
     ForecastError,
     check_choice,
-    write_whole,
 )
-from ._detector import Detector, minutes
-from ._inputs import Floats, Inputs, Rows, steps_a_day
+from ._detector import Detector, minutes, unit_factors
+from ._files import claim
+from ._inputs import KINDS_OF_DAY, Floats, Inputs, Rows, kinds_of_day, steps_a_day
+from ._units import check_units
 
 _KIND = "wardrop forecast model"
 _FORMAT = 1
 _FEWEST_EXAMPLES = 50
 _MOST_STEPS = 10_000
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """How the training rows were read, and which kinds of day they held."""
+
+    units: dict[str, str]
+    timezone: str | None
+    days: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +52,8 @@ class Forecaster:
     model: str
     _inputs: Inputs = field(repr=False)
     _weights: list[NDArray[np.float32]] = field(repr=False)
+    _origin: _Origin | None = field(repr=False)
+    """`None` if the model's file does not say."""
 
     def predict(self, detector: Detector) -> pd.DataFrame:
         """A forecast from every row with a whole history; the last looks beyond the series.
@@ -50,6 +63,13 @@ class Forecaster:
         """
         inputs = self._inputs
         inputs.check(detector)
+        origin, clock = self._origin, detector._clock
+        check_units(detector, inputs, origin.units if origin else None)
+        if origin and origin.timezone and clock.has_offsets and not clock.zone:
+            raise ForecastError(
+                f"the model goes by the clocks of {origin.timezone}, and these times are given "
+                f"against UTC: give --timezone {origin.timezone}"
+            )
         rows = inputs.ready(detector)
         if not rows.size:
             raise ForecastError(
@@ -60,6 +80,22 @@ class Forecaster:
         forecasts.insert(0, "made_at", detector.times()[rows])
         forecasts.insert(1, "time", detector.times(inputs.ahead)[rows])
         return forecasts
+
+    def predict_next(self, detector: Detector) -> pd.DataFrame:
+        """The one forecast from the last row. It is refused where it would be stale or a guess."""
+        latest = self.predict(detector).tail(1)
+        if latest.index[0] != len(detector.values) - 1:
+            raise ForecastError(
+                f"the last row, at {detector.times()[-1]}, does not have {self._inputs.history} "
+                "rows on end behind it: fill the gap, or take the earlier forecasts with --all"
+            )
+        [day] = kinds_of_day(pd.DatetimeIndex(latest["time"]))
+        if self.model != "last-value" and self._origin and day not in self._origin.days:
+            raise ForecastError(
+                f"the forecast is for a {day}, and the model has seen none: "
+                "train it on a longer series, or with --model last-value"
+            )
+        return latest
 
     def _values(self, detector: Detector, rows: Rows) -> Floats:
         inputs = self._inputs
@@ -89,7 +125,9 @@ class Forecaster:
             "profile": inputs.profile.tolist(),
             "weights": [array.tolist() for array in self._weights],
         }
-        write_whole(file, json.dumps(stored, allow_nan=False) + "\n")
+        if self._origin:
+            stored["origin"] = asdict(self._origin)
+        claim(file, "model", json.dumps(stored, allow_nan=False) + "\n")
 
 
 def train(
@@ -119,15 +157,18 @@ def train(
             f"training needs {needed} rows with a whole history and an outcome, and has "
             f"{len(rows)}: give a longer series, or a shorter history"
         )
+    measured = detector.times()[detector.values[inputs.measures].notna().any(axis=1).to_numpy()]
+    zone = detector._clock.zone
+    origin = _Origin(dict(detector.units), zone.key if zone else None, kinds_of_day(measured))
     if model not in NETWORKS:
-        return Forecaster(model, inputs, [])
+        return Forecaster(model, inputs, [], origin)
     from ._learning import fit
 
     surprises = outcomes - inputs.usual(detector, inputs.ahead)
     targets = surprises / inputs.spread[: len(inputs.measures)]
     features, report = inputs.features(detector), progress or (lambda *_: None)
     weights = fit(model, inputs, features, rows, targets, epochs=epochs, seed=seed, progress=report)
-    return Forecaster(model, inputs, weights)
+    return Forecaster(model, inputs, weights, origin)
 
 
 def steps_ahead(detector: Detector, horizon: float) -> int:
@@ -178,12 +219,23 @@ def _restore(stored: dict[str, Any]) -> Forecaster:
         raise ValueError("a spread is not positive")
     profile = _array(stored["profile"], (7, steps_a_day(step), measures))
     inputs = Inputs(columns, step, history, ahead, centre, spread, profile)
+    origin = _restore_origin(stored["origin"], step) if "origin" in stored else None
     if model not in NETWORKS:
-        return Forecaster(model, inputs, [])
+        return Forecaster(model, inputs, [], origin)
     from ._learning import weight_shapes
 
     pairs = zip(stored["weights"], weight_shapes(model, inputs), strict=True)
-    return Forecaster(model, inputs, [_array(*pair).astype(np.float32) for pair in pairs])
+    return Forecaster(model, inputs, [_array(*pair).astype(np.float32) for pair in pairs], origin)
+
+
+def _restore_origin(stored: dict[str, Any], step: pd.Timedelta) -> _Origin:
+    origin = _Origin(dict(stored["units"]), stored["timezone"], list(stored["days"]))
+    for name, unit in origin.units.items():
+        check_choice("measure with a unit", name, tuple(USUAL_UNITS))
+        check_choice("unit", unit, tuple(unit_factors(name, step)))
+    for day in origin.days:
+        check_choice("kind of day", day, KINDS_OF_DAY)
+    return origin
 
 
 def _array(numbers: object, shape: tuple[int, ...]) -> Floats:

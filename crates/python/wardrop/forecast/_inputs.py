@@ -12,10 +12,11 @@ from ._detector import Detector, minutes
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
-# Monday to Friday, Saturday, and Sunday.
+KINDS_OF_DAY = ("workday", "Saturday", "Sunday")
 _KIND_OF_DAY = np.array([0, 0, 0, 0, 0, 1, 2])
 # A weekday has a profile of its own once it has been seen so often.
 _ENOUGH_WEEKS = 8
+_LONGEST_HOLE = pd.Timedelta(hours=2)
 # In standard deviations. It keeps a storm unlike any in training from throwing a network off.
 _FARTHEST_INPUT = 12.0
 
@@ -87,6 +88,10 @@ class Inputs:
         return np.hstack(scaled).clip(-_FARTHEST_INPUT, _FARTHEST_INPUT).astype(np.float32)
 
 
+def kinds_of_day(times: pd.DatetimeIndex) -> list[str]:
+    return [KINDS_OF_DAY[kind] for kind in np.unique(_KIND_OF_DAY[times.day_of_week])]
+
+
 def steps_a_day(step: pd.Timedelta) -> int:
     return -(-pd.Timedelta(days=1) // step)
 
@@ -96,7 +101,7 @@ def _slots(times: pd.DatetimeIndex, step: pd.Timedelta) -> Rows:
 
 
 def _profile(detector: Detector) -> Floats:
-    """Where a weekday was seen too seldom, its kind of day stands in, and then any day."""
+    """Where a weekday was seen too seldom, its kind of day stands in, and if never, any day."""
     times, values = detector.times(), detector.values[detector.measures].to_numpy()
     shape = (7, steps_a_day(detector.step), values.shape[1])
     sums, counts = np.zeros(shape), np.zeros(shape)
@@ -105,7 +110,17 @@ def _profile(detector: Detector) -> Floats:
     np.add.at(counts, place, np.isfinite(values))
     profile: Floats = np.zeros(shape) + sums.sum(axis=(0, 1)) / counts.sum(axis=(0, 1)).clip(1)
     same_kind = _KIND_OF_DAY[:, None] == _KIND_OF_DAY
-    for alike, enough in [(np.ones((7, 7)), 1), (same_kind, 2), (np.eye(7), _ENOUGH_WEEKS)]:
+    for alike, enough in [(np.ones((7, 7)), 1), (same_kind, 1), (np.eye(7), _ENOUGH_WEEKS)]:
         total, count = np.tensordot(alike, sums, 1), np.tensordot(alike, counts, 1)
-        profile = np.where(count >= enough, total / count.clip(1), profile)
+        means = np.where(count >= enough, total / count.clip(1), np.nan)
+        if alike is same_kind:
+            means = np.stack([_without_holes(day, detector.step) for day in means])
+        profile = np.where(np.isnan(means), profile, means)
     return profile
+
+
+def _without_holes(day: Floats, step: pd.Timedelta) -> Floats:
+    """A gap in the only Saturday is more like that day's hours around it than like a Monday."""
+    reach = max(1, _LONGEST_HOLE // step // 2)
+    filled = pd.DataFrame(day).interpolate(limit=reach, limit_direction="both", limit_area="inside")
+    return filled.to_numpy()

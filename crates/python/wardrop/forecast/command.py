@@ -1,27 +1,29 @@
 """The `wardrop-forecast` command. Results go to standard output, the rest to standard error."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from wardrop import WardropError, forecast
 
-from ._common import BASELINES, FLOW_UNITS, KM_PER_HOUR, MODELS, ForecastError, write_whole
+from ._common import BASELINES, FLOW_UNITS, KM_PER_HOUR, MODELS, ForecastError
+from ._files import Kind, claim
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_READING = ("detector_id", "flow_unit", "speed_unit", "time_format", "timezone")
+_READING = ("detector_id", "flow_unit", "speed_unit", "time_format", "timezone", "average_repeats")
 _TRAINING = ("horizon", "history", "epochs", "seed")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
-        _keep_inputs(options)
+        _check_output(options)
         options.action(options)
     except (ForecastError, WardropError, ModuleNotFoundError, OSError) as error:
         _say(f"error: {error}")
@@ -37,12 +39,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, action: object, purpose: str) -> argparse.ArgumentParser:
+    def command(
+        name: str, action: object, purpose: str, kind: Kind | None = None
+    ) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=purpose, description=purpose)
-        added.set_defaults(action=action)
+        added.set_defaults(action=action, kind=kind)
         return added
 
-    simulate = command("simulate", _simulate, "make training days, with incidents and rain")
+    simulate = command("simulate", _simulate, "make training days, with incidents and rain", "days")
     simulate.add_argument("scenario", nargs="?", help="a scenario folder (default: the freeway)")
     simulate.add_argument("--link", help="the detector's link (default: the busiest)")
     simulate.add_argument("--days", type=int, default=56, help="default: 56")
@@ -51,19 +55,21 @@ def _parser() -> argparse.ArgumentParser:
 
     _add_reading(command("check", _check, "report gaps, repeated times and clock changes"))
 
-    train = command("train", _train, "fit a model to a whole detector file, and save it")
+    train = command("train", _train, "fit a model to a whole detector file, and save it", "model")
     train.add_argument("--model", choices=MODELS, default="cnn-lstm", help="default: cnn-lstm")
     train.add_argument("-o", "--output", required=True, metavar="MODEL.json")
     _add_reading(train)
     _add_training(train)
 
-    predict = command("predict", _predict, "forecast from the end of a detector file")
+    predict = command("predict", _predict, "forecast from the end of a detector file", "forecasts")
     predict.add_argument("model_file", metavar="MODEL.json")
     predict.add_argument("--all", action="store_true", help="forecast from every row")
     predict.add_argument("-o", "--output", metavar="FILE.csv")
     _add_reading(predict)
 
-    evaluate = command("evaluate", _evaluate, "compare models on the later part of a file")
+    evaluate = command(
+        "evaluate", _evaluate, "compare models on the later part of a file", "errors"
+    )
     evaluate.add_argument("--model", choices=MODELS, action="append", help="default: all")
     evaluate.add_argument("--test-share", type=float, default=0.3, help="default: 0.3")
     evaluate.add_argument("-o", "--output", metavar="FILE.csv", help="also write the errors here")
@@ -79,10 +85,11 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         "--column", type=_pair, action="append", default=[], metavar="OURS=YOURS", help="repeatable"
     )
     add("--detector-id", help="which detector, if the file holds several")
-    add("--flow-unit", choices=FLOW_UNITS, default="veh/h", help="default: veh/h")
-    add("--speed-unit", choices=list(KM_PER_HOUR), default="km/h", help="default: km/h")
+    add("--flow-unit", choices=FLOW_UNITS, help="default: veh/h")
+    add("--speed-unit", choices=list(KM_PER_HOUR), help="default: km/h")
     add("--time-format", help="such as '%%d/%%m/%%Y %%H:%%M'")
     add("--timezone", help="such as Europe/London")
+    add("--average-repeats", action="store_true", help="take the mean of rows with one time")
 
 
 def _add_training(parser: argparse.ArgumentParser) -> None:
@@ -100,19 +107,28 @@ def _pair(text: str) -> tuple[str, str]:
     return ours.strip(), yours
 
 
-def _keep_inputs(options: argparse.Namespace) -> None:
-    """Checked before the work, which can take minutes."""
+def _check_output(options: argparse.Namespace) -> None:
+    """Before the work, which can take minutes."""
     if (output := getattr(options, "output", None)) is None:
         return
-    if Path(output).is_dir():
-        raise ForecastError(f"{output} is a folder: give -o the name of a file")
-    sources = [getattr(options, name, None) for name in ("file", "model_file")]
-    if Path(output).resolve() in [Path(source).resolve() for source in sources if source]:
-        raise ForecastError(f"{output} is also an input: give -o another name")
+    for source in filter(None, (getattr(options, name, None) for name in ("file", "model_file"))):
+        if Path(output).is_file() and Path(source).exists() and Path(output).samefile(source):
+            raise ForecastError(f"{output} is also an input: give -o another name")
+    claim(output, options.kind)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    """A reader such as `head` may stop early, and the work goes on."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except BrokenPipeError:
+        # Otherwise Python fails on what is still buffered as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _say(message: str) -> None:
-    print(message, file=sys.stderr)
+    _print(message + "\n", sys.stderr)
 
 
 def _say_epoch(model: str, epoch: int, error: float) -> None:
@@ -131,25 +147,26 @@ def _read(options: argparse.Namespace) -> "forecast.Detector":
     return detector
 
 
-def _write(table: "pd.DataFrame", file: str | None) -> None:
+def _write(table: "pd.DataFrame", options: argparse.Namespace) -> None:
     text = table.to_csv(index=False, float_format="%.2f", lineterminator="\n")
-    if file is None:
-        sys.stdout.write(text)
+    if options.output is None:
+        _print(text, sys.stdout)
     else:
-        write_whole(file, text)
-        _say(f"wrote {len(table)} rows to {file}")
+        claim(options.output, options.kind, text)
+        _say(f"wrote {len(table)} rows to {options.output}")
 
 
 def _simulate(options: argparse.Namespace) -> None:
     days = forecast.simulate_days(options.scenario, **_picked(options, ("link", "days", "seed")))
-    _write(days, options.output)
+    _write(days, options)
 
 
 def _check(options: argparse.Namespace) -> None:
     detector = _read(options)
     times = detector.times()
-    print(f"{len(times)} rows of {detector.step.total_seconds():g} s, {times[0]} to {times[-1]}")
-    print(detector.values.describe().loc[["count", "min", "mean", "max"]].round(2).to_string())
+    span = f"{len(times)} rows of {detector.step.total_seconds():g} s, {times[0]} to {times[-1]}"
+    figures = detector.values.describe().loc[["count", "min", "mean", "max"]].round(2)
+    _print(f"{span}\n{figures.to_string()}\n", sys.stdout)
 
 
 def _train(options: argparse.Namespace) -> None:
@@ -161,11 +178,7 @@ def _train(options: argparse.Namespace) -> None:
 
 def _predict(options: argparse.Namespace) -> None:
     forecaster, detector = forecast.load(options.model_file), _read(options)
-    forecasts = forecaster.predict(detector)
-    if forecasts.index[-1] != len(detector.values) - 1:
-        latest = forecasts["made_at"].iloc[-1]
-        _say(f"note: a gap leaves the last rows with no whole history; the latest is at {latest}")
-    _write(forecasts if options.all else forecasts.tail(1), options.output)
+    _write((forecaster.predict if options.all else forecaster.predict_next)(detector), options)
 
 
 def _evaluate(options: argparse.Namespace) -> None:
@@ -174,6 +187,7 @@ def _evaluate(options: argparse.Namespace) -> None:
     scores = forecast.evaluate(_read(options), models, progress=_say_epoch, **settings)
     for period, part in scores.groupby("period", sort=False):
         table = part.pivot_table(["rmse", "mae"], "model", "measure", sort=False)
-        print(f"{period}: {part['forecasts'].iloc[0]} forecasts\n{table.round(2).to_string()}\n")
+        title = f"{period}: {part['forecasts'].iloc[0]} forecasts"
+        _print(f"{title}\n{table.round(2).to_string()}\n\n", sys.stdout)
     if options.output:
-        _write(scores, options.output)
+        _write(scores, options)
