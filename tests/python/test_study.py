@@ -61,15 +61,32 @@ def test_a_run_that_fails_on_a_worker_is_recorded_and_made_on_the_rerun(client, 
 
         def fail_once(*_):
             wardrop._native.perform = perform
-            raise MemoryError("no room")
+            raise MemoryError("no room in '/home/ann lee/lib/tables.py' at 5 km/h")
 
         wardrop._native.perform = fail_once
 
     client.run(spoil_one_run)
     with pytest.warns(wardrop.WardropWarning, match="of the runs failed"):
         table = wardrop.study("study.toml", "remote", client=client)
-    assert set(table["error"].to_pylist()) == {None, "MemoryError: no room"}
+    assert set(table["error"].to_pylist()) == {
+        None,
+        "MemoryError: no room in 'tables.py' at 5 km/h",
+    }
     assert wardrop.study("study.toml", "remote", client=client) == local
+
+
+def test_lost_trips_are_told_and_another_study_is_refused(local, tmp_path):
+    demand = "o_zone_id,d_zone_id,volume,start,end\n007,9,10,0,900\n9,007,90,0,900\n"
+    (tmp_path / "roads/demand.csv").write_text(demand)
+    (tmp_path / "cut.toml").write_text('scenarios = ["roads"]')
+    with pytest.raises(wardrop.WardropError, match="holds another study"):
+        wardrop.study("cut.toml", "local")
+    with pytest.warns(wardrop.WardropWarning) as told:
+        table = wardrop.study("cut.toml", "cut")
+    assert any("90 of a run's trips are unroutable" in str(one.message) for one in told)
+    assert table.select(["unroutable", "missed"]).to_pylist() == [
+        {"unroutable": 90, "missed": True}
+    ]
 
 
 # Last, because it may leave the cluster with one worker.

@@ -21,29 +21,38 @@ demand.scale = [1, 1.5]
 "assignment.step" = ["harmonic", 0.1]
 "#;
 
+/// One short run.
+pub const ONE: &str =
+    "scenarios = ['roads']\nsettings.assignment = { max_iterations = 2, target_gap = 0 }\n";
+
 pub struct Desk(TempDir);
 
 impl Desk {
     pub fn new(study: &str) -> Desk {
         let desk = Desk(TempDir::new().unwrap());
-        fs::create_dir(desk.path("roads")).unwrap();
-        desk.write("roads/config.csv", "long_length,speed\nm,kph\n");
-        desk.write("roads/node.csv", "node_id,x_coord,y_coord,zone_id\n1,0,0,a\n2,900,0,b\n");
-        desk.write(
-            "roads/link.csv",
+        desk.roads("roads");
+        desk.write("study.toml", study);
+        desk
+    }
+
+    pub fn roads(&self, folder: &str) {
+        fs::create_dir_all(self.path(folder)).unwrap();
+        let write = |name: &str, text| self.write(&format!("{folder}/{name}"), text);
+        write("config.csv", "long_length,speed\nm,kph\n");
+        write("node.csv", "node_id,x_coord,y_coord,zone_id\n1,0,0,a\n2,900,0,b\n");
+        write(
+            "link.csv",
             "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity\n\
              short,1,2,1000,60,1,600\nlong,1,2,1500,60,1,1800\n",
         );
-        desk.write("roads/demand.csv", "o_zone_id,d_zone_id,volume,start,end\na,b,300,0,900\n");
-        desk.write("study.toml", study);
-        desk
+        write("demand.csv", "o_zone_id,d_zone_id,volume,start,end\na,b,300,0,900\n");
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
     }
 
@@ -51,14 +60,20 @@ impl Desk {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn rows(&self, name: &str) -> Vec<HashMap<String, String>> {
+    pub fn rows(&self, name: &str) -> Vec<HashMap<String, String>> {
         rows(self.path(name))
+    }
+
+    pub fn command(&self, words: &str) -> assert_cmd::Command {
+        let mut command = wardrop();
+        command.current_dir(&self.0).args(words.split(' '));
+        command
     }
 
     /// Checks the exit status, and returns what was said.
     #[track_caller]
     pub fn wardrop(&self, words: &str, status: i32) -> String {
-        let output = wardrop().current_dir(&self.0).args(words.split(' ')).output().unwrap();
+        let output = self.command(words).output().unwrap();
         let said = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(status), "{said}");
         said
@@ -70,7 +85,7 @@ impl Desk {
     }
 }
 
-fn number(row: &HashMap<String, String>, column: &str) -> f64 {
+pub fn number(row: &HashMap<String, String>, column: &str) -> f64 {
     row[column].parse().unwrap()
 }
 
@@ -195,6 +210,7 @@ fn a_bad_study_is_refused_with_its_line_and_nothing_is_written() {
         ("[settings]\nassignment.method = 'mas'", "line 3, assignment.method"),
         ("[[case]]\ndemand.scale = 2", "line 2, case: this case has no name"),
         ("vary.demand.scale = [1]\n[[case]]\nname = 'a'\ndemand.scale = 2", "in one place"),
+        ("vary.control.population = [4, 8]", "use it with wardrop control"),
         ("plot = 'gap'", "choose from vehicle_gap"),
         ("format = 2", "this release reads 1"),
         ("seeds = [1", "not TOML"),

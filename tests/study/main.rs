@@ -2,6 +2,9 @@
 
 mod command;
 mod district;
+mod folder;
+mod meaning;
+mod released;
 #[path = "../support/mod.rs"]
 mod support;
 mod workers;

@@ -54,9 +54,16 @@ impl Study {
         })
     }
 
-    /// Writes the tables and the page, and returns how many runs failed.
-    fn finish(&self, py: Python<'_>) -> PyResult<usize> {
-        detached(py, None, |_| Ok(self.study.finish(&self.out).map_err(error)?.failed))
+    /// Writes the tables and the page, and returns what fell short.
+    fn finish(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        let tally = detached(py, None, |_| self.study.finish(&self.out).map_err(error))?;
+        let shortfalls = [
+            (tally.failed, "of the runs failed"),
+            (tally.missed, "of the runs missed the target gap or lost trips"),
+            (tally.most_unroutable as usize, "of a run's trips are unroutable, at worst"),
+        ];
+        let told = shortfalls.into_iter().filter(|&(count, _)| count > 0);
+        Ok(told.map(|(count, what)| format!("{count} {what}")).collect())
     }
 }
 

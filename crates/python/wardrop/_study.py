@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import re
 import uuid
 import zlib
 from pathlib import Path
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from distributed import Client
 
+# The folders of an absolute path, which a table that is passed on should not show.
+_FOLDERS = re.compile(r"""(?<![^\s'"(])(?:[A-Za-z]:)?(?:[\\/]+[^\\/'"():\n]+)+[\\/]+""")
+
 
 def study(
     file: str | os.PathLike[str],
@@ -26,7 +30,8 @@ def study(
 ) -> pa.Table:
     """Makes the runs of a study file that `out` lacks, as `wardrop study` does.
 
-    Returns `runs.csv`. A run that fails is recorded there, and does not stop the rest.
+    Returns `runs.csv`. A run that fails is recorded there, and does not stop the rest. A
+    warning tells of runs that failed, missed their target or lost trips.
 
     Args:
         client: A `distributed` client, whose workers make the runs. They need this release of
@@ -35,20 +40,18 @@ def study(
             that all runs share, by default one for each core.
     """
     plan = _native.Study(file, out)
-    warn(plan.warnings)
     try:
+        warn(plan.warnings)
         if client is None:
             plan.perform_here(threads)
         else:
             _perform_on(client, plan, threads or 1)
     finally:
-        failed = plan.finish()
-    table = Path(out, "runs.csv")
-    if failed:
-        warn([f"{failed} of the runs failed: {table} gives the causes"])
-    return _arrow.from_csv(
-        table.read_bytes(), lambda column: column in {"run_id", "scenario", "error"}
-    )
+        shortfalls = plan.finish()
+    path = Path(out, "runs.csv")
+    warn([f"{shortfall}: see {path}" for shortfall in shortfalls])
+    texts = {"run_id", "release", "scenario", "error"}
+    return _arrow.from_csv(path.read_bytes(), lambda column: column in texts)
 
 
 def _perform_on(client: Any, plan: _native.Study, threads: int) -> None:
@@ -81,7 +84,7 @@ def _keep(plan: _native.Study, run: int, future: Any) -> None:
         # A lost cluster cancels every run; those are still to do, and have not failed.
         if future.status != "error":
             raise
-        plan.save_failure(run, f"{type(error).__name__}: {error}")
+        plan.save_failure(run, f"{type(error).__name__}: {_FOLDERS.sub('', str(error))}")
     else:
         plan.save(run, reply)
 

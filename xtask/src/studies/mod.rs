@@ -64,9 +64,8 @@ impl Task {
         for name in STUDIES.into_iter().filter(|&it| names.is_empty() || names.contains(&it.into()))
         {
             let file = repository().join("configs").join(name).with_extension("toml");
-            // The studies share a folder, and so the runs that they have in common.
             let study = |out: &str, scenario: Option<&Path>| {
-                let (out, mut command) = (folder.join(out), Command::new(&wardrop));
+                let (out, mut command) = (folder.join(name).join(out), Command::new(&wardrop));
                 command.arg("study").arg(&file).arg("-o").arg(&out);
                 if let Some(scenario) = scenario {
                     command.args(SHORTER).arg("--scenario").arg(scenario);

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use wardrop::study::{Changes, Study, Tally, Task, perform_all};
+use wardrop::study::{Changes, Study, Task, perform_all};
 use wardrop_formats::fault::counted;
 
 use crate::Status;
@@ -80,8 +80,8 @@ impl Command {
         on_threads(threads.map(usize::from), || perform_all(&tasks, &out, jobs, stop, tell))??;
         let tally = study.finish(&out)?;
         let is_whole = tally.done - tally.missed == study.run_count();
-        if !quiet || !is_whole {
-            say(verdict(tally));
+        if !quiet || !is_whole || tally.most_unroutable > 0 {
+            say(tally);
             let [table, page] = ["runs.csv", "study.html"].map(|name| out.join(name));
             say(format!(
                 "The table is {}, and the plots are in {}",
@@ -96,15 +96,4 @@ impl Command {
 /// A closed pipe must not end the study.
 fn say(line: impl Display) {
     let _ = writeln!(std::io::stderr(), "{line}");
-}
-
-fn verdict(tally: Tally) -> String {
-    let shortfalls = [
-        (tally.missed, "of them missed the target gap or left vehicles under way"),
-        (tally.failed, "failed"),
-        (tally.pending, "left, which the same command will do"),
-    ];
-    let told = shortfalls.into_iter().filter(|&(count, _)| count > 0);
-    let rest: String = told.map(|(count, what)| format!("; {count} {what}")).collect();
-    format!("{} done{rest}.", counted(tally.done, "run"))
 }

@@ -4,12 +4,14 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use wardrop_formats::fault::{Checked, Fault, Faults, Severity};
-use wardrop_formats::scenario::apply;
+use wardrop_formats::fault::{Checked, Fault, Faults, Severity, quoted};
+use wardrop_formats::scenario::{Overrides, apply};
+use wardrop_network::Settings;
 
+use super::effect::Effects;
 use super::file::{Factor, Level, Setting, StudyFile};
 use super::record::RELEASE;
-use super::source::Source;
+use super::source::{self, Source};
 use super::task::Order;
 use super::{Changes, Run, Study, Task, Variant};
 
@@ -25,19 +27,27 @@ pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Study>, F
         given => (PathBuf::new(), given.to_vec()),
     };
     check_size(&file, scenarios.len())?;
-    check_overlaps(&file, changes)?;
-    let names = file.factors.iter().map(|factor| factor.name.clone());
-    let factors: Vec<String> = ["scenario".into()].into_iter().chain(names).collect();
+    let names = source::names(&base, &scenarios);
+    let mut seen = HashSet::new();
+    if let Some(twice) = names.iter().find(|&name| !seen.insert(name)) {
+        let cause = format!("the scenario {} is given twice", quoted(twice));
+        return Err(Fault::error("bad-study", cause, "give it once").into());
+    }
+    let keys = file.factors.iter().map(|factor| factor.name.clone());
+    let factors: Vec<String> = ["scenario".into()].into_iter().chain(keys).collect();
     let mut planner = Planner {
         file: &file,
         changes,
         factors: &factors,
         faults: Faults::default(),
         told: HashSet::new(),
+        effects: Effects::new(&file, changes),
     };
-    let variants: Vec<Variant> =
-        scenarios.iter().flat_map(|name| planner.variants(&base, name)).collect();
-    let faults = planner.faults;
+    let variants: Vec<Variant> = (scenarios.iter().zip(&names))
+        .flat_map(|(scenario, name)| planner.variants(&base, scenario, name))
+        .collect();
+    let Planner { faults, effects, .. } = planner;
+    effects.check()?;
     if variants.iter().flat_map(|variant| &variant.runs).all(|run| run.task.is_err()) {
         return Err(faults);
     }
@@ -47,7 +57,8 @@ pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Study>, F
             .iter()
             .map(|fault| fault.clone().with_severity(fault.severity.max(Severity::Warning))),
     );
-    let study = Study { title: file.title, measure: file.measure, factors, variants };
+    let StudyFile { path: file, title, measure, .. } = file;
+    let study = Study { file, base, title, measure, factors, variants, locks: Arc::default() };
     Ok(Checked { value: study, warnings })
 }
 
@@ -59,33 +70,6 @@ fn check_size(file: &StudyFile, scenarios: usize) -> Result<(), Fault> {
     }
     let cause = format!("the study has {runs} runs, and the limit is {MOST_RUNS}");
     Err(Fault::error("bad-study", cause, "vary fewer keys at a time").in_file(&file.path))
-}
-
-/// A key that two things set would leave one of them without effect, and the tables misleading.
-fn check_overlaps(file: &StudyFile, changes: &Changes) -> Result<(), Faults> {
-    let mut faults = Faults::default();
-    let given = changes.settings.iter().filter_map(|setting| setting.split_once('='));
-    let mut taken: Vec<(&str, &str)> = given.map(|(key, _)| (key.trim(), "--set")).collect();
-    let mut refuse = |key: &str, line, other: &str| {
-        let cause = format!("the study varies {key}, and {other} sets it too");
-        let fault = Fault::error("bad-study", cause, "set it in one place");
-        faults.add(fault.in_file(&file.path).at_line(line));
-    };
-    if !file.seeds.is_empty() {
-        taken.iter().filter(|taken| taken.0 == "seed").for_each(|t| refuse("seed", None, t.1));
-        taken.push(("seed", "the list of seeds"));
-    }
-    for factor in &file.factors {
-        let mut own: Vec<&Setting> = factor.levels.iter().flat_map(|l| &l.settings).collect();
-        own.dedup_by_key(|setting| (setting.key.clone(), setting.line));
-        for setting in &own {
-            if let Some((_, other)) = taken.iter().find(|taken| taken.0 == setting.key) {
-                refuse(&setting.key, setting.line, other);
-            }
-        }
-        taken.extend(own.iter().map(|setting| (setting.key.as_str(), "another part of it")));
-    }
-    faults.finish(()).map(drop)
 }
 
 /// Each choice of one level from every factor; the last factor changes fastest.
@@ -105,66 +89,95 @@ struct Planner<'a> {
     faults: Faults,
     /// One bad value spoils many runs, and is told once.
     told: HashSet<String>,
+    effects: Effects<'a>,
 }
 
 impl Planner<'_> {
-    fn variants(&mut self, base: &Path, scenario: &Path) -> Vec<Variant> {
-        let source = match Source::find(base, scenario) {
-            Ok(Checked { value, warnings }) => {
-                self.faults.append(warnings);
-                Ok(Arc::new(value))
-            }
-            Err(faults) => {
-                self.faults.append(faults.clone());
-                Err(faults.to_string())
-            }
-        };
-        let file = self.file;
+    fn variants(&mut self, base: &Path, scenario: &Path, name: &str) -> Vec<Variant> {
+        let (file, path) = (self.file, base.join(scenario));
+        let source = Source::find(base, scenario).map(Arc::new).map_err(Faults::from);
+        let alone = source.as_ref().ok().and_then(|it| it.read(&Overrides::default()).ok());
+        let alone = alone.map(|read| self.heed(read));
         let seeds: Vec<Option<u64>> = match file.seeds.as_slice() {
             [] => vec![None],
             seeds => seeds.iter().copied().map(Some).collect(),
         };
         let variant = |chosen: Vec<&Level>| {
             let names = chosen.iter().map(|level| level.name.clone());
-            let levels: Vec<_> =
-                [scenario.display().to_string()].into_iter().chain(names).collect();
+            let levels: Vec<_> = [name.into()].into_iter().chain(names).collect();
             let own = chosen.iter().flat_map(|level| &level.settings);
             let settings: Vec<&Setting> = file.settings.iter().chain(own).collect();
-            let run = |&seed: &Option<u64>| match &source {
-                Ok(source) => self.run(source, &levels, &settings, seed),
-                Err(cause) => Run { seed, task: Err(cause.clone()) },
+            let overrides = self.order(&settings, None).overrides();
+            let planned = source.clone().and_then(|source| {
+                let in_force = match &alone {
+                    Some(own) => apply(own, &overrides)?,
+                    // The study may set the very key for want of which the scenario is refused.
+                    None => self.heed(source.read(&overrides)?),
+                };
+                Ok((source, in_force))
+            });
+            self.effects.add(&chosen, planned.as_ref().ok().map(|planned| &planned.1));
+            let planned = planned.map_err(|faults| self.explain(faults, &settings));
+            let run = |&seed: &Option<u64>| {
+                let run = planned.clone().and_then(|(source, in_force)| {
+                    let run = self.run(source, &in_force, &levels, &settings, seed);
+                    run.map_err(|faults| self.explain(faults, &settings))
+                });
+                run.unwrap_or_else(|cause| Run {
+                    seed,
+                    task: Err(source::with_name(&cause, &path, name)),
+                })
             };
             Variant { runs: seeds.iter().map(run).collect(), levels }
         };
         combinations(&file.factors).into_iter().map(variant).collect()
     }
 
-    fn run(
-        &mut self,
-        source: &Arc<Source>,
-        levels: &[String],
-        settings: &[&Setting],
-        seed: Option<u64>,
-    ) -> Run {
+    fn order(&self, settings: &[&Setting], seed: Option<u64>) -> Order {
         let written = settings.iter().map(|setting| format!("{}={}", setting.key, setting.value));
         let all = written.chain(self.changes.settings.iter().cloned());
         let all = all.chain(seed.map(|seed| format!("seed={seed}")));
-        let order = Order::new(all.collect(), self.file.keep_results);
-        match apply(&source.settings, &order.overrides()) {
-            Ok(in_force) => {
-                let text = serde_json::to_string(&in_force).expect("settings are plain data");
-                let id = format!("r{:016x}", source.key.with_text(RELEASE).with_text(&text).0);
-                let label =
-                    format!("{}, seed {}", label(self.factors, levels, |_| true), in_force.seed);
-                let task = Task { id, label, scenario: source.clone(), order };
-                Run { seed: Some(in_force.seed), task: Ok(task) }
-            }
-            Err(faults) => {
-                let causes: Vec<&str> = faults.iter().map(|fault| fault.cause.as_str()).collect();
-                faults.iter().for_each(|fault| self.tell(fault, settings));
-                Run { seed, task: Err(causes.join("; ")) }
-            }
+        Order::new(all.collect(), self.file.keep_results)
+    }
+
+    fn run(
+        &self,
+        scenario: Arc<Source>,
+        variant: &Settings,
+        levels: &[String],
+        settings: &[&Setting],
+        seed: Option<u64>,
+    ) -> Result<Run, Faults> {
+        let own = Overrides::default().set(format!("seed={}", seed.unwrap_or(variant.seed)));
+        let in_force = apply(variant, &own)?;
+        let text = serde_json::to_string(&in_force).expect("settings are plain data");
+        let id = format!("r{:016x}", scenario.key.with_text(RELEASE).with_text(&text).0);
+        let label = format!("{}, seed {}", label(self.factors, levels, |_| true), in_force.seed);
+        let task = Task { id, label, scenario, order: self.order(settings, seed) };
+        Ok(Run { seed: Some(in_force.seed), task: Ok(task) })
+    }
+
+    fn heed(&mut self, read: Checked<Settings>) -> Settings {
+        self.tell_once(read.warnings);
+        read.value
+    }
+
+    fn tell_once(&mut self, faults: Faults) {
+        if self.told.insert(faults.to_string()) {
+            self.faults.append(faults);
         }
+    }
+
+    /// Tells of the faults, and gives the cause for the rows of the runs that they spoil.
+    fn explain(&mut self, faults: Faults, settings: &[&Setting]) -> String {
+        let is_of_setting = |fault: &&Fault| fault.file.as_deref().is_none_or(|it| it == "--set");
+        let of_settings: Vec<&Fault> = faults.iter().filter(is_of_setting).collect();
+        if of_settings.is_empty() {
+            self.tell_once(faults.clone());
+            return faults.to_string();
+        }
+        of_settings.iter().for_each(|fault| self.tell(fault, settings));
+        of_settings.iter().map(|fault| fault.cause.as_str()).collect::<Vec<_>>().join("; ")
     }
 
     /// Moves a fault of a setting to the line of the study file that gave it.
@@ -182,9 +195,7 @@ impl Planner<'_> {
             Some(setting) => fault.clone().in_file(&self.file.path).at_line(setting.line),
             None => fault.clone(),
         };
-        if self.told.insert(fault.to_string()) {
-            self.faults.add(fault);
-        }
+        self.tell_once(fault.into());
     }
 }
 

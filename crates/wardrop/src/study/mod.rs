@@ -18,27 +18,35 @@
 //! ```
 
 mod design;
+mod effect;
 mod file;
+mod index;
 mod local;
+mod lock;
 mod page;
 mod record;
+mod released;
 mod source;
 mod statistics;
 mod tables;
 mod task;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::output::{Contents, OutputError, claim_folder};
+use wardrop_formats::fault::{Checked, Faults, counted};
+use wardrop_formats::output::{Contents, FileClaim, FileKind, OutputError, claim_folder};
 
 pub use local::perform_all;
-use record::Record;
+use lock::Lock;
+use record::{RELEASE, Record};
 pub use statistics::Estimate;
 pub use task::{Task, perform};
 
 const FOLDER: Contents = Contents::made("a study");
+const FILES: FileKind = FileKind { name: "a study's file", marks: &[] };
 
 /// What a command line changes in a study file.
 #[derive(Clone, Debug, Default)]
@@ -54,12 +62,17 @@ pub struct Changes {
 
 #[derive(Clone, Debug)]
 pub struct Study {
+    file: PathBuf,
+    /// Where the scenarios' paths start.
+    base: PathBuf,
     title: String,
     /// What the plots show.
     measure: &'static record::Measure,
     /// `scenario`, `case` if there are cases, and each varied key.
     factors: Vec<String>,
     variants: Vec<Variant>,
+    /// By folder, from `pending` to `finish`.
+    locks: Arc<Mutex<HashMap<PathBuf, Lock>>>,
 }
 
 /// The runs that differ only in their seed.
@@ -82,21 +95,76 @@ struct Run {
 #[non_exhaustive]
 pub struct Tally {
     pub done: usize,
-    /// Of those done: the target gap was missed, or vehicles did not arrive.
+    /// Of those done: the target gap was missed, or trips were lost.
     pub missed: usize,
     pub failed: usize,
     pub pending: usize,
+    /// The most trips that had no path in any one run.
+    pub most_unroutable: u64,
+    /// Finished runs of other releases, which count in none of the above.
+    pub earlier: usize,
 }
 
-/// A variant with what its runs gave; `None` for a run that is still to do.
-struct Finding<'a> {
-    variant: &'a Variant,
-    records: Vec<Option<Record>>,
+impl Tally {
+    fn of(findings: &[Finding]) -> Tally {
+        let mut tally = Tally::default();
+        for finding in findings {
+            for row in &finding.rows {
+                match &row.record {
+                    _ if finding.release != RELEASE => tally.earlier += 1,
+                    None => tally.pending += 1,
+                    Some(record) if record.error.is_some() => tally.failed += 1,
+                    Some(record) => {
+                        tally.done += 1;
+                        tally.missed += usize::from(record.missed);
+                        let unroutable = record.trips("unroutable").ceil() as u64;
+                        tally.most_unroutable = tally.most_unroutable.max(unroutable);
+                    }
+                }
+            }
+        }
+        tally
+    }
 }
 
-impl Finding<'_> {
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} done", counted(self.done, "run"))?;
+        let shortfalls = [
+            (self.missed, "of them missed the target gap or lost trips"),
+            (self.failed, "failed"),
+            (self.pending, "left, which the same command will do"),
+            (self.earlier, "of an earlier release kept, with means of their own"),
+        ];
+        for (count, what) in shortfalls.into_iter().filter(|&(count, _)| count > 0) {
+            write!(f, "; {count} {what}")?;
+        }
+        if self.most_unroutable > 0 {
+            let trips = counted(self.most_unroutable as usize, "unroutable trip");
+            write!(f, ". A run has up to {trips}, which its mean travel time leaves out")?;
+        }
+        f.write_str(".")
+    }
+}
+
+/// A variant with what its runs gave under one release.
+struct Finding {
+    levels: Vec<String>,
+    release: String,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    seed: Option<u64>,
+    /// Empty for a run that cannot start.
+    id: String,
+    /// `None` for a run that is still to do.
+    record: Option<Record>,
+}
+
+impl Finding {
     fn done(&self) -> impl Iterator<Item = &Record> + Clone {
-        self.records.iter().flatten().filter(|record| record.error.is_none())
+        self.rows.iter().flat_map(|row| &row.record).filter(|record| record.error.is_none())
     }
 }
 
@@ -110,41 +178,78 @@ impl Study {
         self.runs().count()
     }
 
-    /// Makes the folder `out`, and gives the runs that it lacks or that failed in it.
+    /// Makes the folder `out`, and gives the runs that it lacks or that failed in it. No other
+    /// study can write there until [`finish`](Self::finish), or until this one is dropped.
     pub fn pending(&self, out: &Path) -> Result<Vec<Task>, OutputError> {
-        claim_folder(out, FOLDER)?;
+        let lock = self.lock(out)?;
+        claim_files(out)?;
+        index::renew(self, out)?;
         let mut seen = HashSet::new();
         let tasks = self.runs().flat_map(|run| &run.task);
-        Ok(tasks.filter(|task| seen.insert(task.id()) && !task.is_done(out)).cloned().collect())
+        let tasks: Vec<Task> =
+            tasks.filter(|task| seen.insert(task.id()) && !task.is_done(out)).cloned().collect();
+        tasks.iter().try_for_each(|task| task.make_room(out))?;
+        self.locks().insert(out.into(), lock);
+        Ok(tasks)
     }
 
     /// Writes the tables, the plots and the page from the runs that `out` holds.
     pub fn finish(&self, out: &Path) -> Result<Tally, OutputError> {
-        claim_folder(out, FOLDER)?;
-        let record = |run: &Run| match &run.task {
-            Ok(task) => task.record(out),
-            Err(cause) => Some(Record::failure(cause)),
-        };
-        let findings: Vec<Finding> = (self.variants.iter())
-            .map(|variant| Finding { variant, records: variant.runs.iter().map(record).collect() })
-            .collect();
-        let mut tally = Tally::default();
-        for record in findings.iter().flat_map(|finding| &finding.records) {
-            match record {
-                None => tally.pending += 1,
-                Some(record) if record.error.is_some() => tally.failed += 1,
-                Some(record) => {
-                    tally.done += 1;
-                    tally.missed += usize::from(record.missed);
-                }
-            }
-        }
-        tables::write(self, &findings, out)?;
-        page::write(self, &findings, tally, out)?;
+        let _lock = self.lock(out)?;
+        let claim = claim_files(out)?;
+        let findings = self.findings(out)?;
+        let tally = Tally::of(&findings);
+        claim.fill(|| {
+            tables::write(self, &findings, out)?;
+            page::write(self, &findings, tally, out)
+        })?;
         Ok(tally)
+    }
+
+    /// The variants, and after them those of earlier releases.
+    fn findings(&self, out: &Path) -> Result<Vec<Finding>, OutputError> {
+        let row = |Run { seed, task }: &Run| match task {
+            Ok(task) => Row { seed: *seed, id: task.id().into(), record: task.record(out) },
+            Err(cause) => {
+                Row { seed: *seed, id: String::new(), record: Some(Record::failure(cause)) }
+            }
+        };
+        let mut findings: Vec<Finding> = (self.variants.iter())
+            .map(|Variant { levels, runs }| Finding {
+                levels: levels.clone(),
+                release: RELEASE.into(),
+                rows: runs.iter().map(row).collect(),
+            })
+            .collect();
+        let mut places = HashMap::new();
+        for (index::Entry { levels, seed, id }, record) in index::renew(self, out)? {
+            let release = record.release.clone();
+            let place = *places.entry((levels.clone(), release.clone())).or_insert_with(|| {
+                findings.push(Finding { levels, release, rows: Vec::new() });
+                findings.len() - 1
+            });
+            findings[place].rows.push(Row { seed, id, record: Some(record) });
+        }
+        Ok(findings)
+    }
+
+    /// The one that this study holds, or a new one.
+    fn lock(&self, out: &Path) -> Result<Lock, OutputError> {
+        let held = self.locks().remove(out);
+        claim_folder(out, FOLDER)?;
+        held.map_or_else(|| Lock::on(out), Ok)
+    }
+
+    fn locks(&self) -> MutexGuard<'_, HashMap<PathBuf, Lock>> {
+        self.locks.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn runs(&self) -> impl Iterator<Item = &Run> {
         self.variants.iter().flat_map(|variant| &variant.runs)
     }
+}
+
+fn claim_files(out: &Path) -> Result<FileClaim, OutputError> {
+    let names = tables::FILES.into_iter().chain(page::PLOTS).chain([page::FILE]);
+    FileClaim::new(names.map(|name| out.join(name)), FILES)
 }

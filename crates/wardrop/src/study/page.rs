@@ -1,5 +1,6 @@
 //! The study's plots and its page.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 
@@ -8,9 +9,15 @@ use wardrop_formats::output::{OutputError, write_file};
 use wardrop_report::chart::{Axis, Chart, Series};
 use wardrop_report::{Cell, Figure, Page, Table};
 
-use super::record::{MEASURES, Measure, Record};
+use super::record::{MEASURES, Measure, RELEASE, Record};
 use super::statistics::{CONFIDENCE, Estimate};
 use super::{Finding, Study, Tally, design};
+
+pub const FILE: &str = "study.html";
+pub const PLOTS: [&str; 2] = ["gap_by_iteration.svg", "gap_by_time.svg"];
+
+/// The measures of the trips that a mean travel time leaves out.
+const LOST: [&str; 2] = ["unroutable", "unfinished"];
 
 /// More lines than this are spread over several plots of the page.
 const LINES_A_PLOT: usize = 7;
@@ -21,8 +28,7 @@ pub fn write(
     tally: Tally,
     out: &Path,
 ) -> Result<(), OutputError> {
-    let names = ["gap_by_iteration.svg", "gap_by_time.svg"];
-    for (name, chart) in names.into_iter().zip(plots(study, findings)) {
+    for (name, chart) in PLOTS.into_iter().zip(plots(study, findings)) {
         write_file(&out.join(name), |file| file.write_all(chart.svg().as_bytes()))?;
     }
     let mut page = Page::new(&study.title);
@@ -31,49 +37,80 @@ pub fn write(
         let runs = counted(tally.pending, "run");
         page.warning(&format!("The study was stopped with {runs} to do. Run it again to go on."));
     }
+    if tally.missed > 0 || tally.most_unroutable > 0 {
+        page.warning(&Tally { failed: 0, pending: 0, earlier: 0, ..tally }.to_string());
+    }
     if tally.failed > 0 {
         page.warning(&format!("{} failed.", counted(tally.failed, "run")));
         page.table(&failures(study, findings));
     }
     page.heading("At the last iteration").table(&means(study, findings));
     page.paragraph(&format!(
-        "Means over seeds; ± is half the {}% confidence interval of the mean.",
+        "Means over seeds; ± is half the {}% confidence interval of the mean. Unroutable \
+         trips had no path, and unfinished ones did not arrive: the mean travel time leaves out both.",
         100.0 * CONFIDENCE
     ));
+    if tally.earlier > 0 {
+        page.paragraph(
+            "Each release has means of its own, since its model may differ. A dash stands for what \
+             it did not record.",
+        );
+    }
+    let runs = findings.iter().flat_map(Finding::done);
+    for omission in runs.flat_map(|record| &record.left_out).collect::<BTreeSet<_>>() {
+        page.warning(omission);
+    }
     page.heading("Convergence").paragraph(
         "Lines are means over seeds, and bands reach from the least to the most. A run that has \
          stopped keeps its last gap.",
     );
-    for panel in panels(findings, 0) {
+    let releases = findings.chunk_by(|a, b| a.release == b.release);
+    for panel in releases.flat_map(|release| panels(release, 0)) {
         if panel.len() < findings.len() {
             let shared = |factor| !varies(panel, factor) && varies(findings, factor);
-            page.heading(&design::label(&study.factors, &panel[0].variant.levels, shared));
+            let release = (tally.earlier > 0).then(|| format!("Release {}", panel[0].release));
+            let levels = Some(design::label(&study.factors, &panel[0].levels, shared));
+            let parts = release.into_iter().chain(levels.filter(|levels| !levels.is_empty()));
+            page.heading(&parts.collect::<Vec<_>>().join(", "));
         }
         page.charts(plots(study, panel));
     }
-    page.write(&out.join("study.html"))
+    page.write(&out.join(FILE))
 }
 
 fn varies(findings: &[Finding], factor: usize) -> bool {
-    let level = |position: usize| &findings[position].variant.levels[factor];
+    let level = |position: usize| &findings[position].levels[factor];
     (1..findings.len()).any(|position| level(position) != level(0))
 }
 
 /// One for each scenario, split further by the next factors while there are too many lines.
-fn panels<'a, 'b>(findings: &'a [Finding<'b>], factor: usize) -> Vec<&'a [Finding<'b>]> {
-    let is_last = factor + 1 >= findings[0].variant.levels.len();
+fn panels(findings: &[Finding], factor: usize) -> Vec<&[Finding]> {
+    let is_last = factor + 1 >= findings[0].levels.len();
     if is_last || factor > 0 && findings.len() <= LINES_A_PLOT {
         return vec![findings];
     }
-    let parts = findings.chunk_by(|a, b| a.variant.levels[factor] == b.variant.levels[factor]);
+    let parts = findings.chunk_by(|a, b| a.levels[factor] == b.levels[factor]);
     parts.flat_map(|part| panels(part, factor + 1)).collect()
 }
 
-/// Names each variant by the factors in which these differ.
+/// Names each variant by the factors in which these differ, with its lost trips and its release if
+/// that is an earlier one.
 fn labels(study: &Study, findings: &[Finding]) -> Vec<String> {
     let varied: Vec<bool> = (0..study.factors.len()).map(|at| varies(findings, at)).collect();
-    let shown = |factor| varied[factor] || findings.len() == 1;
-    findings.iter().map(|one| design::label(&study.factors, &one.variant.levels, shown)).collect()
+    let shown = |factor| varied[factor] || !varied.contains(&true);
+    let label = |finding: &Finding| {
+        let mut label = design::label(&study.factors, &finding.levels, shown);
+        let lost = finding.done().map(|record| LOST.map(|name| record.trips(name)).iter().sum());
+        let lost = Estimate::of(lost).mean;
+        if lost > 0.0 {
+            label += &format!(", {} lost", counted(lost.ceil() as usize, "trip"));
+        }
+        if finding.release != RELEASE {
+            label += &format!(" ({})", finding.release);
+        }
+        label
+    };
+    findings.iter().map(label).collect()
 }
 
 fn plots(study: &Study, findings: &[Finding]) -> [Chart; 2] {
@@ -116,6 +153,7 @@ fn final_estimate(finding: &Finding, measure: &Measure) -> Estimate {
 }
 
 fn figures(study: &Study, findings: &[Finding], tally: Tally) -> Vec<Figure> {
+    let findings = &findings[..study.variants.len()];
     let runs = Figure::new("Runs done", format!("{} of {}", tally.done, study.run_count()));
     let gaps = findings.iter().map(|finding| final_estimate(finding, study.measure).mean);
     let gaps = gaps.zip(labels(study, findings)).filter(|(gap, _)| gap.is_finite());
@@ -129,18 +167,21 @@ fn figures(study: &Study, findings: &[Finding], tally: Tally) -> Vec<Figure> {
 fn means(study: &Study, findings: &[Finding]) -> Table {
     let is_shown = |measure: &&Measure| match measure.name {
         "mean_travel_time" => true,
-        "interventions" | "unfinished" => {
-            findings.iter().any(|finding| final_estimate(finding, measure).mean > 0.0)
-        }
+        "interventions" => findings.iter().any(|it| final_estimate(it, measure).mean > 0.0),
         name => name == study.measure.name,
     };
     let measures: Vec<&Measure> = MEASURES.iter().filter(is_shown).collect();
+    let lost = || MEASURES.iter().filter(|measure| LOST.contains(&measure.name));
+    let has_earlier = findings.len() > study.variants.len();
     let columns = (study.factors.iter().map(|factor| design::short_name(&study.factors, factor)))
+        .chain(has_earlier.then_some("Release"))
         .chain(["Runs", "Iterations", "Paths"])
-        .chain(measures.iter().flat_map(|measure| [measure.title, "±"]));
+        .chain(measures.iter().flat_map(|measure| [measure.title, "±"]))
+        .chain(lost().map(|measure| measure.title));
     let mut table = Table::new("Means", columns);
     for finding in findings {
-        let mut cells: Vec<Cell> = finding.variant.levels.iter().cloned().map(Cell::from).collect();
+        let names = finding.levels.iter().chain(has_earlier.then_some(&finding.release));
+        let mut cells: Vec<Cell> = names.cloned().map(Cell::from).collect();
         let iterations = Estimate::of(finding.done().map(|record| record.iterations() as f64));
         let paths = Estimate::of(finding.done().filter_map(|record| record.paths));
         cells.push(Cell::number(iterations.count as f64, 0));
@@ -152,6 +193,7 @@ fn means(study: &Study, findings: &[Finding]) -> Table {
                 false => Cell::number(value, 1),
             }));
         }
+        cells.extend(lost().map(|trips| Cell::number(final_estimate(finding, trips).mean, 1)));
         table.row(cells);
     }
     table
@@ -160,8 +202,8 @@ fn means(study: &Study, findings: &[Finding]) -> Table {
 fn failures(study: &Study, findings: &[Finding]) -> Table {
     let mut table = Table::new("Failed runs", ["Variant", "Seed", "Cause"]);
     for (label, finding) in labels(study, findings).into_iter().zip(findings) {
-        for (run, record) in finding.variant.runs.iter().zip(&finding.records) {
-            if let Some(cause) = record.as_ref().and_then(|record| record.error.clone()) {
+        for run in &finding.rows {
+            if let Some(cause) = run.record.as_ref().and_then(|record| record.error.clone()) {
                 let seed = run.seed.map_or(String::new(), |seed| seed.to_string());
                 table.row([label.clone(), seed, cause].map(Cell::from));
             }

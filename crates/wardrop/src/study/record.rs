@@ -1,15 +1,18 @@
 //! What a study keeps of one run: `run.json`.
 
 use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use wardrop_network::{Iteration, Outcome};
 
+use super::released;
 use crate::run::Finished;
 
 pub const FILE: &str = "run.json";
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// A number that each iteration has.
 #[derive(Debug)]
@@ -17,55 +20,63 @@ pub struct Measure {
     pub name: &'static str,
     pub title: &'static str,
     pub is_gap: bool,
-    of: fn(&Iteration) -> Option<f64>,
+    of: fn(&Iteration, &Finished) -> Option<f64>,
 }
 
 const fn gap(
     name: &'static str,
     title: &'static str,
-    of: fn(&Iteration) -> Option<f64>,
+    of: fn(&Iteration, &Finished) -> Option<f64>,
 ) -> Measure {
     Measure { name, title, is_gap: true, of }
 }
 
 /// The first is the one that a study plots unless told otherwise.
-pub static MEASURES: [Measure; 9] = [
-    gap("vehicle_gap", "Vehicle gap", |it| Some(it.gaps.vehicle)),
-    gap("vehicle_gap_worst_interval", "Vehicle gap, worst interval", |it| {
+pub static MEASURES: [Measure; 10] = [
+    gap("vehicle_gap", "Vehicle gap", |it, _| Some(it.gaps.vehicle)),
+    gap("vehicle_gap_worst_interval", "Vehicle gap, worst interval", |it, _| {
         Some(it.gaps.vehicle_worst_interval)
     }),
-    gap("path_gap", "Path gap", |it| Some(it.gaps.path)),
-    gap("path_gap_worst_interval", "Path gap, worst interval", |it| {
+    gap("path_gap", "Path gap", |it, _| Some(it.gaps.path)),
+    gap("path_gap_worst_interval", "Path gap, worst interval", |it, _| {
         Some(it.gaps.path_worst_interval)
     }),
-    gap("own_gap", "The rule's own gap", |it| it.gaps.own),
+    gap("own_gap", "The rule's own gap", |it, _| it.gaps.own),
     Measure {
         name: "mean_travel_time",
         title: "Mean travel time (s)",
         is_gap: false,
-        of: |it| Some(it.mean_travel_time),
+        of: |it, _| Some(it.mean_travel_time),
     },
-    Measure { name: "moved", title: "Moved", is_gap: false, of: |it| Some(it.moved as f64) },
+    Measure { name: "moved", title: "Moved", is_gap: false, of: |it, _| Some(it.moved as f64) },
     Measure {
         name: "interventions",
         title: "Interventions",
         is_gap: false,
-        of: |it| Some(it.interventions as f64),
+        of: |it, _| Some(it.interventions as f64),
     },
     Measure {
         name: "unfinished",
         title: "Unfinished",
         is_gap: false,
-        of: |it| Some(it.unfinished as f64),
+        of: |it, _| Some(it.unfinished as f64),
+    },
+    Measure {
+        name: "unroutable",
+        title: "Unroutable",
+        is_gap: false,
+        of: |_, run| Some(run.summary.demand.unroutable),
     },
 ];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Record {
-    format: u32,
+    pub format: u32,
+    /// Of wardrop. Runs of two releases are never averaged.
+    pub release: String,
     pub error: Option<String>,
     pub converged: bool,
-    /// The target gap was missed, or vehicles did not arrive.
+    /// The target gap was missed, or trips were lost.
     pub missed: bool,
     /// The mean number in use, over pairs, classes and intervals.
     pub paths: Option<f64>,
@@ -73,15 +84,20 @@ pub struct Record {
     /// By iteration, from the start of the run.
     pub seconds: Vec<f64>,
     /// By measure, then iteration.
-    series: BTreeMap<String, Vec<Option<f64>>>,
+    pub series: BTreeMap<String, Vec<Option<f64>>>,
+    /// What the scenario holds that the model cannot represent, a sentence each.
+    pub left_out: Vec<String>,
 }
 
 impl Record {
-    pub fn of(finished: &Finished) -> Record {
+    pub fn of(finished: &Finished, left_out: Vec<String>) -> Record {
         let outcome = &finished.results.outcome;
-        let series = |measure: &Measure| outcome.iterations.iter().map(measure.of).collect();
+        let series = |measure: &Measure| {
+            outcome.iterations.iter().map(|it| (measure.of)(it, finished)).collect()
+        };
         Record {
             format: FORMAT,
+            release: RELEASE.into(),
             error: None,
             converged: outcome.converged,
             missed: finished.summary.missed(),
@@ -89,14 +105,25 @@ impl Record {
             threads: finished.timing.threads,
             seconds: outcome.timing.iteration_ends_s.clone(),
             series: MEASURES.iter().map(|measure| (measure.name.into(), series(measure))).collect(),
+            left_out,
         }
     }
 
     pub fn failure(cause: &str) -> Record {
-        Record { format: FORMAT, error: Some(cause.into()), ..Record::default() }
+        Record {
+            format: FORMAT,
+            release: RELEASE.into(),
+            error: Some(cause.into()),
+            ..Record::default()
+        }
     }
 
-    /// `None` for a damaged record or one of another format, whose run is then done again.
+    /// From a run's folder, of any release. `None` if it is missing or damaged.
+    pub fn read(folder: &Path) -> Option<Record> {
+        let json = fs::read(folder.join(FILE)).ok()?;
+        Record::from_json(&json).or_else(|| released::record(&json, folder))
+    }
+
     pub fn from_json(bytes: &[u8]) -> Option<Record> {
         serde_json::from_slice(bytes).ok().filter(|record: &Record| record.format == FORMAT)
     }
@@ -117,6 +144,11 @@ impl Record {
 
     pub fn last(&self, measure: &Measure) -> Option<f64> {
         self.at(measure, usize::MAX)
+    }
+
+    /// The trips that the measure of this name counts; 0 if it was not recorded.
+    pub fn trips(&self, name: &str) -> f64 {
+        self.series.get(name).and_then(|series| *series.last()?).unwrap_or(0.0)
     }
 }
 

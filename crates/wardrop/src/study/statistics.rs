@@ -1,6 +1,6 @@
 //! A mean over seeds, with its confidence interval from Student's t.
 
-use std::f64::consts::FRAC_PI_2;
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 pub const CONFIDENCE: f64 = 0.95;
 
@@ -29,22 +29,9 @@ impl Estimate {
     }
 }
 
-/// With t = √freedom × tan(angle), the density of the angle is in proportion to
-/// cos(angle)^(freedom - 1), whose integral has a recurrence. The angle is found by bisection.
 fn critical_t(freedom: usize) -> f64 {
-    let integral = |angle: f64| {
-        let (sine, cosine) = angle.sin_cos();
-        let (first, least) = if freedom % 2 == 1 { (2, angle) } else { (3, sine) };
-        (first..freedom as i32).step_by(2).fold(least, |lower, power| {
-            (cosine.powi(power - 1) * sine + f64::from(power - 1) * lower) / f64::from(power)
-        })
-    };
-    let (mut low, mut high, wanted) = (0.0, FRAC_PI_2, CONFIDENCE * integral(FRAC_PI_2));
-    for _ in 0..50 {
-        let middle = f64::midpoint(low, high);
-        *(if integral(middle) < wanted { &mut low } else { &mut high }) = middle;
-    }
-    (freedom as f64).sqrt() * low.tan()
+    let students = StudentsT::new(0.0, 1.0, freedom as f64).expect("there are two values or more");
+    students.inverse_cdf(f64::midpoint(CONFIDENCE, 1.0))
 }
 
 #[cfg(test)]

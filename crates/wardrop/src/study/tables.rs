@@ -6,8 +6,9 @@ use wardrop_formats::output::{OutputError, Table};
 
 use super::record::{MEASURES, Record};
 use super::statistics::Estimate;
-use super::{Finding, Study};
+use super::{Finding, Row, Study};
 
+pub const FILES: [&str; 4] = ["runs.csv", "iterations.csv", "timing.csv", "means.csv"];
 const DECIMALS: u32 = 8;
 
 pub fn write(study: &Study, findings: &[Finding], out: &Path) -> Result<(), OutputError> {
@@ -15,29 +16,29 @@ pub fn write(study: &Study, findings: &[Finding], out: &Path) -> Result<(), Outp
         let factors: Vec<&str> = study.factors.iter().map(String::as_str).collect();
         Table::new(&[factors, own.concat()].concat())
     };
-    let (run, measures) = (["seed", "run_id"], MEASURES.each_ref().map(|measure| measure.name));
+    let (run, measures) =
+        (["seed", "run_id", "release"], MEASURES.each_ref().map(|measure| measure.name));
     let finals: Vec<&str> = finals(&Record::default()).map(|(name, _)| name).collect();
-    let mut runs = table(&[&run, &["status", "converged"], &finals, &["error"]]);
+    let mut runs = table(&[&run, &["status", "converged", "missed"], &finals, &["error"]]);
     let mut iterations = table(&[&run, &["iteration"], &measures]);
     let mut timing = table(&[&run, &["iteration", "seconds", "threads"]]);
-    let mut means = table(&[&["measure", "runs", "mean", "sd", "ci_low", "ci_high"]]);
+    let mut means = table(&[&["release", "measure", "runs", "mean", "sd", "ci_low", "ci_high"]]);
     for finding in findings {
         let mut levels = Table::default();
-        finding.variant.levels.iter().fold(&mut levels, |cells, level| cells.text(level));
-        for (run, record) in finding.variant.runs.iter().zip(&finding.records) {
+        finding.levels.iter().fold(&mut levels, |cells, level| cells.text(level));
+        for Row { seed, id, record } in &finding.rows {
             let mut head = levels.clone();
-            head.text(&run.seed.map_or(String::new(), |seed| seed.to_string()));
-            head.text(run.task.as_ref().map_or("", |task| task.id()));
+            head.text(&seed.map_or(String::new(), |seed| seed.to_string()));
+            head.text(id).text(&finding.release);
             add_run(runs.cells(&head), record.as_ref());
             if let Some(record) = record {
                 add_iterations(&mut iterations, &mut timing, &head, record);
             }
         }
-        add_means(&mut means, &levels, finding);
+        add_means(&mut means, levels.text(&finding.release), finding);
     }
-    [("runs", runs), ("iterations", iterations), ("timing", timing), ("means", means)]
-        .iter()
-        .try_for_each(|(name, table)| table.save(&out.join(name).with_extension("csv")))
+    let mut tables = [runs, iterations, timing, means].into_iter().zip(FILES);
+    tables.try_for_each(|(table, name)| table.save(&out.join(name)))
 }
 
 /// What a run ends with, by column.
@@ -53,9 +54,11 @@ fn add_number(table: &mut Table, value: Option<f64>) -> &mut Table {
 
 fn add_run(table: &mut Table, record: Option<&Record>) {
     match record {
-        None => table.text("pending").empty(),
-        Some(record) if record.error.is_some() => table.text("failed").empty(),
-        Some(record) => table.text("done").text(&record.converged.to_string()),
+        None => table.text("pending").empty().empty(),
+        Some(record) if record.error.is_some() => table.text("failed").empty().empty(),
+        Some(record) => {
+            table.text("done").text(&record.converged.to_string()).text(&record.missed.to_string())
+        }
     };
     let blank = Record::default();
     let record = record.unwrap_or(&blank);

@@ -14,7 +14,7 @@ use wardrop_formats::output::{Contents, NewFolder, OutputError};
 
 use super::record::{self, RELEASE, Record};
 use super::source::Source;
-use crate::run::{Files, Next, Overrides, Run, RunError, Summary};
+use crate::run::{Event, Files, Finished, Next, Overrides, Run, RunError, Summary};
 
 /// A run that is still to do.
 #[derive(Clone, Debug)]
@@ -93,7 +93,7 @@ impl Task {
     }
 
     pub(super) fn record(&self, out: &Path) -> Option<Record> {
-        Record::from_json(&fs::read(self.folder(out).join(record::FILE)).ok()?)
+        Record::read(&self.folder(out))
     }
 
     pub(super) fn is_done(&self, out: &Path) -> bool {
@@ -101,9 +101,27 @@ impl Task {
             && (!self.order.keep_results || Summary::read(&self.folder(out)).is_ok())
     }
 
-    fn folder(&self, out: &Path) -> PathBuf {
-        out.join("runs").join(&self.id)
+    /// Refuses now what `save` would refuse. A damaged record is set aside, and stops nothing.
+    pub(super) fn make_room(&self, out: &Path) -> Result<(), OutputError> {
+        let folder = self.folder(out);
+        let file = folder.join(record::FILE);
+        if !folder.exists() {
+            return Ok(());
+        }
+        if let (None, Ok(bytes)) = (self.record(out), fs::read(&file)) {
+            let aside = folder.join(format!("damaged-{:08x}.json", crc32fast::hash(&bytes)));
+            fs::rename(&file, aside).map_err(OutputError::at(&file))?;
+        }
+        NewFolder::begin(&folder, Contents::RESULTS).map(drop)
     }
+
+    fn folder(&self, out: &Path) -> PathBuf {
+        folder(out, &self.id)
+    }
+}
+
+pub(super) fn folder(out: &Path, id: &str) -> PathBuf {
+    out.join("runs").join(id)
 }
 
 /// Runs a task on the current thread pool, and gives the files for [`Task::save`]. A failure is a
@@ -123,20 +141,36 @@ fn attempt(files: &Files, order: &str, stop: &AtomicBool) -> Result<Option<Files
         return Err(format!("the worker has wardrop {RELEASE}: install {wanted} on it").into());
     }
     let run = Run::from_files(files, &order.overrides())?.value;
-    let next = || if stop.load(Ordering::Relaxed) { Next::Abandon } else { Next::Go };
-    let finished = match run.execute(|_| next()) {
+    let mut left_out = Vec::new();
+    let observe = |event: Event<'_>| {
+        if let Event::Started(start) = event {
+            left_out.extend(start.warnings.iter().map(|warning| warning.cause.clone()));
+        }
+        if stop.load(Ordering::Relaxed) { Next::Abandon } else { Next::Go }
+    };
+    let finished = match run.execute(observe) {
         Err(RunError::Abandoned) => return Ok(None),
         ended => ended?,
     };
     let mut reply = Files::new();
     if order.keep_results {
-        let scratch = tempfile::tempdir()?;
-        let folder = scratch.path().join("results");
-        finished.save(&folder)?;
-        gather(&folder, "", &mut reply)?;
+        // Only the kind of error, since its message names a path of this machine.
+        reply = results(&finished).map_err(|error| {
+            format!("the results cannot be written to the temporary folder: {}", error.kind())
+        })?;
     }
-    reply.insert(record::FILE.into(), Record::of(&finished).to_json());
+    reply.insert(record::FILE.into(), Record::of(&finished, left_out).to_json());
     Ok(Some(reply))
+}
+
+fn results(finished: &Finished) -> io::Result<Files> {
+    let (scratch, mut files) = (tempfile::tempdir()?, Files::new());
+    let folder = scratch.path().join("results");
+    finished.save(&folder).map_err(|error| match error {
+        OutputError::Io { cause, .. } => cause,
+        other => io::Error::other(other),
+    })?;
+    gather(&folder, "", &mut files).map(|()| files)
 }
 
 fn failure(cause: &str) -> Files {
