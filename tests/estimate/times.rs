@@ -33,8 +33,9 @@ fn counts_of_times_with_no_demand_are_listed_and_left_out() {
     assert_eq!(bridge.measure("geh_under_5_percent"), [100.0; 2]);
     assert!((bridge.trips()[0] - 700.0).abs() < 2.0, "{:?}", bridge.trips());
 
+    // A run still shows the five hours, of which it has one.
     let run = bridge.wardrop("run out -o results").success();
-    assert!(String::from_utf8_lossy(&run.get_output().stdout).contains("fit to 1 count"));
+    assert!(String::from_utf8_lossy(&run.get_output().stdout).contains("fit to 2 counts"));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Which counts an estimate is judged on, and which of those may move the demand. The prior's run
 //! settles both, so that every later run meets the same counts.
 
-use wardrop_formats::counts::{Comparison, Count, Counts, geh};
+use wardrop_formats::counts::{Comparison, Count, Counts, Coverage, geh};
 use wardrop_formats::fault::{Fault, Faults, Severity, counted};
 use wardrop_network::keyed::Key;
 use wardrop_network::{LinkId, Outcome, Scenario};
@@ -11,7 +11,7 @@ use crate::evidence::SAME_FLOW;
 pub(crate) struct Screened {
     /// Those that are held out have weight 0.
     judged: Counts,
-    /// By count: whether the demand does not cover its time.
+    /// By count: whether the demand does not cover all its time.
     outside: Vec<bool>,
     /// As `judged`, with weight 0 too where no demand could explain a count.
     pub steering: Counts,
@@ -28,8 +28,9 @@ impl Screened {
         outcome: &Outcome,
         warnings: &mut Faults,
     ) -> Result<Screened, Faults> {
-        let comparison = Comparison::new(counts, outcome);
-        counts.unsettled_ways(scenario, outcome).finish(())?;
+        let outside = counts.coverage(outcome).into_iter().map(|own| own != Coverage::Whole);
+        let comparison = Comparison::leaving_out(counts, outcome, outside.collect());
+        comparison.unsettled_ways(scenario, outcome).finish(())?;
         let excess = |count: &Count, simulated: f64| {
             // A whole run passes more than the capacity of the demand's hours, after a queue.
             let most = counts.capacity(count, scenario).max(simulated);

@@ -6,6 +6,15 @@ use wardrop_network::{Scenario, Time};
 /// The share of a count's period that the demand must cover.
 const COVERED: f64 = 0.9;
 
+/// How much of a count's period has demand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coverage {
+    Whole,
+    /// Some vehicles leave in it.
+    Part,
+    None,
+}
+
 /// Spans of departure times in seconds: in order, and apart.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct DemandTimes(Vec<(f64, f64)>);
@@ -32,7 +41,7 @@ impl DemandTimes {
     }
 
     /// At a place that vehicles reach `lag` seconds after they leave.
-    pub fn cover(&self, (start, end): (Time, Time), lag: f64) -> bool {
+    pub fn cover(&self, (start, end): (Time, Time), lag: f64) -> Coverage {
         let (mut reached, mut covered) = (start.seconds(), 0.0);
         for &(from, to) in &self.0 {
             let (from, to) = (from.max(reached), (to + lag).min(end.seconds()));
@@ -40,6 +49,12 @@ impl DemandTimes {
                 (reached, covered) = (to, covered + to - from);
             }
         }
-        covered >= COVERED * (end - start).seconds()
+        if covered >= COVERED * (end - start).seconds() {
+            Coverage::Whole
+        } else if self.0.iter().any(|&(from, to)| from < end.seconds() && start.seconds() < to) {
+            Coverage::Part
+        } else {
+            Coverage::None
+        }
     }
 }

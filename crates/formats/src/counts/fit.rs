@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use wardrop_network::{Outcome, Scenario};
 
-use super::{Count, Counts, Detector};
+use super::{Count, Counts, Coverage, Detector};
 use crate::output::Table;
 
 /// The GEH statistic. Its threshold of 5 is meant for hourly flows, so counts are scaled to those.
@@ -89,10 +89,11 @@ pub struct Comparison<'a> {
 
 impl<'a> Comparison<'a> {
     pub fn new(counts: &'a Counts, outcome: &Outcome) -> Self {
-        Comparison::leaving_out(counts, outcome, counts.outside_demand(outcome))
+        let outside = counts.coverage(outcome).into_iter().map(|own| own == Coverage::None);
+        Comparison::leaving_out(counts, outcome, outside.collect())
     }
 
-    /// For loadings that are to be judged on the same counts.
+    /// With the caller's own [`outside`](Self::outside).
     pub fn leaving_out(counts: &'a Counts, outcome: &Outcome, outside: Vec<bool>) -> Self {
         Comparison { counts, simulated: counts.simulated(outcome), outside }
     }

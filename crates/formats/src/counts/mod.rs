@@ -17,6 +17,7 @@ use crate::fault::{Fault, Faults};
 use crate::scenario::read::clock_range;
 use coverage::DemandTimes;
 
+pub use coverage::Coverage;
 pub use detector::{Detector, LinkSum, Passage, each_passage};
 pub use fit::{Comparison, Fit, geh};
 pub use read::{parse, read, read_detectors, require_agreement};
@@ -124,32 +125,38 @@ impl Counts {
         simulated
     }
 
-    /// For each count, whether it is of a time that the demand does not cover.
-    pub fn outside_demand(&self, outcome: &Outcome) -> Vec<bool> {
+    /// For each count, how much of its time the demand covers.
+    pub fn coverage(&self, outcome: &Outcome) -> Vec<Coverage> {
         let (series, lags) = (self.series().0, self.lags(outcome));
         let counts = series
             .into_iter()
             .zip(lags)
             .flat_map(|(own, lag)| own.iter().map(move |count| (count.period, lag.unwrap_or(0.0))));
         counts
-            .map(|(period, lag)| period.is_some_and(|own| !self.demand_times.cover(own, lag)))
+            .map(|(period, lag)| {
+                period.map_or(Coverage::Whole, |own| self.demand_times.cover(own, lag))
+            })
             .collect()
     }
 
     /// Names the counts that the demand does not cover, and each detector that saw traffic in the
     /// field and sees none in any of its periods.
     pub fn unused(&self, scenario: &Scenario, outcome: &Outcome) -> Faults {
-        let Comparison { simulated, outside, .. } = Comparison::new(self, outcome);
+        let (simulated, coverage) = (self.simulated(outcome), self.coverage(outcome));
         let (mut faults, mut first) = (Faults::default(), 0);
         for (own, lag) in self.series().0.into_iter().zip(self.lags(outcome)) {
             let place = own[0].detector.describe(scenario);
             let (mut observed, mut modelled) = (0.0, 0.0);
             for (count, at) in own.iter().zip(first..) {
-                if let Some((start, end)) = count.period.filter(|_| outside[at]) {
+                if let Some((start, end)) = count.period.filter(|_| coverage[at] != Coverage::Whole)
+                {
                     let when = clock_range((start.seconds(), end.seconds()));
-                    let cause = format!(
-                        "the demand does not cover {when}, so the count on {place} is in no fit"
-                    );
+                    let (verb, result) = match coverage[at] {
+                        Coverage::Part => ("covers only part of", "is in no estimate"),
+                        _ => ("does not cover", "is in no fit"),
+                    };
+                    let cause =
+                        format!("the demand {verb} {when}, so the count on {place} {result}");
                     let remedy = "to fit it, give the demand and the count the same start and end";
                     faults.add(self.at(count, Fault::warning("outside-demand", cause, remedy)));
                 } else {

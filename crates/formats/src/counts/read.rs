@@ -23,7 +23,8 @@ const TIME_COLUMNS: &str = "hh|mm|hr|hour|hours|minute|minutes|time|timeofday|to
 const TOO_FAST: f64 = 3.0;
 
 /// Reads counts. A row with an empty count is missing, and is left out. What the file does not
-/// settle is a warning here, and an error of [`Counts::guesses`] or [`Counts::unsettled_ways`].
+/// settle is a warning here, and an error of [`Counts::guesses`] or
+/// [`unsettled_ways`](super::Comparison::unsettled_ways).
 pub fn read(path: &Path, scenario: &Scenario) -> Result<Checked<Counts>, Faults> {
     parse(&path.display().to_string(), read_bytes(path)?, scenario)
 }

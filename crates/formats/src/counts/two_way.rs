@@ -10,14 +10,13 @@ use crate::input::Ids;
 /// The GEH under which a loading meets a count.
 const MET: f64 = 5.0;
 
-impl Counts {
-    /// An error for each such count in the fit, unless this loading shows that it is of the forward
+impl Comparison<'_> {
+    /// An error for each such count in the fit, unless its loading shows that it is of the forward
     /// way: that way meets it, both together do not, and the reverse way is no nearer.
     pub fn unsettled_ways(&self, scenario: &Scenario, outcome: &Outcome) -> Faults {
         let links = &scenario.network.links;
         let ids: Ids = links.iter().map(|link| &link.id).collect();
-        let comparison = Comparison::new(self, outcome);
-        let doubted = || comparison.inside().filter(|(count, _)| count.two_way.is_some());
+        let doubted = || self.inside().filter(|(count, _)| count.two_way.is_some());
         let reversed = |(count, _): (&Count, f64)| {
             let own = count.detector.links().iter();
             let reverses =
@@ -26,7 +25,8 @@ impl Counts {
             let detector = Detector { class: count.detector.class, ..detector };
             Some(Count { detector, ..count.clone() })
         };
-        let back = Counts::new(&self.file, doubted().filter_map(reversed).collect(), scenario);
+        let back =
+            Counts::new(&self.counts.file, doubted().filter_map(reversed).collect(), scenario);
         let mut back: Vec<_> =
             back.all.iter().map(|count| count.line).zip(back.simulated(outcome)).collect();
         back.sort_unstable_by_key(|&(line, _)| line);
@@ -36,7 +36,7 @@ impl Counts {
             let at = back.binary_search_by_key(&count.line, |&(line, _)| line);
             let is_forward = at.is_ok_and(|at| {
                 let [forward, reverse, both] = [forward, back[at].1, forward + back[at].1]
-                    .map(|simulated| geh(count.vehicles, simulated, self.hours(count)));
+                    .map(|simulated| geh(count.vehicles, simulated, self.counts.hours(count)));
                 forward < MET && both >= MET && forward <= reverse
             });
             faults.extend(count.two_way.clone().filter(|_| !is_forward));
