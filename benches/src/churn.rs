@@ -1,6 +1,6 @@
 //! The least that an event can cost: each is taken off the agenda and put back for later.
 
-use wardrop_loader::agenda::{Agenda, Slot};
+use wardrop_loader::agenda::{Agenda, ClusterId, Slot};
 use wardrop_network::Time;
 use wardrop_network::keyed::Key;
 
@@ -24,7 +24,8 @@ impl Churn {
             let share = Key::new(event.into()).uniform();
             Time::from_seconds(WAITS.start + share * (WAITS.end - WAITS.start))
         };
-        let cluster_of: Vec<u32> = (0..pending).map(|event| event / EVENTS_PER_CLUSTER).collect();
+        let cluster_of: Vec<_> =
+            (0..pending).map(|event| ClusterId(event / EVENTS_PER_CLUSTER)).collect();
         let (agenda, slots) =
             Agenda::new(pending.div_ceil(EVENTS_PER_CLUSTER) as usize, &cluster_of);
         Churn { agenda, events: slots.into_iter().zip((0..pending).map(wait)).collect() }
@@ -35,18 +36,16 @@ impl Churn {
         let (agenda, mut clusters, mut taken) = (&mut self.agenda, Vec::new(), 0);
         agenda.clear();
         for (event, &(slot, wait)) in (0..).zip(&self.events) {
-            agenda.set(slot, wait, event);
+            agenda.set(slot, Some(wait), event);
             agenda.file(slot.tree);
         }
         while taken < count {
             agenda.open_window(&mut clusters);
             for &cluster in &clusters {
                 let tree = agenda.tree(cluster);
-                while let (now, event) = agenda.first(tree)
-                    && now < agenda.window_start()
-                {
+                while let Some((now, event)) = agenda.first_before(tree, agenda.window_start()) {
                     let (slot, wait) = self.events[event as usize];
-                    agenda.set(slot, now + wait, event);
+                    agenda.set(slot, Some(now + wait), event);
                     taken += 1;
                 }
                 agenda.file(tree);

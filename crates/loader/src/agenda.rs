@@ -5,7 +5,7 @@
 //! An event is a number with a slot of its own, at a leaf of its cluster's tournament tree. Of the
 //! events of one tick, the least comes first.
 
-use wardrop_network::{Time, prefetch};
+use wardrop_network::{Time, dense_ids, prefetch};
 
 const WINDOW_BITS: u32 = 15;
 /// About 3.3 s: most links take longer to drive.
@@ -13,6 +13,11 @@ pub const WINDOW: Time = Time(1 << WINDOW_BITS);
 /// The windows of the calendar. A cluster with nothing so soon is entered in the last of them.
 const PAGES: u32 = 32;
 const NOTHING: u64 = u64::MAX;
+
+dense_ids! {
+    /// Junctions that can affect each other within a window.
+    ClusterId,
+}
 
 /// Where an event stands on the agenda.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,9 +47,9 @@ pub struct Agenda {
 
 impl Agenda {
     /// For events in these clusters, with the slot of each.
-    pub fn new(clusters: usize, cluster_of: &[u32]) -> (Agenda, Vec<Slot>) {
+    pub fn new(clusters: usize, cluster_of: &[ClusterId]) -> (Agenda, Vec<Slot>) {
         let mut events = vec![0u32; clusters];
-        cluster_of.iter().for_each(|&cluster| events[cluster as usize] += 1);
+        cluster_of.iter().for_each(|&cluster| events[cluster] += 1);
         // Full trees, so that every way up a tree is as long, and its end is foreseen.
         let mut next_leaf: Vec<u32> =
             events.iter().map(|count| count.next_power_of_two()).collect();
@@ -54,9 +59,9 @@ impl Agenda {
             Tree(nodes - 2 * leaves)
         };
         let trees: Vec<Tree> = next_leaf.iter().chain([&0]).map(plant).collect();
-        let slot = |&cluster: &u32| {
-            next_leaf[cluster as usize] += 1;
-            Slot { tree: trees[cluster as usize], leaf: next_leaf[cluster as usize] - 1 }
+        let slot = |&cluster: &ClusterId| {
+            next_leaf[cluster] += 1;
+            Slot { tree: trees[cluster], leaf: next_leaf[cluster] - 1 }
         };
         let (slots, page_words) = (cluster_of.iter().map(slot).collect(), clusters.div_ceil(64));
         let (nodes, calendar) =
@@ -87,13 +92,13 @@ impl Agenda {
     }
 
     /// Lists the clusters that may have events in the next window. Each must be filed again.
-    pub fn open_window(&mut self, clusters: &mut Vec<u32>) {
+    pub fn open_window(&mut self, clusters: &mut Vec<ClusterId>) {
         clusters.clear();
         let page = (self.next_window % PAGES) as usize * self.page_words;
         for (word, bits) in (0..).zip(&mut self.calendar[page..page + self.page_words]) {
             let mut bits = std::mem::take(bits);
             while bits != 0 {
-                clusters.push(64 * word + bits.trailing_zeros());
+                clusters.push(ClusterId(64 * word + bits.trailing_zeros()));
                 bits &= bits - 1;
             }
         }
@@ -103,7 +108,7 @@ impl Agenda {
     /// Has the cluster listed for the window of its first event, once its events have been set.
     #[inline]
     pub fn file(&mut self, tree: Tree) {
-        let (cluster, due) = (self.nodes[tree.0 as usize], self.first(tree).0);
+        let (cluster, due) = (self.nodes[tree.0 as usize], due_of(self.root(tree)));
         let window = (due.0 >> WINDOW_BITS).max(self.next_window).min(self.next_window + PAGES - 1);
         let (page, is_due) = ((window % PAGES) as usize * self.page_words, due != Time::MAX);
         self.calendar[page + cluster as usize / 64] |= u64::from(is_due) << (cluster % 64);
@@ -111,28 +116,48 @@ impl Agenda {
     }
 
     #[inline]
-    pub fn tree(&self, cluster: u32) -> Tree {
-        self.trees[cluster as usize]
+    pub fn tree(&self, cluster: ClusterId) -> Tree {
+        self.trees[cluster]
     }
 
-    /// The time is `Time::MAX` if there is no event. An event stays until its slot is set anew.
+    /// An event stays until its slot is set anew.
     #[inline]
-    pub fn first(&self, tree: Tree) -> (Time, u32) {
-        let root = self.nodes[tree.0 as usize + 1];
-        (Time((root >> 32) as u32), root as u32)
+    pub fn first_before(&self, tree: Tree, until: Time) -> Option<(Time, u32)> {
+        let root = self.root(tree);
+        (due_of(root) < until).then_some((due_of(root), root as u32))
     }
 
-    #[inline]
-    pub fn due(&self, slot: Slot) -> Time {
-        Time((self.nodes[(slot.tree.0 + slot.leaf) as usize] >> 32) as u32)
+    pub fn is_set(&self, slot: Slot) -> bool {
+        self.leaf(slot) != NOTHING
     }
 
-    /// `Time::MAX` empties the slot.
+    /// `None` empties the slot.
     #[inline(always)]
-    pub fn set(&mut self, slot: Slot, due: Time, event: u32) {
+    pub fn set(&mut self, slot: Slot, due: Option<Time>, event: u32) {
+        let set = entry(due.unwrap_or_default(), event);
+        self.put(slot, std::hint::select_unpredictable(due.is_some(), set, NOTHING));
+    }
+
+    /// Sets the slot, unless its event is due sooner already.
+    #[inline(always)]
+    pub fn bring_forward(&mut self, slot: Slot, due: Time, event: u32) {
+        self.put(slot, entry(due, event).min(self.leaf(slot)));
+    }
+
+    #[inline]
+    fn root(&self, tree: Tree) -> u64 {
+        self.nodes[tree.0 as usize + 1]
+    }
+
+    #[inline]
+    fn leaf(&self, slot: Slot) -> u64 {
+        self.nodes[(slot.tree.0 + slot.leaf) as usize]
+    }
+
+    #[inline(always)]
+    fn put(&mut self, slot: Slot, mut least: u64) {
         let mut node = slot.leaf as usize;
         let tree = &mut self.nodes[slot.tree.0 as usize..][..(node | 1) + 1];
-        let mut least = u64::from(due.0) << 32 | u64::from(event);
         while node > 1 {
             // SAFETY: the slice ends after the leaf and its sibling, and `node` only falls.
             let sibling = unsafe {
@@ -154,10 +179,15 @@ impl Agenda {
 
     /// The events that these clusters now have in the open window, as many as fit.
     #[inline]
-    pub(crate) fn preview<'e>(&self, clusters: &[u32], events: &'e mut [u32]) -> &'e mut [u32] {
+    pub(crate) fn preview<'e>(
+        &self,
+        clusters: &[ClusterId],
+        events: &'e mut [u32],
+    ) -> &'e mut [u32] {
         let (until, mut count) = (u64::from(self.window_start().0) << 32, 0);
-        let leaves = |cluster: u32| {
-            let (start, end) = (self.tree(cluster).0 as usize, self.tree(cluster + 1).0 as usize);
+        let leaves = |cluster: ClusterId| {
+            let (start, end) =
+                (self.tree(cluster).0 as usize, self.trees[cluster.index() + 1].0 as usize);
             &self.nodes[start.midpoint(end)..end]
         };
         for &cluster in clusters {
@@ -172,6 +202,17 @@ impl Agenda {
     }
 }
 
+/// Of two entries, the lesser comes first.
+#[inline(always)]
+fn entry(due: Time, event: u32) -> u64 {
+    u64::from(due.0) << 32 | u64::from(event)
+}
+
+#[inline(always)]
+fn due_of(entry: u64) -> Time {
+    Time((entry >> 32) as u32)
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeSet;
@@ -182,16 +223,16 @@ mod tests {
 
     #[test]
     fn events_come_when_a_sorted_set_says() {
-        let cluster_of: Vec<u32> = (0..50u32).map(|event| event.isqrt() * 10).collect();
+        let cluster_of: Vec<_> = (0..50u32).map(|event| ClusterId(event.isqrt() * 10)).collect();
         let (mut agenda, slots) = Agenda::new(71, &cluster_of);
         let (mut oracle, mut draws, mut clusters) = (BTreeSet::new(), 0.., Vec::new());
         // From the same tick to hours ahead, and in the end never.
         let mut set = |agenda: &mut Agenda, oracle: &mut BTreeSet<_>, now: Time, event: u32| {
             let wait = 2f64.powf(Key::new(draws.next().unwrap()).uniform() * 27.0) - 1.0;
-            let due = if now.0 < 1 << 28 { now + Time(wait as u32) } else { Time::MAX };
+            let due = (now.0 < 1 << 28).then(|| now + Time(wait as u32));
             agenda.set(slots[event as usize], due, event);
-            let order = (due.0 / WINDOW.0, cluster_of[event as usize], due, event);
-            oracle.extend((due < Time::MAX).then_some(order));
+            oracle
+                .extend(due.map(|due| (due.0 / WINDOW.0, cluster_of[event as usize], due, event)));
         };
         (0..50).for_each(|event| set(&mut agenda, &mut oracle, Time::ZERO, event));
         cluster_of.iter().for_each(|&cluster| agenda.file(agenda.tree(cluster)));
@@ -199,8 +240,8 @@ mod tests {
             let window = agenda.window_start().0 / WINDOW.0;
             agenda.open_window(&mut clusters);
             for &cluster in &clusters {
-                while let (now, event) = agenda.first(agenda.tree(cluster))
-                    && now < agenda.window_start()
+                while let Some((now, event)) =
+                    agenda.first_before(agenda.tree(cluster), agenda.window_start())
                 {
                     assert_eq!(oracle.pop_first(), Some((window, cluster, now, event)));
                     set(&mut agenda, &mut oracle, now, event);

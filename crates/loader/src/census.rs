@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use wardrop_network::{Graph, LinkId, News, Surplus, Time, TurnId};
 
-use crate::gridlock::Wanted;
+use crate::ids::Lanes;
 use crate::lane::Lane;
-use crate::layout::{HopId, Layout};
+use crate::layout::Layout;
 use crate::regions::Regions;
 
 /// Waits are kept in these units, which reach over four hours.
@@ -26,7 +26,7 @@ type Count = (u32, Time);
 #[derive(Default)]
 struct Beat {
     /// The lanes of each hop, with the row that they count for.
-    hops: Vec<(u32, Wanted)>,
+    hops: Vec<(u32, Lanes)>,
     found: Vec<(u32, Count)>,
 }
 
@@ -52,8 +52,8 @@ impl Census {
         let on_roads = TurnId::all(self.turns)
             .flat_map(|turn| layout.hops_of(turn).map(move |hop| (turn.0, hop)));
         let at_origins = LinkId::all(graph.link_count()).filter_map(|link| {
-            let queue = layout.origin_hops[graph.turns_from(link).next()?];
-            (queue != HopId::NONE).then(|| (self.turns as u32 + link.0, layout.hop(queue)))
+            let queue = layout.origin_hop(graph.turns_from(link).next()?)?;
+            Some((self.turns as u32 + link.0, queue))
         });
         for (row, hop) in on_roads.chain(at_origins) {
             self.beats[regions.of_head(layout, hop.section)].hops.push((row, hop.all_lanes()));
@@ -64,8 +64,7 @@ impl Census {
     pub fn take(&mut self, step: usize, time: Time, regions: &Regions) -> Option<News<'_>> {
         let now = regions.now();
         self.beats.par_iter_mut().zip(regions.all()).for_each(|(beat, traffic)| {
-            let counts =
-                beat.hops.iter().map(|&(row, hop)| (row, count(traffic.lanes(), hop, now)));
+            let counts = beat.hops.iter().map(|&(row, hop)| (row, count(&traffic.lanes, hop, now)));
             beat.found.extend(counts.filter(|&(_, (vehicles, _))| vehicles > 0));
         });
         for (row, (vehicles, wait)) in self.beats.iter_mut().flat_map(|beat| beat.found.drain(..)) {
@@ -98,12 +97,9 @@ impl Backlog {
 }
 
 #[inline]
-fn count(lanes: &[Lane], wanted: Wanted, now: Time) -> Count {
-    wanted.iter().map(|lane| &lanes[lane as usize]).fold(
-        (0, Time::MAX),
-        |(vehicles, least), lane| {
-            let wait = if lane.is_empty() { Time::ZERO } else { now - lane.first().ready };
-            (vehicles + lane.vehicle_count(), least.min(wait))
-        },
-    )
+fn count(lanes: &[Lane], wanted: Lanes, now: Time) -> Count {
+    wanted.iter().map(|lane| &lanes[lane]).fold((0, Time::MAX), |(vehicles, least), lane| {
+        let wait = if lane.is_empty() { Time::ZERO } else { now - lane.first().ready };
+        (vehicles + lane.vehicle_count(), least.min(wait))
+    })
 }

@@ -6,6 +6,7 @@
 use wardrop_network::conditions::RoadConditions;
 use wardrop_network::{Graph, LinkId, ModelError, Scenario, Time, TurnId};
 
+use crate::ids::LaneId;
 use crate::layout::Hop;
 
 #[derive(Clone)]
@@ -59,14 +60,20 @@ impl Conditions {
     }
 
     /// When the lane's first vehicle may next try to leave, if not now.
-    pub fn held_until(&mut self, hop: &Hop, lane: u32, headway: Time, now: Time) -> Option<Time> {
+    pub fn held_until(
+        &mut self,
+        hop: &Hop,
+        lane: LaneId,
+        headway: Time,
+        now: Time,
+    ) -> Option<Time> {
         let opens = self.roads.opens(hop.link, now);
         if opens > now {
             return Some(opens);
         }
-        let booked = self.booked[lane as usize];
+        let booked = self.booked[lane];
         if booked < Booked::Exit && self.roads.is_narrowed(hop.link, now) {
-            self.booked[lane as usize] = Booked::Exit;
+            self.booked[lane] = Booked::Exit;
             let gates = &mut self.gates[hop.link];
             let place = gates.exit_opens.max(now);
             let seconds = headway.seconds() / gates.lanes.unwrap_or(1.0);
@@ -79,7 +86,7 @@ impl Conditions {
             return None;
         }
         let place = self.book_entry(hop.link, hop.turn, headway, now)?;
-        self.booked[lane as usize] = Booked::Entry;
+        self.booked[lane] = Booked::Entry;
         (place > now).then_some(place)
     }
 
@@ -99,12 +106,12 @@ impl Conditions {
     }
 
     /// Notes that a lane's first vehicle has left a hop that is `narrowed` or `varies`.
-    pub fn passed(&mut self, hop: &Hop, lane: u32, ready: Time, now: Time) {
+    pub fn passed(&mut self, hop: &Hop, lane: LaneId, ready: Time, now: Time) {
         if hop.varies {
             self.roads.count(hop.link, -1.0, now);
         }
         if hop.narrowed {
-            self.booked[lane as usize] = Booked::Nowhere;
+            self.booked[lane] = Booked::Nowhere;
             self.roads.note_exit(hop.link, self.next_links[hop.turn], now - ready, now);
         }
     }

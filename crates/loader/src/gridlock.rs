@@ -6,27 +6,16 @@
 
 use std::collections::BTreeMap;
 
-use wardrop_network::{Gridlock, LaneSet, LinkId, Time};
+use wardrop_network::{Gridlock, LinkId, Time};
 
-/// The lanes that a lane's first vehicle waits for.
-#[derive(Clone, Copy, Default)]
-pub struct Wanted {
-    pub first_lane: u32,
-    pub lanes: LaneSet,
-}
-
-impl Wanted {
-    pub fn iter(self) -> impl Iterator<Item = u32> {
-        self.lanes.iter().map(move |lane| self.first_lane + lane as u32)
-    }
-}
+use crate::ids::{LaneId, Lanes};
 
 #[derive(Default)]
 pub struct Gridlocks {
     /// By lane: the last search that reached it.
     seen: Vec<u64>,
     search: u64,
-    open: Vec<u32>,
+    open: Vec<LaneId>,
     /// By the ring's links, starting from the least.
     record: BTreeMap<Vec<LinkId>, (Time, Time, u64)>,
 }
@@ -38,22 +27,26 @@ impl Gridlocks {
 
     /// A ring of lanes, each waiting for the next, if `start` can never move again. `stuck` gives
     /// what a lane waits for, if it is stuck.
-    pub fn ring(&mut self, start: u32, stuck: impl Fn(u32) -> Option<Wanted>) -> Option<Vec<u32>> {
+    pub fn ring(
+        &mut self,
+        start: LaneId,
+        stuck: impl Fn(LaneId) -> Option<Lanes>,
+    ) -> Option<Vec<LaneId>> {
         self.search += 1;
         self.open.clear();
         self.open.push(start);
         while let Some(lane) = self.open.pop() {
-            if std::mem::replace(&mut self.seen[lane as usize], self.search) != self.search {
+            if std::mem::replace(&mut self.seen[lane], self.search) != self.search {
                 self.open.extend(stuck(lane)?.iter());
             }
         }
         // Whichever lane is followed, the walk stays among stuck lanes and so must close.
         self.search += 1;
         let (mut walk, mut lane) = (Vec::new(), start);
-        while std::mem::replace(&mut self.seen[lane as usize], self.search) != self.search {
+        while std::mem::replace(&mut self.seen[lane], self.search) != self.search {
             walk.push(lane);
             let wanted = stuck(lane)?;
-            let closes = wanted.iter().find(|&next| self.seen[next as usize] == self.search);
+            let closes = wanted.iter().find(|&next| self.seen[next] == self.search);
             lane = closes.or(wanted.iter().next())?;
         }
         let closed_at = walk.iter().position(|&earlier| earlier == lane)?;

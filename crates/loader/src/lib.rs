@@ -11,15 +11,17 @@ mod census;
 mod clusters;
 mod conditions;
 mod gridlock;
+mod ids;
 mod junctions;
 mod lane;
 mod layout;
 mod marks;
 mod regions;
-mod ring;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod traffic;
+mod tuning;
 mod waitlist;
 
 use std::borrow::Borrow;
@@ -31,13 +33,13 @@ use wardrop_network::{
 };
 
 use crate::census::Census;
-use crate::clusters::Clusters;
 use crate::conditions::Conditions;
 use crate::junctions::{Controls, Junctions};
-use crate::layout::{Layout, Role};
+use crate::layout::{Clusters, Layout, Role};
 use crate::marks::Marks;
 use crate::regions::Regions;
-use crate::traffic::{Traffic, Trips};
+use crate::trace::Trace;
+use crate::traffic::{Day, Traffic};
 
 pub struct EventLoader<'a> {
     scenario: &'a Scenario,
@@ -47,6 +49,7 @@ pub struct EventLoader<'a> {
     census: Census,
     /// The furthest that any driver looks up the road.
     sight: Time,
+    trace: Option<Trace>,
 }
 
 impl<'a> EventLoader<'a> {
@@ -76,9 +79,9 @@ impl<'a> EventLoader<'a> {
             hop.controlled = hop.narrowed || junctions.controls(hop);
             hop.lanes_differ = junctions.lane_choice.concerns(hop);
         }
-        let (sight, ties) = (junctions.sight(), junctions.ties(&layout));
+        let sight = junctions.sight();
         layout.clusters =
-            from_finest(Clusters::new((scenario, graph, &layout), roads, sight, ties));
+            from_finest(Clusters::new(&scenario.network, graph, &layout, roads, &junctions));
         let regions = Regions::new(Traffic::new(scenario, &layout, conditions, junctions));
         Ok(EventLoader {
             scenario,
@@ -87,6 +90,7 @@ impl<'a> EventLoader<'a> {
             regions,
             census: Census::default(),
             sight,
+            trace: Trace::from_environment(scenario)?,
         })
     }
 
@@ -98,22 +102,35 @@ impl<'a> EventLoader<'a> {
         trajectories: &mut Trajectories,
         mut guide: impl FnMut(Step<'_>, &mut R),
     ) {
-        let count = regions(trajectories.clear(routes.borrow()));
-        let EventLoader { scenario, ref graph, ref layout, ref mut regions, ref mut census, sight } =
-            *self;
+        let RouteFlows { paths, chosen } = routes.borrow();
+        let count = chosen.iter().map(|&path| paths.span(path).len() + 1).sum();
+        let mut marks = Marks::reusing(std::mem::take(trajectories), count);
+        let region_count = regions(count);
+        let EventLoader {
+            scenario,
+            ref graph,
+            ref layout,
+            ref mut regions,
+            ref mut census,
+            sight,
+            trace,
+        } = *self;
+        trace.inspect(|trace| trace.warn_if_absent(vehicles));
         let end = loading_end(scenario, vehicles);
-        regions.start(count, layout, vehicles, routes.borrow());
+        regions.start(region_count, layout, vehicles, routes.borrow());
         census.start(graph, layout, regions);
         for (step, (start, drivers)) in steps(scenario, vehicles).enumerate() {
             // Those who give way must see a vehicle coming from its origin in good time.
-            let trips = Trips { layout, vehicles, marks: Marks::new(trajectories) };
-            regions.run(&trips, Some(start - sight), end);
+            let day = Day { scenario, layout, vehicles, marks: &marks, trace };
+            regions.run(&day, Some(start - sight), end);
             let news = census.take(step, start, regions);
             guide(Step { drivers: drivers.clone(), news }, &mut routes);
-            regions.release((layout, vehicles, routes.borrow()), drivers, trajectories);
+            marks.extend(routes.borrow(), drivers.end);
+            let day = Day { scenario, layout, vehicles, marks: &marks, trace };
+            regions.release(&day, routes.borrow(), drivers);
         }
-        regions.run(&Trips { layout, vehicles, marks: Marks::new(trajectories) }, None, end);
-        regions.finish(trajectories);
+        regions.run(&Day { scenario, layout, vehicles, marks: &marks, trace }, None, end);
+        *trajectories = marks.into_trajectories();
     }
 }
 

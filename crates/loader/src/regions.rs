@@ -1,23 +1,23 @@
 //! Runs a loading window by window, with a region of the network for each thread.
 //!
 //! Clusters do not affect each other within a window, so the result is the same however they are
-//! shared out. Between windows the regions swap the news of the lanes that join them, and any
+//! shared out. Between windows the regions tell each other of the lanes that join them, and any
 //! gridlock is resolved.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wardrop_network::{Gridlock, RouteFlows, Time, Trajectories, VehicleId, Vehicles};
+use wardrop_network::{Gridlock, RouteFlows, Time, Vehicles};
 
-use crate::agenda::WINDOW;
+use crate::agenda::{ClusterId, WINDOW};
 use crate::gridlock::Gridlocks;
+use crate::ids::{LaneId, SectionId};
 use crate::layout::Layout;
-use crate::marks::Marks;
-use crate::traffic::{Crossing, Traffic, Trips};
+use crate::traffic::{Crossing, Day, Traffic};
 
 /// With fewer events in a window, a thread would cost more to wake than it saves.
 const EVENTS_PER_THREAD: usize = 300;
-/// Each region holds a copy of every lane, and longer borders mean more news to swap.
+/// Each region holds a copy of every lane, and longer borders mean more crossings to pass on.
 const MOST_REGIONS: usize = 8;
 /// One vehicle in so many tells where the traffic is.
 const SAMPLE: usize = 16;
@@ -25,17 +25,17 @@ const SAMPLE: usize = 16;
 pub struct Regions {
     all: Vec<Traffic>,
     /// By region: the cluster after its last.
-    ends: Vec<u32>,
+    ends: Vec<ClusterId>,
     gridlocks: Gridlocks,
     crossings: Vec<Crossing>,
-    suspects: Vec<u32>,
+    suspects: Vec<LaneId>,
     /// In the last window.
     events: usize,
 }
 
 impl Regions {
     pub fn new(traffic: Traffic) -> Regions {
-        let gridlocks = Gridlocks::new(traffic.lanes().len());
+        let gridlocks = Gridlocks::new(traffic.lanes.len());
         let (ends, crossings, suspects) = Default::default();
         Regions { all: vec![traffic], ends, gridlocks, crossings, suspects, events: 0 }
     }
@@ -53,8 +53,8 @@ impl Regions {
     }
 
     /// The region in which the section's vehicles leave it.
-    pub fn of_head(&self, layout: &Layout, section: u32) -> usize {
-        holding(&self.ends, layout.clusters.ends[section as usize].head)
+    pub fn of_head(&self, layout: &Layout, section: SectionId) -> usize {
+        holding(&self.ends, layout.clusters.ends[section].head)
     }
 
     pub fn start(
@@ -67,52 +67,32 @@ impl Regions {
         self.share_out(count, layout, vehicles, routes);
         let ends = &self.ends;
         self.all.par_iter_mut().enumerate().for_each(|(region, traffic)| {
-            let first = region.checked_sub(1).map_or(0, |before| ends[before]);
+            let first = region.checked_sub(1).map_or(ClusterId(0), |before| ends[before]);
             traffic.clear(layout, first..ends[region]);
         });
         self.events = 0;
     }
 
     /// The `drivers` are the next in order, and leave in no window that has been run.
-    pub fn release(
-        &mut self,
-        (layout, vehicles, routes): (&Layout, &Vehicles, &RouteFlows),
-        drivers: Range<usize>,
-        trajectories: &mut Trajectories,
-    ) {
-        trajectories.extend(routes, drivers.end);
-        assert!(u32::try_from(trajectories.marks.len()).is_ok(), "marks fit in memory");
-        let start = |id| trajectories.span(VehicleId::new(id)).start as u32;
-        let starts: Vec<u32> = drivers.clone().map(start).collect();
-        let trips = &Trips { layout, vehicles, marks: Marks::new(trajectories) };
-        let release =
-            |region: &mut Traffic| region.release(trips, routes, drivers.clone(), &starts);
-        self.all.par_iter_mut().for_each(release);
+    pub fn release(&mut self, day: &Day<'_>, routes: &RouteFlows, drivers: Range<usize>) {
+        self.all.par_iter_mut().for_each(|region| region.release(day, routes, drivers.clone()));
     }
 
     /// Runs the windows that are over by `until`, or all while anyone moves if that is `None`.
-    pub fn run(&mut self, trips: &Trips<'_>, until: Option<Time>, end: Time) {
+    pub fn run(&mut self, day: &Day<'_>, until: Option<Time>, end: Time) {
         while until.map_or_else(
             || self.now() <= end && !self.all.iter().all(|region| region.agenda().is_empty()),
             |until| self.now() + WINDOW <= until,
         ) {
-            let run = |region: &mut Traffic| region.run_window(trips, end);
+            let run = |region: &mut Traffic| region.run_window(day, end);
             self.events = match self.all.len() > 1 && self.events >= EVENTS_PER_THREAD {
                 true => self.all.par_iter_mut().map(run).sum(),
                 false => self.all.iter_mut().map(run).sum(),
             };
-            self.swap_news(trips.layout);
+            self.exchange_crossings(day.layout);
             if self.now() <= end {
-                self.resolve_gridlocks(trips);
+                self.resolve_gridlocks(day);
             }
-        }
-    }
-
-    /// Clears the marks that those still under way have not reached.
-    pub fn finish(&self, trajectories: &mut Trajectories) {
-        for unfinished in self.all.iter().flat_map(Traffic::vehicles) {
-            let end = trajectories.span(unfinished.vehicle).end;
-            trajectories.marks[unfinished.mark as usize..end].fill(Time::MAX);
         }
     }
 
@@ -135,13 +115,14 @@ impl Regions {
         let mut passing = vec![0usize; layout.clusters.count];
         for id in vehicles.ids().step_by(SAMPLE).filter(|_| count > 1) {
             for &turn in routes.path_of(id) {
-                let section = layout.hops[turn].section as usize;
-                passing[layout.clusters.ends[section].head as usize] += 1;
+                let section = layout.hops[turn].section;
+                passing[layout.clusters.ends[section].head] += 1;
             }
         }
         let mut total = 0;
         passing.iter_mut().for_each(|own| (total, *own) = (total + *own, total + *own));
-        let end = |region| passing.partition_point(|&sum| sum * count <= total * region) as u32;
+        let end =
+            |region| ClusterId::new(passing.partition_point(|&sum| sum * count <= total * region));
         self.ends = (1..=count).map(end).collect();
         while self.all.len() < count {
             self.all.push(self.all[0].clone());
@@ -149,7 +130,7 @@ impl Regions {
         self.all.truncate(count);
     }
 
-    fn swap_news(&mut self, layout: &Layout) {
+    fn exchange_crossings(&mut self, layout: &Layout) {
         let mut crossings = std::mem::take(&mut self.crossings);
         self.all.iter_mut().for_each(|region| crossings.append(&mut region.crossings));
         for crossing in crossings.drain(..) {
@@ -166,26 +147,26 @@ impl Regions {
     }
 
     /// The first vehicles of a ring all move on at once, each into the room that the next leaves.
-    fn resolve_gridlocks(&mut self, trips: &Trips<'_>) {
-        let (layout, mut suspects) = (trips.layout, std::mem::take(&mut self.suspects));
+    fn resolve_gridlocks(&mut self, day: &Day<'_>) {
+        let (layout, mut suspects) = (day.layout, std::mem::take(&mut self.suspects));
         self.all.iter_mut().for_each(|region| suspects.append(&mut region.suspects));
         suspects.sort_unstable();
         suspects.dedup();
         for suspect in suspects.drain(..) {
             let Regions { all, ends, gridlocks, .. } = self;
             let region = |cluster| holding(ends, cluster);
-            let stuck = |lane: u32| {
+            let stuck = |lane: LaneId| {
                 let is_full = all[region(layout.ends_of(lane).entrance)].is_full(lane);
                 is_full.then(|| all[region(layout.ends_of(lane).head)].waits_for(lane))?
             };
             let Some(ring) = gridlocks.ring(suspect, stuck) else { continue };
             let mut links = Vec::new();
             for (&lane, &target) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                links.push(all[region(layout.ends_of(lane).head)].force(trips, lane, target));
+                links.push(all[region(layout.ends_of(lane).head)].force(day, lane, target));
             }
             gridlocks.count(links, all[0].agenda().window_start());
-            all.iter_mut().for_each(Traffic::pass_on_news);
-            self.swap_news(layout);
+            all.iter_mut().for_each(Traffic::update_long_lanes);
+            self.exchange_crossings(layout);
         }
         self.suspects = suspects;
     }
@@ -193,6 +174,6 @@ impl Regions {
 
 /// The region of a cluster.
 #[inline]
-fn holding(ends: &[u32], cluster: u32) -> usize {
+fn holding(ends: &[ClusterId], cluster: ClusterId) -> usize {
     ends.partition_point(|&end| end <= cluster)
 }

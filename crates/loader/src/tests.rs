@@ -8,7 +8,7 @@ use wardrop_network::{Lane, NodeControl, Surplus, TurnId};
 
 use super::*;
 use crate::agenda::WINDOW;
-use crate::clusters::Ends;
+use crate::layout::Ends;
 
 const SIDE: i32 = 7;
 const HEADINGS: [(i32, i32); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];

@@ -1,14 +1,16 @@
 //! Dense ids, which index the vector that holds their items, and small sets of them.
 
-use std::ops::{Index, IndexMut};
-
 use serde::{Deserialize, Serialize};
 
+/// Declares ids that index a vector or a slice, each with one more attribute if that is given.
+#[macro_export]
 macro_rules! dense_ids {
+    (all #[$each:meta]; $($(#[$doc:meta])* $name:ident),* $(,)?) => {
+        $crate::dense_ids! { $($(#[$doc])* #[$each] $name),* }
+    };
     ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[derive(Serialize, Deserialize)]
         pub struct $name(pub u32);
 
         impl $name {
@@ -29,7 +31,7 @@ macro_rules! dense_ids {
             }
         }
 
-        impl<T> Index<$name> for Vec<T> {
+        impl<T> std::ops::Index<$name> for Vec<T> {
             type Output = T;
             #[inline]
             fn index(&self, id: $name) -> &T {
@@ -37,14 +39,14 @@ macro_rules! dense_ids {
             }
         }
 
-        impl<T> IndexMut<$name> for Vec<T> {
+        impl<T> std::ops::IndexMut<$name> for Vec<T> {
             #[inline]
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.0 as usize]
             }
         }
 
-        impl<T> Index<$name> for [T] {
+        impl<T> std::ops::Index<$name> for [T] {
             type Output = T;
             #[inline]
             fn index(&self, id: $name) -> &T {
@@ -52,7 +54,7 @@ macro_rules! dense_ids {
             }
         }
 
-        impl<T> IndexMut<$name> for [T] {
+        impl<T> std::ops::IndexMut<$name> for [T] {
             #[inline]
             fn index_mut(&mut self, id: $name) -> &mut T {
                 &mut self[id.0 as usize]
@@ -62,6 +64,7 @@ macro_rules! dense_ids {
 }
 
 dense_ids! {
+    all #[derive(Serialize, Deserialize)];
     NodeId,
     LinkId,
     ZoneId,

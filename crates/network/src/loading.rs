@@ -59,8 +59,7 @@ pub enum ExtraValue {
 impl Loading {
     /// Lays out room for these routes, with no vehicle yet on its way.
     pub fn reset(&mut self, routes: &RouteFlows) {
-        self.trajectories.clear(routes);
-        self.trajectories.extend(routes, routes.chosen.len());
+        self.trajectories.reset(routes);
         self.gridlocks.clear();
         self.tables.clear();
     }
@@ -74,7 +73,8 @@ impl Loading {
 /// mark k + 1. Marks that it never reached stay at `Time::MAX`.
 #[derive(Clone, Debug, Default)]
 pub struct Trajectories {
-    first_mark: Vec<usize>,
+    /// By vehicle, and then the end of the last.
+    pub first_mark: Vec<usize>,
     pub marks: Vec<Time>,
     /// Beside the mark of each entry, the position in `Link::lanes` of the lane that the vehicle
     /// left the link by. Empty unless `keep_lanes` is set.
@@ -98,27 +98,19 @@ fn reached(mark: Time) -> Option<Time> {
 }
 
 impl Trajectories {
-    /// Leaves no vehicle, and room for paths a little longer than these. Returns their marks.
-    pub fn clear(&mut self, routes: &RouteFlows) -> usize {
-        let marks = routes.chosen.iter().map(|&path| routes.paths.span(path).len() + 1).sum();
-        self.first_mark.clear();
-        self.first_mark.reserve_exact(routes.chosen.len() + 1);
-        self.first_mark.push(0);
-        self.marks.clear();
-        self.marks.reserve(marks + marks / 16);
-        self.lanes.clear();
-        marks
-    }
-
-    /// Lays out room for the next vehicles, until there are so many.
-    pub fn extend(&mut self, routes: &RouteFlows, vehicles: usize) {
+    /// Lays out room for these routes, with no vehicle yet on its way.
+    pub fn reset(&mut self, routes: &RouteFlows) {
         let Trajectories { first_mark, marks, lanes, keep_lanes } = self;
-        let mut total = marks.len();
-        for &path in &routes.chosen[first_mark.len() - 1..vehicles] {
+        let mut total = 0;
+        first_mark.clear();
+        first_mark.push(0);
+        first_mark.extend(routes.chosen.iter().map(|&path| {
             total += routes.paths.span(path).len() + 1;
-            first_mark.push(total);
-        }
+            total
+        }));
+        marks.clear();
         marks.resize(total, Time::MAX);
+        lanes.clear();
         lanes.resize(if *keep_lanes { total } else { 0 }, 0);
     }
 

@@ -10,62 +10,42 @@ use wardrop_network::settings::Manoeuvre;
 use wardrop_network::{GiveWay, Graph, Scenario, Time, TurnId, prefetch};
 
 use super::lights::Lights;
-use super::lookout::{Lookout, STANDING, Street, Surroundings};
+use super::lookout::{GapRule, Head, STANDING, Street, Surroundings};
+use crate::ids::{LaneId, SectionId};
 use crate::layout::{Hop, Layout, Role};
 
-pub struct Rule {
-    pub manoeuvre: Manoeuvre,
-    pub lookout: Lookout,
-    pub critical_gap: Time,
-    pub lag: Time,
-    follow_up: Time,
-    pub patience: Time,
-}
-
-/// Where a turn meets others, and its positions in `Gaps::rules`.
+/// Where a turn meets others, and its positions in `GapAcceptance::rules`.
 #[derive(Clone, Copy, Default)]
 struct Meeting {
     /// `None` if it meets no one. Else the section at whose end it enters the junction's middle.
-    section: Option<u32>,
+    section: Option<SectionId>,
     rule: Option<u32>,
     rule_on_red: Option<u32>,
 }
 
-/// The state at the head of a lane.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Head {
-    /// When the driver first looked for a gap.
-    pub since: Option<Time>,
-    /// While the driver waits for a gap: until when, and for a vehicle in which lane.
-    pub waits: Option<(Time, u32)>,
-    /// The follow-up time that the next driver will owe this one.
-    owes: Time,
-    pub follows_at: Time,
-    /// At an all-way stop: the driver's turn.
-    booked: Option<Time>,
-    /// When the last vehicle left, and by which turn.
-    last: Option<(Time, TurnId)>,
-}
-
 #[derive(Clone)]
-pub struct Gaps {
-    rules: Arc<[Rule]>,
+pub struct GapAcceptance {
+    rules: Arc<[GapRule]>,
     /// By turn. These three are empty in a network where no one gives way.
     meetings: Vec<Meeting>,
     /// By turn: when its vehicles passed with right of way, and from which lane.
-    pub passages: Vec<Vec<(Time, u32)>>,
+    pub passages: Vec<Vec<(Time, LaneId)>>,
     /// By turn, at an all-way stop: the latest turn that was handed out.
     bookings: Vec<Option<Time>>,
     /// By lane.
     heads: Vec<Head>,
 }
 
-impl Gaps {
-    pub fn new(scenario: &Scenario, graph: &Graph, given: &[GiveWay], layout: &Layout) -> Gaps {
+impl GapAcceptance {
+    pub fn new(
+        scenario: &Scenario,
+        graph: &Graph,
+        given: &[GiveWay],
+        layout: &Layout,
+    ) -> GapAcceptance {
         let lanes = layout.section_of.len();
         let (turns, lanes) = if given.is_empty() { (0, 0) } else { (graph.turns.len(), lanes) };
-        let mut gaps = Gaps {
+        let mut gaps = GapAcceptance {
             rules: Arc::new([]),
             meetings: vec![Meeting::default(); turns],
             passages: vec![Vec::new(); turns],
@@ -93,7 +73,7 @@ impl Gaps {
             // A little more than a headway, so that the lane beyond has opened.
             let lag = Time::from_seconds((1.01 * headway).max(1.0).min(rule.critical_gap / 2.0));
             let is_ramp = rule.manoeuvre == Manoeuvre::Merge;
-            rules.push(Rule {
+            rules.push(GapRule {
                 manoeuvre: rule.manoeuvre,
                 lookout: surroundings.lookout(rule, critical_gap - lag),
                 critical_gap,
@@ -106,7 +86,7 @@ impl Gaps {
                 }),
             });
         }
-        Gaps { rules: rules.into(), ..gaps }
+        GapAcceptance { rules: rules.into(), ..gaps }
     }
 
     /// The furthest that any driver looks up the road.
@@ -115,11 +95,11 @@ impl Gaps {
     }
 
     /// The section at whose end a driver looks for a gap, with each section in view.
-    pub fn views<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = [u32; 2]> + 'a {
+    pub fn views<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = [SectionId; 2]> + 'a {
         self.meetings.iter().flat_map(move |own| {
             let rules = [own.rule, own.rule_on_red].into_iter().flatten();
             let lanes = rules.flat_map(|rule| self.rules[rule as usize].lookout.lanes());
-            lanes.filter_map(|lane| Some([own.section?, layout.section_of[lane as usize]]))
+            lanes.filter_map(|lane| Some([own.section?, layout.section_of[lane]]))
         })
     }
 
@@ -139,21 +119,21 @@ impl Gaps {
     }
 
     #[inline]
-    pub fn prefetch(&self, turn: TurnId, lane: u32) {
+    pub fn prefetch(&self, turn: TurnId, lane: LaneId) {
         let Some(passages) = self.passages.get(turn.index()) else { return };
         prefetch(passages.as_ptr_range().end);
         prefetch(&self.meetings[turn]);
-        prefetch(&self.heads[lane as usize]);
+        prefetch(&self.heads[lane]);
     }
 
-    pub fn rule(&self, turn: TurnId, on_red: bool) -> Option<&Rule> {
+    pub fn rule(&self, turn: TurnId, on_red: bool) -> Option<&GapRule> {
         let own = self.meetings.get(turn.index())?;
         Some(&self.rules[if on_red { own.rule_on_red } else { own.rule }? as usize])
     }
 
     /// The lane's first vehicle has a green arrow.
-    pub fn wave_through(&mut self, id: u32) {
-        if let Some(head) = self.heads.get_mut(id as usize) {
+    pub fn wave_through(&mut self, id: LaneId) {
+        if let Some(head) = self.heads.get_mut(id.index()) {
             (head.waits, head.owes) = (None, Time::ZERO);
         }
     }
@@ -162,11 +142,11 @@ impl Gaps {
         &mut self,
         street: &Street<'_>,
         lights: &mut Lights,
-        id: u32,
+        id: LaneId,
         on_red: bool,
         now: Time,
     ) -> Option<Time> {
-        let hop = street.layout.hop(street.lanes[id as usize].first().hop);
+        let hop = street.layout.hop(street.lanes[id].first().hop);
         let own = self.meetings.get(hop.turn.index())?;
         let position = if on_red {
             own.rule_on_red
@@ -177,7 +157,7 @@ impl Gaps {
             self.wave_through(id);
             return None;
         };
-        let head = &mut self.heads[id as usize];
+        let head = &mut self.heads[id];
         (head.waits, head.owes) = (None, rule.follow_up);
         if now < head.follows_at {
             return Some(head.follows_at);
@@ -196,19 +176,19 @@ impl Gaps {
             return None;
         }
         let just_passed = rule.lookout.foes().flat_map(|foe| {
-            let last = foe.lanes.iter().filter_map(|lane| self.heads[lane as usize].last);
+            let last = foe.lanes.iter().filter_map(|lane| self.heads[lane].last);
             last.filter(|last| last.1 == foe.turn).map(|last| (last.0, id))
         });
         let coming = rule.lookout.last_within(rule, street, lights, &self.heads, id, now);
         let (time, lane) =
             just_passed.chain(coming).max().filter(|last| last.0 + rule.lag > now)?;
         let until = (time + rule.lag).min(gives_up);
-        self.heads[id as usize].waits = Some((until, lane));
+        self.heads[id].waits = Some((until, lane));
         Some(until)
     }
 
-    pub fn passed(&mut self, hop: &Hop, id: u32, due: Time, now: Time) {
-        let Some(head) = self.heads.get_mut(id as usize) else { return };
+    pub fn passed(&mut self, hop: &Hop, id: LaneId, due: Time, now: Time) {
+        let Some(head) = self.heads.get_mut(id.index()) else { return };
         let had_right_of_way = head.since.is_some() || now < due.max(head.follows_at) + STANDING;
         *head =
             Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };

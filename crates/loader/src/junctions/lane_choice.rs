@@ -3,8 +3,9 @@
 
 use wardrop_network::{Graph, LaneSet, Scenario, TurnId, Vehicle};
 
+use crate::ids::MarkId;
 use crate::lane::Occupant;
-use crate::layout::{Hop, HopId, Layout, Role, lanes_between};
+use crate::layout::{Hop, Layout, Role, lanes_between};
 use crate::marks::Marks;
 
 /// Metres beyond the stop line in which a driver minds the turns to come.
@@ -53,22 +54,22 @@ impl LaneChoice {
         hop.role == Role::Approach && !self.leads[hop.turn].is_empty()
     }
 
-    /// Those of `lanes` that the driver will take on the next hop.
+    /// Those of `lanes` that the driver will take on the next hop, which is of `turn`.
     pub fn narrow(
         &self,
         layout: &Layout,
-        marks: Marks<'_>,
+        marks: &Marks,
         vehicle: &Vehicle,
         driver: &Occupant,
+        turn: TurnId,
         lanes: LaneSet,
     ) -> LaneSet {
         if vehicle.key().uniform() >= self.share {
             return lanes;
         }
-        let first = driver.mark + u32::from(layout.hop(driver.hop).then == HopId::NONE);
-        let hops = (first..).map(|mark| marks.hop(mark));
-        let mut onward = hops.take_while(|&hop| hop != HopId::NONE).map(|hop| layout.hop(hop).turn);
-        self.best(layout.hop(driver.next).turn, lanes, &mut onward, LOOK_AHEAD)
+        let first = layout.hop(driver.hop).mark_after(driver.mark);
+        let hops = (first.0..).map_while(|mark| marks.hop(MarkId(mark)));
+        self.best(turn, lanes, &mut hops.map(|hop| layout.hop(hop).turn), LOOK_AHEAD)
     }
 
     /// The lanes of a turn that need the fewest changes for the turns within `metres` after it.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use wardrop_network::{Graph, Green, Scenario, Time, Timetable, TurnId, prefetch};
 
 use super::actuated::{Aspect, Controller};
+use crate::ids::LaneId;
 use crate::lane::Lane;
 
 #[derive(Clone)]
@@ -14,7 +15,7 @@ pub struct Lights {
     /// By turn: a position in `controllers`, if one of its plans is actuated.
     controller_of: Vec<Option<u32>>,
     /// By lane: the end of the fixed green that its first vehicle last used or was promised.
-    green_ends: Vec<Time>,
+    green_ends: Vec<Option<Time>>,
 }
 
 impl Lights {
@@ -27,11 +28,11 @@ impl Lights {
             controller.turns().for_each(|turn| controller_of[turn] = Some(position));
         }
         let timetable = Arc::new(Timetable::new(scenario, graph));
-        Lights { timetable, controllers, controller_of, green_ends: vec![Time::MAX; lanes] }
+        Lights { timetable, controllers, controller_of, green_ends: vec![None; lanes] }
     }
 
     pub fn clear(&mut self) {
-        self.green_ends.fill(Time::MAX);
+        self.green_ends.fill(None);
         self.controllers.iter_mut().for_each(Controller::clear);
     }
 
@@ -44,9 +45,9 @@ impl Lights {
     }
 
     #[inline]
-    pub fn prefetch(&self, turn: TurnId, lane: u32) {
+    pub fn prefetch(&self, turn: TurnId, lane: LaneId) {
         prefetch(&self.controller_of[turn]);
-        prefetch(&self.green_ends[lane as usize]);
+        prefetch(&self.green_ends[lane]);
         self.timetable.prefetch(turn);
     }
 
@@ -63,7 +64,7 @@ impl Lights {
     pub fn pass(
         &mut self,
         turn: TurnId,
-        id: u32,
+        id: LaneId,
         lane: &mut Lane,
         now: Time,
     ) -> Result<Green, Time> {
@@ -75,7 +76,7 @@ impl Lights {
             match controller.call(turn, now) {
                 Aspect::Green(green) if green.start <= now => return Ok(green),
                 Aspect::Green(green) => {
-                    self.green_ends[id as usize] = Time::MAX;
+                    self.green_ends[id] = None;
                     lane.exit_opens =
                         green.start + half_headway.min(Time((green.end - green.start).0 / 2));
                     return Err(lane.exit_opens);
@@ -86,12 +87,12 @@ impl Lights {
         }
         let green = self.timetable.next_green(turn, now).filter(|green| green.start < plan_ends);
         let green = green.ok_or(plan_ends)?;
-        let last_end = std::mem::replace(&mut self.green_ends[id as usize], green.end);
+        let last_end = self.green_ends[id].replace(green.end);
         if green.start <= now {
             return Ok(green);
         }
         // The last to leave may have taken a turn without a light, long after that green.
-        let owed = (lane.exit_opens >= last_end).then(|| lane.exit_opens - last_end);
+        let owed = last_end.filter(|&end| end <= lane.exit_opens).map(|end| lane.exit_opens - end);
         let owed = owed.filter(|owed| owed.0 / 4 <= half_headway.0);
         lane.exit_opens = green.start + owed.unwrap_or(half_headway);
         Err(lane.exit_opens)

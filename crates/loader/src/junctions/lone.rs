@@ -2,15 +2,15 @@
 
 use wardrop_network::{Green, Intervals, Protection, Time, Turn, TurnId};
 
-use super::Junctions;
-use super::gaps::Rule;
+use super::control::Junctions;
+use super::lookout::GapRule;
 
 /// Arrivals tried in each bin.
 const SAMPLES: u32 = 8;
 
 /// The spans in which a rule's foes left no gap, in time order.
 struct Closed<'a> {
-    rule: &'a Rule,
+    rule: &'a GapRule,
     spans: Vec<(Time, Time)>,
     /// The first that ends after the time last asked about.
     next: usize,

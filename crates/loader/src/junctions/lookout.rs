@@ -7,11 +7,10 @@
 use wardrop_network::settings::Manoeuvre;
 use wardrop_network::{GiveWay, Graph, LaneSet, Protection, Time, TurnId};
 
-use super::gaps::{Head, Rule};
 use super::lights::Lights;
-use crate::gridlock::Wanted;
+use crate::ids::{HopId, LaneId, Lanes, SectionId};
 use crate::lane::{Entrance, Lane, Occupant, Span};
-use crate::layout::{Hop, HopId, Layout, Role};
+use crate::layout::{Hop, Layout, Role};
 use crate::marks::Marks;
 
 /// A vehicle that is held up for this long has stopped, and is not just closing up.
@@ -22,19 +21,45 @@ pub struct Street<'a> {
     pub layout: &'a Layout,
     pub lanes: &'a mut [Lane],
     pub entrances: &'a [Entrance],
-    pub marks: Marks<'a>,
+    pub marks: &'a Marks,
+}
+
+/// The state at the head of a lane.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Head {
+    /// When the driver first looked for a gap.
+    pub since: Option<Time>,
+    /// While the driver waits for a gap: until when, and for a vehicle in which lane.
+    pub waits: Option<(Time, LaneId)>,
+    /// The follow-up time that the next driver will owe this one.
+    pub owes: Time,
+    pub follows_at: Time,
+    /// At an all-way stop: the driver's turn.
+    pub booked: Option<Time>,
+    /// When the last vehicle left, and by which turn.
+    pub last: Option<(Time, TurnId)>,
+}
+
+pub struct GapRule {
+    pub manoeuvre: Manoeuvre,
+    pub lookout: Lookout,
+    pub critical_gap: Time,
+    pub lag: Time,
+    pub follow_up: Time,
+    pub patience: Time,
 }
 
 pub struct Foe {
     pub turn: TurnId,
-    section: u32,
-    pub lanes: Wanted,
+    section: SectionId,
+    pub lanes: Lanes,
 }
 
 pub struct Lookout {
     foes: Vec<Foe>,
     /// The lanes in view, each with the least time from its end to the junction.
-    lanes: Vec<(u32, Time)>,
+    lanes: Vec<(LaneId, Time)>,
 }
 
 /// The sections upstream of each section.
@@ -47,16 +72,15 @@ pub struct Surroundings<'a> {
 impl<'a> Surroundings<'a> {
     pub fn new(graph: &Graph, layout: &'a Layout) -> Self {
         let mut feeders = vec![Vec::new(); layout.sections.len()];
-        let mut feed =
-            |hop: &'a Hop, next: &Hop| feeders[next.section as usize].push((hop, next.free_time));
+        let mut feed = |hop: &'a Hop, next: &Hop| feeders[next.section].push((hop, next.free_time));
         for (turn, own) in TurnId::all(graph.turns.len()).zip(&graph.turns) {
             let hops: Vec<&Hop> = layout.hops_of(turn).collect();
             hops.windows(2).for_each(|pair| feed(pair[0], pair[1]));
             for next in own.to.into_iter().flat_map(|to| graph.turns_from(to)) {
                 feed(hops[hops.len() - 1], &layout.hops[next]);
             }
-            if layout.origin_hops[turn] != HopId::NONE {
-                feed(layout.hop(layout.origin_hops[turn]), hops[0]);
+            if let Some(origin) = layout.origin_hop(turn) {
+                feed(origin, hops[0]);
             }
         }
         Surroundings { layout, feeders }
@@ -68,13 +92,13 @@ impl<'a> Surroundings<'a> {
         for &(turn, lanes) in &rule.foes {
             let hop = self.layout.last_before_junction(turn);
             let lanes = if (lanes & hop.lanes).is_empty() { hop.lanes } else { lanes & hop.lanes };
-            let wanted = Wanted { first_lane: hop.first_lane, lanes };
+            let wanted = Lanes { first_lane: hop.first_lane, lanes };
             lookout.foes.push(Foe { turn, section: hop.section, lanes: wanted });
             open.push((hop, lanes, Time::ZERO));
         }
         while let Some((hop, lanes, lead)) = open.pop() {
             let mut is_nearer = false;
-            for lane in (Wanted { first_lane: hop.first_lane, lanes }).iter() {
+            for lane in (Lanes { first_lane: hop.first_lane, lanes }).iter() {
                 match lookout.lanes.iter_mut().find(|known| known.0 == lane) {
                     Some(known) if known.1 <= lead => continue,
                     Some(known) => known.1 = lead,
@@ -83,7 +107,7 @@ impl<'a> Surroundings<'a> {
                 is_nearer = true;
             }
             let own_link = self.layout.hops[rule.turn].link;
-            let upstream = self.feeders[hop.section as usize]
+            let upstream = self.feeders[hop.section]
                 .iter()
                 .filter(|(from, _)| is_nearer && from.link != own_link);
             let upstream = upstream.map(|&(from, through)| (from, from.lanes, lead + through));
@@ -98,7 +122,7 @@ impl Lookout {
         self.foes.iter()
     }
 
-    pub fn lanes(&self) -> impl Iterator<Item = u32> {
+    pub fn lanes(&self) -> impl Iterator<Item = LaneId> {
         self.lanes.iter().map(|&(lane, _)| lane)
     }
 
@@ -106,23 +130,23 @@ impl Lookout {
     /// when, and in which lane it is now.
     pub fn last_within(
         &self,
-        rule: &Rule,
+        rule: &GapRule,
         street: &Street<'_>,
         lights: &mut Lights,
         heads: &[Head],
-        own: u32,
+        own: LaneId,
         now: Time,
-    ) -> Option<(Time, u32)> {
+    ) -> Option<(Time, LaneId)> {
         let horizon = now + (rule.critical_gap - rule.lag);
         let mut view = View { lookout: self, street, lights, heads, now, horizon };
-        let own_next = street.lanes[own as usize].first().next;
+        let own_next = street.lanes[own].first().next;
         let mut last = None;
         for &(id, lead) in &self.lanes {
-            let lane = &street.lanes[id as usize];
-            if lane.is_empty() || lane.first_due() + lead >= horizon {
+            let lane = &street.lanes[id];
+            if lane.first_due().is_none_or(|due| due + lead >= horizon) {
                 continue;
             }
-            let (mut time, count) = match heads[id as usize].waits {
+            let (mut time, count) = match heads[id].waits {
                 Some(_) if lead > Time::ZERO || breaks_deadlock(heads, own, id) => continue,
                 Some((until, _)) => (until, 1),
                 None => match view.leaves(id) {
@@ -150,10 +174,9 @@ impl Lookout {
 }
 
 /// Of drivers who wait for each other in a circle, the one who has waited longest goes.
-fn breaks_deadlock(heads: &[Head], own: u32, foe: u32) -> bool {
-    let seniority = |lane: u32| (heads[lane as usize].since.unwrap_or(Time::MAX), lane);
-    let chain =
-        std::iter::successors(Some(foe), |&lane| heads[lane as usize].waits.map(|waits| waits.1));
+fn breaks_deadlock(heads: &[Head], own: LaneId, foe: LaneId) -> bool {
+    let seniority = |lane: LaneId| (heads[lane].since.unwrap_or(Time::MAX), lane);
+    let chain = std::iter::successors(Some(foe), |&lane| heads[lane].waits.map(|waits| waits.1));
     // No junction has a longer circle, and the chain may run into one that is not ours.
     chain.take(16).find(|&lane| seniority(lane) <= seniority(own)) == Some(own)
 }
@@ -169,27 +192,24 @@ struct View<'a> {
 
 impl View<'_> {
     /// When a lane's first vehicle will leave, unless it is blocked.
-    fn leaves(&self, id: u32) -> Option<Time> {
+    fn leaves(&self, id: LaneId) -> Option<Time> {
         let Street { layout, lanes, entrances, .. } = self.street;
-        let lane = &lanes[id as usize];
-        let opens = |next: u32| match entrances[next as usize] {
-            entrance if !entrance.is_full() => entrance.opens,
-            _ if lanes[next as usize].span != Span::Short => Time::MAX,
-            _ if lanes[next as usize].first_due() + STANDING <= self.now => Time::MAX,
-            _ => lanes[next as usize].first_due(),
+        let lane = &lanes[id];
+        let opens = |next: LaneId| match entrances[next] {
+            Entrance::Opens { at, .. } => Some(at),
+            Entrance::Full if lanes[next].span != Span::Short => None,
+            Entrance::Full => lanes[next].first_due().filter(|&due| due + STANDING > self.now),
         };
-        let next = Some(lane.first().next)
-            .filter(|&next| next != HopId::NONE)
-            .map(|next| layout.hop(next));
-        let room =
-            next.and_then(|next| next.all_lanes().iter().map(opens).min()).unwrap_or(Time::ZERO);
-        let due = lane.first_due().max(self.heads[id as usize].follows_at);
+        let room = match lane.first().next {
+            Some(next) => layout.hop(next).all_lanes().iter().filter_map(opens).min()?,
+            None => Time::ZERO,
+        };
+        let due = lane.first_due()?.max(self.heads[id].follows_at);
         Some(due.max(room).max(self.now)).filter(|&time| time < due + STANDING)
     }
 
-    fn same_section(&self, a: HopId, b: HopId) -> bool {
-        let section =
-            |hop: HopId| (hop != HopId::NONE).then(|| self.street.layout.hop(hop).section);
+    fn same_section(&self, a: Option<HopId>, b: Option<HopId>) -> bool {
+        let section = |hop: Option<HopId>| Some(self.street.layout.hop(hop?).section);
         section(a) == section(b)
     }
 
@@ -201,10 +221,10 @@ impl View<'_> {
     }
 
     /// When a vehicle that leaves `lane` at `time` reaches the junction as a foe, if that is soon.
-    fn arrival(&mut self, vehicle: &Occupant, lane: u32, mut time: Time) -> Option<Time> {
+    fn arrival(&mut self, vehicle: &Occupant, lane: LaneId, mut time: Time) -> Option<Time> {
         let layout = self.street.layout;
         let (mut hop, mut next, mut mark) = (layout.hop(vehicle.hop), vehicle.next, vehicle.mark);
-        let position = (lane - hop.first_lane) as usize;
+        let position = hop.position_of(lane);
         loop {
             let foes = &self.lookout.foes;
             if let Some(foe) =
@@ -214,11 +234,8 @@ impl View<'_> {
                 let nearest = hop.lanes.iter().min_by_key(|lane| lane.abs_diff(position))?;
                 return foe.lanes.lanes.contains(nearest).then_some(time);
             }
-            if next == HopId::NONE {
-                return None;
-            }
-            mark += u32::from(hop.then == HopId::NONE);
-            hop = layout.hop(next);
+            mark = hop.mark_after(mark);
+            hop = layout.hop(next?);
             time += hop.free_time;
             if time >= self.horizon
                 || hop.all_lanes().iter().all(|lane| self.is_stalled(lane))
@@ -226,13 +243,13 @@ impl View<'_> {
             {
                 return None;
             }
-            next = if hop.then == HopId::NONE { self.street.marks.hop(mark) } else { hop.then };
+            next = hop.then.or_else(|| self.street.marks.hop(mark));
         }
     }
 
-    fn is_stalled(&self, lane: u32) -> bool {
-        !self.street.lanes[lane as usize].is_empty()
-            && (self.heads[lane as usize].waits.is_some()
+    fn is_stalled(&self, lane: LaneId) -> bool {
+        !self.street.lanes[lane].is_empty()
+            && (self.heads[lane].waits.is_some()
                 || self.leaves(lane).is_none_or(|time| time >= self.horizon))
     }
 }

@@ -4,16 +4,17 @@ use std::collections::HashMap;
 
 use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Trip, TripId, Turn, TurnId};
 
+use super::hops::{Approach, Hop, Layout, Role, Section};
 use super::spacing::Spacing;
-use super::{Approach, Hop, HopId, Layout, Role, Section};
 use crate::agenda::WINDOW;
+use crate::ids::{HopId, LaneId, SectionId};
 use crate::lane::CENTIMETRES;
 
 impl Layout {
     pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> Layout {
         let layout = Layout {
             hops: Vec::new(),
-            origin_hops: vec![HopId::NONE; graph.turns.len()],
+            origin_hops: vec![None; graph.turns.len()],
             dwell_hops: HashMap::new(),
             sections: Vec::new(),
             section_of: Vec::new(),
@@ -199,11 +200,11 @@ impl Builder<'_> {
         Hop {
             turn,
             link,
-            section: 0,
-            first_lane: 0,
+            section: SectionId::default(),
+            first_lane: LaneId::default(),
             lanes: LaneSet(1),
             leads_to: LaneSet::default(),
-            then: HopId::NONE,
+            then: None,
             free_time: Time::ZERO,
             metres: 0.0,
             spacing: Spacing::default(),
@@ -249,17 +250,17 @@ impl Builder<'_> {
             hop.free_time >= WINDOW && wave >= WINDOW + WINDOW
         });
         let Layout { sections, section_of, .. } = &mut self.layout;
-        let (section, first_lane) = (sections.len() as u32, section_of.len() as u32);
+        let (section, first_lane) = (SectionId::new(sections.len()), LaneId::new(section_of.len()));
         sections.push(Section { storage, is_long });
         section_of.resize(section_of.len() + lanes, section);
         hops.iter_mut().for_each(|hop| (hop.section, hop.first_lane) = (section, first_lane));
     }
 
     /// Adds hops that follow each other, and returns the first.
-    fn append(&mut self, chain: &[Hop]) -> HopId {
-        chain.iter().rev().fold(HopId::NONE, |then, &hop| {
+    fn append(&mut self, chain: &[Hop]) -> Option<HopId> {
+        chain.iter().rev().fold(None, |then, &hop| {
             self.layout.hops.push(Hop { then, ..hop });
-            HopId(self.layout.hops.len() as u32 - 1)
+            Some(HopId::new(self.layout.hops.len() - 1))
         })
     }
 
@@ -272,7 +273,7 @@ impl Builder<'_> {
             let own_queue =
                 scenario.network.links[link].is_connector() && graph.turns_into(link).is_empty();
             let Some(turn) = graph.turns_from(link).next() else { continue };
-            if !own_queue && self.layout.origin_hops[turn] == HopId::NONE {
+            if !own_queue && self.layout.origin_hops[turn].is_none() {
                 let mut hop = [self.aside(turn)];
                 self.add_section(&mut hop, 1);
                 let hop = self.append(&hop);
@@ -314,7 +315,8 @@ impl Builder<'_> {
                 at_stop.expect("a link has an approach").free_time += free_time;
             }
         }
-        let hops = own.iter().map(|(step, chain)| (*step, self.append(chain))).collect();
+        let hops =
+            own.iter().filter_map(|(step, chain)| Some((*step, self.append(chain)?))).collect();
         self.layout.dwell_hops.insert(id, hops);
     }
 }

@@ -1,213 +1,214 @@
 //! Moves the vehicles. There are two events: a lane's first vehicle is due to leave, and a lane
 //! for which someone waits opens. Each ends by setting its own slot on the agenda anew.
 
-use std::hint::select_unpredictable;
-
 use wardrop_network::{ClassId, LaneSet, Time};
 
-use super::{Crossing, OPENS, Traffic, Trips};
+use super::state::{Crossing, Day, Event, Traffic};
 use crate::agenda::Tree;
-use crate::gridlock::Wanted;
+use crate::ids::{LaneId, Lanes, SectionId};
 use crate::junctions::Street;
 use crate::lane::{CENTIMETRES, Entrance, Occupant, Span};
-use crate::layout::{Hop, HopId, Role, lanes_between};
+use crate::layout::{Hop, Role, lanes_between};
+use crate::trace::Move;
+use crate::tuning::{Least, push_if};
 
 /// What a driver finds at the entrances of the wanted lanes.
 enum Passage {
     /// The open lane with the fewest vehicles.
-    Into(u32),
-    /// When the first of them opens; `Time::MAX` if all are full.
+    Into(LaneId),
+    /// When the first of them opens.
     ClosedUntil(Time),
+    /// The next vehicle to leave one of them wakes those who wait, if any can leave.
+    Full,
 }
 
 /// A lane's first vehicle.
 #[derive(Clone, Copy)]
 pub(super) struct First<'a> {
-    lane: u32,
+    lane: LaneId,
     pub hop: &'a Hop,
 }
 
 impl Traffic {
     #[inline(always)]
-    pub(super) fn first_of<'a>(&self, trips: &Trips<'a>, lane: u32) -> First<'a> {
-        First { lane, hop: trips.layout.hop(self.lanes[lane as usize].first().hop) }
+    pub(super) fn first_of<'a>(&self, day: &Day<'a>, lane: LaneId) -> First<'a> {
+        First { lane, hop: day.layout.hop(self.lanes[lane].first().hop) }
     }
 
     #[inline(always)]
-    pub(super) fn try_to_leave(&mut self, trips: &Trips<'_>, lane: u32, now: Time) {
-        let (layout, first) = (trips.layout, *self.lanes[lane as usize].first());
+    pub(super) fn try_to_leave(&mut self, day: &Day<'_>, lane: LaneId, now: Time) {
+        let (layout, first) = (day.layout, *self.lanes[lane].first());
         let leader = First { lane, hop: layout.hop(first.hop) };
-        if self.is_held(trips, leader, now) {
+        if self.is_held(day, leader, now) {
             return;
         }
-        if first.next == HopId::NONE {
-            self.leave(trips, leader, now);
+        let Some(next) = first.next.map(|next| layout.hop(next)) else {
+            self.leave(day, leader, now);
             return;
-        }
-        let next = layout.hop(first.next);
+        };
         if next.role == Role::Sink {
-            let occupant = self.leave(trips, leader, now);
-            return trips.marks.set(occupant.mark, now + next.free_time);
+            let occupant = self.leave(day, leader, now);
+            return day.marks.pass(occupant.mark, now + next.free_time);
         }
-        let mut lanes = layout.lanes_for(next, || trips.vehicles.all[first.vehicle].class);
+        let mut lanes = layout.lanes_for(next, || day.vehicles.all[first.vehicle].class);
         if next.lanes_differ {
             lanes = self.junctions.lane_choice.narrow(
                 layout,
-                trips.marks,
-                &trips.vehicles.all[first.vehicle],
-                self.lanes[lane as usize].first(),
+                day.marks,
+                &day.vehicles.all[first.vehicle],
+                self.lanes[lane].first(),
+                next.turn,
                 lanes,
             );
         }
-        let wanted = Wanted { first_lane: next.first_lane, lanes };
+        let wanted = Lanes { first_lane: next.first_lane, lanes };
         // A lane that opens in this very tick may have others waiting for it.
         match self.passage(wanted, now) {
-            Passage::Into(target) => self.advance(trips, leader, target, now),
-            Passage::ClosedUntil(opens) => {
-                let approach = (first.hop.0, leader.hop.service_time);
-                self.waitlists.join(next.section, lane, wanted, approach);
-                self.agenda.set(self.lanes[lane as usize].slot, Time::MAX, lane);
-                self.announce_opening(next.section, opens);
-                self.suspect(lane, opens);
-            }
+            Passage::Into(target) => return self.advance(day, leader, target, now),
+            Passage::ClosedUntil(opens) => self.announce_opening(next.section, opens),
+            Passage::Full => self.suspects.push(lane),
         }
+        self.waitlists.join(next.section, lane, wanted, first.hop, leader.hop.service_time);
+        self.agenda.set(self.lanes[lane].slot, None, Event::Due(lane).number());
+        self.inspect(day, Move::WaitsForRoom, lane, &first, now);
     }
 
     /// Whether a signal or the like holds the lane's first vehicle, which is then due again later.
     #[inline(always)]
-    fn is_held(&mut self, trips: &Trips<'_>, first: First<'_>, now: Time) -> bool {
-        first.hop.controlled && self.hold(trips, first.lane, now)
+    fn is_held(&mut self, day: &Day<'_>, first: First<'_>, now: Time) -> bool {
+        first.hop.controlled && self.hold(day, first.lane, now)
     }
 
     #[inline(never)]
-    fn hold(&mut self, &Trips { layout, marks, .. }: &Trips<'_>, id: u32, now: Time) -> bool {
-        let lane = &self.lanes[id as usize];
+    fn hold(&mut self, day: &Day<'_>, id: LaneId, now: Time) -> bool {
+        let &Day { layout, marks, .. } = day;
+        let lane = &self.lanes[id];
         let (hop, headway, slot) = (layout.hop(lane.first().hop), lane.first().headway, lane.slot);
         let Traffic { ref mut lanes, ref entrances, ref mut conditions, .. } = *self;
         let street = Street { layout, lanes, entrances, marks };
         let until = (self.junctions.held_until(street, id, now))
             .or_else(|| hop.narrowed.then(|| conditions.held_until(hop, id, headway, now))?);
-        until.map(|until| self.agenda.set(slot, until, id)).is_some()
+        let Some(until) = until else { return false };
+        self.agenda.set(slot, Some(until), Event::Due(id).number());
+        self.inspect(day, Move::IsHeldUntil(until), id, self.lanes[id].first(), now);
+        true
     }
 
     /// A lane counts as open if it opens `before` that time.
     #[inline(always)]
-    fn passage(&self, wanted: Wanted, before: Time) -> Passage {
-        let (mut best, mut first_opens) = (u64::MAX, Time::MAX);
+    fn passage(&self, wanted: Lanes, before: Time) -> Passage {
+        let (mut shortest, mut soonest) = (Least::EMPTY, Least::EMPTY);
         for lane in wanted.iter() {
-            let Entrance { opens, vehicles } = self.entrances[lane as usize];
-            let rank = u64::from(vehicles) << 32 | u64::from(lane);
-            best = select_unpredictable((opens < before) & (rank < best), rank, best);
-            first_opens = select_unpredictable(opens < first_opens, opens, first_opens);
+            if let Entrance::Opens { at, place } = self.entrances[lane] {
+                shortest.offer_if(at < before, place.get(), lane.0);
+                soonest.offer_if(true, 0, at.0);
+            }
         }
-        if best == u64::MAX {
-            Passage::ClosedUntil(first_opens)
-        } else {
-            Passage::Into(best as u32)
+        match (shortest.get(), soonest.get()) {
+            (Some((_, lane)), _) => Passage::Into(LaneId(lane)),
+            (None, Some((_, at))) => Passage::ClosedUntil(Time(at)),
+            (None, None) => Passage::Full,
         }
     }
 
     /// Lets those who wait for a section into its open lanes, in turn.
     #[inline(always)]
-    pub(super) fn serve(&mut self, trips: &Trips<'_>, section: u32, now: Time) {
-        let (mut ahead, mut next_opening) = (None, Time::MAX);
+    pub(super) fn serve(&mut self, day: &Day<'_>, section: SectionId, now: Time) {
+        let (mut ahead, mut next_opening) = (None, None);
         while let Some((lane, wanted)) = self.waitlists.next(section, ahead) {
             match self.passage(wanted, now + Time(1)) {
                 Passage::Into(target) => {
                     self.waitlists.take(section, lane, ahead);
-                    let first = self.first_of(trips, lane);
-                    if !self.is_held(trips, first, now) {
-                        self.advance(trips, first, target, now);
+                    let first = self.first_of(day, lane);
+                    if !self.is_held(day, first, now) {
+                        self.advance(day, first, target, now);
                     }
                     // On a link that leads into itself, that has made room for the others.
-                    if self.lanes[lane as usize].section == section {
-                        (ahead, next_opening) = (None, Time::MAX);
+                    if self.lanes[lane].section == section {
+                        (ahead, next_opening) = (None, None);
                     }
                 }
                 Passage::ClosedUntil(opens) => {
-                    self.suspect(lane, opens);
-                    (ahead, next_opening) = (Some(lane), next_opening.min(opens));
+                    let first = next_opening.map_or(opens, |other: Time| other.min(opens));
+                    (ahead, next_opening) = (Some(lane), Some(first));
+                }
+                Passage::Full => {
+                    self.suspects.push(lane);
+                    ahead = Some(lane);
                 }
             }
         }
-        self.agenda.set(self.waitlists.slot(section), next_opening, OPENS + section);
-    }
-
-    /// Where all lanes are full, the next vehicle to leave one wakes the waiters, if any can.
-    #[inline(always)]
-    fn suspect(&mut self, lane: u32, opens: Time) {
-        if opens == Time::MAX {
-            self.suspects.push(lane);
-        }
+        self.agenda.set(self.waitlists.slot(section), next_opening, Event::Opens(section).number());
     }
 
     #[inline(always)]
-    fn announce_opening(&mut self, section: u32, time: Time) {
+    fn announce_opening(&mut self, section: SectionId, time: Time) {
         let slot = self.waitlists.slot(section);
-        self.agenda.set(slot, Time(time.0.min(self.agenda.due(slot).0)), OPENS + section);
+        self.agenda.bring_forward(slot, time, Event::Opens(section).number());
     }
 
     /// Tells a lane's entrance of those who have left. Returns the cluster that this wakes.
     #[inline(always)]
-    pub(super) fn make_room(&mut self, id: u32, now: Time) -> Option<Tree> {
-        let lane = &mut self.lanes[id as usize];
-        let (entrance, section) = (lane.hear(), lane.section);
-        let was_full = std::mem::replace(&mut self.entrances[id as usize], entrance).is_full();
-        (was_full && !entrance.is_full()).then(|| self.waitlists.next(section, None))??;
-        self.announce_opening(section, entrance.opens.max(now));
+    pub(super) fn make_room(&mut self, id: LaneId, now: Time) -> Option<Tree> {
+        let lane = &mut self.lanes[id];
+        let (entrance, section) = (lane.report_exits(), lane.section);
+        let was_full = std::mem::replace(&mut self.entrances[id], entrance).is_full();
+        let (true, Entrance::Opens { at, .. }) = (was_full, entrance) else { return None };
+        self.waitlists.next(section, None)?;
+        self.announce_opening(section, at.max(now));
         Some(self.waitlists.slot(section).tree)
     }
 
     #[inline(always)]
-    pub(super) fn advance(&mut self, trips: &Trips<'_>, first: First<'_>, target: u32, now: Time) {
-        let occupant = self.leave(trips, first, now);
-        self.enter(trips, occupant, target, first.hop.leads_to, now);
+    pub(super) fn advance(&mut self, day: &Day<'_>, first: First<'_>, target: LaneId, now: Time) {
+        let occupant = self.leave(day, first, now);
+        let hop = occupant.next.expect("a vehicle that changes section has a next hop");
+        self.enter(day, Occupant { hop, ..occupant }, target, first.hop.leads_to, now);
     }
 
     #[inline(always)]
-    fn leave(
-        &mut self,
-        trips: &Trips<'_>,
-        First { lane: id, hop }: First<'_>,
-        now: Time,
-    ) -> Occupant {
-        let lane = &mut self.lanes[id as usize];
-        if hop.controlled {
-            self.junctions.passed(hop, id, lane.first_due(), now);
+    fn leave(&mut self, day: &Day<'_>, First { lane: id, hop }: First<'_>, now: Time) -> Occupant {
+        let lane = &mut self.lanes[id];
+        if hop.controlled
+            && let Some(due) = lane.first_due()
+        {
+            self.junctions.passed(hop, id, due, now);
         }
         let mut occupant = lane.pop(now, hop.least_exit_headway);
-        if hop.then == HopId::NONE {
-            trips.marks.set(occupant.mark, now);
-            occupant.mark += 1;
+        if hop.then.is_none() {
+            day.marks.pass(occupant.mark, now);
+            occupant.mark = occupant.mark.next();
         }
         if hop.narrowed | hop.varies && hop.role != Role::Aside {
             self.conditions.passed(hop, id, occupant.ready, now);
         }
-        self.agenda.set(lane.slot, lane.first_due(), id);
-        lane.prefetch_next(trips.marks);
-        if lane.span == Span::Long {
-            self.left.push(id);
-        } else if lane.span == Span::Short {
-            self.make_room(id, now);
-        } else {
-            lane.hear();
-            self.crossings.push(Crossing::Left { lane: id, time: now });
+        self.agenda.set(lane.slot, lane.first_due(), Event::Due(id).number());
+        lane.prefetch_next(day.marks);
+        match lane.span {
+            Span::Long => self.left.push(id),
+            Span::Short => drop(self.make_room(id, now)),
+            Span::Incoming | Span::Outgoing => {
+                lane.report_exits();
+                self.crossings.push(Crossing::Left { lane: id, time: now });
+            }
         }
+        self.inspect(day, Move::Leaves, id, &occupant, now);
         occupant
     }
 
+    /// Puts a vehicle on its `hop`, in one of the section's lanes.
     #[inline(always)]
     pub(super) fn enter(
         &mut self,
-        &Trips { layout, vehicles, marks }: &Trips<'_>,
+        day: &Day<'_>,
         mut occupant: Occupant,
-        id: u32,
+        id: LaneId,
         from: LaneSet,
         now: Time,
     ) {
-        let (hop, next_link) = (layout.hop(occupant.next), marks.hop(occupant.mark));
+        let &Day { layout, vehicles, marks, .. } = day;
+        let hop = layout.hop(occupant.hop);
         let changes = lanes_between(from, hop.lanes);
-        occupant.hop = occupant.next;
         occupant.entered = now;
         occupant.ready = now + hop.free_time + Time(changes * layout.lane_change_time.0);
         occupant.headway = hop.spacing.headway(&occupant);
@@ -219,22 +220,20 @@ impl Traffic {
             occupant.ready += Time::from_seconds(lost);
             occupant.headway = in_rain.max(occupant.headway + Time::from_seconds(lost * share));
         }
-        occupant.next = select_unpredictable(hop.then == HopId::NONE, next_link, hop.then);
+        occupant.next = hop.then.or(marks.hop(occupant.mark));
         if hop.role != Role::Aside {
-            marks.note_lane(occupant.mark - 1, (id - hop.first_lane) as u8);
+            marks.note_lane(occupant.mark, hop.position_of(id));
         }
-        let lane = &mut self.lanes[id as usize];
+        let lane = &mut self.lanes[id];
         let was_empty = lane.is_empty();
-        self.entrances[id as usize] = lane.push(occupant);
-        if lane.span == Span::Long {
-            // Without a branch, which no processor could foresee.
-            self.filled.push(id);
-            self.filled.truncate(self.filled.len() - usize::from(!was_empty));
-        } else if lane.span == Span::Outgoing {
-            self.crossings.push(Crossing::Entered { lane: id, occupant: *lane.last() });
-        } else if was_empty {
-            self.agenda.set(lane.slot, lane.first_due(), id);
+        self.entrances[id] = lane.push(occupant);
+        match lane.span {
+            Span::Long => push_if(&mut self.filled, was_empty, id),
+            Span::Outgoing => self.crossings.push(Crossing::Entered { lane: id, occupant }),
+            _ if was_empty => self.agenda.set(lane.slot, lane.first_due(), Event::Due(id).number()),
+            _ => {}
         }
+        self.inspect(day, Move::Enters, id, &occupant, now);
     }
 
     /// The seconds that a vehicle loses on a hop by driving below the link's speed.

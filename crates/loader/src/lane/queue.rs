@@ -4,12 +4,14 @@
 //! vehicle that needs its room may enter one headway for each vehicle between them after the
 //! moment at which it would have entered, had it driven through without delay.
 
-use wardrop_network::{Time, Vehicle, VehicleId, prefetch};
+use std::hint::select_unpredictable;
+use std::num::NonZeroU32;
 
+use wardrop_network::{Time, Vehicle, VehicleId};
+
+use super::ring::Ring;
 use crate::agenda::Slot;
-use crate::layout::HopId;
-use crate::marks::Marks;
-use crate::ring::Ring;
+use crate::ids::{HopId, MarkId, SectionId};
 
 /// Lengths are whole centimetres, so that a lane's sums are exact.
 pub const CENTIMETRES: f64 = 100.0;
@@ -21,9 +23,10 @@ pub const MILLISECONDS: f64 = 1_000.0;
 pub struct Occupant {
     pub vehicle: VehicleId,
     /// The mark of its trajectory that it sets when it leaves this link.
-    pub mark: u32,
+    pub mark: MarkId,
     pub hop: HopId,
-    pub next: HopId,
+    /// `None` on the last hop of its trip.
+    pub next: Option<HopId>,
     /// For a hole: when it would have entered to leave when it did without delay.
     pub entered: Time,
     /// When it reaches the lane's end if no one is in its way.
@@ -35,12 +38,12 @@ pub struct Occupant {
 }
 
 impl Occupant {
-    pub fn departing(id: VehicleId, vehicle: &Vehicle, mark: u32) -> Occupant {
+    pub fn departing(id: VehicleId, vehicle: &Vehicle, mark: MarkId, hop: HopId) -> Occupant {
         Occupant {
             vehicle: id,
             mark,
-            hop: HopId::NONE,
-            next: HopId::NONE,
+            hop,
+            next: None,
             entered: vehicle.departure,
             ready: vehicle.departure,
             headway: Time::ZERO,
@@ -52,22 +55,25 @@ impl Occupant {
 
 /// What a driver who picks a lane sees of it. Kept apart from `Lane`, so that all the lanes of a
 /// road share a cache line.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Entrance {
-    /// `Time::MAX` while the lane is full and has no hole on its way back.
-    pub opens: Time,
-    /// As far as the entrance has heard.
-    pub vehicles: u32,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entrance {
+    /// The next vehicle may enter `at` this time, and take this `place` among those that the
+    /// entrance knows to be in the lane.
+    Opens { at: Time, place: NonZeroU32 },
+    /// No hole is on its way back.
+    Full,
 }
 
 impl Entrance {
+    pub const EMPTY: Entrance = Entrance::Opens { at: Time::ZERO, place: NonZeroU32::MIN };
+
     #[inline]
     pub fn is_full(self) -> bool {
-        self.opens == Time::MAX
+        matches!(self, Entrance::Full)
     }
 }
 
-/// How a lane's two ends hear of each other.
+/// How a lane's two ends learn of each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Span {
     /// At once.
@@ -84,29 +90,29 @@ pub enum Span {
 #[repr(align(64))]
 pub struct Lane {
     /// The holes that may yet hold someone up, then the vehicles.
-    occupants: Ring<Occupant>,
-    holes: u32,
-    /// The latest holes, which the entrance has not heard of.
-    unheard: u16,
+    pub(super) occupants: Ring<Occupant>,
+    pub(super) holes: u32,
+    /// The latest holes, which the entrance does not know of yet.
+    pub(super) unreported: u16,
     pub span: Span,
     /// Centimetres. A vehicle may enter while fewer are held, so the shortest lane takes one.
-    storage: u32,
-    held: u32,
-    held_headways: u32,
-    entry_opens: Time,
+    pub(super) storage: u32,
+    pub(super) held: u32,
+    pub(super) held_headways: u32,
+    pub(super) entry_opens: Time,
     /// When the first vehicle may follow the one that left before it.
     pub exit_opens: Time,
     /// Of the event that its first vehicle is due.
     pub slot: Slot,
-    pub section: u32,
+    pub section: SectionId,
 }
 
 impl Lane {
-    pub fn new(section: u32, storage: u32, slot: Slot) -> Lane {
+    pub fn new(section: SectionId, storage: u32, slot: Slot) -> Lane {
         Lane {
             occupants: Ring::new(),
             holes: 0,
-            unheard: 0,
+            unreported: 0,
             span: Span::Short,
             storage,
             held: 0,
@@ -120,7 +126,7 @@ impl Lane {
 
     pub fn clear(&mut self, span: Span) {
         self.occupants.clear();
-        (self.holes, self.unheard, self.span) = (0, 0, span);
+        (self.holes, self.unreported, self.span) = (0, 0, span);
         (self.held, self.held_headways) = (0, 0);
         (self.entry_opens, self.exit_opens) = (Time::ZERO, Time::ZERO);
     }
@@ -141,47 +147,15 @@ impl Lane {
         &self.occupants[self.holes]
     }
 
-    /// The lane must have a vehicle.
-    pub fn last(&self) -> &Occupant {
-        &self.occupants[self.occupants.len() - 1]
-    }
-
-    /// What the next `pop` reads.
-    #[inline]
-    pub fn prefetch_front(&self) {
-        prefetch(&self.occupants[self.holes]);
-        prefetch(&self.occupants[self.holes + 1]);
-    }
-
-    /// What those behind will need, when a vehicle has left.
-    #[inline]
-    pub fn prefetch_next(&self, marks: Marks<'_>) {
-        marks.prefetch(self.occupants[self.holes].mark + 1);
-        prefetch(&self.occupants[self.holes + 2]);
-    }
-
-    #[inline]
-    pub fn prefetch_hole(&self) {
-        prefetch(&self.occupants[0]);
-        prefetch(&self.occupants[1]);
-    }
-
-    /// What the next `push` writes.
-    #[inline]
-    pub fn prefetch_back(&self) {
-        prefetch(&self.occupants[self.occupants.len()]);
-    }
-
     pub fn vehicles(&self) -> impl Iterator<Item = &Occupant> {
         (self.holes..self.occupants.len()).map(|position| &self.occupants[position])
     }
 
-    /// When the first vehicle may leave, if nothing beyond the lane holds it; `Time::MAX` if there
-    /// is none.
+    /// When the first vehicle may leave, if there is one and nothing beyond the lane holds it.
     #[inline]
-    pub fn first_due(&self) -> Time {
+    pub fn first_due(&self) -> Option<Time> {
         let due = self.occupants[self.holes].ready.max(self.exit_opens);
-        std::hint::select_unpredictable(self.is_empty(), Time::MAX, due)
+        (!self.is_empty()).then_some(due)
     }
 
     #[inline(always)]
@@ -190,7 +164,6 @@ impl Lane {
         self.held += room_of(&occupant);
         self.held_headways = self.held_headways.wrapping_add(occupant.headway.0);
         self.occupants.push_back(occupant);
-        prefetch(&self.occupants[self.occupants.len() + 1]);
         if self.held >= self.storage {
             self.settle();
         }
@@ -204,37 +177,38 @@ impl Lane {
         let occupant = *hole;
         debug_assert!(now >= occupant.ready, "{occupant:?} leaves early, at {now:?}");
         hole.entered += now - occupant.ready;
-        (self.holes, self.unheard) = (self.holes + 1, self.unheard + 1);
+        (self.holes, self.unreported) = (self.holes + 1, self.unreported + 1);
         self.exit_opens = now + occupant.headway.max(least_headway);
         occupant
     }
 
     /// Tells the entrance of those who have left.
     #[inline(always)]
-    pub fn hear(&mut self) -> Entrance {
-        self.unheard = 0;
+    pub fn report_exits(&mut self) -> Entrance {
+        self.unreported = 0;
         self.settle();
         self.entrance()
     }
 
     #[inline(always)]
-    fn entrance(&self) -> Entrance {
-        let opens = if self.held < self.storage { self.entry_opens } else { Time::MAX };
-        Entrance { opens, vehicles: self.occupants.len() - self.holes + u32::from(self.unheard) }
+    pub fn entrance(&self) -> Entrance {
+        let ahead = self.vehicle_count() + u32::from(self.unreported);
+        let place = NonZeroU32::MIN.saturating_add(ahead);
+        let opens = Entrance::Opens { at: self.entry_opens, place };
+        select_unpredictable(self.held < self.storage, opens, Entrance::Full)
     }
 
     /// Drops the holes whose room is needed next, and those that can no longer delay anyone.
     #[inline(always)]
     fn settle(&mut self) {
-        while self.holes > self.unheard.into() {
+        while self.holes > self.unreported.into() {
             let hole = &self.occupants[0];
             let reaches_entrance = hole.entered + Time(self.held_headways);
             let delays = (reaches_entrance > self.entry_opens) & (hole.headway > Time::ZERO);
             if delays & (self.held < self.storage) {
                 break;
             }
-            self.entry_opens =
-                std::hint::select_unpredictable(delays, reaches_entrance, self.entry_opens);
+            self.entry_opens = select_unpredictable(delays, reaches_entrance, self.entry_opens);
             self.held -= room_of(hole);
             self.held_headways = self.held_headways.wrapping_sub(hole.headway.0);
             self.occupants.pop_front();
@@ -245,6 +219,6 @@ impl Lane {
 
 /// Where vehicles need no headway, as on a connector, they take no room either.
 #[inline]
-fn room_of(occupant: &Occupant) -> u32 {
+pub(super) fn room_of(occupant: &Occupant) -> u32 {
     if occupant.headway > Time::ZERO { occupant.centimetres.into() } else { 0 }
 }

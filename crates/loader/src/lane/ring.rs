@@ -3,6 +3,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use wardrop_network::prefetch;
+
 const FEWEST_PLACES: usize = 2;
 
 #[derive(Clone, Debug)]
@@ -23,6 +25,11 @@ impl<T: Copy + Default> Ring<T> {
         self.len
     }
 
+    /// The items that it has ever taken, since it last grew.
+    pub fn pushes(&self) -> u32 {
+        self.front.wrapping_add(self.len)
+    }
+
     pub fn clear(&mut self) {
         (self.front, self.len) = (0, 0);
     }
@@ -35,6 +42,7 @@ impl<T: Copy + Default> Ring<T> {
         }
         self[end] = item;
         self.len += 1;
+        prefetch(&self[end + 2]);
     }
 
     #[inline]

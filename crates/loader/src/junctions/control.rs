@@ -1,0 +1,160 @@
+//! Puts the lights and the gaps of a turn together.
+
+use std::sync::Arc;
+
+use wardrop_network::settings::Manoeuvre;
+use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, Turn, TurnId, right_of_way};
+
+use super::gaps::GapAcceptance;
+use super::lane_choice::LaneChoice;
+use super::lights::Lights;
+use super::lookout::Street;
+use crate::ids::{LaneId, SectionId};
+use crate::layout::{Approach, Hop, Layout, Role};
+
+/// What the network says about junctions, before it is cut into lanes.
+pub struct Controls {
+    rules: Vec<GiveWay>,
+    /// By turn.
+    pub approaches: Vec<Approach>,
+}
+
+impl Controls {
+    pub fn new(scenario: &Scenario, graph: &Graph) -> Controls {
+        let (network, settings) = (&scenario.network, &scenario.settings.junctions);
+        let rules = right_of_way(scenario, graph);
+        let mut slowest: Vec<Option<f64>> =
+            graph.turns.iter().map(|turn| network.movements[turn.movement?].speed).collect();
+        let class = &scenario.settings.classes[0];
+        let approach = |(turn, speed): (&Turn, &Option<f64>)| {
+            let slower = speed.filter(|&speed| speed < network.links[turn.from].free_speed);
+            let headway = slower.map(|speed| class.reaction_time + class.length / speed);
+            Approach { least_headway: headway.unwrap_or(0.0), ..Approach::default() }
+        };
+        let mut approaches: Vec<Approach> =
+            graph.turns.iter().zip(&slowest).map(approach).collect();
+        for rule in &rules {
+            let limit = match rule.manoeuvre {
+                Manoeuvre::Permitted => {
+                    approaches[rule.turn].waiting_places = settings.waiting_places;
+                    None
+                }
+                Manoeuvre::TurnOnRed => None,
+                _ if rule.stops => Some(0.0),
+                Manoeuvre::Merge => None,
+                _ => settings.give_way_speed.map(|km_per_hour| km_per_hour / 3.6),
+            };
+            slowest[rule.turn] = limit.into_iter().chain(slowest[rule.turn]).reduce(f64::min);
+        }
+        for ((turn, approach), slowest) in graph.turns.iter().zip(&mut approaches).zip(slowest) {
+            let (from, to) = (&network.links[turn.from], turn.to.map(|to| &network.links[to]));
+            if from.is_connector() {
+                *approach = Approach::default();
+            } else if let (Some(slowest), Some(to)) = (slowest, to) {
+                let after = if to.is_connector() { 0.0 } else { to.free_speed };
+                approach.time_lost = time_lost(from.free_speed, slowest, settings.deceleration)
+                    + time_lost(after, slowest, settings.acceleration);
+            }
+        }
+        Controls { rules, approaches }
+    }
+}
+
+/// The seconds by which a change between `cruising` and `slow` outlasts the same way at
+/// `cruising`.
+fn time_lost(cruising: f64, slow: f64, rate: f64) -> f64 {
+    if slow < cruising && cruising.is_finite() {
+        (cruising - slow).powi(2) / (2.0 * rate * cruising)
+    } else {
+        0.0
+    }
+}
+
+#[derive(Clone)]
+pub struct Junctions {
+    pub lane_choice: Arc<LaneChoice>,
+    pub(super) lights: Lights,
+    pub(super) gaps: GapAcceptance,
+    approaches: Vec<Approach>,
+}
+
+impl Junctions {
+    pub fn new(
+        scenario: &Scenario,
+        graph: &Graph,
+        controls: Controls,
+        layout: &Layout,
+    ) -> Junctions {
+        Junctions {
+            lane_choice: Arc::new(LaneChoice::new(scenario, graph)),
+            lights: Lights::new(scenario, graph, layout.section_of.len()),
+            gaps: GapAcceptance::new(scenario, graph, &controls.rules, layout),
+            approaches: controls.approaches,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.lights.clear();
+        self.gaps.clear();
+    }
+
+    pub fn sight(&self) -> Time {
+        self.gaps.sight()
+    }
+
+    /// Pairs of sections whose heads depend on each other at once.
+    pub fn ties<'a>(&'a self, layout: &'a Layout) -> impl Iterator<Item = [SectionId; 2]> + 'a {
+        let sections = |turns: [TurnId; 2]| turns.map(|t| layout.last_before_junction(t).section);
+        self.gaps.views(layout).chain(self.lights.shared().map(sections))
+    }
+
+    /// Whether `held_until` and `passed` must hear of the vehicles that leave this hop.
+    pub fn controls(&self, hop: &Hop) -> bool {
+        hop.role == Role::Approach && self.lights.control(hop.turn) || self.gaps.concern(hop)
+    }
+
+    /// Asks for what those two will read.
+    #[inline]
+    pub fn prefetch(&self, hop: &Hop, lane: LaneId) {
+        self.lights.prefetch(hop.turn, lane);
+        self.gaps.prefetch(hop.turn, lane);
+    }
+
+    /// When the lane's first vehicle may next try to leave, if not now.
+    pub fn held_until(&mut self, street: Street<'_>, id: LaneId, now: Time) -> Option<Time> {
+        let hop = street.layout.hop(street.lanes[id].first().hop);
+        let at_stop_line = hop.role == Role::Approach;
+        let green = match self.lights.control(hop.turn) {
+            false => None,
+            true if at_stop_line => {
+                match self.lights.pass(hop.turn, id, &mut street.lanes[id], now) {
+                    Ok(green) => Some(green),
+                    Err(until) => return Some(until),
+                }
+            }
+            true => self.lights.green_at(hop.turn, now),
+        };
+        let on_red = match green.map(|green| green.protection) {
+            Some(Protection::Protected) => {
+                self.gaps.wave_through(id);
+                return None;
+            }
+            protection => at_stop_line && protection == Some(Protection::TurnOnRed),
+        };
+        let until = self.gaps.held_until(&street, &mut self.lights, id, on_red, now)?;
+        // A change of the lights may end the need for a gap.
+        Some(green.map_or(until, |green| until.min(green.end)))
+    }
+
+    /// The lane's first vehicle, which was due at `due`, has left `hop`.
+    pub fn passed(&mut self, hop: &Hop, id: LaneId, due: Time, now: Time) {
+        if hop.role == Role::Approach {
+            self.lights.passed(hop.turn, now);
+        }
+        self.gaps.passed(hop, id, due, now);
+    }
+
+    pub(super) fn time_lost(&self, turn: TurnId) -> f64 {
+        self.approaches[turn].time_lost
+    }
+}

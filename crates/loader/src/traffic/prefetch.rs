@@ -1,0 +1,64 @@
+//! Brings what the next events need into the cache. It changes nothing.
+//!
+//! Each event follows a chain of pointers through memory that was last touched thousands of
+//! events ago. Followed one step at a time for a whole batch of events, the waits overlap.
+
+use super::state::{Day, Event, Traffic};
+use crate::agenda::ClusterId;
+use crate::ids::{HopId, LaneId};
+use crate::lane::Lane;
+use crate::tuning::prefetch_item;
+
+/// Enough clusters to overlap the waits, and few enough that their data stays in the cache.
+pub const BATCH: usize = 24;
+
+impl Traffic {
+    #[inline(never)]
+    pub(super) fn prefetch_events(&self, day: &Day<'_>, clusters: &[ClusterId]) {
+        let (Traffic { lanes, waitlists, .. }, Day { layout, marks, .. }) = (self, day);
+        let (mut due, mut count) = ([LaneId::default(); 8 * BATCH], 0);
+        for &event in &*self.agenda.preview(clusters, &mut [0; 8 * BATCH]) {
+            let lane = match Event::numbered(event) {
+                Event::Due(lane) => Some(lane),
+                Event::Opens(section) => waitlists.next(section, None).map(|first| first.0),
+            };
+            due[count] = lane.unwrap_or_default();
+            prefetch_item(lanes, due[count].index());
+            count += usize::from(lane.is_some());
+        }
+        let due = &due[..count];
+        due.iter().for_each(|&lane| lanes[lane].prefetch_front());
+        let mut onward = [HopId::default(); 8 * BATCH];
+        for (&lane, hop) in due.iter().zip(&mut onward) {
+            let first = lanes[lane].first();
+            *hop = first.next.unwrap_or(first.hop);
+            marks.prefetch(first.mark);
+            marks.prefetch(first.mark.next());
+            prefetch_item(&layout.hops, first.hop.index());
+            prefetch_item(&layout.hops, hop.index());
+        }
+        let mut targets = [0; 8 * BATCH];
+        for ((&lane, &hop), target) in due.iter().zip(&onward).zip(&mut targets) {
+            let (own, next) = (lanes[lane].first().hop, layout.hop(hop));
+            *target = next.first_lane.0 + next.lanes.0.trailing_zeros();
+            prefetch_item(&self.entrances, *target as usize);
+            prefetch_item(lanes, *target as usize);
+            prefetch_item(lanes, *target as usize + 1);
+            waitlists.prefetch(next.section, lane, own);
+            if layout.hop(own).controlled {
+                self.junctions.prefetch(layout.hop(own), lane);
+            }
+        }
+        targets[..count].iter().for_each(|&target| lanes[LaneId(target)].prefetch_back());
+    }
+
+    /// For lanes some way down a list: the lane itself, and later what it points to.
+    #[inline(always)]
+    pub(super) fn prefetch_listed(&self, rest: &[LaneId], then: impl Fn(&Lane)) {
+        if let Some(lane) = rest.get(16) {
+            prefetch_item(&self.lanes, lane.index());
+            prefetch_item(&self.entrances, lane.index());
+            then(&self.lanes[rest[8]]);
+        }
+    }
+}
