@@ -6,8 +6,9 @@ use std::sync::LazyLock;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use wardrop::Assignment;
 use wardrop_benches::{Churn, GridCity};
+use wardrop_costs::{CostModel, Loading, Outcome, load_day};
 use wardrop_loader::EventLoader;
-use wardrop_network::{Loader, Loading, Outcome, Scenario};
+use wardrop_network::Scenario;
 use wardrop_paths::Router;
 
 /// A few iterations in, so that routes and queues are those of most of a run.
@@ -31,22 +32,23 @@ fn agenda(criterion: &mut Criterion) {
 }
 
 fn loading(criterion: &mut Criterion) {
-    let (scenario, Outcome { graph, vehicles, routes, loading, .. }) = &*CITY;
+    let (scenario, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
     let mut loader = EventLoader::new(scenario, graph).expect("it was loaded before");
     let mut next = Loading::default();
     let mut group = criterion.benchmark_group("loading");
     group.throughput(Throughput::Elements(loading.trajectories.traversals()));
     group.bench_function("grid", |bencher| {
-        bencher.iter(|| loader.load(vehicles, routes, &mut next))
+        bencher.iter(|| load_day(&mut loader, scenario, vehicles, itineraries, &mut next))
     });
 }
 
 fn search(criterion: &mut Criterion) {
-    let (scenario, Outcome { graph, vehicles, routes, loading, .. }) = &*CITY;
-    let router = Router::new(scenario, graph, vehicles);
+    let (scenario, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
+    let costs = CostModel::new(scenario, graph);
+    let router = Router::new(scenario, &costs, vehicles);
     let mut group = criterion.benchmark_group("search");
     group.throughput(Throughput::Elements(vehicles.len() as u64));
-    let search = || router.best_paths(&loading.turn_times, routes);
+    let search = || router.best_paths(vehicles, itineraries, &loading.turn_times);
     group.bench_function("grid", |bencher| bencher.iter(search));
 }
 

@@ -42,7 +42,7 @@ fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     let Some(folder) = Folder::friedrichshain() else { return };
     let mut scenario = folder.scenario();
     scenario.settings.assignment.target_gap = 0.08;
-    let rough = Traffic::assign(scenario.clone()).outcome.routes;
+    let rough = Traffic::assign(scenario.clone()).outcome.itineraries;
 
     // Only a warm run leaps over the intervals that meet its target.
     scenario.settings.assignment.target_gap = 0.04;

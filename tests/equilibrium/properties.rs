@@ -2,9 +2,10 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+use wardrop_costs::{CostModel, Outcome};
 use wardrop_network::settings::{Class, Headways};
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassCosts, ClassId, Link, Outcome, PathId, Scenario, Time};
+use wardrop_network::{ClassId, Link, PathId, Scenario, Time};
 
 use crate::traffic::{Passage, Traffic, close};
 
@@ -83,13 +84,13 @@ proptest! {
     #[test]
     fn no_vehicle_is_lost_or_made(scenario in town()) {
         let Traffic { scenario, outcome } = Traffic::assign(scenario);
-        let Outcome { graph, vehicles, routes, loading, .. } = &outcome;
+        let Outcome { graph, vehicles, itineraries, loading, .. } = &outcome;
         let requested: f64 = scenario.demand.cells.iter().map(|cell| cell.volume).sum();
         prop_assert_eq!(vehicles.len() as f64, requested);
         prop_assert_eq!(outcome.last().unfinished, 0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let network = &scenario.network;
-            let links: Vec<_> = graph.links_of(routes.path_of(id)).map(|l| &network.links[l]).collect();
+            let links: Vec<_> = graph.links_of(itineraries.path_of(id)).map(|l| &network.links[l]).collect();
             prop_assert_eq!(network.nodes[links[0].from].zone, Some(vehicle.origin));
             prop_assert_eq!(network.nodes[links[links.len() - 1].to].zone, Some(vehicle.destination));
             prop_assert!(links.windows(2).all(|pair| pair[0].to == pair[1].from));
@@ -132,12 +133,12 @@ proptest! {
     #[test]
     fn leaving_later_never_arrives_earlier_by_the_table(scenario in town()) {
         let Traffic { scenario, outcome } = Traffic::assign(scenario);
-        let Outcome { graph, routes, loading, .. } = &outcome;
-        let costs = ClassCosts::new(&scenario, graph, ClassId(0));
-        for path in PathId::all(routes.paths.len()).map(|path| routes.paths.get(path)) {
+        let Outcome { graph, itineraries, loading, .. } = &outcome;
+        let costs = CostModel::new(&scenario, graph);
+        for path in PathId::all(itineraries.paths.len()).map(|path| itineraries.paths.get(path)) {
             let arrival = |second: u16| {
                 let departure = Time::from_seconds(second.into());
-                f32::from(second) + loading.turn_times.path_cost(graph, &costs, path, departure)
+                f32::from(second) + costs.pricer(&loading.turn_times, ClassId(0), departure).path(path).total()
             };
             let arrivals: Vec<f32> = (0..1_800).step_by(7).map(arrival).collect();
             prop_assert!(arrivals.is_sorted_by(|early, late| *early <= late + 0.01));
@@ -147,10 +148,10 @@ proptest! {
     #[test]
     fn leaving_later_never_arrives_earlier_where_no_one_can_overtake(mut scenario in town()) {
         scenario.network.links.iter_mut().for_each(|link| link.lanes.truncate(1));
-        let Outcome { vehicles, routes, loading, .. } = Traffic::assign(scenario).outcome;
-        let mut latest = vec![None; routes.paths.len()];
+        let Outcome { vehicles, itineraries, loading, .. } = Traffic::assign(scenario).outcome;
+        let mut latest = vec![None; itineraries.paths.len()];
         for vehicle in vehicles.ids() {
-            let (arrival, path) = (loading.trajectories.arrival(vehicle), routes.chosen[vehicle]);
+            let (arrival, path) = (loading.trajectories.arrival(vehicle), itineraries.chosen[vehicle]);
             prop_assert!(arrival >= latest[path], "{vehicle:?} overtook on {path:?}");
             latest[path] = arrival;
         }

@@ -1,6 +1,7 @@
 //! A planner compares two schemes, so what has no effect on the road must have none on the result.
 
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::{LinkId, Scenario};
 
 use crate::folders::Folder;
 use crate::traffic::{HOUR, Traffic, close};
@@ -8,7 +9,7 @@ use crate::traffic::{HOUR, Traffic, close};
 /// Links that no one took in any iteration: the arena keeps every path that was ever assigned.
 fn unused_links(outcome: &Outcome) -> Vec<LinkId> {
     let mut used = vec![false; outcome.graph.link_count()];
-    outcome.graph.links_of(outcome.routes.paths.arena()).for_each(|link| used[link] = true);
+    outcome.graph.links_of(outcome.itineraries.paths.arena()).for_each(|link| used[link] = true);
     LinkId::all(used.len()).filter(|&link| !used[link]).collect()
 }
 

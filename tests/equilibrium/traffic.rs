@@ -3,9 +3,10 @@
 use std::ops::{ControlFlow, Range};
 
 use wardrop::Assignment;
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Incident;
 use wardrop_network::sketch::{NewLink, Sketch};
-use wardrop_network::{Outcome, Scenario, VehicleId};
+use wardrop_network::{Scenario, VehicleId};
 
 macro_rules! assert_close {
     ($found:expr, $expected:expr, $tolerance:expr) => {{
@@ -96,10 +97,10 @@ impl Traffic {
 
     /// In order of departure.
     pub fn passages(&self, link: &str) -> Vec<Passage> {
-        let Outcome { graph, vehicles, routes, loading, .. } = &self.outcome;
+        let Outcome { graph, vehicles, itineraries, loading, .. } = &self.outcome;
         let link = self.scenario.network.links.iter().position(|known| known.id == link).unwrap();
         let passages_of = |vehicle| {
-            let steps = loading.trajectories.of(vehicle, routes);
+            let steps = loading.trajectories.of(vehicle, itineraries);
             steps.filter(|step| graph.turns[step.turn].from.index() == link).map(move |step| {
                 let exit = step.exit.expect("everyone arrives").seconds();
                 Passage { vehicle, enter: step.enter.seconds(), exit, lane: step.lane }

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
+use wardrop_costs::Outcome;
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::{Class, Headways, Incident, Model};
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassId, Outcome, Time};
+use wardrop_network::{ClassId, Time};
 
 use crate::ALL;
 use crate::loaded::{assert_near, load};
@@ -46,14 +47,14 @@ fn random_town(seed: u64) -> Sketch {
 fn everyone_arrives_and_no_one_outruns_the_road_or_passes_a_closure() {
     for (model, seed) in ALL.into_iter().flat_map(|model| (0..8).map(move |seed| (model, seed))) {
         let loaded = load(&random_town(seed), model);
-        let Outcome { vehicles, loading, routes, graph, .. } = &loaded.outcome;
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &loaded.outcome;
         assert_near((model, seed), vehicles.len() as f64, vehicles.requested, 1.0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let marks = loading.trajectories.marks_of(id);
             assert!(marks[0] >= vehicle.departure, "{model:?} {seed}: {marks:?}");
             assert!(marks[marks.len() - 1] < Time::MAX, "{model:?} {seed}: {marks:?}");
             let top_speed = loaded.scenario.settings.classes[vehicle.class].top_speed();
-            for (&turn, pair) in routes.path_of(id).iter().zip(marks.windows(2)) {
+            for (&turn, pair) in itineraries.path_of(id).iter().zip(marks.windows(2)) {
                 let link = &loaded.scenario.network.links[graph.turns[turn].from];
                 let least = link.length / link.free_speed.min(top_speed);
                 let taken = pair[1].seconds() - pair[0].seconds();
@@ -75,10 +76,11 @@ fn vehicles_of_one_class_make_a_turn_in_the_order_in_which_they_entered() {
     // The event loader keeps the order within a lane only, and a mean of replications has none.
     let in_order = ALL.into_iter().filter(|it| !matches!(it, Model::Event | Model::StochasticCell));
     for (model, seed) in in_order.flat_map(|model| (0..4).map(move |seed| (model, seed))) {
-        let Outcome { vehicles, loading, routes, .. } = load(&random_town(seed), model).outcome;
+        let Outcome { vehicles, loading, itineraries, .. } =
+            load(&random_town(seed), model).outcome;
         let mut by_turn: HashMap<_, Vec<_>> = HashMap::new();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-            for step in loading.trajectories.of(id, &routes) {
+            for step in loading.trajectories.of(id, &itineraries) {
                 by_turn
                     .entry((step.turn, vehicle.class))
                     .or_default()

@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::place::{Place, total};
+use crate::place::{Ended, Place, total};
 use crate::support::public_data;
 
 #[test]
@@ -168,4 +168,20 @@ fn more_than_half_a_percent_without_a_path_is_a_miss_whatever_the_target() {
         assert_eq!(place.rows("out/convergence.csv")[0]["unroutable"], lost.to_string());
         place.wardrop("run roads -o out --set assignment.target_gap=0").with(status);
     }
+}
+
+#[test]
+fn a_trace_follows_one_vehicle_or_one_link() {
+    let place = Place::with_two_routes();
+    let run = "run roads -o out --trajectories --set assignment.max_iterations=1 --set assignment.target_gap=0";
+    let traced = |what: &str| Ended::of(place.command(run).env("WARDROP_TRACE", what));
+    let entries = |log: &str| log.matches(" enters lane ").count();
+    assert_eq!(entries(&place.wardrop(run).stderr), 0);
+    let stays = place.rows("out/trajectories.csv");
+    for (kind, column) in [("vehicle", "vehicle_id"), ("link", "link_id")] {
+        let id = &stays[0][column];
+        let expected = stays.iter().filter(|stay| stay[column] == *id).count();
+        assert_eq!(entries(&traced(&format!("{kind}={id}")).stderr), expected);
+    }
+    traced("link=nowhere").with(1).says("give an id from link.csv");
 }

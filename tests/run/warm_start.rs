@@ -85,7 +85,7 @@ fn after_a_typical_anaheim_link_loses_a_lane_a_warm_start_takes_a_third_of_the_i
     // Of the roads with a lane to spare, the one with the median flow.
     let mut flows = HashMap::new();
     for vehicle in base.outcome.vehicles.ids() {
-        let links = base.outcome.graph.links_of(base.outcome.routes.path_of(vehicle));
+        let links = base.outcome.graph.links_of(base.outcome.itineraries.path_of(vehicle));
         links.for_each(|link| *flows.entry(link).or_insert(0) += 1);
     }
     let links = &mut city.network.links;

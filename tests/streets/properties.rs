@@ -58,7 +58,7 @@ fn everyone_arrives_and_no_one_crosses_on_red() {
         let all = outcome
             .vehicles
             .ids()
-            .flat_map(|id| outcome.loading.trajectories.of(id, &outcome.routes));
+            .flat_map(|id| outcome.loading.trajectories.of(id, &outcome.itineraries));
         let on_red = all.filter(|own| {
             timetable
                 .next_green(own.turn, own.exit.unwrap())

@@ -3,11 +3,10 @@
 use std::ops::ControlFlow;
 
 use wardrop::Assignment;
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{
-    LinkId, NodeControl, Outcome, Scenario, Time, Traversal, Turn, TurnId, VehicleId,
-};
+use wardrop_network::{LinkId, NodeControl, Scenario, Time, Traversal, Turn, TurnId, VehicleId};
 
 pub const HOUR: f64 = 3_600.0;
 pub const SPEED: f64 = 50.0 / 3.6;
@@ -77,10 +76,10 @@ pub fn assign(sketch: &Sketch, iterations: u32) -> Loaded {
 impl Loaded {
     /// Every crossing of a link, in order of departure.
     pub fn traversals(&self, link: &str) -> Vec<(VehicleId, Traversal)> {
-        let Outcome { vehicles, loading, routes, graph, .. } = &self.outcome;
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &self.outcome;
         let all = vehicles
             .ids()
-            .flat_map(|id| loading.trajectories.of(id, routes).map(move |own| (id, own)));
+            .flat_map(|id| loading.trajectories.of(id, itineraries).map(move |own| (id, own)));
         all.filter(|(_, own)| self.scenario.network.links[graph.turns[own.turn].from].id == link)
             .collect()
     }
@@ -99,10 +98,10 @@ impl Loaded {
 
     /// For each vehicle that used a link: its trip time beyond the free-flow time of its path.
     pub fn delays(&self, link: &str) -> Vec<f64> {
-        let Outcome { vehicles, loading, routes, graph, .. } = &self.outcome;
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &self.outcome;
         let delay = |&(id, _): &(VehicleId, Traversal)| {
             let free: f64 =
-                routes.path_of(id).iter().map(|&turn| graph.turns[turn].free_time).sum();
+                itineraries.path_of(id).iter().map(|&turn| graph.turns[turn].free_time).sum();
             (loading.trajectories.arrival(id).unwrap() - vehicles.all[id].departure).seconds()
                 - free
         };

@@ -6,9 +6,10 @@
 use std::ops::{ControlFlow, Range};
 
 use wardrop::Assignment;
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Model;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{Outcome, Scenario, VehicleId};
+use wardrop_network::{Scenario, VehicleId};
 
 pub struct Loaded {
     pub scenario: Scenario,
@@ -41,10 +42,10 @@ impl Loaded {
 
     /// In order of exit.
     pub fn crossings(&self, link: &str) -> Vec<Crossing> {
-        let Outcome { vehicles, loading, routes, graph, .. } = &self.outcome;
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &self.outcome;
         let mut crossings = Vec::new();
         for vehicle in vehicles.ids() {
-            for traversal in loading.trajectories.of(vehicle, routes) {
+            for traversal in loading.trajectories.of(vehicle, itineraries) {
                 if self.scenario.network.links[graph.turns[traversal.turn].from].id == link {
                     let exit = traversal.exit.map_or(f64::INFINITY, |exit| exit.seconds());
                     crossings.push(Crossing { vehicle, enter: traversal.enter.seconds(), exit });

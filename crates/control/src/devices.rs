@@ -1,7 +1,8 @@
 //! What there is to control, and when: from `[control]`, or else from the network and its traffic.
 
+use wardrop_costs::Outcome;
 use wardrop_network::conditions::named_links;
-use wardrop_network::{Intervals, Link, LinkId, ModelError, Outcome, PathId, Scenario, Time};
+use wardrop_network::{Intervals, Link, LinkId, ModelError, PathId, Scenario, Time};
 
 /// More rates and limits than this are beyond a search of this kind.
 const MAX_VALUES: usize = 5_000;
@@ -80,11 +81,11 @@ impl Devices {
 }
 
 fn mainline(scenario: &Scenario, base: &Outcome) -> Vec<LinkId> {
-    let (links, routes) = (&scenario.network.links, &base.routes);
-    let mut volumes = vec![0.0; routes.paths.len()];
-    routes.chosen.iter().for_each(|&path| volumes[path] += 1.0);
+    let (links, itineraries) = (&scenario.network.links, &base.itineraries);
+    let mut volumes = vec![0.0; itineraries.paths.len()];
+    itineraries.chosen.iter().for_each(|&path| volumes[path] += 1.0);
     let roads = |path: PathId| {
-        base.graph.links_of(routes.paths.get(path)).filter(|&link| !links[link].is_connector())
+        base.graph.links_of(itineraries.paths.get(path)).filter(|&link| !links[link].is_connector())
     };
     let driven =
         |&path: &PathId| volumes[path] * roads(path).map(|it| links[it].length).sum::<f64>();
@@ -95,7 +96,7 @@ fn mainline(scenario: &Scenario, base: &Outcome) -> Vec<LinkId> {
 /// The roads that join the mainline on its way and are used.
 fn on_ramps(scenario: &Scenario, base: &Outcome, mainline: &[LinkId]) -> Vec<LinkId> {
     let mut used = vec![false; base.graph.turns.len()];
-    let paths = base.vehicles.ids().map(|id| base.routes.path_of(id));
+    let paths = base.vehicles.ids().map(|id| base.itineraries.path_of(id));
     paths.flatten().for_each(|&turn| used[turn] = true);
     let joining = mainline.iter().skip(1).flat_map(|&link| base.graph.turns_into(link));
     let feeders = joining.filter(|&&turn| used[turn]).map(|&turn| base.graph.turns[turn].from);

@@ -18,9 +18,10 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use wardrop::{Assignment, webster};
+use wardrop_costs::Outcome;
 use wardrop_formats::output::OutputError;
 use wardrop_network::settings::Model;
-use wardrop_network::{ModelError, Outcome, Scenario};
+use wardrop_network::{ModelError, Scenario};
 
 use crate::devices::Devices;
 pub use crate::plan::Plan;

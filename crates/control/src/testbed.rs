@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use wardrop_costs::Outcome;
 use wardrop_flow_models::Replications;
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{LinkId, Outcome, Scenario, Time, Trajectories, VehicleId, loading_end};
+use wardrop_network::{LinkId, Scenario, Time, Trajectories, VehicleId, loading_end};
 
 use crate::devices::Devices;
 use crate::plan::Plan;
@@ -58,7 +59,7 @@ impl Ramp {
         let (mut users, mut due) = (Vec::new(), Vec::new());
         for (id, vehicle) in base.vehicles.ids().zip(&base.vehicles.all) {
             let mut time = vehicle.departure;
-            for (mark, &turn) in (1..).zip(base.routes.path_of(id)) {
+            for (mark, &turn) in (1..).zip(base.itineraries.path_of(id)) {
                 time += Time::from_seconds(base.graph.turns[turn].free_time);
                 if base.graph.turns[turn].from == link {
                     users.push((id, mark));
@@ -89,7 +90,7 @@ impl<'a> Testbed<'a> {
     pub fn new(scenario: &'a Scenario, base: &'a Outcome, devices: &'a Devices) -> Self {
         let size = base.loading.trajectories.traversals().div_ceil(SEARCH_CROSSINGS);
         let [model, in_packets] = [1, size.min(MAX_PACKET_SIZE) as u32].map(|size| {
-            Replications::new(scenario, &base.graph, &base.vehicles, &base.routes, size)
+            Replications::new(scenario, &base.graph, &base.vehicles, &base.itineraries, size)
         });
         let ramps = devices.meters.iter().map(|&link| Ramp::new(link, base)).collect();
         let mut testbed = Testbed { scenario, devices, model, in_packets, ramps, base };

@@ -5,13 +5,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{Detector, each_passage};
 use wardrop_formats::export::write_columns;
 use wardrop_formats::output::{OutputError, Table, write_file, write_rows};
 use wardrop_formats::results::{self, Values};
-use wardrop_network::{
-    ClassId, Intervals, LinkId, ModelError, Outcome, Scenario, Time, VehicleId, ZoneId,
-};
+use wardrop_network::{ClassId, Intervals, LinkId, ModelError, Scenario, Time, VehicleId, ZoneId};
 
 const MAX_ROWS: usize = 200_000_000;
 /// Of the long table: the text, then the numbers.

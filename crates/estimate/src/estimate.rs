@@ -6,11 +6,12 @@ use std::rc::Rc;
 
 use serde::Serialize;
 use wardrop::run::{Results, RunError};
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::fault::{Fault, Faults, counted};
 use wardrop_formats::output::{OutputError, Table, write_file};
 use wardrop_formats::{results, scenario};
-use wardrop_network::{Outcome, Scenario};
+use wardrop_network::Scenario;
 
 use crate::evidence::Evidence;
 use crate::prior::{Prior, pool_trips};

@@ -4,8 +4,9 @@
 //! In free flow that is the count less the simulated count. In a queue the flow falls as the demand
 //! rises, so a low count there asks for fewer vehicles, not more.
 
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{Count, Counts, geh, link_capacity};
-use wardrop_network::{Outcome, Scenario, Time, VehicleId};
+use wardrop_network::{Scenario, Time, VehicleId};
 
 /// A link is in a queue once its density is this share of the way from critical to jam.
 const QUEUED: f64 = 0.25;

@@ -4,7 +4,8 @@
 //! evenly spaced in time, and runs in a line between them. Where it has no knot, it is taken not
 //! to change with the demand.
 
-use wardrop_network::{Intervals, Outcome, Scenario, Time, VehicleId};
+use wardrop_costs::Outcome;
+use wardrop_network::{Intervals, Scenario, Time, VehicleId};
 
 /// The knots are this many seconds apart, or more if a queue would have over so many.
 const SPACING: f64 = 300.0;
@@ -159,7 +160,7 @@ fn grid(outcome: &Outcome, until: Time) -> Intervals {
 
 /// Visits each place that a vehicle left, with when it came and went, and the place's free time.
 fn each_stay(outcome: &Outcome, vehicle: VehicleId, mut visit: impl FnMut(usize, Time, Time, f64)) {
-    for (at, step) in outcome.loading.trajectories.of(vehicle, &outcome.routes).enumerate() {
+    for (at, step) in outcome.loading.trajectories.of(vehicle, &outcome.itineraries).enumerate() {
         let turn = &outcome.graph.turns[step.turn];
         if at == 0 {
             let origin = outcome.graph.link_count() + turn.from.index();
@@ -174,7 +175,7 @@ fn each_stay(outcome: &Outcome, vehicle: VehicleId, mut visit: impl FnMut(usize,
 /// Whether the path of `vehicle` leads through a [`Wait::place`].
 pub(crate) fn passes(outcome: &Outcome, vehicle: VehicleId, place: usize) -> bool {
     let mut links =
-        outcome.graph.links_of(outcome.routes.path_of(vehicle)).map(|link| link.index());
+        outcome.graph.links_of(outcome.itineraries.path_of(vehicle)).map(|link| link.index());
     match place.checked_sub(outcome.graph.link_count()) {
         Some(first) => links.next() == Some(first),
         None => links.any(|link| link == place),

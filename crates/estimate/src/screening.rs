@@ -1,10 +1,11 @@
 //! Which counts an estimate is judged on, and which of those may move the demand. The prior's run
 //! settles both, so that every later run meets the same counts.
 
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{Comparison, Count, Counts, Coverage, geh};
 use wardrop_formats::fault::{Fault, Faults, Severity, counted};
 use wardrop_network::keyed::Key;
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_network::{LinkId, Scenario};
 
 use crate::evidence::SAME_FLOW;
 

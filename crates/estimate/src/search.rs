@@ -4,7 +4,8 @@
 use std::rc::Rc;
 
 use wardrop::run::{Next, Results, Run};
-use wardrop_network::{Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::Scenario;
 
 use crate::evidence::Evidence;
 use crate::prior::Prior;

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use wardrop_costs::Outcome;
 use wardrop_formats::fault::{Fault, Faults, nearest, quoted};
 use wardrop_formats::input::{Ids, join_list};
 use wardrop_formats::matrix::Period;
 use wardrop_formats::output::Table;
 use wardrop_formats::results::UsedPaths;
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_network::{LinkId, Scenario};
 
 const COLUMNS: [&str; 12] = [
     "o_zone_id",
@@ -89,13 +90,13 @@ impl Selection {
     }
 
     pub fn select(&self, scenario: &Scenario, outcome: &Outcome) -> Selected {
-        let Outcome { graph, vehicles, routes, loading, .. } = outcome;
+        let Outcome { graph, vehicles, itineraries, loading, .. } = outcome;
         let paths = UsedPaths::new(outcome);
         let mut is_selected = vec![false; graph.link_count()];
         self.links.iter().for_each(|&link| is_selected[link] = true);
         let mut flows: BTreeMap<_, Sums> = BTreeMap::new();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-            let entries = loading.trajectories.of(id, routes);
+            let entries = loading.trajectories.of(id, itineraries);
             let entries: Vec<(LinkId, f64)> = entries
                 .map(|step| (graph.turns[step.turn].from, step.enter.seconds()))
                 .filter(|&(link, time)| {
@@ -127,7 +128,7 @@ impl Selection {
             table.rounded(sums.travel_time / f64::from(sums.arrived), 4);
             table.rounded(sums.passage_time / f64::from(sums.vehicles), 4);
             for only_selected in [true, false] {
-                let links = graph.links_of(routes.paths.get(path.path));
+                let links = graph.links_of(itineraries.paths.get(path.path));
                 let links = links.filter(|&link| is_selected[link] || !only_selected);
                 table.text(&join_list(links.map(|link| &network.links[link].id)));
             }

@@ -3,9 +3,10 @@
 use std::fmt;
 
 use serde::Serialize;
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{Comparison, Fit};
 use wardrop_formats::output::Table;
-use wardrop_network::{Outcome, Scenario};
+use wardrop_network::Scenario;
 
 use crate::Method;
 
@@ -66,9 +67,12 @@ impl State {
         scenario: &Scenario,
         outcome: &Outcome,
     ) -> State {
-        let Outcome { graph, routes, vehicles, .. } = outcome;
+        let Outcome { graph, itineraries, vehicles, .. } = outcome;
         let length = |id| {
-            graph.links_of(routes.path_of(id)).map(|link| scenario.network.links[link].length).sum()
+            graph
+                .links_of(itineraries.path_of(id))
+                .map(|link| scenario.network.links[link].length)
+                .sum()
         };
         let mut lengths: Vec<f64> = vehicles.ids().map(length).collect();
         lengths.sort_unstable_by(f64::total_cmp);

@@ -3,9 +3,10 @@
 
 use std::collections::BTreeMap;
 
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{Comparison, Count, Counts, Detector, Fit};
 use wardrop_network::keyed::Key;
-use wardrop_network::{DemandCell, Intervals, LinkId, Outcome, Scenario, Time};
+use wardrop_network::{DemandCell, Intervals, LinkId, Scenario, Time};
 
 use crate::prior::Prior;
 use crate::search::equilibrium;

@@ -1,4 +1,4 @@
-//! The traffic models other than the event loader, behind the same [`Loader`] trait.
+//! The traffic models other than the event loader, which each load a whole day at once.
 //!
 //! A model only says what happens inside a link: when it has room, and when its cumulative
 //! outflow reaches the next vehicle. `nodes` moves vehicles between links for all of them.
@@ -12,11 +12,11 @@ mod packet;
 mod packets;
 mod whole_link;
 
+use wardrop_costs::{Loading, Measured, Simulation, Unstepped, WholeDayLoader};
 use wardrop_network::conditions::RoadConditions;
 use wardrop_network::settings::Model;
 use wardrop_network::{
-    Graph, Intervals, Loader, Loading, Measured, ModelError, RouteFlows, Scenario, Time, Timetable,
-    TurnId, Vehicles,
+    Graph, Intervals, Itineraries, ModelError, Scenario, Time, Timetable, TurnId, Vehicles,
 };
 
 use crate::cell::Cells;
@@ -31,7 +31,7 @@ use crate::whole_link::WholeLinks;
 pub fn loader<'a>(
     scenario: &'a Scenario,
     graph: &Graph,
-) -> Result<Box<dyn Loader + 'a>, ModelError> {
+) -> Result<Box<dyn Simulation + 'a>, ModelError> {
     let model = scenario.settings.loading.model;
     if model == Model::Event {
         return Err(ModelError("event is not a flow model: set loading.model".into()));
@@ -40,11 +40,11 @@ pub fn loader<'a>(
     if matches!(model, Model::Cell | Model::StochasticCell) {
         cell::check_size(&layout)?;
     }
-    Ok(Box::new(FlowLoader {
+    Ok(Box::new(Unstepped::new(FlowLoader {
         layout,
         conditions: RoadConditions::new(&scenario.settings, &scenario.network, graph)?,
         timetable: (model == Model::DiscreteRate).then(|| Timetable::new(scenario, graph)),
-    }))
+    })))
 }
 
 struct FlowLoader<'a> {
@@ -55,15 +55,19 @@ struct FlowLoader<'a> {
     timetable: Option<Timetable>,
 }
 
-impl Loader for FlowLoader<'_> {
-    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
+impl WholeDayLoader for FlowLoader<'_> {
+    fn load(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, loading: &mut Loading) {
         let FlowLoader { layout, conditions, timetable } = &*self;
         let Layout { scenario, graph, .. } = layout;
         let model = scenario.settings.loading.model;
         let most = if model == Model::Packet { u32::MAX } else { 1 };
-        let packets =
-            &Packets::new(layout, vehicles, routes, Grouping { window: layout.time_step, most });
-        loading.reset(routes);
+        let packets = &Packets::new(
+            layout,
+            vehicles,
+            itineraries,
+            Grouping { window: layout.time_step, most },
+        );
+        loading.reset(itineraries);
         let moved = match (model, timetable) {
             (_, Some(timetable)) => {
                 let funnels = &mut Funnels::new(layout, timetable);
@@ -83,7 +87,7 @@ impl Loader for FlowLoader<'_> {
         packets.unpack(&moved.marks, &mut loading.trajectories);
         loading.gridlocks = moved.gridlocks;
         let trajectories = &loading.trajectories;
-        let measured = Measured { scenario, graph, vehicles, routes, trajectories };
+        let measured = Measured { scenario, graph, vehicles, itineraries, trajectories };
         loading
             .turn_times
             .measure(measured, |turn, bins, row| self.add_lone_delay(turn, bins, row));

@@ -1,9 +1,9 @@
 //! What the models move: vehicles, singly or in packets that share a path, a class and a step.
 
 use rustc_hash::FxHashMap;
+use wardrop_costs::ClassCosts;
 use wardrop_network::{
-    ClassCosts, ClassId, RouteFlows, Time, Trajectories, TurnId, Vehicle, VehicleId, Vehicles,
-    loading_end,
+    ClassId, Itineraries, Time, Trajectories, TurnId, Vehicle, VehicleId, Vehicles, loading_end,
 };
 
 use crate::layout::Layout;
@@ -47,7 +47,7 @@ impl Packets {
     pub fn new(
         layout: &Layout<'_>,
         vehicles: &Vehicles,
-        routes: &RouteFlows,
+        itineraries: &Itineraries,
         Grouping { window, most }: Grouping,
     ) -> Packets {
         let scenario = layout.scenario;
@@ -62,7 +62,8 @@ impl Packets {
             let mut number = new;
             if most > 1 && dwells.is_empty() {
                 let step = vehicle.departure.0 / window.0;
-                let open = latest.entry((routes.chosen[id], vehicle.class)).or_insert((step, new));
+                let open =
+                    latest.entry((itineraries.chosen[id], vehicle.class)).or_insert((step, new));
                 let is_full = |packet: &Packet| packet.vehicles >= most as f32;
                 if open.0 != step || packets.all.get(open.1 as usize).is_some_and(is_full) {
                     *open = (step, new);
@@ -70,7 +71,7 @@ impl Packets {
                 number = open.1;
             }
             if number == new {
-                packets.start(routes.path_of(id), &lags[vehicle.class]);
+                packets.start(itineraries.path_of(id), &lags[vehicle.class]);
             }
             packets.board(number, vehicle, layout);
             let marks = &packets.all[number as usize].marks;

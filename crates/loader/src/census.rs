@@ -1,105 +1,77 @@
-//! Counts the traffic before each step of a loading, and compares it with the loading before.
+//! Counts the traffic between two windows, when someone asks.
 
 use rayon::prelude::*;
-use wardrop_network::{Graph, LinkId, News, Surplus, Time, TurnId};
+use wardrop_costs::{Census, Occupancy};
+use wardrop_network::{Graph, LinkId, Time, TurnId};
 
 use crate::ids::Lanes;
 use crate::lane::Lane;
 use crate::layout::Layout;
 use crate::regions::Regions;
 
-/// Waits are kept in these units, which reach over four hours.
-const GRAIN: Time = Time(Time::TICKS_PER_SECOND / 4);
-/// The fewest rows that are worth a thread.
-const PER_THREAD: usize = 16_384;
-
-#[derive(Clone, Copy, Default)]
-struct Backlog {
-    vehicles: u16,
-    wait: u16,
-}
-
-/// The vehicles in some lanes, and what the first has lost in the lane where that is least.
-type Count = (u32, Time);
-
-/// What one region counts. Its lanes are in its own thread's cache, and most of them are empty.
-#[derive(Default)]
-struct Beat {
-    /// The lanes of each hop, with the row that they count for.
-    hops: Vec<(u32, Lanes)>,
-    found: Vec<(u32, Count)>,
-}
-
 /// It has a row for each turn, and then for each link's origin.
 #[derive(Default)]
-pub struct Census {
-    beats: Vec<Beat>,
-    turns: usize,
-    /// By row; zero between steps.
-    sums: Vec<Count>,
-    /// By step and row.
-    steps: Vec<Vec<Backlog>>,
-    surplus: Vec<Surplus>,
+pub struct Counter {
+    /// Empty until the first census of a loading.
+    by_region: Vec<RegionCount>,
+    rows: Vec<Occupancy>,
 }
 
-impl Census {
-    /// For a loading in these regions.
-    pub fn start(&mut self, graph: &Graph, layout: &Layout, regions: &Regions) {
-        self.turns = graph.turns.len();
-        self.sums.resize(self.turns + graph.link_count(), Count::default());
-        self.beats.resize_with(regions.all().len(), Beat::default);
-        self.beats.iter_mut().for_each(|beat| beat.hops.clear());
-        let on_roads = TurnId::all(self.turns)
-            .flat_map(|turn| layout.hops_of(turn).map(move |hop| (turn.0, hop)));
+/// A region's lanes are in its own thread's cache, and most of them are empty.
+#[derive(Default)]
+struct RegionCount {
+    /// The lanes of each hop, with the row that they count for.
+    hops: Vec<(u32, Lanes)>,
+    found: Vec<(u32, Occupancy)>,
+}
+
+impl Counter {
+    /// Each loading has its own.
+    pub fn forget_regions(&mut self) {
+        self.by_region.clear();
+    }
+
+    pub fn count(&mut self, graph: &Graph, layout: &Layout, regions: &Regions) -> Census<'_> {
+        if self.by_region.is_empty() {
+            self.share_out(graph, layout, regions);
+        }
+        let now = regions.now();
+        self.by_region.par_iter_mut().zip(regions.all()).for_each(|(own, traffic)| {
+            let counts = own.hops.iter().map(|&(row, hop)| (row, count(&traffic.lanes, hop, now)));
+            own.found.extend(counts.filter(|(_, found)| found.vehicles > 0));
+        });
+        self.rows.clear();
+        self.rows.resize(graph.turns.len() + graph.link_count(), Occupancy::default());
+        for (row, found) in self.by_region.iter_mut().flat_map(|own| own.found.drain(..)) {
+            let sum = &mut self.rows[row as usize];
+            sum.vehicles += found.vehicles;
+            sum.wait += found.wait;
+        }
+        let (turns, origins) = self.rows.split_at(graph.turns.len());
+        Census { turns, origins }
+    }
+
+    fn share_out(&mut self, graph: &Graph, layout: &Layout, regions: &Regions) {
+        self.by_region.resize_with(regions.all().len(), RegionCount::default);
+        let turns = graph.turns.len();
+        let on_roads =
+            TurnId::all(turns).flat_map(|turn| layout.hops_of(turn).map(move |hop| (turn.0, hop)));
         let at_origins = LinkId::all(graph.link_count()).filter_map(|link| {
             let queue = layout.origin_hop(graph.turns_from(link).next()?)?;
-            Some((self.turns as u32 + link.0, queue))
+            Some((turns as u32 + link.0, queue))
         });
         for (row, hop) in on_roads.chain(at_origins) {
-            self.beats[regions.of_head(layout, hop.section)].hops.push((row, hop.all_lanes()));
-        }
-    }
-
-    /// A loading takes its steps in order. The first loading has nothing to compare with.
-    pub fn take(&mut self, step: usize, time: Time, regions: &Regions) -> Option<News<'_>> {
-        let now = regions.now();
-        self.beats.par_iter_mut().zip(regions.all()).for_each(|(beat, traffic)| {
-            let counts = beat.hops.iter().map(|&(row, hop)| (row, count(&traffic.lanes, hop, now)));
-            beat.found.extend(counts.filter(|&(_, (vehicles, _))| vehicles > 0));
-        });
-        for (row, (vehicles, wait)) in self.beats.iter_mut().flat_map(|beat| beat.found.drain(..)) {
-            let sum = &mut self.sums[row as usize];
-            *sum = (sum.0 + vehicles, sum.1 + wait);
-        }
-
-        let is_first = step == self.steps.len();
-        if is_first {
-            self.steps.push(vec![Backlog::default(); self.sums.len()]);
-        }
-        let rows = self.steps[step].par_iter_mut().zip(&mut self.sums).with_min_len(PER_THREAD);
-        rows.map(|(kept, sum)| kept.renew(std::mem::take(sum))).collect_into_vec(&mut self.surplus);
-        let (turns, origins) = self.surplus.split_at(self.turns);
-        (!is_first).then_some(News { time, turns, origins })
-    }
-}
-
-impl Backlog {
-    #[inline]
-    fn renew(&mut self, (vehicles, wait): Count) -> Surplus {
-        let capped = |number: u32| u16::try_from(number).unwrap_or(u16::MAX);
-        let now = Backlog { vehicles: capped(vehicles), wait: capped(wait.0 / GRAIN.0) };
-        let before = std::mem::replace(self, now);
-        Surplus {
-            vehicles: f32::from(now.vehicles) - f32::from(before.vehicles),
-            wait: (f32::from(now.wait) - f32::from(before.wait)) * GRAIN.seconds() as f32,
+            self.by_region[regions.of_head(layout, hop.section)].hops.push((row, hop.all_lanes()));
         }
     }
 }
 
 #[inline]
-fn count(lanes: &[Lane], wanted: Lanes, now: Time) -> Count {
-    wanted.iter().map(|lane| &lanes[lane]).fold((0, Time::MAX), |(vehicles, least), lane| {
-        let wait = if lane.is_empty() { Time::ZERO } else { now - lane.first().ready };
-        (vehicles + lane.vehicle_count(), least.min(wait))
-    })
+fn count(lanes: &[Lane], own: Lanes, now: Time) -> Occupancy {
+    let (mut vehicles, mut least) = (0, now);
+    for lane in own.iter().map(|lane| &lanes[lane]) {
+        vehicles += lane.vehicle_count();
+        least = least.min(if lane.is_empty() { Time::ZERO } else { now - lane.first().ready });
+    }
+    Occupancy { vehicles, wait: least }
 }

@@ -1,6 +1,6 @@
 //! Groups the junctions that can affect each other within one window.
 //!
-//! A long section takes more than a window to drive, and news of its head reaches its entrance
+//! A long section takes more than a window to drive, and its entrance learns of its head only
 //! between windows. So its two ends may belong to different clusters. All else ties them: a short
 //! section, a driver's view up the road, a signal controller, a feedback meter.
 

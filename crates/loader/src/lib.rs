@@ -3,8 +3,8 @@
 //! `layout` compiles the network into lanes and hops once. `traffic` then moves vehicles from
 //! lane to lane: only a lane's first vehicle is ever on the `agenda`, and one that is blocked
 //! sits on a `waitlist` until room is made. Time passes in windows, within which `clusters` of
-//! junctions do not affect each other, so `regions` of them run side by side. Before the
-//! drivers of each minute leave, a `census` tells how the traffic differs from the last loading's.
+//! junctions do not affect each other, so `regions` of them run side by side. Between two windows
+//! more drivers can be released, and a `census` can be taken.
 
 pub mod agenda;
 mod census;
@@ -24,15 +24,12 @@ mod traffic;
 mod tuning;
 mod waitlist;
 
-use std::borrow::Borrow;
-use std::ops::Range;
-
+use wardrop_costs::{Census, Loading, Measured, Observable, Simulation, TimeSlice};
 use wardrop_network::{
-    Graph, Guide, Loader, Loading, Measured, ModelError, RouteFlows, Scenario, Step, Stepwise,
-    Time, Trajectories, Vehicles, loading_end,
+    Graph, Itineraries, ModelError, Scenario, Time, Trajectories, Vehicles, loading_end,
 };
 
-use crate::census::Census;
+use crate::census::Counter;
 use crate::conditions::Conditions;
 use crate::junctions::{Controls, Junctions};
 use crate::layout::{Clusters, Layout, Role};
@@ -46,7 +43,8 @@ pub struct EventLoader<'a> {
     graph: Graph,
     layout: Layout,
     regions: Regions,
-    census: Census,
+    marks: Marks,
+    counter: Counter,
     /// The furthest that any driver looks up the road.
     sight: Time,
     trace: Option<Trace>,
@@ -88,95 +86,68 @@ impl<'a> EventLoader<'a> {
             graph: graph.clone(),
             layout,
             regions,
-            census: Census::default(),
+            marks: Marks::default(),
+            counter: Counter::default(),
             sight,
             trace: Trace::from_environment(scenario)?,
         })
     }
 
-    /// `regions` tells how many to have for so many marks. `guide` is as for `Stepwise::drive`.
-    fn drive_in<R: Borrow<RouteFlows>>(
+    /// `regions` tells how many to have for so many marks.
+    fn start_in(
         &mut self,
         regions: impl FnOnce(usize) -> usize,
-        (vehicles, mut routes): (&Vehicles, R),
-        trajectories: &mut Trajectories,
-        mut guide: impl FnMut(Step<'_>, &mut R),
-    ) {
-        let RouteFlows { paths, chosen } = routes.borrow();
-        let count = chosen.iter().map(|&path| paths.span(path).len() + 1).sum();
-        let mut marks = Marks::reusing(std::mem::take(trajectories), count);
-        let region_count = regions(count);
-        let EventLoader {
-            scenario,
-            ref graph,
-            ref layout,
-            ref mut regions,
-            ref mut census,
-            sight,
-            trace,
-        } = *self;
-        trace.inspect(|trace| trace.warn_if_absent(vehicles));
-        let end = loading_end(scenario, vehicles);
-        regions.start(region_count, layout, vehicles, routes.borrow());
-        census.start(graph, layout, regions);
-        for (step, (start, drivers)) in steps(scenario, vehicles).enumerate() {
-            // Those who give way must see a vehicle coming from its origin in good time.
-            let day = Day { scenario, layout, vehicles, marks: &marks, trace };
-            regions.run(&day, Some(start - sight), end);
-            let news = census.take(step, start, regions);
-            guide(Step { drivers: drivers.clone(), news }, &mut routes);
-            marks.extend(routes.borrow(), drivers.end);
-            let day = Day { scenario, layout, vehicles, marks: &marks, trace };
-            regions.release(&day, routes.borrow(), drivers);
-        }
-        regions.run(&Day { scenario, layout, vehicles, marks: &marks, trace }, None, end);
-        *trajectories = marks.into_trajectories();
-    }
-}
-
-/// Each step in which someone leaves: its start, and its drivers. A step is whole bins of the table.
-fn steps(scenario: &Scenario, vehicles: &Vehicles) -> impl Iterator<Item = (Time, Range<usize>)> {
-    let bin = Time::from_seconds(scenario.settings.loading.cost_bin);
-    let (width, mut next) = (Time(bin.0 * (Step::LENGTH.0 / bin.0).max(1)), 0);
-    std::iter::from_fn(move || {
-        let start = Time(vehicles.all.get(next)?.departure.0 / width.0 * width.0);
-        let last = vehicles.all.partition_point(|vehicle| vehicle.departure < start + width);
-        Some((start, std::mem::replace(&mut next, last)..last))
-    })
-}
-
-impl Loader for EventLoader<'_> {
-    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
-        let regions = |marks| Regions::worth_having(vehicles, marks);
-        self.drive_in(regions, (vehicles, routes), &mut loading.trajectories, |_, _| ());
-        self.measure(vehicles, routes, loading);
-    }
-
-    fn stepwise(&mut self) -> Option<&mut dyn Stepwise> {
-        Some(self)
-    }
-}
-
-impl Stepwise for EventLoader<'_> {
-    fn drive(
-        &mut self,
         vehicles: &Vehicles,
-        routes: &mut RouteFlows,
-        trajectories: &mut Trajectories,
-        guide: &mut Guide<'_>,
+        itineraries: &Itineraries,
+        spent: Trajectories,
     ) {
-        let regions = |marks| Regions::worth_having(vehicles, marks);
-        self.drive_in(regions, (vehicles, routes), trajectories, |step, routes| {
-            guide(step, routes)
-        });
+        let Itineraries { paths, chosen, .. } = itineraries;
+        let marks = chosen.iter().map(|&path| paths.span(path).len() + 1).sum();
+        let regions = regions(marks);
+        tracing::debug!(regions, "the loading starts");
+        self.trace.inspect(|trace| trace.warn_if_absent(vehicles));
+        self.marks = Marks::reusing(spent, marks);
+        self.regions.start(regions, &self.layout, vehicles, itineraries);
+        self.counter.forget_regions();
     }
 
-    fn measure(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading) {
-        let EventLoader { scenario, graph, layout, regions, .. } = self;
+    fn split<'s>(&'s mut self, vehicles: &'s Vehicles) -> (&'s mut Regions, Day<'s>) {
+        let EventLoader { scenario, ref layout, ref mut regions, ref marks, trace, .. } = *self;
+        (regions, Day { scenario, layout, vehicles, marks, trace })
+    }
+}
+
+impl Observable for EventLoader<'_> {
+    fn census(&mut self) -> Option<Census<'_>> {
+        Some(self.counter.count(&self.graph, &self.layout, &self.regions))
+    }
+}
+
+impl Simulation for EventLoader<'_> {
+    fn start(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, spent: Trajectories) {
+        self.start_in(|marks| Regions::worth_having(vehicles, marks), vehicles, itineraries, spent);
+    }
+
+    fn release(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, slice: &TimeSlice) {
+        self.marks.extend(itineraries, slice.drivers.end);
+        let (regions, day) = self.split(vehicles);
+        regions.release(&day, itineraries, slice.drivers.clone());
+    }
+
+    fn advance(&mut self, vehicles: &Vehicles, slice: &TimeSlice) {
+        // Those who give way must see a vehicle coming from its origin in good time.
+        let until = slice.next_start.map(|start| start - self.sight);
+        let (regions, day) = self.split(vehicles);
+        regions.run(&day, until, loading_end(day.scenario, vehicles));
+    }
+
+    fn measure(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, loading: &mut Loading) {
+        let EventLoader { scenario, graph, layout, regions, marks, .. } = self;
+        loading.trajectories = std::mem::take(marks).into_trajectories();
         loading.gridlocks = regions.take_gridlocks();
         loading.tables.clear();
         let trajectories = &loading.trajectories;
-        let measured = Measured { scenario, graph, vehicles, routes, trajectories };
+        let measured = Measured { scenario, graph, vehicles, itineraries, trajectories };
         loading.turn_times.measure(measured, |turn, bins, row| {
             let section = layout.last_before_junction(turn).section;
             let traffic = &regions.all()[regions.of_head(layout, section)];

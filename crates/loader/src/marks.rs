@@ -8,7 +8,7 @@ use std::num::NonZeroU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
-use wardrop_network::{RouteFlows, Time, Trajectories, VehicleId};
+use wardrop_network::{Itineraries, Time, Trajectories, VehicleId};
 
 use crate::ids::{HopId, MarkId};
 use crate::tuning::prefetch_item;
@@ -64,11 +64,11 @@ impl Marks {
     }
 
     /// Lays out room for the next vehicles, until there are so many.
-    pub fn extend(&mut self, routes: &RouteFlows, vehicles: usize) {
+    pub fn extend(&mut self, itineraries: &Itineraries, vehicles: usize) {
         let Marks { first_mark, words, lanes, keep_lanes } = self;
         let mut total = words.len();
-        for &path in &routes.chosen[first_mark.len() - 1..vehicles] {
-            total += routes.paths.span(path).len() + 1;
+        for &path in &itineraries.chosen[first_mark.len() - 1..vehicles] {
+            total += itineraries.paths.span(path).len() + 1;
             first_mark.push(total);
         }
         assert!(u32::try_from(total).is_ok(), "marks fit in memory");

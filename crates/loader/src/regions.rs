@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wardrop_network::{Gridlock, RouteFlows, Time, Vehicles};
+use wardrop_network::{Gridlock, Itineraries, Time, Vehicles};
 
 use crate::agenda::{ClusterId, WINDOW};
 use crate::gridlock::Gridlocks;
@@ -52,6 +52,11 @@ impl Regions {
         &self.all
     }
 
+    #[cfg(all(test, debug_assertions))]
+    pub fn all_mut(&mut self) -> &mut [Traffic] {
+        &mut self.all
+    }
+
     /// The region in which the section's vehicles leave it.
     pub fn of_head(&self, layout: &Layout, section: SectionId) -> usize {
         holding(&self.ends, layout.clusters.ends[section].head)
@@ -62,9 +67,9 @@ impl Regions {
         count: usize,
         layout: &Layout,
         vehicles: &Vehicles,
-        routes: &RouteFlows,
+        itineraries: &Itineraries,
     ) {
-        self.share_out(count, layout, vehicles, routes);
+        self.share_out(count, layout, vehicles, itineraries);
         let ends = &self.ends;
         self.all.par_iter_mut().enumerate().for_each(|(region, traffic)| {
             let first = region.checked_sub(1).map_or(ClusterId(0), |before| ends[before]);
@@ -74,8 +79,10 @@ impl Regions {
     }
 
     /// The `drivers` are the next in order, and leave in no window that has been run.
-    pub fn release(&mut self, day: &Day<'_>, routes: &RouteFlows, drivers: Range<usize>) {
-        self.all.par_iter_mut().for_each(|region| region.release(day, routes, drivers.clone()));
+    pub fn release(&mut self, day: &Day<'_>, itineraries: &Itineraries, drivers: Range<usize>) {
+        self.all
+            .par_iter_mut()
+            .for_each(|region| region.release(day, itineraries, drivers.clone()));
     }
 
     /// Runs the windows that are over by `until`, or all while anyone moves if that is `None`.
@@ -110,11 +117,11 @@ impl Regions {
         count: usize,
         layout: &Layout,
         vehicles: &Vehicles,
-        routes: &RouteFlows,
+        itineraries: &Itineraries,
     ) {
         let mut passing = vec![0usize; layout.clusters.count];
         for id in vehicles.ids().step_by(SAMPLE).filter(|_| count > 1) {
-            for &turn in routes.path_of(id) {
+            for &turn in itineraries.path_of(id) {
                 let section = layout.hops[turn].section;
                 passing[layout.clusters.ends[section].head] += 1;
             }

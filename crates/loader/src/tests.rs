@@ -1,10 +1,11 @@
 //! Clusters and regions only order the work. One cluster, whose events run in plain order of time,
 //! is the oracle for any finer split.
 
+use wardrop_costs::{Occupancy, load_day};
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Alinea;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{Lane, NodeControl, Surplus, TurnId};
+use wardrop_network::{Lane, LinkId, NodeControl, TripId, TurnId};
 
 use super::*;
 use crate::agenda::WINDOW;
@@ -102,26 +103,42 @@ fn add_signal(sketch: &mut Sketch, at: Place, is_actuated: bool) {
     }
 }
 
-fn compile(scenario: &Scenario) -> (Graph, Vehicles, RouteFlows) {
+fn compile(scenario: &Scenario) -> (Graph, Vehicles, Itineraries) {
     let graph = Graph::new(scenario).unwrap();
-    let (vehicles, mut routes) =
-        (Vehicles::generate(scenario, &graph).unwrap(), RouteFlows::default());
+    let (vehicles, mut itineraries) =
+        (Vehicles::generate(scenario, &graph).unwrap(), Itineraries::default());
     for trip in vehicles.all.iter().map(|vehicle| &scenario.demand.trips[vehicle.trip().unwrap()]) {
-        let path = routes.paths.intern(&graph.path_along(&trip.route, trip.class).unwrap());
-        routes.chosen.push(path);
+        let path = itineraries.paths.intern(&graph.path_along(&trip.route, trip.class).unwrap());
+        itineraries.chosen.push(path);
     }
-    (graph, vehicles, routes)
+    (graph, vehicles, itineraries)
+}
+
+/// A day in so many regions, on which `before` is called ahead of each release.
+fn drive<'a>(
+    loader: &mut EventLoader<'a>,
+    regions: usize,
+    vehicles: &Vehicles,
+    itineraries: &mut Itineraries,
+    mut before: impl FnMut(&TimeSlice, &mut EventLoader<'a>, &mut Itineraries),
+) -> Loading {
+    let spent = Trajectories { keep_lanes: true, ..Trajectories::default() };
+    loader.start_in(|_| regions, vehicles, itineraries, spent);
+    for slice in TimeSlice::all(loader.scenario, vehicles) {
+        before(&slice, loader, itineraries);
+        loader.release(vehicles, itineraries, &slice);
+        loader.advance(vehicles, &slice);
+    }
+    let mut loading = Loading::default();
+    loader.measure(vehicles, itineraries, &mut loading);
+    loading
 }
 
 /// The loading in one cluster, once every split has given the same.
 fn same_in_any_split(scenario: &Scenario) -> Loading {
-    let (graph, vehicles, routes) = compile(scenario);
+    let (graph, vehicles, itineraries) = compile(scenario);
     let load = |loader: &mut EventLoader<'_>, regions| {
-        let mut loading = Loading::default();
-        loading.trajectories.keep_lanes = true;
-        loader.drive_in(|_| regions, (&vehicles, &routes), &mut loading.trajectories, |_, _| ());
-        loader.measure(&vehicles, &routes, &mut loading);
-        loading
+        drive(loader, regions, &vehicles, &mut itineraries.clone(), |_, _, _| ())
     };
     let as_one = |all: Clusters| Clusters { count: 1, ends: vec![Ends::default(); all.ends.len()] };
     let oracle = load(&mut EventLoader::with_clusters(scenario, &graph, as_one).unwrap(), 1);
@@ -160,75 +177,109 @@ fn a_loading_that_is_cut_off_is_alike_in_any_split() {
     assert!(same_in_any_split(&scenario).trajectories.traversals() < 8 * 2_000);
 }
 
-/// The loading in which every third driver takes the path of the next, and all its news of turns.
-fn guided(scenario: &Scenario, regions: usize) -> (RouteFlows, Loading, Vec<Vec<Surplus>>) {
-    let (graph, vehicles, mut routes) = compile(scenario);
-    let (mut loader, mut loading) =
-        (EventLoader::new(scenario, &graph).unwrap(), Loading::default());
-    loader.load(&vehicles, &routes, &mut loading);
-    let (mut heard, mut next_driver) = (Vec::new(), 0);
-    let guide = |step: Step<'_>, routes: &mut &mut RouteFlows| {
-        assert_eq!(std::mem::replace(&mut next_driver, step.drivers.end), step.drivers.start);
-        heard.push(step.news.unwrap().turns.to_vec());
-        for driver in step.drivers.step_by(3) {
-            routes.chosen[driver] = routes.chosen[(driver + 1) % vehicles.len()];
+/// The loading in which every third driver takes the path of the next just before leaving, and
+/// each census of its turns.
+fn rerouted(scenario: &Scenario, regions: usize) -> (Itineraries, Loading, Vec<Vec<Occupancy>>) {
+    let (graph, vehicles, mut itineraries) = compile(scenario);
+    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+    let (mut seen, mut next_driver) = (Vec::new(), 0);
+    let loading = drive(loader, regions, &vehicles, &mut itineraries, |slice, loader, own| {
+        assert_eq!(std::mem::replace(&mut next_driver, slice.drivers.end), slice.drivers.start);
+        seen.push(loader.census().unwrap().turns.to_vec());
+        for driver in slice.drivers.clone().step_by(3) {
+            own.chosen[driver] = own.chosen[(driver + 1) % vehicles.len()];
         }
-    };
-    loader.drive_in(|_| regions, (&vehicles, &mut routes), &mut loading.trajectories, guide);
-    loader.measure(&vehicles, &routes, &mut loading);
+    });
     assert_eq!(next_driver, vehicles.len());
-    (routes, loading, heard)
+    (itineraries, loading, seen)
 }
 
 #[test]
-fn a_guided_loading_is_the_plain_loading_of_its_final_paths() {
+fn paths_that_are_chosen_late_load_as_if_they_were_known_from_the_start() {
     for seed in 0..4 {
         let scenario = &town(Key::new(seed), 2_000);
-        let ((graph, vehicles, _), (routes, loading, news)) =
-            (compile(scenario), guided(scenario, 1));
-        let mut plain = Loading::default();
-        EventLoader::new(scenario, &graph).unwrap().load(&vehicles, &routes, &mut plain);
+        let ((graph, vehicles, _), (itineraries, loading, seen)) =
+            (compile(scenario), rerouted(scenario, 1));
+        let (loader, mut plain) =
+            (&mut EventLoader::new(scenario, &graph).unwrap(), Loading::default());
+        load_day(loader, scenario, &vehicles, &itineraries, &mut plain);
         assert!(plain.trajectories.marks == loading.trajectories.marks);
         assert_eq!(plain.gridlocks, loading.gridlocks);
-        assert!(news.iter().flatten().any(|surplus| surplus.wait != 0.0));
-        assert!(guided(scenario, 3).2 == news, "the news depends on the regions");
+        assert!(seen.iter().flatten().any(|turn| turn.wait > Time::ZERO));
+        assert!(rerouted(scenario, 3).2 == seen, "the census depends on the regions");
     }
 }
 
-/// A road of one lane, 36 s long, into a neck that passes a car every 10 s.
-#[test]
-fn the_news_is_what_the_trajectories_of_two_loadings_say() {
+/// A road of one lane, 36 s long, on which a car every 6 s meets a neck that passes one in 10 s.
+fn bottleneck() -> Scenario {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 500.0);
     sketch.link("neck", "b", "c", 100.0).capacity(360.0);
-    sketch.link("bypass", "d", "b", 500.0);
     for trip in 0..100 {
-        sketch.trip(f64::from(trip) * 6.0, &[if trip < 10 { "road" } else { "bypass" }, "neck"]);
+        sketch.trip(f64::from(trip) * 6.0, &["road", "neck"]);
     }
-    let scenario = &sketch.scenario;
-    let (graph, vehicles, mut routes) = compile(scenario);
-    let (by_road, turn) = (routes.chosen[0], routes.paths.get(routes.chosen[0])[0]);
-    let mut loader = EventLoader::new(scenario, &graph).unwrap();
-    let (mut before, mut after, mut heard) = (Loading::default(), Loading::default(), Vec::new());
-    loader.load(&vehicles, &routes, &mut before);
-    let first_routes = routes.clone();
-    loader.drive(&vehicles, &mut routes, &mut after.trajectories, &mut |step, routes| {
-        heard.extend(step.news.map(|news| (news.time, news.turns[turn])));
-        routes.chosen[step.drivers].fill(by_road);
+    sketch.scenario
+}
+
+#[test]
+fn a_census_is_what_the_trajectories_say() {
+    let scenario = &bottleneck();
+    let (graph, vehicles, mut itineraries) = compile(scenario);
+    let (turn, mut seen) = (itineraries.paths.arena()[0], Vec::new());
+    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+    let loading = drive(loader, 1, &vehicles, &mut itineraries, |slice, loader, _| {
+        seen.push((slice.start, loader.census().unwrap().turns[turn]));
     });
 
-    let on_road = |loading: &Loading, routes: &RouteFlows, now: Time| {
-        let stays = vehicles.ids().filter_map(|id| loading.trajectories.of(id, routes).next());
-        let stays = stays.filter(|it| it.turn == turn && it.enter < now && it.exit >= Some(now));
-        let entries: Vec<Time> = stays.map(|stay| stay.enter).collect();
-        let wait = entries.first().map_or(0.0, |&entry| (now - entry).seconds() - 36.0);
-        (entries.len() as f32, wait.max(0.0) as f32)
-    };
-    for &(time, surplus) in &heard {
+    for &(time, found) in &seen {
         let now = Time(time.0 / WINDOW.0 * WINDOW.0);
-        let (old, new) = (on_road(&before, &first_routes, now), on_road(&after, &routes, now));
-        assert_eq!(surplus.vehicles, new.0 - old.0, "at {time:?}");
-        assert!((surplus.wait - (new.1 - old.1)).abs() <= 0.25, "{surplus:?} at {time:?}");
+        let stays =
+            vehicles.ids().filter_map(|id| loading.trajectories.of(id, &itineraries).next());
+        let on_road: Vec<_> = stays.filter(|it| it.enter < now && it.exit >= Some(now)).collect();
+        let wait =
+            on_road.first().map_or(Time::ZERO, |it| now - it.enter - Time::from_seconds(36.0));
+        assert_eq!(found, Occupancy { vehicles: on_road.len() as u32, wait }, "at {time:?}");
     }
-    assert!(heard.last().unwrap().1.wait > 60.0);
+    assert!(seen.last().unwrap().1.wait.seconds() > 60.0);
+}
+
+/// Drives the bottleneck, and does this to the road's lane after two minutes.
+#[cfg(debug_assertions)]
+fn with_broken_lane(tamper: impl Fn(&mut crate::lane::Lane)) {
+    let scenario = &bottleneck();
+    let (graph, vehicles, mut itineraries) = compile(scenario);
+    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+    drive(loader, 1, &vehicles, &mut itineraries, |slice, loader, _| {
+        if slice.start == Time::from_seconds(120.0) {
+            tamper(&mut loader.regions.all_mut()[0].lanes[loader.layout.hops[0].first_lane]);
+        }
+    });
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn the_validator_prints_a_lane_whose_vehicles_are_out_of_order() {
+    let jump_the_queue = |lane: &mut crate::lane::Lane| {
+        lane.push(crate::lane::Occupant { entered: Time::ZERO, ..*lane.first() });
+    };
+    let panic = std::panic::catch_unwind(|| with_broken_lane(jump_the_queue)).unwrap_err();
+    let message = panic.downcast_ref::<String>().unwrap();
+    assert!(message.contains("a vehicle is behind one that entered later"), "{message}");
+    assert!(
+        message.contains("lane 1 of link \"road\"") && message.contains("entered: 0 s"),
+        "{message}"
+    );
+    with_broken_lane(|_| ());
+}
+
+#[test]
+fn a_trace_is_asked_for_by_the_users_id() {
+    let parse = |text| Trace::parse(text, &bottleneck());
+    assert_eq!(parse("link=neck"), Ok(Trace::Link(LinkId(1))));
+    assert_eq!(parse("vehicle=trip 3"), Ok(Trace::Listed(TripId(2))));
+    assert_eq!(parse("vehicle=123456789012345"), Ok(Trace::Numbered(123_456_789_012_345)));
+    for (text, remedy) in [("link=x", "link.csv"), ("vehicle=x", "trips.csv"), ("neck", "link=ID")]
+    {
+        assert!(parse(text).unwrap_err().0.contains(remedy));
+    }
 }

@@ -1,64 +1,49 @@
 //! The plain data in which the stages of wardrop meet. No I/O.
 //!
 //! A [`Scenario`] is what the user described. [`Graph`] and [`Vehicles`] are its compiled form.
-//! A [`Loader`] turns [`RouteFlows`] into a [`Loading`], a search turns that into [`BestPaths`],
-//! and a run ends in an [`Outcome`]. Lengths are metres, times seconds and speeds metres a
-//! second, except in [`settings`], which holds the user's own units.
+//! Each traveller has one of the [`Itineraries`], and a loading turns them into [`Trajectories`].
+//! Lengths are metres, times seconds and speeds metres a second, except in [`settings`], which
+//! holds the user's own units.
 
-mod best_paths;
-mod class_costs;
 pub mod conditions;
+mod convergence;
 mod crossroads;
 mod demand;
+mod error;
 mod graph;
 mod ids;
+mod itineraries;
 pub mod keyed;
-mod loading;
-mod outcome;
+mod paths;
 mod prefetch;
 mod reach;
 mod right_of_way;
 mod roads;
-mod routes;
+mod scenario;
 pub mod settings;
 mod signals;
 pub mod sketch;
-mod stepwise;
 mod time;
 mod timetable;
-mod turn_times;
+mod trajectories;
 mod vehicles;
 
-pub use best_paths::*;
-pub use class_costs::ClassCosts;
+pub use convergence::*;
 pub use crossroads::Crossroads;
 pub use demand::*;
+pub use error::ModelError;
 pub use graph::*;
 pub use ids::*;
-pub use loading::*;
-pub use outcome::*;
+pub use itineraries::*;
+pub use paths::Paths;
 pub use prefetch::prefetch;
 pub use reach::Reach;
 pub use right_of_way::*;
 pub use roads::*;
-pub use routes::*;
+pub use scenario::Scenario;
 pub use settings::Settings;
 pub use signals::*;
-pub use stepwise::*;
 pub use time::Time;
 pub use timetable::*;
-pub use turn_times::*;
+pub use trajectories::*;
 pub use vehicles::*;
-
-/// Everything that a run needs.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Scenario {
-    pub settings: Settings,
-    pub network: Network,
-    pub demand: Demand,
-}
-
-/// Why a scenario cannot be run. The text names the cause and the remedy.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct ModelError(pub String);

@@ -1,15 +1,13 @@
 //! One cost for each path and group, which the path gap and the flow rules work on.
 
 use rayon::prelude::*;
-use wardrop_network::{
-    BestPaths, Found, Group, GroupCosts, RouteFlows, TurnId, Vehicle, VehicleId, Vehicles,
-    priced_members,
-};
+use wardrop_costs::{BestPaths, Found, GroupCosts, priced_members};
+use wardrop_network::{Group, Itineraries, TurnId, Vehicle, VehicleId, Vehicles};
 
 /// Fills in `best.groups` and each vehicle's `group_cost`.
 pub fn price(
     vehicles: &Vehicles,
-    routes: &RouteFlows,
+    itineraries: &Itineraries,
     best: &mut BestPaths,
     cost_of: impl Fn(&[TurnId], &Vehicle) -> f32 + Sync,
 ) {
@@ -18,7 +16,7 @@ pub fn price(
         let (mut candidates, mut costs) = (Vec::new(), Vec::new());
         for group in groups {
             let members = vehicles.members(group);
-            let own = |id: &VehicleId| Found::InUse(routes.chosen[*id]);
+            let own = |id: &VehicleId| Found::InUse(itineraries.chosen[*id]);
             candidates.clear();
             candidates.extend(members.iter().flat_map(|id| [own(id), best.vehicles[*id].best]));
             // Paths in use sort first, and so win ties.
@@ -31,7 +29,7 @@ pub fn price(
                 let each = samples.map(|id| match best.vehicles[id] {
                     known if own(&id) == candidate => known.cost,
                     known if known.best == candidate => known.least,
-                    _ => cost_of(best.turns(candidate, &routes.paths), &vehicles.all[id]),
+                    _ => cost_of(best.turns(candidate, &itineraries.paths), &vehicles.all[id]),
                 });
                 each.sum::<f32>() / count
             }));

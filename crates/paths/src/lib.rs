@@ -3,18 +3,20 @@
 //! Searches run on links, so turn bans hold and a path may pass a node twice. Both searches of
 //! the [`Router`] are exact on the table of turn times; it takes whichever does less work.
 
+mod a_star;
 mod backward;
 mod balance;
 mod buckets;
 mod choice;
+mod class_graph;
+mod fleet_search;
 mod group_costs;
 mod lim_kim;
+mod potential;
 mod router;
 mod skims;
-mod star;
 mod sweep;
-mod task;
-mod ways;
 
-pub use router::{Router, Search};
+pub use choice::Algorithm;
+pub use router::Router;
 pub use skims::{Skim, skims};

@@ -11,24 +11,25 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 use wardrop_network::keyed::{GOLDEN_STEP, Key};
 use wardrop_network::{
-    ClassId, Group, LinkId, PathId, Paths, RouteFlows, Scenario, TurnId, VehicleId, Vehicles,
+    ClassId, Group, Itineraries, LinkId, PathId, Paths, Scenario, TurnId, VehicleId, Vehicles,
     ZoneId,
 };
 
-use crate::ways::{Step, Ways};
+use crate::class_graph::ClassGraph;
+use crate::potential::Potential;
 
 /// Shares each pair's `wanted` vehicles among its paths, in proportion to 1/cost.
 pub fn assign<'a>(
     scenario: &Scenario,
     vehicles: &Vehicles,
-    ways_of: impl Fn(ClassId) -> &'a Ways<'a> + Sync,
-    routes: &mut RouteFlows,
+    graph_of: impl Fn(ClassId) -> &'a ClassGraph<'a> + Sync,
+    itineraries: &mut Itineraries,
     wanted: impl Fn(VehicleId) -> bool + Sync,
 ) {
     let zone_key = |key: Key, zone: ZoneId| key.with_text(&scenario.network.zones[zone].id);
     let for_destination = |finder: &mut Finder<'_>, groups: &[Group]| {
-        let (mut paths, mut chosen, mut potentials) = (Paths::default(), Vec::new(), None);
-        let (ways, destination) = (ways_of(groups[0].class), groups[0].destination);
+        let (mut paths, mut chosen, mut potential) = (Paths::default(), Vec::new(), None);
+        let (roads, destination) = (graph_of(groups[0].class), groups[0].destination);
         for pair in groups.chunk_by(|a, b| a.origin == b.origin) {
             let members = pair.iter().flat_map(|group| vehicles.members(group)).copied();
             let members = members.filter(|&id| wanted(id));
@@ -36,13 +37,13 @@ pub fn assign<'a>(
             if count == 0 {
                 continue;
             }
-            let potentials = potentials.get_or_insert_with(|| ways.potentials(destination));
+            let potential = potential.get_or_insert_with(|| roads.potential(destination));
             let most = count.min(scenario.settings.assignment.initial_paths.unwrap_or(1) as usize);
-            let found = finder.paths(ways, potentials, (pair[0].origin, destination), most);
+            let found = finder.paths(roads, potential, &pair[0], most);
             let mut total = 0.0;
             let shares: Vec<(PathId, f64)> = (found.iter())
                 .map(|path| {
-                    let cost: f32 = path.iter().map(|&turn| ways.steps[turn].free_cost).sum();
+                    let cost: f32 = path.iter().map(|&turn| roads.edges[turn].free_cost).sum();
                     total += 1.0 / f64::from(cost).max(1e-3);
                     (paths.intern(path), total)
                 })
@@ -62,25 +63,26 @@ pub fn assign<'a>(
     let results: Vec<_> =
         tasks.into_par_iter().map_init(|| Finder::new(scenario), for_destination).collect();
     for (paths, chosen) in results {
-        let ids: Vec<PathId> =
-            PathId::all(paths.len()).map(|path| routes.paths.intern(paths.get(path))).collect();
-        chosen.into_iter().for_each(|(id, path)| routes.chosen[id] = ids[path]);
+        let ids: Vec<PathId> = PathId::all(paths.len())
+            .map(|path| itineraries.paths.intern(paths.get(path)))
+            .collect();
+        chosen.into_iter().for_each(|(id, path)| itineraries.chosen[id] = ids[path]);
     }
 }
 
 #[derive(Clone, Copy)]
-struct Mark {
+struct Label {
     cost: f32,
     via: Option<TurnId>,
 }
 
-const UNREACHED: Mark = Mark { cost: f32::INFINITY, via: None };
+const UNREACHED: Label = Label { cost: f32::INFINITY, via: None };
 
 struct Finder<'a> {
     scenario: &'a Scenario,
     /// By link: what its cost is multiplied by.
     penalties: Vec<f32>,
-    marks: Vec<Mark>,
+    labels: Vec<Label>,
     reached: Vec<LinkId>,
     open: PriorityQueue<LinkId, Reverse<OrderedFloat<f32>>, FxBuildHasher>,
 }
@@ -91,7 +93,7 @@ impl<'a> Finder<'a> {
         Finder {
             scenario,
             penalties: vec![1.0; links],
-            marks: vec![UNREACHED; links],
+            labels: vec![UNREACHED; links],
             reached: Vec::new(),
             open: PriorityQueue::default(),
         }
@@ -99,20 +101,20 @@ impl<'a> Finder<'a> {
 
     fn paths(
         &mut self,
-        ways: &Ways<'_>,
-        potentials: &[f32],
-        pair: (ZoneId, ZoneId),
+        roads: &ClassGraph<'_>,
+        potential: &impl Potential,
+        pair: &Group,
         most: usize,
     ) -> Vec<Vec<TurnId>> {
         let Scenario { settings, network, .. } = self.scenario;
         let max_overlap = settings.assignment.max_overlap;
         let penalty = (1.0 / max_overlap).powf(settings.assignment.overlap_exponent) as f32;
-        let roads = |path: &[TurnId]| -> Vec<LinkId> {
-            ways.graph.links_of(path).filter(|&link| !network.links[link].is_connector()).collect()
+        let road_links = |path: &[TurnId]| -> Vec<LinkId> {
+            roads.graph.links_of(path).filter(|&link| !network.links[link].is_connector()).collect()
         };
         let (mut paths, mut earlier) = (Vec::new(), Vec::<Vec<LinkId>>::new());
-        while let Some(path) = self.shortest(ways, potentials, pair) {
-            let own = roads(&path);
+        while let Some(path) = self.shortest(roads, potential, pair) {
+            let own = road_links(&path);
             let length = |link: &LinkId| network.links[*link].length;
             let allowed = max_overlap * own.iter().map(length).sum::<f64>();
             let shared = |other: &Vec<LinkId>| -> f64 {
@@ -135,38 +137,38 @@ impl<'a> Finder<'a> {
     /// A* on the penalised free-flow costs.
     fn shortest(
         &mut self,
-        ways: &Ways<'_>,
-        potentials: &[f32],
-        (origin, destination): (ZoneId, ZoneId),
+        roads: &ClassGraph<'_>,
+        potential: &impl Potential,
+        &Group { origin, destination, .. }: &Group,
     ) -> Option<Vec<TurnId>> {
-        self.reached.drain(..).for_each(|link| self.marks[link] = UNREACHED);
+        self.reached.drain(..).for_each(|link| self.labels[link] = UNREACHED);
         self.open.clear();
-        for &link in ways.graph.start_links(origin) {
-            self.offer(link, Mark { cost: 0.0, via: None }, potentials);
+        for &link in roads.graph.start_links(origin) {
+            self.offer(link, Label { cost: 0.0, via: None }, potential);
         }
         let mut end = UNREACHED;
         while let Some((link, _)) = self.open.pop_if(|_, estimate| estimate.0.0 < end.cost) {
-            for turn in ways.graph.turns_from(link) {
-                let step = ways.steps[turn];
-                let cost = self.marks[link].cost + step.free_cost * self.penalties[link];
-                let mark = Mark { cost, via: Some(turn) };
-                if step.next != Step::END {
-                    self.offer(LinkId(step.next), mark, potentials);
-                } else if cost < end.cost && ways.graph.end_turns(destination).contains(&turn) {
-                    end = mark;
+            for turn in roads.graph.turns_from(link) {
+                let edge = roads.edges[turn];
+                let cost = self.labels[link].cost + edge.free_cost * self.penalties[link];
+                let label = Label { cost, via: Some(turn) };
+                if let Some(next) = edge.next {
+                    self.offer(next, label, potential);
+                } else if cost < end.cost && roads.graph.end_turns(destination).contains(&turn) {
+                    end = label;
                 }
             }
         }
-        let before = |&turn: &TurnId| self.marks[ways.graph.turns[turn].from].via;
+        let before = |&turn: &TurnId| self.labels[roads.graph.turns[turn].from].via;
         let mut path: Vec<TurnId> = std::iter::successors(end.via, before).collect();
         path.reverse();
         end.via.map(|_| path)
     }
 
-    fn offer(&mut self, link: LinkId, mark: Mark, potentials: &[f32]) {
-        let estimate = mark.cost + potentials[link];
-        if mark.cost < self.marks[link].cost && estimate < f32::INFINITY {
-            self.marks[link] = mark;
+    fn offer(&mut self, link: LinkId, label: Label, potential: &impl Potential) {
+        let estimate = label.cost + potential.remaining(link);
+        if label.cost < self.labels[link].cost && estimate < f32::INFINITY {
+            self.labels[link] = label;
             self.reached.push(link);
             self.open.push(link, Reverse(OrderedFloat(estimate)));
         }

@@ -1,108 +1,111 @@
 //! Prices every vehicle's own path, and searches the whole network for a cheaper one.
 
 use rayon::prelude::*;
-use wardrop_network::{
-    BestPaths, ClassCosts, ClassId, Found, Graph, PathId, RouteFlows, Scenario, TurnTimes, Vehicle,
-    VehicleCosts, VehicleId, Vehicles,
-};
+use wardrop_costs::{BestPaths, CostModel, Found, TurnTimes, VehicleCosts};
+use wardrop_network::{ClassId, Itineraries, PathId, Scenario, Vehicle, VehicleId, Vehicles};
 
-use crate::task::{Finds, Task};
-use crate::ways::Ways;
-use crate::{balance, choice, group_costs, lim_kim};
+use crate::choice::{Algorithm, cheaper_algorithm};
+use crate::class_graph::ClassGraph;
+use crate::fleet_search::{Finds, FleetSearch};
+use crate::{balance, group_costs, lim_kim};
 
 /// Free-flow potentials are kept between iterations up to this size.
 const POTENTIAL_BYTES: usize = 1 << 30;
 
-/// Both find the same least costs. Classes that pay tolls always use A*.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Search {
-    /// Forward from each origin, many departures at once.
-    LabelCorrecting,
-    /// Vehicle by vehicle, guided by free-flow costs.
-    AStar,
-}
-
+/// Its methods take the vehicles that it was made for, or last regrouped for.
 pub struct Router<'a> {
     scenario: &'a Scenario,
-    vehicles: &'a Vehicles,
-    /// Classes that pay the same on every turn share one.
-    fleets: Vec<Fleet<'a>>,
+    costs: &'a CostModel<'a>,
+    /// By fleet: the classes that pay the same on every turn.
+    graphs: Vec<ClassGraph<'a>>,
+    fleets: Vec<Fleet>,
     fleet_of_class: Vec<usize>,
 }
 
-/// The route-choosing vehicles that see the network alike, in each search's order.
-struct Fleet<'a> {
-    ways: Ways<'a>,
+/// A fleet's route-choosing vehicles, in each search's order.
+struct Fleet {
     by_origin: Vec<VehicleId>,
     by_destination: Vec<VehicleId>,
 }
 
 impl<'a> Router<'a> {
-    pub fn new(scenario: &'a Scenario, graph: &'a Graph, vehicles: &'a Vehicles) -> Self {
-        let mut distinct: Vec<ClassCosts> = Vec::new();
+    pub fn new(scenario: &'a Scenario, costs: &'a CostModel<'a>, vehicles: &Vehicles) -> Self {
+        let mut distinct: Vec<ClassId> = Vec::new();
         let fleet_of_class: Vec<usize> = ClassId::all(scenario.settings.classes.len())
             .map(|class| {
-                let costs = ClassCosts::new(scenario, graph, class);
-                distinct.iter().position(|known| *known == costs).unwrap_or_else(|| {
-                    distinct.push(costs);
+                let known = distinct.iter().position(|&known| costs.of(known) == costs.of(class));
+                known.unwrap_or_else(|| {
+                    distinct.push(class);
                     distinct.len() - 1
                 })
             })
             .collect();
-        let kept_zones = POTENTIAL_BYTES / (4 * distinct.len() * graph.link_count()).max(1);
-        let fleets = (distinct.into_iter().enumerate())
-            .map(|(fleet, costs)| {
-                let groups = vehicles.groups.iter().filter(|g| fleet_of_class[g.class] == fleet);
-                let by_destination: Vec<VehicleId> =
-                    groups.flat_map(|group| vehicles.members(group)).copied().collect();
-                let mut keyed: Vec<_> =
-                    by_destination.par_iter().map(|&id| (vehicles.all[id].origin, id)).collect();
-                keyed.par_sort_unstable();
-                let by_origin = keyed.into_iter().map(|(_, id)| id).collect();
-                Fleet { ways: Ways::new(graph, costs, kept_zones), by_origin, by_destination }
-            })
-            .collect();
-        Router { scenario, vehicles, fleets, fleet_of_class }
+        let kept_zones = POTENTIAL_BYTES / (4 * distinct.len() * costs.graph.link_count()).max(1);
+        let graph = |class| ClassGraph::new(costs, class, kept_zones);
+        let graphs = distinct.into_iter().map(graph).collect();
+        let mut router = Router { scenario, costs, graphs, fleets: Vec::new(), fleet_of_class };
+        router.regroup(vehicles);
+        router
+    }
+
+    /// For other vehicles on the same roads.
+    pub fn regroup(&mut self, vehicles: &Vehicles) {
+        let fleet = |fleet: usize| {
+            let groups = vehicles.groups.iter().filter(|g| self.fleet_of_class[g.class] == fleet);
+            let by_destination: Vec<VehicleId> =
+                groups.flat_map(|group| vehicles.members(group)).copied().collect();
+            let mut keyed: Vec<_> =
+                by_destination.par_iter().map(|&id| (vehicles.all[id].origin, id)).collect();
+            keyed.par_sort_unstable();
+            Fleet { by_origin: keyed.into_iter().map(|(_, id)| id).collect(), by_destination }
+        };
+        self.fleets = (0..self.graphs.len()).map(fleet).collect();
     }
 
     /// Gives each vehicle of `wanted` its first path. The others must have theirs.
     pub fn assign_initial_paths(
         &self,
-        routes: &mut RouteFlows,
+        vehicles: &Vehicles,
+        itineraries: &mut Itineraries,
         wanted: impl Fn(VehicleId) -> bool + Sync,
     ) {
-        let Router { scenario, vehicles, .. } = *self;
+        let Router { scenario, graphs, fleet_of_class, .. } = self;
         if scenario.settings.assignment.starts_balanced() {
-            let ways: Vec<_> = self.fleets.iter().map(|fleet| &fleet.ways).collect();
-            let fleets = (&ways[..], |class| self.fleet_of_class[class]);
-            balance::assign((scenario, vehicles), fleets, routes, wanted);
+            balance::assign(scenario, vehicles, graphs, fleet_of_class, itineraries, wanted);
         } else {
-            lim_kim::assign(scenario, vehicles, |class| self.ways(class), routes, wanted);
+            let graph_of = |class: ClassId| &graphs[fleet_of_class[class]];
+            lim_kim::assign(scenario, vehicles, graph_of, itineraries, wanted);
         }
     }
 
-    pub fn best_paths(&self, table: &TurnTimes, routes: &RouteFlows) -> BestPaths {
-        self.best_paths_by(None, table, routes)
+    pub fn best_paths(
+        &self,
+        vehicles: &Vehicles,
+        itineraries: &Itineraries,
+        table: &TurnTimes,
+    ) -> BestPaths {
+        self.best_paths_by(None, vehicles, itineraries, table)
     }
 
-    /// With `None`, a sample decides which search does less work.
+    /// With `None`, a sample decides which algorithm does less work.
     pub fn best_paths_by(
         &self,
-        search: Option<Search>,
+        algorithm: Option<Algorithm>,
+        vehicles: &Vehicles,
+        itineraries: &Itineraries,
         table: &TurnTimes,
-        routes: &RouteFlows,
     ) -> BestPaths {
-        let mut best = BestPaths { vehicles: self.own_costs(table, routes), ..Default::default() };
-        for fleet in self.fleets.iter().filter(|fleet| !fleet.by_origin.is_empty()) {
-            let Fleet { ways, by_origin, by_destination } = fleet;
-            let task = Task { ways, table, vehicles: self.vehicles, best: &best };
-            let cheapest = || choice::cheaper_search(task, by_origin);
-            let search =
-                if ways.has_tolls { Search::AStar } else { search.unwrap_or_else(cheapest) };
-            let finds = match search {
-                Search::LabelCorrecting => task.all_by_sweeps(by_origin),
-                Search::AStar => task.all_by_stars(by_destination),
+        let own_costs = self.own_costs(vehicles, itineraries, table);
+        let mut best = BestPaths { vehicles: own_costs, ..Default::default() };
+        for (roads, Fleet { by_origin, by_destination }) in self.graphs.iter().zip(&self.fleets) {
+            if by_origin.is_empty() {
+                continue;
+            }
+            let search = FleetSearch { roads, table, vehicles, best: &best };
+            let algorithm = roads.has_tolls.then_some(Algorithm::AStar).or(algorithm);
+            let finds = match algorithm.unwrap_or_else(|| cheaper_algorithm(search, by_origin)) {
+                Algorithm::LabelCorrecting => search.all_by_sweeps(by_origin),
+                Algorithm::AStar => search.all_by_a_star(by_destination),
             };
             for Finds { paths, better, .. } in finds {
                 let batch = best.found.len() as u32;
@@ -113,29 +116,28 @@ impl<'a> Router<'a> {
                 best.found.push(paths);
             }
         }
-        group_costs::price(self.vehicles, routes, &mut best, |path, vehicle| {
-            let ways = self.ways(vehicle.class);
-            table.path_cost(ways.graph, &ways.costs, path, vehicle.departure)
+        group_costs::price(vehicles, itineraries, &mut best, |path, vehicle| {
+            self.costs.pricer(table, vehicle.class, vehicle.departure).path(path).total()
         });
         best
     }
 
-    fn ways(&self, class: ClassId) -> &Ways<'a> {
-        &self.fleets[self.fleet_of_class[class]].ways
-    }
-
-    fn own_costs(&self, table: &TurnTimes, routes: &RouteFlows) -> Vec<VehicleCosts> {
+    fn own_costs(
+        &self,
+        vehicles: &Vehicles,
+        itineraries: &Itineraries,
+        table: &TurnTimes,
+    ) -> Vec<VehicleCosts> {
         let price = |(id, (vehicle, &own)): (usize, (&Vehicle, &PathId))| {
-            routes.prefetch_after(VehicleId::new(id));
+            itineraries.prefetch_after(VehicleId::new(id));
             if vehicle.group.is_none() {
                 return VehicleCosts { best: Found::InUse(own), ..VehicleCosts::default() };
             }
-            let (ways, path) = (self.ways(vehicle.class), routes.paths.get(own));
-            let cost = table.path_cost(ways.graph, &ways.costs, path, vehicle.departure);
-            let tolled = if ways.has_tolls { path } else { &[] };
-            let charges = tolled.iter().fold(0.0, |sum, &turn| sum + ways.costs.charge[turn]);
+            let pricer = self.costs.pricer(table, vehicle.class, vehicle.departure);
+            let whole = pricer.path(itineraries.paths.get(own));
+            let (cost, charges) = (whole.total(), whole.charges);
             VehicleCosts { cost, least: cost, charges, group_cost: cost, best: Found::InUse(own) }
         };
-        self.vehicles.all.par_iter().zip(&routes.chosen).enumerate().map(price).collect()
+        vehicles.all.par_iter().zip(&itineraries.chosen).enumerate().map(price).collect()
     }
 }

@@ -1,10 +1,12 @@
 //! The least-cost path's time, distance and toll between all zones.
 
 use rayon::prelude::*;
-use wardrop_network::{ClassCosts, ClassId, Graph, Scenario, Time, TurnTimes, ZoneId};
+use wardrop_costs::{CostModel, TurnTimes};
+use wardrop_network::{ClassId, Graph, Scenario, Time, ZoneId};
 
-use crate::star::{Arrival, Star};
-use crate::ways::Ways;
+use crate::a_star::{AStar, Arrival};
+use crate::class_graph::ClassGraph;
+use crate::potential::NoPotential;
 
 /// Square matrices, row by origin. Zero within a zone, and infinite where there is no path.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,17 +26,20 @@ pub fn skims(
     class: ClassId,
     departure: Time,
 ) -> Skim {
-    let ways = Ways::new(graph, ClassCosts::new(scenario, graph, class), 0);
-    let row = |star: &mut Star, origin: usize| -> Vec<[f32; 3]> {
+    let costs = CostModel::new(scenario, graph);
+    let (roads, pricer) =
+        (ClassGraph::new(&costs, class, 0), costs.pricer(table, class, departure));
+    let row = |a_star: &mut AStar, origin: usize| -> Vec<[f32; 3]> {
         let origin = ZoneId::new(origin);
         let mut cheapest: Vec<Option<Arrival>> = vec![None; graph.link_count()];
         let arrive = |arrival: Arrival, _: &mut f32| {
             let known = &mut cheapest[graph.turns[arrival.last_turn].from];
-            if known.is_none_or(|known| arrival.cost() < known.cost()) {
+            if known.is_none_or(|known| arrival.cost.total() < known.cost.total()) {
                 *known = Some(arrival);
             }
         };
-        star.explore((&ways, table), (origin, departure), f32::INFINITY, |_| 0.0, arrive);
+        let starts = graph.start_links(origin).iter().map(|&link| (link, pricer.start(link)));
+        a_star.explore(&roads, &pricer, starts, f32::INFINITY, &NoPotential, arrive);
         let mut path = Vec::new();
         let cell = |destination: ZoneId| {
             if destination == origin {
@@ -42,19 +47,20 @@ pub fn skims(
             }
             let ends = graph.end_turns(destination).iter();
             let arrivals = ends.filter_map(|&turn| cheapest[graph.turns[turn].from]);
-            let Some(arrival) = arrivals.min_by(|a, b| a.cost().total_cmp(&b.cost())) else {
+            let Some(arrival) = arrivals.min_by(|a, b| a.cost.total().total_cmp(&b.cost.total()))
+            else {
                 return [f32::INFINITY; 3];
             };
-            star.trace(arrival, &mut path);
+            a_star.trace(arrival, &mut path);
             let links = graph.links_of(&path).map(|link| &scenario.network.links[link]);
             let (distance, toll) =
                 links.fold((0.0, 0.0), |sums, link| (sums.0 + link.length, sums.1 + link.toll));
-            [arrival.elapsed, distance as f32, toll as f32]
+            [arrival.cost.elapsed, distance as f32, toll as f32]
         };
         ZoneId::all(graph.zone_count()).map(cell).collect()
     };
     let origins = (0..graph.zone_count()).into_par_iter();
-    let rows: Vec<_> = origins.map_init(|| Star::new(graph.link_count()), row).collect();
+    let rows: Vec<_> = origins.map_init(|| AStar::new(graph.link_count()), row).collect();
     let matrix = |part: usize| rows.iter().flatten().map(|cell| cell[part]).collect();
     Skim { time: matrix(0), distance: matrix(1), toll: matrix(2) }
 }

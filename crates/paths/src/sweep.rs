@@ -5,10 +5,11 @@
 //! interpolated but the table itself. It relies on an earlier entry never being worse, and so
 //! cannot price tolls.
 
-use wardrop_network::{LinkId, Time, TurnId, TurnTimes, ZoneId, at_least};
+use wardrop_costs::{Cost, Pricer, TurnTimes, at_least};
+use wardrop_network::{LinkId, Time, TurnId, ZoneId};
 
 use crate::buckets::Buckets;
-use crate::ways::{Step, Ways};
+use crate::class_graph::{ClassGraph, Edge};
 
 /// The departures of one sweep. More would go as far as the longest of more trips, and correct
 /// their labels more often.
@@ -34,70 +35,75 @@ struct Visit {
     queued_at: f32,
 }
 
-pub struct Sweep {
+/// One of the departures of a sweep.
+#[derive(Clone, Copy)]
+pub struct SweptTrip {
+    pub departure: Time,
+    pub destination: ZoneId,
+    /// Seconds: no dearer path is looked for.
+    pub limit: f32,
+}
+
+pub struct Sweep<'a> {
+    roads: &'a ClassGraph<'a>,
+    table: &'a TurnTimes,
     labels: Vec<Labels>,
     visits: Vec<Visit>,
     number: u32,
     queue: Buckets,
     starts: [f32; WIDTH],
     limits: [f32; WIDTH],
-    destinations: Vec<ZoneId>,
+    trips: Vec<(Pricer<'a>, ZoneId)>,
     /// Relaxations so far, each counted once more for every bin that it read.
     pub work: u64,
 }
 
-impl Sweep {
-    pub fn new(ways: &Ways<'_>) -> Sweep {
-        let links = ways.graph.link_count();
+impl<'a> Sweep<'a> {
+    pub fn new(roads: &'a ClassGraph<'a>, table: &'a TurnTimes) -> Self {
+        let links = roads.graph.link_count();
         Sweep {
+            roads,
+            table,
             labels: vec![Labels { elapsed: [0.0; WIDTH], via: [NO_TURN; WIDTH] }; links],
             visits: vec![Visit::default(); links],
             number: 0,
-            queue: Buckets::new(ways.bucket_width),
+            queue: Buckets::new(roads.bucket_width),
             starts: [0.0; WIDTH],
             limits: [0.0; WIDTH],
-            destinations: Vec::with_capacity(WIDTH),
+            trips: Vec::with_capacity(WIDTH),
             work: 0,
         }
     }
 
-    /// Looks for each trip's path, within its limit of seconds.
-    pub fn run(
-        &mut self,
-        (ways, table): (&Ways<'_>, &TurnTimes),
-        origin: ZoneId,
-        trips: impl Iterator<Item = (Time, ZoneId, f32)>,
-    ) {
+    /// Looks for each trip's path.
+    pub fn run(&mut self, origin: ZoneId, trips: impl Iterator<Item = SweptTrip>) {
+        let Sweep { roads, table, .. } = *self;
         self.number += 1;
         self.limits = [0.0; WIDTH];
-        self.destinations.clear();
-        for (slot, (departure, destination, limit)) in trips.enumerate() {
-            self.destinations.push(destination);
+        self.trips.clear();
+        for (slot, SweptTrip { departure, destination, limit }) in trips.enumerate() {
+            self.trips.push((roads.pricer(table, departure), destination));
             (self.starts[slot], self.limits[slot]) = (table.clock(departure), limit);
         }
-        for &link in ways.graph.start_links(origin) {
-            let waits = table.origin_row(link);
-            let wait = |start| waits.map_or(0.0, |row| row.at(table.ruler().place(start)));
-            let elapsed = std::array::from_fn(|i| wait(self.starts[i]).min(self.limits[i]));
+        for &link in roads.graph.start_links(origin) {
+            let mut elapsed = self.limits;
+            for (elapsed, (pricer, _)) in elapsed.iter_mut().zip(&self.trips) {
+                *elapsed = pricer.start(link).elapsed.min(*elapsed);
+            }
             self.labels[link] = Labels { elapsed, via: [NO_TURN; WIDTH] };
             self.visits[link] = Visit { sweep: self.number, queued_at: elapsed[0] };
             self.queue.push(link.0, elapsed[0]);
         }
-        correct_labels(self, ways, table);
+        correct_labels(self, roads, table);
     }
 
     /// Whether the trip in `slot` arrives within its limit, and by which path.
-    pub fn trace(
-        &self,
-        (ways, table): (&Ways<'_>, &TurnTimes),
-        slot: usize,
-        path: &mut Vec<TurnId>,
-    ) -> bool {
-        let (_, mut last) = self.arrival((ways, table), slot);
+    pub fn trace(&self, slot: usize, path: &mut Vec<TurnId>) -> bool {
+        let (_, mut last) = self.arrival(slot);
         path.clear();
         while last != NO_TURN {
             path.push(TurnId(last));
-            last = self.labels[ways.graph.turns[last as usize].from].via[slot];
+            last = self.labels[self.roads.graph.turns[last as usize].from].via[slot];
         }
         path.reverse();
         !path.is_empty()
@@ -105,22 +111,22 @@ impl Sweep {
 
     /// Each limit stays just above its trip's best arrival, so that `trace` still finds that.
     #[inline(never)]
-    fn tighten_limits(&mut self, on: (&Ways<'_>, &TurnTimes)) {
-        for slot in 0..self.destinations.len() {
-            let (cost, _) = self.arrival(on, slot);
+    fn tighten_limits(&mut self) {
+        for slot in 0..self.trips.len() {
+            let (cost, _) = self.arrival(slot);
             self.limits[slot] = self.limits[slot].min(cost * (1.0 + 1e-5) + 0.01);
         }
     }
 
     /// The least cost so far and its last turn, or else the limit and `NO_TURN`.
-    fn arrival(&self, (ways, table): (&Ways<'_>, &TurnTimes), slot: usize) -> (f32, u32) {
+    fn arrival(&self, slot: usize) -> (f32, u32) {
+        let (graph, (pricer, destination)) = (self.roads.graph, &self.trips[slot]);
         let (mut least, mut last) = (self.limits[slot], NO_TURN);
-        for &turn in ways.graph.end_turns(self.destinations[slot]) {
-            let link = ways.graph.turns[turn].from;
+        for &turn in graph.end_turns(*destination) {
+            let link = graph.turns[turn].from;
             if self.visits[link].sweep == self.number {
-                let (entry, step) = (self.labels[link].elapsed[slot], ways.steps[turn]);
-                let time = table.row(turn).at(table.ruler().place(self.starts[slot] + entry));
-                let cost = entry + time + step.slower_by + step.charge;
+                let entry = Cost { elapsed: self.labels[link].elapsed[slot], charges: 0.0 };
+                let cost = pricer.after(entry, turn).total();
                 if cost < least {
                     (least, last) = (cost, turn.0);
                 }
@@ -129,9 +135,10 @@ impl Sweep {
         (least, last)
     }
 
-    /// Relaxes the turns off a link whose labels have changed.
+    /// Relaxes the turns off a link whose labels have changed: `Pricer::after` for all the
+    /// departures at once. Each path that is found is priced again by the `Pricer` itself.
     #[inline(always)]
-    fn scan(&mut self, ways: &Ways<'_>, table: &TurnTimes, link: LinkId, queued_at: f32) {
+    fn scan(&mut self, roads: &ClassGraph<'_>, table: &TurnTimes, link: LinkId, queued_at: f32) {
         let entries = self.labels[link].elapsed;
         let (per_second, last_bin) = (table.ruler().per_second, table.bins.count - 1);
         let (starts, limits) = (self.starts, self.limits);
@@ -150,14 +157,12 @@ impl Sweep {
         }
         let bin = |bits: i32| (f32::from_bits(bits as u32) as u32 as usize).min(last_bin - 1);
         let (first, last) = (bin(earliest), bin(latest));
-        for via in ways.graph.turns_from(link) {
-            let step = ways.steps[via];
-            if step.next == Step::END {
+        for via in roads.graph.turns_from(link) {
+            let Edge { next: Some(next), surcharge: extra, .. } = roads.edges[via] else {
                 continue;
-            }
+            };
             self.work += (last - first + 4) as u64;
             let row = table.row(via);
-            let extra = step.slower_by + step.charge;
             // The table is linear between bins, so it is a sum of ramps, which needs no gather.
             let mut times = [row.in_bin(first); WIDTH];
             for bin in first..last + 1 {
@@ -166,7 +171,6 @@ impl Sweep {
                     times[slot] += rise * at_most(at_least(places[slot] - bin as f32, 0.0), 1.0);
                 }
             }
-            let next = step.next as usize;
             let (labels, visit) = (&mut self.labels[next], &mut self.visits[next]);
             if visit.sweep != self.number {
                 *visit = Visit { sweep: self.number, queued_at: f32::INFINITY };
@@ -182,9 +186,9 @@ impl Sweep {
                 improved |= sooner;
             }
             let cost = queued_at + row.in_bin((first + last).div_ceil(2)) + extra;
-            if improved != 0 && cost < visit.queued_at && ways.leads_on[next] {
+            if improved != 0 && cost < visit.queued_at && roads.leads_on[next] {
                 visit.queued_at = cost;
-                self.queue.push(step.next, cost);
+                self.queue.push(next.0, cost);
             }
         }
     }
@@ -196,15 +200,15 @@ fn at_most(value: f32, most: f32) -> f32 {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
-fn correct_labels<'a>(sweep: &mut Sweep, ways: &Ways<'a>, table: &TurnTimes) {
+fn correct_labels<'a>(sweep: &mut Sweep<'a>, roads: &ClassGraph<'a>, table: &TurnTimes) {
     let (mut scans, mut next_look) = (0, FIRST_LOOK);
     while let Some(link) = sweep.queue.pop().map(LinkId) {
         let queued_at = std::mem::replace(&mut sweep.visits[link].queued_at, f32::INFINITY);
         if queued_at < f32::INFINITY {
-            sweep.scan(ways, table, link, queued_at);
+            sweep.scan(roads, table, link, queued_at);
             scans += 1;
             if scans == next_look {
-                sweep.tighten_limits((ways, table));
+                sweep.tighten_limits();
                 next_look += scans / 2;
             }
         }

@@ -1,7 +1,8 @@
 //! First paths, on roads whose answer can be read off.
 
+use wardrop_costs::CostModel;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{Graph, PathId, RouteFlows, Vehicles};
+use wardrop_network::{Graph, Itineraries, PathId, Vehicles};
 use wardrop_paths::Router;
 
 /// The vehicles on each of some links, of 600 from `"a"` to `"z"`.
@@ -10,10 +11,16 @@ fn volumes<const N: usize>(mut sketch: Sketch, most: Option<u32>, links: [&str; 
     sketch.scenario.settings.assignment.initial_paths = most;
     let graph = Graph::new(&sketch.scenario).unwrap();
     let vehicles = Vehicles::generate(&sketch.scenario, &graph).unwrap();
-    let mut routes = RouteFlows { chosen: vec![PathId(0); 600], ..RouteFlows::default() };
-    Router::new(&sketch.scenario, &graph, &vehicles).assign_initial_paths(&mut routes, |_| true);
+    let mut itineraries = Itineraries { chosen: vec![PathId(0); 600], ..Itineraries::default() };
+    let costs = CostModel::new(&sketch.scenario, &graph);
+    Router::new(&sketch.scenario, &costs, &vehicles).assign_initial_paths(
+        &vehicles,
+        &mut itineraries,
+        |_| true,
+    );
     links.map(|link| {
-        let uses = |id| graph.links_of(routes.path_of(id)).any(|own| own == sketch.link_id(link));
+        let uses =
+            |id| graph.links_of(itineraries.path_of(id)).any(|own| own == sketch.link_id(link));
         vehicles.ids().filter(|&id| uses(id)).count()
     })
 }

@@ -3,14 +3,14 @@
 use petgraph::algo::dijkstra;
 use petgraph::graphmap::DiGraphMap;
 use proptest::prelude::*;
+use wardrop_costs::{CostModel, Loading, Measured, TurnTimes};
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
-    ClassCosts, ClassId, Graph, Loading, Measured, PathId, RouteFlows, Scenario, TurnId, TurnTimes,
-    Uses, Vehicle, Vehicles, ZoneId,
+    ClassId, Graph, Itineraries, PathId, Scenario, TurnId, Uses, Vehicle, Vehicles, ZoneId,
 };
-use wardrop_paths::{Router, Search, skims};
+use wardrop_paths::{Algorithm, Router, skims};
 
 const BIN: f64 = 60.0;
 
@@ -37,7 +37,7 @@ struct Case {
     scenario: Scenario,
     graph: Graph,
     vehicles: Vehicles,
-    routes: RouteFlows,
+    itineraries: Itineraries,
     table: TurnTimes,
 }
 
@@ -55,22 +55,27 @@ impl Case {
         let start = |scenario: &Scenario| {
             let vehicles = Vehicles::generate(scenario, &graph).unwrap();
             let chosen = vec![PathId(0); vehicles.len()];
-            let mut routes = RouteFlows { chosen, ..RouteFlows::default() };
-            Router::new(scenario, &graph, &vehicles).assign_initial_paths(&mut routes, |_| true);
-            (vehicles, routes)
+            let mut itineraries = Itineraries { chosen, ..Itineraries::default() };
+            let costs = CostModel::new(scenario, &graph);
+            Router::new(scenario, &costs, &vehicles).assign_initial_paths(
+                &vehicles,
+                &mut itineraries,
+                |_| true,
+            );
+            (vehicles, itineraries)
         };
-        let (vehicles, routes) = &start(&sketch.scenario);
+        let (vehicles, itineraries) = &start(&sketch.scenario);
         let (mut loading, mut table) = (Loading::default(), TurnTimes::default());
-        loading.reset(routes);
+        loading.reset(itineraries);
         loading.trajectories.marks = vehicles.all.iter().flat_map(|v| [v.departure; 2]).collect();
         let trajectories = &loading.trajectories;
         let measured =
-            Measured { scenario: &scenario, graph: &graph, vehicles, routes, trajectories };
+            Measured { scenario: &scenario, graph: &graph, vehicles, itineraries, trajectories };
         table.measure(measured, |turn, _, row| {
             (0..).zip(row).for_each(|(bin, cell)| *cell = delay(turn, bin) as f32);
         });
-        let (vehicles, routes) = start(&scenario);
-        Case { scenario, graph, vehicles, routes, table }
+        let (vehicles, itineraries) = start(&scenario);
+        Case { scenario, graph, vehicles, itineraries, table }
     }
 
     fn rough(seed: u64, tolls: bool) -> Case {
@@ -92,13 +97,14 @@ impl Case {
     /// Tries every path that takes no link twice.
     fn brute_force(&self, vehicle: &Vehicle) -> f32 {
         let Case { scenario, graph, table, .. } = self;
-        let costs = ClassCosts::new(scenario, graph, vehicle.class);
+        let costs = CostModel::new(scenario, graph);
+        let pricer = costs.pricer(table, vehicle.class, vehicle.departure);
         let starts = graph.start_links(vehicle.origin).iter();
         let mut open: Vec<Vec<TurnId>> =
             starts.flat_map(|&link| graph.turns_from(link)).map(|turn| vec![turn]).collect();
         let mut least = f32::INFINITY;
         while let Some(path) = open.pop() {
-            let cost = table.path_cost(graph, &costs, &path, vehicle.departure);
+            let cost = pricer.path(&path).total();
             match graph.turns[path[path.len() - 1]].to {
                 _ if cost >= least => {}
                 None if graph.serves(&path, vehicle) => least = cost,
@@ -111,16 +117,21 @@ impl Case {
         least
     }
 
-    fn assert_least(&self, search: Search, oracle: impl Fn(&Vehicle) -> f32) {
-        let Case { scenario, graph, vehicles, routes, table } = self;
-        let best =
-            Router::new(scenario, graph, vehicles).best_paths_by(Some(search), table, routes);
+    fn assert_least(&self, search: Algorithm, oracle: impl Fn(&Vehicle) -> f32) {
+        let Case { scenario, graph, vehicles, itineraries, table } = self;
+        let costs = CostModel::new(scenario, graph);
+        let best = Router::new(scenario, &costs, vehicles).best_paths_by(
+            Some(search),
+            vehicles,
+            itineraries,
+            table,
+        );
         for (vehicle, found) in vehicles.all.iter().zip(&best.vehicles) {
-            let (expected, path) = (oracle(vehicle), best.turns(found.best, &routes.paths));
+            let (expected, path) = (oracle(vehicle), best.turns(found.best, &itineraries.paths));
             assert!((found.least - expected).abs() < 0.01, "{found:?} is not {expected}");
             assert!(graph.serves(path, vehicle));
-            let costs = ClassCosts::new(scenario, graph, vehicle.class);
-            assert_eq!(table.path_cost(graph, &costs, path, vehicle.departure), found.least);
+            let pricer = costs.pricer(table, vehicle.class, vehicle.departure);
+            assert_eq!(pricer.path(path).total(), found.least);
             assert!(best.groups[vehicle.group.unwrap()].least <= found.group_cost);
         }
     }
@@ -137,7 +148,7 @@ proptest! {
     #[test]
     fn both_searches_find_the_cheapest_of_all_paths(seed: u64, tolls: bool) {
         let case = Case::rough(seed, tolls);
-        for search in [Search::LabelCorrecting, Search::AStar] {
+        for search in [Algorithm::LabelCorrecting, Algorithm::AStar] {
             case.assert_least(search, |vehicle| case.brute_force(vehicle));
         }
     }
@@ -181,7 +192,7 @@ proptest! {
                 expanded.add_edge((turn.from.index(), bin), next, bins as u32);
             }
         }
-        case.assert_least(Search::LabelCorrecting, |vehicle| {
+        case.assert_least(Algorithm::LabelCorrecting, |vehicle| {
             let goal = (zone_node(vehicle.destination), 0);
             let bins = graph.start_links(vehicle.origin).iter().filter_map(|link| {
                 let start = (link.index(), table.bins.of(vehicle.departure));
@@ -205,10 +216,15 @@ fn label_correcting_equals_a_star_where_own_paths_are_jammed() {
         key if key.uniform() < 0.1 => 5_000.0,
         key => key.with(bin).uniform() * 40.0,
     });
-    let Case { scenario, graph, vehicles, routes, table } = &case;
-    let best =
-        Router::new(scenario, graph, vehicles).best_paths_by(Some(Search::AStar), table, routes);
+    let Case { scenario, graph, vehicles, itineraries, table } = &case;
+    let costs = CostModel::new(scenario, graph);
+    let best = Router::new(scenario, &costs, vehicles).best_paths_by(
+        Some(Algorithm::AStar),
+        vehicles,
+        itineraries,
+        table,
+    );
     assert!(best.vehicles.iter().filter(|own| own.cost > 3.0 * own.least).count() > 16);
     let number = |vehicle: &Vehicle| vehicles.all.iter().position(|own| own == vehicle).unwrap();
-    case.assert_least(Search::LabelCorrecting, |vehicle| best.vehicles[number(vehicle)].least);
+    case.assert_least(Algorithm::LabelCorrecting, |vehicle| best.vehicles[number(vehicle)].least);
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use wardrop_formats::results::Column;
-use wardrop_network::{GroupId, PathId, RouteFlows, Settings, VehicleId};
+use wardrop_network::{GroupId, Itineraries, PathId, Settings, VehicleId};
 use wardrop_reassign::{Evidence, Rule};
 
 use crate::caller::Caller;
@@ -36,18 +36,19 @@ impl PythonRule {
 }
 
 impl Rule for PythonRule {
-    fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows) {
+    fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
         let vehicles = evidence.vehicles;
         let choosers: Vec<(VehicleId, GroupId)> =
             vehicles.ids().filter_map(|id| Some((id, vehicles.all[id].group?))).collect();
-        let arguments = (evidence.iteration, buffers(describe(&choosers, evidence, routes)));
+        let arguments = (evidence.iteration, buffers(describe(&choosers, evidence, itineraries)));
         let choose = self.choose.clone();
         let call = move |py: Python<'_>| choose.bind(py).call1(arguments)?.extract::<Vec<i64>>();
         let Some(answer) = self.caller.call(call) else { return };
-        match accept(&answer, &choosers, evidence, routes) {
-            Ok(paths) => {
-                choosers.iter().zip(paths).for_each(|(&(id, _), path)| routes.chosen[id] = path)
-            }
+        match accept(&answer, &choosers, evidence, itineraries) {
+            Ok(paths) => choosers
+                .iter()
+                .zip(paths)
+                .for_each(|(&(id, _), path)| itineraries.chosen[id] = path),
             Err(cause) => drop(self.caller.call(|_| Err::<(), _>(PyValueError::new_err(cause)))),
         }
     }
@@ -56,7 +57,7 @@ impl Rule for PythonRule {
 fn describe(
     choosers: &[(VehicleId, GroupId)],
     evidence: Evidence<'_>,
-    routes: &mut RouteFlows,
+    itineraries: &mut Itineraries,
 ) -> [Column; 13] {
     let Evidence { scenario, vehicles, best, .. } = evidence;
     let facts = || choosers.iter().map(|&(id, _)| &vehicles.all[id]);
@@ -70,12 +71,18 @@ fn describe(
         reals("departure", facts().map(|vehicle| vehicle.departure.seconds())),
         integers("interval", groups().map(|group| vehicles.groups[group].interval)),
         integers("group", groups().map(GroupId::index)),
-        integers("path", choosers.iter().map(|&(id, _)| routes.chosen[id].index())),
+        integers("path", choosers.iter().map(|&(id, _)| itineraries.chosen[id].index())),
         reals("cost", costs().map(|costs| costs.cost.into())),
-        integers("best_path", choosers.iter().map(|&(id, _)| best.for_vehicle(id, routes).index())),
+        integers(
+            "best_path",
+            choosers.iter().map(|&(id, _)| best.for_vehicle(id, itineraries).index()),
+        ),
         reals("least_cost", costs().map(|costs| costs.least.into())),
         reals("group_cost", costs().map(|costs| costs.group_cost.into())),
-        integers("group_best_path", groups().map(|group| best.for_group(group, routes).index())),
+        integers(
+            "group_best_path",
+            groups().map(|group| best.for_group(group, itineraries).index()),
+        ),
         reals("group_least_cost", groups().map(|group| best.groups[group].least.into())),
     ]
 }
@@ -84,16 +91,16 @@ fn accept(
     answer: &[i64],
     choosers: &[(VehicleId, GroupId)],
     evidence: Evidence<'_>,
-    routes: &RouteFlows,
+    itineraries: &Itineraries,
 ) -> Result<Vec<PathId>, String> {
     if answer.len() != choosers.len() {
         let (paths, vehicles) = (answer.len(), choosers.len());
         return Err(format!("the rule gave {paths} paths for {vehicles} vehicles: give one each"));
     }
     let check = |(row, (&number, &(id, _))): (usize, (&i64, &(VehicleId, GroupId)))| {
-        let known = usize::try_from(number).ok().filter(|&path| path < routes.paths.len());
+        let known = usize::try_from(number).ok().filter(|&path| path < itineraries.paths.len());
         let serves = |&path: &PathId| {
-            evidence.graph.serves(routes.paths.get(path), &evidence.vehicles.all[id])
+            evidence.graph.serves(itineraries.paths.get(path), &evidence.vehicles.all[id])
         };
         known.map(PathId::new).filter(serves).ok_or_else(|| {
             format!(

@@ -1,6 +1,7 @@
 //! The vehicle gap and the path gap of a loading, overall and for each departure interval.
 
-use wardrop_network::{BestPaths, Gaps, IntervalGap, Loading, Scenario, Vehicles, loading_end};
+use wardrop_costs::{BestPaths, Loading};
+use wardrop_network::{Gaps, IntervalGap, Scenario, Vehicles, loading_end};
 
 #[derive(Clone, Copy, Default)]
 struct Sums {

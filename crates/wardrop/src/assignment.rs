@@ -1,99 +1,66 @@
-//! The loop: load, search, measure the gaps, reassign. It prints nothing; it tells an observer.
+//! The loop: choose, load, search, compare. It prints nothing; it tells an observer.
+
+mod findings;
+mod progress;
+mod stop;
+mod stopwatch;
+#[cfg(test)]
+mod tests;
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
+use findings::Findings;
+pub use progress::{Progress, State};
+use stopwatch::{Stage, Stopwatch};
+use wardrop_costs::{CostModel, Outcome, Simulation, TimeSlice};
 use wardrop_loader::EventLoader;
-use wardrop_network::settings::{GapKind, Method, Model};
+use wardrop_network::settings::Model;
 use wardrop_network::{
-    BestPaths, Gaps, Graph, Iteration, Loader, Loading, ModelError, Outcome, PathId, RouteFlows,
-    Scenario, Settings, Step, StopReason, Timing, TurnId, VehicleId, Vehicles,
+    Graph, Iteration, Itineraries, ModelError, PathId, Scenario, StopReason, TurnId, VehicleId,
+    Vehicles,
 };
-use wardrop_paths::Router;
-use wardrop_reassign::{Anticipate, Evidence, Memory, Rule, measure_gaps};
-
-/// The path of a vehicle that has none yet.
-const NO_PATH: PathId = PathId(u32::MAX);
+use wardrop_reassign::{Rule, RuleState};
 
 /// One scenario on its way to an equilibrium. It works on the current rayon pool.
 pub struct Assignment<'a> {
     scenario: &'a Scenario,
     graph: Graph,
-    vehicles: Vehicles,
-    loader: Box<dyn Loader + 'a>,
+    travellers: Vehicles,
+    itineraries: Itineraries,
+    /// By vehicle. The others get their first path when the run starts.
+    has_path: Vec<bool>,
+    simulation: Box<dyn Simulation + 'a>,
     rule: Box<dyn Rule + 'a>,
-    loading: Loading,
-    routes: RouteFlows,
+    keep_lanes: bool,
     /// The iterations before the next loading.
     history: Vec<Iteration>,
     /// What the rule knew at the loading that is made again, and how many had moved for it.
-    resumed: Option<(Memory, u64)>,
-    started: Instant,
-}
-
-/// What a checkpoint holds: the routes of the last of `iterations`, and what the rule knew then.
-#[derive(Clone, Debug, Default)]
-pub struct State {
-    pub routes: RouteFlows,
-    pub iterations: Vec<Iteration>,
-    pub memory: Memory,
-}
-
-/// What an observer sees once an iteration's gaps are known.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub struct Progress<'a> {
-    pub iteration: &'a Iteration,
-    /// All so far, this one included.
-    pub iterations: &'a [Iteration],
-    pub routes: &'a RouteFlows,
-    pub timing: &'a Timing,
-    /// Whether the run ends here whatever the observer says.
-    pub is_last: bool,
-    rule: &'a dyn Rule,
-}
-
-impl Progress<'_> {
-    pub fn memory(&self) -> Memory {
-        self.rule.memory()
-    }
-
-    pub fn state(&self) -> State {
-        let (routes, iterations) = (self.routes.clone(), self.iterations.to_vec());
-        State { routes, iterations, memory: self.memory() }
-    }
+    resumed: Option<(RuleState, u64)>,
+    watch: Stopwatch,
 }
 
 impl<'a> Assignment<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, ModelError> {
-        let (started, settings) = (Instant::now(), &scenario.settings);
+        let (watch, settings) = (Stopwatch::start(), &scenario.settings);
         if let Some(fault) = settings.faults().first() {
             return Err(ModelError(format!("{}: {}", fault.cause, fault.remedy)));
         }
         let graph = Graph::new(scenario)?;
-        let loader = || match settings.loading.model {
-            Model::Event => Ok(Box::new(EventLoader::new(scenario, &graph)?) as Box<dyn Loader>),
-            _ => wardrop_flow_models::loader(scenario, &graph),
-        };
-        let (vehicles, loader) = rayon::join(|| Vehicles::generate(scenario, &graph), loader);
-        let (vehicles, loader) = (vehicles?, loader?);
-        let rule: Box<dyn Rule> = match settings.assignment.method {
-            Method::Anticipate => Box::new(Anticipate::default()),
-            _ => wardrop_reassign::flows::rule(settings),
-        };
-        let routes = fixed_routes(scenario, &graph, &vehicles)?;
-        let (loading, resumed) = (Loading::default(), None);
+        let (travellers, simulation) =
+            rayon::join(|| Vehicles::generate(scenario, &graph), || simulation(scenario, &graph));
+        let (travellers, simulation) = (travellers?, simulation?);
         Ok(Assignment {
             scenario,
+            itineraries: fixed_routes(scenario, &graph, &travellers)?,
+            has_path: travellers.all.iter().map(|traveller| traveller.group.is_none()).collect(),
+            rule: wardrop_reassign::rule(settings, &travellers),
             graph,
-            vehicles,
-            loader,
-            rule,
-            loading,
-            routes,
+            travellers,
+            simulation,
+            keep_lanes: false,
             history: Vec::new(),
-            resumed,
-            started,
+            resumed: None,
+            watch,
         })
     }
 
@@ -101,18 +68,19 @@ impl<'a> Assignment<'a> {
         &self.graph
     }
 
+    /// The whole demand, each traveller at its wished departure.
     pub fn vehicles(&self) -> &Vehicles {
-        &self.vehicles
+        &self.travellers
     }
 
     /// What the scenario holds that the chosen model cannot represent, a sentence each.
     pub fn omissions(&self) -> Vec<String> {
-        self.loader.omissions()
+        self.simulation.omissions()
     }
 
     /// Records the lane of each vehicle on each link.
     pub fn keep_lanes(&mut self) {
-        self.loading.trajectories.keep_lanes = true;
+        self.keep_lanes = true;
     }
 
     /// Takes the place of the rule that `assignment.method` names.
@@ -127,10 +95,11 @@ impl<'a> Assignment<'a> {
         mut path_of: impl FnMut(VehicleId) -> Option<&'p [TurnId]>,
     ) -> usize {
         let mut started = 0;
-        for (id, vehicle) in self.vehicles.ids().zip(&self.vehicles.all) {
+        for (id, vehicle) in self.travellers.ids().zip(&self.travellers.all) {
             let path = vehicle.group.and_then(|_| path_of(id));
             if let Some(path) = path.filter(|path| self.graph.serves(path, vehicle)) {
-                self.routes.chosen[id] = self.routes.paths.intern(path);
+                self.itineraries.chosen[id] = self.itineraries.paths.intern(path);
+                self.has_path[id] = true;
                 started += 1;
             }
         }
@@ -140,12 +109,13 @@ impl<'a> Assignment<'a> {
     /// Goes on from a state of this same scenario, by loading its last iteration again.
     ///
     /// # Panics
-    /// If the state is of another number of vehicles.
+    /// If the state is of another number of travellers.
     pub fn resume(&mut self, state: State) {
-        assert_eq!(state.routes.chosen.len(), self.vehicles.len(), "a state of other vehicles");
-        self.routes = state.routes;
+        assert!(state.itineraries.are_of(&self.travellers), "a state of other travellers");
+        self.has_path.fill(true);
+        self.itineraries = state.itineraries;
         self.history = state.iterations;
-        self.resumed = Some((state.memory, self.history.pop().map_or(0, |again| again.moved)));
+        self.resumed = Some((state.rule, self.history.pop().map_or(0, |again| again.moved)));
     }
 
     /// Counts on from the iterations of a run with other vehicles. If they leave no room for a
@@ -159,58 +129,70 @@ impl<'a> Assignment<'a> {
 
     /// Iterates until the settings or the observer say stop.
     pub fn run(self, mut observe: impl FnMut(Progress<'_>) -> ControlFlow<()>) -> Outcome {
-        let Assignment { scenario, graph, vehicles, mut loader, mut rule, started, .. } = self;
-        let (mut loading, mut routes) = (self.loading, self.routes);
-        let router = Router::new(scenario, &graph, &vehicles);
-        let mut before = routes.chosen.clone();
-        router.assign_initial_paths(&mut routes, |id| before[id] == NO_PATH);
-        let mut iterations = self.history;
-        let mut moved = self.resumed.map_or(0, |(memory, moved)| {
-            rule.recall(memory);
-            moved
-        });
-        let mut timing = Timing::default();
-        timing.setup_s = started.elapsed().as_secs_f64();
+        let Assignment {
+            scenario,
+            graph,
+            mut itineraries,
+            mut simulation,
+            mut rule,
+            mut watch,
+            ..
+        } = self;
+        let costs = CostModel::new(scenario, &graph);
+        let mut known = Findings::new(scenario, &costs, self.travellers, &itineraries);
+        known.find_first_paths(&mut itineraries, &self.has_path);
+        known.loading.trajectories.keep_lanes = self.keep_lanes;
+        known.iterations = self.history;
+        if let Some((state, moved)) = self.resumed {
+            rule.restore(state);
+            known.moved_before = moved;
+        }
+        watch.lap(Stage::Setup);
 
-        stage("loading", &mut timing.loading_s, || loader.load(&vehicles, &routes, &mut loading));
-        let (best, stop_reason) = loop {
-            let number = iterations.len() as u32 + 1;
-            let search = || router.best_paths(&loading.turn_times, &routes);
-            let best = stage("routing", &mut timing.routing_s, search);
-            let gaps = measure_gaps(scenario, &vehicles, &loading, &best);
-            let (graph, vehicles) = (&graph, &vehicles);
-            let findings = Findings { scenario, graph, vehicles, best: &best, gaps: &gaps, number };
-            let evidence = findings.on(&loading);
-            iterations.push(record(evidence, rule.own_gap(evidence, &routes), moved));
-            timing.iteration_ends_s.push(started.elapsed().as_secs_f64());
-
-            let iteration = &iterations[iterations.len() - 1];
-            let stop = stop_reason(&scenario.settings, vehicles, iteration);
-            let (is_last, iterations) = (stop.is_some(), &iterations);
-            let progress = Progress {
-                iteration,
-                iterations,
-                routes: &routes,
-                timing: &timing,
-                is_last,
-                rule: &*rule,
-            };
-            let interrupted = observe(progress).break_value().map(|()| StopReason::Interrupted);
-            if let Some(reason) = stop.or(interrupted) {
-                break (best, reason);
+        let stop_reason = loop {
+            if let Some(evidence) = known.evidence() {
+                rule.before_day(evidence, &mut itineraries);
+                known.regroup(&mut itineraries);
+                watch.lap(Stage::Reassignment);
             }
-            before.clone_from(&routes.chosen);
-            reload(findings, (&mut *rule, &mut *loader), (&mut routes, &mut loading), &mut timing);
-            moved =
-                before.iter().zip(&routes.chosen).filter(|(old, new)| old != new).count() as u64;
+            let spent = std::mem::take(&mut known.loading.trajectories);
+            simulation.start(&known.vehicles, &itineraries, spent);
+            for slice in TimeSlice::all(scenario, &known.vehicles) {
+                watch.lap(Stage::Loading);
+                rule.before_departure(known.evidence(), &slice, &mut *simulation, &mut itineraries);
+                watch.lap(Stage::Reassignment);
+                simulation.release(&known.vehicles, &itineraries, &slice);
+                simulation.advance(&known.vehicles, &slice);
+            }
+            simulation.measure(&known.vehicles, &itineraries, &mut known.loading);
+            watch.lap(Stage::Loading);
+            known.search(&itineraries);
+            watch.lap(Stage::Routing);
+            known.compare(&itineraries, &*rule);
+            watch.end_iteration();
+
+            let stop = stop::reason(&scenario.settings, &known.vehicles, known.last());
+            let answer = observe(Progress {
+                iteration: known.last(),
+                iterations: &known.iterations,
+                itineraries: &itineraries,
+                timing: &watch.timing,
+                is_last: stop.is_some(),
+                rule: &*rule,
+            });
+            watch.lap(Stage::Other);
+            if let Some(reason) = stop.or(answer.is_break().then_some(StopReason::Interrupted)) {
+                break reason;
+            }
         };
-        let converged = has_settled(&scenario.settings, &iterations[iterations.len() - 1])
-            && !vehicles.loses_too_many();
-        drop(router);
+
+        let converged = stop::has_converged(&scenario.settings, &known.vehicles, known.last());
+        let Findings { vehicles, loading, best, iterations, .. } = { known };
+        let timing = watch.timing;
         Outcome {
             graph,
             vehicles,
-            routes,
+            itineraries,
             loading,
             best,
             iterations,
@@ -221,68 +203,25 @@ impl<'a> Assignment<'a> {
     }
 }
 
-/// The evidence but for the loading, which the next one overwrites.
-#[derive(Clone, Copy)]
-struct Findings<'a> {
+/// The traffic model that `loading.model` names.
+fn simulation<'a>(
     scenario: &'a Scenario,
-    graph: &'a Graph,
-    vehicles: &'a Vehicles,
-    best: &'a BestPaths,
-    gaps: &'a Gaps,
-    number: u32,
-}
-
-impl<'a> Findings<'a> {
-    fn on(self, loading: &'a Loading) -> Evidence<'a> {
-        let Findings { scenario, graph, vehicles, best, gaps, number: iteration } = self;
-        Evidence { scenario, graph, vehicles, loading, best, gaps, iteration }
+    graph: &Graph,
+) -> Result<Box<dyn Simulation + 'a>, ModelError> {
+    match scenario.settings.loading.model {
+        Model::Event => Ok(Box::new(EventLoader::new(scenario, graph)?)),
+        _ => wardrop_flow_models::loader(scenario, graph),
     }
 }
 
-/// Chooses the next routes and loads them: step by step, if both the rule and the model can.
-fn reload(
-    findings: Findings<'_>,
-    (rule, loader): (&mut dyn Rule, &mut dyn Loader),
-    (routes, loading): (&mut RouteFlows, &mut Loading),
-    Timing { loading_s, reassignment_s, .. }: &mut Timing,
-) {
-    let vehicles = findings.vehicles;
-    if let Some(stepwise) = loader.stepwise() {
-        let (mut trajectories, mut choosing) = (std::mem::take(&mut loading.trajectories), 0.0);
-        let driven = rule.guide(findings.on(loading)).map(|mut guide| {
-            let mut timed = |step: Step<'_>, routes: &mut RouteFlows| {
-                clocked(&mut choosing, || guide(step, routes));
-            };
-            let drive = || stepwise.drive(vehicles, routes, &mut trajectories, &mut timed);
-            stage("loading and reassignment", loading_s, drive);
-        });
-        loading.trajectories = trajectories;
-        if driven.is_some() {
-            (*loading_s, *reassignment_s) = (*loading_s - choosing, *reassignment_s + choosing);
-            return stage("turn times", loading_s, || stepwise.measure(vehicles, routes, loading));
-        }
-    }
-    stage("reassignment", reassignment_s, || rule.reassign(findings.on(loading), routes));
-    stage("loading", loading_s, || loader.load(vehicles, routes, loading));
-}
-
-fn stage<T>(name: &'static str, seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    clocked(seconds, || tracing::debug_span!("stage", name).in_scope(work))
-}
-
-fn clocked<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    let started = Instant::now();
-    let result = work();
-    *seconds += started.elapsed().as_secs_f64();
-    result
-}
-
+/// The paths of the other vehicles are yet to be set.
 fn fixed_routes(
     scenario: &Scenario,
     graph: &Graph,
     vehicles: &Vehicles,
-) -> Result<RouteFlows, ModelError> {
-    let mut routes = RouteFlows { chosen: vec![NO_PATH; vehicles.len()], ..RouteFlows::default() };
+) -> Result<Itineraries, ModelError> {
+    let mut itineraries =
+        Itineraries { chosen: vec![PathId::default(); vehicles.len()], ..Itineraries::default() };
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
         let (None, Some(trip)) = (vehicle.group, vehicle.trip()) else { continue };
         let trip = &scenario.demand.trips[trip];
@@ -293,54 +232,7 @@ fn fixed_routes(
                 trip.id, scenario.network.links[trip.route[step]].id
             ))
         })?;
-        routes.chosen[id] = routes.paths.intern(&path);
+        itineraries.chosen[id] = itineraries.paths.intern(&path);
     }
-    Ok(routes)
-}
-
-fn record(evidence: Evidence<'_>, own_gap: Option<f64>, moved: u64) -> Iteration {
-    let Evidence { vehicles, loading, .. } = evidence;
-    let (mut arrived, mut seconds) = (0, 0.0);
-    for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-        if let Some(arrival) = loading.trajectories.arrival(id) {
-            arrived += 1;
-            seconds += (arrival - vehicle.departure).seconds();
-        }
-    }
-    let mut iteration = Iteration::default();
-    iteration.number = evidence.iteration;
-    iteration.gaps = evidence.gaps.clone();
-    iteration.gaps.own = own_gap;
-    iteration.mean_travel_time = seconds / arrived.max(1) as f64;
-    iteration.moved = moved;
-    iteration.interventions = loading.interventions();
-    iteration.unfinished = vehicles.len() as u64 - arrived;
-    iteration
-}
-
-fn meets_target(settings: &Settings, iteration: &Iteration) -> bool {
-    let gap = iteration.gaps.own.unwrap_or(match settings.assignment.stop_on {
-        GapKind::Path => iteration.gaps.path_worst_interval,
-        _ => iteration.gaps.vehicle_worst_interval,
-    });
-    gap <= settings.assignment.target_gap
-}
-
-fn has_settled(settings: &Settings, iteration: &Iteration) -> bool {
-    meets_target(settings, iteration) && iteration.interventions == 0 && iteration.unfinished == 0
-}
-
-fn stop_reason(
-    settings: &Settings,
-    vehicles: &Vehicles,
-    iteration: &Iteration,
-) -> Option<StopReason> {
-    // Where no one chooses a route, every later loading would be the same.
-    let settled = has_settled(settings, iteration) || vehicles.groups.is_empty();
-    if settled && settings.assignment.target_gap > 0.0 {
-        Some(StopReason::TargetGap)
-    } else {
-        (iteration.number >= settings.assignment.max_iterations)
-            .then_some(StopReason::MaxIterations)
-    }
+    Ok(itineraries)
 }

@@ -9,8 +9,9 @@ use anyhow::{Result, ensure};
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 use wardrop_audit::{Journey, Step};
+use wardrop_costs::Outcome;
 use wardrop_formats::results::{self, Results};
-use wardrop_network::{LinkId, NodeId, Outcome, VehicleId};
+use wardrop_network::{LinkId, NodeId, VehicleId};
 
 use crate::common::{output_of, peers, repository};
 
@@ -26,7 +27,7 @@ pub struct Problem {
 struct Tables {
     nodes: usize,
     links: Vec<LinkRow>,
-    routes: Vec<Vec<u32>>,
+    itineraries: Vec<Vec<u32>>,
     /// Departure, origin node, destination node and route.
     trips: Vec<(f64, usize, usize, usize)>,
 }
@@ -81,9 +82,9 @@ impl Problem {
 
     /// The finished trips of the run that the problem was made from.
     pub fn own_journeys(&self) -> Vec<Journey> {
-        let Outcome { graph, vehicles, routes, loading, .. } = &self.run.outcome;
+        let Outcome { graph, vehicles, itineraries, loading, .. } = &self.run.outcome;
         let journey = |vehicle| {
-            let steps = loading.trajectories.of(vehicle, routes).map(|step| {
+            let steps = loading.trajectories.of(vehicle, itineraries).map(|step| {
                 let (enter, exit) = (step.enter.seconds(), step.exit?.seconds());
                 Some(Step { link: graph.turns[step.turn].from, enter, exit })
             });
@@ -108,7 +109,7 @@ impl Problem {
 
 /// The peers would drive through a centroid, so trips end at a second copy of it.
 fn tables(Results { scenario, outcome }: &Results) -> Tables {
-    let (network, Outcome { graph, vehicles, routes, .. }) = (&scenario.network, outcome);
+    let (network, Outcome { graph, vehicles, itineraries, .. }) = (&scenario.network, outcome);
     let centroids = NodeId::all(network.nodes.len()).filter(|&node| network.nodes[node].centroid);
     let copies: HashMap<NodeId, usize> = centroids.zip(network.nodes.len()..).collect();
     let start = |link: LinkId| network.links[link].from.index();
@@ -120,8 +121,8 @@ fn tables(Results { scenario, outcome }: &Results) -> Tables {
     let (mut numbers, mut used, mut trips) = (HashMap::new(), Vec::<Vec<u32>>::new(), Vec::new());
     let mut zone_trips = vec![0.0; network.nodes.len() + copies.len()];
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-        let number = *numbers.entry(routes.chosen[id]).or_insert_with(|| {
-            used.push(graph.links_of(routes.path_of(id)).map(|link| link.0).collect());
+        let number = *numbers.entry(itineraries.chosen[id]).or_insert_with(|| {
+            used.push(graph.links_of(itineraries.path_of(id)).map(|link| link.0).collect());
             used.len() - 1
         });
         let route = &used[number];
@@ -143,5 +144,5 @@ fn tables(Results { scenario, outcome }: &Results) -> Tables {
         (start(id), end(id), link.length, link.free_speed, lanes, capacity, onward)
     };
     let links = LinkId::all(network.links.len()).map(row).collect();
-    Tables { nodes: zone_trips.len(), links, routes: used, trips }
+    Tables { nodes: zone_trips.len(), links, itineraries: used, trips }
 }

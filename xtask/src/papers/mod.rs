@@ -13,7 +13,8 @@ use anyhow::Result;
 use clap::ValueEnum;
 use wardrop::Assignment;
 use wardrop::run::{Overrides, Run};
-use wardrop_network::{Outcome, Scenario, Turn};
+use wardrop_costs::Outcome;
+use wardrop_network::{Scenario, Turn};
 
 const FLOW_MODELS: &str = "docs/flow-models.md";
 
@@ -82,9 +83,9 @@ impl Loaded {
 
     /// In order of departure.
     fn crossings(&self, link: &str) -> Vec<Crossing<'_>> {
-        let Outcome { vehicles, loading, routes, graph, .. } = &self.outcome;
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &self.outcome;
         let of_vehicle = |id| {
-            loading.trajectories.of(id, routes).filter_map(move |traversal| {
+            loading.trajectories.of(id, itineraries).filter_map(move |traversal| {
                 let (turn, departure) = (&graph.turns[traversal.turn], vehicles.all[id].departure);
                 let [departure, enter, exit] =
                     [departure, traversal.enter, traversal.exit?].map(|time| time.seconds());

@@ -1,9 +1,10 @@
 //! Each district with its routes set free, and what SUMO's microscopic model makes of them.
 
 use anyhow::Result;
+use wardrop_costs::Outcome;
 use wardrop_formats::sumo::{Routes, write_routes};
+use wardrop_network::Scenario;
 use wardrop_network::keyed::Key;
-use wardrop_network::{Outcome, Scenario};
 
 use super::district::{District, MICRO};
 use super::traffic::Traffic;

@@ -1,8 +1,9 @@
 //! The two laboratory experiments of Linares's chapter 5, beside kinematic wave theory.
 
 use anyhow::Result;
+use wardrop_costs::Outcome;
 use wardrop_formats::scenario::{self, Overrides};
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_network::{LinkId, Scenario};
 use wardrop_report::chart::{Axis, Chart, Series};
 
 use super::traffic::Traffic;
@@ -95,7 +96,7 @@ pub fn fundamental_diagram() -> Result<()> {
 
 pub fn shock_wave() -> Result<()> {
     let (scenario, outcome) = run("shock-wave")?;
-    let Outcome { vehicles, routes, loading, .. } = &outcome;
+    let Outcome { vehicles, itineraries, loading, .. } = &outcome;
     let (triangle, links) = (Triangle::new(&scenario, &outcome), &scenario.network.links);
     let (closes, opens, closed_link) = (1_200.0, 1_800.0, 4);
     // When each vehicle passed the end of a link, or for 0 the start of the first.
@@ -128,7 +129,7 @@ pub fn shock_wave() -> Result<()> {
     }
     let free_time: f64 = links[..closed_link].iter().map(|link| link.free_time()).sum();
     let delayed = vehicles.ids().filter_map(|id| {
-        let exit = loading.trajectories.of(id, routes).nth(closed_link - 1)?.exit?;
+        let exit = loading.trajectories.of(id, itineraries).nth(closed_link - 1)?.exit?;
         Some(exit.seconds())
             .filter(|exit| exit - vehicles.all[id].departure.seconds() > free_time + 5.0)
     });

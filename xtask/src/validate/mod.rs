@@ -10,7 +10,8 @@ use std::ops::ControlFlow;
 
 use anyhow::Result;
 use wardrop::Assignment;
-use wardrop_network::{Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::Scenario;
 
 use crate::common::{markdown, repository};
 use district::District;

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use wardrop_costs::Outcome;
 use wardrop_formats::input::Xml;
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_network::{LinkId, Scenario};
 
 /// Sums over all runs, for one link and interval.
 #[derive(Clone, Copy, Default)]
@@ -44,11 +45,11 @@ impl<'a> Traffic<'a> {
 
     pub fn add_ours(&mut self, outcome: &Outcome) -> Result<()> {
         self.runs += 1.0;
-        let Outcome { vehicles, routes, graph, loading, .. } = outcome;
+        let Outcome { vehicles, itineraries, graph, loading, .. } = outcome;
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let arrival = loading.trajectories.arrival(id).context("a vehicle did not arrive")?;
             self.add_trip((arrival - vehicle.departure).seconds());
-            for own in loading.trajectories.of(id, routes) {
+            for own in loading.trajectories.of(id, itineraries) {
                 let exit = own.exit.unwrap_or(arrival);
                 self.add_traversal(graph.turns[own.turn].from, own.enter.seconds(), exit.seconds());
             }

@@ -12,7 +12,8 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Outcome, VehicleId};
+use wardrop_costs::Outcome;
+use wardrop_network::VehicleId;
 
 use crate::algebra::{Sparse, Triangles, add_scaled, dot, times};
 use crate::evidence::Evidence;
@@ -162,7 +163,7 @@ fn flows(prior: &Prior, outcome: &Outcome, queues: &Queues) -> (Flows, Sparse, S
     let of_vehicle = vec![None; outcome.vehicles.len()];
     let mut flows = Flows { ranges: Vec::new(), shares: Vec::new(), of_vehicle };
     let [mut served, mut diverted] = [(); 2].map(|()| Sparse::new(queues.knots.len()));
-    let path = |&id: &VehicleId| outcome.routes.chosen[id];
+    let path = |&id: &VehicleId| outcome.itineraries.chosen[id];
     for mut vehicles in members {
         vehicles.sort_by_key(path);
         let by_path: Vec<&[VehicleId]> = vehicles.chunk_by(|a, b| path(a) == path(b)).collect();

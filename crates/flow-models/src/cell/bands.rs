@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use wardrop_network::conditions::RoadConditions;
 use wardrop_network::{ExtraTable, ExtraValue, Intervals, Time};
 
-use super::Cells;
+use super::cells::Cells;
 use crate::layout::Layout;
 use crate::nodes::{self, Moved};
 use crate::packets::Packets;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{Graph, LinkId, Loading, RouteFlows, Scenario, Time, Trajectories, Vehicles};
+use wardrop_network::{Graph, Itineraries, LinkId, Scenario, Time, Trajectories, Vehicles};
 
-use super::Cells;
+use super::cells::Cells;
 use crate::layout::Layout;
 use crate::nodes::{self, At, Dynamics, Queues};
 use crate::packets::{Grouping, Packets};
@@ -17,7 +17,7 @@ const WINDOW: Time = Time(300 * Time::TICKS_PER_SECOND);
 
 pub struct Replications<'a> {
     layout: Layout<'a>,
-    routes: &'a RouteFlows,
+    itineraries: &'a Itineraries,
     packets: Packets,
 }
 
@@ -40,22 +40,26 @@ impl<'a> Replications<'a> {
         scenario: &'a Scenario,
         graph: &Graph,
         vehicles: &Vehicles,
-        routes: &'a RouteFlows,
+        itineraries: &'a Itineraries,
         packet_size: u32,
     ) -> Self {
         let layout = Layout::new(scenario, graph);
         let grouping = Grouping { window: WINDOW, most: packet_size };
-        Replications { packets: Packets::new(&layout, vehicles, routes, grouping), layout, routes }
+        Replications {
+            packets: Packets::new(&layout, vehicles, itineraries, grouping),
+            layout,
+            itineraries,
+        }
     }
 
     /// A replication's draws are the same under any conditions.
     pub fn load(&self, conditions: &RoadConditions, replication: u32) -> Trajectories {
         let cells = &mut Cells::stochastic(&self.layout, replication);
         let moved = nodes::run(&self.layout, conditions, &self.packets, cells);
-        let mut loading = Loading::default();
-        loading.reset(self.routes);
-        self.packets.unpack(&moved.marks, &mut loading.trajectories);
-        loading.trajectories
+        let mut trajectories = Trajectories::default();
+        trajectories.reset(self.itineraries);
+        self.packets.unpack(&moved.marks, &mut trajectories);
+        trajectories
     }
 
     /// The speed in each cell of `links` in each `interval` in which its link was in use.
@@ -122,7 +126,7 @@ impl Dynamics for Watched<'_> {
             let sample = self.samples.entry((at.link, at.now.0 / self.interval.0)).or_default();
             sample.fullness.resize(fullness.len(), 0.0);
             sample.fullness.iter_mut().zip(fullness).for_each(|(sum, now)| *sum += now);
-            let drawn = at.road.free_speed * self.cells.links[at.link].speed_factor;
+            let drawn = at.road.free_speed * self.cells.speed_factor(at.link);
             sample.top_speed += drawn.min(at.conditions.spell(at.link, at.now).speed);
             sample.steps += 1.0;
         }

@@ -3,8 +3,9 @@
 
 use wardrop_network::{Gridlock, LinkId};
 
+use super::dynamics::{Dynamics, Queues};
 use super::state::{Front, Head};
-use super::{Dynamics, Queues, Traffic};
+use super::traffic::Traffic;
 
 /// Cells approach their jam density without reaching it.
 const NEARLY: f64 = 1e-3;

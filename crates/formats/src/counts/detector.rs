@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use wardrop_network::{ClassId, LinkId, Outcome, Scenario, Time, Traversal, VehicleId};
+use wardrop_costs::Outcome;
+use wardrop_network::{ClassId, LinkId, Scenario, Time, Traversal, VehicleId};
 
 use crate::fault::quoted;
 use crate::input::join_list;
@@ -89,7 +90,7 @@ pub fn each_passage(detectors: &[Detector], outcome: &Outcome, mut visit: impl F
         detector.links().iter().for_each(|&link| on_link[link].push(position));
     }
     for (vehicle, facts) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
-        for traversal in outcome.loading.trajectories.of(vehicle, &outcome.routes) {
+        for traversal in outcome.loading.trajectories.of(vehicle, &outcome.itineraries) {
             let turn = &outcome.graph.turns[traversal.turn];
             for &detector in &on_link[turn.from] {
                 let Detector { next, class, .. } = detectors[detector];

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use serde::Serialize;
-use wardrop_network::{Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::Scenario;
 
 use super::{Count, Counts, Coverage, Detector};
 use crate::output::Table;

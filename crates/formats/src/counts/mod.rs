@@ -10,8 +10,9 @@ mod fit;
 mod read;
 mod two_way;
 
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Class;
-use wardrop_network::{Link, Outcome, Scenario, Time};
+use wardrop_network::{Link, Scenario, Time};
 
 use crate::fault::{Fault, Faults};
 use crate::scenario::read::clock_range;

@@ -1,6 +1,7 @@
 //! Counts on two-way roads that give no direction.
 
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::{LinkId, Scenario};
 
 use super::finder::REVERSE;
 use super::{Comparison, Count, Counts, Detector, geh};

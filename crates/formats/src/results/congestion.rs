@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
-use wardrop_network::{LinkId, Outcome, Scenario};
+use wardrop_costs::Outcome;
+use wardrop_network::{LinkId, Scenario};
 
 use super::link_performance::{TICKS_PER_SECOND, each_stay, end_of_loading};
 

@@ -1,8 +1,7 @@
 //! Flow, speed, density and queue of every link in every report interval.
 
-use wardrop_network::{
-    ClassCosts, ClassId, Intervals, LinkId, Outcome, Scenario, Time, TurnId, loading_end,
-};
+use wardrop_costs::{ClassCosts, Outcome};
+use wardrop_network::{ClassId, Intervals, LinkId, Scenario, Time, TurnId, loading_end};
 
 pub struct LinkPerformance<'a> {
     /// From the first departure to the end of the loading.
@@ -124,7 +123,7 @@ pub(super) fn end_of_loading(scenario: &Scenario, outcome: &Outcome) -> Time {
 /// Visits every link that each vehicle entered, vehicle by vehicle.
 #[inline]
 pub fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl FnMut(Stay)) {
-    let Outcome { graph, vehicles, routes, loading, .. } = outcome;
+    let Outcome { graph, vehicles, itineraries, loading, .. } = outcome;
     let end = end_of_loading(scenario, outcome);
     let free_times: Vec<Vec<(LinkId, Time)>> = ClassId::all(scenario.settings.classes.len())
         .map(|class| {
@@ -136,9 +135,9 @@ pub fn each_stay(scenario: &Scenario, outcome: &Outcome, mut visit: impl FnMut(S
         })
         .collect();
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-        routes.prefetch_after(id);
+        itineraries.prefetch_after(id);
         let (marks, free_times) = (loading.trajectories.marks_of(id), &free_times[vehicle.class]);
-        for (&turn, &[enter, exit]) in routes.path_of(id).iter().zip(marks.array_windows()) {
+        for (&turn, &[enter, exit]) in itineraries.path_of(id).iter().zip(marks.array_windows()) {
             if enter > end {
                 break;
             }

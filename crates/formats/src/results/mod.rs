@@ -16,7 +16,8 @@ use std::path::Path;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use wardrop_network::{Outcome, Scenario, Timing};
+use wardrop_costs::Outcome;
+use wardrop_network::{Scenario, Timing};
 
 pub use cells::{Column, ResultTable, Values};
 pub use congestion::{Congestion, LinkDelay, OriginDelay};

@@ -7,9 +7,10 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use wardrop_costs::{Loading, Measured, Outcome};
 use wardrop_network::{
-    ClassId, Demand, DemandCell, Graph, GroupId, LinkId, Loading, Measured, Outcome, PathId,
-    RouteFlows, Scenario, Settings, Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
+    ClassId, Demand, DemandCell, Graph, GroupId, Itineraries, LinkId, PathId, Scenario, Settings,
+    Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
 };
 
 use super::Results;
@@ -51,8 +52,8 @@ struct Snapshot<S> {
 }
 
 pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<(), OutputError> {
-    let Outcome { graph, vehicles, routes, loading, .. } = outcome;
-    let (paths, chosen) = pack_routes(routes);
+    let Outcome { graph, vehicles, itineraries, loading, .. } = outcome;
+    let (paths, chosen) = pack_routes(itineraries);
     let mut marks = Packed::default();
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
         let mut before = vehicle.departure;
@@ -114,10 +115,10 @@ impl<S> Snapshot<S> {
         let graph = Graph::new(&scenario).ok()?;
         let turns = find_turns(&self.turns, &graph)?;
         let vehicles = self.vehicles.unpack(&scenario)?;
-        let routes = unpack_routes(&self.paths, &self.chosen, &turns)?;
+        let itineraries = unpack_routes(&self.paths, &self.chosen, &turns)?;
 
         let mut loading = Loading::default();
-        loading.reset(&routes);
+        loading.reset(&itineraries);
         loading.gridlocks = self.gridlocks.thaw();
         if let Some(lanes) = self.lanes {
             loading.trajectories.keep_lanes = true;
@@ -136,7 +137,7 @@ impl<S> Snapshot<S> {
             scenario: &scenario,
             graph: &graph,
             vehicles: &vehicles,
-            routes: &routes,
+            itineraries: &itineraries,
             trajectories: &loading.trajectories,
         };
         loading.turn_times.measure(measured, |_, _, _| {});
@@ -151,7 +152,7 @@ impl<S> Snapshot<S> {
         let outcome = Outcome {
             graph,
             vehicles,
-            routes,
+            itineraries,
             loading,
             best: Default::default(),
             iterations: self.iterations.thaw(),
@@ -175,33 +176,34 @@ fn find_turns(turn_links: &Packed, graph: &Graph) -> Option<Vec<TurnId>> {
 }
 
 /// Leaves out the paths that no one takes, and the order in which the run came upon them.
-fn pack_routes(routes: &RouteFlows) -> (Packed, Packed) {
+fn pack_routes(itineraries: &Itineraries) -> (Packed, Packed) {
     let (mut paths, mut count) = (Packed::default(), 0);
-    let mut numbers = vec![None; routes.paths.len()];
+    let mut numbers = vec![None; itineraries.paths.len()];
     let number_of = |&path: &PathId| {
         *numbers[path].get_or_insert_with(|| {
-            let turns = routes.paths.get(path);
+            let turns = itineraries.paths.get(path);
             paths.push(turns.len() as u32);
             turns.iter().for_each(|turn| paths.push(turn.0));
             count += 1;
             count - 1
         })
     };
-    let chosen = routes.chosen.iter().map(number_of).collect();
+    let chosen = itineraries.chosen.iter().map(number_of).collect();
     (paths, chosen)
 }
 
-fn unpack_routes(paths: &Packed, chosen: &Packed, known: &[TurnId]) -> Option<RouteFlows> {
-    let (mut routes, mut numbers, mut turns) = (RouteFlows::default(), paths.numbers(), Vec::new());
+fn unpack_routes(paths: &Packed, chosen: &Packed, known: &[TurnId]) -> Option<Itineraries> {
+    let (mut itineraries, mut numbers, mut turns) =
+        (Itineraries::default(), paths.numbers(), Vec::new());
     while let Some(length) = numbers.next() {
         turns.clear();
         for turn in numbers.by_ref().take(length as usize) {
             turns.push(*known.get(turn as usize)?);
         }
-        routes.paths.intern(&turns);
+        itineraries.paths.intern(&turns);
     }
-    routes.chosen = chosen.numbers().map(PathId).collect();
-    Some(routes)
+    itineraries.chosen = chosen.numbers().map(PathId).collect();
+    Some(itineraries)
 }
 
 #[derive(Serialize, Deserialize)]

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use wardrop_network::{Outcome, Scenario, Settings, StopReason};
+use wardrop_costs::Outcome;
+use wardrop_network::{Scenario, Settings, StopReason};
 
 use super::{Congestion, FORMAT};
 use crate::fault::Fault;

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use wardrop_costs::Outcome;
 use wardrop_network::{
-    ExtraTable, ExtraValue, LinkId, Outcome, Scenario, Source, TurnId, Vehicle, VehicleId,
+    ExtraTable, ExtraValue, LinkId, Scenario, Source, TurnId, Vehicle, VehicleId,
 };
 
 use super::cells::{Cells, Column, ResultTable};
@@ -126,10 +127,10 @@ fn interval_gaps<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<
 fn paths<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a> {
     let columns =
         columns![integer path_id, text o_zone_id, text d_zone_id, text link_sequence, real length];
-    let (network, Outcome { graph, routes, .. }) = (&tables.scenario.network, tables.outcome);
+    let (network, Outcome { graph, itineraries, .. }) = (&tables.scenario.network, tables.outcome);
     ResultTable::new(name, columns, tables.paths.all.len(), |row, item| {
         let used = &tables.paths.all[item];
-        let links = || graph.links_of(routes.paths.get(used.path));
+        let links = || graph.links_of(itineraries.paths.get(used.path));
         row.integer(used.number.into());
         row.text(&network.zones[used.origin].id).text(&network.zones[used.destination].id);
         row.text(&tables.link_sequence(links()));
@@ -243,12 +244,12 @@ fn gridlocks<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a> 
 fn trajectories<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a> {
     let mut columns =
         columns![text vehicle_id, text link_id, integer lane, real enter, real exit].to_vec();
-    let Outcome { graph, vehicles, routes, loading, .. } = tables.outcome;
+    let Outcome { graph, vehicles, itineraries, loading, .. } = tables.outcome;
     let has_lanes = loading.trajectories.keep_lanes;
     columns.retain(|column| has_lanes || column.name != "lane");
     ResultTable::new(name, columns, vehicles.len(), move |row, item| {
         let id = VehicleId::new(item);
-        for traversal in loading.trajectories.of(id, routes) {
+        for traversal in loading.trajectories.of(id, itineraries) {
             let link = &tables.scenario.network.links[graph.turns[traversal.turn].from];
             tables.add_vehicle_id(row, id);
             row.text(&link.id);

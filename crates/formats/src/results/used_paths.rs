@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wardrop_network::{Outcome, PathId, VehicleId, ZoneId};
+use wardrop_costs::Outcome;
+use wardrop_network::{PathId, VehicleId, ZoneId};
 
 /// Ordered by origin, destination and first departure, so that the numbers do not depend on the
 /// order in which a run came upon its paths.
@@ -26,9 +27,11 @@ pub struct UsedPath {
 
 impl UsedPaths {
     pub fn new(outcome: &Outcome) -> UsedPaths {
-        let Outcome { vehicles, routes, .. } = outcome;
+        let Outcome { vehicles, itineraries, .. } = outcome;
         let mut keyed: Vec<_> = (vehicles.ids().zip(&vehicles.all))
-            .map(|(id, vehicle)| ((vehicle.origin, vehicle.destination, routes.chosen[id]), id))
+            .map(|(id, vehicle)| {
+                ((vehicle.origin, vehicle.destination, itineraries.chosen[id]), id)
+            })
             .collect();
         keyed.par_sort_unstable();
         let drivers: Vec<VehicleId> = keyed.iter().map(|&(_, id)| id).collect();

@@ -7,8 +7,9 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use quick_xml::escape::escape;
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Class;
-use wardrop_network::{Outcome, Scenario, Source};
+use wardrop_network::{Scenario, Source};
 
 use super::drivers::REACTION_OVER_TAU;
 use super::types::{IGNORING, defaults};
@@ -37,7 +38,7 @@ pub fn write_routes(
             out,
             "    <vehicle id=\"{name}\" type=\"wardrop.{class}\" depart=\"{departure:.2}\" departLane=\"best\">"
         )?;
-        let links = outcome.graph.links_of(outcome.routes.path_of(id));
+        let links = outcome.graph.links_of(outcome.itineraries.path_of(id));
         let edges = links.map(|link| edge(&network.links[link].id));
         let edges = edges.collect::<io::Result<Vec<_>>>()?;
         writeln!(out, "        <route edges=\"{}\"/>", edges.join(" "))?;

@@ -13,13 +13,14 @@ impl Lane {
             return Some("more vehicles have left than have entered");
         }
         let is_walked = self.occupants.pushes() & (len.next_power_of_two() - 1) == 0;
-        let from = if is_walked { self.holes } else { self.holes.max(len.saturating_sub(2)) };
-        for position in from..len {
+        let ends = [self.holes, self.holes + 1, len.wrapping_sub(1)].into_iter();
+        let all = self.holes..if is_walked { len } else { 0 };
+        for position in ends.filter(|at| (self.holes..len).contains(at)).chain(all) {
             let vehicle = &self.occupants[position];
             if vehicle.ready < vehicle.entered {
                 return Some("a vehicle reaches the end before it has entered");
             }
-            if position > from && vehicle.entered < self.occupants[position - 1].entered {
+            if position > self.holes && vehicle.entered < self.occupants[position - 1].entered {
                 return Some("a vehicle is behind one that entered later");
             }
         }

@@ -267,8 +267,8 @@ impl Builder<'_> {
     fn add_origins(&mut self) {
         let Builder { scenario, graph, .. } = *self;
         let zones = wardrop_network::ZoneId::all(graph.zone_count());
-        let routes = scenario.demand.trips.iter().filter_map(|trip| trip.route.first());
-        for &link in zones.flat_map(|zone| graph.start_links(zone)).chain(routes) {
+        let itineraries = scenario.demand.trips.iter().filter_map(|trip| trip.route.first());
+        for &link in zones.flat_map(|zone| graph.start_links(zone)).chain(itineraries) {
             // A connector that no one drives into is a queue at the origin already.
             let own_queue =
                 scenario.network.links[link].is_connector() && graph.turns_into(link).is_empty();

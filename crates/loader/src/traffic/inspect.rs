@@ -1,10 +1,10 @@
 //! Looks at each lane that an event has touched: a debug build checks its rules, and a trace
 //! tells of the vehicle.
 
-use wardrop_network::Time;
+use wardrop_network::{Time, VehicleId};
 
 use super::state::{Day, Traffic};
-use crate::ids::LaneId;
+use crate::ids::{HopId, LaneId};
 use crate::lane::{Occupant, Span};
 use crate::trace::{Move, Sighting};
 
@@ -21,11 +21,11 @@ impl Traffic {
         if cfg!(debug_assertions)
             && let Some(rule) = self.broken_rule(day, lane)
         {
-            let sighting = sighting(day, what, lane, *who, now);
+            let sighting = sighting(day, what, lane, who.vehicle, who.hop, now);
             panic!("a lane breaks a rule: {rule}\nafter {sighting}\n{}", self.lanes[lane]);
         }
         if let Some(trace) = day.trace {
-            trace.tell(sighting(day, what, lane, *who, now));
+            trace.tell(sighting(day, what, lane, who.vehicle, who.hop, now));
         }
     }
 
@@ -52,11 +52,18 @@ impl Traffic {
 
 #[cold]
 #[inline(never)]
-fn sighting<'a>(day: &Day<'a>, what: Move, lane: LaneId, who: Occupant, now: Time) -> Sighting<'a> {
-    let hop = day.layout.hop(who.hop);
+fn sighting<'a>(
+    day: &Day<'a>,
+    what: Move,
+    lane: LaneId,
+    vehicle: VehicleId,
+    hop: HopId,
+    now: Time,
+) -> Sighting<'a> {
+    let hop = day.layout.hop(hop);
     Sighting {
         scenario: day.scenario,
-        vehicle: &day.vehicles.all[who.vehicle],
+        vehicle: &day.vehicles.all[vehicle],
         what,
         hop,
         is_origin: day.layout.is_origin(hop),

@@ -186,7 +186,7 @@ impl Traffic {
         lane.prefetch_next(day.marks);
         match lane.span {
             Span::Long => self.left.push(id),
-            Span::Short => drop(self.make_room(id, now)),
+            Span::Short => _ = self.make_room(id, now),
             Span::Incoming | Span::Outgoing => {
                 lane.report_exits();
                 self.crossings.push(Crossing::Left { lane: id, time: now });

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wardrop_network::{LaneSet, LinkId, RouteFlows, Time, VehicleId};
+use wardrop_network::{Itineraries, LaneSet, LinkId, Time, VehicleId};
 
 use super::prefetch::BATCH;
 use super::state::{Crossing, Day, Event, Traffic};
@@ -13,11 +13,11 @@ use crate::layout::Layout;
 
 impl Traffic {
     /// Puts each of the `drivers` who starts in this region in the queue of its origin.
-    pub fn release(&mut self, day: &Day<'_>, routes: &RouteFlows, drivers: Range<usize>) {
+    pub fn release(&mut self, day: &Day<'_>, itineraries: &Itineraries, drivers: Range<usize>) {
         let &Day { layout, vehicles, marks, .. } = day;
         for id in drivers.map(VehicleId::new) {
-            routes.prefetch_after(id);
-            let (vehicle, path) = (&vehicles.all[id], routes.path_of(id));
+            itineraries.prefetch_after(id);
+            let (vehicle, path) = (&vehicles.all[id], itineraries.path_of(id));
             if !self.own.contains(&layout.clusters.ends[layout.hops[path[0]].section].entrance) {
                 continue;
             }

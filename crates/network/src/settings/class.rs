@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::SettingFaults;
+use super::faults::SettingFaults;
 use crate::Uses;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::SettingFaults;
+use super::faults::SettingFaults;
 
 /// A fixed rate at a link's downstream end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

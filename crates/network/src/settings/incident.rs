@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::SettingFaults;
+use super::faults::SettingFaults;
 
 /// A link that is slower or narrower for a while.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::groups::{MAX_VEHICLES, Source, Unroutable, Vehicle, Vehicles};
 use super::rounding::{Branch, whole_vehicles};
-use super::{MAX_VEHICLES, Source, Unroutable, Vehicle, Vehicles};
 use crate::keyed::Key;
 use crate::settings::Headways;
 use crate::{

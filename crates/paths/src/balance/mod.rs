@@ -9,9 +9,9 @@ mod delays;
 
 use rayon::prelude::*;
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassId, Group, PathId, Paths, RouteFlows, Scenario, VehicleId, Vehicles};
+use wardrop_network::{Group, Itineraries, PathId, Paths, Scenario, VehicleId, Vehicles};
 
-use crate::ways::Ways;
+use crate::class_graph::ClassGraph;
 use delays::Delays;
 
 const ROUNDS: usize = 64;
@@ -28,16 +28,18 @@ struct Party<'a> {
     of: usize,
 }
 
-/// `ways` has an entry for each of the `fleet_of` the classes. The vehicles that are not `wanted`
+/// `graphs` has an entry for each fleet. The vehicles that are not `wanted`
 /// have their paths already.
 pub fn assign(
-    (scenario, vehicles): (&Scenario, &Vehicles),
-    (ways, fleet_of): (&[&Ways<'_>], impl Fn(ClassId) -> usize + Sync),
-    routes: &mut RouteFlows,
+    scenario: &Scenario,
+    vehicles: &Vehicles,
+    graphs: &[ClassGraph<'_>],
+    fleet_of_class: &[usize],
+    itineraries: &mut Itineraries,
     wanted: impl Fn(VehicleId) -> bool + Sync,
 ) {
     let (graph, is_open) =
-        (ways[0].graph, |id: VehicleId| vehicles.all[id].group.is_some() && wanted(id));
+        (graphs[0].graph, |id: VehicleId| vehicles.all[id].group.is_some() && wanted(id));
     let total = vehicles.ids().filter(|&id| is_open(id)).count();
     if total == 0 {
         return;
@@ -45,13 +47,13 @@ pub fn assign(
     let mut delays = Delays::new(scenario, graph, vehicles);
     let (mut given, mut routed) = (vec![0u32; graph.turns.len()], vec![0u32; graph.turns.len()]);
     for id in vehicles.ids().filter(|&id| !is_open(id)) {
-        routes.path_of(id).iter().for_each(|&turn| given[turn] += 1);
+        itineraries.path_of(id).iter().for_each(|&turn| given[turn] += 1);
     }
     let (parties, mut count) = (parties(scenario, vehicles), 0);
     for round in parties.chunks(parties.len().div_ceil(ROUNDS)) {
         let scale = (total as f32 / count as f32).min(1.0 / FULL_LOAD);
         let delay = delays.at(|turn| given[turn] as f32 + scale * routed[turn] as f32);
-        let costs: Vec<_> = ways.iter().map(|ways| ways.with_delays(delay)).collect();
+        let costs: Vec<_> = graphs.iter().map(|roads| roads.with_delays(delay)).collect();
         let route = |party: &Party<'_>| {
             let members = party.groups.iter().flat_map(|group| vehicles.members(group)).copied();
             let members = members.skip(party.first).step_by(party.of).filter(|&id| is_open(id));
@@ -62,7 +64,7 @@ pub fn assign(
             let Group { destination, class, .. } = party.groups[0];
             let (mut paths, mut chosen) = (Paths::default(), Vec::new());
             let mut pairs = pairs();
-            costs[fleet_of(class)].each_path(&origins, destination, |path| {
+            costs[fleet_of_class[class]].each_path(&origins, destination, |path| {
                 let (path, pair) = (paths.intern(path), pairs.next().into_iter().flatten());
                 chosen.extend(pair.map(|&id| (id, path)));
             });
@@ -72,8 +74,8 @@ pub fn assign(
             for pair in chosen.chunk_by(|a: &(VehicleId, PathId), b| a.1 == b.1) {
                 let turns = paths.get(pair[0].1);
                 turns.iter().for_each(|&turn| routed[turn] += pair.len() as u32);
-                let path = routes.paths.intern(turns);
-                pair.iter().for_each(|&(id, _)| routes.chosen[id] = path);
+                let path = itineraries.paths.intern(turns);
+                pair.iter().for_each(|&(id, _)| itineraries.chosen[id] = path);
             }
             count += chosen.len();
         }

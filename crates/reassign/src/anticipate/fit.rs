@@ -3,7 +3,8 @@
 
 use std::sync::OnceLock;
 
-use wardrop_network::{Graph, TurnTimes};
+use wardrop_costs::TurnTimes;
+use wardrop_network::Graph;
 
 use super::servers::{Server, Servers};
 
@@ -55,7 +56,7 @@ pub struct Fits<'a> {
     servers: &'a Servers,
     graph: &'a Graph,
     table: &'a TurnTimes,
-    all: Vec<OnceLock<Fit>>,
+    all: &'a [OnceLock<Fit>],
 }
 
 /// A bin of the last loading.
@@ -66,8 +67,13 @@ struct Seen {
 }
 
 impl<'a> Fits<'a> {
-    pub fn new(servers: &'a Servers, graph: &'a Graph, table: &'a TurnTimes) -> Self {
-        Fits { servers, graph, table, all: servers.all.iter().map(|_| OnceLock::new()).collect() }
+    pub fn new(
+        servers: &'a Servers,
+        graph: &'a Graph,
+        table: &'a TurnTimes,
+        all: &'a [OnceLock<Fit>],
+    ) -> Self {
+        Fits { servers, graph, table, all }
     }
 
     #[inline]

@@ -4,10 +4,12 @@
 //! One fewer brings them all forward, until the queue is gone.
 
 use rayon::prelude::*;
-use wardrop_network::{Intervals, News, Place, Surplus};
+use wardrop_costs::Place;
+use wardrop_network::Intervals;
 
+use super::correction;
 use super::fit::{Fit, Fits};
-use super::news;
+use super::monitor::{SinceYesterday, Surplus};
 use super::servers::Servers;
 
 /// A vehicle delays only those of its bin who enter after it. One who enters at the very end has
@@ -64,21 +66,27 @@ impl Queues {
     }
 
     /// Corrects the bin that has just passed, and what follows from it.
-    pub fn hear(&mut self, news: &News<'_>, servers: &Servers, fits: &Fits<'_>, is_wary: bool) {
-        let (bins, next) = (self.bins.count, self.bins.of(news.time.max(self.bins.start)));
+    pub fn correct(
+        &mut self,
+        seen: &SinceYesterday<'_>,
+        servers: &Servers,
+        fits: &Fits<'_>,
+        has_diverged: bool,
+    ) {
+        let (bins, next) = (self.bins.count, self.bins.of(seen.time.max(self.bins.start)));
         let Some(past) = next.checked_sub(1).filter(|_| next < bins) else { return };
         let width = self.bins.width.seconds() as f32;
         let all = self.changes.par_iter_mut().zip(&mut self.changed).zip(&servers.all).enumerate();
         all.with_min_len(PER_THREAD).for_each(|(id, ((own, changed), server))| {
-            let surplus = news::of_server(news, server);
+            let surplus = correction::of_server(seen, server);
             let expected = if *changed { own.seconds(past) } else { 0.0 };
             if surplus == Surplus::default() && expected == 0.0 {
                 return;
             }
             let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
-            let seconds = news::corrected(earlier, surplus, (server, fit.bin(past), width));
+            let seconds = correction::corrected(earlier, surplus, server, fit.bin(past), width);
             // Those added to a choked road wait before it, where its own count cannot show them.
-            let is_hidden = is_wary && seconds < expected && fit.bin(past).is_choked(width);
+            let is_hidden = has_diverged && seconds < expected && fit.bin(past).is_choked(width);
             if seconds != expected && !is_hidden {
                 (own.bin(past, bins).seconds, *changed) = (seconds, true);
                 own.carry_on(next, fit, bins);

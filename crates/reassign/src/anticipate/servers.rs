@@ -1,7 +1,8 @@
 //! The places where vehicles queue, as the estimate sees them: each set of lanes that some turns
 //! share, each turn off a connector, and each origin's wait to enter a link.
 
-use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Timetable, TurnId, TurnTimes};
+use wardrop_costs::TurnTimes;
+use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Timetable, TurnId};
 
 pub struct Server {
     pub link: LinkId,

@@ -3,14 +3,14 @@
 //! Where one junction is close to locking, any small change may tip it, and the gap jumps. Each
 //! time that this happens, half as many drivers are asked the next time that all is well.
 
-use crate::Memory;
+use serde::{Deserialize, Serialize};
 
 /// A loading with a larger gap is not worth keeping.
 const TIGHT: f64 = 0.01;
 /// A gap of this many times the least so far is a setback.
 const UPSET: f64 = 1.8;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Setbacks {
     count: u32,
     least_gap: f64,
@@ -32,31 +32,15 @@ impl Setbacks {
         self.was_well = gap <= TIGHT && !is_upset;
         if self.was_well { 1.0 / (1u32 << self.count.min(31)) as f32 } else { 1.0 }
     }
-
-    pub fn push(self, memory: &mut Memory) {
-        memory.integers.extend([self.was_well.into(), self.count]);
-        memory.reals.push(self.least_gap);
-    }
-
-    pub fn pop(Memory { integers, reals }: &mut Memory) -> Option<Setbacks> {
-        let (count, was_well) = (integers.pop()?, integers.pop()? == 1);
-        Some(Setbacks { count, least_gap: reals.pop()?, was_well })
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// With a checkpoint after every loading.
     fn shares<const N: usize>(percent: [f64; N]) -> [f32; N] {
-        let mut memory = Memory::default();
-        percent.map(|gap| {
-            let mut setbacks = Setbacks::pop(&mut memory).unwrap_or_default();
-            let share = setbacks.share_to_ask(gap / 100.0);
-            setbacks.push(&mut memory);
-            share
-        })
+        let mut setbacks = Setbacks::default();
+        percent.map(|gap| setbacks.share_to_ask(gap / 100.0))
     }
 
     #[test]

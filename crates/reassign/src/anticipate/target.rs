@@ -9,7 +9,7 @@ use crate::Evidence;
 
 /// Later drivers still touch an interval's gap, so it is done only under this share of the target.
 const SAFE: f64 = 0.5;
-/// At rest on more than this many times the target, stirring does more harm than good.
+/// At rest on more than this many times the target, a lower margin does more harm than good.
 const NEAR: f64 = 1.4;
 
 pub struct Target<'a> {
@@ -26,7 +26,7 @@ impl<'a> Target<'a> {
         (gap > 0.0).then_some(Target { gap, kind, intervals: &gaps.intervals, vehicles })
     }
 
-    /// How many of the first drivers need not be asked. Their moves would only stir up the rest.
+    /// How many of the first drivers need not be asked. Their moves would only upset the rest.
     /// If all are done, the run goes on for some other reason, and no one is left out.
     pub fn done(&self) -> usize {
         self.first_over(SAFE * self.gap).unwrap_or(0)

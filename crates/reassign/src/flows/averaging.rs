@@ -4,20 +4,20 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassCosts, ClassId, GroupId, RouteFlows};
+use wardrop_network::{GroupId, Itineraries};
 
 use super::choice::{Alternative, Choice};
 use super::ledger::{Entry, Ledger};
 use super::rounding::Rounder;
-use super::{Split, Steps};
-use crate::{Evidence, Memory, Rule};
+use super::split::{Split, StepSizes};
+use crate::{Evidence, Rule, RuleState};
 
 /// The groups that one thread takes at a time.
 const BATCH: usize = 512;
 
 pub(super) struct Averaging<S> {
     split: S,
-    steps: Steps,
+    steps: StepSizes,
     ledger: Ledger,
 }
 
@@ -42,7 +42,7 @@ fn batches(
 }
 
 impl<S: Split> Averaging<S> {
-    pub fn boxed(split: S, steps: Steps) -> Box<dyn Rule> {
+    pub fn boxed(split: S, steps: StepSizes) -> Box<dyn Rule> {
         Box::new(Averaging { split, steps, ledger: Ledger::default() })
     }
 }
@@ -51,15 +51,11 @@ fn split_all(
     split: &impl Split,
     ledger: &Ledger,
     evidence: Evidence<'_>,
-    routes: &RouteFlows,
+    itineraries: &Itineraries,
     step: f64,
 ) -> Vec<Batch> {
-    let class_costs: Vec<ClassCosts> = ClassId::all(evidence.scenario.settings.classes.len())
-        .map(|class| ClassCosts::new(evidence.scenario, evidence.graph, class))
-        .collect();
     let split_batch = |groups| {
-        let (mut batch, mut choice) =
-            (Batch::default(), Choice::new(evidence, routes, &class_costs));
+        let (mut batch, mut choice) = (Batch::default(), Choice::new(evidence, itineraries));
         for group in groups {
             choice.turn_to(group, ledger.of(group));
             split.split(&mut choice, step);
@@ -72,50 +68,55 @@ fn split_all(
     batches(evidence.vehicles.groups.len()).map(split_batch).collect()
 }
 
-fn move_vehicles(ledger: &Ledger, evidence: Evidence<'_>, routes: &mut RouteFlows) {
+fn move_vehicles(ledger: &Ledger, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
     let Evidence { scenario, vehicles, iteration, .. } = evidence;
     let seed = Key::new(scenario.settings.seed).with_text("rounding");
     let round_batch = |groups: &mut dyn Iterator<Item = GroupId>| {
         let mut rounder = Rounder::new(iteration);
         for group in groups {
             let members = vehicles.members(&vehicles.groups[group]);
-            rounder.round(ledger.of(group), members, &routes.chosen, seed.with(group.0.into()));
+            rounder.round(
+                ledger.of(group),
+                members,
+                &itineraries.chosen,
+                seed.with(group.0.into()),
+            );
         }
         rounder.moves
     };
     let moves: Vec<_> =
         batches(vehicles.groups.len()).map(|mut groups| round_batch(&mut groups)).collect();
-    moves.into_iter().flatten().for_each(|(vehicle, path)| routes.chosen[vehicle] = path);
+    moves.into_iter().flatten().for_each(|(vehicle, path)| itineraries.chosen[vehicle] = path);
 }
 
 impl<S: Split> Rule for Averaging<S> {
-    fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows) {
-        if !self.ledger.describes(evidence.vehicles, routes) {
-            self.ledger = Ledger::count(evidence.vehicles, routes);
+    fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
+        if !self.ledger.describes(evidence.vehicles, itineraries) {
+            self.ledger = Ledger::count(evidence.vehicles, itineraries);
         }
         let step = self.steps.after(evidence.iteration);
-        let batches = split_all(&self.split, &self.ledger, evidence, routes, step);
+        let batches = split_all(&self.split, &self.ledger, evidence, itineraries, step);
         // New paths get their ids on one thread, in the order of the groups.
         self.ledger = Ledger::default();
         for alternatives in batches.iter().flat_map(Batch::groups) {
             self.ledger.push(alternatives.iter().map(|&Alternative { path, flow }| Entry {
-                path: evidence.best.adopt(path, &mut routes.paths),
+                path: evidence.best.adopt(path, &mut itineraries.paths),
                 flow,
             }));
         }
-        move_vehicles(&self.ledger, evidence, routes);
+        move_vehicles(&self.ledger, evidence, itineraries);
     }
 
     /// The share of the demand that a whole step would move, in the worst interval.
-    fn own_gap(&self, evidence: Evidence<'_>, routes: &RouteFlows) -> Option<f64> {
+    fn own_gap(&self, evidence: Evidence<'_>, itineraries: &Itineraries) -> Option<f64> {
         if !S::SEEKS_FIXED_POINT {
             return None;
         }
         let vehicles = evidence.vehicles;
-        let counted =
-            (!self.ledger.describes(vehicles, routes)).then(|| Ledger::count(vehicles, routes));
+        let counted = (!self.ledger.describes(vehicles, itineraries))
+            .then(|| Ledger::count(vehicles, itineraries));
         let ledger = counted.as_ref().unwrap_or(&self.ledger);
-        let batches = split_all(&self.split, ledger, evidence, routes, 1.0);
+        let batches = split_all(&self.split, ledger, evidence, itineraries, 1.0);
         let mut intervals = vec![(0.0, 0.0); vehicles.intervals.count];
         let groups = GroupId::all(vehicles.groups.len());
         for (group, wished) in groups.zip(batches.iter().flat_map(Batch::groups)) {
@@ -129,11 +130,11 @@ impl<S: Split> Rule for Averaging<S> {
         Some(intervals.iter().map(|(moved, demand)| moved / demand).fold(0.0, f64::max))
     }
 
-    fn memory(&self) -> Memory {
-        self.ledger.to_memory()
+    fn state(&self) -> RuleState {
+        RuleState::Flows(self.ledger.clone())
     }
 
-    fn recall(&mut self, memory: Memory) {
-        self.ledger = Ledger::from_memory(memory).unwrap_or_default();
+    fn restore(&mut self, state: RuleState) {
+        self.ledger = if let RuleState::Flows(ledger) = state { ledger } else { Ledger::default() };
     }
 }

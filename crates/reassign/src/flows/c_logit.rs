@@ -6,8 +6,8 @@
 use wardrop_network::LinkId;
 use wardrop_network::settings::AssignmentSettings;
 
-use super::Split;
 use super::choice::{Choice, exponentiate};
+use super::split::Split;
 
 pub(super) struct CLogit(pub AssignmentSettings);
 

@@ -1,6 +1,7 @@
 //! One group's paths and flows, and the moves that the rules are made of.
 
-use wardrop_network::{ClassCosts, Found, Group, GroupId, RouteFlows, TurnId, priced_members};
+use wardrop_costs::{Found, priced_members};
+use wardrop_network::{Group, GroupId, Itineraries, TurnId};
 
 use super::ledger::Entry;
 use crate::Evidence;
@@ -16,9 +17,7 @@ pub(super) struct Choice<'a> {
     pub evidence: Evidence<'a>,
     /// The oldest first.
     pub alternatives: Vec<Alternative>,
-    routes: &'a RouteFlows,
-    /// By class.
-    class_costs: &'a [ClassCosts],
+    itineraries: &'a Itineraries,
     group: GroupId,
 }
 
@@ -36,8 +35,8 @@ pub(super) enum Best {
 pub(super) const NO_CAP: u32 = 0;
 
 impl<'a> Choice<'a> {
-    pub fn new(evidence: Evidence<'a>, routes: &'a RouteFlows, costs: &'a [ClassCosts]) -> Self {
-        Choice { evidence, alternatives: Vec::new(), routes, class_costs: costs, group: GroupId(0) }
+    pub fn new(evidence: Evidence<'a>, itineraries: &'a Itineraries) -> Self {
+        Choice { evidence, alternatives: Vec::new(), itineraries, group: GroupId(0) }
     }
 
     pub fn turn_to(&mut self, group: GroupId, entries: &[Entry]) {
@@ -57,7 +56,7 @@ impl<'a> Choice<'a> {
     }
 
     pub fn turns(&self, path: Found) -> &'a [TurnId] {
-        self.evidence.best.turns(path, &self.routes.paths)
+        self.evidence.best.turns(path, &self.itineraries.paths)
     }
 
     /// Each alternative's one cost for the group.
@@ -66,20 +65,20 @@ impl<'a> Choice<'a> {
     }
 
     fn cost(&self, path: Found) -> f32 {
-        let Evidence { graph, vehicles, loading, best, .. } = self.evidence;
+        let Evidence { vehicles, best, .. } = self.evidence;
         if path == best.groups[self.group].best {
             return best.groups[self.group].least;
         }
         let members = vehicles.members(self.group());
-        if let Some(&id) = members.iter().find(|&&id| Found::InUse(self.routes.chosen[id]) == path)
+        if let Some(&id) =
+            members.iter().find(|&&id| Found::InUse(self.itineraries.chosen[id]) == path)
         {
             return best.vehicles[id].group_cost;
         }
         // A flow of less than one vehicle often has no driver, so the search did not price it.
-        let (turns, costs) = (self.turns(path), &self.class_costs[self.group().class]);
-        let departures = priced_members(members).map(|id| vehicles.all[id].departure);
-        let samples = departures.len() as f32;
-        let each = departures.map(|time| loading.turn_times.path_cost(graph, costs, turns, time));
+        let (turns, priced) = (self.turns(path), priced_members(members));
+        let samples = priced.len() as f32;
+        let each = priced.map(|id| self.evidence.pricer(&vehicles.all[id]).path(turns).total());
         each.sum::<f32>() / samples
     }
 

@@ -1,8 +1,8 @@
 //! The quasi-projected gradient of Mahut, Florian and Tremblay, as in Linares section 6.2.1:
 //! paths gain or lose in proportion to how far their cost is from the mean of the group's paths.
 
-use super::Split;
 use super::choice::{Choice, NO_CAP};
+use super::split::Split;
 
 /// A share of the demand that only the floats' error leaves on an emptied path.
 const EMPTY: f64 = 1e-12;

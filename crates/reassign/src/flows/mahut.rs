@@ -3,8 +3,8 @@
 
 use wardrop_network::settings::AssignmentSettings;
 
-use super::Split;
 use super::choice::{Best, Choice};
+use super::split::Split;
 
 pub(super) struct Mahut(pub AssignmentSettings);
 

@@ -12,6 +12,7 @@ mod ledger;
 mod mahut;
 mod msa;
 mod rounding;
+mod split;
 mod worst_first;
 
 use wardrop_network::Settings;
@@ -19,7 +20,8 @@ use wardrop_network::settings::Method;
 
 use crate::Rule;
 use averaging::Averaging;
-use choice::Choice;
+pub use ledger::Ledger;
+use split::StepSizes;
 
 /// The rule that `assignment.method` names.
 pub fn rule(settings: &Settings) -> Box<dyn Rule> {
@@ -36,7 +38,7 @@ pub fn rule_with_step(
 ) -> Box<dyn Rule> {
     let settings = &settings.assignment;
     let lead = u32::from(settings.method == Method::ModifiedMsa);
-    let steps = Steps { at: Box::new(step), lead };
+    let steps = StepSizes { at: Box::new(step), lead };
     match settings.method {
         Method::ModifiedMsa => Averaging::boxed(msa::Modified(settings.clone()), steps),
         Method::Mahut => Averaging::boxed(mahut::Mahut(settings.clone()), steps),
@@ -44,29 +46,6 @@ pub fn rule_with_step(
         Method::CLogit => Averaging::boxed(c_logit::CLogit(settings.clone()), steps),
         Method::WorstFirst => Box::new(worst_first::WorstFirst(steps)),
         _ => Averaging::boxed(msa::Classical, steps),
-    }
-}
-
-/// What a rule does to the flows of one group.
-trait Split: Send + Sync + 'static {
-    /// Changes the flows and keeps their sum.
-    fn split(&self, choice: &mut Choice<'_>, step: f64);
-
-    /// Whether the rule's goal is flows that a whole step leaves alone, and not a gap of zero.
-    const SEEKS_FIXED_POINT: bool = false;
-}
-
-struct Steps {
-    at: Box<dyn FnMut(u32) -> f64 + Send>,
-    /// How far k runs ahead of the loadings made.
-    lead: u32,
-}
-
-impl Steps {
-    /// Always a share, whatever a caller's function returns.
-    fn after(&mut self, loading: u32) -> f64 {
-        let step = (self.at)(loading + self.lead);
-        if step > 0.0 { step.min(1.0) } else { 0.0 }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use wardrop_network::settings::{AssignmentSettings, Diversion};
 
-use super::Split;
 use super::choice::{Best, Choice, NO_CAP, exponentiate};
+use super::split::Split;
 
 /// A share of the demand that will never again amount to a vehicle.
 const NEGLIGIBLE: f64 = 1e-9;

@@ -6,22 +6,23 @@
 //! departure, and move to that path.
 
 use rayon::prelude::*;
+use wardrop_costs::Found;
 use wardrop_network::keyed::{GOLDEN_STEP, Key};
-use wardrop_network::{Found, RouteFlows, VehicleId};
+use wardrop_network::{Itineraries, VehicleId};
 
-use super::Steps;
+use super::split::StepSizes;
 use crate::{Evidence, Rule};
 
-pub(super) struct WorstFirst(pub Steps);
+pub(super) struct WorstFirst(pub StepSizes);
 
 impl Rule for WorstFirst {
-    fn reassign(&mut self, evidence: Evidence<'_>, routes: &mut RouteFlows) {
+    fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
         let Evidence { scenario, vehicles, best, iteration, .. } = evidence;
         let step = self.0.after(iteration);
         let seed = Key::new(scenario.settings.seed).with_text("worst first");
         let loss = |id: VehicleId| best.vehicles[id].cost - best.vehicles[id].least;
         let could_gain = |&id: &VehicleId| {
-            loss(id) > 0.0 && best.vehicles[id].best != Found::InUse(routes.chosen[id])
+            loss(id) > 0.0 && best.vehicles[id].best != Found::InUse(itineraries.chosen[id])
         };
         let movers: Vec<VehicleId> = (vehicles.groups.par_iter().enumerate())
             .flat_map_iter(|(position, group)| {
@@ -36,7 +37,7 @@ impl Rule for WorstFirst {
             })
             .collect();
         for vehicle in movers {
-            routes.chosen[vehicle] = best.for_vehicle(vehicle, routes);
+            itineraries.chosen[vehicle] = best.for_vehicle(vehicle, itineraries);
         }
     }
 }

@@ -43,7 +43,7 @@ impl Delays {
 
         let mut waits = vec![Vec::new(); links.len()];
         for (id, vehicle) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
-            let Some(&first) = outcome.routes.path_of(id).first() else { continue };
+            let Some(&first) = outcome.itineraries.path_of(id).first() else { continue };
             let entry = outcome.loading.trajectories.entry(id).unwrap_or(Time::from_seconds(end));
             for interval in intervals.of(vehicle.departure)..=intervals.of(entry) {
                 let (start, end) = intervals.bounds(interval);

@@ -5,9 +5,10 @@ mod comparison;
 mod delays;
 mod diagram;
 
+use wardrop_costs::Outcome;
 use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::results::{LinkPerformance, Results, Summary};
-use wardrop_network::{LinkId, Outcome, Scenario, Vehicle, VehicleId};
+use wardrop_network::{LinkId, Scenario, Vehicle, VehicleId};
 
 pub(crate) use bottlenecks::Bottleneck;
 pub(crate) use comparison::{Change, OriginChange, compare_origins, lost_by_origin};

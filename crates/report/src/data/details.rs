@@ -151,7 +151,7 @@ struct Flow(usize, f64, usize, f64);
 impl Path {
     fn of(run: &Run<'_>, network: &Network<'_>, path: &UsedPath, used: &UsedPaths) -> Option<Path> {
         let (graph, zones) = (&run.outcome.graph, &run.scenario.network.zones);
-        let turns = run.outcome.routes.paths.get(path.path);
+        let turns = run.outcome.itineraries.paths.get(path.path);
         let step = |&turn: &TurnId| {
             let rank = turn.index() - graph.turn_range(graph.turns[turn].from).start;
             char::from_u32(u32::from('0') + rank as u32)

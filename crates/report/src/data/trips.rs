@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use serde::Serialize;
-use wardrop_network::{ClassCosts, ClassId, ZoneId};
+use wardrop_costs::ClassCosts;
+use wardrop_network::{ClassId, ZoneId};
 
 use super::network::Network;
 use crate::analysis::{Run, quantile};
@@ -51,7 +52,7 @@ fn by_departure(run: &Run<'_>) -> Vec<Departures> {
     for (id, vehicle, time) in run.finished_trips() {
         let (times, free) = &mut groups[intervals.of(vehicle.departure)];
         times.push(time);
-        for &turn in run.outcome.routes.path_of(id) {
+        for &turn in run.outcome.itineraries.path_of(id) {
             *free += graph.turns[turn].free_time + f64::from(slower_by[vehicle.class][turn]);
         }
     }
@@ -94,7 +95,7 @@ fn under_way(run: &Run<'_>) -> Vec<i64> {
 /// Of the pairs that show an equilibrium, the one with most vehicles off its main path.
 fn busiest_pair(run: &Run<'_>) -> Option<[ZoneId; 2]> {
     let vehicles = &run.outcome.vehicles;
-    let mut trips: Vec<_> = (vehicles.all.iter().zip(&run.outcome.routes.chosen))
+    let mut trips: Vec<_> = (vehicles.all.iter().zip(&run.outcome.itineraries.chosen))
         .map(|(vehicle, &path)| ([vehicle.origin, vehicle.destination], path))
         .collect();
     trips.sort_unstable();

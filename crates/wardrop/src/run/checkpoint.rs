@@ -17,7 +17,7 @@ use wardrop_formats::output::{NewFolder, OutputError};
 use wardrop_formats::results::sealed::Seal;
 use wardrop_formats::results::stored::{self, Frozen, SettingsV1};
 use wardrop_network::settings::{AssignmentSettings, Headways};
-use wardrop_network::{Graph, Iteration, PathId, RouteFlows, Scenario, Settings, TurnId};
+use wardrop_network::{Graph, Iteration, Itineraries, PathId, Scenario, Settings, TurnId};
 
 use super::warm_start::start_from_ranked;
 use crate::{Assignment, Progress, State};
@@ -32,7 +32,8 @@ const SEAL: Seal = Seal {
     remedy: "run without --resume to start again",
 };
 
-/// `S` stands for the settings, and `R` for what the rule knew, which only its release can read.
+/// `S` stands for the settings, and `R` for what the rule knew and the departures that it had
+/// set, which only their release can read.
 #[derive(Serialize, Deserialize)]
 struct Checkpoint<S, R> {
     identity: Identity<S>,
@@ -40,7 +41,7 @@ struct Checkpoint<S, R> {
     iterations: Vec<stored::Iteration>,
     rule: R,
     #[serde(with = "serde_bytes")]
-    routes: Vec<u8>,
+    itineraries: Vec<u8>,
 }
 
 /// The settings as a checksum.
@@ -99,10 +100,10 @@ fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Checkpoi
 
 impl<S, R> Checkpoint<S, R> {
     fn with(self, settings: bool, rule: fn(R) -> Vec<u8>) -> Checkpoint<bool, Vec<u8>> {
-        let Checkpoint { identity, head_start, iterations, routes, .. } = self;
+        let Checkpoint { identity, head_start, iterations, itineraries, .. } = self;
         let Identity { release, network, demand, .. } = identity;
         let identity = Identity { release, network, demand, settings };
-        Checkpoint { identity, head_start, iterations, rule: rule(self.rule), routes }
+        Checkpoint { identity, head_start, iterations, rule: rule(self.rule), itineraries }
     }
 }
 
@@ -118,11 +119,11 @@ fn checksum(value: &impl Serialize) -> u32 {
     crc32fast::hash(&encode(value))
 }
 
-fn can_be_driven(routes: &RouteFlows, graph: &Graph) -> bool {
+fn can_be_driven(itineraries: &Itineraries, graph: &Graph) -> bool {
     let are_joined = |pair: &[TurnId]| graph.turns[pair[0]].to == Some(graph.turns[pair[1]].from);
-    routes.paths.arena().iter().all(|turn| turn.index() < graph.turns.len())
-        && PathId::all(routes.paths.len())
-            .all(|path| routes.paths.get(path).windows(2).all(are_joined))
+    itineraries.paths.arena().iter().all(|turn| turn.index() < graph.turns.len())
+        && PathId::all(itineraries.paths.len())
+            .all(|path| itineraries.paths.get(path).windows(2).all(are_joined))
 }
 
 /// Where a run goes on.
@@ -171,13 +172,13 @@ impl Checkpoints {
         let damaged = || SEAL.refuse(file, "this checkpoint cannot be read");
         let (version, content) = SEAL.read(file)?;
         let saved = migrate(version, &content, &scenario.settings).ok_or_else(damaged)?;
-        let routes = RouteFlows::from_bytes(&saved.routes).ok_or_else(damaged)?;
+        let itineraries = Itineraries::from_bytes(&saved.itineraries).ok_or_else(damaged)?;
 
         let is_ours = saved.identity.release == RELEASE;
         // Plans by Webster's method follow the vehicles, so they spoil another release's checksum.
         let may_differ = has_planned_signals && !is_ours;
         let has_same_roads = (may_differ || saved.identity.network == self.identity.network)
-            && can_be_driven(&routes, assignment.graph());
+            && can_be_driven(&itineraries, assignment.graph());
         let parts = [
             ("network", has_same_roads),
             ("demand", saved.identity.demand == self.identity.demand),
@@ -197,11 +198,14 @@ impl Checkpoints {
         let iterations: Vec<Iteration> = saved.iterations.thaw();
         let resumed = Resumed { iteration: iterations.len() as u32, head_start: saved.head_start };
         if is_ours {
-            let fits = routes.chosen.len() == assignment.vehicles().len();
-            let memory = decode(&saved.rule).filter(|_| fits).ok_or_else(damaged)?;
-            assignment.resume(State { routes, iterations, memory });
+            let (rule, departures) = decode(&saved.rule).ok_or_else(damaged)?;
+            let itineraries = Itineraries { departures, ..itineraries };
+            if !itineraries.are_of(assignment.vehicles()) {
+                return Err(damaged());
+            }
+            assignment.resume(State { itineraries, iterations, rule });
         } else {
-            start_from_ranked(assignment, &routes);
+            start_from_ranked(assignment, &itineraries);
             assignment.follow(iterations);
         }
         Ok(Some(resumed))
@@ -214,8 +218,8 @@ impl Checkpoints {
             identity: self.identity.clone(),
             head_start,
             iterations: progress.iterations.iter().map(Frozen::freeze).collect(),
-            rule: encode(&progress.memory()).into(),
-            routes: progress.routes.to_bytes(),
+            rule: encode(&(progress.rule_state(), &progress.itineraries.departures)).into(),
+            itineraries: progress.itineraries.to_bytes(),
         };
         // By way of the draft, so that a killed run leaves no scraps among the user's files.
         let (draft, place) = (self.in_draft.clone(), self.beside.clone());

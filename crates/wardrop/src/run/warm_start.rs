@@ -7,8 +7,9 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
+use wardrop_costs::Outcome;
 use wardrop_network::{
-    ClassId, Graph, LinkId, Outcome, PathId, RouteFlows, Scenario, Time, TurnId, VehicleId, ZoneId,
+    ClassId, Graph, Itineraries, LinkId, PathId, Scenario, Time, TurnId, VehicleId, ZoneId,
 };
 
 use crate::Assignment;
@@ -27,7 +28,10 @@ pub fn start_from_earlier(
 
 /// For paths on this network, of vehicles that are known only by their order of departure. A path
 /// names its zones, and its rank gives the time.
-pub(super) fn start_from_ranked(assignment: &mut Assignment<'_>, routes: &RouteFlows) -> usize {
+pub(super) fn start_from_ranked(
+    assignment: &mut Assignment<'_>,
+    itineraries: &Itineraries,
+) -> usize {
     let (graph, vehicles) = (assignment.graph(), assignment.vehicles());
     let mut origins = vec![Vec::new(); graph.link_count()];
     let mut destinations = vec![Vec::new(); graph.turns.len()];
@@ -36,9 +40,9 @@ pub(super) fn start_from_ranked(assignment: &mut Assignment<'_>, routes: &RouteF
         graph.end_turns(zone).iter().for_each(|&turn| destinations[turn].push(zone));
     }
     let mut precedents = Vec::new();
-    for (rank, &path) in routes.chosen.iter().enumerate() {
-        let turns = routes.paths.get(path);
-        let peer = vehicles.all.get(rank * vehicles.len() / routes.chosen.len());
+    for (rank, &path) in itineraries.chosen.iter().enumerate() {
+        let turns = itineraries.paths.get(path);
+        let peer = vehicles.all.get(rank * vehicles.len() / itineraries.chosen.len());
         let (Some(&first), Some(&last), Some(peer)) = (turns.first(), turns.last(), peer) else {
             continue;
         };
@@ -51,7 +55,8 @@ pub(super) fn start_from_ranked(assignment: &mut Assignment<'_>, routes: &RouteF
             }));
         }
     }
-    let paths = PathId::all(routes.paths.len()).map(|path| Some(routes.paths.get(path).to_vec()));
+    let paths =
+        PathId::all(itineraries.paths.len()).map(|path| Some(itineraries.paths.get(path).to_vec()));
     start_from(assignment, precedents, &paths.collect::<Vec<_>>())
 }
 
@@ -103,7 +108,7 @@ fn translated_paths(
             graph.turn(links[turn.from]?, to)
         })
         .collect();
-    let paths = &earlier.routes.paths;
+    let paths = &earlier.itineraries.paths;
     let translate = |path| paths.get(PathId::new(path)).iter().map(|&turn| turns[turn]).collect();
     (0..paths.len()).into_par_iter().map(translate).collect()
 }
@@ -117,7 +122,7 @@ fn precedents(
     let (old, new) = (earlier_scenario, scenario);
     let zones = matches(&old.network.zones, &new.network.zones, |zone| &zone.id, ZoneId::new);
     let classes = matches(&old.settings.classes, &new.settings.classes, |c| &c.name, ClassId::new);
-    (earlier.vehicles.all.iter().zip(&earlier.routes.chosen))
+    (earlier.vehicles.all.iter().zip(&earlier.itineraries.chosen))
         .filter(|&(vehicle, &path)| vehicle.group.is_some() && paths[path].is_some())
         .filter_map(|(vehicle, &path)| {
             let zones = (zones[vehicle.origin]?, zones[vehicle.destination]?);

@@ -5,7 +5,8 @@ use std::fs;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use wardrop_network::{Iteration, Outcome};
+use wardrop_costs::Outcome;
+use wardrop_network::Iteration;
 
 use super::released;
 use crate::run::Finished;
@@ -152,8 +153,8 @@ impl Record {
     }
 }
 
-fn paths_in_use(Outcome { vehicles, routes, .. }: &Outcome) -> Option<f64> {
-    let choosers = vehicles.all.iter().zip(&routes.chosen);
+fn paths_in_use(Outcome { vehicles, itineraries, .. }: &Outcome) -> Option<f64> {
+    let choosers = vehicles.all.iter().zip(&itineraries.chosen);
     let mut used: Vec<_> = choosers.filter_map(|(one, path)| Some((one.group?, path))).collect();
     used.sort_unstable();
     used.dedup();

@@ -7,10 +7,11 @@ mod stages;
 
 use std::ops::ControlFlow;
 
+use wardrop_costs::Outcome;
 use wardrop_network::settings::Model;
 use wardrop_network::{
-    Crossroads, Graph, ModelError, Movement, MovementId, Network, NodeControl, NodeId, Outcome,
-    Phase, Plan, Scenario, Signal, Time, TurnControl, TurnId,
+    Crossroads, Graph, ModelError, Movement, MovementId, Network, NodeControl, NodeId, Phase, Plan,
+    Scenario, Signal, Time, TurnControl, TurnId,
 };
 
 use crate::Assignment;
@@ -101,8 +102,8 @@ fn peak_flows(outcome: &Outcome) -> Vec<f64> {
     };
     let seconds =
         (all[all.len() - 1].departure - all[0].departure).seconds().clamp(CYCLES.1, 3_600.0);
-    for &path in &outcome.routes.chosen[peak] {
-        outcome.routes.paths.get(path).iter().for_each(|&turn| flows[turn] += 1.0 / seconds);
+    for &path in &outcome.itineraries.chosen[peak] {
+        outcome.itineraries.paths.get(path).iter().for_each(|&turn| flows[turn] += 1.0 / seconds);
     }
     flows
 }

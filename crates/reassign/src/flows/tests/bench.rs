@@ -1,10 +1,10 @@
 //! One group on routes whose costs the test dictates, with no loader and no search.
 
+use wardrop_costs::{BestPaths, CostModel, Found, GroupCosts, Loading, Measured, VehicleCosts};
 use wardrop_network::settings::{AssignmentSettings, Method};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
-    BestPaths, ClassId, Found, Gaps, Graph, GroupCosts, Loading, Measured, PathId, Paths,
-    RouteFlows, Scenario, TurnId, VehicleCosts, Vehicles,
+    ClassId, Gaps, Graph, Itineraries, PathId, Paths, Scenario, TurnId, Vehicles,
 };
 
 use crate::{Evidence, Rule, flows};
@@ -12,7 +12,7 @@ use crate::{Evidence, Rule, flows};
 pub struct Bench {
     pub scenario: Scenario,
     pub rule: Box<dyn Rule>,
-    pub routes: RouteFlows,
+    pub itineraries: Itineraries,
     /// Measured by the last `reassign`, before it moved anyone.
     pub own_gap: Option<f64>,
     graph: Graph,
@@ -54,17 +54,17 @@ impl Bench {
         let vehicles = Vehicles::generate(&scenario, &graph).unwrap();
         let turns: Vec<_> =
             roads.iter().map(|links| graph.path_along(links, ClassId(0)).unwrap()).collect();
-        let mut routes = RouteFlows::default();
+        let mut itineraries = Itineraries::default();
         for (turns, &count) in turns.iter().zip(counts) {
-            let path = routes.paths.intern(turns);
-            routes.chosen.extend(vec![path; count]);
+            let path = itineraries.paths.intern(turns);
+            itineraries.chosen.extend(vec![path; count]);
         }
         let rule = flows::rule(&scenario.settings);
-        Bench { scenario, rule, routes, own_gap: None, graph, vehicles, turns, loadings: 0 }
+        Bench { scenario, rule, itineraries, own_gap: None, graph, vehicles, turns, loadings: 0 }
     }
 
     pub fn counts(&self) -> Vec<usize> {
-        let on = |route| self.routes.chosen.iter().filter(|&&path| path == route).count();
+        let on = |route| self.itineraries.chosen.iter().filter(|&&path| path == route).count();
         PathId::all(self.turns.len()).map(on).collect()
     }
 
@@ -74,9 +74,20 @@ impl Bench {
         let (loading, best, gaps) = (self.loading(costs), self.search(costs), Gaps::default());
         let Bench { scenario, graph, vehicles, loadings: iteration, .. } = self;
         let (loading, best, gaps, iteration) = (&loading, &best, &gaps, *iteration);
-        let evidence = Evidence { scenario, graph, vehicles, loading, best, gaps, iteration };
-        self.own_gap = self.rule.own_gap(evidence, &self.routes);
-        self.rule.reassign(evidence, &mut self.routes);
+        let (costs, travellers) = (&CostModel::new(scenario, graph), &vehicles.all[..]);
+        let evidence = Evidence {
+            scenario,
+            graph,
+            costs,
+            travellers,
+            vehicles,
+            loading,
+            best,
+            gaps,
+            iteration,
+        };
+        self.own_gap = self.rule.own_gap(evidence, &self.itineraries);
+        self.rule.before_day(evidence, &mut self.itineraries);
         self.counts()
     }
 
@@ -97,12 +108,12 @@ impl Bench {
             scenario: &self.scenario,
             graph: &self.graph,
             vehicles: &Vehicles::default(),
-            routes: &self.routes,
+            itineraries: &self.itineraries,
             trajectories: &trajectories,
         };
-        let routes = &self.turns;
+        let itineraries = &self.turns;
         turn_times.measure(measured, |turn, _, row| {
-            let route = routes.iter().position(|turns| turns.last() == Some(&turn));
+            let route = itineraries.iter().position(|turns| turns.last() == Some(&turn));
             row.fill(route.map_or(0.0, |route| costs[route] as f32 - 72.0));
         });
         Loading { turn_times, ..Loading::default() }
@@ -119,7 +130,7 @@ impl Bench {
             let cost = costs[path] as f32;
             VehicleCosts { cost, least, group_cost: cost, best, ..VehicleCosts::default() }
         };
-        let vehicles = self.routes.chosen.iter().map(priced).collect();
+        let vehicles = self.itineraries.chosen.iter().map(priced).collect();
         BestPaths { vehicles, groups: vec![GroupCosts { least, best }], found: vec![found] }
     }
 }

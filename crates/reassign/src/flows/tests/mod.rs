@@ -3,9 +3,10 @@
 mod bench;
 
 use proptest::prelude::*;
+use wardrop_network::GroupId;
 use wardrop_network::settings::{Diversion, Method, Step, StepRule};
 
-use crate::flows;
+use crate::{RuleState, flows};
 use bench::Bench;
 
 const METHODS: [Method; 6] = [
@@ -164,7 +165,7 @@ proptest! {
     })]
 
     #[test]
-    fn a_rule_that_recalls_its_memory_goes_on_as_if_never_stopped(
+    fn a_rule_whose_state_is_restored_goes_on_as_if_never_stopped(
         method in prop::sample::select(&METHODS[..]),
         counts in prop::array::uniform4(0..4usize),
         costs in prop::collection::vec(prop::array::uniform4(80.0..400.0f64), 8),
@@ -172,15 +173,16 @@ proptest! {
         prop_assume!(counts != [0; 4]);
         let [mut whole, mut resumed] = [(); 2].map(|()| Bench::new(method, &counts, |_| ()));
         for costs in costs {
-            let memory = resumed.rule.memory();
+            let state = resumed.rule.state();
             resumed.rule = flows::rule(&resumed.scenario.settings);
-            resumed.rule.recall(memory);
+            resumed.rule.restore(state);
             resumed.reassign(&costs);
             whole.reassign(&costs);
-            prop_assert_eq!(&resumed.routes.chosen, &whole.routes.chosen);
-            let flows = whole.rule.memory().reals;
+            prop_assert_eq!(&resumed.itineraries.chosen, &whole.itineraries.chosen);
+            let RuleState::Flows(ledger) = whole.rule.state() else { continue };
+            let flows: Vec<f64> = ledger.of(GroupId(0)).iter().map(|entry| entry.flow).collect();
             let lost = counts.iter().sum::<usize>() as f64 - flows.iter().sum::<f64>();
-            prop_assert!(flows.is_empty() || lost.abs() < 1e-9);
+            prop_assert!(lost.abs() < 1e-9);
             prop_assert!(flows.iter().all(|&flow| flow >= 0.0));
         }
     }

@@ -1,6 +1,6 @@
 //! How readily drivers move as the iterations pass.
 //!
-//! Any move shuffles the order at every later merge, and so stirs up small new gaps behind it. No
+//! Any move shuffles the order at every later merge, and so opens small new gaps behind it. No
 //! departure can come to rest before the earlier ones have, so a front passes through the demand.
 //! Ahead of it only clear gains are worth a move, and ever fewer drivers are asked. At the front
 //! the past is quiet, and small gains last. Behind it the margin grows until no one moves. After
@@ -11,9 +11,9 @@
 //!
 //! The figures were fitted on several networks together. The gaps change little around them.
 
-use wardrop_network::{VehicleCosts, VehicleId};
-
-use crate::Memory;
+use serde::{Deserialize, Serialize};
+use wardrop_costs::VehicleCosts;
+use wardrop_network::VehicleId;
 
 /// The iterations in which the margin ahead of the front grows to 1.
 const SETTLING: f32 = 10.0;
@@ -43,8 +43,8 @@ const GAP_BY_AGE: f64 = 0.15;
 /// The least head start, in iterations, of a run that began near an equilibrium.
 const NEAR_START: u32 = 2;
 
-#[derive(Clone, Copy)]
-pub struct Pace {
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Thresholds {
     /// In iterations, those of a head start included.
     age: u32,
     /// How far the front has come, in iterations at its usual speed.
@@ -54,19 +54,19 @@ pub struct Pace {
 }
 
 #[derive(Clone, Copy)]
-pub struct Terms {
+pub struct Threshold {
     /// How many times the roads' roughness a gain must be.
     pub margin: f32,
     /// Whether the front is near or past. Only then is a driver who nearly moves asked again.
     pub is_fine: bool,
 }
 
-impl Pace {
+impl Thresholds {
     /// As it would have been before this `iteration`. A run that starts near an equilibrium skips
     /// the iterations that would have led there.
-    pub fn start(iteration: u32, gap: f64, vehicles: usize) -> Pace {
+    pub fn start(iteration: u32, gap: f64, vehicles: usize) -> Thresholds {
         let age = (GAP_BY_AGE / gap).min(LAG.into()) as u32 + iteration - 1;
-        Pace { age, front: age, vehicles: vehicles as u32, is_damped: false }
+        Thresholds { age, front: age, vehicles: vehicles as u32, is_damped: false }
     }
 
     /// Whether the run began near an equilibrium. In one that began far from it, an interval's
@@ -76,24 +76,18 @@ impl Pace {
     }
 
     /// For a new target: takes back the front's leaps, and leaves no one behind who misses it.
-    pub fn aimed(self, first_miss: Option<usize>) -> Pace {
-        Pace { front: first_miss.map_or(self.age, |at| self.age.min(self.just_past(at))), ..self }
+    pub fn aimed(self, first_miss: Option<usize>) -> Thresholds {
+        Thresholds {
+            front: first_miss.map_or(self.age, |at| self.age.min(self.just_past(at))),
+            ..self
+        }
     }
 
     /// After a loading with this `gap`. The front leaps over the first drivers, who are `done`.
-    pub fn next(self, gap: f64, done: usize, is_wary: bool) -> Pace {
+    pub fn next(self, gap: f64, done: usize, has_diverged: bool) -> Thresholds {
         let (age, leap) = (self.age + 1, if done > 0 { self.just_past(done) } else { 0 });
-        let is_damped = self.is_damped || is_wary || age as f32 > PATIENCE && gap > RESTLESS;
-        Pace { age, front: leap.max(self.front + 1), is_damped, ..self }
-    }
-
-    pub fn push(self, memory: &mut Memory) {
-        memory.integers.extend([self.is_damped.into(), self.vehicles, self.front, self.age]);
-    }
-
-    pub fn pop(memory: &mut Memory) -> Option<Pace> {
-        let mut pop = || memory.integers.pop();
-        Some(Pace { age: pop()?, front: pop()?, vehicles: pop()?, is_damped: pop()? == 1 })
+        let is_damped = self.is_damped || has_diverged || age as f32 > PATIENCE && gap > RESTLESS;
+        Thresholds { age, front: leap.max(self.front + 1), is_damped, ..self }
     }
 
     /// The chance that a driver is asked. Behind the front all are, to make up for a move at once.
@@ -103,11 +97,11 @@ impl Pace {
         (any + gain / URGENT_GAIN + self.cooled(driver)).min(1.0)
     }
 
-    pub fn terms(self, driver: VehicleId) -> Terms {
+    pub fn of(self, driver: VehicleId) -> Threshold {
         let age = self.age as f32;
         if self.is_damped {
             let margin = (age - DAMPED_LAG * (driver.0 as f32 / self.vehicles as f32)) / DAMPING;
-            return Terms {
+            return Threshold {
                 margin: margin.clamp(DAMPED_MARGINS.0, DAMPED_MARGINS.1),
                 is_fine: false,
             };
@@ -115,7 +109,7 @@ impl Pace {
         let far = (-self.since_front(driver) / SINKING).clamp(0.0, 1.0);
         let ahead = (age / SETTLING).min(1.0) * (FINE_MARGIN + (1.0 - FINE_MARGIN) * far);
         let cooled = self.cooled(driver);
-        Terms { margin: ahead.max(FULL_MARGIN * cooled * cooled * cooled), is_fine: far < 1.0 }
+        Threshold { margin: ahead.max(FULL_MARGIN * cooled * cooled * cooled), is_fine: far < 1.0 }
     }
 
     fn cooled(self, driver: VehicleId) -> f32 {
@@ -143,19 +137,15 @@ mod tests {
 
     const VEHICLES: usize = 1_000;
 
-    /// A cold run with these gaps in percent, and a checkpoint after each.
-    fn after(gaps: impl IntoIterator<Item = f64>, done: usize) -> Pace {
-        let next = |pace: Pace, gap| {
-            let mut memory = Memory::default();
-            pace.next(gap / 100.0, done, false).push(&mut memory);
-            Pace::pop(&mut memory).unwrap()
-        };
-        gaps.into_iter().fold(Pace::start(1, 0.2, VEHICLES), next)
+    /// A cold run with these gaps in percent.
+    fn after(gaps: impl IntoIterator<Item = f64>, done: usize) -> Thresholds {
+        let next = |before: Thresholds, gap| before.next(gap / 100.0, done, false);
+        gaps.into_iter().fold(Thresholds::start(1, 0.2, VEHICLES), next)
     }
 
     #[test]
     fn a_run_that_stays_restless_is_damped_for_good() {
-        let is_fine = |gaps: &[f64]| after(gaps.iter().copied(), 0).terms(VehicleId(500)).is_fine;
+        let is_fine = |gaps: &[f64]| after(gaps.iter().copied(), 0).of(VehicleId(500)).is_fine;
         assert!(is_fine(&[5.0; 20]));
         assert!(is_fine(&[&[5.0; 20][..], &[1.0; 5]].concat()));
         assert!(!is_fine(&[&[5.0; 21][..], &[1.0; 4]].concat()));
@@ -164,15 +154,15 @@ mod tests {
     #[test]
     fn the_front_leaps_over_those_who_are_done_without_ageing_the_run() {
         let next = VehicleId(800);
-        assert!(!after([5.0; 3], 0).terms(next).is_fine);
-        assert!(after([5.0; 3], 800).terms(next).is_fine);
+        assert!(!after([5.0; 3], 0).of(next).is_fine);
+        assert!(after([5.0; 3], 800).of(next).is_fine);
     }
 
     #[test]
     fn a_head_start_does_not_freeze_an_interval_that_misses_the_target() {
         let margin = |first_miss| {
-            let pace = Pace::start(1, 0.005, VEHICLES).aimed(first_miss);
-            pace.next(0.005, 0, false).terms(VehicleId(0)).margin
+            let thresholds = Thresholds::start(1, 0.005, VEHICLES).aimed(first_miss);
+            thresholds.next(0.005, 0, false).of(VehicleId(0)).margin
         };
         assert_eq!(margin(None), FULL_MARGIN);
         assert_eq!(margin(Some(0)), FINE_MARGIN);

@@ -1,9 +1,13 @@
 //! What a driver expects of the roads: the last loading's table, and what has changed since.
 
-use wardrop_network::{ClassCosts, News, Place, TurnId, Vehicle};
+use std::sync::OnceLock;
 
-use super::fit::Fits;
-use super::news;
+use wardrop_costs::{Leg, Place};
+use wardrop_network::{TurnId, Vehicle};
+
+use super::correction;
+use super::fit::{Fit, Fits};
+use super::monitor::SinceYesterday;
 use super::queues::Queues;
 use super::servers::Servers;
 use crate::Evidence;
@@ -11,42 +15,52 @@ use crate::Evidence;
 /// Where thousands move at once the estimate is rough, and too few moves beat too many. So each
 /// counts as this many vehicles, and as far more in a run that has diverged.
 const ROUGH_WEIGHT: f32 = 1.4;
-const WARY_WEIGHT: f32 = 8.0;
+const DIVERGED_WEIGHT: f32 = 8.0;
 
-pub struct Outlook<'a> {
-    map: Map<'a>,
-    fits: Fits<'a>,
+/// What has changed since the last loading. It lasts one day.
+pub struct Estimate {
+    /// By server.
+    fits: Vec<OnceLock<Fit>>,
     queues: Queues,
     /// By turn: the seconds that it now waits beyond its server's change.
     own_waits: Vec<f32>,
-    is_wary: bool,
+    has_diverged: bool,
 }
 
-impl<'a> Outlook<'a> {
-    pub fn new(
-        evidence: Evidence<'a>,
-        servers: &'a Servers,
-        costs: &'a [ClassCosts],
-        is_wary: bool,
-    ) -> Self {
-        let (graph, table) = (evidence.graph, &evidence.loading.turn_times);
-        Outlook {
-            map: Map { evidence, servers, costs },
-            fits: Fits::new(servers, graph, table),
-            queues: Queues::new(servers.all.len(), table.bins),
-            own_waits: vec![0.0; graph.turns.len()],
-            is_wary,
+impl Estimate {
+    pub fn new(evidence: Evidence<'_>, servers: &Servers, has_diverged: bool) -> Estimate {
+        Estimate {
+            fits: servers.all.iter().map(|_| OnceLock::new()).collect(),
+            queues: Queues::new(servers.all.len(), evidence.loading.turn_times.bins),
+            own_waits: vec![0.0; evidence.graph.turns.len()],
+            has_diverged,
         }
     }
+}
 
-    pub fn hear(&mut self, news: &News<'_>) {
-        self.queues.hear(news, self.map.servers, &self.fits, self.is_wary);
-        news::own_waits(news, self.map.servers, &mut self.own_waits);
+pub struct ExpectedCosts<'a> {
+    map: Map<'a>,
+    fits: Fits<'a>,
+    queues: &'a mut Queues,
+    own_waits: &'a mut [f32],
+    has_diverged: bool,
+}
+
+impl<'a> ExpectedCosts<'a> {
+    pub fn new(evidence: Evidence<'a>, servers: &'a Servers, estimate: &'a mut Estimate) -> Self {
+        let Estimate { ref fits, ref mut queues, ref mut own_waits, has_diverged } = *estimate;
+        let fits = Fits::new(servers, evidence.graph, &evidence.loading.turn_times, fits);
+        ExpectedCosts { map: Map { evidence, servers }, fits, queues, own_waits, has_diverged }
+    }
+
+    pub fn correct(&mut self, seen: &SinceYesterday<'_>) {
+        self.queues.correct(seen, self.map.servers, &self.fits, self.has_diverged);
+        correction::own_waits(seen, self.map.servers, self.own_waits);
     }
 
     /// Takes a vehicle off the first path, and puts it on the second.
     pub fn shift(&mut self, vehicle: &Vehicle, paths: [&[TurnId]; 2], is_fine: bool) {
-        let rough = if self.is_wary { WARY_WEIGHT } else { ROUGH_WEIGHT };
+        let rough = if self.has_diverged { DIVERGED_WEIGHT } else { ROUGH_WEIGHT };
         let weight = if is_fine { 1.0 } else { rough };
         for (path, added) in paths.into_iter().zip([-weight, weight]) {
             self.map.drive(path, vehicle, |server, place| {
@@ -101,8 +115,6 @@ impl<'a> Outlook<'a> {
 struct Map<'a> {
     evidence: Evidence<'a>,
     servers: &'a Servers,
-    /// By class.
-    costs: &'a [ClassCosts],
 }
 
 impl Map<'_> {
@@ -119,20 +131,10 @@ impl Map<'_> {
         vehicle: &Vehicle,
         mut change: impl FnMut(u32, Place) -> f32,
     ) -> f32 {
-        let (table, costs) = (&self.evidence.loading.turn_times, &self.costs[vehicle.class]);
-        let (ruler, start) = (table.ruler(), table.clock(vehicle.departure));
-        let link = self.evidence.graph.turns[path[0]].from;
-        let (mut elapsed, mut charges) = (0.0, 0.0);
-        if let Some((server, row)) = self.servers.of_origin[link].zip(table.origin_row(link)) {
-            let place = ruler.place(start);
-            elapsed = row.at(place) + change(server, place);
-        }
-        for &turn in path {
-            let place = ruler.place(start + elapsed);
-            let changed = change(self.servers.of_turn[turn], place);
-            elapsed += table.row(turn).at(place) + (costs.slower_by[turn] + changed);
-            charges += costs.charge[turn];
-        }
-        elapsed + charges
+        let delay = |leg, place| match leg {
+            Leg::Origin(link) => self.servers.of_origin[link].map_or(0.0, |own| change(own, place)),
+            Leg::Turn(turn) => change(self.servers.of_turn[turn], place),
+        };
+        self.evidence.pricer(vehicle).path_delayed(path, delay).total()
     }
 }

@@ -4,9 +4,8 @@
 //! queue that spills back, or of a left turn whose gaps have run out. Corrected every minute, it
 //! only has to look as far ahead as one trip lasts.
 
-use wardrop_network::{News, Surplus};
-
 use super::fit::Bin;
+use super::monitor::{SinceYesterday, Surplus};
 use super::servers::{Server, Servers};
 
 /// The vehicles on a road tell of a queue at once, and the wait at its head only later. But the
@@ -19,8 +18,8 @@ const NOISE_IN_VEHICLES: f32 = 1.5;
 /// Seconds by which the lanes of one road differ by chance.
 const NOISE_IN_LANES: f32 = 10.0;
 
-pub fn of_server(news: &News<'_>, server: &Server) -> Surplus {
-    server.widest.map_or_else(|| news.origins[server.link], |turn| news.turns[turn])
+pub fn of_server(seen: &SinceYesterday<'_>, server: &Server) -> Surplus {
+    server.widest.map_or_else(|| seen.origins[server.link], |turn| seen.turns[turn])
 }
 
 /// The seconds by which a server's delay has changed. `expected(bins)` is what the estimate had so
@@ -28,7 +27,9 @@ pub fn of_server(news: &News<'_>, server: &Server) -> Surplus {
 pub fn corrected(
     expected: impl Fn(usize) -> f32,
     surplus: Surplus,
-    (server, bin, width): (&Server, Bin, f32),
+    server: &Server,
+    bin: Bin,
+    width: f32,
 ) -> f32 {
     // Those on the road have entered over its whole driving time, and so have that much to spread in.
     let (now, work) = (expected(0), surplus.vehicles * bin.service_time);
@@ -42,9 +43,9 @@ pub fn corrected(
 }
 
 /// By turn: the seconds more that it waits because it cannot use all of its server's lanes.
-pub fn own_waits(news: &News<'_>, servers: &Servers, waits: &mut [f32]) {
-    for ((wait, own), &server) in waits.iter_mut().zip(news.turns).zip(&servers.of_turn) {
-        let shared = || of_server(news, &servers.all[server as usize]).wait.max(0.0);
+pub fn own_waits(seen: &SinceYesterday<'_>, servers: &Servers, waits: &mut [f32]) {
+    for ((wait, own), &server) in waits.iter_mut().zip(seen.turns).zip(&servers.of_turn) {
+        let shared = || of_server(seen, &servers.all[server as usize]).wait.max(0.0);
         let beyond_noise = own.wait - NOISE_IN_LANES;
         *wait = if beyond_noise > 0.0 { (beyond_noise - shared()).max(0.0) } else { 0.0 };
     }

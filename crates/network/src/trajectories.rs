@@ -4,32 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{LinkId, RouteFlows, Stepwise, Time, TurnId, TurnTimes, VehicleId, Vehicles};
+use crate::{Itineraries, LinkId, Scenario, Time, TurnId, VehicleId, Vehicles};
 
-/// A traffic model. The same vehicles and routes always give the same loading.
-pub trait Loader: Send {
-    /// Overwrites `loading`, reusing its buffers: `Loading::reset`, then the times, then
-    /// `TurnTimes::measure`.
-    fn load(&mut self, vehicles: &Vehicles, routes: &RouteFlows, loading: &mut Loading);
-
-    /// `None` for a model that needs every path before it starts.
-    fn stepwise(&mut self) -> Option<&mut dyn Stepwise> {
-        None
-    }
-
-    /// What the scenario holds that this model cannot represent, a sentence each.
-    fn omissions(&self) -> Vec<String> {
-        Vec::new()
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Loading {
-    pub trajectories: Trajectories,
-    pub turn_times: TurnTimes,
-    pub gridlocks: Vec<Gridlock>,
-    /// Tables that only this model makes; each is written to the results as `<name>.csv`.
-    pub tables: Vec<ExtraTable>,
+/// When a loading stops, whoever is still under way.
+pub fn loading_end(scenario: &Scenario, vehicles: &Vehicles) -> Time {
+    let last = vehicles.all.last().map_or(Time::ZERO, |vehicle| vehicle.departure);
+    (last + Time::from_seconds(scenario.settings.loading.max_overrun)).min(Time::HORIZON)
 }
 
 /// A ring of links whose lanes waited on each other.
@@ -54,19 +34,6 @@ pub struct ExtraTable {
 pub enum ExtraValue {
     Text(String),
     Number(f64),
-}
-
-impl Loading {
-    /// Lays out room for these routes, with no vehicle yet on its way.
-    pub fn reset(&mut self, routes: &RouteFlows) {
-        self.trajectories.reset(routes);
-        self.gridlocks.clear();
-        self.tables.clear();
-    }
-
-    pub fn interventions(&self) -> u64 {
-        self.gridlocks.iter().map(|gridlock| gridlock.interventions).sum()
-    }
 }
 
 /// A vehicle with a path of n links has n + 1 marks: it enters link k at mark k and leaves it at
@@ -99,13 +66,13 @@ fn reached(mark: Time) -> Option<Time> {
 
 impl Trajectories {
     /// Lays out room for these routes, with no vehicle yet on its way.
-    pub fn reset(&mut self, routes: &RouteFlows) {
+    pub fn reset(&mut self, itineraries: &Itineraries) {
         let Trajectories { first_mark, marks, lanes, keep_lanes } = self;
         let mut total = 0;
         first_mark.clear();
         first_mark.push(0);
-        first_mark.extend(routes.chosen.iter().map(|&path| {
-            total += routes.paths.span(path).len() + 1;
+        first_mark.extend(itineraries.chosen.iter().map(|&path| {
+            total += itineraries.paths.span(path).len() + 1;
             total
         }));
         marks.clear();
@@ -139,9 +106,9 @@ impl Trajectories {
     pub fn of<'a>(
         &'a self,
         vehicle: VehicleId,
-        routes: &'a RouteFlows,
+        itineraries: &'a Itineraries,
     ) -> impl Iterator<Item = Traversal> + 'a {
-        self.span(vehicle).zip(routes.path_of(vehicle)).map_while(|(mark, &turn)| {
+        self.span(vehicle).zip(itineraries.path_of(vehicle)).map_while(|(mark, &turn)| {
             let (enter, exit) = (reached(self.marks[mark])?, reached(self.marks[mark + 1]));
             Some(Traversal { turn, enter, exit, lane: self.lanes.get(mark).copied().unwrap_or(0) })
         })

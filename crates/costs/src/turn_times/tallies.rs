@@ -2,6 +2,7 @@
 //!
 //! A jam that lasts for hours touches few roads, so most of a long loading's pages are empty.
 
+use super::ruler::at_least;
 use super::tiles::TILE;
 
 /// The bins of a page.
@@ -26,7 +27,7 @@ impl Tally {
     pub fn merge(&mut self, other: Tally) {
         self.count += other.count;
         self.delay += other.delay;
-        self.clear = super::at_least(other.clear, self.clear);
+        self.clear = at_least(other.clear, self.clear);
     }
 }
 

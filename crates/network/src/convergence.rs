@@ -1,30 +1,6 @@
-//! How a run ended. Everything here describes one and the same loading.
+//! How near a run has come to an equilibrium, and why it stopped.
 
 use serde::{Deserialize, Serialize};
-
-use crate::{BestPaths, Graph, Loading, RouteFlows, Vehicles};
-
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub graph: Graph,
-    pub vehicles: Vehicles,
-    pub routes: RouteFlows,
-    pub loading: Loading,
-    pub best: BestPaths,
-    /// Never empty; the last is the final loading's.
-    pub iterations: Vec<Iteration>,
-    pub stop_reason: StopReason,
-    /// The target gap holds in the worst interval, with everyone arrived, no intervention, and few
-    /// trips without a path.
-    pub converged: bool,
-    pub timing: Timing,
-}
-
-impl Outcome {
-    pub fn last(&self) -> &Iteration {
-        self.iterations.last().expect("a run loads at least once")
-    }
-}
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,7 +1,7 @@
 //! What a search of the whole network finds on one loading. Costs are seconds, with tolls at the
 //! class's value of time.
 
-use crate::{GroupId, PathId, Paths, RouteFlows, TurnId, VehicleId};
+use wardrop_network::{GroupId, Itineraries, PathId, Paths, TurnId, VehicleId};
 
 #[derive(Clone, Debug, Default)]
 pub struct BestPaths {
@@ -64,12 +64,12 @@ impl BestPaths {
         }
     }
 
-    pub fn for_vehicle(&self, vehicle: VehicleId, routes: &mut RouteFlows) -> PathId {
-        self.adopt(self.vehicles[vehicle].best, &mut routes.paths)
+    pub fn for_vehicle(&self, vehicle: VehicleId, itineraries: &mut Itineraries) -> PathId {
+        self.adopt(self.vehicles[vehicle].best, &mut itineraries.paths)
     }
 
-    pub fn for_group(&self, group: GroupId, routes: &mut RouteFlows) -> PathId {
-        self.adopt(self.groups[group].best, &mut routes.paths)
+    pub fn for_group(&self, group: GroupId, itineraries: &mut Itineraries) -> PathId {
+        self.adopt(self.groups[group].best, &mut itineraries.paths)
     }
 }
 

@@ -6,11 +6,23 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use wardrop_network::{
+    ClassId, Graph, Intervals, Itineraries, Scenario, Time, Trajectories, TurnId, Vehicles,
+};
 
-use super::TurnTimes;
-use super::measure::Measured;
+use super::table::TurnTimes;
 use super::tallies::{PERIOD, Period};
-use crate::{ClassCosts, ClassId, Intervals, Time, TurnId};
+use crate::ClassCosts;
+
+/// What a loader hands to `TurnTimes::measure`.
+#[derive(Clone, Copy)]
+pub struct Measured<'a> {
+    pub scenario: &'a Scenario,
+    pub graph: &'a Graph,
+    pub vehicles: &'a Vehicles,
+    pub itineraries: &'a Itineraries,
+    pub trajectories: &'a Trajectories,
+}
 
 impl TurnTimes {
     /// A vehicle still under way at `end` counts with the time that it has spent so far.
@@ -53,7 +65,7 @@ struct Tallier<'a> {
 
 impl Tallier<'_> {
     fn add(&self, own_bins: Range<usize>, periods: &mut [Period]) {
-        let Measured { scenario, graph, vehicles, routes, trajectories } = self.measured;
+        let Measured { scenario, graph, vehicles, itineraries, trajectories } = self.measured;
         let (bins, end) = (self.bins, self.end);
         let from = bins.bounds(own_bins.start).0;
         let until = bins.bounds(own_bins.end).0.min(end + Time(1));
@@ -70,8 +82,8 @@ impl Tallier<'_> {
             if marks[marks.len() - 1] < from {
                 continue;
             }
-            routes.prefetch_after(id);
-            let (path, mut skipped) = (routes.path_of(id), 0);
+            itineraries.prefetch_after(id);
+            let (path, mut skipped) = (itineraries.path_of(id), 0);
             if vehicle.departure < from {
                 skipped = marks.partition_point(|&mark| mark < from);
             } else if let Some(row) = self.origin_rows[graph.turns[path[0]].from] {

@@ -3,7 +3,7 @@
 //! A search reads a few bins of many neighbouring turns. Stored row by row, each would be a miss
 //! of the cache; this way one line serves sixteen turns, and the next bin is the next line.
 
-use super::Place;
+use super::ruler::Place;
 
 pub const TILE: usize = 16;
 

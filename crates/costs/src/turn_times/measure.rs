@@ -1,27 +1,13 @@
 //! Makes the table from a loading's trajectories.
 
 use rayon::prelude::*;
+use wardrop_network::{Graph, Intervals, Scenario, Time, TurnId, ZoneId, loading_end};
 
+use super::ruler::at_least;
+use super::table::TurnTimes;
 use super::tallies::{Page, Tally};
+use super::tally::Measured;
 use super::tiles::TILE;
-use super::{TurnTimes, at_least};
-use crate::{Graph, Intervals, RouteFlows, Scenario, Time, Trajectories, TurnId, Vehicles, ZoneId};
-
-/// What a loader hands to `TurnTimes::measure`.
-#[derive(Clone, Copy)]
-pub struct Measured<'a> {
-    pub scenario: &'a Scenario,
-    pub graph: &'a Graph,
-    pub vehicles: &'a Vehicles,
-    pub routes: &'a RouteFlows,
-    pub trajectories: &'a Trajectories,
-}
-
-/// When a loading stops, whoever is still under way.
-pub fn loading_end(scenario: &Scenario, vehicles: &Vehicles) -> Time {
-    let last = vehicles.all.last().map_or(Time::ZERO, |vehicle| vehicle.departure);
-    (last + Time::from_seconds(scenario.settings.loading.max_overrun)).min(Time::HORIZON)
-}
 
 impl TurnTimes {
     /// `lone_delay(turn, bins, row)` adds to each bin of `row` the seconds that a vehicle alone

@@ -6,18 +6,19 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use wardrop_network::{LinkId, Time, TurnId, TurnTimes, ZoneId};
+use wardrop_costs::{Cost, Pricer};
+use wardrop_network::{LinkId, TurnId};
 
-use crate::ways::{Step, Ways};
+use crate::class_graph::{ClassGraph, Edge};
+use crate::potential::Potential;
 
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 struct Label {
-    link: u32,
-    /// Infinite once another label has beaten it.
-    elapsed: f32,
-    charges: f32,
+    link: LinkId,
+    /// Its time is infinite once another label has beaten it.
+    cost: Cost,
     parent: u32,
     via: TurnId,
     /// The link's next label.
@@ -27,19 +28,12 @@ struct Label {
 /// One way to end a trip.
 #[derive(Clone, Copy)]
 pub struct Arrival {
-    pub elapsed: f32,
-    pub charges: f32,
+    pub cost: Cost,
     pub last_turn: TurnId,
     label: u32,
 }
 
-impl Arrival {
-    pub fn cost(&self) -> f32 {
-        self.elapsed + self.charges
-    }
-}
-
-pub struct Star {
+pub struct AStar {
     labels: Vec<Label>,
     /// By link.
     first_label: Vec<u32>,
@@ -49,30 +43,28 @@ pub struct Star {
     pub work: u64,
 }
 
-impl Star {
-    pub fn new(links: usize) -> Star {
+impl AStar {
+    pub fn new(links: usize) -> AStar {
         let first_label = vec![NONE; links];
-        Star { labels: Vec::new(), first_label, open: BinaryHeap::new(), work: 0 }
+        AStar { labels: Vec::new(), first_label, open: BinaryHeap::new(), work: 0 }
     }
 
-    /// Follows every path that may cost less than `bound`. `potential` must never overestimate
-    /// the rest of a trip. `arrive` hears of each possible end, and may lower the bound.
+    /// Follows every path that may cost less than `bound`, from `starts`: links, each with the cost
+    /// on entering it. `arrive` hears of each possible end, and may lower the bound.
     pub fn explore(
         &mut self,
-        (ways, table): (&Ways<'_>, &TurnTimes),
-        (origin, departure): (ZoneId, Time),
+        roads: &ClassGraph<'_>,
+        pricer: &Pricer<'_>,
+        starts: impl Iterator<Item = (LinkId, Cost)>,
         mut bound: f32,
-        potential: impl Fn(u32) -> f32,
+        potential: &impl Potential,
         mut arrive: impl FnMut(Arrival, &mut f32),
     ) {
-        self.labels.drain(..).for_each(|label| self.first_label[label.link as usize] = NONE);
+        self.labels.drain(..).for_each(|label| self.first_label[label.link] = NONE);
         self.open.clear();
-        let (ruler, start) = (table.ruler(), table.clock(departure));
-        for &link in ways.graph.start_links(origin) {
-            let elapsed = table.origin_row(link).map_or(0.0, |row| row.at(ruler.place(start)));
-            let (link, via) = (link.0, TurnId(NONE));
-            let label = Label { link, elapsed, charges: 0.0, parent: NONE, via, rival: NONE };
-            self.offer(label, elapsed + potential(link), bound);
+        for (link, cost) in starts {
+            let label = Label { link, cost, parent: NONE, via: TurnId(NONE), rival: NONE };
+            self.offer(label, cost.total() + potential.remaining(link), bound);
         }
         while let Some(Reverse(entry)) = self.open.pop() {
             let (parent, estimate) = (entry as u32, f32::from_bits((entry >> 32) as u32));
@@ -80,24 +72,23 @@ impl Star {
             if estimate >= bound {
                 break;
             }
-            if from.elapsed == f32::INFINITY {
+            if from.cost.elapsed == f32::INFINITY {
                 continue;
             }
-            let place = ruler.place(start + from.elapsed);
-            for via in ways.graph.turns_from(LinkId(from.link)) {
-                let Step { next: link, slower_by, charge, free_cost } = ways.steps[via];
-                let ahead = if link == Step::END { 0.0 } else { potential(link) };
+            for via in roads.graph.turns_from(from.link) {
+                let Edge { next, free_cost, .. } = roads.edges[via];
+                let ahead = next.map_or(0.0, |link| potential.remaining(link));
                 // This spares most turns a look into the table.
-                if from.elapsed + from.charges + free_cost + ahead >= bound {
+                if from.cost.total() + free_cost + ahead >= bound {
                     continue;
                 }
-                let elapsed = from.elapsed + (table.row(via).at(place) + slower_by);
-                let charges = from.charges + charge;
-                if link == Step::END {
-                    arrive(Arrival { elapsed, charges, last_turn: via, label: parent }, &mut bound);
-                } else {
-                    let label = Label { link, elapsed, charges, parent, via, rival: NONE };
-                    self.offer(label, elapsed + charges + ahead, bound);
+                let cost = pricer.after(from.cost, via);
+                match next {
+                    None => arrive(Arrival { cost, last_turn: via, label: parent }, &mut bound),
+                    Some(link) => {
+                        let label = Label { link, cost, parent, via, rival: NONE };
+                        self.offer(label, cost.total() + ahead, bound);
+                    }
                 }
             }
         }
@@ -121,14 +112,14 @@ impl Star {
         if estimate >= bound {
             return;
         }
-        let first = &mut self.first_label[label.link as usize];
+        let first = &mut self.first_label[label.link];
         let mut rival = *first;
         while let Some(other) = self.labels.get_mut(rival as usize) {
-            if other.elapsed <= label.elapsed && other.charges <= label.charges {
+            if beats(other.cost, label.cost) {
                 return;
             }
-            if label.elapsed <= other.elapsed && label.charges <= other.charges {
-                other.elapsed = f32::INFINITY;
+            if beats(label.cost, other.cost) {
+                other.cost.elapsed = f32::INFINITY;
                 if rival == *first {
                     *first = other.rival;
                 }
@@ -140,4 +131,9 @@ impl Star {
         self.labels.push(label);
         self.open.push(Reverse(u64::from(estimate.to_bits()) << 32 | u64::from(number)));
     }
+}
+
+#[inline]
+fn beats(one: Cost, other: Cost) -> bool {
+    one.elapsed <= other.elapsed && one.charges <= other.charges
 }

@@ -1,13 +1,12 @@
 //! Shares one fleet's searches out among the threads, and keeps the paths that are cheaper.
 
 use rayon::prelude::*;
-use wardrop_network::{
-    BestPaths, PathId, Paths, Time, TurnId, TurnTimes, Vehicle, VehicleId, Vehicles,
-};
+use wardrop_costs::{BestPaths, TurnTimes};
+use wardrop_network::{PathId, Paths, Time, TurnId, Vehicle, VehicleId, Vehicles};
 
-use crate::star::Star;
-use crate::sweep::{Sweep, WIDTH};
-use crate::ways::Ways;
+use crate::a_star::AStar;
+use crate::class_graph::ClassGraph;
+use crate::sweep::{Sweep, SweptTrip, WIDTH};
 
 /// The most vehicles of one parallel task.
 const TASK: usize = 1_024;
@@ -25,26 +24,26 @@ pub struct Finds {
 }
 
 #[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub ways: &'a Ways<'a>,
+pub struct FleetSearch<'a> {
+    pub roads: &'a ClassGraph<'a>,
     pub table: &'a TurnTimes,
     pub vehicles: &'a Vehicles,
     pub best: &'a BestPaths,
 }
 
-impl Task<'_> {
+impl FleetSearch<'_> {
     pub fn all_by_sweeps(&self, by_origin: &[VehicleId]) -> Vec<Finds> {
         let pieces = self.split(by_origin, |vehicle| vehicle.origin.0);
-        let scratch = || Sweep::new(self.ways);
+        let scratch = || Sweep::new(self.roads, self.table);
         let pieces = pieces.par_iter().with_max_len(PIECES);
         pieces.map_init(scratch, |sweep, ids| self.sweep(sweep, ids)).collect()
     }
 
-    pub fn all_by_stars(&self, by_destination: &[VehicleId]) -> Vec<Finds> {
+    pub fn all_by_a_star(&self, by_destination: &[VehicleId]) -> Vec<Finds> {
         let pieces = self.split(by_destination, |vehicle| vehicle.destination.0);
-        let scratch = || Star::new(self.ways.graph.link_count());
+        let scratch = || AStar::new(self.roads.graph.link_count());
         let pieces = pieces.par_iter().with_max_len(PIECES);
-        pieces.map_init(scratch, |star, ids| self.star(star, ids)).collect()
+        pieces.map_init(scratch, |a_star, ids| self.a_star(a_star, ids)).collect()
     }
 
     /// The same pieces on any number of threads.
@@ -72,8 +71,8 @@ impl Task<'_> {
         &ids[..ids.len().min(sweeps.clamp(1, TASK / WIDTH) * WIDTH)]
     }
 
-    pub fn sweep(&self, sweep: &mut Sweep, mut ids: &[VehicleId]) -> Finds {
-        let (mut finds, on) = (Finds::default(), (self.ways, self.table));
+    pub fn sweep(&self, sweep: &mut Sweep<'_>, mut ids: &[VehicleId]) -> Finds {
+        let mut finds = Finds::default();
         let (all, mut by_limit) = (&self.vehicles.all, Vec::new());
         while !ids.is_empty() {
             // A sweep goes as far as its longest trip, so short trips sweep together.
@@ -82,12 +81,14 @@ impl Task<'_> {
             by_limit.sort_unstable_by_key(|&(limit, id)| (limit.to_bits(), id));
             ids = &ids[by_limit.len()..];
             for batch in by_limit.rchunks(WIDTH) {
-                let trip = |&(limit, id): &(f32, VehicleId)| {
-                    (all[id].departure, all[id].destination, limit)
+                let trip = |&(limit, id): &(f32, VehicleId)| SweptTrip {
+                    departure: all[id].departure,
+                    destination: all[id].destination,
+                    limit,
                 };
-                sweep.run(on, all[batch[0].1].origin, batch.iter().map(trip));
+                sweep.run(all[batch[0].1].origin, batch.iter().map(trip));
                 for (slot, &(_, id)) in batch.iter().enumerate() {
-                    if sweep.trace(on, slot, &mut finds.scratch) {
+                    if sweep.trace(slot, &mut finds.scratch) {
                         self.keep(id, &mut finds);
                     }
                 }
@@ -96,21 +97,30 @@ impl Task<'_> {
         finds
     }
 
-    pub fn star(&self, star: &mut Star, ids: &[VehicleId]) -> Finds {
-        let (mut finds, on) = (Finds::default(), (self.ways, self.table));
+    pub fn a_star(&self, a_star: &mut AStar, ids: &[VehicleId]) -> Finds {
+        let mut finds = Finds::default();
         let destination = self.vehicles.all[ids[0]].destination;
-        let potentials = self.ways.potentials(destination);
-        let ends = self.ways.graph.end_turns(destination);
+        let potential = self.roads.potential(destination);
+        let ends = self.roads.graph.end_turns(destination);
         for &id in ids {
             let Vehicle { origin, departure, .. } = self.vehicles.all[id];
-            let (potential, mut cheapest) = (|link| potentials[link as usize], None);
-            star.explore(on, (origin, departure), self.limit(id), potential, |arrival, bound| {
-                if arrival.cost() < *bound && ends.contains(&arrival.last_turn) {
-                    (*bound, cheapest) = (arrival.cost(), Some(arrival));
-                }
-            });
+            let (pricer, mut cheapest) = (self.roads.pricer(self.table, departure), None);
+            let starts = self.roads.graph.start_links(origin).iter();
+            let starts = starts.map(|&link| (link, pricer.start(link)));
+            a_star.explore(
+                self.roads,
+                &pricer,
+                starts,
+                self.limit(id),
+                &potential,
+                |arrival, bound| {
+                    if arrival.cost.total() < *bound && ends.contains(&arrival.last_turn) {
+                        (*bound, cheapest) = (arrival.cost.total(), Some(arrival));
+                    }
+                },
+            );
             if let Some(arrival) = cheapest {
-                star.trace(arrival, &mut finds.scratch);
+                a_star.trace(arrival, &mut finds.scratch);
                 self.keep(id, &mut finds);
             }
         }
@@ -119,8 +129,8 @@ impl Task<'_> {
 
     /// A found path is priced by the same sum as the vehicle's own, so that the two compare.
     fn keep(&self, id: VehicleId, finds: &mut Finds) {
-        let (Ways { graph, costs, .. }, path) = (self.ways, &finds.scratch);
-        let cost = self.table.path_cost(graph, costs, path, self.vehicles.all[id].departure);
+        let (path, departure) = (&finds.scratch, self.vehicles.all[id].departure);
+        let cost = self.roads.pricer(self.table, departure).path(path).total();
         if cost < self.best.vehicles[id].cost {
             finds.better.push((id, finds.paths.intern(path), cost));
         }

@@ -3,30 +3,29 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use wardrop_network::{ClassCosts, Graph, LinkId, ZoneId};
+use wardrop_costs::{CostModel, Pricer, TurnTimes};
+use wardrop_network::{ClassId, Graph, LinkId, Time, TurnId, ZoneId};
 
 use crate::backward::{Arrivals, Backward};
+use crate::potential::FreeFlow;
 
 /// What a search reads of a turn.
 #[derive(Clone, Copy)]
-pub struct Step {
-    /// `Step::END` where the trip ends.
-    pub next: u32,
-    pub slower_by: f32,
-    pub charge: f32,
-    /// Its cost on an empty road, which no loading undercuts.
+pub struct Edge {
+    /// `None` where the trip ends.
+    pub next: Option<LinkId>,
+    /// What a class without tolls adds to the table's time; infinite if it may not turn here.
+    pub surcharge: f32,
+    /// As `CostModel::least_cost`.
     pub free_cost: f32,
 }
 
-impl Step {
-    pub const END: u32 = u32::MAX;
-}
-
-pub struct Ways<'a> {
+pub struct ClassGraph<'a> {
     pub graph: &'a Graph,
-    pub costs: ClassCosts,
+    costs: &'a CostModel<'a>,
+    class: ClassId,
     /// By turn.
-    pub steps: Vec<Step>,
+    pub edges: Vec<Edge>,
     /// By link: whether any turn leads on from it.
     pub leads_on: Vec<bool>,
     pub has_tolls: bool,
@@ -39,47 +38,52 @@ pub struct Ways<'a> {
     potentials: Vec<OnceLock<Vec<f32>>>,
 }
 
-impl<'a> Ways<'a> {
+impl<'a> ClassGraph<'a> {
     /// Keeps the potentials of the first `kept_zones` destinations once they are known.
-    pub fn new(graph: &'a Graph, costs: ClassCosts, kept_zones: usize) -> Self {
-        let steps: Vec<Step> = (graph.turns.iter().zip(&costs.slower_by).zip(&costs.charge))
-            .map(|((turn, &slower_by), &charge)| Step {
-                next: turn.to.map_or(Step::END, |link| link.0),
-                slower_by,
-                charge,
-                free_cost: turn.free_time as f32 + slower_by + charge,
-            })
-            .collect();
+    pub fn new(costs: &'a CostModel<'a>, class: ClassId, kept_zones: usize) -> Self {
+        let (graph, own) = (costs.graph, costs.of(class));
+        let edge = |turn: TurnId| Edge {
+            next: graph.turns[turn].to,
+            surcharge: own.slower_by[turn] + own.least_charge(turn),
+            free_cost: costs.least_cost(class, turn),
+        };
+        let edges: Vec<Edge> = TurnId::all(graph.turns.len()).map(edge).collect();
         let links = LinkId::all(graph.link_count());
-        let leads_on = |link| graph.turns_from(link).any(|turn| steps[turn].next != Step::END);
+        let leads_on = |link| graph.turns_from(link).any(|turn| edges[turn].next.is_some());
         let mut times: Vec<f64> = graph.turns.iter().map(|turn| turn.free_time).collect();
         times.retain(|&time| time > 0.0);
         times.sort_unstable_by(f64::total_cmp);
         let bucket_width = times.get(times.len() / 2).map_or(1.0, |&t| (t / 3.0).max(0.5) as f32);
-        Ways {
+        ClassGraph {
             graph,
-            has_tolls: costs.has_tolls(),
+            has_tolls: own.has_tolls(),
             leads_on: links.map(leads_on).collect(),
             bucket_width,
             arrivals: Arrivals::new(graph, bucket_width),
-            free_costs: steps.iter().map(|step| step.free_cost).collect(),
+            free_costs: edges.iter().map(|edge| edge.free_cost).collect(),
             potentials: vec![OnceLock::new(); kept_zones.min(graph.zone_count())],
             costs,
-            steps,
+            class,
+            edges,
         }
+    }
+
+    #[inline]
+    pub fn pricer(&self, table: &'a TurnTimes, departure: Time) -> Pricer<'a> {
+        self.costs.pricer(table, self.class, departure)
     }
 
     pub fn keeps_potentials_of(&self, destination: ZoneId) -> bool {
         destination.index() < self.potentials.len()
     }
 
-    /// By link: the free-flow cost from entering it to the destination.
-    pub fn potentials(&self, destination: ZoneId) -> Cow<'_, [f32]> {
+    /// The one that every search towards a destination uses.
+    pub fn potential(&self, destination: ZoneId) -> FreeFlow<'_> {
         let search = || self.backward(Cow::Borrowed(&self.free_costs)).costs_to(destination);
-        match self.potentials.get(destination.index()) {
+        FreeFlow(match self.potentials.get(destination.index()) {
             Some(kept) => Cow::Borrowed(kept.get_or_init(search)),
             None => Cow::Owned(search()),
-        }
+        })
     }
 
     /// A search with so many seconds more on each turn.

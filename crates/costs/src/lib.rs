@@ -1,0 +1,21 @@
+//! What a trip costs, and what that is worked out from.
+//!
+//! A [`Simulation`] drives the itineraries and measures a [`Loading`], which holds the table of
+//! [`TurnTimes`]. The [`CostModel`] prices any path on that table, for a class and a departure.
+//! The searches leave their prices in [`BestPaths`], and a run ends in an [`Outcome`].
+
+mod best_paths;
+mod class;
+mod loading;
+mod model;
+mod outcome;
+mod simulation;
+mod turn_times;
+
+pub use best_paths::*;
+pub use class::ClassCosts;
+pub use loading::Loading;
+pub use model::{Cost, CostModel, Leg, Pricer};
+pub use outcome::Outcome;
+pub use simulation::*;
+pub use turn_times::*;

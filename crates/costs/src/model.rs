@@ -1,0 +1,136 @@
+//! The one recurrence that prices a path. A vehicle that left at `d`, and has been under way for
+//! `t`, enters its next link at `d + t`. The turn off that link adds the table's time at that
+//! moment, what the class loses to its top speed, and what the class is charged at that moment.
+
+use wardrop_network::{ClassId, Graph, LinkId, Scenario, Time, TurnId};
+
+use crate::{ClassCosts, Place, Ruler, TurnTimes};
+
+/// What each class pays on the roads of one scenario, on any table.
+pub struct CostModel<'a> {
+    pub graph: &'a Graph,
+    classes: Vec<ClassCosts>,
+}
+
+impl<'a> CostModel<'a> {
+    pub fn new(scenario: &Scenario, graph: &'a Graph) -> Self {
+        let classes = ClassId::all(scenario.settings.classes.len());
+        let classes = classes.map(|class| ClassCosts::new(scenario, graph, class)).collect();
+        CostModel { graph, classes }
+    }
+
+    pub fn of(&self, class: ClassId) -> &ClassCosts {
+        &self.classes[class]
+    }
+
+    /// A turn's cost on an empty road at its cheapest hour, which no loading undercuts.
+    pub fn least_cost(&self, class: ClassId, turn: TurnId) -> f32 {
+        let costs = self.of(class);
+        self.graph.turns[turn].free_time as f32 + costs.slower_by[turn] + costs.least_charge(turn)
+    }
+
+    #[inline]
+    pub fn pricer<'p>(
+        &'p self,
+        table: &'p TurnTimes,
+        class: ClassId,
+        departure: Time,
+    ) -> Pricer<'p> {
+        let (ruler, clock) = (table.ruler(), table.clock(departure));
+        Pricer { graph: self.graph, class: self.of(class), table, ruler, departure, clock }
+    }
+}
+
+/// Of a trip so far, in seconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cost {
+    /// Since the departure, the wait to enter included.
+    pub elapsed: f32,
+    /// Tolls, at the class's value of time.
+    pub charges: f32,
+}
+
+impl Cost {
+    #[inline]
+    pub fn total(self) -> f32 {
+        self.elapsed + self.charges
+    }
+}
+
+/// A part of a trip that has a row in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leg {
+    /// The wait to enter the first link.
+    Origin(LinkId),
+    Turn(TurnId),
+}
+
+/// Prices the trips of one class that leave at one time.
+#[derive(Clone, Copy)]
+pub struct Pricer<'a> {
+    graph: &'a Graph,
+    class: &'a ClassCosts,
+    table: &'a TurnTimes,
+    ruler: Ruler,
+    departure: Time,
+    /// The departure, as `TurnTimes::clock` gives it.
+    clock: f32,
+}
+
+/// Adding a negative zero changes no number, so it is compiled away.
+#[inline(always)]
+fn no_delay(_: Leg, _: Place) -> f32 {
+    -0.0
+}
+
+impl Pricer<'_> {
+    /// On entering the trip's first link.
+    #[inline]
+    pub fn start(&self, link: LinkId) -> Cost {
+        self.start_delayed(link, no_delay)
+    }
+
+    /// On leaving a link by `turn`, for a trip that entered the link at `cost`.
+    #[inline(always)]
+    pub fn after(&self, cost: Cost, turn: TurnId) -> Cost {
+        self.after_delayed(cost, turn, no_delay)
+    }
+
+    #[inline]
+    pub fn path(&self, path: &[TurnId]) -> Cost {
+        self.path_delayed(path, no_delay)
+    }
+
+    /// With so many seconds more than the table has, on each leg that is entered at that place.
+    #[inline]
+    pub fn path_delayed(&self, path: &[TurnId], mut delay: impl FnMut(Leg, Place) -> f32) -> Cost {
+        let mut cost = self.start_delayed(self.graph.turns[path[0]].from, &mut delay);
+        for &turn in path {
+            cost = self.after_delayed(cost, turn, &mut delay);
+        }
+        cost
+    }
+
+    #[inline(always)]
+    fn start_delayed(&self, link: LinkId, delay: impl FnOnce(Leg, Place) -> f32) -> Cost {
+        let Some(waits) = self.table.origin_row(link) else { return Cost::default() };
+        let place = self.ruler.place(self.clock);
+        Cost { elapsed: waits.at(place) + delay(Leg::Origin(link), place), charges: 0.0 }
+    }
+
+    #[inline(always)]
+    fn after_delayed(
+        &self,
+        cost: Cost,
+        turn: TurnId,
+        delay: impl FnOnce(Leg, Place) -> f32,
+    ) -> Cost {
+        let place = self.ruler.place(self.clock + cost.elapsed);
+        let beyond_table = self.class.slower_by[turn] + delay(Leg::Turn(turn), place);
+        let entry = self.departure + Time::from_seconds(cost.elapsed.into());
+        Cost {
+            elapsed: cost.elapsed + (self.table.row(turn).at(place) + beyond_table),
+            charges: cost.charges + self.class.charge(turn, entry),
+        }
+    }
+}

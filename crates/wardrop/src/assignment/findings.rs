@@ -1,0 +1,129 @@
+//! What the loop knows of the last day: who drove, the loading, the best paths and the gaps.
+
+use wardrop_costs::{BestPaths, CostModel, Loading};
+use wardrop_network::{Iteration, Itineraries, PathId, Scenario, Vehicles};
+use wardrop_paths::Router;
+use wardrop_reassign::{Evidence, Rule, measure_gaps};
+
+pub struct Findings<'a> {
+    scenario: &'a Scenario,
+    costs: &'a CostModel<'a>,
+    router: Router<'a>,
+    /// `None` as long as they are the `vehicles`.
+    travellers: Option<Vehicles>,
+    pub vehicles: Vehicles,
+    pub loading: Loading,
+    pub best: BestPaths,
+    pub iterations: Vec<Iteration>,
+    /// By vehicle: its path in the last loading. `None` before the first.
+    driven: Option<Vec<PathId>>,
+    /// How many had moved for the first loading, if it is one that is made again.
+    pub moved_before: u64,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(
+        scenario: &'a Scenario,
+        costs: &'a CostModel<'a>,
+        travellers: Vehicles,
+        itineraries: &Itineraries,
+    ) -> Self {
+        let (travellers, vehicles) = match itineraries.departures.vehicles(&travellers) {
+            Some(vehicles) => (Some(travellers), vehicles),
+            None => (None, travellers),
+        };
+        Findings {
+            scenario,
+            costs,
+            router: Router::new(scenario, costs, &vehicles),
+            travellers,
+            vehicles,
+            loading: Loading::default(),
+            best: BestPaths::default(),
+            iterations: Vec::new(),
+            driven: None,
+            moved_before: 0,
+        }
+    }
+
+    /// For each vehicle that has none.
+    pub fn find_first_paths(&self, itineraries: &mut Itineraries, has_path: &[bool]) {
+        self.router.assign_initial_paths(&self.vehicles, itineraries, |id| !has_path[id]);
+    }
+
+    /// `None` until this run has loaded a day.
+    pub fn evidence(&self) -> Option<Evidence<'_>> {
+        let Findings { scenario, costs, vehicles, loading, best, .. } = self;
+        let Iteration { number, gaps, .. } = self.driven.as_ref().and(self.iterations.last())?;
+        let (graph, travellers) = (costs.graph, &self.travellers.as_ref().unwrap_or(vehicles).all);
+        let iteration = *number;
+        Some(Evidence {
+            scenario,
+            graph,
+            costs,
+            travellers,
+            vehicles,
+            loading,
+            best,
+            gaps,
+            iteration,
+        })
+    }
+
+    /// If departures have changed, makes the vehicles and their groups again, and finds each one's
+    /// best path at its new time.
+    pub fn regroup(&mut self, itineraries: &mut Itineraries) {
+        if !itineraries.departures.need_regrouping() {
+            return;
+        }
+        let travellers = self.travellers.get_or_insert_with(|| self.vehicles.clone());
+        let today = itineraries.departures.vehicles(travellers);
+        let today = today.unwrap_or_else(|| travellers.clone());
+        let earlier_ids = itineraries.regroup(&self.vehicles, &today);
+        if let Some(driven) = &mut self.driven {
+            let each = earlier_ids.iter().zip(&itineraries.chosen);
+            *driven = each.map(|(id, &own)| id.map_or(own, |id| driven[id])).collect();
+        }
+        self.vehicles = today;
+        self.router.regroup(&self.vehicles);
+        self.search(itineraries);
+    }
+
+    pub fn search(&mut self, itineraries: &Itineraries) {
+        // A large run has no room for two.
+        self.best = BestPaths::default();
+        self.best = self.router.best_paths(&self.vehicles, itineraries, &self.loading.turn_times);
+    }
+
+    /// Records the iteration, with its gaps.
+    pub fn compare(&mut self, itineraries: &Itineraries, rule: &dyn Rule) {
+        assert!(!itineraries.departures.need_regrouping(), "a departure changed during the day");
+        let Findings { scenario, vehicles, loading, best, .. } = &*self;
+        let (mut arrived, mut seconds) = (0, 0.0);
+        for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
+            if let Some(arrival) = loading.trajectories.arrival(id) {
+                arrived += 1;
+                seconds += (arrival - vehicle.departure).seconds();
+            }
+        }
+        let moved = |driven: Vec<PathId>| {
+            driven.iter().zip(&itineraries.chosen).filter(|(old, new)| old != new).count() as u64
+        };
+        let mut iteration = Iteration::default();
+        iteration.number = self.iterations.len() as u32 + 1;
+        iteration.gaps = measure_gaps(scenario, vehicles, loading, best);
+        iteration.mean_travel_time = seconds / arrived.max(1) as f64;
+        iteration.interventions = loading.interventions();
+        iteration.unfinished = vehicles.len() as u64 - arrived;
+        iteration.moved =
+            self.driven.replace(itineraries.chosen.clone()).map_or(self.moved_before, moved);
+        let at = self.iterations.len();
+        self.iterations.push(iteration);
+        self.iterations[at].gaps.own =
+            self.evidence().and_then(|own| rule.own_gap(own, itineraries));
+    }
+
+    pub fn last(&self) -> &Iteration {
+        self.iterations.last().expect("a day has been loaded")
+    }
+}
