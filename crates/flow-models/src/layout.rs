@@ -54,7 +54,7 @@ impl<'a> Layout<'a> {
     pub fn new(scenario: &'a Scenario, graph: &Graph) -> Layout<'a> {
         let settings = &scenario.settings;
         let car = &settings.classes[0];
-        let headway = |class: &Class| class.reaction_time + class.length / (50.0 / 3.6);
+        let headway = |class: &Class| class.headway(50.0 / 3.6);
         let pcu = |class: &Class| {
             let given = settings.flow_model.pcu.get(&class.name).copied();
             given.unwrap_or(headway(class) / headway(car)) as f32

@@ -11,6 +11,7 @@ mod crossroads;
 mod demand;
 mod error;
 mod graph;
+mod headway;
 mod ids;
 mod itineraries;
 pub mod keyed;

@@ -6,7 +6,7 @@ use wardrop_network::{ClassId, DemandCell, Graph, LinkId, Reach, Scenario, ZoneI
 
 use crate::fault::{Fault, Faults, quoted};
 use crate::scenario::Places;
-use crate::scenario::read::{clock_range, lane_capacity};
+use crate::scenario::read::clock_range;
 
 pub(super) fn review(scenario: &Scenario, graph: &Graph, places: &Places, faults: &mut Faults) {
     let scale = scenario.settings.demand.scale;
@@ -118,7 +118,7 @@ fn exit_capacity(scenario: &Scenario, graph: &Graph, zone: ZoneId) -> f64 {
             continue;
         } else if !link.is_connector() {
             capacity += link.through_lanes().len() as f64
-                * lane_capacity(link, &scenario.settings.classes[0]);
+                * link.lane_capacity(&scenario.settings.classes[0]);
             continue;
         }
         for turn in graph.turns_from(id) {

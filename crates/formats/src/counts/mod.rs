@@ -237,6 +237,5 @@ pub fn link_capacity(link: &Link, class: &Class) -> f64 {
     if link.is_connector() {
         return f64::INFINITY;
     }
-    let headway = class.reaction_time + class.length / link.free_speed;
-    link.capacity.unwrap_or(3_600.0 / headway) * link.through_lanes().len() as f64
+    link.lane_capacity(class) * link.through_lanes().len() as f64
 }

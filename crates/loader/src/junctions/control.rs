@@ -28,7 +28,7 @@ impl Controls {
         let class = &scenario.settings.classes[0];
         let approach = |(turn, speed): (&Turn, &Option<f64>)| {
             let slower = speed.filter(|&speed| speed < network.links[turn.from].free_speed);
-            let headway = slower.map(|speed| class.reaction_time + class.length / speed);
+            let headway = slower.map(|speed| class.headway(speed));
             Approach { least_headway: headway.unwrap_or(0.0), ..Approach::default() }
         };
         let mut approaches: Vec<Approach> =

@@ -18,9 +18,7 @@ impl Spacing {
             return Spacing::default();
         }
         let class = &scenario.settings.classes[0];
-        let speed = link.free_speed.min(class.top_speed());
-        let passing = class.length / speed;
-        let headway = link.capacity.map_or(passing + class.reaction_time, |c| 3_600.0 / c);
+        let (passing, headway) = (class.passing_time(link.free_speed), link.usual_headway(class));
         let reacting = (headway - passing).max(0.05 * headway).min(headway);
         let squeeze = if passing > 0.0 { (headway - reacting) / passing } else { 1.0 };
         let ticks = f64::from(Time::TICKS_PER_SECOND);

@@ -62,20 +62,6 @@ impl Change<'_> {
     }
 }
 
-impl Link {
-    /// Seconds between vehicles of the scenario's first class in one lane at capacity.
-    pub fn usual_headway(&self, first_class: &Class) -> f64 {
-        let passing = first_class.length / self.free_speed.min(first_class.top_speed());
-        self.capacity.map_or(passing + first_class.reaction_time, |capacity| 3_600.0 / capacity)
-    }
-
-    /// The density at capacity, in percent of the jam density.
-    pub fn critical_occupancy(&self, first_class: &Class) -> f64 {
-        let speed = self.free_speed.min(first_class.top_speed());
-        100.0 * first_class.length / (speed * self.usual_headway(first_class))
-    }
-}
-
 /// The last spell never ends.
 pub(super) fn spells(link: &Link, first_class: &Class, changes: &[Change<'_>]) -> Vec<Spell> {
     let bounds = changes.iter().flat_map(|change| change.period());
@@ -96,7 +82,7 @@ pub(super) fn spells(link: &Link, first_class: &Class, changes: &[Change<'_>]) -
         let [first, last] = change.period().map(|time| ends.partition_point(|&end| end <= time));
         spells[first..last.max(first)].iter_mut().for_each(|spell| change.apply(link, spell));
     }
-    let passing = |speed: f64| first_class.length / speed.min(first_class.top_speed());
+    let passing = |speed: f64| first_class.passing_time(speed);
     for spell in &mut spells {
         let slowed = usual + (passing(spell.speed) - passing(link.free_speed));
         spell.headway = slowed.max(usual / spell.capacity_factor);

@@ -151,9 +151,7 @@ impl<'a> Junction<'a> {
     /// Vehicles a second and lane.
     fn saturation_flow(&self, turn: TurnId) -> f64 {
         let link = &self.scenario.network.links[self.graph.turns[turn].from];
-        let class = &self.scenario.settings.classes[0];
-        let headway = class.reaction_time + class.length / link.free_speed.min(class.top_speed());
-        link.capacity.map_or(1.0 / headway, |hourly| hourly / 3_600.0)
+        link.lane_capacity(&self.scenario.settings.classes[0]) / 3_600.0
     }
 
     fn off(&self, approaches: &[LinkId]) -> Vec<TurnId> {

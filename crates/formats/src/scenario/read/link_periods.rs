@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use wardrop_network::settings::{Class, Incident};
-use wardrop_network::{Lane, Link, LinkId, Uses};
+use wardrop_network::settings::Incident;
+use wardrop_network::{Lane, LinkId, Uses};
 
 use super::Reader;
 use super::periods::{DAY, When, WhenColumns};
@@ -24,11 +24,6 @@ impl State {
         let (lanes, speed) = (self.lanes.or(other.lanes), self.speed.or(other.speed));
         State { lanes, speed, capacity: self.capacity.or(other.capacity) }
     }
-}
-
-/// Vehicles an hour and lane, as stated or as the first class gives it.
-pub(crate) fn lane_capacity(link: &Link, first: &Class) -> f64 {
-    link.capacity.unwrap_or(3_600.0 / (first.reaction_time + first.length / link.free_speed))
 }
 
 impl Reader<'_> {
@@ -77,7 +72,7 @@ impl Reader<'_> {
             lanes: Some(if is_shut { 0 } else { link.lanes.len() }),
             speed: Some(link.free_speed),
             capacity: has_capacity
-                .then(|| lane_capacity(link, &settings.classes[0]))
+                .then(|| link.lane_capacity(&settings.classes[0]))
                 .or(link.capacity),
         };
         // The last vehicles may be under way well after the last departure.

@@ -33,7 +33,6 @@ use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
 use crate::leave_out::LeaveOut;
 use config::Units;
 use demand_times::Untimed;
-pub(crate) use link_periods::lane_capacity;
 use links::Road;
 pub(crate) use periods::clock_range;
 pub use periods::parse_period;

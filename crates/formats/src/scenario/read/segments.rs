@@ -8,7 +8,6 @@ use std::collections::BTreeMap;
 use wardrop_network::{Lane, Link, LinkId, Uses};
 
 use super::lanes::{LaneColumns, LaneRow, LaneTables};
-use super::link_periods::lane_capacity;
 use super::periods::WhenColumns;
 use super::register::Register;
 use super::{Reader, to_the_micrometre};
@@ -175,7 +174,7 @@ impl Reader<'_> {
     fn fold_in(&mut self, id: LinkId, segments: &[Segment], tables: &mut LaneTables) {
         let mut link = self.scenario.network.links[id].clone();
         let through = link.lanes.len() as f64;
-        let usual = lane_capacity(&link, &self.scenario.settings.classes[0]);
+        let usual = link.lane_capacity(&self.scenario.settings.classes[0]);
         let mut narrowest = usual;
         for segment in segments {
             let (added, dropped) = self.lane_changes(segment, &link);
