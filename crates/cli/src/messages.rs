@@ -19,9 +19,9 @@ pub fn print(mut stream: impl std::io::Write, text: &str) {
     let _ = stream.write_all(text.as_bytes());
 }
 
-/// The libraries' warnings; and with each step of verbosity, more of their stages and times.
+/// The libraries' warnings and any trace; with each step of verbosity, more of their stages.
 pub fn start_log(verbosity: u8) {
-    let levels = [tracing::Level::WARN, tracing::Level::DEBUG, tracing::Level::TRACE];
+    let levels = [tracing::Level::INFO, tracing::Level::DEBUG, tracing::Level::TRACE];
     let log = tracing_subscriber::fmt()
         .with_max_level(levels[usize::from(verbosity).min(2)])
         .with_target(false)
