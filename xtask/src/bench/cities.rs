@@ -7,7 +7,6 @@ use anyhow::Result;
 use super::rig::{
     ANAHEIM, BERLIN_CENTER, BERLIN_DISTRICTS, CHICAGO, City, FRIEDRICHSHAIN, Rig, Run,
 };
-use super::verdict;
 use crate::common::markdown::{figure, percent, table, whole};
 
 const SEEDS: u32 = 5;
@@ -34,7 +33,7 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
     }
     let gaps_header = format!(
         "Network | Seeds | Under 5% from iteration | Gap | Worst interval | Highest of the last \
-         {LATE} | Unfinished | Interventions | Target"
+         {LATE} | Unfinished | Interventions"
     );
     let costs_header = "Network | Vehicles | Mean trip (s) | Spread over seeds | Wall (s) an \
                         iteration | CPU (s) an iteration | Loading | Routing | Memory (MB)";
@@ -65,16 +64,11 @@ impl Seeds {
         });
         let unfinished = self.most(|run| run.summary.demand.unfinished as f64);
         let interventions = self.most(|run| run.summary.interventions as f64);
-        let clean = unfinished == 0.0 && interventions == 0.0;
-        let target = match city == CHICAGO {
-            true => verdict("2%", clean && gap <= 0.02),
-            false => verdict("0.5% and 1%", clean && gap <= 0.005 && worst <= 0.01),
-        };
         let reached = under_five <= self.0[0].gaps.len() as f64;
         let mut row = vec![city.name.into(), self.0.len().to_string()];
         row.push(if reached { whole(under_five) } else { "never".into() });
         row.extend([gap, worst, late].map(percent));
-        row.extend([whole(unfinished), whole(interventions), target]);
+        row.extend([whole(unfinished), whole(interventions)]);
         row
     }
 

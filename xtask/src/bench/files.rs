@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use super::machine::timed;
 use super::rig::{ANAHEIM, BERLIN_CENTER, BERLIN_DISTRICTS, Rig};
-use super::verdict;
 use crate::common::markdown::{figure, table};
 use crate::common::output_of;
 
@@ -19,10 +18,9 @@ pub fn share(rig: &mut Rig) -> Result<String> {
         let mut row = vec![city.name.to_owned()];
         row.extend([all, run.spent.cpu_seconds, outside - writing, writing].map(figure));
         row.push(format!("{:.0}%", 100.0 * outside / all));
-        row.push(verdict("20%", outside < all / 5.0));
         rows.push(row);
     }
-    let header = "Network | Wall (s) | CPU (s) | Reading (s) | Writing (s) | Share | Target";
+    let header = "Network | Wall (s) | CPU (s) | Reading (s) | Writing (s) | Share";
     Ok(format!("Runs of {ITERATIONS} iterations:\n\n{}", table(header, rows)))
 }
 
@@ -38,8 +36,7 @@ pub fn report(rig: &mut Rig) -> Result<String> {
     let mut row = vec![city.name.to_owned()];
     row.extend([spent.seconds, megabytes, shown.open_s].map(figure));
     row.extend([shown.frame_ms_median, shown.frame_ms_p95, shown.redraw_ms].map(figure));
-    row.push(verdict("25 MB and 3 s", megabytes < 25.0 && shown.open_s <= 3.0));
     let header = "Network | Written in (s) | Size (MB) | Opens in (s) | Frame while panning (ms) \
-                  | Its 95th percentile (ms) | Full redraw (ms) | Target";
+                  | Its 95th percentile (ms) | Full redraw (ms)";
     Ok(table(header, [row]))
 }

@@ -4,7 +4,6 @@ use anyhow::Result;
 use wardrop_benches::GridCity;
 
 use super::rig::{BERLIN_CENTER, BERLIN_DISTRICTS, Rig, Run, best_of};
-use super::verdict;
 use crate::common::markdown::{figure, percent, table, whole};
 
 const STAGES: &str = "Wall (s) | CPU (s) | Start (s) | Loading (s) | Routing (s) | Reassignment (s) \
@@ -33,11 +32,10 @@ pub fn threads(rig: &mut Rig) -> Result<String> {
     let median @ [one, two] = &pairs[pairs.len() / 2];
     Ok(format!(
         "{}\nOver a whole run of {ITERATIONS} iterations of {}, two threads are {} times as fast \
-         as one. Target {}. The pairs of runs range from {} to {}.",
+         as one. The pairs of runs range from {} to {}.",
         table(&format!("Threads | {STAGES}"), [stages("1".into(), one), stages("2".into(), two)]),
         city.name,
         figure(gain(median)),
-        verdict("1.6", gain(median) >= 1.6),
         figure(gain(&pairs[0])),
         figure(gain(&pairs[pairs.len() - 1])),
     ))
@@ -63,14 +61,7 @@ pub fn scaling(rig: &mut Rig) -> Result<String> {
         .map(|(name, numbers)| [name.into()].into_iter().chain(numbers.map(figure)).collect());
     let header = "Grid | Links | Vehicles | Links a trip | A loading per link of trip length (ms) \
                   | The same on one thread | Memory (MB)";
-    let [.., on_all, on_one, memory] = ratios;
-    Ok(format!(
-        "{}\nTarget for the time, {}. On one thread, {}. For memory, {}.",
-        table(header, rows),
-        verdict("13 times", on_all <= 13.0),
-        verdict("13 times", on_one <= 13.0),
-        verdict("11 times", memory <= 11.0),
-    ))
+    Ok(table(header, rows))
 }
 
 pub fn large(rig: &mut Rig) -> Result<String> {
@@ -79,13 +70,11 @@ pub fn large(rig: &mut Rig) -> Result<String> {
     let demand = &run.summary.demand;
     let name = format!("{} links, {} zones", whole(city.links as f64), whole(city.zones as f64));
     Ok(format!(
-        "{}\nAfter 3 iterations, {} of {} vehicles arrive, with a gap of {} and {} interventions. \
-         Target {}.",
+        "{}\nAfter 3 iterations, {} of {} vehicles arrive, with a gap of {} and {} interventions.",
         table(&format!("Grid | {STAGES}"), [stages(name, &run)]),
         whole(demand.arrived as f64),
         whole(demand.generated as f64),
         percent(run.summary.gap.vehicle),
         whole(run.summary.interventions as f64),
-        verdict("8 GB", run.megabytes() < 8_000.0),
     ))
 }

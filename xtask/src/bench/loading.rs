@@ -4,10 +4,10 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
+use super::cities;
 use super::machine::Spent;
 use super::problem::Problem;
 use super::rig::{ANAHEIM, Rig, Run, best_of};
-use super::{cities, verdict};
 use crate::common::markdown::{figure, table, whole};
 use crate::common::peers::{PATH4GMNS, SUMO, UXSIM};
 use crate::common::{output_of, release_binary};
@@ -40,20 +40,20 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
         teleports: 0.0,
     };
 
-    let mut rows = vec![row("wardrop", &ours, &ours, None)];
-    for (peer, name, target, tries) in [
-        ("sumo", format!("SUMO {SUMO}, mesoscopic"), Some(20.0), 2),
-        ("uxsim", format!("UXsim {UXSIM}, C++"), Some(30.0), 2),
-        ("path4gmns", format!("Path4GMNS {PATH4GMNS}"), None, rig.pick(0, 1)),
+    let mut rows = vec![row("wardrop", &ours, &ours)];
+    for (peer, name, tries) in [
+        ("sumo", format!("SUMO {SUMO}, mesoscopic"), 2),
+        ("uxsim", format!("UXsim {UXSIM}, C++"), 2),
+        ("path4gmns", format!("Path4GMNS {PATH4GMNS}"), rig.pick(0, 1)),
     ] {
         if tries > 0 {
             let load = || problem.ask(peer, "loading", 0).map(|(answer, _)| answer);
             let theirs = best_of(rig.pick(1, tries), load, |it: &Loading| it.time.seconds)?;
             check_same_work(&name, &theirs, &ours)?;
-            rows.push(row(&name, &theirs, &ours, target));
+            rows.push(row(&name, &theirs, &ours));
         }
     }
-    let header = "Simulator | Wall (s) | CPU (s) | Times ours | Target | Arrived | Vehicle-km \
+    let header = "Simulator | Wall (s) | CPU (s) | Times ours | Arrived | Vehicle-km \
                   | Mean trip (s) | Teleports";
     let crossed = run.summary.traversals as f64;
     let (each, floor) = (1e9 * ours.time.seconds / crossed, agenda_floor()?);
@@ -83,12 +83,10 @@ fn check_same_work(name: &str, theirs: &Loading, ours: &Loading) -> Result<()> {
     Ok(())
 }
 
-fn row(name: &str, loading: &Loading, ours: &Loading, target: Option<f64>) -> Vec<String> {
+fn row(name: &str, loading: &Loading, ours: &Loading) -> Vec<String> {
     let ratio = loading.time.seconds / ours.time.seconds;
-    let target = target.map(|least| verdict(&format!("{least}"), ratio >= least));
     let mut row = vec![name.to_owned()];
     row.extend([loading.time.seconds, loading.time.cpu_seconds, ratio].map(figure));
-    row.push(target.unwrap_or_default());
     row.extend(
         [loading.arrived, loading.kilometres, loading.mean_trip, loading.teleports].map(whole),
     );

@@ -31,7 +31,7 @@ pub struct Options {
     /// Smaller cases and short limits, in under two minutes; prints only
     #[arg(long)]
     quick: bool,
-    /// Seconds for each peer's equilibrium solver [default: 120 to 240, or 12 with --quick]
+    /// Seconds for each peer's equilibrium solver [default: 120, or 12 with --quick]
     #[arg(long, value_name = "SECONDS")]
     peer_limit: Option<u32>,
     /// Run Berlin-Center and Chicago with five seeds too, not with one
@@ -102,8 +102,4 @@ fn publish(section: Section, name: &str, rig: &mut Rig) -> Result<()> {
     let block = format!("{}\n\nMeasured on {}.", figures.trim_end(), machine::description());
     println!("## {name}\n\n{block}\n");
     if rig.options.quick { Ok(()) } else { replace_block("docs/performance.md", name, &block) }
-}
-
-fn verdict(target: &str, met: bool) -> String {
-    format!("{target}: {}", if met { "met" } else { "**missed**" })
 }

@@ -32,8 +32,6 @@ struct Solver {
     course: Vec<(f64, f64)>,
     /// The seconds that it was given.
     limit: f64,
-    /// How many times our time it should need.
-    target: Option<f64>,
     /// The arrivals and vehicle-km of its last iteration.
     work: Option<[f64; 2]>,
 }
@@ -46,14 +44,10 @@ impl Solver {
     fn row(&self, our_time: f64) -> Vec<String> {
         let (above, seconds) = self.time_to_goal().map_or(("over ", self.limit), |time| ("", time));
         let ratio = seconds / our_time;
-        let target = self.target.map(|least| match ratio >= least || above.is_empty() {
-            true => super::verdict(&format!("{least}"), ratio >= least),
-            false => format!("{least}: not shown within the limit"),
-        });
         let least_gap = self.course.iter().map(|&(_, gap)| gap).reduce(f64::min);
         let mut row = vec![self.name.clone()];
         row.extend([seconds, ratio].map(|number| format!("{above}{}", figure(number))));
-        row.extend([target.unwrap_or_default(), self.course.len().to_string()]);
+        row.push(self.course.len().to_string());
         row.push(least_gap.map(percent).unwrap_or_default());
         row.extend(self.work.map(|work| work.map(whole)).unwrap_or_default());
         row
@@ -75,22 +69,18 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
             .zip(run.gaps.iter().map(|row| row.vehicle_gap))
             .collect(),
         limit: run.spent.seconds,
-        target: None,
         work: Some([journeys.len() as f64, problem.kilometres(&journeys)]),
     };
     let our_time = ours.time_to_goal().context("wardrop never reached the goal")?;
 
     let mut solvers = vec![ours];
-    for (runner, name, target) in [
-        ("sumo", format!("SUMO {SUMO} duaIterate"), 100.0),
-        ("uxsim", format!("UXsim {UXSIM} SolverDUE"), 50.0),
-    ] {
-        // Just long enough to show the target, if the peer has not arrived by then.
-        let enough = ((1.1 * target * our_time) as u32).clamp(120, 240);
-        let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, enough));
-        solvers.extend(peer(&problem, runner, &name, target, limit)?);
+    for (runner, name) in
+        [("sumo", format!("SUMO {SUMO} duaIterate")), ("uxsim", format!("UXsim {UXSIM} SolverDUE"))]
+    {
+        let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, 120));
+        solvers.extend(peer(&problem, runner, &name, limit)?);
     }
-    let header = "Solver | Time to 5% (s) | Times ours | Target | Iterations | Least gap | Arrived \
+    let header = "Solver | Time to 5% (s) | Times ours | Iterations | Least gap | Arrived \
                   | Vehicle-km";
     let table = table(header, solvers.iter().map(|solver| solver.row(our_time)));
     let mut block = format!(
@@ -111,7 +101,7 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
 }
 
 /// A peer by the audit, and also by its own gap if it has one.
-fn peer(problem: &Problem, peer: &str, name: &str, target: f64, limit: u32) -> Result<Vec<Solver>> {
+fn peer(problem: &Problem, peer: &str, name: &str, limit: u32) -> Result<Vec<Solver>> {
     let (iterations, _files): (Vec<Iteration>, _) = problem.ask(peer, "race", limit)?;
     let (mut course, mut work) = (Vec::new(), None);
     for iteration in &iterations {
@@ -121,11 +111,11 @@ fn peer(problem: &Problem, peer: &str, name: &str, target: f64, limit: u32) -> R
         work = Some(driven.map(|amount| amount * iteration.vehicles_each));
     }
     let limit = f64::from(limit);
-    let mut solvers = vec![Solver { name: name.into(), course, limit, target: Some(target), work }];
+    let mut solvers = vec![Solver { name: name.into(), course, limit, work }];
     let own = iterations.iter().filter_map(|it| Some((it.seconds, it.own_gap?)));
     if let course @ [_, ..] = &own.collect::<Vec<_>>()[..] {
         let name = format!("{name}, by its own gap");
-        solvers.push(Solver { name, course: course.to_vec(), limit, target: None, work: None });
+        solvers.push(Solver { name, course: course.to_vec(), limit, work: None });
     }
     Ok(solvers)
 }

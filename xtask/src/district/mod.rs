@@ -31,6 +31,7 @@ impl Task {
 
 fn scenario() -> Scenario {
     let mut sketch = Sketch::default();
+    sketch.scenario.settings = Default::default();
     streets::lay_out(&mut sketch);
     let mut scenario = sketch.scenario;
     let network = &mut scenario.network;
