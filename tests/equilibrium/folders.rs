@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario::{self, Overrides};
 use wardrop_network::Scenario;
 
@@ -20,7 +21,7 @@ pub struct Results {
 impl Folder {
     pub fn of(scenario: &Scenario) -> Folder {
         let folder = Folder(TempDir::new().unwrap());
-        scenario::write(scenario, &folder.path()).unwrap();
+        UserScenario::of(scenario).write(&folder.path()).unwrap();
         folder
     }
 

@@ -1,4 +1,5 @@
 use wardrop_estimate::{Estimate, Options, estimate};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::{counts, scenario};
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
@@ -164,7 +165,7 @@ fn pooled_trips_keep_their_scale_and_a_kept_prior_keeps_its_trips() {
 #[test]
 fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
     let folder = tempfile::tempdir().unwrap();
-    scenario::write(&fork().scenario, &folder.path().join("city")).unwrap();
+    UserScenario::of(&fork().scenario).write(&folder.path().join("city")).unwrap();
     // All are 1.5 times the prior's.
     let counts = "link_id,count\na-m,1200\nb-m,600\nn-c,900\nn-d,900\n";
     std::fs::write(folder.path().join("counts.csv"), counts).unwrap();

@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 
 use tempfile::TempDir;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario;
 use wardrop_network::ClassId;
 use wardrop_network::settings::Class;
@@ -23,7 +24,7 @@ fn run() -> TempDir {
     sketch.trip(5.0, &["a-m", "-trunk#1", "spur"]);
     sketch.scenario.settings.assignment.target_gap = 0.0;
     sketch.scenario.settings.assignment.max_iterations = 3;
-    scenario::write(&sketch.scenario, &folder.path().join("city")).unwrap();
+    UserScenario::of(&sketch.scenario).write(&folder.path().join("city")).unwrap();
     wardrop_in(folder.path(), "run city -o results --trajectories").success();
     folder
 }

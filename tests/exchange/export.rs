@@ -1,5 +1,6 @@
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario;
 use wardrop_network::Scenario;
 
@@ -8,7 +9,7 @@ use crate::support::{json, rows};
 
 fn after_a_run(scenario: &Scenario) -> Folder {
     let folder = Folder::new();
-    scenario::write(scenario, &folder.path("city")).unwrap();
+    UserScenario::of(scenario).write(&folder.path("city")).unwrap();
     folder.wardrop("run city -o results --trajectories").success();
     folder
 }

@@ -3,6 +3,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario::{self, Overrides};
 use wardrop_formats::{counts, matrix, matsim, osm};
 use wardrop_network::keyed::Key;
@@ -74,7 +75,7 @@ fn fuzz(name: &str, file: &[u8], read: impl Fn(&Folder, Vec<u8>) -> Option<Scena
                     .all(|cell| cell.volume >= 0.0 && cell.start < cell.end)
             );
             let stored =
-                scenario::read_files(&scenario::to_files(&scenario), &Overrides::default());
+                scenario::read_files(&UserScenario::of(&scenario).files(), &Overrides::default());
             let mut stored = stored.unwrap_or_else(|faults| panic!("{faults}")).value;
             stored.demand.cells.retain(|cell| cell.volume < 1e3);
             Vehicles::generate(&stored, &Graph::new(&stored).unwrap()).unwrap();

@@ -1,4 +1,5 @@
 use wardrop_formats::matrix::{self, Options, Profile};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario;
 use wardrop_network::{DemandCell, Zone};
 
@@ -198,7 +199,7 @@ fn zones_classes_and_times_are_not_guessed() {
 #[test]
 fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
     let folder = Folder::new();
-    scenario::write(&three_zones(), &folder.path("city")).unwrap();
+    UserScenario::of(&three_zones()).write(&folder.path("city")).unwrap();
     folder.file("m.csv", "o,d,trips\n1,2,5\n");
     let refused = |words: &str, remedy: &str| {
         let done = folder.wardrop(words).code(1);
@@ -218,7 +219,7 @@ fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
 #[test]
 fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
     let folder = Folder::new();
-    scenario::write(&three_zones(), &folder.path("city")).unwrap();
+    UserScenario::of(&three_zones()).write(&folder.path("city")).unwrap();
     let demand = || std::fs::read(folder.path("city/demand.csv")).unwrap();
     let volumes = || {
         rows(folder.path("city/demand.csv"))

@@ -1,6 +1,7 @@
 //! Times that would be guesses: a clock read as seconds, and demand that does not say when.
 
-use wardrop_formats::scenario::{require_demand_times, to_files};
+use wardrop_formats::scenario::UserScenario;
+use wardrop_formats::scenario::{require_demand_times};
 
 use crate::folder::{Folder, find, kinds};
 
@@ -54,7 +55,7 @@ fn seconds_that_look_like_a_clock_are_written_so_that_they_read_back() {
     let folder = with_demand("start,end", &["00:11:40,00:13:20", "00:00:07,00:00:08.5"]);
     let scenario = folder.with("scenario.toml", &incident("'00:00:07'", "'00:00:08'")).read();
     assert_eq!((scenario.demand.cells[0].start, scenario.demand.cells[1].end), (700.0, 8.5));
-    assert_eq!(Folder(to_files(&scenario)).read(), scenario);
+    assert_eq!(Folder(UserScenario::of(&scenario).files()).read(), scenario);
 }
 
 #[test]

@@ -4,9 +4,10 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
 use wardrop_formats::input::{TimeUnit, parse_number, parse_time};
-use wardrop_formats::scenario::{Overrides, apply, parse_period, to_files, wkt};
+use wardrop_formats::scenario::{Overrides, apply, parse_period, wkt};
 use wardrop_formats::{dtalite, gmns};
 use wardrop_network::{Graph, Scenario};
 
@@ -130,7 +131,7 @@ fn holds_up(read: Result<Checked<Scenario>, Faults>) -> Result<(), TestCaseError
         Ok(Checked { value, .. }) => {
             prop_assert_eq!(Graph::new(&value).err(), None);
             prop_assert_eq!(
-                Folder(to_files(&value)).try_read().err().map(|faults| faults.to_string()),
+                Folder(UserScenario::of(&value).files()).try_read().err().map(|faults| faults.to_string()),
                 None
             );
         }
@@ -144,7 +145,7 @@ proptest! {
 
     #[test]
     fn a_scenario(damages in damages(), is_written in any::<bool>()) {
-        let sound = if is_written { Folder(to_files(&crate::round_trip::beyond_gmns())) } else { Folder::full() };
+        let sound = if is_written { Folder(UserScenario::of(&crate::round_trip::beyond_gmns()).files()) } else { Folder::full() };
         let folder = damaged(sound, damages);
         let read = folder.try_read();
         prop_assert_eq!(folder.review().has_errors(), read.is_err());

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use tempfile::TempDir;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::Checked;
 use wardrop_formats::input::LengthUnit;
 use wardrop_formats::leave_out::LeaveOut;
@@ -21,7 +22,7 @@ fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Scenario> {
 /// Runs it with these rows of origin, destination and volume from 07:00.
 fn run_with(scenario: &Scenario, rows: &[&str]) -> serde_json::Value {
     let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
-    let folder = Folder(scenario::to_files(scenario))
+    let folder = Folder(UserScenario::of(scenario).files())
         .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
     run(folder.save().path(), &[])
 }
@@ -96,7 +97,7 @@ fn lima_is_caught_and_imports_with_one_flag() {
     assert_eq!(with_pockets.count(), 365);
 
     let folder = TempDir::new().unwrap();
-    scenario::write(&scenario, folder.path()).unwrap();
+    UserScenario::of(&scenario).write(folder.path()).unwrap();
     let summary = run(folder.path(), &[]);
     assert_eq!(summary["converged"], true);
     assert_eq!(summary["demand"]["intrazonal"].as_f64(), Some(2_476.0));

@@ -1,7 +1,7 @@
 //! What the tables of a sound scenario mean.
 
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::Severity;
-use wardrop_formats::scenario::to_files;
 use wardrop_network::{ClassId, Dwell, LinkId, Point, Uses};
 
 use crate::folder::{Folder, assert_near, find, kinds, link};
@@ -151,5 +151,5 @@ fn ids_with_semicolons_and_quotes_come_back_from_lists() {
         .with("vehicles.csv", "vehicle_id,departure,link_sequence\nv,0,\"\"\"a;b\"\";5\"\" kerb\"")
         .read();
     assert_eq!(scenario.demand.trips[0].route, [LinkId(0), LinkId(1)]);
-    assert_eq!(Folder(to_files(&scenario)).read(), scenario);
+    assert_eq!(Folder(UserScenario::of(&scenario).files()).read(), scenario);
 }

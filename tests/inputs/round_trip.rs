@@ -1,7 +1,7 @@
 //! What is written reads back the same.
 
 use proptest::prelude::*;
-use wardrop_formats::scenario::to_files;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
     Lane, LaneSet, LinkId, MovementId, NodeControl, Point, Scenario, TurnControl, TurnKind, Uses,
@@ -11,7 +11,7 @@ use wardrop_network::{
 use crate::folder::Folder;
 
 fn again(scenario: &Scenario) -> Scenario {
-    Folder(to_files(scenario)).read()
+    Folder(UserScenario::of(scenario).files()).read()
 }
 
 /// All that a scenario can hold and GMNS has no field for.

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde_json::Value;
-use wardrop_formats::scenario::{Files, to_files};
+use wardrop_formats::scenario::UserScenario;
+use wardrop_formats::scenario::{Files};
 use wardrop_formats::{gmns, tntp};
 
 use crate::support::{json, public_data};
@@ -83,14 +84,14 @@ fn written_scenarios_pass() {
         gmns::import(&data.join("gmns/arlington-signals"), &Default::default()).unwrap().value,
         tntp::import(&braess[0], &braess[1], &fast).unwrap().value,
     ] {
-        assert_eq!(violations(&to_files(&scenario), &data.join("gmns/schema")), [""; 0]);
+        assert_eq!(violations(&UserScenario::of(&scenario).files(), &data.join("gmns/schema")), [""; 0]);
     }
 }
 
 #[test]
 fn the_validator_sees_a_broken_table() {
     let Some(schemas) = public_data("gmns/schema") else { return };
-    let folder = crate::folder::Folder(to_files(&crate::round_trip::beyond_gmns()));
+    let folder = crate::folder::Folder(UserScenario::of(&crate::round_trip::beyond_gmns()).files());
     let broken = folder.edit("movement.csv", "thru", "ahead").edit("zone.csv", "west", "east");
     let expected = [
         "movement.type is Some(\"ahead\")",

@@ -1,7 +1,7 @@
 //! `import tntp`.
 
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario::to_files;
 use wardrop_formats::tntp::{self, Options};
 use wardrop_network::Scenario;
 
@@ -104,7 +104,7 @@ fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
     assert_eq!(value(flagged.unwrap().value), Some(900.0));
     let Checked { value, warnings } = import(&small(), |_| {}).unwrap();
     find(&warnings, &["before it can run", "value_of_time"]);
-    find(&Folder(to_files(&value)).errors(), &["value_of_time"]);
+    find(&Folder(UserScenario::of(&value).files()).errors(), &["value_of_time"]);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn projected_coordinates_show_a_wrong_length_unit() {
 fn a_vanishing_time_still_gives_a_folder_that_reads() {
     let folder = small().edit("net", "999999 0 0", "999999 0 1e-300");
     let scenario = import(&folder, |options| options.value_of_time = Some(900.0)).unwrap().value;
-    assert!(link(&Folder(to_files(&scenario)).read(), "1").free_time() < 1e-6);
+    assert!(link(&Folder(UserScenario::of(&scenario).files()).read(), "1").free_time() < 1e-6);
 }
 
 #[test]

@@ -13,7 +13,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use place::{Place, number, total};
-use wardrop::run::{Finished, Overrides, Run};
+use wardrop::run::{Finished, Overrides};
 use wardrop_formats::results::Tables;
 
 const SIX: &str = "--set assignment.target_gap=0 --set assignment.max_iterations=6";
@@ -55,9 +55,7 @@ fn a_snapshot_gives_back_every_table_that_was_written_beside_it() {
     fs::create_dir(&again).unwrap();
     wardrop_formats::results::write(
         &again,
-        &results.scenario,
-        &results.outcome,
-        &old.summary,
+        results, &old.summary,
         true,
     )
     .unwrap();
@@ -80,7 +78,7 @@ fn a_scenario_reads_as_it_did_when_its_results_were_made() {
     let options =
         ["assignment.target_gap=0", "assignment.max_iterations=3", "demand.headways=even"];
     let overrides = options.iter().fold(Overrides::default(), |all, one| all.set(*one));
-    assert_eq!(*Run::open(&released("scenario"), &overrides).unwrap().value.scenario(), then);
+    assert_eq!(wardrop_formats::scenario::read(&released("scenario"), &overrides).unwrap().value, then);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::Scenario;
 
 use crate::support::wardrop;
@@ -24,7 +25,7 @@ impl Desk {
     /// Leaves the results in the folder `name`.
     pub fn run(&self, name: &str, scenario: &Scenario) {
         let folder = format!("{name}-scenario");
-        wardrop_formats::scenario::write(scenario, &self.path(&folder)).unwrap();
+        UserScenario::of(scenario).write(&self.path(&folder)).unwrap();
         let run = self.wardrop(&["run", &folder, "--trajectories", "--threads", "1", "-o", name]);
         assert!(matches!(run.get_output().status.code(), Some(0 | 3)), "{run}");
     }

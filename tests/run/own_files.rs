@@ -8,10 +8,11 @@ use wardrop_formats::output::{Contents, NewFolder};
 use crate::place::{Ended, Place};
 
 /// Each writes one file from the results in `out`, to the name that follows.
-const EXPORTS: [&str; 4] = [
+const EXPORTS: [&str; 5] = [
     "report out -o",
     "export skims out -o",
     "export omx out -o",
+    "export sumo out -o",
     "export geojson out --crs none -o",
 ];
 

@@ -80,7 +80,7 @@ fn after_a_typical_anaheim_link_loses_a_lane_a_warm_start_takes_a_third_of_the_i
     let target = Overrides::default().set("assignment.target_gap=0.02");
     let mut city = scenario::read(&place.path("city"), &target).unwrap().value;
     let solve = |run: Run| run.execute(|_| Next::Go).unwrap();
-    let base = solve(Run::new(city.clone())).results;
+    let base = solve(Run::of(city.clone())).results;
 
     // Of the roads with a lane to spare, the one with the median flow.
     let mut flows = HashMap::new();
@@ -94,8 +94,8 @@ fn after_a_typical_anaheim_link_loses_a_lane_a_warm_start_takes_a_third_of_the_i
     by_flow.sort_unstable();
     links[by_flow[by_flow.len() / 2].1].lanes.pop();
 
-    let cold = solve(Run::new(city.clone())).summary;
-    let warm = solve(Run::new(city).warm_start(&base)).summary;
+    let cold = solve(Run::of(city.clone())).summary;
+    let warm = solve(Run::of(city).warm_start(&base)).summary;
     assert!(cold.converged && warm.converged);
     assert!(3 * warm.iterations <= cold.iterations, "{} and {}", warm.iterations, cold.iterations);
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 use tempfile::TempDir;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
 use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::scenario::{self, Overrides};
@@ -286,7 +287,7 @@ fn a_plan_that_cannot_run_is_named_before_the_run() {
     let faults = |edit: fn(&mut wardrop_network::Plan)| {
         let mut scenario = imported("", r#"<trip id="t" depart="0" from="w" to="n"/>"#);
         edit(&mut scenario.network.signals[0].plans[0]);
-        scenario::read_files(&scenario::to_files(&scenario), &Overrides::default())
+        scenario::read_files(&UserScenario::of(&scenario).files(), &Overrides::default())
             .unwrap_err()
             .to_string()
     };

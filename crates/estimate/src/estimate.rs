@@ -10,7 +10,8 @@ use wardrop_costs::Outcome;
 use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::fault::{Fault, Faults, counted};
 use wardrop_formats::output::{OutputError, Table, write_file};
-use wardrop_formats::{results, scenario};
+use wardrop_formats::results;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::Scenario;
 
 use crate::evidence::Evidence;
@@ -195,7 +196,7 @@ fn prior(
 }
 
 /// A fit to a run that `wardrop run` would call a miss says little about the demand.
-fn miss_of_run(Results { scenario, outcome }: &Results) -> Option<Fault> {
+fn miss_of_run(Results { scenario, outcome, .. }: &Results) -> Option<Fault> {
     let run = results::Summary::of(scenario, outcome);
     let demand = &run.demand;
     if demand.loses_too_many() {
@@ -234,9 +235,10 @@ fn notes(pooled: usize, queued: usize) -> impl Iterator<Item = Fault> {
 }
 
 impl Estimate {
-    /// Writes a scenario that can be run, with the fit beside it, into a folder that is a draft.
-    pub fn write_into(&self, folder: &Path) -> Result<(), OutputError> {
-        scenario::write_into(&self.scenario, folder)?;
+    /// Writes the `prior` scenario with the estimated demand, and the fit beside it, into a folder
+    /// that is a draft.
+    pub fn write_into(&self, prior: UserScenario, folder: &Path) -> Result<(), OutputError> {
+        prior.with_demand_of(&self.scenario).write_into(folder)?;
         self.summary.table().save(&folder.join("fit.csv"))?;
         self.count_tables[0].save(&folder.join("count_fit_before.csv"))?;
         self.count_tables[1].save(&folder.join(counts::FIT_FILE))?;

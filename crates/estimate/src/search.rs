@@ -20,7 +20,7 @@ const LONG_RUN: u32 = 20;
 const SHORT_RUNS: u32 = 25;
 
 pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Result<Results, Error> {
-    let run = Run::new(scenario);
+    let run = Run::of(scenario);
     let run = match earlier {
         Some(earlier) => run.warm_start(earlier),
         None => run,

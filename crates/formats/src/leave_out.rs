@@ -19,12 +19,16 @@ impl LeaveOut {
         let Some(name) = self.names.iter().find(|name| !known.contains(&name.as_str())) else {
             return Ok(());
         };
-        let cause = format!("--leave-out {} names nothing in this format", quoted(name));
+        let cause = format!("{} is nothing that can be left out here", quoted(name));
         let remedy = match known {
             [] => "drop the flag".into(),
             _ => format!("use one of {}", known.join(", ")),
         };
         Err(Fault::error("unknown-leave-out", cause, remedy))
+    }
+
+    pub fn extend(&mut self, names: &[String]) {
+        self.names.extend_from_slice(names);
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -15,7 +15,7 @@ use wardrop_network::{LinkId, Scenario};
 use crate::caller::detached;
 use crate::columns::{Buffers, buffers, integers, reals, text};
 use crate::error;
-use crate::scenario::with_all_settings;
+use crate::scenario::for_python;
 
 #[pyclass(frozen, module = "wardrop._native")]
 pub struct Results(pub Finished);
@@ -42,8 +42,7 @@ impl Results {
     }
 
     fn scenario(&self, py: Python<'_>) -> PyResult<Files> {
-        let settings = &self.0.results.scenario.settings;
-        detached(py, None, |_| with_all_settings(self.0.scenario_files(), settings))
+        detached(py, None, |_| for_python(&self.0.results.user_scenario))
     }
 
     fn table(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Buffers>> {

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use wardrop::Progress;
 use wardrop::run::{Event, Files, Next, Overrides, Run};
 use wardrop_formats::fault::Faults;
+use wardrop_network::settings::Method;
 
 use crate::caller::{Caller, detached};
 use crate::results::Results;
@@ -60,7 +61,12 @@ pub fn run(py: Python<'_>, source: Source, options: Options) -> PyResult<Results
             run = run.warm_start(&earlier.0.results);
         }
         if let Some(step) = options.step {
-            let rule = with_python_step(&run.scenario().settings, caller.clone(), step);
+            let settings = &run.user_scenario().settings;
+            if settings.assignment.method == Method::Mahut {
+                let remedy = "take step out, or set assignment.method to \"msa\"";
+                return Err(error(format!("\"mahut\" has steps of its own: {remedy}")));
+            }
+            let rule = with_python_step(settings, caller.clone(), step);
             run = run.rule(rule);
         }
         if let Some(rule) = options.rule {

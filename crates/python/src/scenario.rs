@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use wardrop::run::{Files, Overrides, Run};
 use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::output::{Contents, NewFolder, OutputError, guarded_table};
-use wardrop_network::Settings;
+use wardrop_formats::scenario::{UserScenario, write_folder};
 
 use crate::caller::detached;
 use crate::{error, messages};
@@ -24,11 +23,13 @@ pub fn example(py: Python<'_>, name: &str) -> PyResult<(Files, Vec<String>)> {
 
 fn as_files(read: Result<Checked<Run<'_>>, Faults>) -> PyResult<(Files, Vec<String>)> {
     let Checked { value: run, warnings } = read.map_err(error)?;
-    Ok((with_all_settings(run.files(), &run.scenario().settings)?, messages(&warnings)))
+    Ok((for_python(run.user_scenario())?, messages(&warnings)))
 }
 
-/// A folder leaves the defaults out. Python shows them, so that every key is there to be edited.
-pub fn with_all_settings(mut files: Files, settings: &Settings) -> PyResult<Files> {
+/// Tables that Arrow can read, and settings with their defaults, so that every key is there to be
+/// edited.
+pub fn for_python(user_scenario: &UserScenario) -> PyResult<Files> {
+    let (mut files, settings) = (user_scenario.clone().tidied().files(), &user_scenario.settings);
     files.insert("scenario.toml".into(), toml::to_string(settings).map_err(error)?.into());
     Ok(files)
 }
@@ -42,15 +43,7 @@ pub fn check_scenario(py: Python<'_>, files: Files) -> PyResult<Vec<String>> {
 
 #[pyfunction]
 pub fn write_scenario(py: Python<'_>, files: Files, folder: PathBuf) -> PyResult<()> {
-    let write = || {
-        let draft = NewFolder::begin(&folder, Contents::SCENARIO)?;
-        for (name, bytes) in &files {
-            let bytes = if name.ends_with(".csv") { guarded_table(bytes) } else { bytes.into() };
-            std::fs::write(draft.path().join(name), bytes).map_err(OutputError::at(&folder))?;
-        }
-        draft.commit()
-    };
-    py.detach(write).map_err(error)
+    py.detach(|| write_folder(&files, &folder)).map_err(error)
 }
 
 /// Python's standard library reads TOML and writes only JSON.

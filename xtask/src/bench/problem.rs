@@ -108,7 +108,7 @@ impl Problem {
 }
 
 /// The peers would drive through a centroid, so trips end at a second copy of it.
-fn tables(Results { scenario, outcome }: &Results) -> Tables {
+fn tables(Results { scenario, outcome, .. }: &Results) -> Tables {
     let (network, Outcome { graph, vehicles, itineraries, .. }) = (&scenario.network, outcome);
     let centroids = NodeId::all(network.nodes.len()).filter(|&node| network.nodes[node].centroid);
     let copies: HashMap<NodeId, usize> = centroids.zip(network.nodes.len()..).collect();

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_benches::GridCity;
 use wardrop_formats::results::{Summary, TimingFile};
 
@@ -133,7 +134,7 @@ impl Rig {
 
     pub fn grid(&self, city: GridCity) -> Result<PathBuf> {
         let folder = self.scratch.path().join(format!("grid of {}", city.links));
-        wardrop_formats::scenario::write(&city.scenario(), &folder)?;
+        UserScenario::of(&city.scenario()).write(&folder)?;
         Ok(folder)
     }
 

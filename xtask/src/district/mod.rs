@@ -7,8 +7,8 @@ mod streets;
 
 use std::io::Write;
 
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::output::write_file;
-use wardrop_formats::scenario::to_files;
 use wardrop_network::Scenario;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
@@ -22,7 +22,7 @@ pub enum Task {
 impl Task {
     pub fn execute(self) -> anyhow::Result<()> {
         let folder = crate::common::repository().join("scenarios/district");
-        for (name, bytes) in to_files(&scenario()) {
+        for (name, bytes) in UserScenario::of(&scenario()).files() {
             write_file(&folder.join(name), |file| file.write_all(&bytes))?;
         }
         Ok(())
@@ -70,7 +70,7 @@ mod tests {
     fn the_embedded_files_are_what_the_generator_makes() {
         let embedded = wardrop::examples::named("district").unwrap().files.iter();
         let embedded: Vec<_> = embedded.filter(|file| file.0 != "README.md").collect();
-        let made = to_files(&scenario());
+        let made = UserScenario::of(&scenario()).files();
         assert!(made.keys().eq(embedded.iter().map(|file| file.0)), "{:?}", made.keys());
         for (name, bytes) in embedded {
             assert!(made[*name] == *bytes, "{name} differs: run `cargo xtask district`");

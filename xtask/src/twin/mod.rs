@@ -44,7 +44,7 @@ impl Task {
 fn experiment(scenario: &Scenario, seed: u64, with_spsa: bool) -> anyhow::Result<()> {
     let twin = Twin::new(scenario, seed)?;
     let started = Instant::now();
-    let cold = Run::new(twin.prior.clone()).execute(|_| Next::Go)?.results.outcome;
+    let cold = Run::of(twin.prior.clone()).execute(|_| Next::Go)?.results.outcome;
     let cold_seconds = started.elapsed().as_secs_f64();
     print_row(seed, "prior", twin.score_of(&twin.prior, &cold)?, Some((cold.last().number, 1.0)));
 

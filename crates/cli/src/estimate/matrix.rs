@@ -48,7 +48,7 @@ impl MatrixFlags {
         };
         let claim = FileClaim::new(&files, KIND)?;
 
-        let Results { scenario, outcome } = &results::read(&self.results)?;
+        let Results { scenario, outcome, .. } = &results::read(&self.results)?;
         let listed = self.detectors.map(|file| read_detectors(&file, scenario)).transpose()?;
         listed.iter().for_each(|listed| eprint!("{}", listed.warnings.listing()));
         let turns = self.turns.then(|| AssignmentMatrix::all_turns(outcome));

@@ -9,7 +9,9 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
-use wardrop_formats::output::{Contents, NewFolder, guarded_table, write_file};
+use wardrop_formats::fault::Checked;
+use wardrop_formats::output::{Contents, NewFolder};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario;
 use wardrop_formats::{counts, input};
 
@@ -83,13 +85,13 @@ impl Command {
 impl Flags {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
-        let scenario = scenario::read(&self.scenario, &overrides)?;
+        let Checked { value: (user_scenario, scenario), warnings } = UserScenario::open(&self.scenario, &overrides)?;
         let own = scenario::find_table(&self.scenario, counts::FILE)?;
         let file = self.counts.clone().or(own).unwrap_or(self.scenario.join(counts::FILE));
         let bytes = input::read_bytes(&file)?;
-        let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario.value)?;
+        let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario)?;
         counts::require_agreement(&counts.value, &self.scenario)?;
-        eprint!("{}", scenario.warnings.listing());
+        eprint!("{}", warnings.listing());
 
         let is_the_prior = self.output.canonicalize().ok() == self.scenario.canonicalize().ok();
         ensure!(!is_the_prior, "the estimate would replace its prior: give -o another folder");
@@ -104,11 +106,9 @@ impl Flags {
             }
         };
         let estimate =
-            wardrop_estimate::estimate(&scenario.value, &counts.value, &self.options(), tell)?;
-        estimate.write_into(folder.path())?;
-        write_file(&folder.path().join(counts::FILE), |file| {
-            file.write_all(&guarded_table(&bytes))
-        })?;
+            wardrop_estimate::estimate(&scenario, &counts.value, &self.options(), tell)?;
+        let prior = user_scenario.with_tables([(counts::FILE.into(), bytes)].into());
+        estimate.write_into(prior, folder.path())?;
         folder.commit()?;
 
         eprint!("{}", estimate.warnings.listing());

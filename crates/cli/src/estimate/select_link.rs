@@ -70,7 +70,7 @@ impl Flags {
         }
         let output = self.named.output.unwrap_or("select_link.csv".into());
         let claim = FileClaim::new([&output], KIND)?;
-        let Results { scenario, outcome } = &results::read(&self.results)?;
+        let Results { scenario, outcome, .. } = &results::read(&self.results)?;
         let mut selection = Selection::of(&self.links, scenario)?;
         (selection.needs_all, selection.period) = (self.named.all, self.named.period);
         let selected = selection.select(scenario, outcome);

@@ -100,7 +100,7 @@ impl SkimFlags {
         let output = &self.files.output;
         let claim = FileClaim::new([output], if as_omx { Skims::OMX } else { Skims::TABLE })?;
         let results = results::read(&self.files.results)?;
-        let Results { scenario, outcome } = &results;
+        let Results { scenario, outcome, .. } = &results;
         let (zones, classes) = (scenario.network.zones.len(), scenario.settings.classes.len());
         ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
         limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
@@ -137,7 +137,7 @@ impl SkimFlags {
     }
 }
 
-fn tell_losses(Results { scenario, outcome }: &Results) {
+fn tell_losses(Results { scenario, outcome, .. }: &Results) {
     if let Some(lost) = wardrop_report::lost_trips(&Summary::of(scenario, outcome).demand) {
         eprintln!("These times are those of a run with {lost}.");
     }

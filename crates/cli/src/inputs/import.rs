@@ -6,6 +6,8 @@ use wardrop_formats::fault::{Checked, Faults, counted};
 use wardrop_formats::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
 use wardrop_formats::leave_out::LeaveOut;
 use wardrop_formats::{dtalite, gmns, scenario, tntp};
+use wardrop_formats::output;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::Scenario;
 
 use crate::Status;
@@ -122,7 +124,7 @@ impl Import {
 impl Tables {
     fn execute(
         self,
-        import: impl Fn(&Path, &gmns::Options) -> Result<Checked<Scenario>, Faults>,
+        import: impl Fn(&Path, &gmns::Options) -> Result<Checked<(UserScenario, Scenario)>, Faults>,
     ) -> anyhow::Result<Status> {
         let mut options = gmns::Options::default();
         options.length_unit = self.length_unit;
@@ -135,7 +137,9 @@ impl Tables {
         if let Some(day) = self.day {
             options.settings = options.settings.toml("--day", format!("day = {day:?}"));
         }
-        save_import(import(&self.folder, &options)?, &self.output)
+        output::spare_input(&self.folder, &self.output)?;
+        let Checked { value: (user_scenario, scenario), warnings } = import(&self.folder, &options)?;
+        save(&user_scenario, Checked { value: scenario, warnings }, &self.output)
     }
 }
 
@@ -156,10 +160,15 @@ impl Tntp {
     }
 }
 
-/// How every import ends: its warnings, the folder, and what is in it.
+/// For a format whose roads are the same on every day.
 pub fn save_import(imported: Checked<Scenario>, folder: &Path) -> anyhow::Result<Status> {
+    save(&UserScenario::of(&imported.value), imported, folder)
+}
+
+/// How every import ends: its warnings, the folder, and what is in it.
+fn save(user_scenario: &UserScenario, imported: Checked<Scenario>, folder: &Path) -> anyhow::Result<Status> {
     eprint!("{}", imported.warnings.listing());
-    scenario::write(&imported.value, folder)?;
+    user_scenario.write(folder)?;
     eprintln!("Wrote {}: {}.", folder.display(), contents(&imported.value));
     eprintln!(
         "Review it with `wardrop check {0}`; run it with `wardrop run {0} -o results`.",

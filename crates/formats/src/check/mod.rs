@@ -3,6 +3,7 @@
 mod demand;
 mod flow_model;
 pub(crate) mod lengths;
+pub(crate) mod mend;
 mod roads;
 mod routes;
 pub(crate) mod signals;
@@ -63,8 +64,8 @@ pub fn faults(scenario: &Scenario) -> Faults {
 }
 
 pub(crate) fn before_run(reading: &mut Reading) {
-    let Reading { scenario, faults, places, length_unit, is_unit_stated, is_whole, .. } = reading;
-    lengths::check_unit(&scenario.network, *length_unit, *is_unit_stated, places, faults);
+    let Reading { scenario, faults, places, units, is_whole, .. } = reading;
+    lengths::check_unit(&scenario.network, units.long, units.is_long_stated, places, faults);
     flow_model::check(scenario, faults);
     signals::check(&scenario.network, places, faults);
     if *is_whole {

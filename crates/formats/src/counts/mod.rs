@@ -24,7 +24,7 @@ pub use fit::{Comparison, Fit, geh};
 pub use read::{parse, read, read_detectors, require_agreement};
 
 /// The name of the counts in a scenario's folder.
-pub const FILE: &str = "counts.csv";
+pub const FILE: &str = crate::scenario::COUNTS;
 /// The name of [`Comparison::table`] in a results folder.
 pub const FIT_FILE: &str = "count_fit.csv";
 

@@ -8,21 +8,18 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use wardrop_network::settings::Class;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::Scenario;
 
-use crate::fault::{Checked, Fault, Faults, counted, quoted};
-use crate::gmns::{self, Options, spread_over_lanes};
+use crate::fault::{Checked, Fault, Faults, quoted};
+use crate::gmns::{self, Options};
 use crate::input::parse_number;
 use crate::limits;
-use crate::scenario::read::{self, DemandFile, Dialect, Reading, is_motor_use};
-use crate::scenario::{Source, parse_period};
+use crate::scenario::read::{self, DemandFile, Dialect, is_motor_use};
+use crate::scenario::{Source, UserScenario, parse_period};
 use settings::{Record, Sections};
 
-/// Vehicles an hour, above which one "lane" stands for a whole road.
-const WHOLE_ROAD: f64 = 2_400.0;
-
-pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Faults> {
-    options.leave_out.check(&[&gmns::MAY_LEAVE_OUT[..], &unread::MAY_LEAVE_OUT].concat())?;
+pub fn import(folder: &Path, options: &Options) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    options.leave_out.check(&[&gmns::may_leave_out()[..], &unread::MAY_LEAVE_OUT].concat())?;
     let source = Source::folder(folder)?;
     let mut faults = Faults::default();
     let sections = Sections::read(&source, &mut faults);
@@ -39,8 +36,7 @@ pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Fau
     unread::check_settings(&sections, &dialect, &mut faults);
     unread::check_links(&source, &reading.scenario, &dialect, &mut faults);
     reading.faults.append(faults);
-    infer_lanes(&mut reading);
-    gmns::finish(reading, &dialect)
+    gmns::finish(reading, &source, &dialect)
 }
 
 fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Faults) {
@@ -133,24 +129,3 @@ fn period_named(
     period
 }
 
-/// Without this, such a road would hold only one lane's queue.
-fn infer_lanes(Reading { scenario, faults, places, .. }: &mut Reading) {
-    let network = &mut scenario.network;
-    let by_lane =
-        network.movements.iter().filter(|turn| !(turn.from_lanes | turn.to_lanes).is_empty());
-    let has_real_lanes: HashSet<LinkId> = by_lane.flat_map(|turn| [turn.from, turn.to]).collect();
-    let mut widened = 0;
-    for (id, link) in LinkId::all(network.links.len()).zip(&mut network.links) {
-        let is_plain = link.lanes == wardrop_network::Lane::plain(link.lanes.len());
-        if link.capacity > Some(WHOLE_ROAD) && is_plain && !has_real_lanes.contains(&id) {
-            spread_over_lanes(link, None);
-            widened += 1;
-        }
-    }
-    if widened > 0 {
-        let links = counted(widened, "link");
-        let cause =
-            format!("{links} with a whole road's capacity on one lane got the lanes to carry it");
-        faults.add(places.links.in_file(Fault::note("assumed-lanes", cause)));
-    }
-}

@@ -53,7 +53,7 @@ impl<'a> LinkFeatures<'a> {
 
     /// A feature for each link with its totals, or for each link and report interval.
     pub fn write(&self, path: &Path, by_interval: bool) -> Result<(), OutputError> {
-        let Results { scenario, outcome } = self.results;
+        let Results { scenario, outcome, .. } = self.results;
         let performance = LinkPerformance::measure(scenario, outcome);
         let intervals = performance.intervals;
         write_file(path, |file| {

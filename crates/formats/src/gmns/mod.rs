@@ -1,40 +1,26 @@
 //! GMNS folders from other tools.
 //!
 //! The tables are read as a scenario's are. An import also fills the gaps that GMNS allows and a
-//! run does not, where the files or the user say how.
+//! run does not, where the files or the user say how. All else stays as it was written.
 
-mod signals;
 mod zones;
 
 use std::path::Path;
 
-use wardrop_network::{Lane, Link, Network, Scenario};
+use wardrop_network::{Network, Scenario};
 
 use crate::fault::{Checked, Faults, Severity};
 use crate::geometry::recognise_degrees;
 use crate::input::{LengthUnit, SpeedUnit};
 use crate::leave_out::LeaveOut;
 use crate::scenario::read::{self, Dialect, Reading};
-use crate::scenario::{Overrides, Places, Source};
+use crate::scenario::{self, COUNTS, Overrides, Places, Source, UserScenario};
 use crate::{check, limits};
 
-/// Vehicles an hour that one lane is taken to carry at most.
-const LANE_CAPACITY: f64 = 2_000.0;
-
 /// What `--leave-out` may name.
-pub(crate) const MAY_LEAVE_OUT: [&str; 11] = [
-    "class-size",
-    "idle-signal",
-    "lane-count",
-    "never-green",
-    "off-the-link",
-    "part-time-row",
-    "unknown-lane",
-    "unknown-use",
-    "unknown-word",
-    "wrong-cycle",
-    "zero-capacity",
-];
+pub(crate) fn may_leave_out() -> Vec<&'static str> {
+    [&["class-size"][..], &read::MAY_LEAVE_OUT].concat()
+}
 
 /// The units win over those of `config.csv`.
 #[derive(Clone, Debug, Default)]
@@ -45,7 +31,7 @@ pub struct Options {
     /// Of places along a link.
     pub short_length_unit: Option<LengthUnit>,
     pub speed_unit: Option<SpeedUnit>,
-    /// Seconds from midnight, for demand with no times and for the time-of-day tables.
+    /// Seconds from midnight, for demand with no times.
     pub period: Option<(f64, f64)>,
     /// For the links that have no number of lanes.
     pub missing_lanes: Option<usize>,
@@ -71,21 +57,41 @@ impl Options {
     }
 }
 
-pub fn import(folder: &Path, options: &Options) -> Result<Checked<Scenario>, Faults> {
-    options.leave_out.check(&MAY_LEAVE_OUT)?;
-    let dialect = options.dialect();
-    finish(read::tables(&Source::folder(folder)?, &options.settings, &dialect), &dialect)
+/// The scenario, and its model for the day of the settings.
+pub fn import(folder: &Path, options: &Options) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    options.leave_out.check(&may_leave_out())?;
+    let (source, dialect) = (Source::folder(folder)?, options.dialect());
+    finish(read::tables(&source, &options.settings, &dialect), &source, &dialect)
 }
 
-pub(crate) fn finish(mut reading: Reading, dialect: &Dialect) -> Result<Checked<Scenario>, Faults> {
-    name_degrees(&mut reading.scenario.network, reading.length_unit);
-    signals::mend(&mut reading, dialect);
-
+/// The user's own tables, with what the import has worked out written into them.
+pub(crate) fn finish(
+    mut reading: Reading,
+    source: &Source<'_>,
+    dialect: &Dialect,
+) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    name_degrees(&mut reading.scenario.network, reading.units.long);
     check::before_run(&mut reading);
     warn_of_tolls(&reading.scenario, &reading.places, &mut reading.faults);
     zones::make_at_the_edge(&mut reading);
-    zones::drop_unused(&mut reading.scenario);
-    reading.finish()
+    if reading.faults.has_errors() {
+        return Err(reading.faults);
+    }
+    zones::write_down(&mut reading);
+    let mut tables = reading.tables.tidied();
+    tables.retain(|name, _| scenario::table_names().any(|table| table == name));
+    tables.extend(scenario::demand_table(&reading.scenario));
+    tables.extend(scenario::config_table(&reading.scenario.network, reading.units));
+    tables.extend(source.bytes(COUNTS).transpose()?.map(|bytes| (COUNTS.into(), bytes)));
+    let left_out = read::MAY_LEAVE_OUT.iter().filter(|kind| dialect.leave_out.has(kind));
+    reading.settings.leave_out.extend(left_out.map(|kind| kind.to_string()));
+    reading.settings.leave_out.sort();
+    reading.settings.leave_out.dedup();
+
+    let user_scenario = UserScenario::new(reading.settings, tables);
+    let files = user_scenario.files();
+    let again = read::tables(&Source::memory(&files), &Overrides::default(), &Dialect::default());
+    reading.faults.finish((user_scenario, again.finish()?.value))
 }
 
 /// Names the coordinate system if the lengths, in their unit, show the coordinates to be degrees.
@@ -105,13 +111,4 @@ pub(crate) fn warn_of_tolls(scenario: &Scenario, places: &Places, faults: &mut F
         let remedy = format!("before it can run, {}", fault.remedy);
         fault.with_severity(Severity::Warning).with_remedy(remedy)
     }));
-}
-
-/// Gives a link enough lanes for its whole capacity, which stays the same.
-pub(crate) fn spread_over_lanes(link: &mut Link, lane_capacity: Option<f64>) {
-    let Some(capacity) = link.capacity else { return };
-    let whole = capacity * link.lanes.len() as f64;
-    let lanes = (whole / lane_capacity.unwrap_or(LANE_CAPACITY)).ceil() as usize;
-    link.lanes = Lane::plain(lanes.clamp(1, limits::LANES));
-    link.capacity = Some(whole / link.lanes.len() as f64);
 }

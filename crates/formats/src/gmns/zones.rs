@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use wardrop_network::{Network, NodeId, Scenario, Zone, ZoneId};
+use wardrop_network::{Network, Zone, ZoneId};
 
 use crate::fault::{Fault, quoted};
 use crate::scenario::read::Reading;
@@ -42,33 +42,14 @@ pub(super) fn make_at_the_edge(Reading { scenario, faults, places, .. }: &mut Re
     }
 }
 
-/// Drops the nodes of the footways that were left out, and the zones that nothing is in.
-pub(super) fn drop_unused(Scenario { network, demand, .. }: &mut Scenario) {
-    let mut keep: Vec<bool> = network.nodes.iter().map(|node| node.centroid).collect();
-    network.links.iter().for_each(|link| (keep[link.from], keep[link.to]) = (true, true));
-    let new = thin_out(&mut network.nodes, &keep);
-    for link in &mut network.links {
-        (link.from, link.to) = (NodeId(new[link.from]), NodeId(new[link.to]));
+/// Gives each row of `node.csv` the zone that was found for it.
+pub(super) fn write_down(Reading { scenario, tables, places, .. }: &mut Reading) {
+    let network = &scenario.network;
+    for (position, node) in network.nodes.iter().enumerate() {
+        let line = places.nodes.line(position);
+        tables.amend("node.csv", line, "zone_id", node.zone.map_or("", |zone| &network.zones[zone].id));
+        if node.centroid {
+            tables.amend("node.csv", line, "node_type", "centroid");
+        }
     }
-
-    let mut keep: Vec<bool> =
-        network.zones.iter().map(|z| z.start_links.len() + z.end_links.len() > 0).collect();
-    let of_cells =
-        demand.cells.iter_mut().flat_map(|cell| [&mut cell.origin, &mut cell.destination]);
-    let of_trips =
-        demand.trips.iter_mut().flat_map(|trip| [&mut trip.origin, &mut trip.destination]);
-    let of_nodes = network.nodes.iter_mut().filter_map(|node| node.zone.as_mut());
-    let named: Vec<&mut ZoneId> = of_cells.chain(of_trips).chain(of_nodes).collect();
-    named.iter().for_each(|zone| keep[**zone] = true);
-    let new = thin_out(&mut network.zones, &keep);
-    named.into_iter().for_each(|zone| *zone = ZoneId(new[*zone]));
-}
-
-/// Gives the new position of each item that is kept.
-fn thin_out<T>(items: &mut Vec<T>, keep: &[bool]) -> Vec<u32> {
-    let mut kept = keep.iter();
-    items.retain(|_| kept.next() == Some(&true));
-    keep.iter()
-        .scan(0, |next, &is_kept| Some(std::mem::replace(next, *next + u32::from(is_kept))))
-        .collect()
 }

@@ -39,6 +39,13 @@ pub(crate) fn looks_like_hours_and_minutes(start: f64, end: f64) -> bool {
         && !both(&|time| time % round == 0.0)
 }
 
+/// Whether a period in seconds could be taken for one by the clock.
+pub(crate) fn may_be_misread(start: f64, end: Option<f64>) -> bool {
+    end.map_or(start > 0.0 && start <= 2_400.0, |end| {
+        looks_like_hours(start, end) || looks_like_hours_and_minutes(start, end)
+    })
+}
+
 /// `00:11:40` for 700 s, which no reader can doubt. For times within the first hour.
 pub(crate) fn with_colons(seconds: f64) -> String {
     let (minutes, seconds) = ((seconds / 60.0).floor(), seconds % 60.0);

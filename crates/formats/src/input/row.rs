@@ -11,6 +11,7 @@ use csv::StringRecord;
 use super::ids::without_point;
 use super::layout::trimmed;
 use super::table::Survey;
+use super::tidy::Content;
 use super::values::{Reading, parse_clock, read_number, simplified};
 use super::{Column, Ids, Table, clock};
 use crate::fault::{Fault, Faults, Severity, quoted};
@@ -115,6 +116,7 @@ impl<'a> Row<'a> {
     /// Any finite number.
     pub fn number(&self, column: Column) -> Option<f64> {
         let (text, position) = (self.text(column), column.position?);
+        self.table.note_content(column, Content::Number);
         if text.is_empty() {
             return None;
         }
@@ -174,6 +176,7 @@ impl<'a> Row<'a> {
     /// Seconds from midnight, written as seconds or as `7:15`, up to [`limits::HORIZON`].
     pub fn time(&self, column: Column) -> Option<f64> {
         let text = self.text(column);
+        self.table.note_content(column, Content::Time);
         if !text.contains(':') {
             let seconds = self.within(column, 0.0..=limits::HORIZON)?;
             let is_share_of_a_day =
@@ -197,6 +200,10 @@ impl<'a> Row<'a> {
     /// `8` or `700` and `800` do, unless others in their columns show them to be seconds.
     pub fn period(&self, start: Column, end: Column) -> (Option<f64>, Option<f64>) {
         let times = (self.time(start), self.time(end));
+        if times.0.is_some_and(|from| clock::may_be_misread(from, times.1)) {
+            self.table.note_content(start, Content::EarlyTime);
+ self.table.note_content(end, Content::EarlyTime);
+        }
         let is_bare = |column| !self.text(column).contains(':');
         let ((Some(from), Some(to)), true) = (times, is_bare(start) && is_bare(end)) else {
             return times;

@@ -1,6 +1,6 @@
 //! The one reader of delimited tables.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::path::Path;
 
 use csv::StringRecord;
@@ -8,6 +8,7 @@ use csv::StringRecord;
 use super::ids::without_point;
 use super::layout::{self, Layout, trimmed};
 use super::spelling::resembles_column;
+use super::tidy::Content;
 use super::values::{Mark, Reading, parse_number, read_number, simplified};
 use super::{Row, bytes, clock};
 use crate::fault::{Fault, Faults, Severity, quoted};
@@ -45,7 +46,7 @@ struct Habits {
 /// What a column holds, for the few cells that are in doubt by themselves.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Survey {
-    has_values: bool,
+    pub has_values: bool,
     has_gaps: bool,
     /// Of its numbers, or 0.
     pub greatest: f64,
@@ -59,7 +60,9 @@ pub struct Table {
     text: String,
     layout: Layout,
     pub(super) nan_is_empty: bool,
-    asked: RefCell<Vec<Column>>,
+    pub(super) asked: RefCell<Vec<Column>>,
+    /// By position.
+    contents: Vec<Cell<Content>>,
     habits: OnceCell<Vec<Habits>>,
     surveys: OnceCell<Vec<Survey>>,
 }
@@ -83,7 +86,8 @@ impl Table {
             text += &layout::without_space_before_quotes(&body, layout.delimiter);
         }
         let (name, (asked, habits, surveys)) = (name.into(), Default::default());
-        let table = Table { name, text, layout, nan_is_empty: false, asked, habits, surveys };
+        let contents = vec![Cell::default(); layout.header.len()];
+        let table = Table { name, text, layout, nan_is_empty: false, asked, contents, habits, surveys };
         table.require(required)?;
         table.require_whole()?;
         Ok(table)
@@ -131,7 +135,17 @@ impl Table {
         *faults = found.into_inner();
     }
 
-    fn each_record(&self, mut visit: impl FnMut(&StringRecord, u64)) {
+    pub(super) fn content(&self, column: Column) -> Content {
+        column.position.and_then(|at| self.contents.get(at)).map_or(Content::Text, Cell::get)
+    }
+
+    pub(super) fn note_content(&self, column: Column, content: Content) {
+        if let Some(known) = column.position.and_then(|at| self.contents.get(at)) {
+            known.set(known.get().max(content));
+        }
+    }
+
+    pub(super) fn each_record(&self, mut visit: impl FnMut(&StringRecord, u64)) {
         let body = self.text.get(self.layout.body..).unwrap_or_default();
         let mut reader = layout::reader(body, self.layout.delimiter);
         let mut record = StringRecord::new();

@@ -27,6 +27,7 @@ pub use tables::Tables;
 pub use used_paths::{UsedPath, UsedPaths};
 
 use crate::fault::Fault;
+use crate::scenario::UserScenario;
 use crate::output::{OutputError, write_file};
 
 /// The version of the results folder that this release writes.
@@ -35,6 +36,8 @@ pub const FORMAT: u32 = 1;
 /// A run, read back.
 #[derive(Clone, Debug)]
 pub struct Results {
+    /// What the run came from, with any signal plans that it made.
+    pub user_scenario: UserScenario,
     pub scenario: Scenario,
     /// Without `best` and a model's own tables.
     pub outcome: Outcome,
@@ -67,11 +70,11 @@ impl TimingFile {
 /// [`NewFolder`](crate::output::NewFolder).
 pub fn write(
     folder: &Path,
-    scenario: &Scenario,
-    outcome: &Outcome,
+    results: &Results,
     summary: &Summary,
     trajectories: bool,
 ) -> Result<(), OutputError> {
+    let Results { scenario, outcome, .. } = results;
     let write_tables = || {
         let tables = Tables::new(scenario, outcome);
         let mut names = tables.names();
@@ -81,7 +84,7 @@ pub fn write(
             .try_for_each(|table| table.save(&folder.join(table.name).with_added_extension("csv")))
     };
     let (tables, snapshot) =
-        rayon::join(write_tables, || snapshot::write(folder, scenario, outcome));
+        rayon::join(write_tables, || snapshot::write(folder, results));
     tables.and(snapshot).and_then(|()| write_json(&folder.join("summary.json"), summary))
 }
 

@@ -1,12 +1,15 @@
-//! `snapshot.bin`: the scenario and the final loading, exactly and compactly.
+//! `snapshot.bin`: the scenario, its model and the final loading, exactly and compactly.
 //!
 //! The content is MessagePack with named fields, in [`stored`] types. What there are millions of
-//! is packed in columns. Version 1 had its settings as a struct, and numbered vehicles by rank.
+//! is packed in columns. Version 1 had its settings as a struct, numbered vehicles by rank, and
+//! held only the model.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 use wardrop_costs::{Loading, Measured, Outcome};
 use wardrop_network::{
     ClassId, Demand, DemandCell, Graph, GroupId, Itineraries, LinkId, PathId, Scenario, Settings,
@@ -19,6 +22,7 @@ use super::sealed::Seal;
 use super::stored::{self, Frozen, SettingsV1};
 use crate::fault::Fault;
 use crate::output::OutputError;
+use crate::scenario::UserScenario;
 
 pub const NAME: &str = "snapshot.bin";
 
@@ -31,6 +35,8 @@ const SEAL: Seal = Seal {
 
 #[derive(Serialize, Deserialize)]
 struct Snapshot<S> {
+    /// The settings and the tables that the model below was made from.
+    written: Option<(S, BTreeMap<String, ByteBuf>)>,
     settings: S,
     network: stored::Network,
     trips: Vec<stored::Trip>,
@@ -51,7 +57,8 @@ struct Snapshot<S> {
     converged: bool,
 }
 
-pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<(), OutputError> {
+pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
+    let Results { user_scenario, scenario, outcome } = results;
     let Outcome { graph, vehicles, itineraries, loading, .. } = outcome;
     let (paths, chosen) = pack_routes(itineraries);
     let mut marks = Packed::default();
@@ -64,8 +71,11 @@ pub fn write(folder: &Path, scenario: &Scenario, outcome: &Outcome) -> Result<()
     }
     let turn_times =
         TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
+    let json = |settings| serde_json::to_string::<Settings>(settings).expect("settings are plain data");
+    let tables = user_scenario.tables().iter().map(|(name, bytes)| (name.clone(), bytes.clone().into()));
     let snapshot = Snapshot {
-        settings: serde_json::to_string(&scenario.settings).expect("settings are plain data"),
+        written: Some((json(&user_scenario.settings), tables.collect())),
+        settings: json(&scenario.settings),
         network: Frozen::freeze(&scenario.network),
         trips: Frozen::freeze(&scenario.demand.trips),
         cells: Cells::pack(&scenario.demand.cells),
@@ -160,7 +170,14 @@ impl<S> Snapshot<S> {
             converged: self.converged,
             timing: Default::default(),
         };
-        Some(Results { scenario, outcome })
+        let user_scenario = match self.written {
+            Some((own, tables)) => {
+                let tables = tables.into_iter().map(|(name, bytes)| (name, bytes.into_vec()));
+                UserScenario::new(settings(own)?, tables.collect())
+            }
+            None => UserScenario::of(&scenario),
+        };
+        Some(Results { user_scenario, scenario, outcome })
     }
 }
 

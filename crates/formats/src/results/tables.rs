@@ -10,6 +10,7 @@ use wardrop_network::{
 use super::cells::{Cells, Column, ResultTable};
 use super::link_performance::TICKS_PER_SECOND;
 use super::{LinkPerformance, UsedPaths};
+use crate::input::join_list;
 
 pub struct Tables<'a> {
     scenario: &'a Scenario,
@@ -74,10 +75,7 @@ impl<'a> Tables<'a> {
     }
 
     fn link_sequence(&self, links: impl Iterator<Item = LinkId>) -> String {
-        let mut sequence = String::with_capacity(256);
-        links.for_each(|link| sequence.extend([&self.scenario.network.links[link].id, ";"]));
-        sequence.pop();
-        sequence
+        join_list(links.map(|link| &self.scenario.network.links[link].id))
     }
 }
 

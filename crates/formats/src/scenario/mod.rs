@@ -1,7 +1,7 @@
 //! The scenario folder: GMNS tables, demand and `scenario.toml`.
 //!
-//! Reading goes on after a fault, so that all are listed in one go. What is written reads back as
-//! the same [`Scenario`].
+//! A [`UserScenario`] keeps them whole. A run makes a [`Scenario`] of it for one day, which is never
+//! written back. Reading goes on after a fault, so that all are listed in one go.
 //!
 //! ```
 //! use wardrop_formats::scenario::{self, Files, Overrides};
@@ -20,10 +20,10 @@ pub(crate) mod read;
 mod settings;
 mod source;
 pub mod wkt;
+mod whole;
 mod words;
 mod write;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use wardrop_network::Scenario;
@@ -34,13 +34,17 @@ pub(crate) use places::Places;
 pub use read::parse_period;
 pub use settings::{Overrides, apply, from_toml};
 pub(crate) use source::Source;
-pub use source::{find_table, find_table_in};
-pub use write::{demand_table, signal_tables, to_files, write, write_into};
+pub use source::{Files, find_table, find_table_in};
+pub use whole::{UserScenario, write_folder};
+pub(crate) use read::table_names;
+pub(crate) use write::config_table;
+pub use write::demand_table;
 
-/// A scenario folder in memory: each file's bytes under its name, such as `link.csv`.
-pub type Files = BTreeMap<String, Vec<u8>>;
+/// The name of the counts in a scenario's folder.
+pub const COUNTS: &str = "counts.csv";
 
-/// The scenario and its warnings, or all that stands in the way of running it.
+
+/// Only the model of a folder, for those who will not write the scenario again.
 pub fn read(folder: &Path, overrides: &Overrides) -> Result<Checked<Scenario>, Faults> {
     read::as_written(&Source::folder(folder)?, overrides).finish()
 }

@@ -32,6 +32,10 @@ impl Lines {
         self.lines.push(line);
     }
 
+    pub fn line(&self, position: usize) -> u64 {
+        self.lines[position]
+    }
+
     pub fn in_file(&self, fault: Fault) -> Fault {
         match &self.file {
             Some(file) => fault.in_file(file),

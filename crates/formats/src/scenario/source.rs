@@ -1,11 +1,14 @@
 //! Where a scenario's files are. Their names may have any letter case, and end in `.gz`;
 //! two files that stand for one table are refused.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::Files;
 use crate::fault::{Fault, quoted};
 use crate::input::read_bytes;
+
+/// A scenario folder in memory: each file's bytes under its name, such as `link.csv`.
+pub type Files = BTreeMap<String, Vec<u8>>;
 
 pub(crate) struct Source<'a> {
     folder: PathBuf,

@@ -14,7 +14,8 @@ use wardrop_network::{DemandCell, Lane, Link, Network, Node, NodeId, Scenario, Z
 
 use crate::fault::{Checked, Fault, Faults};
 use crate::geometry::median;
-use crate::gmns::{spread_over_lanes, warn_of_tolls};
+use crate::gmns::warn_of_tolls;
+use crate::scenario::read::spread_over_lanes;
 use crate::input::{LengthUnit, TimeUnit};
 use crate::leave_out::LeaveOut;
 use crate::scenario::Places;

@@ -33,6 +33,9 @@ pub struct Settings {
     pub seed: u64,
     /// Picks the signal plans and the time-of-day rows that hold.
     pub day: Day,
+    /// The kinds of fault in the tables that a run goes on without, as an import was told to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub leave_out: Vec<String>,
     pub demand: DemandSettings,
     #[serde(rename = "class")]
     pub classes: Vec<Class>,
@@ -60,6 +63,7 @@ impl Default for Settings {
             format: SCENARIO_FORMAT,
             seed: 1,
             day: Day::Wednesday,
+            leave_out: Vec::new(),
             demand: DemandSettings::default(),
             classes: vec![Class::default()],
             loading: LoadingSettings::default(),

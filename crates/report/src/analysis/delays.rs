@@ -23,7 +23,7 @@ pub(crate) struct Delays {
 impl Delays {
     /// `end` is when the loading ended.
     pub fn measure(
-        Results { scenario, outcome }: &Results,
+        Results { scenario, outcome, .. }: &Results,
         intervals: Intervals,
         end: f64,
     ) -> Self {

@@ -33,7 +33,7 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(name: &'a str, results: &'a Results, counts: Option<&'a Counts>) -> Self {
-        let Results { scenario, outcome } = results;
+        let Results { scenario, outcome, .. } = results;
         let summary = Summary::of(scenario, outcome);
         let first = outcome.vehicles.all.first().map_or(0.0, |first| first.departure.seconds());
         let interval = scenario.settings.loading.report_interval;

@@ -5,14 +5,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use wardrop_formats::counts::{self, Comparison, Fit};
+use wardrop_formats::counts::{self, Comparison, Counts, Fit};
 use wardrop_formats::fault::{Fault, Faults, counted, quoted};
 use wardrop_formats::output::{
     Contents, NewFolder, OutputError, guarded_table, is_added, write_file,
 };
 use wardrop_formats::results::{self, Congestion, Results, Summary, Tables, TimingFile};
 
-use super::{CountsFile, Files};
+use wardrop_formats::scenario::Files;
 
 /// The links or zones that one warning names.
 const NAMED: usize = 5;
@@ -27,7 +27,7 @@ pub struct Finished {
     pub timing: TimingFile,
     /// The signals that had no plan, and that this run gave one by Webster's method.
     pub planned_signals: usize,
-    counts: Option<CountsFile>,
+    counts: Option<Counts>,
     /// The files of its folder that cannot be made again from the results.
     carried: Files,
 }
@@ -35,11 +35,12 @@ pub struct Finished {
 impl Finished {
     pub(super) fn new(
         results: Results,
-        counts: Option<CountsFile>,
+        counts: Option<Counts>,
         planned_signals: usize,
         started: Instant,
     ) -> Finished {
-        let summary = Summary::of(&results.scenario, &results.outcome);
+        let mut summary = Summary::of(&results.scenario, &results.outcome);
+        summary.settings = results.user_scenario.settings.clone();
         let timing = TimingFile {
             total_s: started.elapsed().as_secs_f64(),
             stages: results.outcome.timing.clone(),
@@ -52,10 +53,12 @@ impl Finished {
 
     /// Reads a results folder back.
     pub fn read(folder: &Path) -> Result<Finished, Fault> {
-        let (results, file) = (results::read(folder)?, folder.join(counts::FILE));
-        let counts = fs::read(&file).ok().and_then(|bytes| {
-            let parsed = counts::parse(counts::FILE, bytes.clone(), &results.scenario);
-            Some(CountsFile { counts: parsed.ok()?.value, bytes })
+        let mut results = results::read(folder)?;
+        let counts = fs::read(folder.join(counts::FILE)).ok().and_then(|bytes| {
+            let parsed = counts::parse(counts::FILE, bytes.clone(), &results.scenario).ok()?;
+            let table = Files::from([(counts::FILE.into(), bytes)]);
+            results.user_scenario = results.user_scenario.clone().with_tables(table);
+            Some(parsed.value)
         });
         let (summary, timing) = (Summary::read(folder)?, TimingFile::read(folder));
         let made_again = Tables::new(&results.scenario, &results.outcome).names();
@@ -93,29 +96,23 @@ impl Finished {
     }
 
     fn write_all_but_timing(&self, folder: &Path) -> Result<(), OutputError> {
-        let Results { scenario, outcome } = &self.results;
+        let Results { user_scenario, scenario, outcome } = &self.results;
         let trajectories = outcome.loading.trajectories.keep_lanes;
-        results::write(folder, scenario, outcome, &self.summary, trajectories)?;
-        if self.planned_signals > 0 {
-            let mut plans = self.scenario_files();
-            plans.retain(|name, _| name.starts_with("signal_") || name == "movement.csv");
-            for (name, bytes) in plans {
-                write_file(&folder.join(name), |file| file.write_all(&bytes))?;
-            }
+        results::write(folder, &self.results, &self.summary, trajectories)?;
+        let is_copied = |name: &str| match name {
+            counts::FILE => self.counts.is_some(),
+            _ => self.planned_signals > 0 && (name.starts_with("signal_") || name == "movement.csv"),
+        };
+        for (name, bytes) in user_scenario.tables().iter().filter(|table| is_copied(table.0)) {
+            write_file(&folder.join(name), |file| file.write_all(&guarded_table(bytes)))?;
         }
-        let Some(CountsFile { counts, bytes }) = &self.counts else { return Ok(()) };
-        write_file(&folder.join(counts::FILE), |file| file.write_all(&guarded_table(bytes)))?;
+        let Some(counts) = &self.counts else { return Ok(()) };
         Comparison::new(counts, outcome).table(scenario).save(&folder.join(counts::FIT_FILE))
-    }
-
-    /// The folder of the scenario as it was run.
-    pub fn scenario_files(&self) -> Files {
-        super::scenario_files(&self.results.scenario, self.counts.as_ref())
     }
 
     /// To the scenario's `counts.csv`, if it has one.
     pub fn fit(&self) -> Option<Fit> {
-        self.counts.as_ref().map(|file| Comparison::new(&file.counts, &self.results.outcome).fit())
+        self.counts.as_ref().map(|counts| Comparison::new(counts, &self.results.outcome).fit())
     }
 
     /// What a reader of these results should know: trips that did not drive or did not arrive,
@@ -126,14 +123,14 @@ impl Finished {
         warnings.extend(self.unfinished());
         warnings.extend(self.gridlocks());
         warnings.extend(overload(&self.summary.congestion));
-        if let Some(file) = &self.counts {
-            warnings.append(file.counts.unused(&self.results.scenario, &self.results.outcome));
+        if let Some(counts) = &self.counts {
+            warnings.append(counts.unused(&self.results.scenario, &self.results.outcome));
         }
         warnings
     }
 
     fn unroutable(&self) -> impl Iterator<Item = Fault> {
-        let Results { scenario, outcome } = &self.results;
+        let Results { scenario, outcome, .. } = &self.results;
         let remedy = format!(
             "connect the zones, or take the trips out; unroutable.csv lists all {}",
             trips(self.summary.demand.unroutable)

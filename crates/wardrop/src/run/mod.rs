@@ -22,7 +22,7 @@ use wardrop_formats::fault::{Checked, Fault, Faults};
 use wardrop_formats::output::{Contents, NewFolder, OutputError};
 pub use wardrop_formats::results::{Results, Summary};
 use wardrop_formats::scenario;
-pub use wardrop_formats::scenario::{Files, Overrides};
+pub use wardrop_formats::scenario::{Files, Overrides, UserScenario};
 use wardrop_network::settings::Method;
 use wardrop_network::{ModelError, Scenario, StopReason, Vehicles};
 use wardrop_reassign::Rule;
@@ -42,8 +42,9 @@ const MAX_LINK_ROWS: f64 = 2e8;
 /// A scenario, and how to run it. The work is done on the current rayon pool.
 #[must_use]
 pub struct Run<'a> {
-    scenario: Scenario,
-    counts: Option<CountsFile>,
+    user_scenario: UserScenario,
+    /// `None` until it is needed, unless reading has made it already.
+    prepared: Option<Prepared>,
     output: Option<PathBuf>,
     trajectories: bool,
     checkpoints: bool,
@@ -53,10 +54,25 @@ pub struct Run<'a> {
     started: Instant,
 }
 
-#[derive(Debug)]
-struct CountsFile {
-    counts: Counts,
-    bytes: Vec<u8>,
+struct Prepared {
+    scenario: Scenario,
+    counts: Option<Counts>,
+}
+
+impl Prepared {
+    fn new(
+        user_scenario: &UserScenario,
+        Checked { value: scenario, warnings: mut faults }: Checked<Scenario>,
+        counts_file: &str,
+    ) -> Result<Checked<Prepared>, Faults> {
+        let parse = |bytes: &Vec<u8>| counts::parse(counts_file, bytes.clone(), &scenario);
+        let parsed = user_scenario.tables().get(counts::FILE).and_then(|bytes| faults.keep(parse(bytes)));
+        let counts = parsed.map(|Checked { value, warnings }| {
+            faults.append(warnings);
+            value
+        });
+        faults.finish(Prepared { scenario, counts })
+    }
 }
 
 /// What a run tells its observer.
@@ -108,6 +124,8 @@ pub enum RunError {
     #[error(transparent)]
     Input(#[from] Fault),
     #[error(transparent)]
+    Faults(#[from] Faults),
+    #[error(transparent)]
     Model(#[from] ModelError),
     #[error(transparent)]
     Output(#[from] OutputError),
@@ -116,10 +134,10 @@ pub enum RunError {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(scenario: Scenario) -> Self {
+    pub fn new(user_scenario: UserScenario) -> Self {
         Run {
-            scenario,
-            counts: None,
+            user_scenario,
+            prepared: None,
             output: None,
             trajectories: false,
             checkpoints: true,
@@ -130,20 +148,24 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// For a model that a program has built or changed, which is run as it is.
+    pub fn of(scenario: Scenario) -> Self {
+        let run = Run::new(UserScenario::of(&scenario));
+        Run { prepared: Some(Prepared { scenario, counts: None }), ..run }
+    }
+
     /// A scenario folder, with its `counts.csv` if it has one.
     pub fn open(folder: &Path, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
-        let (started, file) = (Instant::now(), folder.join(counts::FILE));
-        let read = scenario::read(folder, overrides)?;
-        let bytes = file.exists().then(|| std::fs::read(&file)).transpose();
-        let bytes = bytes.map_err(|error| Fault::unreadable(&file, &error))?;
-        Run::with_counts(read, &file, bytes, started)
+        let started = Instant::now();
+        let read = UserScenario::open(folder, overrides)?;
+        let counts_file = scenario::find_table(folder, counts::FILE)?.unwrap_or_default();
+        Run::of_read(read, &counts_file.display().to_string(), started)
     }
 
     /// A scenario folder that is held in memory.
     pub fn from_files(files: &Files, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
-        let (started, bytes) = (Instant::now(), files.get(counts::FILE).cloned());
-        let read = scenario::read_files(files, overrides)?;
-        Run::with_counts(read, counts::FILE.as_ref(), bytes, started)
+        let started = Instant::now();
+        Run::of_read(UserScenario::from_files(files, overrides)?, counts::FILE, started)
     }
 
     /// One of the [`examples`].
@@ -158,30 +180,19 @@ impl<'a> Run<'a> {
         )
     }
 
-    fn with_counts(
-        read: Checked<Scenario>,
-        file: &Path,
-        bytes: Option<Vec<u8>>,
+    fn of_read(
+        Checked { value: (user_scenario, scenario), warnings }: Checked<(UserScenario, Scenario)>,
+        counts_file: &str,
         started: Instant,
     ) -> Result<Checked<Self>, Faults> {
-        let (mut run, mut faults) = (Run { started, ..Run::new(read.value) }, read.warnings);
-        if let Some(bytes) = bytes {
-            let parsed = counts::parse(&file.display().to_string(), bytes.clone(), &run.scenario);
-            if let Some(Checked { value, warnings }) = faults.keep(parsed) {
-                faults.append(warnings);
-                run.counts = Some(CountsFile { counts: value, bytes });
-            }
-        }
-        faults.finish(run)
+        let scenario = Checked { value: scenario, warnings };
+        let Checked { value, warnings } = Prepared::new(&user_scenario, scenario, counts_file)?;
+        let value = Run { prepared: Some(value), started, ..Run::new(user_scenario) };
+        Ok(Checked { value, warnings })
     }
 
-    pub fn scenario(&self) -> &Scenario {
-        &self.scenario
-    }
-
-    /// The scenario folder, as wardrop writes it.
-    pub fn files(&self) -> Files {
-        scenario_files(&self.scenario, self.counts.as_ref())
+    pub fn user_scenario(&self) -> &UserScenario {
+        &self.user_scenario
     }
 
     /// The results folder. Without one, nothing is written.
@@ -219,8 +230,20 @@ impl<'a> Run<'a> {
     ) -> Result<Finished, RunError> {
         let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
         let folder = self.output.as_deref().map(begin).transpose()?;
-        let planned_signals = webster::plan_signals(&mut self.scenario)?;
-        let scenario = &self.scenario;
+        let (mut user_scenario, mut warnings) = (self.user_scenario, Faults::default());
+        let Prepared { scenario: mut own, counts } = match self.prepared {
+            Some(prepared) => prepared,
+            None => {
+                let made = Prepared::new(&user_scenario, user_scenario.model()?, counts::FILE)?;
+                warnings = made.warnings;
+                made.value
+            }
+        };
+        let planned_signals = webster::plan_signals(&mut own)?;
+        if planned_signals > 0 {
+            user_scenario = user_scenario.with_signals_of(&own);
+        }
+        let scenario = &own;
         let mut assignment =
             tracing::debug_span!("setup").in_scope(|| Assignment::new(scenario))?;
         check_size(scenario, assignment.vehicles())?;
@@ -234,7 +257,6 @@ impl<'a> Run<'a> {
             _ => None,
         };
 
-        let mut warnings = Faults::default();
         let omitted = |what| Fault::warning("left-out", what, "");
         warnings.extend(assignment.omissions().into_iter().map(omitted));
         let resume =
@@ -274,11 +296,11 @@ impl<'a> Run<'a> {
             return Err(RunError::Abandoned);
         }
 
-        let results = Results { scenario: self.scenario, outcome };
-        let mut finished = Finished::new(results, self.counts, planned_signals, self.started);
+        let results = Results { user_scenario, scenario: own, outcome };
+        let mut finished = Finished::new(results, counts, planned_signals, self.started);
         if let Some(folder) = folder {
             if let Some(checkpoints) = &mut checkpoints {
-                let Results { scenario, outcome } = &finished.results;
+                let Results { scenario, outcome, .. } = &finished.results;
                 let is_apart =
                     from == StartingPoint::Cold && scenario.settings.assignment.starts_apart();
                 checkpoints.conclude(outcome.stop_reason != StopReason::TargetGap && !is_apart)?;
@@ -289,12 +311,6 @@ impl<'a> Run<'a> {
         }
         Ok(finished)
     }
-}
-
-fn scenario_files(scenario: &Scenario, counts: Option<&CountsFile>) -> Files {
-    let mut files = scenario::to_files(scenario);
-    files.extend(counts.map(|file| (counts::FILE.into(), file.bytes.clone())));
-    files
 }
 
 fn warm_start(

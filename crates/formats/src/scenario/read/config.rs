@@ -9,7 +9,7 @@ use crate::input::{Column, LengthUnit, Row, SpeedUnit, parse_number};
 const FILE: &str = "config.csv";
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Units {
+pub(crate) struct Units {
     /// Of links.
     pub long: LengthUnit,
     /// Of places along a link.

@@ -157,9 +157,6 @@ impl Reader<'_> {
         let spans = cells().map(|cell| (cell.start, cell.end)).chain(departures);
         self.calendar.set_demand(spans);
         let is_empty = self.calendar.demand.is_empty();
-        if is_empty && self.dialect.imports {
-            self.calendar.demand.extend(self.dialect.period);
-        }
 
         // A total that is no number comes from a scale that has been refused.
         if let Err(fault) = limits::at_most(total.max(0.0), limits::VEHICLES as f64, "vehicles") {

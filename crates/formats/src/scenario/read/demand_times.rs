@@ -177,9 +177,9 @@ impl Reader<'_> {
         if !self.scenario.demand.trips.is_empty() {
             self.calendar.note_clock("vehicles.csv");
         }
-        self.preview(crate::counts::FILE, ["start|start_time"], |row, [start]| {
+        self.preview(crate::scenario::COUNTS, ["start|start_time"], |row, [start]| {
             if !row.is_empty(start) {
-                self.calendar.note_clock(crate::counts::FILE);
+                self.calendar.note_clock(crate::scenario::COUNTS);
             }
         });
         if let (Some(rows), Some(other)) =

@@ -33,9 +33,13 @@ const TABLES: [(&str, &str); 27] = [
     ("signal_coordination.csv", "timing_plan_id"),
     ("demand.csv", super::demand::ORIGIN),
     ("vehicles.csv", super::trips::DEPARTURE),
-    (crate::counts::FILE, ""),
+    (crate::scenario::COUNTS, ""),
     (settings::FILE, ""),
 ];
+
+pub(crate) fn table_names() -> impl Iterator<Item = &'static str> {
+    TABLES.iter().map(|table| table.0).filter(|&name| name != settings::FILE)
+}
 
 /// Endings of files that were put aside on purpose.
 const PUT_ASIDE: [&str; 5] = [".bak", ".old", ".off", ".orig", "~"];
@@ -44,7 +48,7 @@ const WORKBOOKS: [&str; 3] = [".xlsx", ".xls", ".ods"];
 impl Reader<'_> {
     pub(super) fn check_file_names(&mut self, overrides: &Overrides) {
         let source = self.source;
-        self.faults.keep(source.only(crate::counts::FILE));
+        self.faults.keep(source.only(crate::scenario::COUNTS));
         let of_demand = self.dialect.demand_files.iter().flatten().map(|file| &file.name[..]);
         let read: Vec<_> = (TABLES.iter().map(|table| table.0).chain(of_demand))
             .map(|name| source.path(name))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use wardrop_network::{Lane, LinkId, Uses};
+use wardrop_network::{Lane, Link, LinkId, Uses};
 
 use super::Reader;
 use super::periods::WhenColumns;
@@ -12,6 +12,20 @@ use crate::input::{Column, Row, Table};
 use crate::limits;
 
 const FILE: &str = "lane.csv";
+
+/// Vehicles an hour, above which one "lane" stands for a whole road.
+const WHOLE_ROAD: f64 = 2_400.0;
+/// Vehicles an hour that one lane is taken to carry at most.
+const LANE_CAPACITY: f64 = 2_000.0;
+
+/// Gives a link enough lanes for its whole capacity, which stays the same.
+pub(crate) fn spread_over_lanes(link: &mut Link, lane_capacity: Option<f64>) {
+    let Some(capacity) = link.capacity else { return };
+    let whole = capacity * link.lanes.len() as f64;
+    let lanes = (whole / lane_capacity.unwrap_or(LANE_CAPACITY)).ceil() as usize;
+    link.lanes = Lane::plain(lanes.clamp(1, limits::LANES));
+    link.capacity = Some(whole / link.lanes.len() as f64);
+}
 
 /// A lane of a link or of a segment. Number 0 is one that is closed or dropped.
 #[derive(Clone, Debug, Default)]
@@ -72,7 +86,9 @@ impl Reader<'_> {
             without_traffic.extend(closed.iter().map(|lane| (link, lane.number)));
             self.set_lanes(link, open, &closed);
         }
-        self.fill_lane_counts(&by_link.keys().copied().collect());
+        let listed = by_link.keys().copied().collect();
+        self.fill_lane_counts(&listed);
+ if self.dialect.dtalite { self.widen_whole_roads(&listed); }
         LaneTables { rows, without_traffic, wider_in_part: HashSet::new() }
     }
 
@@ -175,6 +191,9 @@ impl Reader<'_> {
             let fault = match named.get(&id).copied().or(self.dialect.missing_lanes) {
                 Some(lanes) => {
                     link.lanes = Lane::plain(lanes);
+                    if self.dialect.imports {
+                        self.tables.amend("link.csv", self.places.links.line(id.index()), "lanes", lanes);
+                    }
                     let cause = format!("{cause}, and gets {}", counted(lanes, "lane"));
                     Fault::warning("assumed-lanes", cause, "fill the cell if that is wrong")
                 }
@@ -185,6 +204,28 @@ impl Reader<'_> {
                 None => Fault::error("empty-cell", cause, "fill the cell"),
             };
             self.faults.add(self.places.links.at(id.index(), fault.in_column("lanes")));
+        }
+    }
+
+    /// In DTALite's tables one "lane" may stand for a whole road, which would then hold only one
+    /// lane's queue.
+    fn widen_whole_roads(&mut self, listed: &HashSet<LinkId>) {
+        let (named, mut widened) = (self.highest_lanes_in_movements(), 0);
+        let links = &mut self.scenario.network.links;
+        for (id, link) in LinkId::all(links.len()).zip(links) {
+            if link.capacity > Some(WHOLE_ROAD) && !listed.contains(&id) && !named.contains_key(&id) {
+                spread_over_lanes(link, None);
+                let line = self.places.links.line(id.index());
+                self.tables.amend("link.csv", line, "lanes", link.lanes.len());
+                self.tables.amend("link.csv", line, "capacity", link.capacity.unwrap_or_default());
+                widened += 1;
+            }
+        }
+        if widened > 0 {
+            let links = counted(widened, "link");
+            let cause =
+                format!("{links} with a whole road's capacity on one lane got the lanes to carry it");
+            self.add("link.csv", Fault::note("assumed-lanes", cause));
         }
     }
 

@@ -106,6 +106,9 @@ impl Reader<'_> {
                 true => reader.roads.new_id(row, columns.id).map(String::from),
                 false => Some((reader.roads.items.len() + 1).to_string()),
             };
+            if let Some(id) = id.as_ref().filter(|_| !columns.id.exists()) {
+                reader.tables.amend(FILE, row.line(), "link_id", id);
+            }
             let opens_later = id.as_ref().is_some_and(|id| timed.contains(id));
             let (mut road, link) = reader.read_link(row, &columns, &shapes, opens_later);
             let (Some(id), Some(link)) = (id.clone(), link) else {
@@ -114,6 +117,13 @@ impl Reader<'_> {
             };
             let link = Link { id: id.clone(), ..link };
             let reverse = reader.is_undirected(row, &columns).then(|| reversed(&link));
+            if reader.dialect.dtalite {
+                let [from, to] = [link.from, link.to].map(|end| &reader.scenario.network.nodes[end].id);
+                let directed = &reverse.is_none().to_string();
+                for (column, cell) in [("from_node_id", from), ("to_node_id", to), ("directed", directed)] {
+                    reader.tables.amend(FILE, row.line(), column, cell);
+                }
+            }
             road.forward = Some(reader.add_link(link, row, &columns, &mut gaps));
             road.reverse = reverse.map(|link| reader.add_link(link, row, &columns, &mut gaps));
             reader.roads.insert(&id, row, road);

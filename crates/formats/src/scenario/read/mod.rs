@@ -7,6 +7,7 @@ mod config;
 mod demand;
 mod demand_times;
 mod file_names;
+mod kept;
 mod lanes;
 mod link_gaps;
 mod link_periods;
@@ -22,8 +23,10 @@ mod signals;
 mod trips;
 mod uses;
 
+use std::rc::Rc;
+
 use wardrop_network::settings::Class;
-use wardrop_network::{ClassSet, MovementId, NodeId, Scenario, ZoneId};
+use wardrop_network::{ClassSet, MovementId, NodeId, Scenario, Settings, ZoneId};
 
 use super::settings::{self, Stack};
 use super::{Overrides, Places, Source};
@@ -31,14 +34,31 @@ use crate::check;
 use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
 use crate::leave_out::LeaveOut;
-use config::Units;
+pub(crate) use config::Units;
+pub(crate) use file_names::table_names;
+use kept::KeptTables;
 use demand_times::Untimed;
+pub(crate) use lanes::spread_over_lanes;
 use links::Road;
 pub(crate) use periods::clock_range;
 pub use periods::parse_period;
 pub(super) use periods::time_day;
 use register::Register;
 pub(crate) use uses::{closed, is_motor_use};
+
+/// What the tables may hold that a run can be told to go on without.
+pub(crate) const MAY_LEAVE_OUT: [&str; 10] = [
+    "idle-signal",
+    "lane-count",
+    "never-green",
+    "off-the-link",
+    "part-time-row",
+    "unknown-lane",
+    "unknown-use",
+    "unknown-word",
+    "wrong-cycle",
+    "zero-capacity",
+];
 
 /// How to take the files. The default is a scenario folder, taken at its word.
 #[derive(Clone, Debug, Default)]
@@ -64,11 +84,11 @@ pub(crate) struct Dialect {
 }
 
 impl Dialect {
-    /// An error, which an import gets past if `--leave-out` names its kind.
+    /// An error, unless `--leave-out` or the setting `leave_out` names its kind.
     pub fn refusal(&self, kind: &'static str, cause: String, remedy: &str) -> Fault {
         match self.imports {
+            _ if self.leave_out.has(kind) => self.leave_out.fault(kind, cause),
             false => Fault::error(kind, cause, remedy),
-            true if self.leave_out.has(kind) => self.leave_out.fault(kind, cause),
             true => Fault::error(kind, cause, format!("{remedy}; or give --leave-out {kind}")),
         }
     }
@@ -85,12 +105,12 @@ pub(crate) struct DemandFile {
 /// As much of a scenario as could be read.
 pub(crate) struct Reading {
     pub scenario: Scenario,
+    /// Without the incidents that stand for the time-of-day tables.
+    pub settings: Settings,
+    pub tables: KeptTables,
     pub faults: Faults,
     pub places: Places,
-    /// The unit in which the links' lengths were read.
-    pub length_unit: LengthUnit,
-    /// Whether `config.csv` or a flag named that unit.
-    pub is_unit_stated: bool,
+    pub units: Units,
     pub untimed: Option<Untimed>,
     /// No link or turn is missing for a fault, so what connects to what can be judged.
     pub is_whole: bool,
@@ -119,9 +139,16 @@ pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Diale
     if !(1..=ClassSet::CAPACITY).contains(&settings.classes.len()) {
         settings.classes = vec![Default::default()];
     }
+    let mut dialect = dialect.clone();
+    dialect.leave_out.extend(&settings.leave_out);
+    if let Err(fault) = LeaveOut::new(&settings.leave_out).check(&MAY_LEAVE_OUT) {
+        faults.add(stack.place("leave_out", fault));
+    }
+    let (dialect, own_incidents) = (&dialect, settings.incidents.len());
     let mut reader = Reader {
         source,
         dialect,
+        tables: KeptTables::default(),
         stack,
         faults,
         scenario: Scenario { settings, ..Scenario::default() },
@@ -139,16 +166,20 @@ pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Diale
     };
     reader.check_file_names(overrides);
     reader.read_all();
-    let Reader { scenario, faults, places, units, is_whole, calendar, .. } = reader;
-    let Units { long: length_unit, is_long_stated: is_unit_stated, .. } = units;
+    let Reader { scenario, tables, faults, places, units, is_whole, calendar, .. } = reader;
+    let mut settings = scenario.settings.clone();
+    settings.incidents.truncate(own_incidents);
     let untimed = calendar.untimed;
-    Reading { scenario, faults, places, length_unit, is_unit_stated, untimed, is_whole }
+    let mut reading = Reading { scenario, settings, tables, faults, places, units, untimed, is_whole };
+    check::mend::signals(&mut reading, dialect);
+    reading
 }
 
 /// A register's `None` stands for a row that is left out, such as a footway.
 struct Reader<'a> {
     source: &'a Source<'a>,
     dialect: &'a Dialect,
+    tables: KeptTables,
     stack: Stack,
     faults: Faults,
     scenario: Scenario,
@@ -189,19 +220,24 @@ impl Reader<'_> {
     }
 
     /// `None` if the file is absent, or refused.
-    fn table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
-        let table = self.strict_table(file, columns)?;
-        Some(if self.dialect.imports { table.with_nan_as_empty() } else { table })
+    fn table(&mut self, file: &str, columns: &[&str]) -> Option<Rc<Table>> {
+        let table = self.parse(file, columns)?;
+        Some(self.tables.keep(file, if self.dialect.imports { table.with_nan_as_empty() } else { table }))
     }
 
     /// For the tables that GMNS does not define, where `NaN` is never an empty cell.
-    fn strict_table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
+    fn strict_table(&mut self, file: &str, columns: &[&str]) -> Option<Rc<Table>> {
+        let table = self.parse(file, columns)?;
+        Some(self.tables.keep(file, table))
+    }
+
+    fn parse(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
         let name = self.source.path(file).display().to_string();
         let table = self.source.bytes(file)?.and_then(|bytes| Table::parse(&name, bytes, columns));
         self.faults.keep(table)
     }
 
-    fn required_table(&mut self, file: &str, columns: &[&str]) -> Option<Table> {
+    fn required_table(&mut self, file: &str, columns: &[&str]) -> Option<Rc<Table>> {
         if !self.source.has(file) {
             self.miss(file);
         }

@@ -1,6 +1,7 @@
 //! `node.csv` and `zone.csv`.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use wardrop_network::{Network, Node, NodeId, Point, Zone, ZoneId};
 
@@ -25,7 +26,7 @@ pub(super) enum Zoning {
 
 impl Reader<'_> {
     /// Gives the table back, for the links that it may name.
-    pub(super) fn read_zones(&mut self) -> Option<Table> {
+    pub(super) fn read_zones(&mut self) -> Option<Rc<Table>> {
         let table = self.table("zone.csv", &["zone_id"])?;
         let [id, ..] = table.columns(ZONE_COLUMNS);
         self.each_row(&table, |reader, row| {
@@ -40,7 +41,7 @@ impl Reader<'_> {
         Some(table)
     }
 
-    pub(super) fn read_zone_links(&mut self, table: Option<Table>) {
+    pub(super) fn read_zone_links(&mut self, table: Option<Rc<Table>>) {
         let columns = table.as_ref().map(|table| (table, table.columns(ZONE_COLUMNS)));
         if let Some((table, [id, starts, ends])) =
             columns.filter(|(_, c)| c[1].exists() || c[2].exists())

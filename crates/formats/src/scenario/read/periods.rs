@@ -157,26 +157,20 @@ impl Reader<'_> {
         let Some(period) = when.period() else { return true };
         let calendar = &self.calendar;
         let own = clock_range(period);
-        let (cause, remedy) = if calendar.demand.is_empty() && self.dialect.imports {
-            (format!("this row holds {own} only"), "give the --period that is to be run")
-        } else if calendar.untimed.is_some() || calendar.seconds_in(when) == 0.0 {
+        if calendar.untimed.is_some() || calendar.seconds_in(when) == 0.0 {
             return false;
         } else if calendar.is_covered_by([when].into_iter()) {
             return true;
-        } else if calendar.seconds_in(when) <= 1.0 {
-            return false;
-        } else {
+        } else if calendar.seconds_in(when) > 1.0 {
             let cause = format!(
-                "this row holds {own} and the demand runs {}",
+                "this row holds {own} and the demand runs {}, and what it sets cannot change \
+                 during a run",
                 clock_range(calendar.span())
             );
-            (
-                cause,
-                "make its time_day cover all of the demand or none, or run each period as a scenario of its own",
-            )
-        };
-        let cause = format!("{cause}, and what it sets cannot change during a run");
-        row.add(self.dialect.refusal("part-time-row", cause, remedy));
+            let remedy = "make its time_day cover all of the demand or none, or run each period \
+                          as a scenario of its own";
+            row.add(self.dialect.refusal("part-time-row", cause, remedy));
+        }
         false
     }
 }

@@ -1,6 +1,6 @@
 //! `demand.csv` and `vehicles.csv`.
 
-use wardrop_network::Scenario;
+use wardrop_network::{NodeId, Scenario, ZoneId};
 
 use super::sheet::{Sheet, listed, row};
 use crate::input::clock;
@@ -14,8 +14,7 @@ pub(super) fn cells(scenario: &Scenario) -> Vec<u8> {
         table.text(&zones[cell.origin].id).text(&zones[cell.destination].id);
         table.number(cell.volume);
         let (start, end) = (cell.start, cell.end);
-        match clock::looks_like_hours(start, end) || clock::looks_like_hours_and_minutes(start, end)
-        {
+        match clock::may_be_misread(start, Some(end)) {
             true => table.text(&clock::with_colons(start)).text(&clock::with_colons(end)),
             false => table.number(start).number(end),
         };
@@ -24,19 +23,25 @@ pub(super) fn cells(scenario: &Scenario) -> Vec<u8> {
     table.bytes().into()
 }
 
-pub(super) fn write_trips(scenario: &Scenario, files: &mut Files) {
+pub(in crate::scenario) fn write_trips(scenario: &Scenario, files: &mut Files) {
     let network = &scenario.network;
     let mut sheet = Sheet::new(
         "vehicles.csv",
         "vehicle_id departure o_zone_id d_zone_id class link_sequence stop_sequence dwell_times",
     );
+    // The zone at a route's end is found again on reading, and may be in no other table.
+    let zone = |zone: ZoneId, end: Option<NodeId>| match end {
+        Some(node) if network.nodes[node].zone == Some(zone) => "",
+        _ => &network.zones[zone].id,
+    };
     for trip in &scenario.demand.trips {
+        let [first, last] = [trip.route.first(), trip.route.last()].map(|link| Some(&network.links[*link?]));
         row!(
             sheet,
             vehicle_id = &trip.id,
             departure = trip.departure,
-            o_zone_id = &network.zones[trip.origin].id,
-            d_zone_id = &network.zones[trip.destination].id,
+            o_zone_id = zone(trip.origin, first.map(|link| link.from)),
+            d_zone_id = zone(trip.destination, last.map(|link| link.to)),
             class = &scenario.settings.classes[trip.class].name,
             link_sequence = &listed(trip.route.iter().map(|&link| &network.links[link].id)),
             stop_sequence = &listed(trip.dwells.iter().map(|dwell| &network.stops[dwell.stop].id)),

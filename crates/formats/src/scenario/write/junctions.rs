@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
-use wardrop_network::{Crossroads, Graph, LaneSet, Link, Network, Plan, Scenario, TurnKind};
+use wardrop_network::{Crossroads, Graph, LaneSet, Link, Network, Plan, Scenario, Signal, TurnKind};
 
 use super::lanes;
 use super::sheet::{Sheet, listed, row, unless_zero};
 use crate::input::SpeedUnit;
 use crate::scenario::Files;
-use crate::scenario::read::time_day;
+use crate::scenario::read::{Reading, time_day};
 use crate::scenario::words::{PROTECTIONS, TURN_CONTROLS, TURN_KINDS, word_for};
 
 /// The ids as they are if each is a key, and else `None`.
@@ -49,7 +49,33 @@ fn kinds(scenario: &Scenario) -> Vec<TurnKind> {
     kinds.map(|kind| kind.unwrap_or(TurnKind::Through)).collect()
 }
 
-pub(super) fn write_movements(scenario: &Scenario, speed_unit: SpeedUnit, files: &mut Files) {
+pub(super) fn write(scenario: &Scenario, speed_unit: SpeedUnit, files: &mut Files) {
+    let network = &scenario.network;
+    write_movements(scenario, 0, speed_unit, files);
+    write_signals(network, &network.signals, "", files);
+}
+
+/// The rows for what `scenario` has beyond that of `reading`, which gets the changes to its own
+/// movements.
+pub(in crate::scenario) fn added_signals(scenario: &Scenario, reading: &mut Reading) -> Files {
+    let (network, before, mut files) = (&scenario.network, &reading.scenario.network, Files::new());
+    let pairs = network.movements.iter().zip(&before.movements).zip(movement_ids(network));
+    for (position, ((now, then), id)) in pairs.enumerate() {
+        let line = reading.places.movements.line(position);
+        reading.tables.amend("movement.csv", line, "mvmt_id", id);
+        if now.control != then.control {
+            reading.tables.amend("movement.csv", line, "ctrl_type", word_for(TURN_CONTROLS, now.control));
+        }
+    }
+    // A movement that is listed for its signal has no speed, so the unit is of no account.
+    write_movements(scenario, before.movements.len(), SpeedUnit::KM_PER_HOUR, &mut files);
+    // The user's phases are usually numbered too.
+    write_signals(network, &network.signals[before.signals.len()..], "added ", &mut files);
+    files
+}
+
+/// All but the `first` few.
+fn write_movements(scenario: &Scenario, first: usize, speed_unit: SpeedUnit, files: &mut Files) {
     let network = &scenario.network;
     let mut sheet = Sheet::new(
         "movement.csv",
@@ -58,7 +84,7 @@ pub(super) fn write_movements(scenario: &Scenario, speed_unit: SpeedUnit, files:
          opt_ob_lanes opt_length opt_speed opt_yields_to opt_critical_gap opt_follow_up",
     );
     let ids = movement_ids(network);
-    for ((id, movement), kind) in ids.iter().zip(&network.movements).zip(kinds(scenario)) {
+    for ((id, movement), kind) in ids.iter().zip(&network.movements).zip(kinds(scenario)).skip(first) {
         let (from, to) = (&network.links[movement.from], &network.links[movement.to]);
         let (inbound, outbound) =
             (lane_cells(from, movement.from_lanes), lane_cells(to, movement.to_lanes));
@@ -93,15 +119,15 @@ pub(super) fn write_movements(scenario: &Scenario, speed_unit: SpeedUnit, files:
     sheet.save(files);
 }
 
-pub(super) fn write_signals(network: &Network, files: &mut Files) {
+fn write_signals(network: &Network, signals: &[Signal], phase_prefix: &str, files: &mut Files) {
     let mut controllers = Sheet::new("signal_controller.csv", "controller_id");
-    network.signals.iter().for_each(|signal| row!(controllers, controller_id = &signal.id));
-    let plans = || network.signals.iter().flat_map(|s| s.plans.iter().map(move |plan| (s, plan)));
+    signals.iter().for_each(|signal| row!(controllers, controller_id = &signal.id));
+    let plans = || signals.iter().flat_map(|s| s.plans.iter().map(move |plan| (s, plan)));
     let plan_ids = as_keys(plans().map(|(_, plan)| &plan.id)).unwrap_or_else(|| {
         plans().zip(1..).map(|((signal, _), number)| format!("{}:{number}", signal.id)).collect()
     });
     let mut tables = PlanTables::new(movement_ids(network));
-    plans().zip(&plan_ids).for_each(|((signal, plan), id)| tables.add(&signal.id, id, plan));
+    plans().zip(&plan_ids).for_each(|((signal, plan), id)| tables.add(&signal.id, id, plan, phase_prefix));
     let PlanTables { plans, offsets, phases, served, .. } = tables;
     [controllers, plans, offsets, phases, served].into_iter().for_each(|table| table.save(files));
 }
@@ -139,7 +165,7 @@ impl PlanTables {
         }
     }
 
-    fn add(&mut self, controller: &str, id: &str, plan: &Plan) {
+    fn add(&mut self, controller: &str, id: &str, plan: &Plan, phase_prefix: &str) {
         row!(
             self.plans,
             timing_plan_id = id,
@@ -161,7 +187,7 @@ impl PlanTables {
             offset = offset,
         );
         for phase in &plan.phases {
-            let phase_id = self.phases.next_id();
+            let phase_id = &format!("{phase_prefix}{}", self.phases.next_id());
             row!(
                 self.phases,
                 timing_phase_id = phase_id,

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use wardrop_network::{LinkId, Network, NodeControl, Point};
 
 use super::sheet::{Sheet, listed, row, unless_zero};
-use crate::input::SpeedUnit;
-use crate::scenario::read::is_motor_use;
+use crate::input::{LengthUnit, SpeedUnit};
+use crate::scenario::read::{Units, is_motor_use};
 use crate::scenario::words::{NODE_CONTROLS, word_for};
 use crate::scenario::{Files, wkt};
 
@@ -19,11 +19,13 @@ pub(super) fn speed_unit(network: &Network) -> SpeedUnit {
 
 pub(super) fn write(network: &Network, speed_unit: SpeedUnit, files: &mut Files) {
     let tables = [nodes, zones, stops, uses].map(|table| table(network));
-    let with_speeds = [config(network, speed_unit), links(network, speed_unit)];
-    tables.into_iter().chain(with_speeds).for_each(|table| table.save(files));
+    tables.into_iter().chain([links(network, speed_unit)]).for_each(|table| table.save(files));
+    files.append(&mut config_table(network, Units { speed: speed_unit, ..Units::default() }));
 }
 
-fn config(network: &Network, speed_unit: SpeedUnit) -> Sheet {
+/// Only `config.csv`.
+pub(crate) fn config_table(network: &Network, units: Units) -> Files {
+    let in_full = |unit: LengthUnit| if unit == LengthUnit::METRE { "meter".into() } else { unit.to_string() };
     let mut sheet = Sheet::new(
         "config.csv",
         "dataset_name short_length long_length speed crs geometry_field_format currency \
@@ -32,15 +34,17 @@ fn config(network: &Network, speed_unit: SpeedUnit) -> Sheet {
     row!(
         sheet,
         dataset_name = &network.name,
-        short_length = "meter",
-        long_length = "meter",
-        speed = &speed_unit.to_string(),
+        short_length = &in_full(units.short),
+        long_length = &in_full(units.long),
+        speed = &units.speed.to_string(),
         crs = &network.crs,
         geometry_field_format = "wkt",
         version_number = 0.96,
         id_type = "string",
     );
-    sheet
+    let mut files = Files::new();
+    sheet.save(&mut files);
+    files
 }
 
 fn nodes(network: &Network) -> Sheet {

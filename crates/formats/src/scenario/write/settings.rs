@@ -8,7 +8,7 @@ use crate::input::clock;
 const HEADING: &str = "# A key that is not here has its default. A run's summary.json lists all.\n";
 const ALWAYS: [&str; 3] = ["format", "seed", "class"];
 
-pub(super) fn text(settings: &Settings) -> String {
+pub(in crate::scenario) fn text(settings: &Settings) -> String {
     let table = |settings: &Settings| {
         // TOML's integers have a sign.
         let mut held = settings.clone();
