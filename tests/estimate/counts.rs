@@ -1,8 +1,7 @@
 use wardrop::run::{Next, Run};
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::counts::{self, Counts};
 use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario;
+use wardrop_formats::scenario::UserScenario;
 
 use crate::{fork, wardrop_in};
 

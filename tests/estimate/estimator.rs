@@ -1,6 +1,6 @@
 use wardrop_estimate::{Estimate, Options, estimate};
+use wardrop_formats::counts;
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::{counts, scenario};
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{DemandCell, Scenario, Trip};

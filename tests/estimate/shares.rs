@@ -2,7 +2,6 @@ use std::collections::HashMap;
 
 use tempfile::TempDir;
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario;
 use wardrop_network::ClassId;
 use wardrop_network::settings::Class;
 

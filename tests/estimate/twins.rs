@@ -9,7 +9,13 @@ use wardrop_network::Scenario;
 use crate::support::{public_data, wardrop};
 
 fn district() -> Scenario {
-    Run::example("district", &Overrides::default()).unwrap().value.scenario().clone()
+    Run::example("district", &Overrides::default())
+        .unwrap()
+        .value
+        .user_scenario()
+        .model()
+        .unwrap()
+        .value
 }
 
 fn assert_recovered_better_than_by_spsa(scenario: &Scenario, seed: u64) {

@@ -1,7 +1,6 @@
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario;
 use wardrop_network::Scenario;
 
 use crate::samples::{Folder, three_zones};

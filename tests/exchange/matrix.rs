@@ -1,6 +1,5 @@
 use wardrop_formats::matrix::{self, Options, Profile};
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario;
 use wardrop_network::{DemandCell, Zone};
 
 use crate::samples::{Folder, VISUM_O, VISUM_V, omx, sheet, three_zones, workbook};

@@ -1,7 +1,7 @@
 //! Times that would be guesses: a clock read as seconds, and demand that does not say when.
 
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{require_demand_times};
+use wardrop_formats::scenario::require_demand_times;
 
 use crate::folder::{Folder, find, kinds};
 

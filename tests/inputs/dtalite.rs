@@ -6,7 +6,7 @@ use wardrop_formats::gmns::Options;
 use wardrop_formats::leave_out::LeaveOut;
 use wardrop_network::Scenario;
 
-use crate::folder::{Folder, assert_near, find, link, trips};
+use crate::folder::{Folder, assert_near, find, link, model_of, trips};
 use crate::support::public_data;
 
 fn tables() -> Folder {
@@ -45,6 +45,7 @@ pub fn with_sections() -> Folder {
 
 fn import(folder: Folder) -> Checked<Scenario> {
     dtalite::import(folder.save().path(), &Default::default())
+        .map(model_of)
         .unwrap_or_else(|faults| panic!("{faults}"))
 }
 
@@ -133,7 +134,7 @@ fn the_published_data_sets_keep_their_demand() {
         ("chicago-sketch", 2_950, 1_260_907.0),
         ("asu", 1_751, 1.0),
     ] {
-        let scenario = dtalite::import(&data.join(name), &Default::default()).unwrap().value;
+        let scenario = dtalite::import(&data.join(name), &Default::default()).unwrap().value.1;
         assert_eq!(
             (scenario.network.links.len(), trips(&scenario).round()),
             (links, total),

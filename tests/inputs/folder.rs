@@ -153,6 +153,10 @@ impl Folder {
 }
 
 #[track_caller]
+pub fn model_of<T>(imported: Checked<(T, Scenario)>) -> Checked<Scenario> {
+    Checked { value: imported.value.1, warnings: imported.warnings }
+}
+
 pub fn link<'a>(scenario: &'a Scenario, id: &str) -> &'a Link {
     scenario.network.links.iter().find(|link| link.id == id).unwrap()
 }

@@ -4,9 +4,9 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
 use wardrop_formats::input::{TimeUnit, parse_number, parse_time};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario::{Overrides, apply, parse_period, wkt};
 use wardrop_formats::{dtalite, gmns};
 use wardrop_network::{Graph, Scenario};
@@ -131,7 +131,10 @@ fn holds_up(read: Result<Checked<Scenario>, Faults>) -> Result<(), TestCaseError
         Ok(Checked { value, .. }) => {
             prop_assert_eq!(Graph::new(&value).err(), None);
             prop_assert_eq!(
-                Folder(UserScenario::of(&value).files()).try_read().err().map(|faults| faults.to_string()),
+                Folder(UserScenario::of(&value).files())
+                    .try_read()
+                    .err()
+                    .map(|faults| faults.to_string()),
                 None
             );
         }
@@ -168,13 +171,13 @@ prop_assert!(applied.map_or_else(|faults| faults.has_errors(), |own| own.faults(
 
 #[test]
 fn a_gmns_import(damages in damages()) {
-        holds_up(gmns::import(damaged(Folder::full(), damages).save().path(), &Default::default()))?;
+        holds_up(gmns::import(damaged(Folder::full(), damages).save().path(), &Default::default()).map(crate::folder::model_of))?;
     }
 
     #[test]
     fn a_dtalite_import(damages in damages(), is_yaml in any::<bool>()) {
         let sound = if is_yaml { crate::dtalite::with_yaml() } else { crate::dtalite::with_sections() };
-        holds_up(dtalite::import(damaged(sound, damages).save().path(), &Default::default()))?;
+        holds_up(dtalite::import(damaged(sound, damages).save().path(), &Default::default()).map(crate::folder::model_of))?;
     }
 
     #[test]

@@ -3,20 +3,20 @@
 use std::path::Path;
 
 use tempfile::TempDir;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::Checked;
 use wardrop_formats::input::LengthUnit;
 use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::{check, gmns, scenario};
+use wardrop_formats::scenario::UserScenario;
+use wardrop_formats::{check, gmns};
 use wardrop_network::{Scenario, TurnControl};
 
-use crate::folder::{Folder, find, link, run, trips};
+use crate::folder::{Folder, find, link, model_of, run, trips};
 use crate::support::public_data;
 
 fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Scenario> {
     let mut options = gmns::Options::default();
     options.length_unit = length_unit;
-    gmns::import(folder, &options).unwrap_or_else(|faults| panic!("{faults}"))
+    gmns::import(folder, &options).map(model_of).unwrap_or_else(|faults| panic!("{faults}"))
 }
 
 /// Runs it with these rows of origin, destination and volume from 07:00.
@@ -43,7 +43,7 @@ fn gaps_are_filled_once_the_user_says_so_and_each_is_named() {
     find(&errors, &["--leave-out never-green"]);
     find(&errors, &["--leave-out wrong-cycle"]);
     options.leave_out = LeaveOut::new(["never-green", "wrong-cycle"]);
-    let Checked { value, warnings } = gmns::import(folder.path(), &options).unwrap();
+    let Checked { value, warnings } = model_of(gmns::import(folder.path(), &options).unwrap());
     assert_eq!(link(&value, "c").length, 400.0);
     assert_eq!(value.network.movements[1].control, Some(TurnControl::Yield));
     assert_eq!(value.network.signals[0].plans[0].phases[1].min_green, 30.0);
@@ -60,7 +60,7 @@ fn lanes_and_speeds_that_nothing_tells_come_from_flags() {
     find(&errors, &["line 4, free_speed", "--missing-speed"]);
     find(&errors, &["line 4, lanes", "--missing-lanes"]);
     (options.missing_lanes, options.missing_speed) = (Some(3), Some(90.0));
-    let scenario = gmns::import(folder.path(), &options).unwrap().value;
+    let scenario = gmns::import(folder.path(), &options).unwrap().value.1;
     assert_eq!((link(&scenario, "c").lanes.len(), link(&scenario, "c").free_speed), (3, 25.0));
 }
 
@@ -86,7 +86,9 @@ fn lima_is_caught_and_imports_with_one_flag() {
         &check::review(&lima, &Default::default()).faults,
         &["link.csv", "in feet", "--length-unit ft"],
     );
-    let scenario = import(&lima, Some(LengthUnit::FOOT)).value;
+    let mut options = gmns::Options::default();
+    options.length_unit = Some(LengthUnit::FOOT);
+    let (user_scenario, scenario) = gmns::import(&lima, &options).unwrap().value;
     let network = &scenario.network;
     assert_eq!(
         (network.links.len(), network.movements.len(), trips(&scenario)),
@@ -97,7 +99,7 @@ fn lima_is_caught_and_imports_with_one_flag() {
     assert_eq!(with_pockets.count(), 365);
 
     let folder = TempDir::new().unwrap();
-    UserScenario::of(&scenario).write(folder.path()).unwrap();
+    user_scenario.write(folder.path()).unwrap();
     let summary = run(folder.path(), &[]);
     assert_eq!(summary["converged"], true);
     assert_eq!(summary["demand"]["intrazonal"].as_f64(), Some(2_476.0));

@@ -11,6 +11,7 @@ mod folder;
 mod fuzz;
 mod gmns;
 mod guesses;
+mod kept_whole;
 mod lanes;
 mod reading;
 mod review;

@@ -1,7 +1,7 @@
 //! What the tables of a sound scenario mean.
 
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::Severity;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::{ClassId, Dwell, LinkId, Point, Uses};
 
 use crate::folder::{Folder, assert_near, find, kinds, link};

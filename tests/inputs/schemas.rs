@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde_json::Value;
+use wardrop_formats::scenario::Files;
 use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{Files};
 use wardrop_formats::{gmns, tntp};
 
 use crate::support::{json, public_data};
@@ -81,10 +81,13 @@ fn written_scenarios_pass() {
     (fast.capacity, fast.speed) = (Some(1_800.0), Some(300.0));
     for scenario in [
         crate::round_trip::beyond_gmns(),
-        gmns::import(&data.join("gmns/arlington-signals"), &Default::default()).unwrap().value,
+        gmns::import(&data.join("gmns/arlington-signals"), &Default::default()).unwrap().value.1,
         tntp::import(&braess[0], &braess[1], &fast).unwrap().value,
     ] {
-        assert_eq!(violations(&UserScenario::of(&scenario).files(), &data.join("gmns/schema")), [""; 0]);
+        assert_eq!(
+            violations(&UserScenario::of(&scenario).files(), &data.join("gmns/schema")),
+            [""; 0]
+        );
     }
 }
 

@@ -77,7 +77,7 @@ fn an_import_drops_a_toll_of_part_of_the_time_only_when_told_to() {
     let (folder, mut options) = (folder.save(), gmns::Options::default());
     find(&gmns::import(folder.path(), &options).unwrap_err(), &["--leave-out part-time-row"]);
     options.leave_out = LeaveOut::new(["part-time-row"]);
-    assert_eq!(link(&gmns::import(folder.path(), &options).unwrap().value, "b").toll, 0.0);
+    assert_eq!(link(&gmns::import(folder.path(), &options).unwrap().value.1, "b").toll, 0.0);
 }
 
 #[test]

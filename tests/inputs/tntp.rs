@@ -1,7 +1,7 @@
 //! `import tntp`.
 
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::tntp::{self, Options};
 use wardrop_network::Scenario;
 

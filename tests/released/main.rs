@@ -53,12 +53,7 @@ fn a_snapshot_gives_back_every_table_that_was_written_beside_it() {
     // Once as it is, and once more through today's format.
     let (results, again) = (&old.results, place.path("again"));
     fs::create_dir(&again).unwrap();
-    wardrop_formats::results::write(
-        &again,
-        results, &old.summary,
-        true,
-    )
-    .unwrap();
+    wardrop_formats::results::write(&again, results, &old.summary, true).unwrap();
     for results in [results, &Finished::read(&again).unwrap().results] {
         let tables = Tables::new(&results.scenario, &results.outcome);
         assert_eq!(tables.names().len(), 10);
@@ -78,7 +73,10 @@ fn a_scenario_reads_as_it_did_when_its_results_were_made() {
     let options =
         ["assignment.target_gap=0", "assignment.max_iterations=3", "demand.headways=even"];
     let overrides = options.iter().fold(Overrides::default(), |all, one| all.set(*one));
-    assert_eq!(wardrop_formats::scenario::read(&released("scenario"), &overrides).unwrap().value, then);
+    assert_eq!(
+        wardrop_formats::scenario::read(&released("scenario"), &overrides).unwrap().value,
+        then
+    );
 }
 
 #[test]

@@ -6,9 +6,9 @@ use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 use tempfile::TempDir;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::fault::{Checked, Faults};
 use wardrop_formats::leave_out::LeaveOut;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario::{self, Overrides};
 use wardrop_formats::sumo::{Routes, import, import_without};
 use wardrop_network::{

@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_benches::GridCity;
 use wardrop_formats::results::{Summary, TimingFile};
+use wardrop_formats::scenario::UserScenario;
 
 use super::Options;
 use super::machine::{Spent, timed};

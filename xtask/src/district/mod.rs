@@ -7,8 +7,8 @@ mod streets;
 
 use std::io::Write;
 
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::output::write_file;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_network::Scenario;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;

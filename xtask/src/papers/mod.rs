@@ -56,7 +56,7 @@ impl Task {
 /// An embedded scenario, with settings as for `--set`.
 fn example(name: &str, settings: &[&str]) -> Result<Scenario> {
     let overrides = settings.iter().fold(Overrides::default(), |all, &setting| all.set(setting));
-    Ok(Run::example(name, &overrides)?.value.scenario().clone())
+    Ok(Run::example(name, &overrides)?.value.user_scenario().model()?.value)
 }
 
 struct Loaded {

@@ -37,7 +37,8 @@ impl Task {
             "| Seed | Demand | GEH < 5 | RMSE, counted | RMSE, not counted | Error, cells | Error, pairs | Loadings | Time, in cold runs |"
         );
         println!("|---|---|---|---|---|---|---|---|---|");
-        seeds.into_iter().try_for_each(|seed| experiment(run.value.scenario(), seed, !no_spsa))
+        let scenario = run.value.user_scenario().model()?.value;
+        seeds.into_iter().try_for_each(|seed| experiment(&scenario, seed, !no_spsa))
     }
 }
 

@@ -11,8 +11,8 @@ use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
 use wardrop_formats::fault::Checked;
 use wardrop_formats::output::{Contents, NewFolder};
-use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::scenario;
+use wardrop_formats::scenario::UserScenario;
 use wardrop_formats::{counts, input};
 
 use crate::Status;
@@ -85,7 +85,8 @@ impl Command {
 impl Flags {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
-        let Checked { value: (user_scenario, scenario), warnings } = UserScenario::open(&self.scenario, &overrides)?;
+        let Checked { value: (user_scenario, scenario), warnings } =
+            UserScenario::open(&self.scenario, &overrides)?;
         let own = scenario::find_table(&self.scenario, counts::FILE)?;
         let file = self.counts.clone().or(own).unwrap_or(self.scenario.join(counts::FILE));
         let bytes = input::read_bytes(&file)?;
@@ -105,8 +106,7 @@ impl Flags {
                 eprintln!("{}", progress(round));
             }
         };
-        let estimate =
-            wardrop_estimate::estimate(&scenario, &counts.value, &self.options(), tell)?;
+        let estimate = wardrop_estimate::estimate(&scenario, &counts.value, &self.options(), tell)?;
         let prior = user_scenario.with_tables([(counts::FILE.into(), bytes)].into());
         estimate.write_into(prior, folder.path())?;
         folder.commit()?;

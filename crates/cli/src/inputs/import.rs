@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use wardrop_formats::fault::{Checked, Faults, counted};
 use wardrop_formats::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
 use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::{dtalite, gmns, scenario, tntp};
 use wardrop_formats::output;
 use wardrop_formats::scenario::UserScenario;
+use wardrop_formats::{dtalite, gmns, scenario, tntp};
 use wardrop_network::Scenario;
 
 use crate::Status;
@@ -138,7 +138,8 @@ impl Tables {
             options.settings = options.settings.toml("--day", format!("day = {day:?}"));
         }
         output::spare_input(&self.folder, &self.output)?;
-        let Checked { value: (user_scenario, scenario), warnings } = import(&self.folder, &options)?;
+        let Checked { value: (user_scenario, scenario), warnings } =
+            import(&self.folder, &options)?;
         save(&user_scenario, Checked { value: scenario, warnings }, &self.output)
     }
 }
@@ -166,7 +167,11 @@ pub fn save_import(imported: Checked<Scenario>, folder: &Path) -> anyhow::Result
 }
 
 /// How every import ends: its warnings, the folder, and what is in it.
-fn save(user_scenario: &UserScenario, imported: Checked<Scenario>, folder: &Path) -> anyhow::Result<Status> {
+fn save(
+    user_scenario: &UserScenario,
+    imported: Checked<Scenario>,
+    folder: &Path,
+) -> anyhow::Result<Status> {
     eprint!("{}", imported.warnings.listing());
     user_scenario.write(folder)?;
     eprintln!("Wrote {}: {}.", folder.display(), contents(&imported.value));

@@ -56,9 +56,14 @@ impl Export {
     pub fn execute(self) -> anyhow::Result<Status> {
         let Export::Sumo { results, out } = self;
         let marks = &["<routes>\n    <vType id=\"wardrop."];
-        let claim = output::FileClaim::new([&out], output::FileKind { name: "a file of SUMO routes", marks })?;
+        let claim = output::FileClaim::new(
+            [&out],
+            output::FileKind { name: "a file of SUMO routes", marks },
+        )?;
         let results::Results { scenario, outcome, .. } = results::read(&results)?;
-        claim.fill(|| output::write_file(&out, |file| sumo::write_routes(&scenario, &outcome, file)))?;
+        claim.fill(|| {
+            output::write_file(&out, |file| sumo::write_routes(&scenario, &outcome, file))
+        })?;
         eprintln!("wrote {} to {}", counted(outcome.vehicles.len(), "vehicle"), out.display());
         Ok(Status::Done)
     }

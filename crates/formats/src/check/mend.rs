@@ -6,7 +6,10 @@ use crate::check::signals::{adds_up, describe_turn, never_green, sum_of_phases};
 use crate::fault::{Fault, quoted};
 use crate::scenario::read::{Dialect, Reading};
 
-pub(crate) fn signals(Reading { scenario, tables, faults, places, .. }: &mut Reading, dialect: &Dialect) {
+pub(crate) fn signals(
+    Reading { scenario, tables, faults, places, .. }: &mut Reading,
+    dialect: &Dialect,
+) {
     let may = |kind| dialect.imports || dialect.leave_out.has(kind);
     let network = &mut scenario.network;
     for id in never_green(network).into_iter().filter(|_| may("never-green")) {
@@ -17,7 +20,8 @@ pub(crate) fn signals(Reading { scenario, tables, faults, places, .. }: &mut Rea
         let remedy = "add it to a phase in signal_phase_mvmt.csv, or delete it";
         faults.add(places.movements.at(id.index(), dialect.refusal("never-green", cause, remedy)));
     }
-    for (position, signal) in network.signals.iter_mut().enumerate().filter(|_| may("wrong-cycle")) {
+    for (position, signal) in network.signals.iter_mut().enumerate().filter(|_| may("wrong-cycle"))
+    {
         for (number, plan) in signal.plans.iter_mut().enumerate() {
             let (lines, stated) = (&places.plans[&position], plan.cycle);
             let fault = fit_cycle(plan, dialect).map(|fault| fault.in_column("cycle_length"));

@@ -7,8 +7,8 @@ mod unread;
 use std::collections::HashSet;
 use std::path::Path;
 
-use wardrop_network::settings::Class;
 use wardrop_network::Scenario;
+use wardrop_network::settings::Class;
 
 use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::gmns::{self, Options};
@@ -18,7 +18,10 @@ use crate::scenario::read::{self, DemandFile, Dialect, is_motor_use};
 use crate::scenario::{Source, UserScenario, parse_period};
 use settings::{Record, Sections};
 
-pub fn import(folder: &Path, options: &Options) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+pub fn import(
+    folder: &Path,
+    options: &Options,
+) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
     options.leave_out.check(&[&gmns::may_leave_out()[..], &unread::MAY_LEAVE_OUT].concat())?;
     let source = Source::folder(folder)?;
     let mut faults = Faults::default();
@@ -128,4 +131,3 @@ fn period_named(
     }
     period
 }
-

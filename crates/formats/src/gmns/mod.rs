@@ -58,7 +58,10 @@ impl Options {
 }
 
 /// The scenario, and its model for the day of the settings.
-pub fn import(folder: &Path, options: &Options) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+pub fn import(
+    folder: &Path,
+    options: &Options,
+) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
     options.leave_out.check(&may_leave_out())?;
     let (source, dialect) = (Source::folder(folder)?, options.dialect());
     finish(read::tables(&source, &options.settings, &dialect), &source, &dialect)

@@ -47,7 +47,12 @@ pub(super) fn write_down(Reading { scenario, tables, places, .. }: &mut Reading)
     let network = &scenario.network;
     for (position, node) in network.nodes.iter().enumerate() {
         let line = places.nodes.line(position);
-        tables.amend("node.csv", line, "zone_id", node.zone.map_or("", |zone| &network.zones[zone].id));
+        tables.amend(
+            "node.csv",
+            line,
+            "zone_id",
+            node.zone.map_or("", |zone| &network.zones[zone].id),
+        );
         if node.centroid {
             tables.amend("node.csv", line, "node_type", "centroid");
         }

@@ -202,7 +202,7 @@ impl<'a> Row<'a> {
         let times = (self.time(start), self.time(end));
         if times.0.is_some_and(|from| clock::may_be_misread(from, times.1)) {
             self.table.note_content(start, Content::EarlyTime);
- self.table.note_content(end, Content::EarlyTime);
+            self.table.note_content(end, Content::EarlyTime);
         }
         let is_bare = |column| !self.text(column).contains(':');
         let ((Some(from), Some(to)), true) = (times, is_bare(start) && is_bare(end)) else {

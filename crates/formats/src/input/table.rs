@@ -87,7 +87,8 @@ impl Table {
         }
         let (name, (asked, habits, surveys)) = (name.into(), Default::default());
         let contents = vec![Cell::default(); layout.header.len()];
-        let table = Table { name, text, layout, nan_is_empty: false, asked, contents, habits, surveys };
+        let table =
+            Table { name, text, layout, nan_is_empty: false, asked, contents, habits, surveys };
         table.require(required)?;
         table.require_whole()?;
         Ok(table)

@@ -43,7 +43,9 @@ impl Table {
                 match (amended.iter().rfind(|cell| cell.0 == name), value) {
                     (Some((_, cell)), _) => table.text(cell),
                     (None, Some(value)) => table.number(value),
-                    (None, None) if !column.name.is_empty() => table.text(row.id(column).unwrap_or("")),
+                    (None, None) if !column.name.is_empty() => {
+                        table.text(row.id(column).unwrap_or(""))
+                    }
                     (None, None) => table.text(text),
                 };
             }

@@ -27,8 +27,8 @@ pub use tables::Tables;
 pub use used_paths::{UsedPath, UsedPaths};
 
 use crate::fault::Fault;
-use crate::scenario::UserScenario;
 use crate::output::{OutputError, write_file};
+use crate::scenario::UserScenario;
 
 /// The version of the results folder that this release writes.
 pub const FORMAT: u32 = 1;
@@ -83,8 +83,7 @@ pub fn write(
         tables
             .try_for_each(|table| table.save(&folder.join(table.name).with_added_extension("csv")))
     };
-    let (tables, snapshot) =
-        rayon::join(write_tables, || snapshot::write(folder, results));
+    let (tables, snapshot) = rayon::join(write_tables, || snapshot::write(folder, results));
     tables.and(snapshot).and_then(|()| write_json(&folder.join("summary.json"), summary))
 }
 

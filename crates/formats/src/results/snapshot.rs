@@ -71,8 +71,10 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
     }
     let turn_times =
         TurnId::all(graph.turns.len()).flat_map(|turn| loading.turn_times.row(turn).iter());
-    let json = |settings| serde_json::to_string::<Settings>(settings).expect("settings are plain data");
-    let tables = user_scenario.tables().iter().map(|(name, bytes)| (name.clone(), bytes.clone().into()));
+    let json =
+        |settings| serde_json::to_string::<Settings>(settings).expect("settings are plain data");
+    let tables =
+        user_scenario.tables().iter().map(|(name, bytes)| (name.clone(), bytes.clone().into()));
     let snapshot = Snapshot {
         written: Some((json(&user_scenario.settings), tables.collect())),
         settings: json(&scenario.settings),

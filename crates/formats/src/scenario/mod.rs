@@ -19,8 +19,8 @@ mod places;
 pub(crate) mod read;
 mod settings;
 mod source;
-pub mod wkt;
 mod whole;
+pub mod wkt;
 mod words;
 mod write;
 
@@ -32,17 +32,16 @@ use crate::fault::{Checked, Faults};
 
 pub(crate) use places::Places;
 pub use read::parse_period;
+pub(crate) use read::table_names;
 pub use settings::{Overrides, apply, from_toml};
 pub(crate) use source::Source;
 pub use source::{Files, find_table, find_table_in};
 pub use whole::{UserScenario, write_folder};
-pub(crate) use read::table_names;
 pub(crate) use write::config_table;
 pub use write::demand_table;
 
 /// The name of the counts in a scenario's folder.
 pub const COUNTS: &str = "counts.csv";
-
 
 /// Only the model of a folder, for those who will not write the scenario again.
 pub fn read(folder: &Path, overrides: &Overrides) -> Result<Checked<Scenario>, Faults> {

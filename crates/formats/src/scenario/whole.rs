@@ -28,16 +28,25 @@ impl UserScenario {
     }
 
     /// With its model and its warnings, or all that stands in the way of running it.
-    pub fn open(folder: &Path, overrides: &Overrides) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    pub fn open(
+        folder: &Path,
+        overrides: &Overrides,
+    ) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
         UserScenario::read(&Source::folder(folder)?, overrides)
     }
 
     /// As [`open`](Self::open), from memory.
-    pub fn from_files(files: &Files, overrides: &Overrides) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    pub fn from_files(
+        files: &Files,
+        overrides: &Overrides,
+    ) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
         UserScenario::read(&Source::memory(files), overrides)
     }
 
-    fn read(source: &Source<'_>, overrides: &Overrides) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
+    fn read(
+        source: &Source<'_>,
+        overrides: &Overrides,
+    ) -> Result<Checked<(UserScenario, Scenario)>, Faults> {
         let Reading { scenario, settings, mut faults, .. } = read::as_written(source, overrides);
         if faults.has_errors() {
             return Err(faults);
@@ -116,7 +125,8 @@ impl UserScenario {
             let all = own.get(&name).map(|own| concatenated(own, &rows));
             (name, all.unwrap_or(rows))
         });
-        let movements = own.get_key_value("movement.csv").map(|(name, own)| (name.clone(), own.clone()));
+        let movements =
+            own.get_key_value("movement.csv").map(|(name, own)| (name.clone(), own.clone()));
         self.with_tables(movements.into_iter().chain(joined).collect())
     }
 

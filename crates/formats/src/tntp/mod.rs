@@ -15,10 +15,10 @@ use wardrop_network::{DemandCell, Lane, Link, Network, Node, NodeId, Scenario, Z
 use crate::fault::{Checked, Fault, Faults};
 use crate::geometry::median;
 use crate::gmns::warn_of_tolls;
-use crate::scenario::read::spread_over_lanes;
 use crate::input::{LengthUnit, TimeUnit};
 use crate::leave_out::LeaveOut;
 use crate::scenario::Places;
+use crate::scenario::read::spread_over_lanes;
 use crate::{check, limits};
 use text::{LinkRow, Net, Trips};
 

@@ -193,8 +193,8 @@ struct Count {
 
 impl Count {
     fn all(run: &Run<'_>, network: &Network<'_>) -> Vec<Count> {
-        let rows = run.counts.iter().flat_map(|own| own.counts.all.iter().zip(&own.simulated));
-        rows.map(|(count, &model)| Count {
+        let rows = run.counts.iter().flat_map(|own| own.inside());
+        rows.map(|(count, model)| Count {
             link: network.link(run, count.detector.link),
             period: count.period.map(|(start, end)| [start.seconds(), end.seconds()]),
             count: count.vehicles,

@@ -162,8 +162,8 @@ fn fit(label: String, comparison: &counts::Comparison<'_>) -> [Figure; 4] {
 
 fn worst_counts(title: String, run: &Run<'_>, comparison: &counts::Comparison<'_>) -> Table {
     let counts = comparison.counts;
-    let mut rows: Vec<(&Count, f64, f64)> = (counts.all.iter().zip(&comparison.simulated))
-        .map(|(count, &model)| (count, model, geh(count.vehicles, model, counts.hours(count))))
+    let mut rows: Vec<(&Count, f64, f64)> = (comparison.inside())
+        .map(|(count, model)| (count, model, geh(count.vehicles, model, counts.hours(count))))
         .collect();
     rows.sort_by(|a, b| b.2.total_cmp(&a.2));
     let columns = ["Link", "GEH", "Counted", "Modelled", "Period", "Next link", "Class"];
@@ -173,7 +173,11 @@ fn worst_counts(title: String, run: &Run<'_>, comparison: &counts::Comparison<'_
     for (count, model, geh) in rows.into_iter().take(MOST_ROWS) {
         let [link, next, class] = count.detector.names(run.scenario);
         let cells = [
-            Cell::from(run.link_label(count.detector.link)).leading_to(fragment("link", link)),
+            match count.detector.sum {
+                Some(_) => link.into(),
+                None => Cell::from(run.link_label(count.detector.link))
+                    .leading_to(fragment("link", link)),
+            },
             Cell::number(geh, 1),
             Cell::number(count.vehicles, 0),
             Cell::number(model, 0),

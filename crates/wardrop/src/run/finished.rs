@@ -101,7 +101,9 @@ impl Finished {
         results::write(folder, &self.results, &self.summary, trajectories)?;
         let is_copied = |name: &str| match name {
             counts::FILE => self.counts.is_some(),
-            _ => self.planned_signals > 0 && (name.starts_with("signal_") || name == "movement.csv"),
+            _ => {
+                self.planned_signals > 0 && (name.starts_with("signal_") || name == "movement.csv")
+            }
         };
         for (name, bytes) in user_scenario.tables().iter().filter(|table| is_copied(table.0)) {
             write_file(&folder.join(name), |file| file.write_all(&guarded_table(bytes)))?;

@@ -66,7 +66,8 @@ impl Prepared {
         counts_file: &str,
     ) -> Result<Checked<Prepared>, Faults> {
         let parse = |bytes: &Vec<u8>| counts::parse(counts_file, bytes.clone(), &scenario);
-        let parsed = user_scenario.tables().get(counts::FILE).and_then(|bytes| faults.keep(parse(bytes)));
+        let parsed =
+            user_scenario.tables().get(counts::FILE).and_then(|bytes| faults.keep(parse(bytes)));
         let counts = parsed.map(|Checked { value, warnings }| {
             faults.append(warnings);
             value

@@ -21,7 +21,13 @@ impl KeptTables {
     }
 
     /// `column` is one that the table's reader asks for.
-    pub fn amend(&mut self, file: &'static str, line: u64, column: &'static str, cell: impl ToString) {
+    pub fn amend(
+        &mut self,
+        file: &'static str,
+        line: u64,
+        column: &'static str,
+        cell: impl ToString,
+    ) {
         let row = self.amendments.entry(file).or_default().entry(line).or_default();
         row.push((column, cell.to_string()));
     }

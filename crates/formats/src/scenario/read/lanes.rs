@@ -88,7 +88,9 @@ impl Reader<'_> {
         }
         let listed = by_link.keys().copied().collect();
         self.fill_lane_counts(&listed);
- if self.dialect.dtalite { self.widen_whole_roads(&listed); }
+        if self.dialect.dtalite {
+            self.widen_whole_roads(&listed);
+        }
         LaneTables { rows, without_traffic, wider_in_part: HashSet::new() }
     }
 
@@ -192,7 +194,12 @@ impl Reader<'_> {
                 Some(lanes) => {
                     link.lanes = Lane::plain(lanes);
                     if self.dialect.imports {
-                        self.tables.amend("link.csv", self.places.links.line(id.index()), "lanes", lanes);
+                        self.tables.amend(
+                            "link.csv",
+                            self.places.links.line(id.index()),
+                            "lanes",
+                            lanes,
+                        );
                     }
                     let cause = format!("{cause}, and gets {}", counted(lanes, "lane"));
                     Fault::warning("assumed-lanes", cause, "fill the cell if that is wrong")
@@ -213,7 +220,8 @@ impl Reader<'_> {
         let (named, mut widened) = (self.highest_lanes_in_movements(), 0);
         let links = &mut self.scenario.network.links;
         for (id, link) in LinkId::all(links.len()).zip(links) {
-            if link.capacity > Some(WHOLE_ROAD) && !listed.contains(&id) && !named.contains_key(&id) {
+            if link.capacity > Some(WHOLE_ROAD) && !listed.contains(&id) && !named.contains_key(&id)
+            {
                 spread_over_lanes(link, None);
                 let line = self.places.links.line(id.index());
                 self.tables.amend("link.csv", line, "lanes", link.lanes.len());
@@ -223,8 +231,9 @@ impl Reader<'_> {
         }
         if widened > 0 {
             let links = counted(widened, "link");
-            let cause =
-                format!("{links} with a whole road's capacity on one lane got the lanes to carry it");
+            let cause = format!(
+                "{links} with a whole road's capacity on one lane got the lanes to carry it"
+            );
             self.add("link.csv", Fault::note("assumed-lanes", cause));
         }
     }

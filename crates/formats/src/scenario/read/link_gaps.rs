@@ -29,7 +29,12 @@ impl Reader<'_> {
                 Some(length) => {
                     network.links[link].length = (length * 100.0).round() / 100.0;
                     let cell = network.links[link].length / self.units.long.metres(1.0);
-                    self.tables.amend("link.csv", self.places.links.line(link.index()), "length", cell);
+                    self.tables.amend(
+                        "link.csv",
+                        self.places.links.line(link.index()),
+                        "length",
+                        cell,
+                    );
                     let cause =
                         format!("link {id} has no length, and gets {length:.0} m from its shape");
                     Fault::warning("assumed-length", cause, "fill the cell if that is wrong")
@@ -66,7 +71,12 @@ impl Reader<'_> {
                 Some(speed) => {
                     link.free_speed = speed;
                     let line = self.places.links.line(id.index());
-                    self.tables.amend("link.csv", line, "free_speed", self.units.speed.express(speed));
+                    self.tables.amend(
+                        "link.csv",
+                        line,
+                        "free_speed",
+                        self.units.speed.express(speed),
+                    );
                     let cause = format!("{cause}, and gets {:.0} km/h", speed * 3.6);
                     Fault::warning("assumed-speed", cause, "fill the cell if that is wrong")
                 }

@@ -118,9 +118,12 @@ impl Reader<'_> {
             let link = Link { id: id.clone(), ..link };
             let reverse = reader.is_undirected(row, &columns).then(|| reversed(&link));
             if reader.dialect.dtalite {
-                let [from, to] = [link.from, link.to].map(|end| &reader.scenario.network.nodes[end].id);
+                let [from, to] =
+                    [link.from, link.to].map(|end| &reader.scenario.network.nodes[end].id);
                 let directed = &reverse.is_none().to_string();
-                for (column, cell) in [("from_node_id", from), ("to_node_id", to), ("directed", directed)] {
+                for (column, cell) in
+                    [("from_node_id", from), ("to_node_id", to), ("directed", directed)]
+                {
                     reader.tables.amend(FILE, row.line(), column, cell);
                 }
             }

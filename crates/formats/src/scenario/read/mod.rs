@@ -35,9 +35,9 @@ use crate::fault::{Checked, Fault, Faults, quoted};
 use crate::input::{Column, LengthUnit, Row, SpeedUnit, Table};
 use crate::leave_out::LeaveOut;
 pub(crate) use config::Units;
+use demand_times::Untimed;
 pub(crate) use file_names::table_names;
 use kept::KeptTables;
-use demand_times::Untimed;
 pub(crate) use lanes::spread_over_lanes;
 use links::Road;
 pub(crate) use periods::clock_range;
@@ -170,7 +170,8 @@ pub(crate) fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Diale
     let mut settings = scenario.settings.clone();
     settings.incidents.truncate(own_incidents);
     let untimed = calendar.untimed;
-    let mut reading = Reading { scenario, settings, tables, faults, places, units, untimed, is_whole };
+    let mut reading =
+        Reading { scenario, settings, tables, faults, places, units, untimed, is_whole };
     check::mend::signals(&mut reading, dialect);
     reading
 }
@@ -222,7 +223,10 @@ impl Reader<'_> {
     /// `None` if the file is absent, or refused.
     fn table(&mut self, file: &str, columns: &[&str]) -> Option<Rc<Table>> {
         let table = self.parse(file, columns)?;
-        Some(self.tables.keep(file, if self.dialect.imports { table.with_nan_as_empty() } else { table }))
+        Some(
+            self.tables
+                .keep(file, if self.dialect.imports { table.with_nan_as_empty() } else { table }),
+        )
     }
 
     /// For the tables that GMNS does not define, where `NaN` is never an empty cell.

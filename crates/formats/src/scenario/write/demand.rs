@@ -35,7 +35,8 @@ pub(in crate::scenario) fn write_trips(scenario: &Scenario, files: &mut Files) {
         _ => &network.zones[zone].id,
     };
     for trip in &scenario.demand.trips {
-        let [first, last] = [trip.route.first(), trip.route.last()].map(|link| Some(&network.links[*link?]));
+        let [first, last] =
+            [trip.route.first(), trip.route.last()].map(|link| Some(&network.links[*link?]));
         row!(
             sheet,
             vehicle_id = &trip.id,

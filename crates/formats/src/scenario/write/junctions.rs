@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use wardrop_network::{Crossroads, Graph, LaneSet, Link, Network, Plan, Scenario, Signal, TurnKind};
+use wardrop_network::{
+    Crossroads, Graph, LaneSet, Link, Network, Plan, Scenario, Signal, TurnKind,
+};
 
 use super::lanes;
 use super::sheet::{Sheet, listed, row, unless_zero};
@@ -64,7 +66,12 @@ pub(in crate::scenario) fn added_signals(scenario: &Scenario, reading: &mut Read
         let line = reading.places.movements.line(position);
         reading.tables.amend("movement.csv", line, "mvmt_id", id);
         if now.control != then.control {
-            reading.tables.amend("movement.csv", line, "ctrl_type", word_for(TURN_CONTROLS, now.control));
+            reading.tables.amend(
+                "movement.csv",
+                line,
+                "ctrl_type",
+                word_for(TURN_CONTROLS, now.control),
+            );
         }
     }
     // A movement that is listed for its signal has no speed, so the unit is of no account.
@@ -84,7 +91,9 @@ fn write_movements(scenario: &Scenario, first: usize, speed_unit: SpeedUnit, fil
          opt_ob_lanes opt_length opt_speed opt_yields_to opt_critical_gap opt_follow_up",
     );
     let ids = movement_ids(network);
-    for ((id, movement), kind) in ids.iter().zip(&network.movements).zip(kinds(scenario)).skip(first) {
+    for ((id, movement), kind) in
+        ids.iter().zip(&network.movements).zip(kinds(scenario)).skip(first)
+    {
         let (from, to) = (&network.links[movement.from], &network.links[movement.to]);
         let (inbound, outbound) =
             (lane_cells(from, movement.from_lanes), lane_cells(to, movement.to_lanes));
@@ -127,7 +136,9 @@ fn write_signals(network: &Network, signals: &[Signal], phase_prefix: &str, file
         plans().zip(1..).map(|((signal, _), number)| format!("{}:{number}", signal.id)).collect()
     });
     let mut tables = PlanTables::new(movement_ids(network));
-    plans().zip(&plan_ids).for_each(|((signal, plan), id)| tables.add(&signal.id, id, plan, phase_prefix));
+    plans()
+        .zip(&plan_ids)
+        .for_each(|((signal, plan), id)| tables.add(&signal.id, id, plan, phase_prefix));
     let PlanTables { plans, offsets, phases, served, .. } = tables;
     [controllers, plans, offsets, phases, served].into_iter().for_each(|table| table.save(files));
 }

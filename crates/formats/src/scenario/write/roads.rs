@@ -25,7 +25,9 @@ pub(super) fn write(network: &Network, speed_unit: SpeedUnit, files: &mut Files)
 
 /// Only `config.csv`.
 pub(crate) fn config_table(network: &Network, units: Units) -> Files {
-    let in_full = |unit: LengthUnit| if unit == LengthUnit::METRE { "meter".into() } else { unit.to_string() };
+    let in_full = |unit: LengthUnit| {
+        if unit == LengthUnit::METRE { "meter".into() } else { unit.to_string() }
+    };
     let mut sheet = Sheet::new(
         "config.csv",
         "dataset_name short_length long_length speed crs geometry_field_format currency \
