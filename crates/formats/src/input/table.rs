@@ -61,6 +61,8 @@ pub struct Table {
     layout: Layout,
     pub(super) nan_is_empty: bool,
     pub(super) asked: RefCell<Vec<Column>>,
+    /// Those whose absence says something that an empty cell does not.
+    pub(super) telling: RefCell<Vec<Column>>,
     /// By position.
     contents: Vec<Cell<Content>>,
     habits: OnceCell<Vec<Habits>>,
@@ -85,10 +87,19 @@ impl Table {
             let body = text.split_off(layout.body);
             text += &layout::without_space_before_quotes(&body, layout.delimiter);
         }
-        let (name, (asked, habits, surveys)) = (name.into(), Default::default());
+        let (name, (asked, telling, habits, surveys)) = (name.into(), Default::default());
         let contents = vec![Cell::default(); layout.header.len()];
-        let table =
-            Table { name, text, layout, nan_is_empty: false, asked, contents, habits, surveys };
+        let table = Table {
+            name,
+            text,
+            layout,
+            nan_is_empty: false,
+            asked,
+            telling,
+            contents,
+            habits,
+            surveys,
+        };
         table.require(required)?;
         table.require_whole()?;
         Ok(table)

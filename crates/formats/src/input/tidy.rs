@@ -54,6 +54,11 @@ impl Table {
         table.bytes().into()
     }
 
+    /// For columns whose absence says something that an empty cell does not.
+    pub fn never_add(&self, columns: &[Column]) {
+        self.telling.borrow_mut().extend(columns);
+    }
+
     fn tidy_columns(&self) -> Vec<(&str, Column)> {
         let asked = self.asked.borrow();
         let present = self.header().iter().enumerate().map(|(position, name)| {
@@ -64,7 +69,7 @@ impl Table {
             !own.0.is_empty() || own.1.position.is_some_and(|at| self.survey(at).has_values)
         };
         let mut columns: Vec<_> = present.filter(has_content).collect();
-        for &column in asked.iter() {
+        for &column in asked.iter().filter(|column| !self.telling.borrow().contains(column)) {
             if columns.iter().all(|own| own.0 != column.name) && !column.exists() {
                 columns.push((column.name, column));
             }

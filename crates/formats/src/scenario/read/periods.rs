@@ -122,6 +122,7 @@ impl Reader<'_> {
             "saturday",
             "holiday",
         ]);
+        table.never_add(&days);
         self.each_row(&table, |reader, row| {
             row.require(&[start, end]);
             let days = days.map(|day| row.flag(day).unwrap_or(!day.exists()));

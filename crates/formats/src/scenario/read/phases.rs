@@ -112,6 +112,7 @@ impl Reader<'_> {
             "controller_id",
             "signal_phase_num",
         ]);
+        table.never_add(&[phase]);
         if !phase.exists() {
             let cause = "there is no column timing_phase_id, so each row holds in all plans of its controller_id";
             self.add(
