@@ -8,16 +8,16 @@ use wardrop::Assignment;
 use wardrop_benches::{Churn, GridCity};
 use wardrop_costs::{CostModel, Loading, Outcome, load_day};
 use wardrop_loader::EventLoader;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_paths::Router;
 
 /// A few iterations in, so that routes and queues are those of most of a run.
-static CITY: LazyLock<(Scenario, Outcome)> = LazyLock::new(|| {
-    let mut scenario = GridCity::with_links(2_000).scenario();
-    scenario.settings.assignment.max_iterations = 5;
-    let assignment = Assignment::new(&scenario).expect("the grid is sound");
+static CITY: LazyLock<(Model, Outcome)> = LazyLock::new(|| {
+    let mut model = GridCity::with_links(2_000).model();
+    model.settings.assignment.max_iterations = 5;
+    let assignment = Assignment::new(&model).expect("the grid is sound");
     let outcome = assignment.run(|_| ControlFlow::Continue(()));
-    (scenario, outcome)
+    (model, outcome)
 });
 
 fn agenda(criterion: &mut Criterion) {
@@ -32,20 +32,20 @@ fn agenda(criterion: &mut Criterion) {
 }
 
 fn loading(criterion: &mut Criterion) {
-    let (scenario, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
-    let mut loader = EventLoader::new(scenario, graph).expect("it was loaded before");
+    let (model, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
+    let mut loader = EventLoader::new(model, graph).expect("it was loaded before");
     let mut next = Loading::default();
     let mut group = criterion.benchmark_group("loading");
     group.throughput(Throughput::Elements(loading.trajectories.traversals()));
     group.bench_function("grid", |bencher| {
-        bencher.iter(|| load_day(&mut loader, scenario, vehicles, itineraries, &mut next))
+        bencher.iter(|| load_day(&mut loader, model, vehicles, itineraries, &mut next))
     });
 }
 
 fn search(criterion: &mut Criterion) {
-    let (scenario, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
-    let costs = CostModel::new(scenario, graph);
-    let router = Router::new(scenario, &costs, vehicles);
+    let (model, Outcome { graph, vehicles, itineraries, loading, .. }) = &*CITY;
+    let costs = CostModel::new(model, graph);
+    let router = Router::new(model, &costs, vehicles);
     let mut group = criterion.benchmark_group("search");
     group.throughput(Throughput::Elements(vehicles.len() as u64));
     let search = || router.best_paths(vehicles, itineraries, &loading.turn_times);

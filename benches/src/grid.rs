@@ -3,8 +3,8 @@
 
 use wardrop_network::keyed::Key;
 use wardrop_network::{
-    DemandCell, Lane, LaneSet, Link, LinkId, Movement, MovementId, Network, Node, NodeControl,
-    NodeId, Phase, Plan, Point, Protection, Scenario, Signal, TurnKind, Zone, ZoneId,
+    DemandCell, Lane, LaneSet, Link, LinkId, Model, Movement, MovementId, Network, Node,
+    NodeControl, NodeId, Phase, Plan, Point, Protection, Signal, TurnKind, Zone, ZoneId,
 };
 
 const BLOCK_LENGTH: f64 = 250.0;
@@ -34,15 +34,15 @@ impl GridCity {
         GridCity { links, zones: links / 50, trips: 50.0 * links as f64, hours: 2.0 }
     }
 
-    pub fn scenario(&self) -> Scenario {
+    pub fn model(&self) -> Model {
         let side = (2..).find(|side| 4 * side * (side - 1) >= self.links).expect("sides grow");
         let mut streets = Streets::new(side);
         streets.add_signals();
         let places = streets.add_zones(self.zones.clamp(2, side * side));
-        let mut scenario = Scenario { network: streets.network, ..Scenario::default() };
-        scenario.network.name = format!("Grid of {side} by {side} junctions");
-        scenario.demand.cells = self.gravity(&places);
-        scenario
+        let mut model = Model { network: streets.network, ..Model::default() };
+        model.network.name = format!("Grid of {side} by {side} junctions");
+        model.demand.cells = self.gravity(&places);
+        model
     }
 
     /// Every zone sends the same number of trips, most of them to the zones near it.

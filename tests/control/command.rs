@@ -53,8 +53,8 @@ fn plan(out: &Path) -> Settings {
 
 #[test]
 fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
-    let (_scratch, scenario) = merge();
-    let out = control(&scenario, "plan", &["--threads", "1"]);
+    let (_scratch, model) = merge();
+    let out = control(&model, "plan", &["--threads", "1"]);
     let summary = json(out.join("summary.json"));
     let number = |value: &serde_json::Value| value.as_f64().unwrap();
     let (before, after) =
@@ -76,14 +76,14 @@ fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
     assert!(page.contains("Speed without control") && page.contains("Speed with the plan"));
     assert!(page.contains("&lt;b&gt;ramp") && !page.contains("<b>ramp"));
 
-    let results = scenario.with_file_name("results");
+    let results = model.with_file_name("results");
     let mut run = wardrop();
-    run.arg("run").arg(&scenario).arg("--config").arg(out.join("plan.toml"));
+    run.arg("run").arg(&model).arg("--config").arg(out.join("plan.toml"));
     run.arg("-o").arg(&results).assert().success();
     let total = 1_900.0 * number(&json(results.join("summary.json"))["mean_travel_time"]);
     assert!((total / number(&summary["rerouted"]["total_time_after"]) - 1.0).abs() < 1e-3);
 
-    let again = control(&scenario, "again", &["--threads", "3"]);
+    let again = control(&model, "again", &["--threads", "3"]);
     for name in ["plan.toml", "summary.json", "report.html"] {
         let [one, other] = [&out, &again].map(|folder| std::fs::read(folder.join(name)).unwrap());
         assert!(one == other, "{name} depends on the threads");
@@ -92,8 +92,8 @@ fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
 
 #[test]
 fn with_light_demand_there_is_nothing_to_gain_and_it_says_so() {
-    let (_scratch, scenario) = merge();
-    let out = control(&scenario, "plan", &["--set", "demand.scale=0.5"]);
+    let (_scratch, model) = merge();
+    let out = control(&model, "plan", &["--set", "demand.scale=0.5"]);
     let summary = json(out.join("summary.json"));
     assert_eq!(summary["total_time_before"], summary["total_time_after"]);
     assert!(summary["verdict"].as_str().unwrap().contains("nothing to gain"));
@@ -102,9 +102,9 @@ fn with_light_demand_there_is_nothing_to_gain_and_it_says_so() {
 
 #[test]
 fn a_tight_bound_on_the_ramp_queue_is_kept() {
-    let (_scratch, scenario) = merge();
+    let (_scratch, model) = merge();
     let out =
-        control(&scenario, "plan", &["--set", "control.max_queue=30", "--set", "control.signs=[]"]);
+        control(&model, "plan", &["--set", "control.max_queue=30", "--set", "control.signs=[]"]);
     let summary = json(out.join("summary.json"));
     let strategies = summary["strategies"].as_array().unwrap();
     assert_eq!(strategies.len(), 3);
@@ -113,8 +113,8 @@ fn a_tight_bound_on_the_ramp_queue_is_kept() {
 
 #[test]
 fn what_cannot_be_searched_is_refused_with_a_remedy_and_nothing_is_written() {
-    let (_scratch, scenario) = merge();
-    let out = scenario.with_file_name("plan");
+    let (_scratch, model) = merge();
+    let out = model.with_file_name("plan");
     for (settings, words) in [
         (&["control.meters=[]", "control.signs=[]"][..], "list links in control.meters"),
         (&["control.meters=['nowhere']"], "nowhere"),
@@ -123,7 +123,7 @@ fn what_cannot_be_searched_is_refused_with_a_remedy_and_nothing_is_written() {
         (&["control.population=1"], "control.population"),
     ] {
         let mut command = wardrop();
-        command.arg("control").arg(&scenario).arg("-o").arg(&out);
+        command.arg("control").arg(&model).arg("-o").arg(&out);
         command.args(settings.iter().flat_map(|setting| ["--set", setting]));
         let said = command.assert().code(1).get_output().stderr.clone();
         assert!(String::from_utf8_lossy(&said).contains(words), "{settings:?}: {said:?}");
@@ -135,11 +135,11 @@ const BRIEFLY: [&str; 4] = ["--set", "control.generations=1", "--set", "control.
 
 #[test]
 fn a_plan_replaces_neither_an_edited_plan_nor_one_that_it_starts_from() {
-    let (_scratch, scenario) = merge();
-    let out = control(&scenario, "plan", &BRIEFLY);
+    let (_scratch, model) = merge();
+    let out = control(&model, "plan", &BRIEFLY);
     let file = out.join("plan.toml");
     let again = |more: &[&str]| {
-        wardrop().arg("control").arg(&scenario).arg("-o").arg(&out).args(more).assert().code(1);
+        wardrop().arg("control").arg(&model).arg("-o").arg(&out).args(more).assert().code(1);
     };
     again(&["--config", file.to_str().unwrap()]);
     std::fs::write(&file, "# mine\n").unwrap();
@@ -149,13 +149,13 @@ fn a_plan_replaces_neither_an_edited_plan_nor_one_that_it_starts_from() {
 
 #[test]
 fn a_plan_for_demand_that_has_no_path_is_a_miss() {
-    let (_scratch, scenario) = merge();
+    let (_scratch, model) = merge();
     let demand =
         "o_zone_id,d_zone_id,volume,start,end\na,z,90,0,600\nr,z,10,0,600\nz,a,900,0,600\n";
-    std::fs::write(scenario.join("demand.csv"), demand).unwrap();
-    let out = scenario.with_file_name("plan");
+    std::fs::write(model.join("demand.csv"), demand).unwrap();
+    let out = model.with_file_name("plan");
     let mut command = wardrop();
-    let ended = command.arg("control").arg(&scenario).arg("-o").arg(&out).args(BRIEFLY).assert();
+    let ended = command.arg("control").arg(&model).arg("-o").arg(&out).args(BRIEFLY).assert();
     let said = ended.code(3).get_output().stdout.clone();
     assert!(String::from_utf8_lossy(&said).contains("h (900 trips lost)"));
     assert_eq!(json(out.join("summary.json"))["demand"]["unroutable"], 900.0);

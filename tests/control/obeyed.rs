@@ -1,11 +1,11 @@
 //! Meters, limits, rain and the capacity drop mean the same to the event and the cell loader.
 
-use wardrop_network::settings::{Alinea, Incident, Model, Rain, RampMeter, SpeedLimit};
+use wardrop_network::settings::{Alinea, FlowModel, Incident, Rain, RampMeter, SpeedLimit};
 use wardrop_network::sketch::Sketch;
 
 use crate::loaded::{assert_near, load};
 
-const MODELS: [Model; 2] = [Model::Event, Model::Cell];
+const MODELS: [FlowModel; 2] = [FlowModel::Event, FlowModel::Cell];
 
 /// Two lanes of 2,000 an hour at 90 km/h, and a ramp that joins them.
 fn freeway(main: f64, ramp: f64) -> Sketch {
@@ -22,12 +22,12 @@ fn freeway(main: f64, ramp: f64) -> Sketch {
 #[test]
 fn a_meter_passes_its_rate_while_it_is_on() {
     let mut sketch = freeway(1_000.0, 900.0);
-    sketch.scenario.settings.ramp_meters =
+    sketch.model.settings.ramp_meters =
         [(600.0, 1_200.0, 480.0), (1_200.0, 1_500.0, 0.0), (1_500.0, 2_100.0, 1_200.0)]
             .map(|(start, end, rate)| RampMeter::new("ramp", start, end, rate))
             .into();
-    for model in MODELS {
-        let loaded = load(&sketch, model);
+    for flow_model in MODELS {
+        let loaded = load(&sketch, flow_model);
         for (period, rate) in [
             (100.0..600.0, 900.0),
             (600.0..1_200.0, 480.0),
@@ -35,7 +35,7 @@ fn a_meter_passes_its_rate_while_it_is_on() {
             (1_500.0..2_100.0, 1_200.0),
             (3_000.0..3_600.0, 900.0),
         ] {
-            assert_near((model, &period), loaded.outflow("ramp", period.clone()), rate, 13.0);
+            assert_near((flow_model, &period), loaded.outflow("ramp", period.clone()), rate, 13.0);
         }
     }
 }
@@ -43,20 +43,16 @@ fn a_meter_passes_its_rate_while_it_is_on() {
 #[test]
 fn a_limit_slows_traffic_and_lowers_capacity_as_the_triangle_says() {
     // 1,000 m at 10 m/s. A 7 m car takes 0.42 s longer to pass a point: 2.22 s, or 1,622 an hour.
-    for model in MODELS {
+    for flow_model in MODELS {
         let limited = |demand| {
             let mut sketch = freeway(demand, 0.0);
-            sketch
-                .scenario
-                .settings
-                .speed_limits
-                .push(SpeedLimit::new("after", 600.0, 3_000.0, 36.0));
-            load(&sketch, model)
+            sketch.model.settings.speed_limits.push(SpeedLimit::new("after", 600.0, 3_000.0, 36.0));
+            load(&sketch, flow_model)
         };
         let light = limited(1_000.0);
-        assert_near(model, light.link_time("after", 0.0..500.0), 40.0, 0.1);
-        assert_near(model, light.link_time("after", 700.0..2_800.0), 100.0, 1.0);
-        assert_near(model, limited(3_900.0).outflow("after", 1_200.0..2_800.0), 3_243.0, 33.0);
+        assert_near(flow_model, light.link_time("after", 0.0..500.0), 40.0, 0.1);
+        assert_near(flow_model, light.link_time("after", 700.0..2_800.0), 100.0, 1.0);
+        assert_near(flow_model, limited(3_900.0).outflow("after", 1_200.0..2_800.0), 3_243.0, 33.0);
     }
 }
 
@@ -64,34 +60,34 @@ fn a_limit_slows_traffic_and_lowers_capacity_as_the_triangle_says() {
 fn rain_lowers_speed_and_capacity_by_its_factors() {
     let mut rain = Rain::between(600.0, 3_000.0);
     (rain.speed_factor, rain.capacity_factor) = (0.8, 0.75);
-    for model in MODELS {
+    for flow_model in MODELS {
         let wet = |demand| {
             let mut sketch = freeway(demand, 0.0);
-            sketch.scenario.settings.rain.push(rain.clone());
-            load(&sketch, model)
+            sketch.model.settings.rain.push(rain.clone());
+            load(&sketch, flow_model)
         };
-        assert_near(model, wet(1_000.0).link_time("last", 700.0..2_800.0), 50.0, 0.5);
+        assert_near(flow_model, wet(1_000.0).link_time("last", 700.0..2_800.0), 50.0, 0.5);
         let busy = wet(3_900.0);
-        assert_near(model, busy.outflow("last", 1_200.0..2_800.0), 3_000.0, 30.0);
-        assert_near(model, busy.outflow("last", 3_300.0..4_000.0), 4_000.0, 40.0);
+        assert_near(flow_model, busy.outflow("last", 1_200.0..2_800.0), 3_000.0, 30.0);
+        assert_near(flow_model, busy.outflow("last", 3_300.0..4_000.0), 4_000.0, 40.0);
     }
 }
 
 #[test]
 fn only_a_standing_queue_discharges_below_capacity() {
-    for model in MODELS {
+    for flow_model in MODELS {
         let outflow = |main: f64, ramp: f64, closed: bool| {
             let mut sketch = freeway(main, ramp);
-            sketch.scenario.settings.capacity_drop.share = 0.1;
+            sketch.model.settings.capacity_drop.share = 0.1;
             let mut closure = Incident::on("after", 0.0, 7_200.0);
             closure.lanes_closed = Some(1);
-            sketch.scenario.settings.incidents.extend(closed.then_some(closure));
-            load(&sketch, model).outflow("last", 1_200.0..3_600.0)
+            sketch.model.settings.incidents.extend(closed.then_some(closure));
+            load(&sketch, flow_model).outflow("last", 1_200.0..3_600.0)
         };
-        assert_near((model, "merge flows"), outflow(3_200.0, 600.0, false), 3_800.0, 20.0);
-        assert_near((model, "merge jams"), outflow(3_700.0, 600.0, false), 3_600.0, 36.0);
-        assert_near((model, "closure flows"), outflow(1_900.0, 0.0, true), 1_900.0, 10.0);
-        assert_near((model, "closure jams"), outflow(2_200.0, 0.0, true), 1_800.0, 18.0);
+        assert_near((flow_model, "merge flows"), outflow(3_200.0, 600.0, false), 3_800.0, 20.0);
+        assert_near((flow_model, "merge jams"), outflow(3_700.0, 600.0, false), 3_600.0, 36.0);
+        assert_near((flow_model, "closure flows"), outflow(1_900.0, 0.0, true), 1_900.0, 10.0);
+        assert_near((flow_model, "closure jams"), outflow(2_200.0, 0.0, true), 1_800.0, 18.0);
     }
 }
 
@@ -100,27 +96,27 @@ fn alinea_holds_its_detector_at_the_target_until_the_ramp_is_too_full() {
     // 14% of the jam density is 20 cars a kilometre and lane: 3,600 an hour at 90 km/h.
     let mut meter = Alinea::on("ramp");
     meter.target_occupancy = Some(14.0);
-    for model in MODELS {
+    for flow_model in MODELS {
         let metered = |max_queue| {
             let (mut sketch, mut meter) = (freeway(3_000.0, 800.0), meter.clone());
             (meter.max_queue, meter.gain) = (max_queue, 200.0);
-            sketch.scenario.settings.alinea.push(meter);
-            load(&sketch, model)
+            sketch.model.settings.alinea.push(meter);
+            load(&sketch, flow_model)
         };
-        assert_near(model, metered(None).outflow("ramp", 2_400.0..3_600.0), 600.0, 30.0);
+        assert_near(flow_model, metered(None).outflow("ramp", 2_400.0..3_600.0), 600.0, 30.0);
         let bounded = metered(Some(20.0));
-        assert_near(model, bounded.outflow("ramp", 2_400.0..3_600.0), 800.0, 20.0);
-        assert_near(model, bounded.vehicles_on("ramp", 3_500.0), 20.0, 5.0);
+        assert_near(flow_model, bounded.outflow("ramp", 2_400.0..3_600.0), 800.0, 20.0);
+        assert_near(flow_model, bounded.vehicles_on("ramp", 3_500.0), 20.0, 5.0);
     }
 }
 
 #[test]
 fn a_device_on_an_unknown_link_is_named() {
     let mut sketch = freeway(10.0, 10.0);
-    sketch.scenario.settings.speed_limits.push(SpeedLimit::new("nowhere", 0.0, 60.0, 50.0));
-    for model in MODELS {
-        sketch.scenario.settings.loading.model = model;
-        let error = wardrop::Assignment::new(&sketch.scenario).err().unwrap().to_string();
+    sketch.model.settings.speed_limits.push(SpeedLimit::new("nowhere", 0.0, 60.0, 50.0));
+    for flow_model in MODELS {
+        sketch.model.settings.loading.model = flow_model;
+        let error = wardrop::Assignment::new(&sketch.model).err().unwrap().to_string();
         assert!(error.starts_with("speed_limit.0.link_id names link \"nowhere\""), "{error}");
     }
 }

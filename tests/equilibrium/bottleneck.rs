@@ -60,7 +60,7 @@ fn closed_lanes_take_their_share_of_the_capacity_for_as_long_as_they_are_closed(
     road.link(1_000.0).lanes(3).capacity(1_800.0);
     let mut incident = Incident::on("1", 1_200.0, 1_800.0);
     incident.lanes_closed = Some(2);
-    road.0.scenario.settings.incidents.push(incident);
+    road.0.model.settings.incidents.push(incident);
     let traffic = road.send(3_600, HOUR);
     let exits = traffic.exits("1");
     assert_close!(exits.per_hour(1_200.0..1_800.0), 1_800.0, 20.0);
@@ -77,7 +77,7 @@ fn merge(from_ramp: f64) -> Traffic {
     sketch.link("out", "merge", "c", 1_000.0).capacity(1_500.0);
     sketch.demand("a", "c", 2_000.0, 0.0, HOUR);
     sketch.demand("b", "c", from_ramp, 0.0, HOUR);
-    Traffic::load(sketch.scenario)
+    Traffic::load(sketch.model)
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn anaheim_reaches_an_audited_equilibrium() {
     let Some(folder) = Folder::tntp("Anaheim/Anaheim", "ft", "min") else { return };
     let results = folder.run(&format!("{TO_TWO_PERCENT} --trajectories"));
     assert_reaches_two_percent(&results, 104_694.4);
-    assert_gap_survives_audit(&folder.scenario(), &results);
+    assert_gap_survives_audit(&folder.model(), &results);
 }
 
 #[test]
@@ -40,13 +40,13 @@ fn friedrichshain_reaches_an_equilibrium() {
 #[test]
 fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     let Some(folder) = Folder::friedrichshain() else { return };
-    let mut scenario = folder.scenario();
-    scenario.settings.assignment.target_gap = 0.08;
-    let rough = Traffic::assign(scenario.clone()).outcome.itineraries;
+    let mut model = folder.model();
+    model.settings.assignment.target_gap = 0.08;
+    let rough = Traffic::assign(model.clone()).outcome.itineraries;
 
     // Only a warm run leaps over the intervals that meet its target.
-    scenario.settings.assignment.target_gap = 0.04;
-    let (mut warm, mut state) = (Assignment::new(&scenario).unwrap(), State::default());
+    model.settings.assignment.target_gap = 0.04;
+    let (mut warm, mut state) = (Assignment::new(&model).unwrap(), State::default());
     warm.start_from(|id| Some(rough.path_of(id)));
     let loose = warm.run(|progress| {
         state = progress.state();
@@ -54,8 +54,8 @@ fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     });
     assert!(loose.converged && loose.last().gaps.intervals[0].vehicle > 0.01, "{:?}", loose.last());
 
-    scenario.settings.assignment.target_gap = 0.01;
-    let mut resumed = Assignment::new(&scenario).unwrap();
+    model.settings.assignment.target_gap = 0.01;
+    let mut resumed = Assignment::new(&model).unwrap();
     resumed.resume(state);
     let tight = resumed.run(|_| ControlFlow::Continue(()));
     assert!(tight.converged, "{:?}", tight.last());

@@ -20,7 +20,7 @@ fn a_thousand_cells_of_three_tenths_give_three_hundred_vehicles() {
             sketch.demand(origin, &destination, 0.3, 0.0, HOUR);
         }
     }
-    let results = Folder::of(&sketch.scenario).run("");
+    let results = Folder::of(&sketch.model).run("");
     assert_close!(results.figure("demand.requested"), 300.0, 1e-6);
     assert_eq!(results.figure("demand.arrived"), 300.0);
     let trips = rows(results.path().join("trips.csv"));
@@ -40,7 +40,7 @@ fn trips_with_no_path_are_counted_and_listed_and_the_rest_runs() {
     sketch.demand("island", "east end", 50.0, 0.0, HOUR);
     sketch.demand("east end", "island", 30.0, 0.0, HOUR);
     sketch.demand("east end", "east end", 7.0, 0.0, HOUR);
-    let results = Folder::of(&sketch.scenario).run("");
+    let results = Folder::of(&sketch.model).run("");
     let balance = ["requested", "intrazonal", "unroutable", "generated", "arrived", "unfinished"]
         .map(|part| results.figure(&format!("demand.{part}")));
     assert_eq!(balance, [187.0, 7.0, 30.0, 150.0, 150.0, 0.0]);

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{self, Overrides};
-use wardrop_network::Scenario;
+use wardrop_network::Model;
+use wardrop_scenario::Overrides;
+use wardrop_scenario::Scenario;
 
 use crate::support::{json, public_data, wardrop};
 
@@ -19,9 +19,9 @@ pub struct Results {
 }
 
 impl Folder {
-    pub fn of(scenario: &Scenario) -> Folder {
+    pub fn of(model: &Model) -> Folder {
         let folder = Folder(TempDir::new().unwrap());
-        UserScenario::of(scenario).write(&folder.path()).unwrap();
+        Scenario::of(model).write(&folder.path()).unwrap();
         folder
     }
 
@@ -59,8 +59,8 @@ impl Folder {
         self.0.path().join("scenario")
     }
 
-    pub fn scenario(&self) -> Scenario {
-        scenario::read(&self.path(), &Overrides::default()).unwrap().value
+    pub fn model(&self) -> Model {
+        wardrop_scenario::read(&self.path(), &Overrides::default()).unwrap().value
     }
 
     /// `arguments` are separated by spaces.

@@ -33,7 +33,7 @@ fn flow_just_below_capacity_delays_no_one() {
 fn a_slow_class_keeps_to_its_own_top_speed() {
     // At 60 km/h the fast link takes 120 s in place of 72 s; the others are slower anyway.
     let mut road = three_speeds();
-    road.0.scenario.settings.classes[0].max_speed = Some(60.0);
+    road.0.model.settings.classes[0].max_speed = Some(60.0);
     assert_close!(road.send(1, 60.0).travel_times()[0], 222.0, 0.001);
 }
 
@@ -41,7 +41,7 @@ fn a_slow_class_keeps_to_its_own_top_speed() {
 fn crossing_a_node_takes_time_but_no_capacity() {
     // Two nodes of 5 s each, at a flow that leaves only 2.35 s between cars.
     let mut road = three_speeds();
-    road.0.scenario.settings.loading.node_crossing_time = 5.0;
+    road.0.model.settings.loading.node_crossing_time = 5.0;
     for time in road.send(1_530, HOUR).travel_times() {
         assert_close!(time, 184.0, 0.001);
     }

@@ -1,6 +1,6 @@
 //! A locked ring is found, moved on, counted and named, and is never called an equilibrium.
 
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_network::sketch::Sketch;
 
 use crate::folders::Folder;
@@ -10,7 +10,7 @@ const RING: [&str; 4] = ["north side", "east side", "south side", "west side"];
 
 /// At each corner `vehicles` enter in 10 minutes, to leave three sides later. A full corner admits
 /// as many newcomers as ring traffic, while only a third of that leaves: the ring fills and locks.
-fn ring(vehicles: f64) -> Scenario {
+fn ring(vehicles: f64) -> Model {
     let mut sketch = Sketch::default();
     for (corner, side) in RING.into_iter().enumerate() {
         let [here, next] = [corner, (corner + 1) % 4].map(|corner| corner.to_string());
@@ -20,8 +20,8 @@ fn ring(vehicles: f64) -> Scenario {
         sketch.link(&exit, &here, &exit, 100.0);
         sketch.demand(&entry, &format!("exit {}", (corner + 3) % 4), vehicles, 0.0, 600.0);
     }
-    sketch.scenario.settings.assignment.max_iterations = 3;
-    sketch.scenario
+    sketch.model.settings.assignment.max_iterations = 3;
+    sketch.model
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn everyone_drives_out_of_a_locked_ring() {
         assert!(passages.iter().all(|passage| passage.exit - passage.enter > 7.199));
     }
     let [gridlock] = &traffic.outcome.loading.gridlocks[..] else { panic!("one ring locks") };
-    let links = &traffic.scenario.network.links;
+    let links = &traffic.model.network.links;
     let mut named: Vec<&str> = gridlock.links.iter().map(|&link| links[link].id.as_str()).collect();
     let first = named.iter().position(|&side| side == RING[0]).unwrap();
     named.rotate_left(first);
@@ -65,10 +65,10 @@ fn a_busy_ring_that_keeps_moving_needs_no_intervention() {
 #[test]
 fn a_long_wait_behind_a_closure_is_not_gridlock() {
     // Only one stream drives, so the queue that fills three sides never waits on itself.
-    let mut scenario = ring(300.0);
-    scenario.demand.cells.truncate(1);
-    crate::traffic::close(&mut scenario, "south side", 0.0..7_200.0);
-    let traffic = Traffic::assign(scenario);
+    let mut model = ring(300.0);
+    model.demand.cells.truncate(1);
+    crate::traffic::close(&mut model, "south side", 0.0..7_200.0);
+    let traffic = Traffic::assign(model);
     assert_eq!(traffic.outcome.last().interventions, 0);
     assert_eq!(traffic.exits("south side").count(0.0..7_200.0), 0);
 }

@@ -25,7 +25,7 @@ fn a_zone_uses_its_far_exit_once_the_wait_at_the_near_one_is_as_long() {
     sketch.link("near", "home", "work", 1_000.0).capacity(900.0);
     sketch.link("far", "home", "work", 2_500.0).lanes(2);
     sketch.demand("home", "work", 1_500.0, 0.0, HOUR);
-    let traffic = Traffic::assign(sketch.scenario);
+    let traffic = Traffic::assign(sketch.model);
     assert!(traffic.outcome.converged, "{:?}", traffic.outcome.last());
     assert_close!(traffic.volume("far"), 573, 10);
     for exit in ["near", "far"] {

@@ -10,16 +10,16 @@ const PLATOON: f64 = 10.0;
 #[test]
 fn a_run_that_diverges_comes_back_under_its_first_gap() {
     let Some(folder) = Folder::dtalite("chicago-sketch") else { return };
-    let mut scenario = folder.scenario();
-    let capacities = scenario.network.links.iter_mut().flat_map(|link| &mut link.capacity);
+    let mut model = folder.model();
+    let capacities = model.network.links.iter_mut().flat_map(|link| &mut link.capacity);
     capacities.for_each(|capacity| *capacity /= PLATOON);
-    let settings = &mut scenario.settings;
+    let settings = &mut model.settings;
     settings.demand.scale /= PLATOON;
     settings.classes[0].length *= PLATOON;
     settings.classes[0].reaction_time *= PLATOON;
     settings.assignment.max_iterations = 12;
 
-    let outcome = Traffic::assign(scenario).outcome;
+    let outcome = Traffic::assign(model).outcome;
     let gaps: Vec<f64> = outcome.iterations.iter().map(|it| it.gaps.vehicle).collect();
     assert!(gaps.iter().any(|&gap| gap > 1.5 * gaps[0]), "it no longer diverges: {gaps:?}");
     assert!(outcome.last().gaps.vehicle < gaps[0], "{gaps:?}");

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 use wardrop_costs::{CostModel, Outcome};
 use wardrop_network::settings::{Class, Headways};
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassId, Link, PathId, Scenario, Time};
+use wardrop_network::{ClassId, Link, Model, PathId, Time};
 
 use crate::traffic::{Passage, Traffic, close};
 
@@ -30,7 +30,7 @@ prop_compose! {
         green in proptest::option::of(8.0..40.0),
         closure in proptest::option::of((0..NODES, 0.0..400.0, 1.0..300.0)),
         seed in 0..1_000u64,
-    ) -> Scenario {
+    ) -> Model {
         let mut sketch = Sketch::default();
         let ring = ring.into_iter().enumerate().map(|(node, road)| (node, 1, road));
         for (id, (from, ahead, (length, lanes, speed, capacity))) in ring.chain(chords).enumerate() {
@@ -44,17 +44,17 @@ prop_compose! {
         if let Some(green) = green {
             sketch.signal("1", 0.0, &[(green, 4.0, &[("0", "1")]), (20.0, 4.0, &[])]);
         }
-        let mut scenario = sketch.scenario;
+        let mut model = sketch.model;
         if let Some((link, start, seconds)) = closure {
-            close(&mut scenario, &link.to_string(), start..start + seconds);
+            close(&mut model, &link.to_string(), start..start + seconds);
         }
         let mut truck = Class::named("truck");
         (truck.length, truck.reaction_time_sd, truck.max_speed) = (TRUCK_LENGTH, 0.3, Some(60.0));
-        let settings = &mut scenario.settings;
+        let settings = &mut model.settings;
         settings.classes.push(truck);
         (settings.seed, settings.demand.headways) = (seed, Headways::Exponential);
         settings.assignment.max_iterations = 3;
-        scenario
+        model
     }
 }
 
@@ -82,14 +82,14 @@ proptest! {
     })]
 
     #[test]
-    fn no_vehicle_is_lost_or_made(scenario in town()) {
-        let Traffic { scenario, outcome } = Traffic::assign(scenario);
+    fn no_vehicle_is_lost_or_made(model in town()) {
+        let Traffic { model, outcome } = Traffic::assign(model);
         let Outcome { graph, vehicles, itineraries, loading, .. } = &outcome;
-        let requested: f64 = scenario.demand.cells.iter().map(|cell| cell.volume).sum();
+        let requested: f64 = model.demand.cells.iter().map(|cell| cell.volume).sum();
         prop_assert_eq!(vehicles.len() as f64, requested);
         prop_assert_eq!(outcome.last().unfinished, 0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-            let network = &scenario.network;
+            let network = &model.network;
             let links: Vec<_> = graph.links_of(itineraries.path_of(id)).map(|l| &network.links[l]).collect();
             prop_assert_eq!(network.nodes[links[0].from].zone, Some(vehicle.origin));
             prop_assert_eq!(network.nodes[links[links.len() - 1].to].zone, Some(vehicle.destination));
@@ -105,9 +105,9 @@ proptest! {
     }
 
     #[test]
-    fn each_lane_is_first_in_first_out(scenario in town()) {
-        let traffic = Traffic::assign(scenario);
-        for link in &traffic.scenario.network.links {
+    fn each_lane_is_first_in_first_out(model in town()) {
+        let traffic = Traffic::assign(model);
+        for link in &traffic.model.network.links {
             let mut passages = traffic.passages(&link.id);
             let order = |passage: &Passage| (passage.lane, passage.enter, passage.exit);
             passages.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap());
@@ -120,10 +120,10 @@ proptest! {
     /// A vehicle is on a link from when its front enters, so each lane's last one may overhang.
     /// Moving a locked ring on can put a truck in a car's place, so then only their number holds.
     #[test]
-    fn storage_is_never_exceeded(scenario in town()) {
-        let traffic = Traffic::assign(scenario);
+    fn storage_is_never_exceeded(model in town()) {
+        let traffic = Traffic::assign(model);
         let longest = if traffic.outcome.last().interventions > 0 { CAR_LENGTH } else { TRUCK_LENGTH };
-        for link in &traffic.scenario.network.links {
+        for link in &traffic.model.network.links {
             let room = link.lanes.len() as f64 * (link.length + longest);
             let held = fullest(&traffic, link, longest);
             prop_assert!(held <= room, "link {} holds {held} m in {room} m", link.id);
@@ -131,10 +131,10 @@ proptest! {
     }
 
     #[test]
-    fn leaving_later_never_arrives_earlier_by_the_table(scenario in town()) {
-        let Traffic { scenario, outcome } = Traffic::assign(scenario);
+    fn leaving_later_never_arrives_earlier_by_the_table(model in town()) {
+        let Traffic { model, outcome } = Traffic::assign(model);
         let Outcome { graph, itineraries, loading, .. } = &outcome;
-        let costs = CostModel::new(&scenario, graph);
+        let costs = CostModel::new(&model, graph);
         for path in PathId::all(itineraries.paths.len()).map(|path| itineraries.paths.get(path)) {
             let arrival = |second: u16| {
                 let departure = Time::from_seconds(second.into());
@@ -146,9 +146,9 @@ proptest! {
     }
 
     #[test]
-    fn leaving_later_never_arrives_earlier_where_no_one_can_overtake(mut scenario in town()) {
-        scenario.network.links.iter_mut().for_each(|link| link.lanes.truncate(1));
-        let Outcome { vehicles, itineraries, loading, .. } = Traffic::assign(scenario).outcome;
+    fn leaving_later_never_arrives_earlier_where_no_one_can_overtake(mut model in town()) {
+        model.network.links.iter_mut().for_each(|link| link.lanes.truncate(1));
+        let Outcome { vehicles, itineraries, loading, .. } = Traffic::assign(model).outcome;
         let mut latest = vec![None; itineraries.paths.len()];
         for vehicle in vehicles.ids() {
             let (arrival, path) = (loading.trajectories.arrival(vehicle), itineraries.chosen[vehicle]);

@@ -42,7 +42,7 @@ fn short_links_store_as_many_cars_as_one_long_link() {
     for (pieces, cars) in [(1, 143), (13, 143), (40, 143), (125, 143), (200, 200)] {
         let mut road = kilometre_in(pieces, 1, None);
         let last = road.last();
-        close(&mut road.0.scenario, &last, 0.0..HOUR);
+        close(&mut road.0.model, &last, 0.0..HOUR);
         road.link(100.0);
         assert_close!(road.send(300, 600.0).entries("1").count(0.0..HOUR), cars, 1.43);
     }

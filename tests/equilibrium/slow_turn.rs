@@ -21,7 +21,7 @@ fn junction() -> Sketch {
 #[test]
 fn a_queue_in_the_left_lane_does_not_hold_up_the_through_lane() {
     // After 10 minutes 100 cars wait to turn left, which the lane's 143 places still hold.
-    let traffic = Traffic::load(junction().scenario);
+    let traffic = Traffic::load(junction().model);
     assert!(traffic.mean_time_via("left", 300.0..600.0) > 900.0);
     assert_close!(traffic.mean_time_via("ahead", 300.0..600.0), 115.2, 1.0);
 }
@@ -33,7 +33,7 @@ fn left_turners_find_another_way_and_through_traffic_keeps_the_link() {
     let mut sketch = junction();
     sketch.link("round to left", "fork", "left", 3_000.0);
     sketch.link("round to ahead", "fork", "ahead", 1_400.0);
-    let traffic = Traffic::assign(sketch.scenario);
+    let traffic = Traffic::assign(sketch.model);
     assert!(traffic.outcome.converged, "{:?}", traffic.outcome.last());
     assert_close!(traffic.volume("ahead"), 900, 18);
     // The delay grows by 2 s each second, for 68 s. Then 600 an hour go round: 589 cars.

@@ -1,7 +1,7 @@
 //! A planner compares two schemes, so what has no effect on the road must have none on the result.
 
 use wardrop_costs::Outcome;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
 
 use crate::folders::Folder;
 use crate::traffic::{HOUR, Traffic, close};
@@ -14,34 +14,34 @@ fn unused_links(outcome: &Outcome) -> Vec<LinkId> {
 }
 
 /// Changes each of a few unused links in turn, and expects every time of every vehicle to stay.
-fn assert_changes_nothing(change: impl Fn(&mut Scenario, LinkId)) {
+fn assert_changes_nothing(change: impl Fn(&mut Model, LinkId)) {
     let Some(folder) = Folder::friedrichshain() else { return };
-    let mut scenario = folder.scenario();
-    scenario.settings.assignment.max_iterations = 8;
-    let Traffic { scenario, outcome: before } = Traffic::assign(scenario);
+    let mut model = folder.model();
+    model.settings.assignment.max_iterations = 8;
+    let Traffic { model, outcome: before } = Traffic::assign(model);
     let mut unused = unused_links(&before);
-    unused.retain(|&link| !scenario.network.links[link].is_connector());
+    unused.retain(|&link| !model.network.links[link].is_connector());
     assert!(unused.len() >= 4);
     for &link in unused.iter().step_by(unused.len() / 4) {
-        let mut changed = scenario.clone();
+        let mut changed = model.clone();
         change(&mut changed, link);
         let after = Traffic::assign(changed).outcome;
         let same = before.loading.trajectories.marks == after.loading.trajectories.marks;
-        let id = &scenario.network.links[link].id;
+        let id = &model.network.links[link].id;
         assert!(same, "link {id}: {:?} became {:?}", before.last(), after.last());
     }
 }
 
 #[test]
 fn closing_an_unused_link_changes_nothing() {
-    assert_changes_nothing(|scenario, link| {
-        let id = scenario.network.links[link].id.clone();
-        close(scenario, &id, 0.0..24.0 * HOUR);
+    assert_changes_nothing(|model, link| {
+        let id = model.network.links[link].id.clone();
+        close(model, &id, 0.0..24.0 * HOUR);
     });
 }
 
 #[test]
 fn removing_an_unused_link_changes_nothing() {
     // This also renumbers the links after it.
-    assert_changes_nothing(|scenario, link| drop(scenario.network.links.remove(link.index())));
+    assert_changes_nothing(|model, link| drop(model.network.links.remove(link.index())));
 }

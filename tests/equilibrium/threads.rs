@@ -45,7 +45,7 @@ fn rush_hour() -> Folder {
         let to = (from + 1 + Key::new(pair).0 % (SIDE * SIDE - 1)) % (SIDE * SIDE);
         sketch.demand(&from.to_string(), &to.to_string(), 20.0, 0.0, 180.0);
     }
-    Folder::of(&sketch.scenario)
+    Folder::of(&sketch.model)
 }
 
 #[test]

@@ -6,7 +6,7 @@ use wardrop::Assignment;
 use wardrop_costs::Outcome;
 use wardrop_network::settings::Incident;
 use wardrop_network::sketch::{NewLink, Sketch};
-use wardrop_network::{Scenario, VehicleId};
+use wardrop_network::{Model, VehicleId};
 
 macro_rules! assert_close {
     ($found:expr, $expected:expr, $tolerance:expr) => {{
@@ -28,31 +28,31 @@ pub struct Corridor(pub Sketch);
 impl Corridor {
     pub fn link(&mut self, length: f64) -> NewLink<'_> {
         let from = self.last();
-        let id = (self.0.scenario.network.links.len() + 1).to_string();
+        let id = (self.0.model.network.links.len() + 1).to_string();
         self.0.link(&id, &from, &id, length)
     }
 
     /// The name of the last link, and of the node at its end.
     pub fn last(&self) -> String {
-        self.0.scenario.network.links.len().to_string()
+        self.0.model.network.links.len().to_string()
     }
 
     /// Sends vehicles from end to end, evenly over so many seconds.
     pub fn send(mut self, vehicles: u32, seconds: f64) -> Traffic {
         self.0.demand("0", &self.last(), vehicles.into(), 0.0, seconds);
-        Traffic::load(self.0.scenario)
+        Traffic::load(self.0.model)
     }
 }
 
 /// No one leaves the link during the period.
-pub fn close(scenario: &mut Scenario, link: &str, period: Range<f64>) {
+pub fn close(model: &mut Model, link: &str, period: Range<f64>) {
     let mut closure = Incident::on(link, period.start, period.end);
     closure.capacity_factor = Some(0.0);
-    scenario.settings.incidents.push(closure);
+    model.settings.incidents.push(closure);
 }
 
 pub struct Traffic {
-    pub scenario: Scenario,
+    pub model: Model,
     pub outcome: Outcome,
 }
 
@@ -67,17 +67,17 @@ pub struct Passage {
 
 impl Traffic {
     /// One loading on the initial paths.
-    pub fn load(mut scenario: Scenario) -> Traffic {
-        scenario.settings.assignment.max_iterations = 1;
-        Traffic::assign(scenario)
+    pub fn load(mut model: Model) -> Traffic {
+        model.settings.assignment.max_iterations = 1;
+        Traffic::assign(model)
     }
 
     /// Iterates as the scenario's settings say.
-    pub fn assign(scenario: Scenario) -> Traffic {
-        let mut assignment = Assignment::new(&scenario).unwrap();
+    pub fn assign(model: Model) -> Traffic {
+        let mut assignment = Assignment::new(&model).unwrap();
         assignment.keep_lanes();
         let outcome = assignment.run(|_| ControlFlow::Continue(()));
-        Traffic { scenario, outcome }
+        Traffic { model, outcome }
     }
 
     pub fn departure(&self, vehicle: VehicleId) -> f64 {
@@ -98,7 +98,7 @@ impl Traffic {
     /// In order of departure.
     pub fn passages(&self, link: &str) -> Vec<Passage> {
         let Outcome { graph, vehicles, itineraries, loading, .. } = &self.outcome;
-        let link = self.scenario.network.links.iter().position(|known| known.id == link).unwrap();
+        let link = self.model.network.links.iter().position(|known| known.id == link).unwrap();
         let passages_of = |vehicle| {
             let steps = loading.trajectories.of(vehicle, itineraries);
             steps.filter(|step| graph.turns[step.turn].from.index() == link).map(move |step| {

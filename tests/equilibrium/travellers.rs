@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassId, DemandCell, Graph, Scenario, Source, Time, Vehicle, Vehicles};
+use wardrop_network::{ClassId, DemandCell, Graph, Model, Source, Time, Vehicle, Vehicles};
 
 const QUARTER: f64 = 900.0;
 
 /// Zones around a hub, at default settings, with a volume by origin, destination, class and quarter.
-fn town(zones: u64, volume: impl Fn([u64; 4]) -> f64) -> Scenario {
+fn town(zones: u64, volume: impl Fn([u64; 4]) -> f64) -> Model {
     let mut sketch = Sketch::default();
     let name = |zone: u64| format!("zone {zone}");
     for zone in 0..zones {
@@ -23,14 +23,14 @@ fn town(zones: u64, volume: impl Fn([u64; 4]) -> f64) -> Scenario {
             let (start, volume) =
                 (quarter as f64 * QUARTER, volume([origin, destination, class, quarter]));
             sketch.demand(&name(origin), &name(destination), volume, start, start + QUARTER);
-            sketch.scenario.demand.cells.last_mut().unwrap().class = ClassId(class as u32);
+            sketch.model.demand.cells.last_mut().unwrap().class = ClassId(class as u32);
         }
     }
-    let mut scenario = sketch.scenario;
-    scenario.settings = Default::default();
-    scenario.settings.classes = ["car", "truck"].map(Class::named).into();
-    scenario.settings.classes[1].length_sd = 2.0;
-    scenario
+    let mut model = sketch.model;
+    model.settings = Default::default();
+    model.settings.classes = ["car", "truck"].map(Class::named).into();
+    model.settings.classes[1].length_sd = 2.0;
+    model
 }
 
 /// Every origin has the same rows, which lines up the errors of a carried remainder.
@@ -42,8 +42,8 @@ fn irregular(cell: [u64; 4]) -> f64 {
     6.0 * cell.into_iter().fold(Key::new(9), Key::with).uniform().powi(3)
 }
 
-fn travellers(scenario: &Scenario) -> Vec<Vehicle> {
-    Vehicles::generate(scenario, &Graph::new(scenario).unwrap()).unwrap().all
+fn travellers(model: &Model) -> Vec<Vehicle> {
+    Vehicles::generate(model, &Graph::new(model).unwrap()).unwrap().all
 }
 
 fn cell_of(cell: &DemandCell) -> [u32; 4] {
@@ -51,12 +51,12 @@ fn cell_of(cell: &DemandCell) -> [u32; 4] {
 }
 
 /// By the first `depth` of class, origin, destination and quarter: vehicles less volume.
-fn errors(scenario: &Scenario, depth: usize) -> BTreeMap<Vec<u32>, f64> {
+fn errors(model: &Model, depth: usize) -> BTreeMap<Vec<u32>, f64> {
     let mut errors = BTreeMap::new();
-    for cell in &scenario.demand.cells {
+    for cell in &model.demand.cells {
         *errors.entry(cell_of(cell)[..depth].to_vec()).or_default() -= cell.volume;
     }
-    for Vehicle { class, origin, destination, departure, .. } in travellers(scenario) {
+    for Vehicle { class, origin, destination, departure, .. } in travellers(model) {
         let cell = [class.0, origin.0, destination.0, (departure.seconds() / QUARTER) as u32];
         *errors.get_mut(&cell[..depth]).unwrap() += 1.0;
     }
@@ -65,10 +65,10 @@ fn errors(scenario: &Scenario, depth: usize) -> BTreeMap<Vec<u32>, f64> {
 
 #[test]
 fn the_whole_each_class_each_origin_each_pair_and_each_cell_are_right_to_one_vehicle() {
-    for mut scenario in [town(9, patterned), town(9, irregular)] {
+    for mut model in [town(9, patterned), town(9, irregular)] {
         for (seed, depth) in (0..100).map(|n| (n / 5, n as usize % 5)) {
-            scenario.settings.seed = seed;
-            for (node, error) in errors(&scenario, depth) {
+            model.settings.seed = seed;
+            for (node, error) in errors(&model, depth) {
                 assert!(error.abs() < 1.0 + 1e-9, "{node:?} is off by {error} under seed {seed}");
             }
         }
@@ -78,15 +78,15 @@ fn the_whole_each_class_each_origin_each_pair_and_each_cell_are_right_to_one_veh
 #[test]
 fn over_seeds_the_mean_of_each_cell_is_its_volume() {
     const SEEDS: u64 = 1_000;
-    for mut scenario in [town(4, patterned), town(4, irregular)] {
+    for mut model in [town(4, patterned), town(4, irregular)] {
         let mut sums: BTreeMap<Vec<u32>, f64> = BTreeMap::new();
         for seed in 0..SEEDS {
-            scenario.settings.seed = seed;
-            for (cell, error) in errors(&scenario, 4) {
+            model.settings.seed = seed;
+            for (cell, error) in errors(&model, 4) {
                 *sums.entry(cell).or_default() += error;
             }
         }
-        for cell in &scenario.demand.cells {
+        for cell in &model.demand.cells {
             // Rounding up is binomial: four deviations, and one vehicle for the rarest.
             let chance = cell.volume.fract();
             let deviation = (SEEDS as f64 * chance * (1.0 - chance)).sqrt();
@@ -96,23 +96,22 @@ fn over_seeds_the_mean_of_each_cell_is_its_volume() {
 }
 
 /// All that a traveller is, in the user's names.
-fn described(scenario: &Scenario) -> BTreeSet<(u64, Time, [&str; 3], u32)> {
-    let zone = |zone| &*scenario.network.zones[wardrop_network::ZoneId::index(zone)].id;
+fn described(model: &Model) -> BTreeSet<(u64, Time, [&str; 3], u32)> {
+    let zone = |zone| &*model.network.zones[wardrop_network::ZoneId::index(zone)].id;
     let describe = |v: &Vehicle| {
-        let names =
-            [zone(v.origin), zone(v.destination), &*scenario.settings.classes[v.class].name];
+        let names = [zone(v.origin), zone(v.destination), &*model.settings.classes[v.class].name];
         (v.number, v.departure, names, v.length.to_bits())
     };
-    travellers(scenario).iter().map(describe).collect()
+    travellers(model).iter().map(describe).collect()
 }
 
 #[test]
 fn half_a_trip_more_changes_under_a_hundredth_of_ten_thousand_travellers() {
-    for scenario in [town(46, patterned), town(30, irregular)] {
-        let before = described(&scenario);
+    for model in [town(46, patterned), town(30, irregular)] {
+        let before = described(&model);
         assert!(before.len() >= 10_000);
         for edit in 0..10 {
-            let mut edited = scenario.clone();
+            let mut edited = model.clone();
             let cells = &mut edited.demand.cells;
             let at = Key::new(edit).0 as usize % cells.len();
             cells[at].volume += 0.5;
@@ -136,14 +135,14 @@ fn a_new_zone_leaves_nearly_all_other_travellers_as_they_were() {
 
 #[test]
 fn the_order_of_rows_and_classes_and_the_splitting_of_a_row_decide_nothing() {
-    let scenario = town(6, irregular);
-    let mut shuffled = scenario.clone();
+    let model = town(6, irregular);
+    let mut shuffled = model.clone();
     shuffled.settings.classes.reverse();
     let halve = |cell: &DemandCell| {
         [DemandCell { class: ClassId(1 - cell.class.0), volume: cell.volume / 2.0, ..*cell }; 2]
     };
-    shuffled.demand.cells = scenario.demand.cells.iter().rev().flat_map(halve).collect();
-    assert_eq!(described(&shuffled), described(&scenario));
+    shuffled.demand.cells = model.demand.cells.iter().rev().flat_map(halve).collect();
+    assert_eq!(described(&shuffled), described(&model));
 }
 
 #[test]
@@ -160,8 +159,8 @@ fn the_scale_reaches_listed_vehicles_and_keeps_their_profile() {
     sketch.link("road", "a", "b", 1_000.0);
     (0..100).for_each(|number| _ = sketch.trip(600.0 + 1.2 * f64::from(number), &["road"]));
     for (scale, listed, copies) in [(0.3, 30, 0), (1.0, 100, 0), (2.0, 100, 100), (2.5, 100, 150)] {
-        sketch.scenario.settings.demand.scale = scale;
-        let all = travellers(&sketch.scenario);
+        sketch.model.settings.demand.scale = scale;
+        let all = travellers(&sketch.model);
         let count = |is: fn(&Source) -> bool| all.iter().filter(|v| is(&v.source)).count();
         assert_eq!(count(|source| matches!(source, Source::Listed(_))), listed);
         assert_eq!(count(|source| matches!(source, Source::CopyOf(_))), copies);
@@ -176,7 +175,7 @@ fn no_vehicle_gets_a_number_that_the_user_gave_to_another() {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 1_000.0);
     sketch.demand("a", "b", 1.0, 0.0, QUARTER);
-    let taken = travellers(&sketch.scenario)[0].number;
+    let taken = travellers(&sketch.model)[0].number;
     sketch.trip(0.0, &["road"]).id = taken.to_string();
-    assert!(travellers(&sketch.scenario).iter().all(|vehicle| vehicle.number != taken));
+    assert!(travellers(&sketch.model).iter().all(|vehicle| vehicle.number != taken));
 }

@@ -4,14 +4,14 @@
 //! it, and its delay grows by q / c − 1 each second, until it is D. From then on both routes take
 //! equally long, so their queues must grow alike.
 
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_network::settings::Method;
 use wardrop_network::sketch::Sketch;
 
 use crate::traffic::{HOUR, Traffic};
 
 /// At 15 m/s the routes take 20 + 200 + 10 = 230 s and 350 s. The short one passes 1,200 an hour.
-fn two_routes(demand: f64, long_capacity: f64) -> Scenario {
+fn two_routes(demand: f64, long_capacity: f64) -> Model {
     let mut sketch = Sketch::default();
     sketch.link("in", "home", "fork", 300.0).km_per_hour(54.0).lanes(3);
     for (route, length, capacity) in [("short", 3_000.0, 1_200.0), ("long", 4_800.0, long_capacity)]
@@ -21,7 +21,7 @@ fn two_routes(demand: f64, long_capacity: f64) -> Scenario {
         sketch.link(&neck, &neck, "work", 150.0).km_per_hour(54.0).capacity(capacity);
     }
     sketch.demand("home", "work", demand, 0.0, HOUR);
-    sketch.scenario
+    sketch.model
 }
 
 #[test]
@@ -60,9 +60,9 @@ fn two_full_routes_share_the_demand_as_their_capacities() {
 #[test]
 fn classical_msa_finds_the_same_split() {
     // It keeps one split for each departure interval, so the intervals must resolve the first 240 s.
-    let mut scenario = two_routes(1_800.0, 1_800.0);
-    scenario.settings.demand.interval = 120.0;
-    scenario.settings.assignment.method = Method::Msa;
-    scenario.settings.assignment.max_iterations = 200;
-    assert_close!(Traffic::assign(scenario).volume("long"), 560, 20);
+    let mut model = two_routes(1_800.0, 1_800.0);
+    model.settings.demand.interval = 120.0;
+    model.settings.assignment.method = Method::Msa;
+    model.settings.assignment.max_iterations = 200;
+    assert_close!(Traffic::assign(model).volume("long"), 560, 20);
 }

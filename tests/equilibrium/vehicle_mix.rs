@@ -10,14 +10,14 @@ fn queue_with(trucks: u32) -> Traffic {
     let mut road = Corridor::default();
     road.link(1_050.0);
     road.link(500.0);
-    close(&mut road.0.scenario, "1", 0.0..HOUR);
+    close(&mut road.0.model, "1", 0.0..HOUR);
     let mut truck = Class::named("truck");
     truck.length = 14.0;
-    road.0.scenario.settings.classes.push(truck);
+    road.0.model.settings.classes.push(truck);
     for vehicle in 0..1_200 {
         road.0.trip(vehicle.into(), &["1", "2"]).class = ClassId((vehicle % 4 < trucks).into());
     }
-    Traffic::load(road.0.scenario)
+    Traffic::load(road.0.model)
 }
 
 #[test]

@@ -17,7 +17,7 @@ fn closed_at_the_end_of(lengths: &[f64], lanes: usize) -> Traffic {
         road.link(length).lanes(lanes);
     }
     let closed = road.last();
-    close(&mut road.0.scenario, &closed, 600.0..900.0);
+    close(&mut road.0.model, &closed, 600.0..900.0);
     road.link(500.0).lanes(lanes);
     road.send(1_200 * lanes as u32, HOUR)
 }

@@ -1,12 +1,12 @@
 use wardrop::run::{Next, Run};
-use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario::UserScenario;
+use wardrop_results::counts::{self, Counts};
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::{Checked, Faults};
 
 use crate::{fork, wardrop_in};
 
 fn parse(text: &str) -> Result<Checked<Counts>, Faults> {
-    counts::parse("counts.csv", text.into(), &fork().scenario)
+    counts::parse("counts.csv", text.into(), &fork().model)
 }
 
 #[test]
@@ -39,9 +39,9 @@ fn an_empty_count_is_missing_and_a_zero_is_counted() {
 fn two_nodes_name_a_link_and_no_period_means_the_whole_run() {
     let counts =
         parse("link_id,from_node_id,to_node_id,count\n76,n,d,590\n76,n,e,10\n").unwrap().value;
-    let results = Run::of(fork().scenario).execute(|_| Next::Go).unwrap().results;
+    let results = Run::of(fork().model).execute(|_| Next::Go).unwrap().results;
     assert_eq!(counts.simulated(&results.outcome), [600.0, 0.0]);
-    let unused = counts.unused(&results.scenario, &results.outcome).listing();
+    let unused = counts.unused(&results.model, &results.outcome).listing();
     assert!(
         unused.contains("line 3: no path uses link \"spur\"") && !unused.contains("n-d"),
         "{unused}"
@@ -51,7 +51,7 @@ fn two_nodes_name_a_link_and_no_period_means_the_whole_run() {
 #[test]
 fn a_run_prints_its_fit_to_the_scenarios_counts() {
     let folder = tempfile::tempdir().unwrap();
-    UserScenario::of(&fork().scenario).write(&folder.path().join("city")).unwrap();
+    Scenario::of(&fork().model).write(&folder.path().join("city")).unwrap();
     // The model has 800 and 400: errors of 0 and 500, whose root mean square is 353.6.
     let counts = "link_id,start,end,count\na-m,0,3600,800\nb-m,0,3600,900\n";
     std::fs::write(folder.path().join("city/counts.csv"), counts).unwrap();

@@ -1,20 +1,20 @@
 use wardrop_estimate::{Estimate, Options, estimate};
-use wardrop_formats::counts;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{DemandCell, Scenario, Trip};
+use wardrop_network::{DemandCell, Model, Trip};
+use wardrop_results::counts;
+use wardrop_scenario::Scenario;
 
 use crate::support::{json, rows};
 use crate::{fork, wardrop_in};
 
-fn estimated(scenario: &Scenario, counts: &str, options: &Options) -> Estimate {
-    let counts = counts::parse("counts.csv", counts.into(), scenario).unwrap().value;
-    estimate(scenario, &counts, options, |_| {}).unwrap()
+fn estimated(model: &Model, counts: &str, options: &Options) -> Estimate {
+    let counts = counts::parse("counts.csv", counts.into(), model).unwrap().value;
+    estimate(model, &counts, options, |_| {}).unwrap()
 }
 
 fn total(estimate: &Estimate, chosen: impl Fn(&DemandCell) -> bool) -> f64 {
-    estimate.scenario.demand.cells.iter().filter(|cell| chosen(cell)).map(|cell| cell.volume).sum()
+    estimate.model.demand.cells.iter().filter(|cell| chosen(cell)).map(|cell| cell.volume).sum()
 }
 
 fn assert_near(value: f64, expected: f64, tolerance: f64) {
@@ -25,22 +25,22 @@ fn assert_near(value: f64, expected: f64, tolerance: f64) {
 }
 
 /// A road of 1,800 an hour, and 1,200 at its end. Its middle kilometre is counted.
-fn bottleneck(demand: f64) -> Scenario {
+fn bottleneck(demand: f64) -> Model {
     let mut sketch = Sketch::default();
     sketch.link("approach", "a", "b", 1_000.0);
     sketch.link("counted", "b", "c", 1_000.0);
     sketch.link("neck", "c", "d", 500.0).capacity(1_200.0);
     sketch.demand("a", "d", demand, 0.0, 3_600.0);
-    sketch.scenario.settings.demand.interval = 3_600.0;
-    sketch.scenario
+    sketch.model.settings.demand.interval = 3_600.0;
+    sketch.model
 }
 
 #[test]
 fn counts_that_determine_the_demand_give_it_back() {
     // a>c is n-c's 900; a>d is the rest of a-m's 1,000; b>d is b-m's 300.
     let counts = "link_id,count,weight\nn-c,900,100\na-m,1000,100\nb-m,300,100\nn-d,400,100\n";
-    let found = estimated(&fork().scenario, counts, &Options::default());
-    for (cell, expected) in fork().scenario.demand.cells.iter().zip([900.0, 100.0, 300.0]) {
+    let found = estimated(&fork().model, counts, &Options::default());
+    for (cell, expected) in fork().model.demand.cells.iter().zip([900.0, 100.0, 300.0]) {
         let of_pair =
             total(&found, |own| (own.origin, own.destination) == (cell.origin, cell.destination));
         assert_near(of_pair, expected, 8.0);
@@ -55,7 +55,7 @@ fn a_count_corrects_the_interval_in_which_its_vehicles_left() {
     sketch.demand("a", "c", 400.0, 0.0, 1_800.0);
     let counts =
         "link_id,start,end,count,weight\ncounted,900,1800,100,50\ncounted,1800,2700,300,50\n";
-    let found = estimated(&sketch.scenario, counts, &Options::default());
+    let found = estimated(&sketch.model, counts, &Options::default());
     assert_near(total(&found, |cell| cell.start == 0.0), 100.0, 5.0);
     assert_near(total(&found, |cell| cell.start == 900.0), 300.0, 5.0);
 }
@@ -64,8 +64,8 @@ fn a_count_corrects_the_interval_in_which_its_vehicles_left() {
 fn weights_and_bounds_hold_the_estimate_back() {
     let folder = tempfile::tempdir().unwrap();
     let from_b = |options: &Options| {
-        let found = estimated(&fork().scenario, "link_id,count\nb-m,800\n", options);
-        total(&found, |cell| found.scenario.network.zones[cell.origin].id == "b")
+        let found = estimated(&fork().model, "link_id,count\nb-m,800\n", options);
+        total(&found, |cell| found.model.network.zones[cell.origin].id == "b")
     };
     let mut options = Options::default();
     assert_near(from_b(&options), 800.0, 25.0);
@@ -118,9 +118,9 @@ fn the_tail_of_a_burst_is_not_taken_for_a_standing_queue() {
             sketch.link(id, from, to, length).km_per_hour(54.0);
         }
         sketch.demand("a", "z", 100.0, 0.0, 120.0);
-        sketch.scenario.settings.demand.headways = Headways::Exponential;
-        sketch.scenario.settings.seed = seed;
-        let found = estimated(&sketch.scenario, "link_id,count\nin,45\n", &Options::default());
+        sketch.model.settings.demand.headways = Headways::Exponential;
+        sketch.model.settings.seed = seed;
+        let found = estimated(&sketch.model, "link_id,count\nin,45\n", &Options::default());
         assert_near(found.summary.after.fitted.simulated_total, 45.0, 7.0);
     }
 }
@@ -132,13 +132,13 @@ fn the_scale_holds_for_the_estimate_and_for_the_listed_vehicles() {
     for second in 0..100 {
         sketch.trip(f64::from(30 * second), &["b-m", "-trunk#1", "spur"]);
     }
-    sketch.scenario.settings.demand.scale = 0.5;
+    sketch.model.settings.demand.scale = 0.5;
     let counts = "link_id,count,weight\nb-m,350,100\n";
-    let found = estimated(&sketch.scenario, counts, &Options::default());
-    let from_b = total(&found, |cell| found.scenario.network.zones[cell.origin].id == "b");
+    let found = estimated(&sketch.model, counts, &Options::default());
+    let from_b = total(&found, |cell| found.model.network.zones[cell.origin].id == "b");
     assert_near(from_b, 600.0, 8.0);
-    assert_eq!(found.scenario.demand.trips, sketch.scenario.demand.trips);
-    assert_eq!(found.scenario.settings.demand.scale, 0.5);
+    assert_eq!(found.model.demand.trips, sketch.model.demand.trips);
+    assert_eq!(found.model.settings.demand.scale, 0.5);
 }
 
 #[test]
@@ -155,7 +155,7 @@ fn pooled_trips_keep_their_scale_and_a_kept_prior_keeps_its_trips() {
     listed.settings.demand.scale = 2.0;
     let met = estimated(&listed, "link_id,count\nneck,400\n", &Options::default());
     assert!(met.summary.kept_prior && !met.summary.missed);
-    assert_eq!(met.scenario.demand, listed.demand);
+    assert_eq!(met.model.demand, listed.demand);
     let mut options = Options::default();
     options.max_factor = 1.5;
     let raised = estimated(&listed, "link_id,count,weight\nneck,500,100\n", &options);
@@ -165,7 +165,7 @@ fn pooled_trips_keep_their_scale_and_a_kept_prior_keeps_its_trips() {
 #[test]
 fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
     let folder = tempfile::tempdir().unwrap();
-    UserScenario::of(&fork().scenario).write(&folder.path().join("city")).unwrap();
+    Scenario::of(&fork().model).write(&folder.path().join("city")).unwrap();
     // All are 1.5 times the prior's.
     let counts = "link_id,count\na-m,1200\nb-m,600\nn-c,900\nn-d,900\n";
     std::fs::write(folder.path().join("counts.csv"), counts).unwrap();

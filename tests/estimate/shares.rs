@@ -1,9 +1,9 @@
 use std::collections::HashMap;
 
 use tempfile::TempDir;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_network::ClassId;
 use wardrop_network::settings::Class;
+use wardrop_scenario::Scenario;
 
 use crate::support::rows;
 use crate::{fork, wardrop_in};
@@ -17,13 +17,13 @@ fn number(row: &Row, name: &str) -> f64 {
 /// With trucks, a fixed route, a second way to c and a queue before the trunk.
 fn run() -> TempDir {
     let (folder, mut sketch) = (tempfile::tempdir().unwrap(), fork());
-    sketch.scenario.settings.classes.push(Class::named("truck"));
+    sketch.model.settings.classes.push(Class::named("truck"));
     sketch.link("bypass", "m", "c", 8_300.0).km_per_hour(36.0);
     sketch.demand("b", "c", 900.0, 600.0, 1_500.0).class = ClassId(1);
     sketch.trip(5.0, &["a-m", "-trunk#1", "spur"]);
-    sketch.scenario.settings.assignment.target_gap = 0.0;
-    sketch.scenario.settings.assignment.max_iterations = 3;
-    UserScenario::of(&sketch.scenario).write(&folder.path().join("city")).unwrap();
+    sketch.model.settings.assignment.target_gap = 0.0;
+    sketch.model.settings.assignment.max_iterations = 3;
+    Scenario::of(&sketch.model).write(&folder.path().join("city")).unwrap();
     wardrop_in(folder.path(), "run city -o results --trajectories").success();
     folder
 }

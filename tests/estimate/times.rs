@@ -71,7 +71,7 @@ fn speeds_and_travel_times_in_other_units_are_not_taken_for_ours() {
     bridge.assert_refused(&with("speed", 60.0), "speed_kph or speed_mph");
 
     // 30 miles an hour is 13.41 m/s.
-    let town = wardrop_formats::scenario::read(&bridge.path("town"), &Default::default()).unwrap();
-    let read = wardrop_formats::counts::parse("c", with("speed_mph", 30.0).into(), &town.value);
+    let town = wardrop_scenario::read(&bridge.path("town"), &Default::default()).unwrap();
+    let read = wardrop_results::counts::parse("c", with("speed_mph", 30.0).into(), &town.value);
     assert!((read.unwrap().value.all[0].travel_time.unwrap() - 800.0 / 13.4112).abs() < 1e-6);
 }

@@ -3,23 +3,16 @@
 use wardrop::run::{Overrides, Run};
 use wardrop_estimate::twin::Twin;
 use wardrop_estimate::{Method, Options, estimate};
-use wardrop_formats::scenario;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 use crate::support::{public_data, wardrop};
 
-fn district() -> Scenario {
-    Run::example("district", &Overrides::default())
-        .unwrap()
-        .value
-        .user_scenario()
-        .model()
-        .unwrap()
-        .value
+fn district() -> Model {
+    Run::example("district", &Overrides::default()).unwrap().value.scenario().model().unwrap().value
 }
 
-fn assert_recovered_better_than_by_spsa(scenario: &Scenario, seed: u64) {
-    let twin = Twin::new(scenario, seed).unwrap();
+fn assert_recovered_better_than_by_spsa(model: &Model, seed: u64) {
+    let twin = Twin::new(model, seed).unwrap();
     let mut options = Options::default();
     let ours = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
     let summary = &ours.summary;
@@ -27,7 +20,7 @@ fn assert_recovered_better_than_by_spsa(scenario: &Scenario, seed: u64) {
     options.loadings = Some(summary.loadings - summary.before.loadings - summary.after.loadings);
     let spsa = estimate(&twin.prior, &twin.counts, &options, |_| {}).unwrap();
     let [prior, after, baseline] =
-        [&twin.prior, &ours.scenario, &spsa.scenario].map(|own| twin.score(own).unwrap());
+        [&twin.prior, &ours.model, &spsa.model].map(|own| twin.score(own).unwrap());
     println!("prior {prior:?}\nours {after:?}\nSPSA {baseline:?}");
     assert_eq!(after.counted, summary.after.fitted, "a fresh run gives the reported fit");
     assert!(after.counted.geh_under_5 >= 0.9);
@@ -58,7 +51,7 @@ fn friedrichshain_is_recovered_better_than_by_spsa() {
         .arg(&folder)
         .assert()
         .success();
-    let city = scenario::read(&folder, &Overrides::default()).unwrap().value;
+    let city = wardrop_scenario::read(&folder, &Overrides::default()).unwrap().value;
     assert_recovered_better_than_by_spsa(&city, 1);
 }
 

@@ -1,14 +1,14 @@
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
+use wardrop_scenario::Scenario;
 
 use crate::samples::{Folder, three_zones};
 use crate::support::{json, rows};
 
-fn after_a_run(scenario: &Scenario) -> Folder {
+fn after_a_run(model: &Model) -> Folder {
     let folder = Folder::new();
-    UserScenario::of(scenario).write(&folder.path("city")).unwrap();
+    Scenario::of(model).write(&folder.path("city")).unwrap();
     folder.wardrop("run city -o results --trajectories").success();
     folder
 }
@@ -101,9 +101,9 @@ fn skims_cover_all_pairs_classes_and_intervals() {
 
 #[test]
 fn geojson_does_not_guess_the_coordinate_system() {
-    let mut scenario = three_zones();
-    scenario.network.crs.clear();
-    let folder = after_a_run(&scenario);
+    let mut model = three_zones();
+    model.network.crs.clear();
+    let folder = after_a_run(&model);
     let refused = folder.wardrop("export geojson results -o links.geojson").code(1);
     assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("--crs none"));
     assert!(!folder.path("links.geojson").exists());
@@ -116,9 +116,9 @@ fn geojson_does_not_guess_the_coordinate_system() {
 
 #[test]
 fn a_sumo_route_cannot_hold_an_id_with_a_space() {
-    let mut scenario = three_zones();
-    scenario.network.links[0].id = "Main St".into();
-    let folder = after_a_run(&scenario);
+    let mut model = three_zones();
+    model.network.links[0].id = "Main St".into();
+    let folder = after_a_run(&model);
     let refused = folder.wardrop("export sumo results -o routes.xml").code(1);
     assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("Main St"));
     assert!(!folder.path("routes.xml").exists());

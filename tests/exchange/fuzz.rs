@@ -3,11 +3,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{self, Overrides};
-use wardrop_formats::{counts, matrix, matsim, osm};
+use wardrop_exchange::matrix;
+use wardrop_exchange::matsim;
+use wardrop_exchange::osm;
 use wardrop_network::keyed::Key;
-use wardrop_network::{Graph, Scenario, Vehicles};
+use wardrop_network::{Graph, Model, Vehicles};
+use wardrop_results::counts;
+use wardrop_scenario::Overrides;
+use wardrop_scenario::Scenario;
 
 use crate::samples::*;
 
@@ -59,23 +62,19 @@ fn damaged(file: &[u8], key: Key) -> Vec<u8> {
     bytes
 }
 
-fn fuzz(name: &str, file: &[u8], read: impl Fn(&Folder, Vec<u8>) -> Option<Scenario>) {
+fn fuzz(name: &str, file: &[u8], read: impl Fn(&Folder, Vec<u8>) -> Option<Model>) {
     let cases = std::env::var("WARDROP_FUZZ_CASES").map_or(150, |cases| cases.parse().unwrap());
     let folder = Folder::new();
     assert!(read(&folder, file.into()).is_some(), "the whole {name} is refused");
     for case in 0..cases {
         let bytes = damaged(file, Key::new(case).with_text(name));
         let survives = catch_unwind(AssertUnwindSafe(|| {
-            let Some(scenario) = read(&folder, bytes.clone()) else { return };
+            let Some(model) = read(&folder, bytes.clone()) else { return };
             assert!(
-                scenario
-                    .demand
-                    .cells
-                    .iter()
-                    .all(|cell| cell.volume >= 0.0 && cell.start < cell.end)
+                model.demand.cells.iter().all(|cell| cell.volume >= 0.0 && cell.start < cell.end)
             );
             let stored =
-                scenario::read_files(&UserScenario::of(&scenario).files(), &Overrides::default());
+                wardrop_scenario::read_files(&Scenario::of(&model).files(), &Overrides::default());
             let mut stored = stored.unwrap_or_else(|faults| panic!("{faults}")).value;
             stored.demand.cells.retain(|cell| cell.volume < 1e3);
             Vehicles::generate(&stored, &Graph::new(&stored).unwrap()).unwrap();
@@ -133,10 +132,10 @@ fn networks_and_plans() {
 #[test]
 fn matrices() {
     let read = |folder: &Folder, bytes: Vec<u8>| {
-        let mut scenario = three_zones();
-        let cells = matrix::read(&[folder.file("trips", bytes)], &scenario, &Default::default());
-        scenario.demand.cells = cells.ok()?.value;
-        Some(scenario)
+        let mut model = three_zones();
+        let cells = matrix::read(&[folder.file("trips", bytes)], &model, &Default::default());
+        model.demand.cells = cells.ok()?.value;
+        Some(model)
     };
     let square = sheet(&["A1=#0 B1=1 C1=2", "A2=1 C2=10", "A3=2 B3=2.5"]);
     fuzz("$V", VISUM_V.as_bytes(), read);

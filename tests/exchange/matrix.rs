@@ -1,6 +1,6 @@
-use wardrop_formats::matrix::{self, Options, Profile};
-use wardrop_formats::scenario::UserScenario;
+use wardrop_exchange::matrix::{self, Options, Profile};
 use wardrop_network::{DemandCell, Zone};
+use wardrop_scenario::Scenario;
 
 use crate::samples::{Folder, VISUM_O, VISUM_V, omx, sheet, three_zones, workbook};
 use crate::support::{public_data, rows};
@@ -91,7 +91,7 @@ fn a_profile_spreads_the_total_over_time() {
     let folder = Folder::new();
     let day = folder.file("day.csv", "start,end,share\n0:00,0:30,10\n0:30,1:30,60\n1:30,9:00,30\n");
     for (profile, period) in
-        [("1,3", None), (day.to_str().unwrap(), matrix::Period::new(0.0, 3_600.0))]
+        [("1,3", None), (day.to_str().unwrap(), wardrop_scenario::Period::new(0.0, 3_600.0))]
     {
         let cells = read_with("o,d,trips\n1,2,100\n", |options| {
             options.profile = Some(Profile::parse(profile).unwrap());
@@ -189,16 +189,16 @@ fn zones_classes_and_times_are_not_guessed() {
         read("o,d,trips,start,end\n1,2,5,7:00,8:00\n2,1,5,,\n").unwrap_err().contains("--period")
     );
     assert!(read("o,d,trips,start,end\n1,2,5,700,800\n").unwrap_err().contains("line 2"));
-    assert_eq!("0700-0800".parse().ok(), matrix::Period::new(25_200.0, 28_800.0));
+    assert_eq!("0700-0800".parse().ok(), wardrop_scenario::Period::new(25_200.0, 28_800.0));
     for period in ["7-8", "07.00-08.00", "1800-3600", "25200-28800"] {
-        assert!(period.parse::<matrix::Period>().is_err(), "{period}");
+        assert!(period.parse::<wardrop_scenario::Period>().is_err(), "{period}");
     }
 }
 
 #[test]
 fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
     let folder = Folder::new();
-    UserScenario::of(&three_zones()).write(&folder.path("city")).unwrap();
+    Scenario::of(&three_zones()).write(&folder.path("city")).unwrap();
     folder.file("m.csv", "o,d,trips\n1,2,5\n");
     let refused = |words: &str, remedy: &str| {
         let done = folder.wardrop(words).code(1);
@@ -218,7 +218,7 @@ fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
 #[test]
 fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
     let folder = Folder::new();
-    UserScenario::of(&three_zones()).write(&folder.path("city")).unwrap();
+    Scenario::of(&three_zones()).write(&folder.path("city")).unwrap();
     let demand = || std::fs::read(folder.path("city/demand.csv")).unwrap();
     let volumes = || {
         rows(folder.path("city/demand.csv"))
@@ -251,10 +251,10 @@ fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
 #[test]
 fn a_public_omx_file_gives_the_total_that_openmatrix_reads() {
     let Some(file) = public_data("matrices/omx-lima-skim/sp_skim.omx") else { return };
-    let (mut scenario, mut options) = (three_zones(), Options::default());
-    scenario.network.zones =
+    let (mut model, mut options) = (three_zones(), Options::default());
+    model.network.zones =
         (0..500).map(|id| Zone { id: id.to_string(), ..Zone::default() }).collect();
     options.tables = vec!["distance".into()];
-    let cells = matrix::read(&[file], &scenario, &options).unwrap().value;
+    let cells = matrix::read(&[file], &model, &options).unwrap().value;
     assert!((cells.iter().map(|cell| cell.volume).sum::<f64>() - 2_541_629.5).abs() < 1e-3);
 }

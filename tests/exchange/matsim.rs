@@ -1,12 +1,12 @@
-use wardrop_formats::fault::Faults;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::matsim::{self, Options};
-use wardrop_network::{Scenario, Trip};
+use wardrop_exchange::matsim::{self, Options};
+use wardrop_network::{Model, Trip};
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::Faults;
 
 use crate::samples::{Folder, MATSIM_NETWORK, MATSIM_PLANS};
 use crate::support::rows;
 
-fn import(network: &str, plans: &str) -> Result<Scenario, Faults> {
+fn import(network: &str, plans: &str) -> Result<Model, Faults> {
     let (folder, mut options) = (Folder::new(), Options::default());
     options.keep_routes = true;
     let files = [folder.file("plans.xml", plans), folder.file("network.xml", network)];
@@ -26,7 +26,7 @@ fn links_for_cars_keep_their_capacity_and_their_turns() {
 
 #[test]
 fn the_car_legs_of_selected_plans_become_trips() {
-    let Scenario { network, demand, .. } = import(MATSIM_NETWORK, MATSIM_PLANS).unwrap();
+    let Model { network, demand, .. } = import(MATSIM_NETWORK, MATSIM_PLANS).unwrap();
     let described = |trip: &Trip| {
         let [from, to] = [trip.origin, trip.destination].map(|zone| &network.zones[zone].id);
         let route: String = trip.route.iter().map(|&link| &*network.links[link].id).collect();
@@ -65,7 +65,7 @@ fn a_config_names_the_files_and_the_sample() {
 }
 
 /// With `params` as `module.name=value`.
-fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Scenario, Faults> {
+fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Model, Faults> {
     let all = format!("network.inputNetworkFile=n.xml plans.inputPlansFile=p.xml {params}");
     let modules = all.split_whitespace().map(|param| {
         let (module, param) = param.split_once('.').unwrap();

@@ -1,12 +1,12 @@
-use wardrop_formats::fault::Faults;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::osm::{self, Options, Trips, Zoning};
-use wardrop_network::{Link, Movement, Network, NodeControl, Scenario, TurnControl, TurnKind};
+use wardrop_exchange::osm::{self, Options, Trips, Zoning};
+use wardrop_network::{Link, Model, Movement, Network, NodeControl, TurnControl, TurnKind};
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::Faults;
 
 use crate::samples::{Folder, Map, pbf_block};
 use crate::support::json;
 
-fn import_with(bytes: &[u8], options: &Options) -> Result<Scenario, Faults> {
+fn import_with(bytes: &[u8], options: &Options) -> Result<Model, Faults> {
     let folder = Folder::new();
     osm::import(&[folder.file("map", bytes)], options).map(|read| read.value)
 }
@@ -200,7 +200,7 @@ fn polygons_become_zones_whose_sizes_shape_the_demand() {
     let mut options = Options::default();
     options.zoning = Zoning::Polygons { file, id: None, size: Some("people".into()) };
     options.demand = Trips::Total(1_000.0);
-    let Scenario { network, demand, .. } = import_with(&Map::crossroads().xml(), &options).unwrap();
+    let Model { network, demand, .. } = import_with(&Map::crossroads().xml(), &options).unwrap();
     assert!(network.zones.iter().map(|zone| &zone.id).eq(["7", "8", "9"]));
     assert!(
         link(&network, "z7_1").is_some_and(Link::is_connector) && link(&network, "5_z8").is_some()

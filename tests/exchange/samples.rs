@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
 
@@ -33,7 +33,7 @@ impl Folder {
 }
 
 /// Zones 1, 2 and 3 in a row, 1 km apart at 36 km/h, with a way back only from 2 to 1.
-pub fn three_zones() -> Scenario {
+pub fn three_zones() -> Model {
     let mut sketch = Sketch::default();
     for (node, x) in [("1", 500_000.0), ("2", 501_000.0), ("3", 502_000.0)] {
         sketch.place(node, x, 0.0);
@@ -42,11 +42,11 @@ pub fn three_zones() -> Scenario {
     for (id, from, to) in [("=a", "1", "2"), ("-7", "2", "3"), ("007", "2", "1")] {
         sketch.link(id, from, to, 1_000.0).km_per_hour(36.0).0.toll = 1.5;
     }
-    sketch.scenario.network.crs = "EPSG:32619".into();
-    sketch.scenario.settings.classes.push(Class::named("truck"));
-    sketch.scenario.settings.classes.iter_mut().for_each(|class| class.ignores_tolls = true);
+    sketch.model.network.crs = "EPSG:32619".into();
+    sketch.model.settings.classes.push(Class::named("truck"));
+    sketch.model.settings.classes.iter_mut().for_each(|class| class.ignores_tolls = true);
     sketch.demand("1", "3", 20.0, 25_200.0, 27_000.0);
-    sketch.scenario
+    sketch.model
 }
 
 type Tags = Vec<(String, String)>;

@@ -1,7 +1,7 @@
 //! The cell transmission model and its stochastic form.
 
 use wardrop_network::ExtraValue;
-use wardrop_network::settings::{Incident, Model};
+use wardrop_network::settings::{FlowModel, Incident};
 use wardrop_network::sketch::Sketch;
 
 use crate::loaded::{assert_near, load, mean};
@@ -14,18 +14,18 @@ fn blocked_corridor() -> Sketch {
     sketch.demand("a", "c", 750.0, 0.0, 1_800.0);
     let mut closure = Incident::on("near", 300.0, 600.0);
     closure.lanes_closed = Some(1);
-    sketch.scenario.settings.incidents.push(closure);
+    sketch.model.settings.incidents.push(closure);
     sketch
 }
 
 #[test]
 fn as_cells_shrink_the_queue_converges_on_the_event_loaders() {
     let mut sketch = blocked_corridor();
-    let exact = load(&sketch, Model::Event).crossings("far");
+    let exact = load(&sketch, FlowModel::Event).crossings("far");
     // How late or early each vehicle gets past the point where the queue spills back.
     let errors = [20.0, 5.0, 1.0].map(|step| {
-        sketch.scenario.settings.flow_model.time_step = step;
-        let cells = load(&sketch, Model::Cell).crossings("far");
+        sketch.model.settings.flow_model.time_step = step;
+        let cells = load(&sketch, FlowModel::Cell).crossings("far");
         mean(cells.iter().zip(&exact).map(|(cell, exact)| (cell.exit - exact.exit).abs()))
     });
     assert!(errors[0] > errors[1] && errors[1] > errors[2], "{errors:?}");
@@ -36,7 +36,7 @@ fn as_cells_shrink_the_queue_converges_on_the_event_loaders() {
 #[test]
 fn room_travels_back_at_the_wave_speed() {
     // 600 m at 7 m in 1.5 s take 129 s, so nothing leaves "far" long before 729 s.
-    let loaded = load(&blocked_corridor(), Model::Cell);
+    let loaded = load(&blocked_corridor(), FlowModel::Cell);
     assert_eq!(loaded.outflow("far", 520.0..660.0), 0.0);
     assert_near("discharge", loaded.outflow("far", 800.0..1_200.0), 1_796.0, 20.0);
 }
@@ -44,9 +44,10 @@ fn room_travels_back_at_the_wave_speed() {
 #[test]
 fn without_spread_the_stochastic_form_is_the_plain_one() {
     let mut sketch = blocked_corridor();
-    let figures = &mut sketch.scenario.settings.flow_model;
+    let figures = &mut sketch.model.settings.flow_model;
     (figures.speed_spread, figures.capacity_spread) = (0.0, 0.0);
-    let [plain, drawn] = [Model::Cell, Model::StochasticCell].map(|model| load(&sketch, model));
+    let [plain, drawn] =
+        [FlowModel::Cell, FlowModel::StochasticCell].map(|flow_model| load(&sketch, flow_model));
     assert_eq!(plain.trip_times(), drawn.trip_times());
 }
 
@@ -57,24 +58,24 @@ fn the_bands_span_the_drawn_speeds_and_follow_the_seed() {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 1_000.0).km_per_hour(90.0);
     sketch.demand("a", "b", 10.0, 0.0, 200.0);
-    let figures = &mut sketch.scenario.settings.flow_model;
+    let figures = &mut sketch.model.settings.flow_model;
     (figures.speed_spread, figures.draw_interval, figures.replications) = (0.2, 3_600.0, 400);
-    let table = load(&sketch, Model::StochasticCell).outcome.loading.tables.remove(0);
+    let table = load(&sketch, FlowModel::StochasticCell).outcome.loading.tables.remove(0);
     assert_eq!((table.name, table.rows.len()), ("link_bands", 1));
     for (value, expected) in table.rows[0][3..].iter().zip([10.0, 10.0, 10.0, 40.4, 44.4, 49.4]) {
         let ExtraValue::Number(value) = *value else { panic!("{value:?}") };
         assert_near(&table.rows, value, expected, 0.7);
     }
-    sketch.scenario.settings.seed = 2;
-    assert_ne!(load(&sketch, Model::StochasticCell).outcome.loading.tables[0], table);
+    sketch.model.settings.seed = 2;
+    assert_ne!(load(&sketch, FlowModel::StochasticCell).outcome.loading.tables[0], table);
 }
 
 #[test]
 fn more_cells_than_memory_holds_are_refused() {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 1e6).km_per_hour(1.0);
-    sketch.scenario.settings.loading.model = Model::Cell;
-    sketch.scenario.settings.flow_model.time_step = 0.1;
-    let error = wardrop::Assignment::new(&sketch.scenario).err().unwrap().to_string();
+    sketch.model.settings.loading.model = FlowModel::Cell;
+    sketch.model.settings.flow_model.time_step = 0.1;
+    let error = wardrop::Assignment::new(&sketch.model).err().unwrap().to_string();
     assert!(error.contains("36000000 cells") && error.contains("time_step"), "{error}");
 }

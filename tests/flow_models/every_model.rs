@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use wardrop_costs::Outcome;
 use wardrop_network::keyed::Key;
-use wardrop_network::settings::{Class, Headways, Incident, Model};
+use wardrop_network::settings::{Class, FlowModel, Headways, Incident};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{ClassId, Time};
 
@@ -29,7 +29,7 @@ fn random_town(seed: u64) -> Sketch {
     (lorry.length, lorry.reaction_time, lorry.max_speed) = (14.0, 2.0, Some(40.0));
     let mut closure = Incident::on("4-5", 200.0, 400.0);
     closure.capacity_factor = Some(0.0);
-    let settings = &mut sketch.scenario.settings;
+    let settings = &mut sketch.model.settings;
     settings.classes.push(lorry);
     settings.incidents.push(closure);
     (settings.seed, settings.demand.headways) = (seed, Headways::Exponential);
@@ -45,39 +45,44 @@ fn random_town(seed: u64) -> Sketch {
 
 #[test]
 fn everyone_arrives_and_no_one_outruns_the_road_or_passes_a_closure() {
-    for (model, seed) in ALL.into_iter().flat_map(|model| (0..8).map(move |seed| (model, seed))) {
-        let loaded = load(&random_town(seed), model);
+    for (flow_model, seed) in
+        ALL.into_iter().flat_map(|flow_model| (0..8).map(move |seed| (flow_model, seed)))
+    {
+        let loaded = load(&random_town(seed), flow_model);
         let Outcome { vehicles, loading, itineraries, graph, .. } = &loaded.outcome;
-        assert_near((model, seed), vehicles.len() as f64, vehicles.requested, 1.0);
+        assert_near((flow_model, seed), vehicles.len() as f64, vehicles.requested, 1.0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let marks = loading.trajectories.marks_of(id);
-            assert!(marks[0] >= vehicle.departure, "{model:?} {seed}: {marks:?}");
-            assert!(marks[marks.len() - 1] < Time::MAX, "{model:?} {seed}: {marks:?}");
-            let top_speed = loaded.scenario.settings.classes[vehicle.class].top_speed();
+            assert!(marks[0] >= vehicle.departure, "{flow_model:?} {seed}: {marks:?}");
+            assert!(marks[marks.len() - 1] < Time::MAX, "{flow_model:?} {seed}: {marks:?}");
+            let top_speed = loaded.model.settings.classes[vehicle.class].top_speed();
             for (&turn, pair) in itineraries.path_of(id).iter().zip(marks.windows(2)) {
-                let link = &loaded.scenario.network.links[graph.turns[turn].from];
+                let link = &loaded.model.network.links[graph.turns[turn].from];
                 let least = link.length / link.free_speed.min(top_speed);
                 let taken = pair[1].seconds() - pair[0].seconds();
-                assert!(taken > least - 1e-3, "{model:?} {seed}: {taken} s on {link:?}");
+                assert!(taken > least - 1e-3, "{flow_model:?} {seed}: {taken} s on {link:?}");
             }
         }
         // Those who were past the closure when it began may still wait to cross the node. A mean
         // of times before and after it falls within it.
-        let exempt = matches!(model, Model::DiscreteRate | Model::StochasticCell);
+        let exempt = matches!(flow_model, FlowModel::DiscreteRate | FlowModel::StochasticCell);
         let passed = loaded.outflow("4-5", 200.0..400.0) / 18.0;
         // Two lanes and three turns make six places in the node, and a packet takes only one.
-        let most = if model == Model::Packet { 18.0 } else { 6.0 };
-        assert!(passed <= most || exempt, "{model:?} {seed}: {passed}");
+        let most = if flow_model == FlowModel::Packet { 18.0 } else { 6.0 };
+        assert!(passed <= most || exempt, "{flow_model:?} {seed}: {passed}");
     }
 }
 
 #[test]
 fn vehicles_of_one_class_make_a_turn_in_the_order_in_which_they_entered() {
     // The event loader keeps the order within a lane only, and a mean of replications has none.
-    let in_order = ALL.into_iter().filter(|it| !matches!(it, Model::Event | Model::StochasticCell));
-    for (model, seed) in in_order.flat_map(|model| (0..4).map(move |seed| (model, seed))) {
+    let in_order =
+        ALL.into_iter().filter(|it| !matches!(it, FlowModel::Event | FlowModel::StochasticCell));
+    for (flow_model, seed) in
+        in_order.flat_map(|flow_model| (0..4).map(move |seed| (flow_model, seed)))
+    {
         let Outcome { vehicles, loading, itineraries, .. } =
-            load(&random_town(seed), model).outcome;
+            load(&random_town(seed), flow_model).outcome;
         let mut by_turn: HashMap<_, Vec<_>> = HashMap::new();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             for step in loading.trajectories.of(id, &itineraries) {
@@ -89,7 +94,7 @@ fn vehicles_of_one_class_make_a_turn_in_the_order_in_which_they_entered() {
         }
         for times in by_turn.values_mut() {
             times.sort();
-            assert!(times.is_sorted_by_key(|times| times.1), "{model:?} {seed}");
+            assert!(times.is_sorted_by_key(|times| times.1), "{flow_model:?} {seed}");
         }
     }
 }
@@ -104,14 +109,14 @@ fn a_lone_vehicle_takes_the_free_flow_time() {
     sketch.movement("first", "stub").penalty = 7.0;
     let mut lorry = Class::named("lorry");
     lorry.max_speed = Some(36.0);
-    sketch.scenario.settings.classes.push(lorry);
-    sketch.scenario.settings.flow_model.speed_spread = 0.0;
+    sketch.model.settings.classes.push(lorry);
+    sketch.model.settings.flow_model.speed_spread = 0.0;
     sketch.trip(25_201.3, &["first", "stub", "last"]);
     sketch.trip(30_000.0, &["first", "stub", "last"]).class = ClassId(1);
-    for model in ALL {
-        let times = load(&sketch, model).trip_times();
-        assert_near(model, times[0], 61.7 + 7.0 + 0.3 + 20.0, 0.01);
-        assert_near(model, times[1], 173.7 + 7.0, 0.01);
+    for flow_model in ALL {
+        let times = load(&sketch, flow_model).trip_times();
+        assert_near(flow_model, times[0], 61.7 + 7.0 + 0.3 + 20.0, 0.01);
+        assert_near(flow_model, times[1], 173.7 + 7.0, 0.01);
     }
 }
 
@@ -123,13 +128,14 @@ fn no_one_is_delayed_by_those_behind() {
     (0..150).for_each(|number| _ = sketch.trip(2.0 * f64::from(number), &["wide", "narrow"]));
     let mut busier = sketch.clone();
     (0..300).for_each(|number| _ = busier.trip(300.0 + f64::from(number), &["wide", "narrow"]));
-    for model in ALL {
-        let [before, after] = [&sketch, &busier].map(|sketch| load(sketch, model).trip_times());
+    for flow_model in ALL {
+        let [before, after] =
+            [&sketch, &busier].map(|sketch| load(sketch, flow_model).trip_times());
         // A packet's speed follows its link's density, so there only arrival ends the influence.
         let arrived = (0..150).take_while(|&at| 2.0 * at as f64 + before[at] < 300.0).count();
-        let compared = if model == Model::Packet { arrived } else { 150 };
+        let compared = if flow_model == FlowModel::Packet { arrived } else { 150 };
         assert!(compared > 20);
-        assert_eq!(before[..compared], after[..compared], "{model:?}");
+        assert_eq!(before[..compared], after[..compared], "{flow_model:?}");
     }
 }
 
@@ -140,13 +146,16 @@ fn a_bottleneck_passes_its_capacity() {
     sketch.link("wide", "a", "b", 2_000.0).lanes(2).capacity(1_800.0);
     sketch.link("narrow", "b", "c", 300.0).capacity(1_200.0);
     sketch.demand("a", "c", 900.0, 0.0, 1_200.0);
-    for model in ALL {
+    for flow_model in ALL {
         // The linear models approach capacity only as their queue grows.
-        let tolerance =
-            if matches!(model, Model::Linear | Model::DividedLinear) { 250.0 } else { 12.0 };
-        let outflow = load(&sketch, model).outflow("narrow", 900.0..2_700.0);
-        assert_near(model, outflow, 1_200.0, tolerance);
-        assert!(outflow <= 1_212.0, "{model:?}");
+        let tolerance = if matches!(flow_model, FlowModel::Linear | FlowModel::DividedLinear) {
+            250.0
+        } else {
+            12.0
+        };
+        let outflow = load(&sketch, flow_model).outflow("narrow", 900.0..2_700.0);
+        assert_near(flow_model, outflow, 1_200.0, tolerance);
+        assert!(outflow <= 1_212.0, "{flow_model:?}");
     }
 }
 
@@ -157,22 +166,22 @@ fn a_road_that_never_reopens_leaves_its_vehicles_unfinished() {
     sketch.demand("a", "b", 50.0, 0.0, 100.0);
     let mut closure = Incident::on("road", 0.0, 1e6);
     closure.lanes_closed = Some(1);
-    sketch.scenario.settings.incidents.push(closure);
-    sketch.scenario.settings.loading.max_overrun = 600.0;
-    for model in ALL {
-        assert_eq!(load(&sketch, model).outcome.last().unfinished, 50, "{model:?}");
+    sketch.model.settings.incidents.push(closure);
+    sketch.model.settings.loading.max_overrun = 600.0;
+    for flow_model in ALL {
+        assert_eq!(load(&sketch, flow_model).outcome.last().unfinished, 50, "{flow_model:?}");
     }
 }
 
 #[test]
 fn the_loading_is_the_same_on_any_number_of_threads() {
-    for model in ALL {
+    for flow_model in ALL {
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| load(&random_town(1), model).outcome.loading)
+            pool.install(|| load(&random_town(1), flow_model).outcome.loading)
         });
-        assert_eq!(one.trajectories.marks, three.trajectories.marks, "{model:?}");
-        assert_eq!(one.tables, three.tables, "{model:?}");
+        assert_eq!(one.trajectories.marks, three.trajectories.marks, "{flow_model:?}");
+        assert_eq!(one.tables, three.tables, "{flow_model:?}");
     }
 }
 
@@ -185,16 +194,16 @@ fn two_routes_end_up_equally_fast() {
     sketch.link("neck", "c", "e", 100.0).km_per_hour(60.0).capacity(1_000.0);
     sketch.link("long", "b", "e", 3_100.0).km_per_hour(60.0);
     sketch.demand("a", "e", 900.0, 0.0, 1_800.0);
-    for model in ALL {
-        let mut scenario = sketch.scenario.clone();
-        scenario.settings.loading.model = model;
-        scenario.settings.assignment.target_gap = 0.03;
-        scenario.settings.flow_model.replications = 2;
-        let assignment = wardrop::Assignment::new(&scenario).unwrap();
+    for flow_model in ALL {
+        let mut model = sketch.model.clone();
+        model.settings.loading.model = flow_model;
+        model.settings.assignment.target_gap = 0.03;
+        model.settings.flow_model.replications = 2;
+        let assignment = wardrop::Assignment::new(&model).unwrap();
         let outcome = assignment.run(|_| std::ops::ControlFlow::Continue(()));
-        assert!(outcome.converged, "{model:?}: {:?}", outcome.last().gaps);
+        assert!(outcome.converged, "{flow_model:?}: {:?}", outcome.last().gaps);
         let gaps = &outcome.last().gaps;
-        assert_near(model, gaps.experienced, gaps.vehicle, 0.01);
+        assert_near(flow_model, gaps.experienced, gaps.vehicle, 0.01);
     }
 }
 
@@ -204,11 +213,11 @@ fn a_model_says_what_it_cannot_represent() {
     sketch.link("in", "a", "b", 200.0);
     sketch.link("out", "b", "c", 200.0);
     sketch.signal("b", 0.0, &[(27.0, 3.0, &[("in", "out")]), (27.0, 3.0, &[])]);
-    for model in ALL {
-        sketch.scenario.settings.loading.model = model;
-        let said = wardrop::Assignment::new(&sketch.scenario).unwrap().omissions().join(" ");
-        let has_signals = matches!(model, Model::Event | Model::DiscreteRate);
-        let fills = model == Model::Event || crate::WITH_SPILLBACK.contains(&model);
+    for flow_model in ALL {
+        sketch.model.settings.loading.model = flow_model;
+        let said = wardrop::Assignment::new(&sketch.model).unwrap().omissions().join(" ");
+        let has_signals = matches!(flow_model, FlowModel::Event | FlowModel::DiscreteRate);
+        let fills = flow_model == FlowModel::Event || crate::WITH_SPILLBACK.contains(&flow_model);
         assert_eq!(said.contains("no signals"), !has_signals, "{said}");
         assert_eq!(said.contains("no spillback"), !fills, "{said}");
     }

@@ -11,20 +11,20 @@ mod packet;
 mod support;
 mod whole_link;
 
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 
-const ALL: [Model; 9] = [
-    Model::Event,
-    Model::Packet,
-    Model::Cell,
-    Model::StochasticCell,
-    Model::DiscreteRate,
-    Model::PointQueue,
-    Model::AdnanFowkes,
-    Model::Linear,
-    Model::DividedLinear,
+const ALL: [FlowModel; 9] = [
+    FlowModel::Event,
+    FlowModel::Packet,
+    FlowModel::Cell,
+    FlowModel::StochasticCell,
+    FlowModel::DiscreteRate,
+    FlowModel::PointQueue,
+    FlowModel::AdnanFowkes,
+    FlowModel::Linear,
+    FlowModel::DividedLinear,
 ];
 
 /// The flow models whose links fill.
-const WITH_SPILLBACK: [Model; 4] =
-    [Model::Packet, Model::Cell, Model::StochasticCell, Model::DiscreteRate];
+const WITH_SPILLBACK: [FlowModel; 4] =
+    [FlowModel::Packet, FlowModel::Cell, FlowModel::StochasticCell, FlowModel::DiscreteRate];

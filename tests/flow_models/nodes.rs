@@ -1,6 +1,6 @@
 //! The node model: merges, diverges, short links and gridlock.
 
-use wardrop_network::settings::{Incident, Model};
+use wardrop_network::settings::{FlowModel, Incident};
 use wardrop_network::sketch::Sketch;
 
 use crate::WITH_SPILLBACK;
@@ -18,11 +18,11 @@ fn merge(from_ramp: f64) -> Sketch {
 
 #[test]
 fn a_merge_is_shared_by_capacity_and_what_one_leaves_goes_to_the_other() {
-    for model in WITH_SPILLBACK {
+    for flow_model in WITH_SPILLBACK {
         for (demand, served) in [(1_000.0, 500.0), (300.0, 300.0)] {
-            let loaded = load(&merge(demand), model);
-            assert_near(model, loaded.outflow("ramp", 600.0..3_000.0), served, 10.0);
-            assert_near(model, loaded.outflow("main", 600.0..3_000.0), 1_500.0 - served, 15.0);
+            let loaded = load(&merge(demand), flow_model);
+            assert_near(flow_model, loaded.outflow("ramp", 600.0..3_000.0), served, 10.0);
+            assert_near(flow_model, loaded.outflow("main", 600.0..3_000.0), 1_500.0 - served, 15.0);
         }
     }
 }
@@ -36,10 +36,20 @@ fn a_full_exit_holds_up_the_traffic_behind_it() {
     sketch.link("on", "d", "c", 100.0);
     sketch.demand("a", "b", 700.0, 0.0, 3_600.0);
     sketch.demand("a", "c", 700.0, 0.0, 3_600.0);
-    for model in WITH_SPILLBACK {
-        assert_near(model, load(&sketch, model).outflow("on", 1_200.0..3_600.0), 300.0, 10.0);
+    for flow_model in WITH_SPILLBACK {
+        assert_near(
+            flow_model,
+            load(&sketch, flow_model).outflow("on", 1_200.0..3_600.0),
+            300.0,
+            10.0,
+        );
     }
-    assert_near("free", load(&sketch, Model::PointQueue).outflow("on", 0.0..3_600.0), 700.0, 10.0);
+    assert_near(
+        "free",
+        load(&sketch, FlowModel::PointQueue).outflow("on", 0.0..3_600.0),
+        700.0,
+        10.0,
+    );
 }
 
 #[test]
@@ -50,29 +60,30 @@ fn a_closed_road_fills_to_its_jam_density() {
     sketch.demand("a", "b", 400.0, 0.0, 600.0);
     let mut closure = Incident::on("road", 0.0, 1_800.0);
     closure.lanes_closed = Some(2);
-    sketch.scenario.settings.incidents.push(closure);
-    for model in WITH_SPILLBACK {
-        assert_near(model, load(&sketch, model).vehicles_on("road", 1_700.0), 200.0, 3.0);
+    sketch.model.settings.incidents.push(closure);
+    for flow_model in WITH_SPILLBACK {
+        assert_near(flow_model, load(&sketch, flow_model).vehicles_on("road", 1_700.0), 200.0, 3.0);
     }
 }
 
 #[test]
 fn cutting_a_road_into_pieces_changes_neither_its_time_nor_its_capacity() {
-    for (pieces, model) in [1, 7, 17, 200].into_iter().flat_map(|n| WITH_SPILLBACK.map(|m| (n, m)))
+    for (pieces, flow_model) in
+        [1, 7, 17, 200].into_iter().flat_map(|n| WITH_SPILLBACK.map(|m| (n, m)))
     {
         let mut sketch = Sketch::default();
         for piece in 0..pieces {
             let (from, to) = (piece.to_string(), (piece + 1).to_string());
             sketch.link(&from, &from, &to, 1_000.0 / f64::from(pieces)).capacity(1_800.0);
         }
-        let figures = &mut sketch.scenario.settings.flow_model;
+        let figures = &mut sketch.model.settings.flow_model;
         (figures.speed_spread, figures.capacity_spread, figures.replications) = (0.0, 0.0, 1);
         sketch.demand("0", &pieces.to_string(), 1.0, 0.0, 1.0);
         sketch.demand("0", &pieces.to_string(), 500.0, 10.0, 600.0);
-        let loaded = load(&sketch, model);
-        assert_near((pieces, model), loaded.trip_times()[0], 72.0, 0.1);
+        let loaded = load(&sketch, flow_model);
+        assert_near((pieces, flow_model), loaded.trip_times()[0], 72.0, 0.1);
         let outflow = loaded.outflow(&(pieces - 1).to_string(), 200.0..1_000.0);
-        assert_near((pieces, model), outflow, 1_800.0, 18.0);
+        assert_near((pieces, flow_model), outflow, 1_800.0, 18.0);
     }
 }
 
@@ -93,12 +104,16 @@ fn a_locked_ring_is_moved_on_counted_and_named() {
             300.0,
         );
     }
-    for model in WITH_SPILLBACK {
-        let loaded = load(&sketch, model);
+    for flow_model in WITH_SPILLBACK {
+        let loaded = load(&sketch, flow_model);
         let (last, rings) = (loaded.outcome.last(), &loaded.outcome.loading.gridlocks);
-        assert!(last.unfinished == 0 && last.interventions > 0, "{model:?}: {last:?}");
-        let names = rings[0].links.iter().map(|&link| &loaded.scenario.network.links[link].id);
-        assert_eq!(Vec::from_iter(names), ["ring 0", "ring 1", "ring 2", "ring 3"], "{model:?}");
+        assert!(last.unfinished == 0 && last.interventions > 0, "{flow_model:?}: {last:?}");
+        let names = rings[0].links.iter().map(|&link| &loaded.model.network.links[link].id);
+        assert_eq!(
+            Vec::from_iter(names),
+            ["ring 0", "ring 1", "ring 2", "ring 3"],
+            "{flow_model:?}"
+        );
         assert!(!loaded.outcome.converged);
     }
 }

@@ -1,7 +1,7 @@
 //! Alnajajreh's packet model.
 
 use wardrop_network::ClassId;
-use wardrop_network::settings::{Class, DensityOf, Incident, Model, SpeedLaw};
+use wardrop_network::settings::{Class, DensityOf, FlowModel, Incident, SpeedLaw};
 use wardrop_network::sketch::Sketch;
 
 use crate::loaded::{assert_near, load};
@@ -10,8 +10,8 @@ use crate::loaded::{assert_near, load};
 fn corridor(law: SpeedLaw) -> Sketch {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 4_000.0).lanes(3).km_per_hour(60.0).capacity(2_250.0);
-    sketch.scenario.settings.classes[0].length = 1_000.0 / 150.0;
-    sketch.scenario.settings.flow_model.speed_law = law;
+    sketch.model.settings.classes[0].length = 1_000.0 / 150.0;
+    sketch.model.settings.flow_model.speed_law = law;
     sketch
 }
 
@@ -22,9 +22,9 @@ fn a_steady_flow_has_its_speed_laws_speed() {
         // At a step of a minute, the road holds only five or six packets.
         for (step, tolerance) in [(4.0, 0.01), (60.0, 0.05)] {
             let mut sketch = corridor(law);
-            sketch.scenario.settings.flow_model.time_step = step;
+            sketch.model.settings.flow_model.time_step = step;
             sketch.demand("a", "b", 5_062.5, 0.0, 3_600.0);
-            let time = load(&sketch, Model::Packet).link_time("road", 2_400.0..3_000.0);
+            let time = load(&sketch, FlowModel::Packet).link_time("road", 2_400.0..3_000.0);
             assert_near((law, step), time, seconds, tolerance * seconds);
         }
     }
@@ -35,26 +35,31 @@ fn a_lorry_counts_for_its_passenger_car_units() {
     // Equal numbers of cars and 3-unit lorries: 1,800 units an hour are 900 vehicles.
     let mut sketch = corridor(SpeedLaw::Triangular);
     sketch.link("neck", "b", "c", 500.0).capacity(1_800.0);
-    sketch.scenario.settings.classes.push(Class::named("lorry"));
-    sketch.scenario.settings.flow_model.pcu.insert("lorry".into(), 3.0);
+    sketch.model.settings.classes.push(Class::named("lorry"));
+    sketch.model.settings.flow_model.pcu.insert("lorry".into(), 3.0);
     for class in [0, 1] {
         sketch.demand("a", "c", 600.0, 0.0, 3_600.0).class = ClassId(class);
     }
-    assert_near("mixed", load(&sketch, Model::Packet).outflow("neck", 600.0..3_600.0), 900.0, 5.0);
+    assert_near(
+        "mixed",
+        load(&sketch, FlowModel::Packet).outflow("neck", 600.0..3_600.0),
+        900.0,
+        5.0,
+    );
 }
 
 #[test]
 fn a_jammed_link_empties_at_the_creep_speed() {
     let mut sketch = corridor(SpeedLaw::Greenshields);
-    sketch.scenario.settings.flow_model.density_of = DensityOf::Link;
+    sketch.model.settings.flow_model.density_of = DensityOf::Link;
     sketch.demand("a", "b", 2_500.0, 0.0, 1_500.0);
     let mut closure = Incident::on("road", 0.0, 1_500.0);
     closure.lanes_closed = Some(3);
-    sketch.scenario.settings.incidents.push(closure);
+    sketch.model.settings.incidents.push(closure);
     // Those who enter as the full link reopens drive 4 km at no less than the creep speed.
     let slowest = [5.0, 10.0].map(|creep| {
-        sketch.scenario.settings.flow_model.creep_speed = creep;
-        let time = load(&sketch, Model::Packet).link_time("road", 1_500.0..1_560.0);
+        sketch.model.settings.flow_model.creep_speed = creep;
+        let time = load(&sketch, FlowModel::Packet).link_time("road", 1_500.0..1_560.0);
         assert!(time <= 14_400.0 / creep + 60.0, "{time} s at {creep} km/h");
         time
     });
@@ -64,8 +69,8 @@ fn a_jammed_link_empties_at_the_creep_speed() {
 #[test]
 fn those_who_leave_in_one_step_travel_together() {
     let mut sketch = corridor(SpeedLaw::Triangular);
-    sketch.scenario.settings.flow_model.time_step = 60.0;
+    sketch.model.settings.flow_model.time_step = 60.0;
     [5.0, 50.0, 70.0].into_iter().for_each(|departure| _ = sketch.trip(departure, &["road"]));
-    let exits = load(&sketch, Model::Packet).crossings("road").into_iter().map(|it| it.exit);
+    let exits = load(&sketch, FlowModel::Packet).crossings("road").into_iter().map(|it| it.exit);
     assert_eq!(Vec::from_iter(exits), [290.0, 290.0, 310.0]);
 }

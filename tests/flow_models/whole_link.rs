@@ -1,6 +1,6 @@
 //! Adnan and Fowkes's link: ten minutes long, 1,000 vehicles an hour.
 
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 use wardrop_network::sketch::Sketch;
 
 use crate::loaded::{assert_near, load};
@@ -19,14 +19,14 @@ fn a_steady_inflow_below_capacity_gives_each_models_fixed_point() {
     // At 0.8 C. Linear: R = 600 + 0.8 R. Divided: its last minute takes r = 60 + 0.8 r.
     // Adnan-Fowkes with L1 = 0.5 C and n = 2: 0.8 = (0.5 + w) / 2, and z = w - 0.8 = 0.3 minutes.
     let sketch = link_with(&[800.0; 24]);
-    for (model, expected, tolerance) in [
-        (Model::PointQueue, 600.0, 0.01),
-        (Model::Linear, 3_000.0, 20.0),
-        (Model::DividedLinear, 840.0, 15.0),
-        (Model::AdnanFowkes, 618.0, 0.1),
+    for (flow_model, expected, tolerance) in [
+        (FlowModel::PointQueue, 600.0, 0.01),
+        (FlowModel::Linear, 3_000.0, 20.0),
+        (FlowModel::DividedLinear, 840.0, 15.0),
+        (FlowModel::AdnanFowkes, 618.0, 0.1),
     ] {
-        let time = load(&sketch, model).link_time("link", 82_000.0..86_000.0);
-        assert_near(model, time, expected, tolerance);
+        let time = load(&sketch, flow_model).link_time("link", 82_000.0..86_000.0);
+        assert_near(flow_model, time, expected, tolerance);
     }
 }
 
@@ -35,8 +35,8 @@ fn a_larger_n_brings_the_delay_towards_the_point_queues() {
     // z = (u - L1) / (n - 1), in minutes.
     let mut sketch = link_with(&[800.0]);
     for n in [2.0, 3.0, 5.0, 100.0] {
-        sketch.scenario.settings.flow_model.n = n;
-        let time = load(&sketch, Model::AdnanFowkes).link_time("link", 1_800.0..3_600.0);
+        sketch.model.settings.flow_model.n = n;
+        let time = load(&sketch, FlowModel::AdnanFowkes).link_time("link", 1_800.0..3_600.0);
         assert_near(n, time, 600.0 + 18.0 / (n - 1.0), 0.1);
     }
 }
@@ -44,9 +44,9 @@ fn a_larger_n_brings_the_delay_towards_the_point_queues() {
 #[test]
 fn with_l1_at_capacity_adnan_fowkes_is_the_point_queue() {
     let mut sketch = link_with(&[400.0, 1_300.0, 900.0, 0.0, 2_000.0, 20.0, 990.0]);
-    sketch.scenario.settings.flow_model.free_flow_limit = 1.0;
+    sketch.model.settings.flow_model.free_flow_limit = 1.0;
     let [own, queue] =
-        [Model::AdnanFowkes, Model::PointQueue].map(|it| load(&sketch, it).trip_times());
+        [FlowModel::AdnanFowkes, FlowModel::PointQueue].map(|it| load(&sketch, it).trip_times());
     own.iter().zip(&queue).for_each(|(&own, &queue)| assert_near("trip", own, queue, 0.01));
     // The 2,000th of the fifth hour leaves after two hours of service.
     assert_near("longest", queue.into_iter().fold(0.0, f64::max), 4_200.0, 4.0);
@@ -55,7 +55,7 @@ fn with_l1_at_capacity_adnan_fowkes_is_the_point_queue() {
 #[test]
 fn adnan_fowkes_follows_the_papers_recursion() {
     let hourly = [600.0, 1_200.0, 700.0];
-    let loaded = load(&link_with(&hourly), Model::AdnanFowkes);
+    let loaded = load(&link_with(&hourly), FlowModel::AdnanFowkes);
     let mut queue = 0.0;
     for minute in 0..179 {
         // Equation 1, in minutes of capacity.

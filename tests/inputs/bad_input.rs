@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use wardrop_formats::fault::Severity;
-use wardrop_formats::input::Xml;
+use wardrop_tables::fault::Severity;
+use wardrop_tables::input::Xml;
 
 use crate::folder::{Folder, find, kinds};
 

@@ -1,7 +1,7 @@
 //! Times that would be guesses: a clock read as seconds, and demand that does not say when.
 
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::require_demand_times;
+use wardrop_scenario::Scenario;
+use wardrop_scenario::require_demand_times;
 
 use crate::folder::{Folder, find, kinds};
 
@@ -53,9 +53,9 @@ fn plain_seconds_stay_seconds() {
 #[test]
 fn seconds_that_look_like_a_clock_are_written_so_that_they_read_back() {
     let folder = with_demand("start,end", &["00:11:40,00:13:20", "00:00:07,00:00:08.5"]);
-    let scenario = folder.with("scenario.toml", &incident("'00:00:07'", "'00:00:08'")).read();
-    assert_eq!((scenario.demand.cells[0].start, scenario.demand.cells[1].end), (700.0, 8.5));
-    assert_eq!(Folder(UserScenario::of(&scenario).files()).read(), scenario);
+    let model = folder.with("scenario.toml", &incident("'00:00:07'", "'00:00:08'")).read();
+    assert_eq!((model.demand.cells[0].start, model.demand.cells[1].end), (700.0, 8.5));
+    assert_eq!(Folder(Scenario::of(&model).files()).read(), model);
 }
 
 #[test]
@@ -66,8 +66,8 @@ fn settings_follow_the_same_rule() {
         find(&errors, &["scenario.toml, line 3, incident.0.start", "07:00"]);
     }
     let first_hour = with_demand("start,end", &["0,3600"]);
-    let scenario = first_hour.with("scenario.toml", &incident("700", "800")).read();
-    assert_eq!(scenario.settings.incidents[0].start, 700.0);
+    let model = first_hour.with("scenario.toml", &incident("700", "800")).read();
+    assert_eq!(model.settings.incidents[0].start, 700.0);
 }
 
 #[test]

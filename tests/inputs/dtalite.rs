@@ -1,10 +1,10 @@
 //! `import dtalite`.
 
-use wardrop_formats::dtalite;
-use wardrop_formats::fault::Checked;
-use wardrop_formats::gmns::Options;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_network::Scenario;
+use wardrop_exchange::dtalite;
+use wardrop_exchange::gmns::Options;
+use wardrop_network::Model;
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::Checked;
 
 use crate::folder::{Folder, assert_near, find, link, model_of, trips};
 use crate::support::public_data;
@@ -43,7 +43,7 @@ pub fn with_sections() -> Folder {
     )
 }
 
-fn import(folder: Folder) -> Checked<Scenario> {
+fn import(folder: Folder) -> Checked<Model> {
     dtalite::import(folder.save().path(), &Default::default())
         .map(model_of)
         .unwrap_or_else(|faults| panic!("{faults}"))
@@ -51,31 +51,31 @@ fn import(folder: Folder) -> Checked<Scenario> {
 
 #[test]
 fn the_dialects_quirks_are_understood() {
-    let Checked { value: scenario, warnings } = import(with_yaml());
-    let ids: Vec<&str> = scenario.network.links.iter().map(|link| &link.id[..]).collect();
+    let Checked { value: model, warnings } = import(with_yaml());
+    let ids: Vec<&str> = model.network.links.iter().map(|link| &link.id[..]).collect();
     assert_eq!(ids, ["1", "2", "2:reverse"]);
-    let first = link(&scenario, "1");
+    let first = link(&model, "1");
     assert_near(first.free_time(), 600.0);
     assert_eq!((&first.name[..], first.lanes.len()), ("", 3));
     assert_near(first.capacity.unwrap() * 3.0, 5_000.0);
-    assert_eq!(link(&scenario, "2").free_speed, first.free_speed);
-    assert_eq!((&scenario.network.nodes[1].id[..], scenario.network.nodes[1].zone), ("2", None));
+    assert_eq!(link(&model, "2").free_speed, first.free_speed);
+    assert_eq!((&model.network.nodes[1].id[..], model.network.nodes[1].zone), ("2", None));
     find(&warnings, &["read in mi", "mph"]);
     find(&warnings, &["\"2\" has no speed"]);
 }
 
 #[test]
 fn classes_and_periods_come_from_either_kind_of_settings() {
-    let scenario = import(with_yaml()).value;
-    let classes = &scenario.settings.classes;
-    let cells = scenario
+    let model = import(with_yaml()).value;
+    let classes = &model.settings.classes;
+    let cells = model
         .demand
         .cells
         .iter()
         .map(|c| (&classes[c.class].name[..], c.start / 3_600.0, c.end / 3_600.0, c.volume));
     assert_eq!(cells.collect::<Vec<_>>(), [("truck", 16.5, 18.0, 20.0), ("auto", 7.0, 8.0, 100.0)]);
     assert_eq!((&classes[0].name[..], classes[1].length), ("auto", 14.0));
-    assert_eq!(import(with_sections()).value, scenario);
+    assert_eq!(import(with_sections()).value, model);
 }
 
 #[test]
@@ -134,19 +134,15 @@ fn the_published_data_sets_keep_their_demand() {
         ("chicago-sketch", 2_950, 1_260_907.0),
         ("asu", 1_751, 1.0),
     ] {
-        let scenario = dtalite::import(&data.join(name), &Default::default()).unwrap().value.1;
-        assert_eq!(
-            (scenario.network.links.len(), trips(&scenario).round()),
-            (links, total),
-            "{name}"
-        );
+        let model = dtalite::import(&data.join(name), &Default::default()).unwrap().value.1;
+        assert_eq!((model.network.links.len(), trips(&model).round()), (links, total), "{name}");
         assert!(
-            scenario
+            model
                 .network
                 .links
                 .iter()
                 .all(|link| link.capacity <= Some(2_400.0) && !link.is_connector())
         );
-        assert_eq!(scenario.demand.cells[0].start, 25_200.0);
+        assert_eq!(model.demand.cells[0].start, 25_200.0);
     }
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use tempfile::TempDir;
-use wardrop_formats::check::review_files;
-use wardrop_formats::fault::{Checked, Fault, Faults};
-use wardrop_formats::scenario::{Files, Overrides, read_files};
-use wardrop_network::{Link, Scenario};
+use wardrop_network::{Link, Model};
+use wardrop_scenario::check::review_files;
+use wardrop_scenario::{Files, Overrides, read_files};
+use wardrop_tables::fault::{Checked, Fault, Faults};
 
 #[derive(Clone, Default)]
 pub struct Folder(pub Files);
@@ -120,12 +120,12 @@ impl Folder {
         self.with(file, &text)
     }
 
-    pub fn try_read(&self) -> Result<Checked<Scenario>, Faults> {
+    pub fn try_read(&self) -> Result<Checked<Model>, Faults> {
         read_files(&self.0, &Overrides::default())
     }
 
     #[track_caller]
-    pub fn read(&self) -> Scenario {
+    pub fn read(&self) -> Model {
         self.try_read().unwrap_or_else(|faults| panic!("{faults}")).value
     }
 
@@ -153,12 +153,12 @@ impl Folder {
 }
 
 #[track_caller]
-pub fn model_of<T>(imported: Checked<(T, Scenario)>) -> Checked<Scenario> {
+pub fn model_of<T>(imported: Checked<(T, Model)>) -> Checked<Model> {
     Checked { value: imported.value.1, warnings: imported.warnings }
 }
 
-pub fn link<'a>(scenario: &'a Scenario, id: &str) -> &'a Link {
-    scenario.network.links.iter().find(|link| link.id == id).unwrap()
+pub fn link<'a>(model: &'a Model, id: &str) -> &'a Link {
+    model.network.links.iter().find(|link| link.id == id).unwrap()
 }
 
 /// The first fault whose text holds all these words. It must have a remedy, unless it is a note.
@@ -167,7 +167,7 @@ pub fn find<'a>(faults: &'a Faults, words: &[&str]) -> &'a Fault {
     let found =
         faults.iter().find(|fault| words.iter().all(|word| fault.to_string().contains(word)));
     let fault = found.unwrap_or_else(|| panic!("no fault has {words:?} in\n{}", faults.listing()));
-    assert!(!fault.remedy.is_empty() || fault.severity == wardrop_formats::fault::Severity::Note);
+    assert!(!fault.remedy.is_empty() || fault.severity == wardrop_tables::fault::Severity::Note);
     fault
 }
 
@@ -175,8 +175,8 @@ pub fn kinds(faults: &Faults) -> Vec<&str> {
     faults.groups().iter().map(|group| group.examples[0].kind).collect()
 }
 
-pub fn trips(scenario: &Scenario) -> f64 {
-    scenario.demand.cells.iter().map(|cell| cell.volume).sum()
+pub fn trips(model: &Model) -> f64 {
+    model.demand.cells.iter().map(|cell| cell.volume).sum()
 }
 
 #[track_caller]

@@ -4,12 +4,13 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::input::{TimeUnit, parse_number, parse_time};
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{Overrides, apply, parse_period, wkt};
-use wardrop_formats::{dtalite, gmns};
-use wardrop_network::{Graph, Scenario};
+use wardrop_exchange::dtalite;
+use wardrop_exchange::gmns;
+use wardrop_network::{Graph, Model};
+use wardrop_scenario::Scenario;
+use wardrop_scenario::{Overrides, apply, parse_period, wkt};
+use wardrop_tables::fault::{Checked, Faults};
+use wardrop_tables::input::{TimeUnit, parse_number, parse_time};
 
 use crate::folder::Folder;
 
@@ -126,12 +127,12 @@ fn damaged(mut folder: Folder, damages: Vec<(Index, Damage)>) -> Folder {
 }
 
 /// What is accepted can be compiled, and written as a folder that is accepted too.
-fn holds_up(read: Result<Checked<Scenario>, Faults>) -> Result<(), TestCaseError> {
+fn holds_up(read: Result<Checked<Model>, Faults>) -> Result<(), TestCaseError> {
     match read {
         Ok(Checked { value, .. }) => {
             prop_assert_eq!(Graph::new(&value).err(), None);
             prop_assert_eq!(
-                Folder(UserScenario::of(&value).files())
+                Folder(Scenario::of(&value).files())
                     .try_read()
                     .err()
                     .map(|faults| faults.to_string()),
@@ -148,7 +149,7 @@ proptest! {
 
     #[test]
     fn a_scenario(damages in damages(), is_written in any::<bool>()) {
-        let sound = if is_written { Folder(UserScenario::of(&crate::round_trip::beyond_gmns()).files()) } else { Folder::full() };
+        let sound = if is_written { Folder(Scenario::of(&crate::round_trip::beyond_gmns()).files()) } else { Folder::full() };
         let folder = damaged(sound, damages);
         let read = folder.try_read();
         prop_assert_eq!(folder.review().has_errors(), read.is_err());

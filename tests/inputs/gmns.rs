@@ -3,26 +3,27 @@
 use std::path::Path;
 
 use tempfile::TempDir;
-use wardrop_formats::fault::Checked;
-use wardrop_formats::input::LengthUnit;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::{check, gmns};
-use wardrop_network::{Scenario, TurnControl};
+use wardrop_exchange::gmns;
+use wardrop_network::{Model, TurnControl};
+use wardrop_scenario::Scenario;
+use wardrop_scenario::check;
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::Checked;
+use wardrop_tables::input::LengthUnit;
 
 use crate::folder::{Folder, find, link, model_of, run, trips};
 use crate::support::public_data;
 
-fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Scenario> {
+fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Model> {
     let mut options = gmns::Options::default();
     options.length_unit = length_unit;
     gmns::import(folder, &options).map(model_of).unwrap_or_else(|faults| panic!("{faults}"))
 }
 
 /// Runs it with these rows of origin, destination and volume from 07:00.
-fn run_with(scenario: &Scenario, rows: &[&str]) -> serde_json::Value {
+fn run_with(model: &Model, rows: &[&str]) -> serde_json::Value {
     let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
-    let folder = Folder(UserScenario::of(scenario).files())
+    let folder = Folder(Scenario::of(model).files())
         .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
     run(folder.save().path(), &[])
 }
@@ -60,8 +61,8 @@ fn lanes_and_speeds_that_nothing_tells_come_from_flags() {
     find(&errors, &["line 4, free_speed", "--missing-speed"]);
     find(&errors, &["line 4, lanes", "--missing-lanes"]);
     (options.missing_lanes, options.missing_speed) = (Some(3), Some(90.0));
-    let scenario = gmns::import(folder.path(), &options).unwrap().value.1;
-    assert_eq!((link(&scenario, "c").lanes.len(), link(&scenario, "c").free_speed), (3, 25.0));
+    let model = gmns::import(folder.path(), &options).unwrap().value.1;
+    assert_eq!((link(&model, "c").lanes.len(), link(&model, "c").free_speed), (3, 25.0));
 }
 
 #[test]
@@ -88,10 +89,10 @@ fn lima_is_caught_and_imports_with_one_flag() {
     );
     let mut options = gmns::Options::default();
     options.length_unit = Some(LengthUnit::FOOT);
-    let (user_scenario, scenario) = gmns::import(&lima, &options).unwrap().value;
-    let network = &scenario.network;
+    let (scenario, model) = gmns::import(&lima, &options).unwrap().value;
+    let network = &model.network;
     assert_eq!(
-        (network.links.len(), network.movements.len(), trips(&scenario)),
+        (network.links.len(), network.movements.len(), trips(&model)),
         (6_095, 12_627, 32_041.0)
     );
     let with_pockets =
@@ -99,7 +100,7 @@ fn lima_is_caught_and_imports_with_one_flag() {
     assert_eq!(with_pockets.count(), 365);
 
     let folder = TempDir::new().unwrap();
-    user_scenario.write(folder.path()).unwrap();
+    scenario.write(folder.path()).unwrap();
     let summary = run(folder.path(), &[]);
     assert_eq!(summary["converged"], true);
     assert_eq!(summary["demand"]["intrazonal"].as_f64(), Some(2_476.0));
@@ -109,20 +110,18 @@ fn lima_is_caught_and_imports_with_one_flag() {
 #[test]
 fn arlington_runs_with_its_plans() {
     let Some(folder) = public_data("gmns/arlington-signals") else { return };
-    let scenario = import(&folder, None).value;
-    let morning = &scenario.network.signals[0].plans[1];
+    let model = import(&folder, None).value;
+    let morning = &model.network.signals[0].plans[1];
     assert_eq!((morning.period, morning.phase_starts().1), (Some((21_600.0, 32_400.0)), 120.0));
     // Phase 2 is the reference, and follows phase 1's 16 s of green and 7 s of clearance.
     assert_eq!(morning.offset, 120.0 - 23.0);
 
     // Link 52 to 32 has 30 s of green in 120: a lone vehicle waits 90² / 240 = 34 s on average,
     // on top of 29 s of driving.
-    let summary = run_with(&scenario, &["5,3,97"]);
+    let summary = run_with(&model, &["5,3,97"]);
     assert!((55.0..75.0).contains(&summary["mean_travel_time"].as_f64().unwrap()), "{summary}");
-    let summary = run_with(
-        &scenario,
-        &["5,3,150", "3,5,150", "2,4,60", "4,2,60", "5,2,30", "3,4,30", "4,3,20"],
-    );
+    let summary =
+        run_with(&model, &["5,3,150", "3,5,150", "2,4,60", "4,2,60", "5,2,30", "3,4,30", "4,3,20"]);
     assert_eq!(summary["demand"]["arrived"].as_f64(), Some(500.0));
 }
 

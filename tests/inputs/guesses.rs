@@ -1,6 +1,6 @@
 //! Input that could only run on a guess is refused, and its ordinary neighbour is not.
 
-use wardrop_formats::scenario::{find_table, find_table_in};
+use wardrop_scenario::{find_table, find_table_in};
 
 use crate::folder::{Folder, assert_near, find, kinds, link, run};
 
@@ -153,7 +153,7 @@ fn gaps_and_slips_in_a_road_are_refused() {
 #[test]
 fn a_model_that_would_change_a_capacity_needs_leave_to() {
     let actuated = "timing_phase_id,timing_plan_id,signal_phase_num,min_green,extension\np1,p,1,8,3\np2,p,2,8,3";
-    for (model, file, text, name) in [
+    for (flow_model, file, text, name) in [
         ("cell", "lane.csv", "link_id,lane_num,allowed_uses\na,2,bus", "reserved-lanes"),
         (
             "packet",
@@ -164,7 +164,7 @@ fn a_model_that_would_change_a_capacity_needs_leave_to() {
         ("discrete-rate", "signal_timing_phase.csv", actuated, "actuated-signals"),
     ] {
         let folder =
-            Folder::signalled().with("scenario.toml", &format!("loading.model = '{model}'"));
+            Folder::signalled().with("scenario.toml", &format!("loading.model = '{flow_model}'"));
         assert!(folder.try_read().is_ok());
         let folder = folder.with(file, text);
         find(&folder.errors(), &["flow_model.leave_out", name]);

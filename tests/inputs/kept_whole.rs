@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use tempfile::TempDir;
 use wardrop::run::{Next, Run};
-use wardrop_formats::gmns;
-use wardrop_formats::scenario::{Overrides, UserScenario, read_files};
-use wardrop_network::Scenario;
+use wardrop_exchange::gmns;
+use wardrop_network::Model;
+use wardrop_scenario::{Overrides, Scenario, read_files};
 
 use crate::folder::{Folder, link, run};
 use crate::support::wardrop;
@@ -13,11 +13,11 @@ use crate::support::wardrop;
 const DAYS: [&str; 8] =
     ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"];
 
-fn open(folder: &Folder) -> UserScenario {
-    UserScenario::from_files(&folder.0, &Overrides::default()).unwrap().value.0
+fn open(folder: &Folder) -> Scenario {
+    Scenario::from_files(&folder.0, &Overrides::default()).unwrap().value.0
 }
 
-fn on(day: &str, folder: &Folder) -> Scenario {
+fn on(day: &str, folder: &Folder) -> Model {
     read_files(&folder.0, &Overrides::default().set(format!("day={day}"))).unwrap().value
 }
 
@@ -73,9 +73,8 @@ fn other_days_outlast_an_import_an_estimate_and_a_list_of_incidents() {
     wardrop().args(["import", "gmns"]).arg(own.path()).arg("-o").arg(&imported).assert().success();
     wardrop().arg("estimate").arg(own.path()).arg("-o").arg(&estimated).assert().success();
     let works = "incident=[{link_id=\"c\",start=\"07:00\",end=\"07:05\",lanes_closed=1}]";
-    for scenario in [&imported, &estimated] {
-        let minutes =
-            |day| run(scenario, &[day, works])["mean_travel_time"].as_f64().unwrap() / 60.0;
+    for model in [&imported, &estimated] {
+        let minutes = |day| run(model, &[day, works])["mean_travel_time"].as_f64().unwrap() / 60.0;
         // The last of them waits 40 minutes for one lane, and the mean driver half of that.
         let delay = minutes("day=saturday") - minutes("day=monday");
         assert!((18.0..22.0).contains(&delay), "{delay}");
@@ -86,7 +85,7 @@ fn other_days_outlast_an_import_an_estimate_and_a_list_of_incidents() {
 fn results_hold_the_scenario_that_they_came_from() {
     let (folder, out) = (with_days([1, 2, 4, 8], 9.0), TempDir::new().unwrap());
     Run::new(open(&folder)).output(out.path()).execute(|_| Next::Go).unwrap();
-    let stored = wardrop::run::Finished::read(out.path()).unwrap().results.user_scenario;
+    let stored = wardrop::run::Finished::read(out.path()).unwrap().results.scenario;
     assert_eq!(stored, open(&folder));
 }
 
@@ -99,9 +98,9 @@ fn websters_plans_join_the_users_own() {
         .add("demand.csv", "north,east,50,07:00,08:00")
         .edit("vehicles.csv", "a;b", "a;b;d");
     let results = Run::new(open(&folder)).execute(|_| Next::Go).unwrap().results;
-    let as_run = Folder(results.user_scenario.files());
-    assert_eq!(as_run.read().network.signals, results.scenario.network.signals);
-    assert_eq!(results.scenario.network.signals.len(), 2);
+    let as_run = Folder(results.scenario.files());
+    assert_eq!(as_run.read().network.signals, results.model.network.signals);
+    assert_eq!(results.model.network.signals.len(), 2);
     assert_eq!(on("sunday", &as_run).network.signals[0], on("sunday", &folder).network.signals[0]);
 }
 
@@ -121,7 +120,7 @@ fn what_an_import_was_told_to_leave_out_stays_in_its_tables() {
     let folder =
         Folder::fork().with("link_tod.csv", "link_id,time_day,toll\nb,11111111_0715_0830,3");
     let mut options = gmns::Options::default();
-    options.leave_out = wardrop_formats::leave_out::LeaveOut::new(["part-time-row"]);
+    options.leave_out = wardrop_scenario::leave_out::LeaveOut::new(["part-time-row"]);
     let imported = Folder(gmns::import(folder.save().path(), &options).unwrap().value.0.files());
     assert!(imported.text("link_tod.csv").contains("11111111_0715_0830,3"));
     assert_eq!(link(&imported.read(), "b").toll, 0.0);

@@ -1,6 +1,6 @@
 //! Lanes, segments and the movements that use them.
 
-use wardrop_network::{LaneSet, Scenario};
+use wardrop_network::{LaneSet, Model};
 
 use crate::folder::{Folder, assert_near, find, link};
 
@@ -10,20 +10,20 @@ fn with_segments(rows: &str) -> Folder {
     Folder::fork().with("segment.csv", &format!("{SEGMENTS}{rows}"))
 }
 
-fn lanes(scenario: &Scenario) -> Vec<(i32, Option<f64>)> {
-    link(scenario, "a").lanes.iter().map(|lane| (lane.number, lane.pocket)).collect()
+fn lanes(model: &Model) -> Vec<(i32, Option<f64>)> {
+    link(model, "a").lanes.iter().map(|lane| (lane.number, lane.pocket)).collect()
 }
 
 #[test]
 fn lanes_added_at_the_downstream_end_are_pockets() {
     // The second is measured from the downstream node; the third lies mid-block.
-    let scenario = with_segments("1,a,1,940,1000,1,,,\n2,a,2,0,25,,1,,\n3,a,1,400,500,2,,,").read();
-    assert_eq!(lanes(&scenario), [(-1, Some(60.0)), (1, None), (2, None), (3, Some(25.0))]);
+    let model = with_segments("1,a,1,940,1000,1,,,\n2,a,2,0,25,,1,,\n3,a,1,400,500,2,,,").read();
+    assert_eq!(lanes(&model), [(-1, Some(60.0)), (1, None), (2, None), (3, Some(25.0))]);
 }
 
 #[test]
 fn a_pocket_may_take_the_place_of_a_cycle_lane_or_push_a_bus_lane_aside() {
-    let scenario = with_segments("1,a,1,950,1000,,1,,")
+    let model = with_segments("1,a,1,950,1000,,1,,")
         .with("lane.csv", "lane_id,link_id,lane_num,allowed_uses\nx,a,1,\ny,a,2,bus\nz,a,3,bike")
         .with(
             "segment_lane.csv",
@@ -31,24 +31,24 @@ fn a_pocket_may_take_the_place_of_a_cycle_lane_or_push_a_bus_lane_aside() {
         )
         .with("movement.csv", "mvmt_id,ib_link_id,start_ib_lane,ob_link_id\ncar,a,2,b\ncycle,a,4,c")
         .read();
-    assert_eq!(lanes(&scenario), [(1, None), (2, Some(50.0)), (3, None)]);
-    assert_eq!(link(&scenario, "a").lanes[2].allowed_uses.0, ["bus"]);
-    let [only] = &scenario.network.movements[..] else { panic!("cyclists are left out") };
+    assert_eq!(lanes(&model), [(1, None), (2, Some(50.0)), (3, None)]);
+    assert_eq!(link(&model, "a").lanes[2].allowed_uses.0, ["bus"]);
+    let [only] = &model.network.movements[..] else { panic!("cyclists are left out") };
     assert_eq!(only.from_lanes, LaneSet::from_iter([1]));
 }
 
 #[test]
 fn the_narrowest_segment_sets_the_capacity() {
     // One of two lanes is left, at 1,500 an hour: 750 for each of the link's two.
-    let scenario = with_segments("1,a,1,200,300,,-1,1500,\n2,a,1,600,700,,,1600,").read();
-    assert_eq!(link(&scenario, "a").capacity, Some(750.0));
+    let model = with_segments("1,a,1,200,300,,-1,1500,\n2,a,1,600,700,,,1600,").read();
+    assert_eq!(link(&model, "a").capacity, Some(750.0));
 }
 
 #[test]
 fn the_times_of_segments_add_up_and_the_inner_one_prevails() {
     // 600 m at 20 m/s, 300 m at 10 m/s and 100 m at 5 m/s.
-    let scenario = with_segments("1,a,1,300,400,,,,18\n2,a,1,200,600,,,,36").read();
-    assert_near(link(&scenario, "a").free_time(), 30.0 + 30.0 + 20.0);
+    let model = with_segments("1,a,1,300,400,,,,18\n2,a,1,200,600,,,,36").read();
+    assert_near(link(&model, "a").free_time(), 30.0 + 30.0 + 20.0);
 }
 
 #[test]

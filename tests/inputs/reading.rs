@@ -1,8 +1,8 @@
 //! What the tables of a sound scenario mean.
 
-use wardrop_formats::fault::Severity;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_network::{ClassId, Dwell, LinkId, Point, Uses};
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::Severity;
 
 use crate::folder::{Folder, assert_near, find, kinds, link};
 
@@ -54,13 +54,13 @@ fn ids_are_text_and_stay_as_written() {
 #[test]
 fn where_no_node_has_a_zone_the_demand_names_nodes() {
     let folder = Folder::fork().with("node.csv", "node_id\n1\n2\n3\n4");
-    let scenario = folder.with("demand.csv", "o_zone_id,d_zone_id,volume\n1,4,3").read();
-    assert_eq!(scenario.network.nodes[3].zone, Some(scenario.demand.cells[0].destination));
+    let model = folder.with("demand.csv", "o_zone_id,d_zone_id,volume\n1,4,3").read();
+    assert_eq!(model.network.nodes[3].zone, Some(model.demand.cells[0].destination));
 }
 
 #[test]
 fn an_undirected_link_is_driven_both_ways() {
-    let scenario = Folder::fork()
+    let model = Folder::fork()
         .with(
             "link.csv",
             "link_id,from_node_id,to_node_id,length,free_speed,lanes,directed,geometry
@@ -71,14 +71,14 @@ fn an_undirected_link_is_driven_both_ways() {
         .with("vehicles.csv", "vehicle_id,departure,link_sequence\nv,0,b;a")
         .read();
     let ids = |links: &[LinkId]| {
-        links.iter().map(|&id| &scenario.network.links[id].id[..]).collect::<Vec<_>>()
+        links.iter().map(|&id| &model.network.links[id].id[..]).collect::<Vec<_>>()
     };
-    let turn = &scenario.network.movements[0];
+    let turn = &model.network.movements[0];
     assert_eq!(ids(&[turn.from, turn.to]), ["b:reverse", "a:reverse"]);
-    assert_eq!(ids(&scenario.demand.trips[0].route), ["b:reverse", "a:reverse"]);
+    assert_eq!(ids(&model.demand.trips[0].route), ["b:reverse", "a:reverse"]);
     // The shape was drawn against the link.
-    assert_eq!(link(&scenario, "a").geometry[0], Point { x: 0.0, y: 0.0 });
-    assert_eq!(link(&scenario, "a:reverse").geometry[0], Point { x: 1_000.0, y: 0.0 });
+    assert_eq!(link(&model, "a").geometry[0], Point { x: 0.0, y: 0.0 });
+    assert_eq!(link(&model, "a:reverse").geometry[0], Point { x: 1_000.0, y: 0.0 });
 }
 
 #[test]
@@ -96,9 +96,9 @@ fn groups_of_uses_are_spelt_out_and_footways_are_left_out() {
              c,2,4,400,36,1,slow,
              d,2,4,,,,,Sidewalk",
         );
-    let scenario = folder.read();
-    assert_eq!(link(&scenario, "a").allowed_uses.0, ["heavy", "truck", "coach", "bus"]);
-    assert_eq!(link(&scenario, "b").allowed_uses, Uses::default());
+    let model = folder.read();
+    assert_eq!(link(&model, "a").allowed_uses.0, ["heavy", "truck", "coach", "bus"]);
+    assert_eq!(link(&model, "b").allowed_uses, Uses::default());
     find(&folder.warnings(), &["left out", "2 links"]);
 
     let cyclists = folder.with("scenario.toml", "[[class]]\nname = \"bike\"").read();
@@ -112,17 +112,17 @@ fn a_connector_needs_no_speed_or_lanes() {
         "400,36,1,",
         "400,,0,Centroid Connector",
     );
-    let scenario = folder.read();
-    assert!(link(&scenario, "c").is_connector());
-    assert_eq!(link(&scenario, "c").free_time(), 0.0);
+    let model = folder.read();
+    assert!(link(&model, "c").is_connector());
+    assert_eq!(link(&model, "c").free_time(), 0.0);
 }
 
 #[test]
 fn a_bus_dwells_at_the_stops_on_its_route() {
     // 120.5 m from the far end of a link of 500.5 m.
-    let scenario = Folder::full().edit("location.csv", "halt,b,2", "halt,b,3").read();
-    assert_eq!(scenario.network.stops[0].position, 380.0);
-    let [bus, car] = &scenario.demand.trips[..] else { panic!("there are two trips") };
+    let model = Folder::full().edit("location.csv", "halt,b,2", "halt,b,3").read();
+    assert_eq!(model.network.stops[0].position, 380.0);
+    let [bus, car] = &model.demand.trips[..] else { panic!("there are two trips") };
     assert_eq!(
         (bus.departure, bus.class, &bus.route[..]),
         (26_100.0, ClassId(1), &[LinkId(0), LinkId(1)][..])
@@ -145,11 +145,11 @@ fn a_misnamed_file_or_column_is_refused() {
 
 #[test]
 fn ids_with_semicolons_and_quotes_come_back_from_lists() {
-    let scenario = Folder::fork()
+    let model = Folder::fork()
         .edit("link.csv", "a,1,2", "\"a;b\",1,2")
         .edit("link.csv", "b,2,3", "5\" kerb,2,3")
         .with("vehicles.csv", "vehicle_id,departure,link_sequence\nv,0,\"\"\"a;b\"\";5\"\" kerb\"")
         .read();
-    assert_eq!(scenario.demand.trips[0].route, [LinkId(0), LinkId(1)]);
-    assert_eq!(Folder(UserScenario::of(&scenario).files()).read(), scenario);
+    assert_eq!(model.demand.trips[0].route, [LinkId(0), LinkId(1)]);
+    assert_eq!(Folder(Scenario::of(&model).files()).read(), model);
 }

@@ -1,23 +1,22 @@
 //! What is written reads back the same.
 
 use proptest::prelude::*;
-use wardrop_formats::scenario::UserScenario;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
-    Lane, LaneSet, LinkId, MovementId, NodeControl, Point, Scenario, TurnControl, TurnKind, Uses,
-    Zone,
+    Lane, LaneSet, LinkId, Model, MovementId, NodeControl, Point, TurnControl, TurnKind, Uses, Zone,
 };
+use wardrop_scenario::Scenario;
 
 use crate::folder::Folder;
 
-fn again(scenario: &Scenario) -> Scenario {
-    Folder(UserScenario::of(scenario).files()).read()
+fn again(model: &Model) -> Model {
+    Folder(Scenario::of(model).files()).read()
 }
 
 /// All that a scenario can hold and GMNS has no field for.
-pub fn beyond_gmns() -> Scenario {
-    let mut scenario = Folder::full().read();
-    let network = &mut scenario.network;
+pub fn beyond_gmns() -> Model {
+    let mut model = Folder::full().read();
+    let network = &mut model.network;
     (network.name, network.crs) = ("A town, \"so called\"".into(), "EPSG:32632".into());
     network.nodes[0].centroid = true;
     network.nodes[2].control = NodeControl::Roundabout;
@@ -46,8 +45,8 @@ pub fn beyond_gmns() -> Scenario {
     let plan = &mut network.signals[0].plans[0];
     plan.period = Some((25_105.5, 90_000.0));
     (plan.phases[0].max_green, plan.phases[0].extension) = (Some(40.0), Some(3.0));
-    scenario.settings.assignment.target_gap = 0.03;
-    scenario
+    model.settings.assignment.target_gap = 0.03;
+    model
 }
 
 #[test]
@@ -58,11 +57,11 @@ fn every_part_of_a_scenario_comes_back() {
 #[test]
 fn a_movement_gets_the_type_that_its_angle_gives() {
     for left_hand in [false, true] {
-        let mut scenario = Folder::signalled().read();
-        scenario.settings.junctions.left_hand_traffic = left_hand;
-        scenario.network.movements.iter_mut().for_each(|movement| movement.kind = None);
+        let mut model = Folder::signalled().read();
+        model.settings.junctions.left_hand_traffic = left_hand;
+        model.network.movements.iter_mut().for_each(|movement| movement.kind = None);
         let kinds: Vec<_> =
-            again(&scenario).network.movements.iter().map(|movement| movement.kind).collect();
+            again(&model).network.movements.iter().map(|movement| movement.kind).collect();
         assert_eq!(kinds, [Some(TurnKind::Through), Some(TurnKind::Left)]);
     }
 }
@@ -87,6 +86,6 @@ proptest! {
         sketch.link(ids[3], ids[2], ids[0], 100.0);
         sketch.demand(ids[1], ids[0], volume, 0.25, 900.0);
         sketch.trip(volume, &[ids[0], ids[3]]);
-        prop_assert_eq!(again(&sketch.scenario), sketch.scenario);
+        prop_assert_eq!(again(&sketch.model), sketch.model);
     }
 }

@@ -4,9 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde_json::Value;
-use wardrop_formats::scenario::Files;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::{gmns, tntp};
+use wardrop_exchange::gmns;
+use wardrop_exchange::tntp;
+use wardrop_scenario::Files;
+use wardrop_scenario::Scenario;
 
 use crate::support::{json, public_data};
 
@@ -79,22 +80,19 @@ fn written_scenarios_pass() {
         ["net", "trips"].map(|file| data.join(format!("tntp/Braess-Example/Braess_{file}.tntp")));
     let mut fast = tntp::Options::default();
     (fast.capacity, fast.speed) = (Some(1_800.0), Some(300.0));
-    for scenario in [
+    for model in [
         crate::round_trip::beyond_gmns(),
         gmns::import(&data.join("gmns/arlington-signals"), &Default::default()).unwrap().value.1,
         tntp::import(&braess[0], &braess[1], &fast).unwrap().value,
     ] {
-        assert_eq!(
-            violations(&UserScenario::of(&scenario).files(), &data.join("gmns/schema")),
-            [""; 0]
-        );
+        assert_eq!(violations(&Scenario::of(&model).files(), &data.join("gmns/schema")), [""; 0]);
     }
 }
 
 #[test]
 fn the_validator_sees_a_broken_table() {
     let Some(schemas) = public_data("gmns/schema") else { return };
-    let folder = crate::folder::Folder(UserScenario::of(&crate::round_trip::beyond_gmns()).files());
+    let folder = crate::folder::Folder(Scenario::of(&crate::round_trip::beyond_gmns()).files());
     let broken = folder.edit("movement.csv", "thru", "ahead").edit("zone.csv", "west", "east");
     let expected = [
         "movement.type is Some(\"ahead\")",

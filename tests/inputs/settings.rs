@@ -1,9 +1,9 @@
 //! `scenario.toml`, `--config` and `--set`.
 
-use wardrop_formats::fault::Severity;
-use wardrop_formats::scenario::{Overrides, apply, read_files};
 use wardrop_network::Settings;
 use wardrop_network::settings::{Method, Step};
+use wardrop_scenario::{Overrides, apply, read_files};
+use wardrop_tables::fault::Severity;
 
 use crate::folder::{Folder, find};
 

@@ -1,8 +1,8 @@
 //! The `_tod` tables.
 
-use wardrop_formats::gmns;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_network::Scenario;
+use wardrop_exchange::gmns;
+use wardrop_network::Model;
+use wardrop_scenario::leave_out::LeaveOut;
 
 use crate::folder::{Folder, assert_near, find, link, run};
 
@@ -14,8 +14,8 @@ fn with_rows(rows: &str) -> Folder {
 }
 
 /// Start and end in hours, and the lanes closed.
-fn closures(scenario: &Scenario) -> Vec<(f64, f64, Option<u32>)> {
-    scenario
+fn closures(model: &Model) -> Vec<(f64, f64, Option<u32>)> {
+    model
         .settings
         .incidents
         .iter()
@@ -25,24 +25,24 @@ fn closures(scenario: &Scenario) -> Vec<(f64, f64, Option<u32>)> {
 
 #[test]
 fn a_narrower_period_becomes_an_incident() {
-    let scenario = with_rows("a,11111111_0700_0730,1,36,900\na,10000000_0800_0900,0,,").read();
-    assert_eq!(closures(&scenario), [(7.0, 7.5, Some(1))]);
-    let incident = &scenario.settings.incidents[0];
+    let model = with_rows("a,11111111_0700_0730,1,36,900\na,10000000_0800_0900,0,,").read();
+    assert_eq!(closures(&model), [(7.0, 7.5, Some(1))]);
+    let incident = &model.settings.incidents[0];
     assert_eq!((incident.free_speed, incident.capacity_factor), (Some(36.0), Some(0.5)));
 }
 
 #[test]
 fn a_peak_lane_is_closed_for_the_rest_of_the_day() {
-    let scenario = with_rows("a,11111111_0700_0900,3,,").read();
-    assert_eq!(link(&scenario, "a").lanes.len(), 3);
-    assert_eq!(closures(&scenario), [(0.0, 7.0, Some(1)), (9.0, 24.0, Some(1))]);
+    let model = with_rows("a,11111111_0700_0900,3,,").read();
+    assert_eq!(link(&model, "a").lanes.len(), 3);
+    assert_eq!(closures(&model), [(0.0, 7.0, Some(1)), (9.0, 24.0, Some(1))]);
 }
 
 #[test]
 fn a_reversible_road_opens_over_midnight() {
-    let scenario =
+    let model =
         with_rows("b,11111111_2200_0800,1,,").edit("link.csv", "500.5,36,1", "500.5,36,0").read();
-    assert_eq!(closures(&scenario), [(8.0, 22.0, Some(1))]);
+    assert_eq!(closures(&model), [(8.0, 22.0, Some(1))]);
 }
 
 #[test]

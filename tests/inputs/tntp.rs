@@ -1,9 +1,9 @@
 //! `import tntp`.
 
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::tntp::{self, Options};
-use wardrop_network::Scenario;
+use wardrop_exchange::tntp::{self, Options};
+use wardrop_network::Model;
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::{Checked, Faults};
 
 use crate::folder::{Folder, assert_near, find, link, trips};
 use crate::support::public_data;
@@ -24,7 +24,7 @@ pub fn small() -> Folder {
         .with("nodes", "Node X Y ;\n1 0 0 ;\n2 3 0 ;\n3 0 0 ;\n4 2 0 ;")
 }
 
-pub fn import(folder: &Folder, choose: impl Fn(&mut Options)) -> Result<Checked<Scenario>, Faults> {
+pub fn import(folder: &Folder, choose: impl Fn(&mut Options)) -> Result<Checked<Model>, Faults> {
     let folder = folder.save();
     let mut options = Options::default();
     options.nodes = Some(folder.path().join("nodes"));
@@ -34,18 +34,18 @@ pub fn import(folder: &Folder, choose: impl Fn(&mut Options)) -> Result<Checked<
 
 #[test]
 fn times_and_whole_capacities_are_kept() {
-    let scenario = import(&small(), |_| {}).unwrap().value;
-    let road = link(&scenario, "2");
+    let model = import(&small(), |_| {}).unwrap().value;
+    let road = link(&model, "2");
     assert_eq!(
         (road.length, road.lanes.len(), road.capacity, road.toll),
         (3_218.688, 3, Some(1_800.0), 25.0)
     );
     assert_near(road.free_time(), 180.0);
-    assert!(link(&scenario, "1").is_connector() && link(&scenario, "3").is_connector());
-    assert_near(link(&scenario, "1").free_time() + link(&scenario, "3").free_time(), 60.0);
-    let centroids: Vec<bool> = scenario.network.nodes.iter().map(|node| node.centroid).collect();
+    assert!(link(&model, "1").is_connector() && link(&model, "3").is_connector());
+    assert_near(link(&model, "1").free_time() + link(&model, "3").free_time(), 60.0);
+    let centroids: Vec<bool> = model.network.nodes.iter().map(|node| node.centroid).collect();
     assert_eq!(centroids, [true, true, false, false]);
-    assert_eq!((scenario.demand.cells.len(), trips(&scenario)), (1, 30.5));
+    assert_eq!((model.demand.cells.len(), trips(&model)), (1, 30.5));
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn a_file_that_was_cut_short_is_refused() {
 
 #[test]
 fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
-    let value = |scenario: Scenario| scenario.settings.classes[0].value_of_time;
+    let value = |model: Model| model.settings.classes[0].value_of_time;
     // 0.1 minutes a cent are 600 cents an hour.
     let with_factor = small().edit("net", "<END", "<TOLL FACTOR> 0.1\n<END");
     assert_near(value(import(&with_factor, |_| {}).unwrap().value).unwrap(), 600.0);
@@ -104,7 +104,7 @@ fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
     assert_eq!(value(flagged.unwrap().value), Some(900.0));
     let Checked { value, warnings } = import(&small(), |_| {}).unwrap();
     find(&warnings, &["before it can run", "value_of_time"]);
-    find(&Folder(UserScenario::of(&value).files()).errors(), &["value_of_time"]);
+    find(&Folder(Scenario::of(&value).files()).errors(), &["value_of_time"]);
 }
 
 #[test]
@@ -119,8 +119,8 @@ fn projected_coordinates_show_a_wrong_length_unit() {
 #[test]
 fn a_vanishing_time_still_gives_a_folder_that_reads() {
     let folder = small().edit("net", "999999 0 0", "999999 0 1e-300");
-    let scenario = import(&folder, |options| options.value_of_time = Some(900.0)).unwrap().value;
-    assert!(link(&Folder(UserScenario::of(&scenario).files()).read(), "1").free_time() < 1e-6);
+    let model = import(&folder, |options| options.value_of_time = Some(900.0)).unwrap().value;
+    assert!(link(&Folder(Scenario::of(&model).files()).read(), "1").free_time() < 1e-6);
 }
 
 #[test]
@@ -145,9 +145,9 @@ fn the_published_networks_keep_their_counts() {
         (options.length_unit, options.time_unit) = (length.parse().ok(), time.parse().ok());
         options.nodes = Some(data.join("Anaheim/anaheim_nodes.geojson")).filter(|_| length == "ft");
         let [net, table] = ["net", "trips"].map(|file| data.join(format!("{name}_{file}.tntp")));
-        let scenario = tntp::import(&net, &table, &options).unwrap().value;
-        let network = &scenario.network;
-        assert_eq!((network.zones.len(), network.links.len(), trips(&scenario).round()), counts);
+        let model = tntp::import(&net, &table, &options).unwrap().value;
+        let network = &model.network;
+        assert_eq!((network.zones.len(), network.links.len(), trips(&model).round()), counts);
         assert_eq!(network.crs == "EPSG:4326", options.nodes.is_some());
     }
 }

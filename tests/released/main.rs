@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use place::{Place, number, total};
 use wardrop::run::{Finished, Overrides};
-use wardrop_formats::results::Tables;
+use wardrop_results::Tables;
 
 const SIX: &str = "--set assignment.target_gap=0 --set assignment.max_iterations=6";
 
@@ -53,9 +53,9 @@ fn a_snapshot_gives_back_every_table_that_was_written_beside_it() {
     // Once as it is, and once more through today's format.
     let (results, again) = (&old.results, place.path("again"));
     fs::create_dir(&again).unwrap();
-    wardrop_formats::results::write(&again, results, &old.summary, true).unwrap();
+    wardrop_results::write(&again, results, &old.summary, true).unwrap();
     for results in [results, &Finished::read(&again).unwrap().results] {
-        let tables = Tables::new(&results.scenario, &results.outcome);
+        let tables = Tables::new(&results.model, &results.outcome);
         assert_eq!(tables.names().len(), 10);
         for name in tables.names() {
             tables.get(name).unwrap().save(&place.path("table.csv")).unwrap();
@@ -69,14 +69,11 @@ fn a_snapshot_gives_back_every_table_that_was_written_beside_it() {
 
 #[test]
 fn a_scenario_reads_as_it_did_when_its_results_were_made() {
-    let then = Finished::read(&released("results")).unwrap().results.scenario;
+    let then = Finished::read(&released("results")).unwrap().results.model;
     let options =
         ["assignment.target_gap=0", "assignment.max_iterations=3", "demand.headways=even"];
     let overrides = options.iter().fold(Overrides::default(), |all, one| all.set(*one));
-    assert_eq!(
-        wardrop_formats::scenario::read(&released("scenario"), &overrides).unwrap().value,
-        then
-    );
+    assert_eq!(wardrop_scenario::read(&released("scenario"), &overrides).unwrap().value, then);
 }
 
 #[test]

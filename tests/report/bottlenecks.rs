@@ -6,9 +6,9 @@ use crate::towns;
 
 const TITLE: &str = "Bottlenecks, worst first";
 
-fn ranking(scenario: &wardrop_network::Scenario) -> (Desk, Vec<Vec<String>>) {
+fn ranking(model: &wardrop_network::Model) -> (Desk, Vec<Vec<String>>) {
     let desk = Desk::new();
-    desk.run("results", scenario);
+    desk.run("results", model);
     let table = desk.report("page", &["results"]).table(TITLE);
     (desk, table)
 }
@@ -60,9 +60,9 @@ fn a_gridlock_is_named_and_warned_of() {
 
 #[test]
 fn free_flow_has_no_bottleneck() {
-    let (desk, mut scenario) = (Desk::new(), towns::lane_drop(1_000.0, 1));
-    scenario.settings.demand.scale = 0.1;
-    desk.run("results", &scenario);
+    let (desk, mut model) = (Desk::new(), towns::lane_drop(1_000.0, 1));
+    model.settings.demand.scale = 0.1;
+    desk.run("results", &model);
     let page = desk.report("page", &["results"]);
     assert!(page.says("No queues") && !page.says(TITLE) && !page.says("Gridlocks"));
 }

@@ -71,12 +71,12 @@ fn counts_on_a_link_that_the_second_run_lacks_are_shown_for_the_first() {
 
 #[test]
 fn trips_that_did_not_arrive_are_on_the_first_screen() {
-    let (desk, mut scenario) = (Desk::new(), towns::lane_drop(1_000.0, 1));
-    let mut back = scenario.demand.cells[0];
+    let (desk, mut model) = (Desk::new(), towns::lane_drop(1_000.0, 1));
+    let mut back = model.demand.cells[0];
     (back.origin, back.destination, back.volume) = (back.destination, back.origin, 7.0);
-    scenario.demand.cells.push(back);
-    scenario.settings.loading.max_overrun = 0.0;
-    desk.run("results", &scenario);
+    model.demand.cells.push(back);
+    model.settings.loading.max_overrun = 0.0;
+    desk.run("results", &model);
     let summary = crate::support::json(desk.path("results/summary.json"));
     let unfinished = summary["demand"]["unfinished"].as_u64().unwrap();
     let page = desk.report("page", &["results"]);

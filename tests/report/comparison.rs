@@ -1,13 +1,13 @@
 //! When two runs may be said to differ.
 
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 use crate::desk::{Desk, Html, assert_near};
 use crate::towns;
 
 const WARNING: &str = "smaller than the runs&#39; remaining gaps can support";
 
-fn compare(base: &Scenario, other: &Scenario) -> Html {
+fn compare(base: &Model, other: &Model) -> Html {
     let desk = Desk::new();
     desk.run("base", base);
     desk.run("other", other);

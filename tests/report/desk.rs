@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use wardrop_formats::scenario::UserScenario;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
+use wardrop_scenario::Scenario;
 
 use crate::support::wardrop;
 
@@ -23,9 +23,9 @@ impl Desk {
     }
 
     /// Leaves the results in the folder `name`.
-    pub fn run(&self, name: &str, scenario: &Scenario) {
+    pub fn run(&self, name: &str, model: &Model) {
         let folder = format!("{name}-scenario");
-        UserScenario::of(scenario).write(&self.path(&folder)).unwrap();
+        Scenario::of(model).write(&self.path(&folder)).unwrap();
         let run = self.wardrop(&["run", &folder, "--trajectories", "--threads", "1", "-o", name]);
         assert!(matches!(run.get_output().status.code(), Some(0 | 3)), "{run}");
     }

@@ -1,6 +1,6 @@
 //! The scenarios that the tests look at.
 
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_network::settings::Incident;
 use wardrop_network::sketch::Sketch;
 
@@ -9,7 +9,7 @@ pub const MARKUP: &str = "</script><img src=x onerror=document.title='hit'>";
 
 /// A bridge that cannot carry everyone, a longer way round it, and a signal at which a side street
 /// joins. The road from west to east runs along the x axis.
-pub fn town() -> Scenario {
+pub fn town() -> Model {
     let mut sketch = Sketch::default();
     sketch.link("west", "w", "a", 1_000.0).lanes(2);
     sketch.link("west back", "a", "w", 1_000.0);
@@ -27,23 +27,23 @@ pub fn town() -> Scenario {
     sketch.signal("a", 5.0, &[(40.0, 4.0, &main), (12.0, 4.0, &[("side", "west back")])]);
     sketch.demand("w", "e", 700.0, 25_200.0, 27_000.0);
     sketch.demand(MARKUP, "w", 60.0, 25_200.0, 27_000.0);
-    sketch.scenario.network.signals[0].plans[0].id = MARKUP.into();
-    sketch.scenario.network.name = MARKUP.into();
-    sketch.scenario.settings.assignment.max_iterations = 20;
-    sketch.scenario
+    sketch.model.network.signals[0].plans[0].id = MARKUP.into();
+    sketch.model.network.name = MARKUP.into();
+    sketch.model.settings.assignment.max_iterations = 20;
+    sketch.model
 }
 
-pub fn town_without_its_bridge() -> Scenario {
-    let mut scenario = town();
+pub fn town_without_its_bridge() -> Model {
+    let mut model = town();
     let mut closure = Incident::on("ramp", 0.0, 86_400.0);
     closure.lanes_closed = Some(2);
-    scenario.settings.incidents.push(closure);
-    scenario
+    model.settings.incidents.push(closure);
+    model
 }
 
 /// One road of two lanes and 1,800 vehicles an hour each, cut into `pieces`, which narrows to one
 /// lane of 1,200. For 20 minutes, 1,800 an hour set out. It has no coordinates.
-pub fn lane_drop(length: f64, pieces: u32) -> Scenario {
+pub fn lane_drop(length: f64, pieces: u32) -> Model {
     let mut sketch = Sketch::default();
     for piece in 1..=pieces {
         let [from, to] = [piece - 1, piece].map(|node| node.to_string());
@@ -52,12 +52,12 @@ pub fn lane_drop(length: f64, pieces: u32) -> Scenario {
     }
     sketch.link("neck", &pieces.to_string(), "end", 500.0).capacity(1_200.0);
     sketch.demand("0", "end", 600.0, 0.0, 1_200.0);
-    sketch.scenario.settings.loading.report_interval = 60.0;
-    sketch.scenario
+    sketch.model.settings.loading.report_interval = 60.0;
+    sketch.model
 }
 
 /// Four short links in a ring, each entered by more than it can pass on.
-pub fn ring() -> Scenario {
+pub fn ring() -> Model {
     let mut sketch = Sketch::default();
     let name = |kind: &str, corner: usize| format!("{kind}{}", corner % 4);
     for (corner, (x, y)) in
@@ -73,6 +73,6 @@ pub fn ring() -> Scenario {
     for corner in 0..4 {
         sketch.demand(&name("o", corner), &name("o", corner + 3), 100.0, 0.0, 300.0);
     }
-    sketch.scenario.settings.assignment.max_iterations = 1;
-    sketch.scenario
+    sketch.model.settings.assignment.max_iterations = 1;
+    sketch.model
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use wardrop::run::Finished;
-use wardrop_formats::output::{Contents, NewFolder};
+use wardrop_tables::output::{Contents, NewFolder};
 
 use crate::place::{Ended, Place};
 

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use wardrop::run::{Next, Overrides, Run};
-use wardrop_formats::scenario;
 
 use crate::place::{Place, number, total};
 use crate::support::public_data;
@@ -78,7 +77,7 @@ fn after_a_typical_anaheim_link_loses_a_lane_a_warm_start_takes_a_third_of_the_i
     let mut import = place.command("import tntp --length-unit ft --time-unit min -o city");
     assert!(import.args(files).output().unwrap().status.success());
     let target = Overrides::default().set("assignment.target_gap=0.02");
-    let mut city = scenario::read(&place.path("city"), &target).unwrap().value;
+    let mut city = wardrop_scenario::read(&place.path("city"), &target).unwrap().value;
     let solve = |run: Run| run.execute(|_| Next::Go).unwrap();
     let base = solve(Run::of(city.clone())).results;
 

@@ -7,7 +7,7 @@ use wardrop_network::{ClassId, Dwell, Lane, LaneSet, Movement, NodeControl, Stop
 use crate::street::*;
 
 fn with_class(sketch: &mut Sketch, name: &str) -> ClassId {
-    let classes = &mut sketch.scenario.settings.classes;
+    let classes = &mut sketch.model.settings.classes;
     classes.push_mut(Class::named(name)).uses = vec![name.into()];
     ClassId::new(classes.len() - 1)
 }
@@ -20,7 +20,7 @@ fn a_pocket_fills_and_then_blocks_the_through_lane() {
         let (left, through) = (("w in", "n out"), ("w in", "e out"));
         let west = sketch.link_id("w in");
         let pocket = Lane { number: -1, pocket: Some(35.0), ..Lane::default() };
-        sketch.scenario.network.links[west].lanes.insert(0, pocket);
+        sketch.model.network.links[west].lanes.insert(0, pocket);
         sketch.movement(left.0, left.1).from_lanes = LaneSet(0b01);
         sketch.movement(through.0, through.1).from_lanes = LaneSet(0b10);
         sketch.signal("x", 0.0, &[(196.0, 4.0, &[through]), (56.0, 4.0, &[left, through])]);
@@ -80,7 +80,7 @@ fn on_the_long_way(sketch: &Sketch) -> usize {
 fn trucks_go_round_a_ban_that_cars_ignore() {
     let mut sketch = two_ways();
     let (truck, short) = (with_class(&mut sketch, "truck"), sketch.link_id("short"));
-    sketch.scenario.network.links[short].allowed_uses = Uses(vec!["auto".into()]);
+    sketch.model.network.links[short].allowed_uses = Uses(vec!["auto".into()]);
     sketch.demand("a", "d", 3.0, 0.0, 600.0).class = truck;
     assert_eq!(on_the_long_way(&sketch), 3);
 }
@@ -101,9 +101,9 @@ fn a_toll_is_paid_by_those_whose_time_is_worth_it() {
     // A toll of 0.2 against 36 s saved: worth it above 20 an hour.
     let mut sketch = two_ways();
     let (thrifty, short) = (with_class(&mut sketch, "thrifty"), sketch.link_id("short"));
-    sketch.scenario.network.links[short].toll = 0.2;
-    sketch.scenario.settings.classes[0].value_of_time = Some(24.0);
-    sketch.scenario.settings.classes[thrifty].value_of_time = Some(16.0);
+    sketch.model.network.links[short].toll = 0.2;
+    sketch.model.settings.classes[0].value_of_time = Some(24.0);
+    sketch.model.settings.classes[thrifty].value_of_time = Some(16.0);
     sketch.demand("a", "d", 4.0, 0.0, 600.0).class = thrifty;
     // Converged, so the gap is in generalised cost: in time alone it would be 20%.
     assert_eq!(on_the_long_way(&sketch), 4);
@@ -115,7 +115,7 @@ fn a_bus_at_a_stop_holds_up_its_lane_unless_it_has_a_bay() {
         let mut sketch = Sketch::default();
         sketch.link("road", "a", "b", 500.0);
         let stop = Stop { id: "stop".into(), link: sketch.link_id("road"), position: 250.0, bay };
-        sketch.scenario.network.stops.push(stop);
+        sketch.model.network.stops.push(stop);
         sketch.trip(0.0, &["road"]).dwells.push(Dwell { stop: 0, seconds: 30.0 });
         sketch.trip(10.0, &["road"]);
         let delays = load(&sketch).delays("road");
@@ -129,7 +129,7 @@ fn a_slow_class_keeps_its_top_speed_and_is_overtaken_where_there_is_a_lane() {
     for (lanes, is_held_up) in [(1, true), (2, false)] {
         let mut sketch = Sketch::default();
         let tractor = with_class(&mut sketch, "tractor");
-        sketch.scenario.settings.classes[tractor].max_speed = Some(25.0);
+        sketch.model.settings.classes[tractor].max_speed = Some(25.0);
         sketch.link("road", "a", "b", 1_000.0).lanes(lanes);
         sketch.trip(0.0, &["road"]).class = tractor;
         sketch.trip(10.0, &["road"]);
@@ -158,7 +158,7 @@ fn a_slow_turn_costs_time_and_capacity() {
 fn drivers_who_plan_ahead_leave_a_lane_that_soon_ends_unused() {
     for (lane_planning, lanes_used) in [(0.0, 2.0), (1.0, 1.0)] {
         let mut sketch = Sketch::default();
-        sketch.scenario.settings.junctions.lane_planning = lane_planning;
+        sketch.model.settings.junctions.lane_planning = lane_planning;
         for (link, from, to) in [("1", "a", "x"), ("2", "x", "y"), ("3", "y", "b")] {
             sketch.link(link, from, to, 200.0).lanes(if link == "2" { 3 } else { 2 });
         }
@@ -169,7 +169,7 @@ fn drivers_who_plan_ahead_leave_a_lane_that_soon_ends_unused() {
         let right =
             Movement { from_lanes: LaneSet(0b10), to_lanes: LaneSet(0b100), ..left.clone() };
         sketch.movement("2", "3").from_lanes = LaneSet(0b011);
-        sketch.scenario.network.movements.push(right);
+        sketch.model.network.movements.push(right);
         sketch.demand("a", "b", 1_200.0, 0.0, HOUR);
         assert_near(
             load(&sketch).outflow("1", 600.0, HOUR),

@@ -20,7 +20,7 @@ fn a_minor_road_has_harders_capacity_across_a_random_stream() {
         let mut sketch = crossroads(NodeControl::Stop);
         // With lanes to spare no one on the major road follows another, so its gaps are random.
         for link in ["w in", "e out"].map(|link| sketch.link_id(link)) {
-            sketch.scenario.network.links[link].lanes = Lane::plain(4);
+            sketch.model.network.links[link].lanes = Lane::plain(4);
         }
         let capacity = minor_capacity(&mut sketch, "n", major);
         assert_within_a_tenth(capacity, gap_capacity(major, 6.5, 4.0, 0.0));
@@ -31,7 +31,7 @@ fn a_minor_road_has_harders_capacity_across_a_random_stream() {
 fn at_default_settings_a_side_road_has_harders_capacity_across_a_main_road_of_one_lane() {
     for major in [200.0, 400.0, 600.0] {
         let mut sketch = crossroads(NodeControl::Yield);
-        sketch.scenario.settings = Default::default();
+        sketch.model.settings = Default::default();
         sketch.demand("w", "e", major * HOURS, 0.0, HOURS * HOUR);
         sketch.demand("s", "n", 1_100.0 * HOURS, 0.0, 60.0);
         let capacity = load(&sketch).outflow("s in", 60.0, HOURS * HOUR);
@@ -53,7 +53,7 @@ fn a_minor_road_has_tanners_capacity_across_and_into_one_lane() {
 fn a_movement_and_a_setting_override_the_gaps() {
     let expected = gap_capacity(800.0, 4.5, 2.5, HEADWAY);
     let mut by_setting = crossroads(NodeControl::Yield);
-    let junctions = &mut by_setting.scenario.settings.junctions;
+    let junctions = &mut by_setting.model.settings.junctions;
     (junctions.critical_gap.minor_through, junctions.follow_up.minor_through) = (4.5, 2.5);
     assert_within_a_tenth(minor_capacity(&mut by_setting, "n", 800.0), expected);
 
@@ -158,7 +158,7 @@ fn turns_give_way_in_the_order_of_the_highway_code() {
 #[test]
 fn left_hand_traffic_is_the_mirror_image() {
     let mut junction = crossroads(NodeControl::Yield);
-    junction.scenario.settings.junctions.left_hand_traffic = true;
+    junction.model.settings.junctions.left_hand_traffic = true;
     assert_eq!(who_waits(&junction, [("w", "s"), ("e", "w")]), "w");
     assert_eq!(who_waits(&junction, [("w", "n"), ("e", "w")]), "");
     assert_eq!(who_waits(&junction, [("s", "w"), ("w", "e")]), "");
@@ -251,7 +251,7 @@ fn an_unused_minor_turn_is_priced_at_what_a_driver_would_wait() {
     // Adams's delay in a random stream: (exp(q t) - 1) / q - t.
     let mut sketch = crossroads(NodeControl::Yield);
     for link in ["w in", "e out"].map(|link| sketch.link_id(link)) {
-        sketch.scenario.network.links[link].lanes = Lane::plain(4);
+        sketch.model.network.links[link].lanes = Lane::plain(4);
     }
     random_flow(&mut sketch, "w", "e", 900.0, HOURS);
     let priced = load(&sketch).priced_delay("s in", "n out", 60.0, HOURS * HOUR);

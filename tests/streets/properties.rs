@@ -41,8 +41,8 @@ fn grid(seed: u64, mirror: f64) -> Sketch {
         let [from, to] = ["from", "to"].map(|end| name(places[draw(&format!("{end}{pair}"), 16)]));
         random_flow(&mut sketch, &from, &to, 200.0, 0.25);
     }
-    sketch.scenario.settings.junctions.left_hand_traffic = mirror < 0.0;
-    plan_signals(&mut sketch.scenario).unwrap();
+    sketch.model.settings.junctions.left_hand_traffic = mirror < 0.0;
+    plan_signals(&mut sketch.model).unwrap();
     sketch
 }
 
@@ -51,10 +51,10 @@ fn everyone_arrives_and_no_one_crosses_on_red() {
     for seed in 0..20 {
         let mut sketch = grid(seed, 1.0);
         // Without waiting places, a link is left at its stop line.
-        sketch.scenario.settings.junctions.waiting_places = 0;
-        let Loaded { scenario, outcome } = load(&sketch);
+        sketch.model.settings.junctions.waiting_places = 0;
+        let Loaded { model, outcome } = load(&sketch);
         assert_eq!(outcome.last().unfinished, 0, "seed {seed}");
-        let timetable = Timetable::new(&scenario, &outcome.graph);
+        let timetable = Timetable::new(&model, &outcome.graph);
         let all = outcome
             .vehicles
             .ids()
@@ -73,8 +73,7 @@ fn everyone_arrives_and_no_one_crosses_on_red() {
 fn everyone_arrives_under_actuated_control() {
     for seed in 0..20 {
         let mut sketch = grid(seed, 1.0);
-        for plan in sketch.scenario.network.signals.iter_mut().flat_map(|signal| &mut signal.plans)
-        {
+        for plan in sketch.model.network.signals.iter_mut().flat_map(|signal| &mut signal.plans) {
             plan.cycle = plan.cycle.filter(|_| seed % 2 == 0);
             for phase in &mut plan.phases {
                 (phase.max_green, phase.extension) = (Some(phase.min_green), Some(3.0));

@@ -75,7 +75,7 @@ fn an_overloaded_ring_of_8_m_links_neither_locks_nor_loses_capacity() {
 fn a_slow_exit_does_not_lock_the_ring() {
     let mut sketch = with_all_pairs(roundabout(8.0, NodeControl::Roundabout), 700.0);
     let exit = sketch.link_id("c out");
-    sketch.scenario.network.links[exit].capacity = Some(400.0);
+    sketch.model.network.links[exit].capacity = Some(400.0);
     let loaded = load(&sketch);
     assert_eq!((loaded.outcome.last().interventions, loaded.outcome.last().unfinished), (0, 0));
     assert!(loaded.outflow("c out", 600.0, 2.0 * HOUR) > 330.0);

@@ -20,7 +20,7 @@ fn two_stages() -> Sketch {
 }
 
 fn plan(sketch: &mut Sketch) -> &mut Plan {
-    &mut sketch.scenario.network.signals[0].plans[0]
+    &mut sketch.model.network.signals[0].plans[0]
 }
 
 /// When a vehicle alone, which reaches the stop line at `arrival`, crosses it.
@@ -48,7 +48,7 @@ fn the_delay_is_websters() {
 fn lost_time_comes_off_the_capacity() {
     for lost in [0.0, 2.0, 5.0] {
         let mut sketch = two_stages();
-        sketch.scenario.settings.junctions.start_up_lost_time = lost;
+        sketch.model.settings.junctions.start_up_lost_time = lost;
         sketch.demand("w", "e", 1_500.0, 0.0, HOUR);
         assert_near(
             load(&sketch).outflow("w in", 600.0, HOUR),
@@ -86,7 +86,7 @@ fn a_green_wave_beats_the_opposite_offset() {
 #[test]
 fn one_controller_runs_two_nodes() {
     let mut sketch = corridor(0.0);
-    let second = sketch.scenario.network.signals.pop().unwrap();
+    let second = sketch.model.network.signals.pop().unwrap();
     plan(&mut sketch).phases[1].movements = second.plans[0].phases[0].movements.clone();
     assert_near(wait_at_the_second(&sketch), 0.0, 0.01);
 }
@@ -96,7 +96,7 @@ fn plans_change_with_the_time_of_day() {
     let mut sketch = two_stages();
     let mut peak = Plan { period: Some((HOUR, 2.0 * HOUR)), ..plan(&mut sketch).clone() };
     (peak.phases[0].min_green, peak.phases[1].min_green) = (45.0, 7.0);
-    sketch.scenario.network.signals[0].plans.push(peak);
+    sketch.model.network.signals[0].plans.push(peak);
     sketch.demand("w", "e", 5_000.0, 0.0, 600.0);
     let loaded = load(&sketch);
     for (hour, green) in [(0.0, 30.0), (1.0, 45.0), (2.0, 30.0)] {
@@ -230,7 +230,7 @@ fn an_unused_approach_is_priced_at_the_mean_wait_for_green() {
 fn more_lanes_pass_more_in_a_green() {
     let mut sketch = two_stages();
     for link in ["w in", "e out"].map(|link| sketch.link_id(link)) {
-        sketch.scenario.network.links[link].lanes = Lane::plain(3);
+        sketch.model.network.links[link].lanes = Lane::plain(3);
     }
     sketch.demand("w", "e", 4_000.0, 0.0, HOUR);
     assert_near(load(&sketch).outflow("w in", 600.0, HOUR), 1.5 * HOUR / HEADWAY, 5.0);

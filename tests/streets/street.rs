@@ -6,7 +6,7 @@ use wardrop::Assignment;
 use wardrop_costs::Outcome;
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{LinkId, NodeControl, Scenario, Time, Traversal, Turn, TurnId, VehicleId};
+use wardrop_network::{LinkId, Model, NodeControl, Time, Traversal, Turn, TurnId, VehicleId};
 
 pub const HOUR: f64 = 3_600.0;
 pub const SPEED: f64 = 50.0 / 3.6;
@@ -43,7 +43,7 @@ pub fn crossroads(control: NodeControl) -> Sketch {
 
 /// Vehicles that arrive at random, for some hours.
 pub fn random_flow(sketch: &mut Sketch, from: &str, to: &str, hourly: f64, hours: f64) {
-    sketch.scenario.settings.demand.headways = Headways::Exponential;
+    sketch.model.settings.demand.headways = Headways::Exponential;
     sketch.demand(from, to, hourly * hours, 0.0, hours * HOUR);
 }
 
@@ -56,7 +56,7 @@ pub fn gap_capacity(hourly: f64, critical_gap: f64, follow_up: f64, least_headwa
 }
 
 pub struct Loaded {
-    pub scenario: Scenario,
+    pub model: Model,
     pub outcome: Outcome,
 }
 
@@ -66,11 +66,11 @@ pub fn load(sketch: &Sketch) -> Loaded {
 }
 
 pub fn assign(sketch: &Sketch, iterations: u32) -> Loaded {
-    let mut scenario = sketch.scenario.clone();
-    scenario.settings.assignment.max_iterations = iterations;
-    scenario.settings.assignment.initial_paths = Some(1);
-    let outcome = Assignment::new(&scenario).unwrap().run(|_| ControlFlow::Continue(()));
-    Loaded { scenario, outcome }
+    let mut model = sketch.model.clone();
+    model.settings.assignment.max_iterations = iterations;
+    model.settings.assignment.initial_paths = Some(1);
+    let outcome = Assignment::new(&model).unwrap().run(|_| ControlFlow::Continue(()));
+    Loaded { model, outcome }
 }
 
 impl Loaded {
@@ -80,7 +80,7 @@ impl Loaded {
         let all = vehicles
             .ids()
             .flat_map(|id| loading.trajectories.of(id, itineraries).map(move |own| (id, own)));
-        all.filter(|(_, own)| self.scenario.network.links[graph.turns[own.turn].from].id == link)
+        all.filter(|(_, own)| self.model.network.links[graph.turns[own.turn].from].id == link)
             .collect()
     }
 
@@ -117,7 +117,7 @@ impl Loaded {
     /// What the turn times charge a turn beyond its free-flow time, on average between two times.
     pub fn priced_delay(&self, from: &str, to: &str, start: f64, end: f64) -> f64 {
         let Outcome { loading, graph, .. } = &self.outcome;
-        let name = |link: LinkId| self.scenario.network.links[link].id.as_str();
+        let name = |link: LinkId| self.model.network.links[link].id.as_str();
         let is_own = |turn: &Turn| name(turn.from) == from && turn.to.map(name) == Some(to);
         let turn = TurnId::new(graph.turns.iter().position(is_own).unwrap());
         let bin = |time| loading.turn_times.bins.of(Time::from_seconds(time));

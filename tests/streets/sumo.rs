@@ -6,14 +6,14 @@ use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
 use tempfile::TempDir;
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::scenario::{self, Overrides};
-use wardrop_formats::sumo::{Routes, import, import_without};
+use wardrop_exchange::sumo::{Routes, import, import_without};
 use wardrop_network::{
-    Graph, LaneSet, LinkId, MovementId, Point, Scenario, Time, Timetable, Trip, Uses,
+    Graph, LaneSet, LinkId, Model, MovementId, Point, Time, Timetable, Trip, Uses,
 };
+use wardrop_scenario::Overrides;
+use wardrop_scenario::Scenario;
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::{Checked, Faults};
 
 use crate::street::*;
 use crate::support::{json, public_data, rows, wardrop};
@@ -35,30 +35,29 @@ fn simulation(net: &str, additional: &str, demand: &str) -> TempDir {
     folder
 }
 
-fn try_import(additional: &str, demand: &str) -> Result<Checked<Scenario>, Faults> {
+fn try_import(additional: &str, demand: &str) -> Result<Checked<Model>, Faults> {
     import(&simulation(NET, additional, demand).path().join("a.sumocfg"), Routes::Free)
 }
 
-fn imported(additional: &str, demand: &str) -> Scenario {
+fn imported(additional: &str, demand: &str) -> Model {
     try_import(additional, demand).unwrap().value
 }
 
-fn link(scenario: &Scenario, id: &str) -> LinkId {
-    LinkId::new(scenario.network.links.iter().position(|link| link.id == id).unwrap())
+fn link(model: &Model, id: &str) -> LinkId {
+    LinkId::new(model.network.links.iter().position(|link| link.id == id).unwrap())
 }
 
-fn route(scenario: &Scenario, trip: &Trip) -> String {
-    let ids: Vec<&str> = trip.route.iter().map(|&link| &*scenario.network.links[link].id).collect();
+fn route(model: &Model, trip: &Trip) -> String {
+    let ids: Vec<&str> = trip.route.iter().map(|&link| &*model.network.links[link].id).collect();
     ids.join(" ")
 }
 
 /// The start and end of a turn's first effective green after `time`.
-fn green(scenario: &Scenario, from: &str, to: &str, time: f64) -> (f64, f64) {
-    let graph = Graph::new(scenario).unwrap();
-    let turn = graph.turn(link(scenario, from), Some(link(scenario, to))).unwrap();
-    let green =
-        Timetable::new(scenario, &graph).next_green(turn, Time::from_seconds(time)).unwrap();
-    let junctions = &scenario.settings.junctions;
+fn green(model: &Model, from: &str, to: &str, time: f64) -> (f64, f64) {
+    let graph = Graph::new(model).unwrap();
+    let turn = graph.turn(link(model, from), Some(link(model, to))).unwrap();
+    let green = Timetable::new(model, &graph).next_green(turn, Time::from_seconds(time)).unwrap();
+    let junctions = &model.settings.junctions;
     (
         green.start.seconds() - junctions.start_up_lost_time,
         green.end.seconds() - junctions.amber_used,
@@ -73,9 +72,9 @@ fn assert_green(found: (f64, f64), start: f64, end: f64) {
 
 #[test]
 fn lanes_connections_and_right_of_way_come_over() {
-    let scenario = imported("", "");
-    let network = &scenario.network;
-    let west = &network.links[link(&scenario, "w")];
+    let model = imported("", "");
+    let network = &model.network;
+    let west = &network.links[link(&model, "w")];
     let uses: Vec<&Uses> = west.lanes.iter().map(|lane| &lane.allowed_uses).collect();
     assert_eq!(uses, [&Uses::default(), &Uses(vec!["bus".into()])]);
     assert_eq!(network.crs, "EPSG:32632");
@@ -86,27 +85,25 @@ fn lanes_connections_and_right_of_way_come_over() {
     assert_eq!(right.yields_to, Some(vec![MovementId(2), MovementId(3)]));
     assert_eq!(network.movements[4].from_lanes, LaneSet(0b01));
     // SUMO has no connection at the dead end, so no one may turn round there.
-    let graph = Graph::new(&scenario).unwrap();
+    let graph = Graph::new(&model).unwrap();
     assert!(
-        graph.turns[graph.turn_range(link(&scenario, "e"))]
-            .iter()
-            .all(|turn| turn.classes.is_empty())
+        graph.turns[graph.turn_range(link(&model, "e"))].iter().all(|turn| turn.classes.is_empty())
     );
 }
 
 #[test]
 fn left_hand_networks_count_their_lanes_from_the_left() {
     let folder = simulation(&NET.replace("<net>", r#"<net lefthand="true">"#), "", "");
-    let scenario = import(&folder.path().join("a.sumocfg"), Routes::Free).unwrap().value;
-    assert!(scenario.settings.junctions.left_hand_traffic);
-    assert_eq!(scenario.network.movements[4].from_lanes, LaneSet(0b10));
+    let model = import(&folder.path().join("a.sumocfg"), Routes::Free).unwrap().value;
+    assert!(model.settings.junctions.left_hand_traffic);
+    assert_eq!(model.network.movements[4].from_lanes, LaneSet(0b10));
 }
 
 #[test]
 fn greens_fall_where_the_program_has_them() {
-    let scenario = imported("", "");
-    assert_green(green(&scenario, "w", "e", 0.0), 13.0, 43.0);
-    assert_green(green(&scenario, "-s#1", "n", 20.0), 48.0, 70.0);
+    let model = imported("", "");
+    assert_green(green(&model, "w", "e", 0.0), 13.0, 43.0);
+    assert_green(green(&model, "-s#1", "n", 20.0), 48.0, 70.0);
 }
 
 const OTHER_PROGRAM: &str = r#"<tlLogic id="x" type="static" programID="peak" offset="0">
@@ -116,19 +113,19 @@ const OTHER_PROGRAM: &str = r#"<tlLogic id="x" type="static" programID="peak" of
 
 #[test]
 fn an_additional_program_replaces_the_networks() {
-    let scenario = imported(OTHER_PROGRAM, "");
-    assert_green(green(&scenario, "w", "e", 70.0), 80.0, 130.0);
-    assert_green(green(&scenario, "w", "n", 70.0), 80.0, 120.0);
-    assert_green(green(&scenario, "-s#1", "e", 0.0), 44.0, 76.0);
+    let model = imported(OTHER_PROGRAM, "");
+    assert_green(green(&model, "w", "e", 70.0), 80.0, 130.0);
+    assert_green(green(&model, "w", "n", 70.0), 80.0, 120.0);
+    assert_green(green(&model, "-s#1", "e", 0.0), 44.0, 76.0);
 }
 
 #[test]
 fn programs_switch_with_the_time_of_day() {
     let switches = r#"<WAUT id="day" startProg="0"><wautSwitch time="2:00:00" to="peak"/></WAUT>
         <wautJunction wautID="day" junctionID="x"/>"#;
-    let scenario = imported(&format!("{OTHER_PROGRAM}{switches}"), "");
-    assert_green(green(&scenario, "w", "e", 3_600.0), 3_613.0, 3_643.0);
-    assert_green(green(&scenario, "w", "e", 7_270.0), 7_280.0, 7_330.0);
+    let model = imported(&format!("{OTHER_PROGRAM}{switches}"), "");
+    assert_green(green(&model, "w", "e", 3_600.0), 3_613.0, 3_643.0);
+    assert_green(green(&model, "w", "e", 7_270.0), 7_280.0, 7_330.0);
 }
 
 #[test]
@@ -167,15 +164,15 @@ fn types_and_distributions_become_classes() {
         <vType id="lorry" vClass="truck" maxSpeed="10"/>"#;
     let demand = r#"<flow id="f" type="mix" from="w" to="e" end="4000" number="4000"/>
         <trip id="t" type="lorry" depart="0:01:00" from="w" to="n"/>"#;
-    let scenario = imported(types, demand);
-    let [mix, lorry] = &scenario.settings.classes[..] else { panic!("two classes") };
+    let model = imported(types, demand);
+    let [mix, lorry] = &model.settings.classes[..] else { panic!("two classes") };
     assert_near(mix.length, 6.0, 0.1);
     assert_near(mix.length_sd, 3f64.sqrt(), 0.1);
     assert_eq!(
         (&*mix.name, &*lorry.name, lorry.length, lorry.max_speed),
         ("mix", "lorry", 9.6, Some(36.0))
     );
-    assert_eq!(scenario.demand.trips[4_000].departure, 60.0);
+    assert_eq!(model.demand.trips[4_000].departure, 60.0);
 }
 
 const ROUTED: &str = r#"<vType id="bus" vClass="bus"/><route id="r" edges="w e"/>
@@ -191,9 +188,9 @@ const PLACES: &str = r#"<busStop id="halt" lane="w_1" endPos="150"/>
 fn routes_are_kept_on_request_and_always_where_a_vehicle_stops() {
     let folder = simulation(NET, PLACES, ROUTED);
     for (keep, first) in [(Routes::Free, ""), (Routes::Kept, "w e")] {
-        let scenario = import(&folder.path().join("a.sumocfg"), keep).unwrap().value;
-        let Scenario { network, demand, .. } = &scenario;
-        let routes: Vec<String> = demand.trips.iter().map(|trip| route(&scenario, trip)).collect();
+        let model = import(&folder.path().join("a.sumocfg"), keep).unwrap().value;
+        let Model { network, demand, .. } = &model;
+        let routes: Vec<String> = demand.trips.iter().map(|trip| route(&model, trip)).collect();
         assert_eq!(routes, [first, "w e", "-s#1 n", "w", ""]);
         let stops: Vec<_> = network.stops.iter().map(|stop| (stop.position, stop.bay)).collect();
         assert_eq!(stops, [(150.0, false), (90.0, true)]);
@@ -285,9 +282,9 @@ fn a_turn_that_never_gets_green_is_named_and_closed() {
 #[test]
 fn a_plan_that_cannot_run_is_named_before_the_run() {
     let faults = |edit: fn(&mut wardrop_network::Plan)| {
-        let mut scenario = imported("", r#"<trip id="t" depart="0" from="w" to="n"/>"#);
-        edit(&mut scenario.network.signals[0].plans[0]);
-        scenario::read_files(&UserScenario::of(&scenario).files(), &Overrides::default())
+        let mut model = imported("", r#"<trip id="t" depart="0" from="w" to="n"/>"#);
+        edit(&mut model.network.signals[0].plans[0]);
+        wardrop_scenario::read_files(&Scenario::of(&model).files(), &Overrides::default())
             .unwrap_err()
             .to_string()
     };

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use wardrop::Assignment;
-use wardrop_formats::scenario::{self, Overrides};
+use wardrop_scenario::Overrides;
 
 use crate::street::*;
 use crate::support::repository;
@@ -11,9 +11,9 @@ use crate::support::repository;
 #[test]
 fn a_queue_dissolves_from_its_head_at_the_wave_speed() {
     let folder = repository().join("scenarios/shock-wave");
-    let scenario = scenario::read(&folder, &Overrides::default()).unwrap().value;
-    let outcome = Assignment::new(&scenario).unwrap().run(|_| ControlFlow::Continue(()));
-    let loaded = Loaded { scenario, outcome };
+    let model = wardrop_scenario::read(&folder, &Overrides::default()).unwrap().value;
+    let outcome = Assignment::new(&model).unwrap().run(|_| ControlFlow::Continue(()));
+    let loaded = Loaded { model, outcome };
     // The mean vehicle is 4.2 m long and reacts in 0.525 s, so the wave takes 50 s a link.
     for (link, restart) in [("4", 1_800.0), ("3", 1_850.0), ("2", 1_900.0)] {
         let first =

@@ -7,10 +7,10 @@ use wardrop_network::{Lane, LaneSet, NodeControl, Plan, Protection};
 use crate::street::*;
 
 fn planned(sketch: &mut Sketch) -> Plan {
-    assert_eq!(plan_signals(&mut sketch.scenario), Ok(1));
-    assert_eq!(plan_signals(&mut sketch.scenario), Ok(0), "a plan stays");
-    assert!(!wardrop_formats::check::faults(&sketch.scenario).has_errors());
-    sketch.scenario.network.signals[0].plans[0].clone()
+    assert_eq!(plan_signals(&mut sketch.model), Ok(1));
+    assert_eq!(plan_signals(&mut sketch.model), Ok(0), "a plan stays");
+    assert!(!wardrop_scenario::check::faults(&sketch.model).has_errors());
+    sketch.model.network.signals[0].plans[0].clone()
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn a_heavy_left_turn_is_protected() {
         }
         if has_own_lane {
             let west = sketch.link_id("w in");
-            sketch.scenario.network.links[west].lanes = Lane::plain(2);
+            sketch.model.network.links[west].lanes = Lane::plain(2);
             sketch.movement("w in", "n out").from_lanes = LaneSet(0b01);
             sketch.movement("w in", "e out").from_lanes = LaneSet(0b10);
         }

@@ -7,12 +7,12 @@ use std::ops::{ControlFlow, Range};
 
 use wardrop::Assignment;
 use wardrop_costs::Outcome;
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{Scenario, VehicleId};
+use wardrop_network::{Model, VehicleId};
 
 pub struct Loaded {
-    pub scenario: Scenario,
+    pub model: Model,
     pub outcome: Outcome,
 }
 
@@ -24,12 +24,12 @@ pub struct Crossing {
     pub exit: f64,
 }
 
-pub fn load(sketch: &Sketch, model: Model) -> Loaded {
-    let mut scenario = sketch.scenario.clone();
-    scenario.settings.loading.model = model;
-    scenario.settings.assignment.max_iterations = 1;
-    let outcome = Assignment::new(&scenario).unwrap().run(|_| ControlFlow::Continue(()));
-    Loaded { scenario, outcome }
+pub fn load(sketch: &Sketch, flow_model: FlowModel) -> Loaded {
+    let mut model = sketch.model.clone();
+    model.settings.loading.model = flow_model;
+    model.settings.assignment.max_iterations = 1;
+    let outcome = Assignment::new(&model).unwrap().run(|_| ControlFlow::Continue(()));
+    Loaded { model, outcome }
 }
 
 impl Loaded {
@@ -46,7 +46,7 @@ impl Loaded {
         let mut crossings = Vec::new();
         for vehicle in vehicles.ids() {
             for traversal in loading.trajectories.of(vehicle, itineraries) {
-                if self.scenario.network.links[graph.turns[traversal.turn].from].id == link {
+                if self.model.network.links[graph.turns[traversal.turn].from].id == link {
                     let exit = traversal.exit.map_or(f64::INFINITY, |exit| exit.seconds());
                     crossings.push(Crossing { vehicle, enter: traversal.enter.seconds(), exit });
                 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 use wardrop::run::Overrides;
-use wardrop_formats::output::{OutputError, spare_input};
+use wardrop_tables::output::{OutputError, spare_input};
 
 #[derive(clap::Args)]
 pub struct Setup {

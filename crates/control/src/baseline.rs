@@ -32,7 +32,7 @@ struct Tuning<'a> {
 pub fn tunings(testbed: &Testbed<'_>) -> Vec<Plan> {
     // An operator may also switch the meters on when the first incident begins.
     let (start, end) = testbed.devices.period();
-    let incidents = testbed.scenario.settings.incidents.iter().map(|incident| incident.start);
+    let incidents = testbed.model.settings.incidents.iter().map(|incident| incident.start);
     let incident = incidents.filter(|&time| start < time && time < end).reduce(f64::min);
     let placings = placings(testbed);
     let mut coarse = Vec::new();
@@ -65,7 +65,7 @@ fn best_first<'a>(testbed: &Testbed<'_>, tunings: Vec<Tuning<'a>>) -> Vec<Tuning
 
 /// Each meter with the widest road that it leads to, and then all with one link further on.
 fn placings(testbed: &Testbed<'_>) -> Vec<Vec<Option<LinkId>>> {
-    let (links, devices) = (&testbed.scenario.network.links, testbed.devices);
+    let (links, devices) = (&testbed.model.network.links, testbed.devices);
     let takes_time = |link: &LinkId| links[*link].free_time() > 0.0;
     let nearest = devices.meters.iter().map(|&ramp| {
         let onward = LinkId::all(links.len()).filter(|&link| links[link].from == links[ramp].to);
@@ -83,8 +83,8 @@ fn placings(testbed: &Testbed<'_>) -> Vec<Vec<Option<LinkId>>> {
 
 impl Tuning<'_> {
     fn plan(&self, testbed: &Testbed<'_>) -> Plan {
-        let Testbed { scenario, devices, ramps, .. } = testbed;
-        let (links, car) = (&scenario.network.links, &scenario.settings.classes[0]);
+        let Testbed { model, devices, ramps, .. } = testbed;
+        let (links, car) = (&model.network.links, &model.settings.classes[0]);
         let meters = (0..ramps.len()).filter_map(|at| {
             let (ramp, detector) = (&links[devices.meters[at]], &links[self.detectors[at]?]);
             let storage = ramp.length * ramp.through_lanes().len() as f64 / car.length;
@@ -93,7 +93,7 @@ impl Tuning<'_> {
             let mut meter = Alinea::on(&ramp.id);
             meter.detector_link_id = Some(detector.id.clone());
             meter.target_occupancy = Some(occupancy.clamp(1.0, 100.0));
-            (meter.gain, meter.min_rate) = (self.gain, scenario.settings.control.min_rate);
+            (meter.gain, meter.min_rate) = (self.gain, model.settings.control.min_rate);
             meter.max_queue = Some(ramps[at].max_queue.min(USABLE_STORAGE * storage).floor());
             (meter.start, meter.end) = (Some(self.start), Some(devices.period().1));
             Some(meter)

@@ -2,7 +2,7 @@
 
 use wardrop_costs::Outcome;
 use wardrop_network::conditions::named_links;
-use wardrop_network::{Intervals, Link, LinkId, ModelError, PathId, Scenario, Time};
+use wardrop_network::{Intervals, Link, LinkId, Model, ModelError, PathId, Time};
 
 /// More rates and limits than this are beyond a search of this kind.
 const MAX_VALUES: usize = 5_000;
@@ -18,8 +18,8 @@ pub struct Devices {
 }
 
 impl Devices {
-    pub fn new(scenario: &Scenario, base: &Outcome) -> Result<Devices, ModelError> {
-        let Scenario { settings, network, .. } = scenario;
+    pub fn new(model: &Model, base: &Outcome) -> Result<Devices, ModelError> {
+        let Model { settings, network, .. } = model;
         let (control, vehicles) = (&settings.control, &base.vehicles.all);
         let (Some(first), Some(last)) = (vehicles.first(), vehicles.last()) else {
             return Err(ModelError(
@@ -38,9 +38,9 @@ impl Devices {
             }
             links
         };
-        let mainline = mainline(scenario, base);
+        let mainline = mainline(model, base);
         let meters = control.meters.as_ref().map(listed);
-        let meters = meters.unwrap_or_else(|| on_ramps(scenario, base, &mainline));
+        let meters = meters.unwrap_or_else(|| on_ramps(model, base, &mainline));
         let mut signs = control.signs.as_ref().map_or(mainline.clone(), listed);
         signs.retain(|&link| {
             let speed = network.links[link].free_speed * 3.6;
@@ -80,8 +80,8 @@ impl Devices {
     }
 }
 
-fn mainline(scenario: &Scenario, base: &Outcome) -> Vec<LinkId> {
-    let (links, itineraries) = (&scenario.network.links, &base.itineraries);
+fn mainline(model: &Model, base: &Outcome) -> Vec<LinkId> {
+    let (links, itineraries) = (&model.network.links, &base.itineraries);
     let mut volumes = vec![0.0; itineraries.paths.len()];
     itineraries.chosen.iter().for_each(|&path| volumes[path] += 1.0);
     let roads = |path: PathId| {
@@ -94,7 +94,7 @@ fn mainline(scenario: &Scenario, base: &Outcome) -> Vec<LinkId> {
 }
 
 /// The roads that join the mainline on its way and are used.
-fn on_ramps(scenario: &Scenario, base: &Outcome, mainline: &[LinkId]) -> Vec<LinkId> {
+fn on_ramps(model: &Model, base: &Outcome, mainline: &[LinkId]) -> Vec<LinkId> {
     let mut used = vec![false; base.graph.turns.len()];
     let paths = base.vehicles.ids().map(|id| base.itineraries.path_of(id));
     paths.flatten().for_each(|&turn| used[turn] = true);
@@ -102,6 +102,6 @@ fn on_ramps(scenario: &Scenario, base: &Outcome, mainline: &[LinkId]) -> Vec<Lin
     let feeders = joining.filter(|&&turn| used[turn]).map(|&turn| base.graph.turns[turn].from);
     let is_road = |link: &Link| !link.is_connector();
     feeders
-        .filter(|&link| !mainline.contains(&link) && is_road(&scenario.network.links[link]))
+        .filter(|&link| !mainline.contains(&link) && is_road(&model.network.links[link]))
         .collect()
 }

@@ -20,7 +20,7 @@ pub struct Genes<'a> {
 
 impl<'a> Genes<'a> {
     pub fn new(testbed: &'a Testbed<'a>) -> Self {
-        let control = &testbed.scenario.settings.control;
+        let control = &testbed.model.settings.control;
         let max_rate = |ramp: &Ramp| {
             let steps = ramp
                 .due
@@ -46,7 +46,7 @@ impl<'a> Genes<'a> {
     }
 
     pub fn of_rate(&self, meter: usize, rate: f64) -> f64 {
-        let least = self.testbed.scenario.settings.control.min_rate;
+        let least = self.testbed.model.settings.control.min_rate;
         HIGHEST * (rate - least) / (self.max_rates[meter] - least)
     }
 
@@ -80,8 +80,8 @@ impl<'a> Genes<'a> {
     }
 
     pub fn plan(&self, genes: &[f64]) -> Plan {
-        let Testbed { scenario, devices, .. } = self.testbed;
-        let (control, links) = (&scenario.settings.control, &scenario.network.links);
+        let Testbed { model, devices, .. } = self.testbed;
+        let (control, links) = (&model.settings.control, &model.network.links);
         let of = |device: usize| genes.iter().skip(device).step_by(self.width());
         let scaled = |gene: f64, least: f64, most: f64| {
             let value = least + (most - least) * gene / HIGHEST;
@@ -112,8 +112,8 @@ impl<'a> Genes<'a> {
         link: LinkId,
         entry: fn(&str, f64, f64, f64) -> T,
     ) -> Vec<T> {
-        let Testbed { scenario, devices, .. } = self.testbed;
-        let (id, mut step) = (&scenario.network.links[link].id, 0);
+        let Testbed { model, devices, .. } = self.testbed;
+        let (id, mut step) = (&model.network.links[link].id, 0);
         let each = values.chunk_by(PartialEq::eq).filter_map(|run| {
             let (start, end) = (devices.bounds(step).0, devices.bounds(step + run.len() - 1).1);
             step += run.len();

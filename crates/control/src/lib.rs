@@ -19,9 +19,9 @@ use std::path::Path;
 
 use wardrop::{Assignment, webster};
 use wardrop_costs::Outcome;
-use wardrop_formats::output::OutputError;
-use wardrop_network::settings::Model;
-use wardrop_network::{ModelError, Scenario};
+use wardrop_network::settings::FlowModel;
+use wardrop_network::{Model, ModelError};
+use wardrop_tables::output::OutputError;
 
 use crate::devices::Devices;
 pub use crate::plan::Plan;
@@ -56,29 +56,26 @@ pub struct Findings {
 }
 
 /// Works on the current rayon pool. The findings do not depend on its size.
-pub fn optimise(
-    scenario: &Scenario,
-    mut observe: impl FnMut(Event<'_>),
-) -> Result<Findings, ModelError> {
-    let mut scenario = scenario.clone();
-    webster::plan_signals(&mut scenario)?;
-    let base = equilibrium(&scenario)?;
-    scenario.settings.loading.model = Model::StochasticCell;
-    let devices = Devices::new(&scenario, &base)?;
-    let omissions = wardrop_flow_models::loader(&scenario, &base.graph)?.omissions();
+pub fn optimise(model: &Model, mut observe: impl FnMut(Event<'_>)) -> Result<Findings, ModelError> {
+    let mut model = model.clone();
+    webster::plan_signals(&mut model)?;
+    let base = equilibrium(&model)?;
+    model.settings.loading.model = FlowModel::StochasticCell;
+    let devices = Devices::new(&model, &base)?;
+    let omissions = wardrop_flow_models::loader(&model, &base.graph)?.omissions();
     omissions.iter().for_each(|sentence| observe(Event::Omitted(sentence)));
 
-    let testbed = Testbed::new(&scenario, &base, &devices);
+    let testbed = Testbed::new(&model, &base, &devices);
     let candidates = search::all_strategies(&testbed, &mut observe);
     observe(Event::Judging);
     let (chosen, plan) = search::pick(&testbed, &candidates).clone();
     let judge =
         |(strategy, plan): &(Strategy, Plan)| (*strategy, testbed.run(plan, Purpose::Judge));
     let trials: Vec<_> = candidates.iter().map(judge).collect();
-    let rerouted = Rerouted::measure(&scenario, &plan)?;
+    let rerouted = Rerouted::measure(&model, &plan)?;
     let summary = Summary::new(&testbed, chosen, &trials, rerouted, omissions);
     let page = page::build(&testbed, &plan, &summary);
-    Ok(Findings { plan: plan.with_those_of(&scenario.settings), summary, page })
+    Ok(Findings { plan: plan.with_those_of(&model.settings), summary, page })
 }
 
 impl Findings {
@@ -93,6 +90,6 @@ impl Findings {
     }
 }
 
-fn equilibrium(scenario: &Scenario) -> Result<Outcome, ModelError> {
-    Ok(Assignment::new(scenario)?.run(|_| ControlFlow::Continue(())))
+fn equilibrium(model: &Model) -> Result<Outcome, ModelError> {
+    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
 }

@@ -16,7 +16,7 @@ const COLUMNS: f64 = 150.0;
 
 pub fn build(testbed: &Testbed<'_>, plan: &Plan, summary: &Summary) -> Page {
     let mut page = Page::new("Freeway control");
-    page.subtitle(&testbed.scenario.network.name).figures(figures(summary));
+    page.subtitle(&testbed.model.network.name).figures(figures(summary));
     page.paragraph(&summary.verdict);
     summary
         .shortfall()
@@ -106,12 +106,12 @@ fn clock() -> Axis {
 fn column_width(testbed: &Testbed<'_>) -> Time {
     let (start, end) = testbed.devices.period();
     let seconds = ((end - start) / COLUMNS / 60.0).ceil() * 60.0;
-    Time::from_seconds(seconds.max(testbed.scenario.settings.flow_model.time_step))
+    Time::from_seconds(seconds.max(testbed.model.settings.flow_model.time_step))
 }
 
 /// On the same axes, so that they can be compared.
 fn diagrams(testbed: &Testbed<'_>, cases: &[(&str, &Plan)]) -> Vec<HeatMap> {
-    let (mainline, links) = (&testbed.devices.mainline, &testbed.scenario.network.links);
+    let (mainline, links) = (&testbed.devices.mainline, &testbed.model.network.links);
     let (mut starts, mut length) = (HashMap::<LinkId, f64>::new(), 0.0);
     for &link in mainline {
         starts.insert(link, length);
@@ -121,7 +121,7 @@ fn diagrams(testbed: &Testbed<'_>, cases: &[(&str, &Plan)]) -> Vec<HeatMap> {
     let replication = testbed.replications(Purpose::Judge).start;
     let speeds = cases.iter().map(|(_, plan)| {
         let conditions = testbed.conditions(plan);
-        testbed.model.speeds(&conditions, replication, mainline, column_width(testbed))
+        testbed.cells.speeds(&conditions, replication, mainline, column_width(testbed))
     });
     let speeds = Vec::from_iter(speeds);
     let times = speeds.iter().flatten().flat_map(|cell| [cell.seconds.start, cell.seconds.end]);
@@ -138,19 +138,19 @@ fn diagrams(testbed: &Testbed<'_>, cases: &[(&str, &Plan)]) -> Vec<HeatMap> {
 }
 
 fn queues(testbed: &Testbed<'_>, case: &str, plan: &Plan) -> Chart {
-    let Testbed { scenario, devices, model, ramps, .. } = testbed;
+    let Testbed { model, devices, cells, ramps, .. } = testbed;
     let trajectories =
-        model.load(&testbed.conditions(plan), testbed.replications(Purpose::Judge).start);
+        cells.load(&testbed.conditions(plan), testbed.replications(Purpose::Judge).start);
     let lines = ramps.iter().zip(&devices.meters).map(|(ramp, &link)| {
         let exits = ramp.exits(&trajectories);
         let last = exits.iter().rfind(|&&exit| exit < Time::MAX).map_or(0, |exit| exit.0);
         let times = (devices.steps.start.0..=last).step_by(column_width(testbed).0 as usize);
         let points = times.map(Time).map(|time| (time.seconds(), ramp.queue(&exits, time)));
-        Series::line(&scenario.network.links[link].id, points)
+        Series::line(&model.network.links[link].id, points)
     });
     Chart::new(format!("Ramp queues {case}"), clock(), Axis::new("Vehicles").with_zero())
         .with_all(lines)
-        .level("Bound", scenario.settings.control.max_queue)
+        .level("Bound", model.settings.control.max_queue)
 }
 
 /// A stepped line for each link, from entries of link, start, end and value.

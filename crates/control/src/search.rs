@@ -44,7 +44,7 @@ pub fn all_strategies(
         let joined = |(rates, speeds): (&Vec<f64>, &Vec<f64>)| {
             rates.iter().zip(speeds).map(|(rate, speed)| rate.min(*speed)).collect()
         };
-        let key = Key::new(testbed.scenario.settings.seed);
+        let key = Key::new(testbed.model.settings.seed);
         let signs = |at| search.genes.random(key.with(at), |it| !search.genes.is_meter(it));
         let fresh: Vec<Vec<f64>> = (0..metering.len() as u64).map(signs).collect();
         let pairs = metering.iter().zip(&limits).chain(metering.iter().zip(&fresh));
@@ -79,9 +79,9 @@ struct Search<'a, 'o> {
 impl Search<'_, '_> {
     /// The fixed rates that pass what a feedback plan passed in each step.
     fn imitation(&self, plan: &Plan) -> Vec<f64> {
-        let Testbed { model, ramps, devices, .. } = self.testbed;
+        let Testbed { cells, ramps, devices, .. } = self.testbed;
         let replication = self.testbed.replications(Purpose::Search).start;
-        let trajectories = model.load(&self.testbed.conditions(plan), replication);
+        let trajectories = cells.load(&self.testbed.conditions(plan), replication);
         let exits: Vec<Vec<Time>> = ramps.iter().map(|ramp| ramp.exits(&trajectories)).collect();
         self.genes.from(|step, device| {
             let Some(exits) = exits.get(device) else { return OFF };
@@ -95,7 +95,7 @@ impl Search<'_, '_> {
     fn run(&mut self, strategy: Strategy, mut seeds: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         (self.observe)(Event::Searching(strategy));
         let Search { testbed, genes, .. } = self;
-        let settings = &testbed.scenario.settings;
+        let settings = &testbed.model.settings;
         let (size, key) =
             (settings.control.population, Key::new(settings.seed).with(strategy as u64));
         let mut finalists = Vec::new();

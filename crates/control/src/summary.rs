@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 use wardrop::study::Estimate;
-use wardrop_formats::fault::counted;
-use wardrop_formats::results::{self, DemandBalance};
-use wardrop_network::settings::Model;
-use wardrop_network::{ModelError, Scenario};
+use wardrop_network::settings::FlowModel;
+use wardrop_network::{Model, ModelError};
+use wardrop_results::DemandBalance;
+use wardrop_tables::fault::counted;
 
 use crate::plan::Plan;
 use crate::testbed::{Testbed, Trial, total_time, unfinished};
@@ -89,18 +89,18 @@ pub struct Rerouted {
 
 impl Rerouted {
     /// The plan is added to the scenario's own meters and limits.
-    pub fn measure(scenario: &Scenario, plan: &Plan) -> Result<Rerouted, ModelError> {
-        let mut scenario = scenario.clone();
-        scenario.settings.loading.model = Model::Event;
-        let run = |scenario: &Scenario| {
-            let outcome = crate::equilibrium(scenario)?;
+    pub fn measure(model: &Model, plan: &Plan) -> Result<Rerouted, ModelError> {
+        let mut model = model.clone();
+        model.settings.loading.model = FlowModel::Event;
+        let run = |model: &Model| {
+            let outcome = crate::equilibrium(model)?;
             let trajectories = &outcome.loading.trajectories;
-            let time = total_time(scenario, &outcome, trajectories);
+            let time = total_time(model, &outcome, trajectories);
             Ok((time, outcome.converged, unfinished(&outcome, trajectories)))
         };
-        let before = run(&scenario)?;
-        plan.add_to(&mut scenario.settings);
-        let after = if *plan == Plan::default() { before } else { run(&scenario)? };
+        let before = run(&model)?;
+        plan.add_to(&mut model.settings);
+        let after = if *plan == Plan::default() { before } else { run(&model)? };
         Ok(Rerouted {
             total_time_before: before.0,
             total_time_after: after.0,
@@ -141,7 +141,7 @@ impl Summary {
             trials.iter().map(|(it, trials)| Judged::new(*it, trials, uncontrolled)).collect();
         let chosen = strategies.iter().find(|it| it.strategy == strategy).expect("it was judged");
         let ids = |links: &[wardrop_network::LinkId]| {
-            links.iter().map(|&link| testbed.scenario.network.links[link].id.clone()).collect()
+            links.iter().map(|&link| testbed.model.network.links[link].id.clone()).collect()
         };
         let mut verdict = verdict(chosen, strategies[0].total_time);
         if strategy != Strategy::NoControl
@@ -157,7 +157,7 @@ impl Summary {
             verdict,
             trials: uncontrolled.len(),
             rerouted,
-            demand: Some(results::Summary::of(testbed.scenario, testbed.base).demand),
+            demand: Some(wardrop_results::Summary::of(testbed.model, testbed.base).demand),
             meters: ids(&testbed.devices.meters),
             signs: ids(&testbed.devices.signs),
             omissions,

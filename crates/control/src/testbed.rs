@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use wardrop_costs::Outcome;
 use wardrop_flow_models::Replications;
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{LinkId, Scenario, Time, Trajectories, VehicleId, loading_end};
+use wardrop_network::{LinkId, Model, Time, Trajectories, VehicleId, loading_end};
 
 use crate::devices::Devices;
 use crate::plan::Plan;
@@ -27,9 +27,9 @@ pub enum Purpose {
 }
 
 pub struct Testbed<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub devices: &'a Devices,
-    pub model: Replications<'a>,
+    pub cells: Replications<'a>,
     in_packets: Replications<'a>,
     /// One for each meter.
     pub ramps: Vec<Ramp>,
@@ -87,23 +87,23 @@ impl Ramp {
 }
 
 impl<'a> Testbed<'a> {
-    pub fn new(scenario: &'a Scenario, base: &'a Outcome, devices: &'a Devices) -> Self {
+    pub fn new(model: &'a Model, base: &'a Outcome, devices: &'a Devices) -> Self {
         let size = base.loading.trajectories.traversals().div_ceil(SEARCH_CROSSINGS);
-        let [model, in_packets] = [1, size.min(MAX_PACKET_SIZE) as u32].map(|size| {
-            Replications::new(scenario, &base.graph, &base.vehicles, &base.itineraries, size)
+        let [cells, in_packets] = [1, size.min(MAX_PACKET_SIZE) as u32].map(|size| {
+            Replications::new(model, &base.graph, &base.vehicles, &base.itineraries, size)
         });
         let ramps = devices.meters.iter().map(|&link| Ramp::new(link, base)).collect();
-        let mut testbed = Testbed { scenario, devices, model, in_packets, ramps, base };
+        let mut testbed = Testbed { model, devices, cells, in_packets, ramps, base };
         let uncontrolled = testbed.run(&Plan::default(), Purpose::Pick);
         for (at, ramp) in testbed.ramps.iter_mut().enumerate() {
             let queues = uncontrolled.iter().map(|trial| trial.queues[at]);
-            ramp.max_queue = queues.fold(scenario.settings.control.max_queue, f64::max);
+            ramp.max_queue = queues.fold(model.settings.control.max_queue, f64::max);
         }
         testbed
     }
 
     pub fn replications(&self, purpose: Purpose) -> Range<u32> {
-        let control = &self.scenario.settings.control;
+        let control = &self.model.settings.control;
         let (set, count) = match purpose {
             Purpose::Judge => (0, control.trials),
             Purpose::Pick => (1, PICKING_REPLICATIONS),
@@ -113,9 +113,9 @@ impl<'a> Testbed<'a> {
     }
 
     pub fn conditions(&self, plan: &Plan) -> RoadConditions {
-        let mut settings = self.scenario.settings.clone();
+        let mut settings = self.model.settings.clone();
         plan.add_to(&mut settings);
-        RoadConditions::new(&settings, &self.scenario.network, &self.base.graph)
+        RoadConditions::new(&settings, &self.model.network, &self.base.graph)
             .expect("a plan names only the scenario's roads")
     }
 
@@ -128,14 +128,14 @@ impl<'a> Testbed<'a> {
     }
 
     pub fn trial(&self, conditions: &RoadConditions, purpose: Purpose, replication: u32) -> Trial {
-        let model = if purpose == Purpose::Search { &self.in_packets } else { &self.model };
-        let trajectories = model.load(conditions, replication);
+        let cells = if purpose == Purpose::Search { &self.in_packets } else { &self.cells };
+        let trajectories = cells.load(conditions, replication);
         let longest = |ramp: &Ramp| {
             let exits = ramp.exits(&trajectories);
             ramp.due.iter().map(|&time| ramp.queue(&exits, time)).fold(0.0, f64::max)
         };
         Trial {
-            total_time: total_time(self.scenario, self.base, &trajectories),
+            total_time: total_time(self.model, self.base, &trajectories),
             queues: self.ramps.iter().map(longest).collect(),
             unfinished: unfinished(self.base, &trajectories),
         }
@@ -159,8 +159,8 @@ pub fn unfinished(outcome: &Outcome, trajectories: &Trajectories) -> usize {
 }
 
 /// A trip that does not end counts until the loading does.
-pub fn total_time(scenario: &Scenario, outcome: &Outcome, trajectories: &Trajectories) -> f64 {
-    let (vehicles, end) = (&outcome.vehicles, loading_end(scenario, &outcome.vehicles));
+pub fn total_time(model: &Model, outcome: &Outcome, trajectories: &Trajectories) -> f64 {
+    let (vehicles, end) = (&outcome.vehicles, loading_end(model, &outcome.vehicles));
     let spent = |id| trajectories.arrival(id).unwrap_or(end) - vehicles.all[id].departure;
     vehicles.ids().map(|id| spent(id).seconds()).sum()
 }

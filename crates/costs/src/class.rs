@@ -1,7 +1,7 @@
 //! What sets one class's costs apart from the table of turn times: its top speed, its bans and
 //! its tolls. A rule about what a class pays belongs here and nowhere else.
 
-use wardrop_network::{ClassId, Graph, Scenario, Time, TurnId};
+use wardrop_network::{ClassId, Graph, Model, Time, TurnId};
 
 /// What a class pays on each turn beyond the table's time.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,11 +13,11 @@ pub struct ClassCosts {
 }
 
 impl ClassCosts {
-    pub fn new(scenario: &Scenario, graph: &Graph, class: ClassId) -> ClassCosts {
-        let figures = &scenario.settings.classes[class];
+    pub fn new(model: &Model, graph: &Graph, class: ClassId) -> ClassCosts {
+        let figures = &model.settings.classes[class];
         let (slower_by, charges) = (graph.turns.iter())
             .map(|turn| {
-                let link = &scenario.network.links[turn.from];
+                let link = &model.network.links[turn.from];
                 let slower_by = (link.length / figures.top_speed() - link.free_time()).max(0.0);
                 let toll = figures.value_of_time.map_or(0.0, |value| link.toll / value * 3_600.0);
                 let open = turn.classes.contains(class.index());

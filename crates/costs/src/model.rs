@@ -2,7 +2,7 @@
 //! `t`, enters its next link at `d + t`. The turn off that link adds the table's time at that
 //! moment, what the class loses to its top speed, and what the class is charged at that moment.
 
-use wardrop_network::{ClassId, Graph, LinkId, Scenario, Time, TurnId};
+use wardrop_network::{ClassId, Graph, LinkId, Model, Time, TurnId};
 
 use crate::{ClassCosts, Place, Ruler, TurnTimes};
 
@@ -13,9 +13,9 @@ pub struct CostModel<'a> {
 }
 
 impl<'a> CostModel<'a> {
-    pub fn new(scenario: &Scenario, graph: &'a Graph) -> Self {
-        let classes = ClassId::all(scenario.settings.classes.len());
-        let classes = classes.map(|class| ClassCosts::new(scenario, graph, class)).collect();
+    pub fn new(model: &Model, graph: &'a Graph) -> Self {
+        let classes = ClassId::all(model.settings.classes.len());
+        let classes = classes.map(|class| ClassCosts::new(model, graph, class)).collect();
         CostModel { graph, classes }
     }
 

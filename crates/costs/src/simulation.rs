@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Itineraries, Scenario, Time, Trajectories, Vehicles};
+use wardrop_network::{Itineraries, Model, Time, Trajectories, Vehicles};
 
 use crate::Loading;
 
@@ -66,10 +66,10 @@ impl TimeSlice {
     const LENGTH: Time = Time(60 * Time::TICKS_PER_SECOND);
 
     pub fn all<'v>(
-        scenario: &Scenario,
+        model: &Model,
         vehicles: &'v Vehicles,
     ) -> impl Iterator<Item = TimeSlice> + use<'v> {
-        let bin = Time::from_seconds(scenario.settings.loading.cost_bin);
+        let bin = Time::from_seconds(model.settings.loading.cost_bin);
         let width = Time(bin.0 * (TimeSlice::LENGTH.0 / bin.0).max(1));
         let start_of = move |driver: usize| {
             Some(Time(vehicles.all.get(driver)?.departure.0 / width.0 * width.0))
@@ -87,13 +87,13 @@ impl TimeSlice {
 /// One day on which no one changes an itinerary.
 pub fn load_day(
     simulation: &mut dyn Simulation,
-    scenario: &Scenario,
+    model: &Model,
     vehicles: &Vehicles,
     itineraries: &Itineraries,
     loading: &mut Loading,
 ) {
     simulation.start(vehicles, itineraries, std::mem::take(&mut loading.trajectories));
-    for slice in TimeSlice::all(scenario, vehicles) {
+    for slice in TimeSlice::all(model, vehicles) {
         simulation.release(vehicles, itineraries, &slice);
         simulation.advance(vehicles, &slice);
     }

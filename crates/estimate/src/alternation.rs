@@ -66,7 +66,7 @@ fn update(
     parameters: &[f64],
 ) -> Vec<f64> {
     let until = evidence.readings.iter().map(|reading| reading.period.1).max();
-    let queues = Queues::new(search.scenario, search.outcome(), until.unwrap_or(Time::MAX));
+    let queues = Queues::new(search.model, search.outcome(), until.unwrap_or(Time::MAX));
     let response = &Response::new(search.prior, search.outcome(), &queues, evidence);
     let weight = |reading: &Reading| {
         let error = CONGESTION_ERROR * queues.congestion(reading.period) * reading.level;

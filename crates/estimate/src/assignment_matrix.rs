@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{Detector, each_passage};
-use wardrop_formats::export::write_columns;
-use wardrop_formats::output::{OutputError, Table, write_file, write_rows};
-use wardrop_formats::results::{self, Values};
-use wardrop_network::{ClassId, Intervals, LinkId, ModelError, Scenario, Time, VehicleId, ZoneId};
+use wardrop_exchange::export::write_columns;
+use wardrop_network::{ClassId, Intervals, LinkId, Model, ModelError, Time, VehicleId, ZoneId};
+use wardrop_results::TimeCell;
+use wardrop_results::Values;
+use wardrop_results::counts::{Detector, each_passage};
+use wardrop_tables::output::{OutputError, Table, write_file, write_rows};
 
 const MAX_ROWS: usize = 200_000_000;
 /// Of the long table: the text, then the numbers.
@@ -68,7 +69,7 @@ pub struct AssignmentMatrix {
 impl AssignmentMatrix {
     /// For the given detectors, or else all links, in count intervals of so many seconds.
     pub fn new(
-        scenario: &Scenario,
+        model: &Model,
         outcome: &Outcome,
         detectors: Option<&[Detector]>,
         interval: f64,
@@ -79,7 +80,7 @@ impl AssignmentMatrix {
                 "the count interval is {interval}: give 1 to {most} s"
             )));
         }
-        let all_links = || LinkId::all(scenario.network.links.len()).map(Detector::on).collect();
+        let all_links = || LinkId::all(model.network.links.len()).map(Detector::on).collect();
         let detectors: Vec<Detector> = detectors.map_or_else(all_links, <[_]>::to_vec);
         let first = outcome.vehicles.all.first().map_or(Time::ZERO, |vehicle| vehicle.departure);
         let marks = outcome.loading.trajectories.marks.iter().copied();
@@ -130,9 +131,9 @@ impl AssignmentMatrix {
         f64::from(entry.vehicles) / f64::from(self.columns[entry.column as usize].volume)
     }
 
-    fn names<'s>(&'s self, entry: &Entry, scenario: &'s Scenario) -> [&'s str; 6] {
-        let [link, next, counted] = self.rows[entry.row as usize].detector.names(scenario);
-        let [origin, destination, class] = self.columns[entry.column as usize].names(scenario);
+    fn names<'s>(&'s self, entry: &Entry, model: &'s Model) -> [&'s str; 6] {
+        let [link, next, counted] = self.rows[entry.row as usize].detector.names(model);
+        let [origin, destination, class] = self.columns[entry.column as usize].names(model);
         [link, next, counted, origin, destination, class]
     }
 
@@ -143,27 +144,27 @@ impl AssignmentMatrix {
     }
 
     /// A row for each entry.
-    pub fn write_csv(&self, scenario: &Scenario, path: &Path) -> Result<(), OutputError> {
+    pub fn write_csv(&self, model: &Model, path: &Path) -> Result<(), OutputError> {
         write_rows(path, &[NAMES, FIGURES].concat(), self.entries.len(), |table, at| {
             let entry = &self.entries[at];
-            let row = self.names(entry, scenario).into_iter().fold(table, Table::text);
+            let row = self.names(entry, model).into_iter().fold(table, Table::text);
             self.figures(entry).into_iter().fold(row, Table::number).end_row();
         })
     }
 
     /// The same table as [`write_csv`](Self::write_csv).
-    pub fn write_parquet(&self, scenario: &Scenario, path: &Path) -> Result<(), OutputError> {
+    pub fn write_parquet(&self, model: &Model, path: &Path) -> Result<(), OutputError> {
         let names = NAMES.into_iter().enumerate().map(|(at, name)| {
             let (mut offsets, mut text) = (vec![0], String::new());
             for entry in &self.entries {
-                text += self.names(entry, scenario)[at];
+                text += self.names(entry, model)[at];
                 offsets.push(text.len() as i64);
             }
-            results::Column { name, values: Values::Text { offsets, text } }
+            wardrop_results::Column { name, values: Values::Text { offsets, text } }
         });
         let figures = FIGURES.into_iter().enumerate().map(|(at, name)| {
             let values = self.entries.iter().map(|entry| self.figures(entry)[at]).collect();
-            results::Column { name, values: Values::Real(values) }
+            wardrop_results::Column { name, values: Values::Real(values) }
         });
         write_columns(path, &names.chain(figures).collect::<Vec<_>>())
     }
@@ -178,7 +179,7 @@ impl AssignmentMatrix {
     }
 
     /// Writes `NAME.mtx`, and its [`key_files`](Self::key_files).
-    pub fn write_matrix_market(&self, scenario: &Scenario, path: &Path) -> Result<(), OutputError> {
+    pub fn write_matrix_market(&self, model: &Model, path: &Path) -> Result<(), OutputError> {
         write_file(path, |file| {
             writeln!(file, "%%MatrixMarket matrix coordinate real general")?;
             writeln!(file, "{} {} {}", self.rows.len(), self.columns.len(), self.entries.len())?;
@@ -190,12 +191,12 @@ impl AssignmentMatrix {
         let header = [Detector::COLUMNS, ["start", "end", "count"]].concat();
         write_rows(&rows, &header, self.rows.len(), |table, at| {
             let Row { ref detector, start, end, count } = self.rows[at];
-            detector.write(scenario, table).time(start).time(end).integer(count).end_row();
+            detector.write(model, table).time(start).time(end).integer(count).end_row();
         })?;
         let header = [&NAMES[3..], &["start", "end", "volume"]].concat();
         write_rows(&columns, &header, self.columns.len(), |table, at| {
             let column = self.columns[at];
-            let row = column.names(scenario).into_iter().fold(table, Table::text);
+            let row = column.names(model).into_iter().fold(table, Table::text);
             row.time(column.start).time(column.end).integer(column.volume).end_row();
         })
     }
@@ -203,9 +204,9 @@ impl AssignmentMatrix {
 
 impl Column {
     /// Of the origin, the destination and the class.
-    pub fn names<'s>(&self, scenario: &'s Scenario) -> [&'s str; 3] {
-        let zone = |zone: ZoneId| scenario.network.zones[zone].id.as_str();
-        [zone(self.origin), zone(self.destination), &scenario.settings.classes[self.class].name]
+    pub fn names<'s>(&self, model: &'s Model) -> [&'s str; 3] {
+        let zone = |zone: ZoneId| model.network.zones[zone].id.as_str();
+        [zone(self.origin), zone(self.destination), &model.settings.classes[self.class].name]
     }
 }
 

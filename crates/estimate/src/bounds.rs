@@ -2,23 +2,23 @@
 
 use std::path::Path;
 
-use wardrop_formats::fault::{Fault, Faults};
-use wardrop_formats::input::{Ids, Table};
-use wardrop_formats::limits;
-use wardrop_formats::matrix::Period;
-use wardrop_network::{Scenario, ZoneId};
+use wardrop_network::{Model, ZoneId};
+use wardrop_scenario::Period;
+use wardrop_tables::fault::{Fault, Faults};
+use wardrop_tables::input::{Ids, Table};
+use wardrop_tables::limits;
 
 use crate::prior::{Prior, Unknown};
 
 /// A row's `min` and `max` are vehicles, and are shared among its cells as the prior is. A prior
 /// outside them is moved to the nearer one.
-pub(crate) fn apply(path: &Path, scenario: &Scenario, prior: &mut Prior) -> Result<Faults, Faults> {
+pub(crate) fn apply(path: &Path, model: &Model, prior: &mut Prior) -> Result<Faults, Faults> {
     let table = Table::open(path, &["o_zone_id", "d_zone_id"])?;
     let [origin, destination, class, start, end] =
         table.columns(["o_zone_id", "d_zone_id", "class", "start", "end"]);
     let [least, most, weight] = table.columns(["min|lower", "max|upper", "weight"]);
-    let zones: Ids = scenario.network.zones.iter().map(|zone| &zone.id).collect();
-    let classes: Ids = scenario.settings.classes.iter().map(|class| &class.name).collect();
+    let zones: Ids = model.network.zones.iter().map(|zone| &zone.id).collect();
+    let classes: Ids = model.settings.classes.iter().map(|class| &class.name).collect();
     let mut faults = Faults::default();
     table.each_row(&mut faults, |row| {
         row.require(&[origin, destination]);

@@ -7,12 +7,11 @@ use std::rc::Rc;
 use serde::Serialize;
 use wardrop::run::{Results, RunError};
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::fault::{Fault, Faults, counted};
-use wardrop_formats::output::{OutputError, Table, write_file};
-use wardrop_formats::results;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
+use wardrop_results::counts::{self, Counts};
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::{Fault, Faults, counted};
+use wardrop_tables::output::{OutputError, Table, write_file};
 
 use crate::evidence::Evidence;
 use crate::prior::{Prior, pool_trips};
@@ -99,7 +98,7 @@ impl From<Fault> for Error {
 #[non_exhaustive]
 pub struct Estimate {
     /// With the estimated demand, or with the prior if that fits as well.
-    pub scenario: Scenario,
+    pub model: Model,
     /// Its cold run.
     pub outcome: Outcome,
     pub summary: Summary,
@@ -110,7 +109,7 @@ pub struct Estimate {
 
 /// Works on the current rayon pool, and tells `observe` of each run.
 pub fn estimate(
-    scenario: &Scenario,
+    model: &Model,
     counts: &Counts,
     options: &Options,
     mut observe: impl FnMut(&Round),
@@ -119,15 +118,14 @@ pub fn estimate(
     if !counts.guesses().is_empty() {
         return Err(counts.guesses().clone().into());
     }
-    let (given, mut scenario, mut warnings) = (scenario, scenario.clone(), Faults::default());
-    let pooled = pool_trips(&mut scenario);
-    let prior = prior(&mut scenario, options, &mut warnings)?;
+    let (given, mut model, mut warnings) = (model, model.clone(), Faults::default());
+    let pooled = pool_trips(&mut model);
+    let prior = prior(&mut model, options, &mut warnings)?;
 
-    let first = Rc::new(equilibrium(scenario.clone(), None)?);
-    let counts =
-        &Screened::new(counts, options.hold_out, &scenario, &first.outcome, &mut warnings)?;
+    let first = Rc::new(equilibrium(model.clone(), None)?);
+    let counts = &Screened::new(counts, options.hold_out, &model, &first.outcome, &mut warnings)?;
     let mut search =
-        Search::new((&scenario, &prior, counts), Rc::clone(&first), options, &mut observe);
+        Search::new((&model, &prior, counts), Rc::clone(&first), options, &mut observe);
     match options.method {
         Method::LeastSquares => alternation::estimate(&mut search)?,
         Method::Spsa => spsa::estimate(&mut search)?,
@@ -143,7 +141,7 @@ pub fn estimate(
     }
     let state = |run: &Results| {
         let comparison = counts.compare(&run.outcome);
-        (State::new(&comparison, &scenario, &run.outcome), comparison.table(&scenario))
+        (State::new(&comparison, &model, &run.outcome), comparison.table(&model))
     };
     let (before, table_before) = state(&of_prior);
     let found = state(&best).0.fitted.mean_geh;
@@ -164,40 +162,36 @@ pub fn estimate(
     let missed = counts.impossible > 0 || !misses.is_empty();
     warnings.extend(misses);
     if !kept_prior {
-        let queued = Evidence::new(&counts.steering, &scenario, &chosen.outcome).queued();
+        let queued = Evidence::new(&counts.steering, &model, &chosen.outcome).queued();
         warnings.extend(notes(pooled, queued));
     }
 
     let (format, method, count_tables) = (FORMAT, options.method, [table_before, table_after]);
     let summary = Summary { format, method, kept_prior, missed, before, after, loadings, rounds };
-    scenario.demand = chosen.scenario.demand;
-    Ok(Estimate { scenario, outcome: chosen.outcome, summary, warnings, count_tables })
+    model.demand = chosen.model.demand;
+    Ok(Estimate { model, outcome: chosen.outcome, summary, warnings, count_tables })
 }
 
 /// Moves the scenario's demand into the user's bounds, so that they hold for a kept prior too.
-fn prior(
-    scenario: &mut Scenario,
-    options: &Options,
-    warnings: &mut Faults,
-) -> Result<Prior, Error> {
-    let mut prior = Prior::new(scenario, options)?;
+fn prior(model: &mut Model, options: &Options, warnings: &mut Faults) -> Result<Prior, Error> {
+    let mut prior = Prior::new(model, options)?;
     if prior.unknowns.is_empty() {
         let cause = "the scenario has no demand between zones to start from";
         return Err(Fault::error("no-prior", cause, "give it a demand.csv, however rough").into());
     }
     if let Some(file) = &options.bounds {
         let unbounded = prior.volumes();
-        warnings.append(bounds::apply(file, scenario, &mut prior)?);
+        warnings.append(bounds::apply(file, model, &mut prior)?);
         if prior.volumes() != unbounded {
-            scenario.demand.cells = prior.cells(&prior.volumes());
+            model.demand.cells = prior.cells(&prior.volumes());
         }
     }
     Ok(prior)
 }
 
 /// A fit to a run that `wardrop run` would call a miss says little about the demand.
-fn miss_of_run(Results { scenario, outcome, .. }: &Results) -> Option<Fault> {
-    let run = results::Summary::of(scenario, outcome);
+fn miss_of_run(Results { model, outcome, .. }: &Results) -> Option<Fault> {
+    let run = wardrop_results::Summary::of(model, outcome);
     let demand = &run.demand;
     if demand.loses_too_many() {
         let cause = format!(
@@ -237,8 +231,8 @@ fn notes(pooled: usize, queued: usize) -> impl Iterator<Item = Fault> {
 impl Estimate {
     /// Writes the `prior` scenario with the estimated demand, and the fit beside it, into a folder
     /// that is a draft.
-    pub fn write_into(&self, prior: UserScenario, folder: &Path) -> Result<(), OutputError> {
-        prior.with_demand_of(&self.scenario).write_into(folder)?;
+    pub fn write_into(&self, prior: Scenario, folder: &Path) -> Result<(), OutputError> {
+        prior.with_demand_of(&self.model).write_into(folder)?;
         self.summary.table().save(&folder.join("fit.csv"))?;
         self.count_tables[0].save(&folder.join("count_fit_before.csv"))?;
         self.count_tables[1].save(&folder.join(counts::FIT_FILE))?;

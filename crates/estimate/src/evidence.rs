@@ -5,8 +5,8 @@
 //! rises, so a low count there asks for fewer vehicles, not more.
 
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{Count, Counts, geh, link_capacity};
-use wardrop_network::{Scenario, Time, VehicleId};
+use wardrop_network::{Model, Time, VehicleId};
+use wardrop_results::counts::{Count, Counts, geh, link_capacity};
 
 /// A link is in a queue once its density is this share of the way from critical to jam.
 const QUEUED: f64 = 0.25;
@@ -55,9 +55,9 @@ impl Reading {
 }
 
 impl Evidence {
-    pub fn new(counts: &Counts, scenario: &Scenario, outcome: &Outcome) -> Evidence {
+    pub fn new(counts: &Counts, model: &Model, outcome: &Outcome) -> Evidence {
         let mut seen = vec![(Vec::new(), 0.0); counts.all.len()];
-        let end = wardrop_network::loading_end(scenario, &outcome.vehicles);
+        let end = wardrop_network::loading_end(model, &outcome.vehicles);
         counts.each_counted(outcome, |count, passage| {
             let step = passage.traversal;
             seen[count].0.push((passage.vehicle, passage.time));
@@ -68,7 +68,7 @@ impl Evidence {
             let vehicles = passages.len() as f64;
             let simulated =
                 Traffic { vehicles, travel_time: (vehicles > 0.0).then(|| seconds / vehicles) };
-            let (wanted, is_queued) = Site::new(count, counts, scenario).wanted(count, simulated);
+            let (wanted, is_queued) = Site::new(count, counts, model).wanted(count, simulated);
             let period = count.period.unwrap_or((Time::ZERO, Time::MAX));
             let level = count.vehicles.midpoint(vehicles);
             Reading { passages, period, wanted, is_queued, level, weight: count.weight }
@@ -103,10 +103,10 @@ struct Site {
 }
 
 impl Site {
-    fn new(count: &Count, counts: &Counts, scenario: &Scenario) -> Site {
-        let (class, seconds) = (&scenario.settings.classes[0], counts.hours(count) * 3_600.0);
+    fn new(count: &Count, counts: &Counts, model: &Model) -> Site {
+        let (class, seconds) = (&model.settings.classes[0], counts.hours(count) * 3_600.0);
         let (mut critical, mut queued) = (0.0, 0.0);
-        for link in count.detector.links().iter().map(|&link| &scenario.network.links[link]) {
+        for link in count.detector.links().iter().map(|&link| &model.network.links[link]) {
             // A turn is counted on part of its link's lanes.
             let lanes = link.through_lanes().len() as f64;
             let share = if count.detector.next.is_some() { lanes.recip() } else { 1.0 };
@@ -118,7 +118,7 @@ impl Site {
             critical += own;
             queued += if can_queue { own + QUEUED * (jam - own) } else { f64::INFINITY };
         }
-        Site { seconds, capacity: counts.capacity(count, scenario), critical, queued }
+        Site { seconds, capacity: counts.capacity(count, model), critical, queued }
     }
 
     /// The mean vehicles on the link, by Little's law.

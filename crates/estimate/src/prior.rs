@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use wardrop_formats::limits;
-use wardrop_formats::matrix::MAX_CELLS;
-use wardrop_network::{ClassId, DemandCell, Scenario, Time, Vehicle, ZoneId};
+use wardrop_exchange::matrix::MAX_CELLS;
+use wardrop_network::{ClassId, DemandCell, Model, Time, Vehicle, ZoneId};
+use wardrop_tables::limits;
 
 use crate::{Error, Options};
 
@@ -37,9 +37,9 @@ fn series(cell: &DemandCell) -> (ZoneId, ZoneId, ClassId) {
 }
 
 impl Prior {
-    pub fn new(scenario: &Scenario, options: &Options) -> Result<Prior, Error> {
-        let width = Time::from_seconds(scenario.settings.demand.interval);
-        let cells = scenario.demand.cells.iter().filter(|cell| cell.volume > 0.0);
+    pub fn new(model: &Model, options: &Options) -> Result<Prior, Error> {
+        let width = Time::from_seconds(model.settings.demand.interval);
+        let cells = model.demand.cells.iter().filter(|cell| cell.volume > 0.0);
         let (intrazonal, between): (Vec<DemandCell>, Vec<_>) =
             cells.partition(|cell| cell.origin == cell.destination);
         let slices = between.iter().map(|cell| (cell.end - cell.start) / width.seconds() + 1.0);
@@ -123,7 +123,7 @@ fn sliced(cells: &[DemandCell], width: Time) -> Vec<DemandCell> {
 
 /// If there is no matrix, turns the trips that choose their route into cells of one departure
 /// interval each. `demand.scale` acts on the cells as it did on the trips.
-pub(crate) fn pool_trips(Scenario { settings, demand, .. }: &mut Scenario) -> usize {
+pub(crate) fn pool_trips(Model { settings, demand, .. }: &mut Model) -> usize {
     if demand.cells.iter().any(|cell| cell.volume > 0.0) {
         return 0;
     }

@@ -5,7 +5,7 @@
 //! to change with the demand.
 
 use wardrop_costs::Outcome;
-use wardrop_network::{Intervals, Scenario, Time, VehicleId};
+use wardrop_network::{Intervals, Model, Time, VehicleId};
 
 /// The knots are this many seconds apart, or more if a queue would have over so many.
 const SPACING: f64 = 300.0;
@@ -84,9 +84,9 @@ impl Sums {
 
 impl Queues {
     /// Those that bear on what happens before `until`.
-    pub fn new(scenario: &Scenario, outcome: &Outcome, until: Time) -> Queues {
+    pub fn new(model: &Model, outcome: &Outcome, until: Time) -> Queues {
         let grid = grid(outcome, until);
-        let (start, spacing, links) = (grid.start, grid.width.seconds(), &scenario.network.links);
+        let (start, spacing, links) = (grid.start, grid.width.seconds(), &model.network.links);
         let position = |time: Time| (time - start).seconds() / spacing;
         let mut sums = vec![Sums::default(); 2 * links.len() * grid.count];
         for vehicle in outcome.vehicles.ids() {

@@ -2,10 +2,10 @@
 //! settles both, so that every later run meets the same counts.
 
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{Comparison, Count, Counts, Coverage, geh};
-use wardrop_formats::fault::{Fault, Faults, Severity, counted};
 use wardrop_network::keyed::Key;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
+use wardrop_results::counts::{Comparison, Count, Counts, Coverage, geh};
+use wardrop_tables::fault::{Fault, Faults, Severity, counted};
 
 use crate::evidence::SAME_FLOW;
 
@@ -25,19 +25,19 @@ impl Screened {
     pub fn new(
         counts: &Counts,
         hold_out: f64,
-        scenario: &Scenario,
+        model: &Model,
         outcome: &Outcome,
         warnings: &mut Faults,
     ) -> Result<Screened, Faults> {
         let outside = counts.coverage(outcome).into_iter().map(|own| own != Coverage::Whole);
         let comparison = Comparison::leaving_out(counts, outcome, outside.collect());
-        comparison.unsettled_ways(scenario, outcome).finish(())?;
+        comparison.unsettled_ways(model, outcome).finish(())?;
         let excess = |count: &Count, simulated: f64| {
             // A whole run passes more than the capacity of the demand's hours, after a queue.
-            let most = counts.capacity(count, scenario).max(simulated);
+            let most = counts.capacity(count, model).max(simulated);
             let is_far =
                 count.vehicles > most && geh(count.vehicles, most, counts.hours(count)) > SAME_FLOW;
-            counts.above_capacity(count, scenario).filter(|_| is_far)
+            counts.above_capacity(count, model).filter(|_| is_far)
         };
         let weighted = || comparison.inside().filter(|(count, _)| count.weight > 0.0);
         let excesses: Vec<Fault> = weighted().filter_map(|(own, sum)| excess(own, sum)).collect();
@@ -49,7 +49,7 @@ impl Screened {
         }
 
         let mut judged = counts.clone();
-        let held = held_out(weighted().map(|(count, _)| count), hold_out, scenario);
+        let held = held_out(weighted().map(|(count, _)| count), hold_out, model);
         for count in &mut judged.all {
             if count.detector.links().iter().any(|link| held.binary_search(link).is_ok()) {
                 count.weight = 0.0;
@@ -68,7 +68,7 @@ impl Screened {
             is_seen |= count.weight > 0.0 && simulated > 0.0;
         }
 
-        warnings.append(counts.unused(scenario, outcome));
+        warnings.append(counts.unused(model, outcome));
         if !is_seen {
             let cause = "no count is left to fit that the demand covers and its vehicles pass";
             let remedy = "give counts whose start and end lie in the demand's time, with a weight \
@@ -95,15 +95,11 @@ impl Screened {
 
 /// A share of the counted links, in order. All their counts are held out: a link's other periods
 /// would give it away.
-fn held_out<'a>(
-    counts: impl Iterator<Item = &'a Count>,
-    share: f64,
-    scenario: &Scenario,
-) -> Vec<LinkId> {
+fn held_out<'a>(counts: impl Iterator<Item = &'a Count>, share: f64, model: &Model) -> Vec<LinkId> {
     let mut links: Vec<LinkId> = counts.map(|count| count.detector.link).collect();
     links.dedup();
-    let seed = Key::new(scenario.settings.seed).with_text("hold out");
-    links.sort_by_cached_key(|&link| seed.with_text(&scenario.network.links[link].id).0);
+    let seed = Key::new(model.settings.seed).with_text("hold out");
+    links.sort_by_cached_key(|&link| seed.with_text(&model.network.links[link].id).0);
     links.truncate(((share * links.len() as f64).round() as usize).max((share > 0.0).into()));
     links.sort_unstable();
     links

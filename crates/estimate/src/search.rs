@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use wardrop::run::{Next, Results, Run};
 use wardrop_costs::Outcome;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 use crate::evidence::Evidence;
 use crate::prior::Prior;
@@ -19,8 +19,8 @@ const LONG_RUN: u32 = 20;
 /// The budget pays for this many short runs.
 const SHORT_RUNS: u32 = 25;
 
-pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Result<Results, Error> {
-    let run = Run::of(scenario);
+pub(crate) fn equilibrium(model: Model, earlier: Option<&Results>) -> Result<Results, Error> {
+    let run = Run::of(model);
     let run = match earlier {
         Some(earlier) => run.warm_start(earlier),
         None => run,
@@ -30,7 +30,7 @@ pub(crate) fn equilibrium(scenario: Scenario, earlier: Option<&Results>) -> Resu
 
 pub(crate) struct Search<'a> {
     pub prior: &'a Prior,
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     counts: &'a Screened,
     latest: Rc<Results>,
     /// The cold run that fits best, other than the prior's, with its misfit.
@@ -46,7 +46,7 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     /// `first` is the cold run of the prior.
     pub fn new(
-        (scenario, prior, counts): (&'a Scenario, &'a Prior, &'a Screened),
+        (model, prior, counts): (&'a Model, &'a Prior, &'a Screened),
         first: Rc<Results>,
         options: &Options,
         observe: &'a mut dyn FnMut(&Round),
@@ -56,7 +56,7 @@ impl<'a> Search<'a> {
         let short_run = (budget / SHORT_RUNS).clamp(cold.min(2), cold);
         let (latest, best, rounds) = (first, None, Vec::new());
         let mut search =
-            Search { prior, scenario, counts, latest, best, short_run, budget, rounds, observe };
+            Search { prior, model, counts, latest, best, short_run, budget, rounds, observe };
         search.record();
         search
     }
@@ -73,13 +73,13 @@ impl<'a> Search<'a> {
 
     /// Of the latest run.
     pub fn evidence(&self) -> Evidence {
-        Evidence::new(&self.counts.steering, self.scenario, self.outcome())
+        Evidence::new(&self.counts.steering, self.model, self.outcome())
     }
 
     pub fn run_short(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
-        let mut scenario = self.scenario_with(volumes);
-        scenario.settings.assignment.max_iterations = self.short_run;
-        self.latest = Rc::new(equilibrium(scenario, Some(&self.latest))?);
+        let mut model = self.scenario_with(volumes);
+        model.settings.assignment.max_iterations = self.short_run;
+        self.latest = Rc::new(equilibrium(model, Some(&self.latest))?);
         self.record();
         Ok(self.evidence())
     }
@@ -100,10 +100,10 @@ impl<'a> Search<'a> {
         (self.best.map_or(self.latest, |(_, best)| best), self.rounds)
     }
 
-    fn scenario_with(&self, volumes: &[f64]) -> Scenario {
-        let mut scenario = self.scenario.clone();
-        scenario.demand.cells = self.prior.cells(volumes);
-        scenario
+    fn scenario_with(&self, volumes: &[f64]) -> Model {
+        let mut model = self.model.clone();
+        model.demand.cells = self.prior.cells(volumes);
+        model
     }
 
     fn record(&mut self) {

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use wardrop_costs::Outcome;
-use wardrop_formats::fault::{Fault, Faults, nearest, quoted};
-use wardrop_formats::input::{Ids, join_list};
-use wardrop_formats::matrix::Period;
-use wardrop_formats::output::Table;
-use wardrop_formats::results::UsedPaths;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
+use wardrop_results::TimeCell;
+use wardrop_results::UsedPaths;
+use wardrop_scenario::Period;
+use wardrop_tables::fault::{Fault, Faults, nearest, quoted};
+use wardrop_tables::input::{Ids, join_list};
+use wardrop_tables::output::Table;
 
 const COLUMNS: [&str; 12] = [
     "o_zone_id",
@@ -53,8 +54,8 @@ struct Sums {
 }
 
 impl Selection {
-    pub fn of(ids: &[String], scenario: &Scenario) -> Result<Selection, Faults> {
-        let known = || scenario.network.links.iter().map(|link| link.id.as_str());
+    pub fn of(ids: &[String], model: &Model) -> Result<Selection, Faults> {
+        let known = || model.network.links.iter().map(|link| link.id.as_str());
         let (positions, mut faults): (Ids, _) = (known().collect(), Faults::default());
         let find = |id: &String| {
             faults.keep(positions.find(id).map(LinkId::new).ok_or_else(|| {
@@ -70,8 +71,8 @@ impl Selection {
     }
 
     /// What the table does not hold, though a reader might take it to.
-    pub fn limits(&self, scenario: &Scenario, outcome: &Outcome) -> Faults {
-        let (links, mut notes) = (&scenario.network.links, Faults::default());
+    pub fn limits(&self, model: &Model, outcome: &Outcome) -> Faults {
+        let (links, mut notes) = (&model.network.links, Faults::default());
         for id in self.links.iter().map(|&link| &links[link].id) {
             let reverse = format!("{id}:reverse");
             let other_way = links.iter().position(|link| link.id == reverse).map(LinkId::new);
@@ -89,7 +90,7 @@ impl Selection {
         notes
     }
 
-    pub fn select(&self, scenario: &Scenario, outcome: &Outcome) -> Selected {
+    pub fn select(&self, model: &Model, outcome: &Outcome) -> Selected {
         let Outcome { graph, vehicles, itineraries, loading, .. } = outcome;
         let paths = UsedPaths::new(outcome);
         let mut is_selected = vec![false; graph.link_count()];
@@ -118,12 +119,12 @@ impl Selection {
             }
         }
 
-        let (network, mut table) = (&scenario.network, Table::new(&COLUMNS));
+        let (network, mut table) = (&model.network, Table::new(&COLUMNS));
         for (&(number, class, interval), sums) in &flows {
             let path = &paths.all[number as usize - 1];
             let (start, end) = vehicles.intervals.bounds(interval);
             table.text(&network.zones[path.origin].id).text(&network.zones[path.destination].id);
-            table.text(&scenario.settings.classes[class].name).integer(number);
+            table.text(&model.settings.classes[class].name).integer(number);
             table.time(start).time(end).integer(sums.vehicles);
             table.rounded(sums.travel_time / f64::from(sums.arrived), 4);
             table.rounded(sums.passage_time / f64::from(sums.vehicles), 4);

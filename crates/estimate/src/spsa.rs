@@ -21,8 +21,7 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
     let unknowns = &search.prior.unknowns;
     let mut logs = vec![0.0; unknowns.len()];
     let mut best = (search.evidence().misfit(), search.prior.volumes());
-    let (mut slopes_so_far, seed) =
-        (0.0, Key::new(search.scenario.settings.seed).with_text("spsa"));
+    let (mut slopes_so_far, seed) = (0.0, Key::new(search.model.settings.seed).with_text("spsa"));
     for round in 1u32.. {
         if search.spent() >= search.budget {
             break;

@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{Comparison, Fit};
-use wardrop_formats::output::Table;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
+use wardrop_results::counts::{Comparison, Fit};
+use wardrop_tables::output::Table;
 
 use crate::Method;
 
@@ -62,16 +62,12 @@ pub struct Summary {
 }
 
 impl State {
-    pub(crate) fn new(
-        comparison: &Comparison<'_>,
-        scenario: &Scenario,
-        outcome: &Outcome,
-    ) -> State {
+    pub(crate) fn new(comparison: &Comparison<'_>, model: &Model, outcome: &Outcome) -> State {
         let Outcome { graph, itineraries, vehicles, .. } = outcome;
         let length = |id| {
             graph
                 .links_of(itineraries.path_of(id))
-                .map(|link| scenario.network.links[link].length)
+                .map(|link| model.network.links[link].length)
                 .sum()
         };
         let mut lengths: Vec<f64> = vehicles.ids().map(length).collect();

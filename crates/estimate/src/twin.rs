@@ -4,9 +4,9 @@
 use std::collections::BTreeMap;
 
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{Comparison, Count, Counts, Detector, Fit};
 use wardrop_network::keyed::Key;
-use wardrop_network::{DemandCell, Intervals, LinkId, Scenario, Time};
+use wardrop_network::{DemandCell, Intervals, LinkId, Model, Time};
+use wardrop_results::counts::{Comparison, Count, Counts, Detector, Fit};
 
 use crate::prior::Prior;
 use crate::search::equilibrium;
@@ -23,9 +23,9 @@ const PEAK: f64 = 2.0;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Twin {
-    pub truth: Scenario,
+    pub truth: Model,
     /// With the truth's totals spoilt, and spread flat over time.
-    pub prior: Scenario,
+    pub prior: Model,
     /// On a fifth of the roads, in each departure interval.
     pub counts: Counts,
     uncounted: Counts,
@@ -43,11 +43,11 @@ pub struct Score {
 
 impl Twin {
     /// The truth is the scenario's matrix with a peaked profile.
-    pub fn new(scenario: &Scenario, seed: u64) -> Result<Twin, Error> {
-        let cells = &scenario.demand.cells;
+    pub fn new(model: &Model, seed: u64) -> Result<Twin, Error> {
+        let cells = &model.demand.cells;
         let start = cells.iter().map(|cell| cell.start).fold(f64::MAX, f64::min);
         let end = cells.iter().map(|cell| cell.end).fold(start, f64::max);
-        let mut flat = scenario.clone();
+        let mut flat = model.clone();
         flat.demand.cells = (totals(cells, |cell| (cell.origin, cell.destination, cell.class))
             .into_iter())
         .map(|((origin, destination, class), volume)| DemandCell {
@@ -77,7 +77,7 @@ impl Twin {
                 off(origin, ORIGIN_ERROR) * off(origin.with(cell.destination.0.into()), PAIR_ERROR);
         }
 
-        let links = &scenario.network.links;
+        let links = &model.network.links;
         let mut roads: Vec<_> =
             LinkId::all(links.len()).filter(|&id| !links[id].is_connector()).collect();
         roads.sort_by_cached_key(|&id| key.with_text(&links[id].id).0);
@@ -89,17 +89,17 @@ impl Twin {
     }
 
     /// Of a fresh, cold run of a scenario.
-    pub fn score(&self, scenario: &Scenario) -> Result<Score, Error> {
-        self.score_of(scenario, &equilibrium(scenario.clone(), None)?.outcome)
+    pub fn score(&self, model: &Model) -> Result<Score, Error> {
+        self.score_of(model, &equilibrium(model.clone(), None)?.outcome)
     }
 
     /// Of a cold run that was already made.
-    pub fn score_of(&self, scenario: &Scenario, outcome: &Outcome) -> Result<Score, Error> {
+    pub fn score_of(&self, model: &Model, outcome: &Outcome) -> Result<Score, Error> {
         let [counted, uncounted] =
             [&self.counts, &self.uncounted].map(|all| Comparison::new(all, outcome).fit());
         let mut errors = Vec::new();
-        for (scenario, sign) in [(scenario, 1.0), (&self.truth, -1.0)] {
-            let unknowns = Prior::new(scenario, &Options::default())?.unknowns;
+        for (model, sign) in [(model, 1.0), (&self.truth, -1.0)] {
+            let unknowns = Prior::new(model, &Options::default())?.unknowns;
             errors.extend(
                 unknowns.iter().map(|u| DemandCell { volume: sign * u.cell.volume, ..u.cell }),
             );
@@ -121,13 +121,13 @@ fn totals<K: Ord>(cells: &[DemandCell], key: impl Fn(&DemandCell) -> K) -> BTree
     totals
 }
 
-fn observe(links: &[LinkId], scenario: &Scenario, outcome: &Outcome) -> Counts {
+fn observe(links: &[LinkId], model: &Model, outcome: &Outcome) -> Counts {
     let intervals: Intervals = outcome.vehicles.intervals;
     let periods: Vec<(Time, Time)> = (0..intervals.count).map(|at| intervals.bounds(at)).collect();
     let blank = |&link| {
         periods.iter().map(move |&period| Count::new(Detector::on(link), Some(period), 0.0))
     };
-    let mut counts = Counts::new("twin counts", links.iter().flat_map(blank).collect(), scenario);
+    let mut counts = Counts::new("twin counts", links.iter().flat_map(blank).collect(), model);
     let simulated = counts.simulated(outcome);
     counts.all.iter_mut().zip(simulated).for_each(|(count, vehicles)| count.vehicles = vehicles);
     counts

@@ -2,10 +2,10 @@
 //! scenario's first class is the passenger car.
 
 use wardrop_network::settings::Class;
-use wardrop_network::{Graph, Link, Scenario, Time};
+use wardrop_network::{Graph, Link, Model, Time};
 
 pub struct Layout<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub graph: Graph,
     /// By link.
     pub roads: Vec<Road>,
@@ -51,8 +51,8 @@ impl Road {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(scenario: &'a Scenario, graph: &Graph) -> Layout<'a> {
-        let settings = &scenario.settings;
+    pub fn new(model: &'a Model, graph: &Graph) -> Layout<'a> {
+        let settings = &model.settings;
         let car = &settings.classes[0];
         let headway = |class: &Class| class.headway(50.0 / 3.6);
         let pcu = |class: &Class| {
@@ -60,9 +60,9 @@ impl<'a> Layout<'a> {
             given.unwrap_or(headway(class) / headway(car)) as f32
         };
         Layout {
-            scenario,
+            model,
             graph: graph.clone(),
-            roads: scenario.network.links.iter().map(|link| Road::new(link, car)).collect(),
+            roads: model.network.links.iter().map(|link| Road::new(link, car)).collect(),
             pcu: settings.classes.iter().map(pcu).collect(),
             time_step: Time::from_seconds(settings.flow_model.time_step),
         }

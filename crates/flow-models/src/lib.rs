@@ -14,9 +14,9 @@ mod whole_link;
 
 use wardrop_costs::{Loading, Measured, Simulation, Unstepped, WholeDayLoader};
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 use wardrop_network::{
-    Graph, Intervals, Itineraries, ModelError, Scenario, Time, Timetable, TurnId, Vehicles,
+    Graph, Intervals, Itineraries, Model, ModelError, Time, Timetable, TurnId, Vehicles,
 };
 
 use crate::cell::Cells;
@@ -28,22 +28,19 @@ use crate::packets::{Grouping, Packets};
 use crate::whole_link::WholeLinks;
 
 /// The loader that `loading.model` names.
-pub fn loader<'a>(
-    scenario: &'a Scenario,
-    graph: &Graph,
-) -> Result<Box<dyn Simulation + 'a>, ModelError> {
-    let model = scenario.settings.loading.model;
-    if model == Model::Event {
+pub fn loader<'a>(model: &'a Model, graph: &Graph) -> Result<Box<dyn Simulation + 'a>, ModelError> {
+    let flow_model = model.settings.loading.model;
+    if flow_model == FlowModel::Event {
         return Err(ModelError("event is not a flow model: set loading.model".into()));
     }
-    let layout = Layout::new(scenario, graph);
-    if matches!(model, Model::Cell | Model::StochasticCell) {
+    let layout = Layout::new(model, graph);
+    if matches!(flow_model, FlowModel::Cell | FlowModel::StochasticCell) {
         cell::check_size(&layout)?;
     }
     Ok(Box::new(Unstepped::new(FlowLoader {
         layout,
-        conditions: RoadConditions::new(&scenario.settings, &scenario.network, graph)?,
-        timetable: (model == Model::DiscreteRate).then(|| Timetable::new(scenario, graph)),
+        conditions: RoadConditions::new(&model.settings, &model.network, graph)?,
+        timetable: (flow_model == FlowModel::DiscreteRate).then(|| Timetable::new(model, graph)),
     })))
 }
 
@@ -58,9 +55,9 @@ struct FlowLoader<'a> {
 impl WholeDayLoader for FlowLoader<'_> {
     fn load(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, loading: &mut Loading) {
         let FlowLoader { layout, conditions, timetable } = &*self;
-        let Layout { scenario, graph, .. } = layout;
-        let model = scenario.settings.loading.model;
-        let most = if model == Model::Packet { u32::MAX } else { 1 };
+        let Layout { model, graph, .. } = layout;
+        let flow_model = model.settings.loading.model;
+        let most = if flow_model == FlowModel::Packet { u32::MAX } else { 1 };
         let packets = &Packets::new(
             layout,
             vehicles,
@@ -68,18 +65,20 @@ impl WholeDayLoader for FlowLoader<'_> {
             Grouping { window: layout.time_step, most },
         );
         loading.reset(itineraries);
-        let moved = match (model, timetable) {
+        let moved = match (flow_model, timetable) {
             (_, Some(timetable)) => {
                 let funnels = &mut Funnels::new(layout, timetable);
                 let moved = nodes::run(layout, conditions, packets, funnels);
                 loading.tables.push(discrete_rate::level_of_service(layout, packets, &moved));
                 moved
             }
-            (Model::StochasticCell, _) => {
+            (FlowModel::StochasticCell, _) => {
                 cell::replicate(layout, conditions, packets, &mut loading.tables)
             }
-            (Model::Cell, _) => nodes::run(layout, conditions, packets, &mut Cells::new(layout)),
-            (Model::Packet, _) => {
+            (FlowModel::Cell, _) => {
+                nodes::run(layout, conditions, packets, &mut Cells::new(layout))
+            }
+            (FlowModel::Packet, _) => {
                 nodes::run(layout, conditions, packets, &mut PacketLinks::new(layout))
             }
             _ => nodes::run(layout, conditions, packets, &mut WholeLinks::new(layout)),
@@ -87,14 +86,14 @@ impl WholeDayLoader for FlowLoader<'_> {
         packets.unpack(&moved.marks, &mut loading.trajectories);
         loading.gridlocks = moved.gridlocks;
         let trajectories = &loading.trajectories;
-        let measured = Measured { scenario, graph, vehicles, itineraries, trajectories };
+        let measured = Measured { model, graph, vehicles, itineraries, trajectories };
         loading
             .turn_times
             .measure(measured, |turn, bins, row| self.add_lone_delay(turn, bins, row));
     }
 
     fn omissions(&self) -> Vec<String> {
-        omissions::of(self.layout.scenario)
+        omissions::of(self.layout.model)
     }
 }
 

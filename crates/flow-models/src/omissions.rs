@@ -1,18 +1,18 @@
 //! What a scenario holds that its model cannot represent, so that the user hears it before a run.
 
-use wardrop_network::settings::Model;
-use wardrop_network::{Link, NodeControl, Scenario, TurnControl};
+use wardrop_network::settings::FlowModel;
+use wardrop_network::{Link, Model, NodeControl, TurnControl};
 
-pub fn of(scenario: &Scenario) -> Vec<String> {
-    let Scenario { settings, network, demand } = scenario;
+pub fn of(model: &Model) -> Vec<String> {
+    let Model { settings, network, demand } = model;
     let (name, fills_links, has_signals) = match settings.loading.model {
-        Model::Packet => ("packet", true, false),
-        Model::Cell => ("cell", true, false),
-        Model::StochasticCell => ("stochastic-cell", true, false),
-        Model::DiscreteRate => ("discrete-rate", true, true),
-        Model::AdnanFowkes => ("adnan-fowkes", false, false),
-        Model::Linear => ("linear", false, false),
-        Model::DividedLinear => ("divided-linear", false, false),
+        FlowModel::Packet => ("packet", true, false),
+        FlowModel::Cell => ("cell", true, false),
+        FlowModel::StochasticCell => ("stochastic-cell", true, false),
+        FlowModel::DiscreteRate => ("discrete-rate", true, true),
+        FlowModel::AdnanFowkes => ("adnan-fowkes", false, false),
+        FlowModel::Linear => ("linear", false, false),
+        FlowModel::DividedLinear => ("divided-linear", false, false),
         _ => ("point-queue", false, false),
     };
     let (movements, links) = (&network.movements, &network.links);

@@ -51,7 +51,7 @@ impl PacketLink {
 
 impl PacketLinks {
     pub fn new(layout: &Layout<'_>) -> PacketLinks {
-        let figures = &layout.scenario.settings.flow_model;
+        let figures = &layout.model.settings.flow_model;
         let link = |road: &Road| {
             // Equation 3.39: Greenshields's parabola has a capacity of its own.
             let peak = road.storage / (4.0 * road.free_time * road.capacity);

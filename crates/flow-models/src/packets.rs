@@ -50,15 +50,15 @@ impl Packets {
         itineraries: &Itineraries,
         Grouping { window, most }: Grouping,
     ) -> Packets {
-        let scenario = layout.scenario;
+        let model = layout.model;
         let lags: Vec<Vec<Time>> =
             ClassId::all(layout.pcu.len()).map(|class| lags(layout, class)).collect();
-        let end = loading_end(scenario, vehicles);
+        let end = loading_end(model, vehicles);
         let mut packets = Packets { all: Vec::new(), legs: Vec::new(), packet_of: Vec::new(), end };
         let mut latest = FxHashMap::default();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let new = packets.all.len() as u32;
-            let dwells = vehicle.trip().map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
+            let dwells = vehicle.trip().map_or(&[][..], |trip| &model.demand.trips[trip].dwells);
             let mut number = new;
             if most > 1 && dwells.is_empty() {
                 let step = vehicle.departure.0 / window.0;
@@ -77,7 +77,7 @@ impl Packets {
             let marks = &packets.all[number as usize].marks;
             let mut ahead = &mut packets.legs[marks.start..marks.end - 1];
             for dwell in dwells {
-                let link = scenario.network.stops[dwell.stop].link;
+                let link = model.network.stops[dwell.stop].link;
                 let stops_on = |leg: &Leg| layout.graph.turns[leg.turn].from == link;
                 if let Some(step) = ahead.iter().position(stops_on) {
                     ahead = &mut ahead[step..];
@@ -127,7 +127,7 @@ impl Packets {
 
 /// By turn.
 fn lags(layout: &Layout<'_>, class: ClassId) -> Vec<Time> {
-    let slower_by = ClassCosts::new(layout.scenario, &layout.graph, class).slower_by;
+    let slower_by = ClassCosts::new(layout.model, &layout.graph, class).slower_by;
     (layout.graph.turns.iter().zip(slower_by))
         .map(|(turn, by)| Time::from_seconds(turn.crossing_time + turn.penalty + f64::from(by)))
         .collect()

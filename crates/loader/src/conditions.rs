@@ -4,7 +4,7 @@
 //! before them share. Each lane's first vehicle books a place, in the order of arrival.
 
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{Graph, LinkId, ModelError, Scenario, Time, TurnId};
+use wardrop_network::{Graph, LinkId, Model, ModelError, Time, TurnId};
 
 use crate::ids::LaneId;
 use crate::layout::Hop;
@@ -37,14 +37,14 @@ enum Booked {
 }
 
 impl Conditions {
-    pub fn new(scenario: &Scenario, graph: &Graph, lanes: usize) -> Result<Self, ModelError> {
-        let gates = scenario.network.links.iter().map(|link| Gates {
+    pub fn new(model: &Model, graph: &Graph, lanes: usize) -> Result<Self, ModelError> {
+        let gates = model.network.links.iter().map(|link| Gates {
             lanes: (!link.is_connector()).then(|| link.through_lanes().len() as f64),
             exit_opens: Time::ZERO,
             entry_opens: Time::ZERO,
         });
         Ok(Conditions {
-            roads: RoadConditions::new(&scenario.settings, &scenario.network, graph)?,
+            roads: RoadConditions::new(&model.settings, &model.network, graph)?,
             next_links: graph.turns.iter().map(|turn| turn.to).collect(),
             gates: gates.collect(),
             booked: vec![Booked::Nowhere; lanes],

@@ -26,7 +26,7 @@ mod waitlist;
 
 use wardrop_costs::{Census, Loading, Measured, Observable, Simulation, TimeSlice};
 use wardrop_network::{
-    Graph, Itineraries, ModelError, Scenario, Time, Trajectories, Vehicles, loading_end,
+    Graph, Itineraries, Model, ModelError, Time, Trajectories, Vehicles, loading_end,
 };
 
 use crate::census::Counter;
@@ -39,7 +39,7 @@ use crate::trace::Trace;
 use crate::traffic::{Day, Traffic};
 
 pub struct EventLoader<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     graph: Graph,
     layout: Layout,
     regions: Regions,
@@ -51,21 +51,21 @@ pub struct EventLoader<'a> {
 }
 
 impl<'a> EventLoader<'a> {
-    pub fn new(scenario: &'a Scenario, graph: &Graph) -> Result<Self, ModelError> {
-        EventLoader::with_clusters(scenario, graph, |clusters| clusters)
+    pub fn new(model: &'a Model, graph: &Graph) -> Result<Self, ModelError> {
+        EventLoader::with_clusters(model, graph, |clusters| clusters)
     }
 
     /// Any coarser clusters than the `finest` give the same loading.
     fn with_clusters(
-        scenario: &'a Scenario,
+        model: &'a Model,
         graph: &Graph,
         from_finest: impl FnOnce(Clusters) -> Clusters,
     ) -> Result<Self, ModelError> {
-        let controls = Controls::new(scenario, graph);
-        let mut layout = Layout::new(scenario, graph, &controls.approaches);
-        let conditions = Conditions::new(scenario, graph, layout.section_of.len())?;
+        let controls = Controls::new(model, graph);
+        let mut layout = Layout::new(model, graph, &controls.approaches);
+        let conditions = Conditions::new(model, graph, layout.section_of.len())?;
         let roads = &conditions.roads;
-        let junctions = Junctions::new(scenario, graph, controls, &layout);
+        let junctions = Junctions::new(model, graph, controls, &layout);
         for hop in layout.hops.iter_mut().filter(|hop| hop.role != Role::Aside) {
             if hop.role == Role::Sink && roads.narrows(hop.link) {
                 hop.role = Role::Approach;
@@ -79,17 +79,17 @@ impl<'a> EventLoader<'a> {
         }
         let sight = junctions.sight();
         layout.clusters =
-            from_finest(Clusters::new(&scenario.network, graph, &layout, roads, &junctions));
-        let regions = Regions::new(Traffic::new(scenario, &layout, conditions, junctions));
+            from_finest(Clusters::new(&model.network, graph, &layout, roads, &junctions));
+        let regions = Regions::new(Traffic::new(model, &layout, conditions, junctions));
         Ok(EventLoader {
-            scenario,
+            model,
             graph: graph.clone(),
             layout,
             regions,
             marks: Marks::default(),
             counter: Counter::default(),
             sight,
-            trace: Trace::from_environment(scenario)?,
+            trace: Trace::from_environment(model)?,
         })
     }
 
@@ -112,8 +112,8 @@ impl<'a> EventLoader<'a> {
     }
 
     fn split<'s>(&'s mut self, vehicles: &'s Vehicles) -> (&'s mut Regions, Day<'s>) {
-        let EventLoader { scenario, ref layout, ref mut regions, ref marks, trace, .. } = *self;
-        (regions, Day { scenario, layout, vehicles, marks, trace })
+        let EventLoader { model, ref layout, ref mut regions, ref marks, trace, .. } = *self;
+        (regions, Day { model, layout, vehicles, marks, trace })
     }
 }
 
@@ -138,16 +138,16 @@ impl Simulation for EventLoader<'_> {
         // Those who give way must see a vehicle coming from its origin in good time.
         let until = slice.next_start.map(|start| start - self.sight);
         let (regions, day) = self.split(vehicles);
-        regions.run(&day, until, loading_end(day.scenario, vehicles));
+        regions.run(&day, until, loading_end(day.model, vehicles));
     }
 
     fn measure(&mut self, vehicles: &Vehicles, itineraries: &Itineraries, loading: &mut Loading) {
-        let EventLoader { scenario, graph, layout, regions, marks, .. } = self;
+        let EventLoader { model, graph, layout, regions, marks, .. } = self;
         loading.trajectories = std::mem::take(marks).into_trajectories();
         loading.gridlocks = regions.take_gridlocks();
         loading.tables.clear();
         let trajectories = &loading.trajectories;
-        let measured = Measured { scenario, graph, vehicles, itineraries, trajectories };
+        let measured = Measured { model, graph, vehicles, itineraries, trajectories };
         loading.turn_times.measure(measured, |turn, bins, row| {
             let section = layout.last_before_junction(turn).section;
             let traffic = &regions.all()[regions.of_head(layout, section)];

@@ -34,7 +34,7 @@ fn pick<T: Copy>(key: Key, choices: &[T]) -> T {
 }
 
 /// A grid of short and long links, with every kind of junction, and trips that wander through it.
-fn town(key: Key, trips: u64) -> Scenario {
+fn town(key: Key, trips: u64) -> Model {
     let mut sketch = Sketch::default();
     let places = || (0..SIDE * SIDE).map(|at| (at % SIDE, at / SIDE));
     for from in places() {
@@ -65,7 +65,7 @@ fn town(key: Key, trips: u64) -> Scenario {
     }
     let mut meter = Alinea::on(&link((0, 0), (1, 0)));
     meter.detector_link_id = Some(link((3, 3), (3, 4)));
-    sketch.scenario.settings.alinea.push(meter);
+    sketch.model.settings.alinea.push(meter);
 
     for key in (0..trips).map(|trip| key.with(trip)) {
         let mut way = vec![pick(key, &places().collect::<Vec<_>>())];
@@ -79,7 +79,7 @@ fn town(key: Key, trips: u64) -> Scenario {
         // Whole seconds, so that many events fall in one tick.
         sketch.trip((600.0 * key.with(0).uniform()).floor(), &route);
     }
-    sketch.scenario
+    sketch.model
 }
 
 /// A stage for each approach.
@@ -95,7 +95,7 @@ fn add_signal(sketch: &mut Sketch, at: Place, is_actuated: bool) {
     let stages: Vec<_> = turns.iter().map(|turns| (10.0, 3.0, &turns[..])).collect();
     sketch.signal(&node(at), 0.0, &stages);
     if is_actuated {
-        let plan = &mut sketch.scenario.network.signals.last_mut().unwrap().plans[0];
+        let plan = &mut sketch.model.network.signals.last_mut().unwrap().plans[0];
         plan.cycle = None;
         plan.phases
             .iter_mut()
@@ -103,11 +103,11 @@ fn add_signal(sketch: &mut Sketch, at: Place, is_actuated: bool) {
     }
 }
 
-fn compile(scenario: &Scenario) -> (Graph, Vehicles, Itineraries) {
-    let graph = Graph::new(scenario).unwrap();
+fn compile(model: &Model) -> (Graph, Vehicles, Itineraries) {
+    let graph = Graph::new(model).unwrap();
     let (vehicles, mut itineraries) =
-        (Vehicles::generate(scenario, &graph).unwrap(), Itineraries::default());
-    for trip in vehicles.all.iter().map(|vehicle| &scenario.demand.trips[vehicle.trip().unwrap()]) {
+        (Vehicles::generate(model, &graph).unwrap(), Itineraries::default());
+    for trip in vehicles.all.iter().map(|vehicle| &model.demand.trips[vehicle.trip().unwrap()]) {
         let path = itineraries.paths.intern(&graph.path_along(&trip.route, trip.class).unwrap());
         itineraries.chosen.push(path);
     }
@@ -124,7 +124,7 @@ fn drive<'a>(
 ) -> Loading {
     let spent = Trajectories { keep_lanes: true, ..Trajectories::default() };
     loader.start_in(|_| regions, vehicles, itineraries, spent);
-    for slice in TimeSlice::all(loader.scenario, vehicles) {
+    for slice in TimeSlice::all(loader.model, vehicles) {
         before(&slice, loader, itineraries);
         loader.release(vehicles, itineraries, &slice);
         loader.advance(vehicles, &slice);
@@ -135,14 +135,14 @@ fn drive<'a>(
 }
 
 /// The loading in one cluster, once every split has given the same.
-fn same_in_any_split(scenario: &Scenario) -> Loading {
-    let (graph, vehicles, itineraries) = compile(scenario);
+fn same_in_any_split(model: &Model) -> Loading {
+    let (graph, vehicles, itineraries) = compile(model);
     let load = |loader: &mut EventLoader<'_>, regions| {
         drive(loader, regions, &vehicles, &mut itineraries.clone(), |_, _, _| ())
     };
     let as_one = |all: Clusters| Clusters { count: 1, ends: vec![Ends::default(); all.ends.len()] };
-    let oracle = load(&mut EventLoader::with_clusters(scenario, &graph, as_one).unwrap(), 1);
-    let mut loader = EventLoader::new(scenario, &graph).unwrap();
+    let oracle = load(&mut EventLoader::with_clusters(model, &graph, as_one).unwrap(), 1);
+    let mut loader = EventLoader::new(model, &graph).unwrap();
     assert!(loader.layout.clusters.count >= 5, "the town has too few clusters to tell");
     for regions in [1, 5, 2] {
         let split = load(&mut loader, regions);
@@ -172,16 +172,16 @@ fn a_locked_town_loads_alike_in_any_split() {
 
 #[test]
 fn a_loading_that_is_cut_off_is_alike_in_any_split() {
-    let mut scenario = town(Key::new(1), 2_000);
-    scenario.settings.loading.max_overrun = 61.0;
-    assert!(same_in_any_split(&scenario).trajectories.traversals() < 8 * 2_000);
+    let mut model = town(Key::new(1), 2_000);
+    model.settings.loading.max_overrun = 61.0;
+    assert!(same_in_any_split(&model).trajectories.traversals() < 8 * 2_000);
 }
 
 /// The loading in which every third driver takes the path of the next just before leaving, and
 /// each census of its turns.
-fn rerouted(scenario: &Scenario, regions: usize) -> (Itineraries, Loading, Vec<Vec<Occupancy>>) {
-    let (graph, vehicles, mut itineraries) = compile(scenario);
-    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+fn rerouted(model: &Model, regions: usize) -> (Itineraries, Loading, Vec<Vec<Occupancy>>) {
+    let (graph, vehicles, mut itineraries) = compile(model);
+    let loader = &mut EventLoader::new(model, &graph).unwrap();
     let (mut seen, mut next_driver) = (Vec::new(), 0);
     let loading = drive(loader, regions, &vehicles, &mut itineraries, |slice, loader, own| {
         assert_eq!(std::mem::replace(&mut next_driver, slice.drivers.end), slice.drivers.start);
@@ -197,36 +197,36 @@ fn rerouted(scenario: &Scenario, regions: usize) -> (Itineraries, Loading, Vec<V
 #[test]
 fn paths_that_are_chosen_late_load_as_if_they_were_known_from_the_start() {
     for seed in 0..4 {
-        let scenario = &town(Key::new(seed), 2_000);
+        let model = &town(Key::new(seed), 2_000);
         let ((graph, vehicles, _), (itineraries, loading, seen)) =
-            (compile(scenario), rerouted(scenario, 1));
+            (compile(model), rerouted(model, 1));
         let (loader, mut plain) =
-            (&mut EventLoader::new(scenario, &graph).unwrap(), Loading::default());
-        load_day(loader, scenario, &vehicles, &itineraries, &mut plain);
+            (&mut EventLoader::new(model, &graph).unwrap(), Loading::default());
+        load_day(loader, model, &vehicles, &itineraries, &mut plain);
         assert!(plain.trajectories.marks == loading.trajectories.marks);
         assert_eq!(plain.gridlocks, loading.gridlocks);
         assert!(seen.iter().flatten().any(|turn| turn.wait > Time::ZERO));
-        assert!(rerouted(scenario, 3).2 == seen, "the census depends on the regions");
+        assert!(rerouted(model, 3).2 == seen, "the census depends on the regions");
     }
 }
 
 /// A road of one lane, 36 s long, on which a car every 6 s meets a neck that passes one in 10 s.
-fn bottleneck() -> Scenario {
+fn bottleneck() -> Model {
     let mut sketch = Sketch::default();
     sketch.link("road", "a", "b", 500.0);
     sketch.link("neck", "b", "c", 100.0).capacity(360.0);
     for trip in 0..100 {
         sketch.trip(f64::from(trip) * 6.0, &["road", "neck"]);
     }
-    sketch.scenario
+    sketch.model
 }
 
 #[test]
 fn a_census_is_what_the_trajectories_say() {
-    let scenario = &bottleneck();
-    let (graph, vehicles, mut itineraries) = compile(scenario);
+    let model = &bottleneck();
+    let (graph, vehicles, mut itineraries) = compile(model);
     let (turn, mut seen) = (itineraries.paths.arena()[0], Vec::new());
-    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+    let loader = &mut EventLoader::new(model, &graph).unwrap();
     let loading = drive(loader, 1, &vehicles, &mut itineraries, |slice, loader, _| {
         seen.push((slice.start, loader.census().unwrap().turns[turn]));
     });
@@ -246,9 +246,9 @@ fn a_census_is_what_the_trajectories_say() {
 /// Drives the bottleneck, and does this to the road's lane after two minutes.
 #[cfg(debug_assertions)]
 fn with_broken_lane(tamper: impl Fn(&mut crate::lane::Lane)) {
-    let scenario = &bottleneck();
-    let (graph, vehicles, mut itineraries) = compile(scenario);
-    let loader = &mut EventLoader::new(scenario, &graph).unwrap();
+    let model = &bottleneck();
+    let (graph, vehicles, mut itineraries) = compile(model);
+    let loader = &mut EventLoader::new(model, &graph).unwrap();
     drive(loader, 1, &vehicles, &mut itineraries, |slice, loader, _| {
         if slice.start == Time::from_seconds(120.0) {
             tamper(&mut loader.regions.all_mut()[0].lanes[loader.layout.hops[0].first_lane]);

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use wardrop_network::{LinkId, ModelError, Scenario, Source, Time, TripId, Vehicle, Vehicles};
+use wardrop_network::{LinkId, Model, ModelError, Source, Time, TripId, Vehicle, Vehicles};
 
 use crate::layout::{Hop, Role};
 
@@ -29,7 +29,7 @@ pub enum Move {
 
 /// One move of one vehicle in one lane.
 pub struct Sighting<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub vehicle: &'a Vehicle,
     pub what: Move,
     pub hop: &'a Hop,
@@ -40,15 +40,12 @@ pub struct Sighting<'a> {
 }
 
 impl Trace {
-    pub fn from_environment(scenario: &Scenario) -> Result<Option<Trace>, ModelError> {
+    pub fn from_environment(model: &Model) -> Result<Option<Trace>, ModelError> {
         let wanted = std::env::var_os(VARIABLE).filter(|text| !text.is_empty());
-        wanted.map(|text| Trace::parse(&text.to_string_lossy(), scenario)).transpose()
+        wanted.map(|text| Trace::parse(&text.to_string_lossy(), model)).transpose()
     }
 
-    pub fn parse(
-        text: &str,
-        Scenario { network, demand, .. }: &Scenario,
-    ) -> Result<Trace, ModelError> {
+    pub fn parse(text: &str, Model { network, demand, .. }: &Model) -> Result<Trace, ModelError> {
         let found = match text.split_once('=') {
             Some(("link", id)) => (network.links.iter().position(|link| link.id == id))
                 .map(|at| Trace::Link(LinkId::new(at)))
@@ -94,7 +91,7 @@ impl fmt::Display for Sighting<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:.2} s: vehicle ", self.time.seconds())?;
         match self.vehicle.source {
-            Source::Listed(trip) => write!(f, "{:?} ", self.scenario.demand.trips[trip].id)?,
+            Source::Listed(trip) => write!(f, "{:?} ", self.model.demand.trips[trip].id)?,
             _ => write!(f, "{} ", self.vehicle.number)?,
         }
         match self.what {
@@ -104,7 +101,7 @@ impl fmt::Display for Sighting<'_> {
             Move::WaitsForRoom => write!(f, "waits for room beyond")?,
             Move::Leaves => write!(f, "leaves")?,
         }
-        let link = &self.scenario.network.links[self.hop.link];
+        let link = &self.model.network.links[self.hop.link];
         match self.hop.role {
             Role::Aside if self.is_origin => write!(f, " the queue at the origin")?,
             Role::Aside => write!(f, " a waiting place")?,

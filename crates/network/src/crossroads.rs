@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::{Graph, LaneSet, Link, LinkId, Network, NodeId, Point, Scenario, TurnId, TurnKind};
+use crate::{Graph, LaneSet, Link, LinkId, Model, Network, NodeId, Point, TurnId, TurnKind};
 
 /// Radians by which each direction of a road lies to its own side of the road's axis.
 const KEEP_RIGHT: f64 = 0.05;
@@ -19,13 +19,13 @@ pub struct Crossroads<'a> {
 }
 
 impl<'a> Crossroads<'a> {
-    pub fn new(scenario: &'a Scenario, graph: &'a Graph) -> Self {
-        let network = &scenario.network;
+    pub fn new(model: &'a Model, graph: &'a Graph) -> Self {
+        let network = &model.network;
         let mut approaches = vec![Vec::new(); network.nodes.len()];
         for (id, link) in LinkId::all(network.links.len()).zip(&network.links) {
             approaches[link.to].push(id);
         }
-        let mirrored = scenario.settings.junctions.left_hand_traffic;
+        let mirrored = model.settings.junctions.left_hand_traffic;
         Crossroads { network, graph, mirrored, approaches }
     }
 

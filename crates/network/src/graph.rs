@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use crate::settings::Class;
 use crate::{
-    ClassId, ClassSet, LaneSet, Link, LinkId, ModelError, Movement, MovementId, Network, NodeId,
-    Scenario, TurnId, Uses, Vehicle, ZoneId,
+    ClassId, ClassSet, LaneSet, Link, LinkId, Model, ModelError, Movement, MovementId, Network,
+    NodeId, TurnId, Uses, Vehicle, ZoneId,
 };
 
 /// A way off a link: on to another, or the end of the trip. A path is a list of turns.
@@ -41,8 +41,8 @@ pub struct Graph {
 
 impl Graph {
     /// Ids must be in range, as they are in a scenario that was read from files.
-    pub fn new(scenario: &Scenario) -> Result<Graph, ModelError> {
-        let network = &scenario.network;
+    pub fn new(model: &Model) -> Result<Graph, ModelError> {
+        let network = &model.network;
         network.links.iter().try_for_each(check_link)?;
         let mut leaving = vec![Vec::new(); network.nodes.len()];
         let mut entering = vec![Vec::new(); network.nodes.len()];
@@ -65,12 +65,12 @@ impl Graph {
                 .unzip();
 
         let mut trips_end = vec![false; network.links.len()];
-        let route_ends = scenario.demand.trips.iter().filter_map(|trip| trip.route.last());
+        let route_ends = model.demand.trips.iter().filter_map(|trip| trip.route.last());
         for &link in end_links.iter().flatten().chain(route_ends) {
             trips_end[link] = true;
         }
 
-        let maker = TurnMaker::new(scenario, &leaving);
+        let maker = TurnMaker::new(model, &leaving);
         let mut graph = Graph { start_links, ..Graph::default() };
         for link in LinkId::all(network.links.len()) {
             graph.first_turn.push(graph.turns.len() as u32);
@@ -190,26 +190,26 @@ fn zone_nodes(network: &Network) -> Vec<Vec<NodeId>> {
 }
 
 struct TurnMaker<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     leaving: &'a [Vec<LinkId>],
     listed: HashMap<LinkId, Vec<MovementId>>,
     node_lists_turns: Vec<bool>,
 }
 
 impl<'a> TurnMaker<'a> {
-    fn new(scenario: &'a Scenario, leaving: &'a [Vec<LinkId>]) -> Self {
-        let network = &scenario.network;
+    fn new(model: &'a Model, leaving: &'a [Vec<LinkId>]) -> Self {
+        let network = &model.network;
         let mut listed: HashMap<LinkId, Vec<MovementId>> = HashMap::new();
         let mut node_lists_turns = vec![false; network.nodes.len()];
         for (id, movement) in MovementId::all(network.movements.len()).zip(&network.movements) {
             listed.entry(movement.from).or_default().push(id);
             node_lists_turns[network.links[movement.from].to] = true;
         }
-        TurnMaker { scenario, leaving, listed, node_lists_turns }
+        TurnMaker { model, leaving, listed, node_lists_turns }
     }
 
     fn turns_from(&self, from: LinkId) -> Vec<Turn> {
-        let network = &self.scenario.network;
+        let network = &self.model.network;
         let link = &network.links[from];
         if network.nodes[link.to].centroid {
             return Vec::new();
@@ -238,7 +238,7 @@ impl<'a> TurnMaker<'a> {
     }
 
     fn turn(&self, from: LinkId, to: Option<LinkId>, id: Option<MovementId>) -> Turn {
-        let Scenario { network, settings, .. } = self.scenario;
+        let Model { network, settings, .. } = self.model;
         let unlisted = Movement::default();
         let movement = id.map_or(&unlisted, |id| &network.movements[id]);
         let link = &network.links[from];

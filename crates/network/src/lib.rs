@@ -1,6 +1,6 @@
 //! The plain data in which the stages of wardrop meet. No I/O.
 //!
-//! A [`Scenario`] is what the user described. [`Graph`] and [`Vehicles`] are its compiled form.
+//! A [`Model`] is what one run makes of a scenario. [`Graph`] and [`Vehicles`] are its compiled form.
 //! Each traveller has one of the [`Itineraries`], and a loading turns them into [`Trajectories`].
 //! Lengths are metres, times seconds and speeds metres a second, except in [`settings`], which
 //! holds the user's own units.
@@ -15,12 +15,12 @@ mod headway;
 mod ids;
 mod itineraries;
 pub mod keyed;
+mod model;
 mod paths;
 mod prefetch;
 mod reach;
 mod right_of_way;
 mod roads;
-mod scenario;
 pub mod settings;
 mod signals;
 pub mod sketch;
@@ -36,12 +36,12 @@ pub use error::ModelError;
 pub use graph::*;
 pub use ids::*;
 pub use itineraries::*;
+pub use model::Model;
 pub use paths::Paths;
 pub use prefetch::prefetch;
 pub use reach::Reach;
 pub use right_of_way::*;
 pub use roads::*;
-pub use scenario::Scenario;
 pub use settings::Settings;
 pub use signals::*;
 pub use time::Time;

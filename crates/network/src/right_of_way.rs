@@ -5,8 +5,8 @@ use std::collections::HashMap;
 
 use crate::settings::Manoeuvre;
 use crate::{
-    Crossroads, Graph, LaneSet, Link, LinkId, Movement, MovementId, NodeControl, NodeId,
-    Protection, Scenario, TurnControl, TurnId, TurnKind,
+    Crossroads, Graph, LaneSet, Link, LinkId, Model, Movement, MovementId, NodeControl, NodeId,
+    Protection, TurnControl, TurnId, TurnKind,
 };
 
 /// What a turn must do before it goes.
@@ -24,8 +24,8 @@ pub struct GiveWay {
 }
 
 /// A turn has at most one rule, and at a signal one more for turning on red.
-pub fn right_of_way(scenario: &Scenario, graph: &Graph) -> Vec<GiveWay> {
-    let network = &scenario.network;
+pub fn right_of_way(model: &Model, graph: &Graph) -> Vec<GiveWay> {
+    let network = &model.network;
     let mut has_rules: Vec<bool> =
         network.nodes.iter().map(|n| n.control != NodeControl::None).collect();
     let mut listed: HashMap<TurnId, Vec<&Movement>> = HashMap::new();
@@ -58,7 +58,7 @@ pub fn right_of_way(scenario: &Scenario, graph: &Graph) -> Vec<GiveWay> {
     if !has_rules.contains(&true) {
         return Vec::new();
     }
-    let rules = Rules { scenario, graph, shape: Crossroads::new(scenario, graph), listed, greens };
+    let rules = Rules { model, graph, shape: Crossroads::new(model, graph), listed, greens };
     let nodes = NodeId::all(network.nodes.len()).filter(|&node| has_rules[node]);
     nodes.flat_map(|node| rules.at(node)).collect()
 }
@@ -81,7 +81,7 @@ impl Served {
 }
 
 struct Rules<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     graph: &'a Graph,
     shape: Crossroads<'a>,
     listed: HashMap<TurnId, Vec<&'a Movement>>,
@@ -157,7 +157,7 @@ impl Rules<'_> {
             _ => !node.major.contains(&self.graph.turns[turn].from),
         };
         let control = self.control(turn).unwrap_or(match node.control {
-            _ if self.scenario.network.links[from].is_connector() => TurnControl::None,
+            _ if self.model.network.links[from].is_connector() => TurnControl::None,
             NodeControl::AllWayStop => TurnControl::AllWayStop,
             NodeControl::Stop if is_minor(turn) => TurnControl::Stop,
             _ => TurnControl::None,
@@ -202,7 +202,7 @@ impl Rules<'_> {
     }
 
     fn minor_manoeuvre(&self, turn: TurnId) -> Manoeuvre {
-        let links = &self.scenario.network.links;
+        let links = &self.model.network.links;
         let own = &self.graph.turns[turn];
         let joins_freeway = own.to.is_some_and(|to| class_rank(&links[to]) == FREEWAY);
         match self.shape.kind(turn) {
@@ -252,7 +252,7 @@ impl Rules<'_> {
                 .collect()
         });
         let own = |figure: fn(&Movement) -> Option<f64>| self.movements(turn).find_map(figure);
-        let defaults = &self.scenario.settings.junctions;
+        let defaults = &self.model.settings.junctions;
         GiveWay {
             turn,
             manoeuvre,
@@ -271,7 +271,7 @@ impl Rules<'_> {
         other: TurnId,
     ) -> Option<LaneSet> {
         let (own, theirs) = (&self.graph.turns[turn], &self.graph.turns[other]);
-        let beyond = own.to.map_or(0, |to| self.scenario.network.links[to].through_lanes().len());
+        let beyond = own.to.map_or(0, |to| self.model.network.links[to].through_lanes().len());
         match manoeuvre {
             _ if own.to != theirs.to => Some(theirs.from_lanes),
             Manoeuvre::Merge if beyond > theirs.from_lanes.len() => None,
@@ -288,7 +288,7 @@ impl Rules<'_> {
         // Drivers take the lane from which they have the fewest to give way to.
         let shortest = lists.into_iter().min_by_key(|list| list.len())?;
         let mut foes: Vec<(TurnId, LaneSet)> = Vec::new();
-        for foe in shortest.iter().map(|&id| &self.scenario.network.movements[id]) {
+        for foe in shortest.iter().map(|&id| &self.model.network.movements[id]) {
             let Some(other) = self.graph.turn(foe.from, Some(foe.to)) else { continue };
             let all = self.graph.turns[other].from_lanes;
             let lanes = if (foe.from_lanes & all).is_empty() { all } else { foe.from_lanes & all };
@@ -310,7 +310,7 @@ impl Rules<'_> {
     }
 
     fn priorities(&self, node: NodeId, turns: &[TurnId]) -> Priorities {
-        let network = &self.scenario.network;
+        let network = &self.model.network;
         let control = network.nodes[node].control;
         let approaches = || self.shape.approaches(node);
         let on_ring = |&id: &LinkId| {
@@ -358,7 +358,7 @@ impl Rules<'_> {
     /// road that runs through wins.
     fn major_road(&self, node: NodeId) -> Vec<LinkId> {
         let weight = |link: LinkId| {
-            let link = &self.scenario.network.links[link];
+            let link = &self.model.network.links[link];
             let capacity = link.capacity.unwrap_or(0.0);
             (
                 class_rank(link),

@@ -7,20 +7,20 @@
 //! sketch.link("in", "a", "b", 2_000.0).lanes(2).capacity(1_200.0);
 //! sketch.link("out", "b", "c", 1_000.0).capacity(1_200.0);
 //! sketch.demand("a", "c", 600.0, 0.0, 1_200.0);
-//! assert_eq!(sketch.scenario.network.nodes.len(), 3);
+//! assert_eq!(sketch.model.network.nodes.len(), 3);
 //! ```
 
 use std::collections::HashMap;
 
 use crate::settings::Headways;
 use crate::{
-    ClassId, DemandCell, Lane, Link, LinkId, Movement, MovementId, Node, NodeControl, NodeId,
-    Phase, Plan, Point, Protection, Scenario, Signal, Trip, Zone, ZoneId,
+    ClassId, DemandCell, Lane, Link, LinkId, Model, Movement, MovementId, Node, NodeControl,
+    NodeId, Phase, Plan, Point, Protection, Signal, Trip, Zone, ZoneId,
 };
 
 #[derive(Clone, Debug)]
 pub struct Sketch {
-    pub scenario: Scenario,
+    pub model: Model,
     nodes: HashMap<String, NodeId>,
     links: HashMap<String, LinkId>,
 }
@@ -28,9 +28,9 @@ pub struct Sketch {
 impl Default for Sketch {
     /// Departures are even, so that times can be worked out on paper.
     fn default() -> Self {
-        let mut scenario = Scenario::default();
-        scenario.settings.demand.headways = Headways::Even;
-        Sketch { scenario, nodes: HashMap::new(), links: HashMap::new() }
+        let mut model = Model::default();
+        model.settings.demand.headways = Headways::Even;
+        Sketch { model, nodes: HashMap::new(), links: HashMap::new() }
     }
 }
 
@@ -62,7 +62,7 @@ impl NewLink<'_> {
 
 impl Sketch {
     pub fn node_id(&mut self, name: &str) -> NodeId {
-        let nodes = &mut self.scenario.network.nodes;
+        let nodes = &mut self.model.network.nodes;
         *self.nodes.entry(name.into()).or_insert_with(|| {
             nodes.push(Node { id: name.into(), ..Node::default() });
             NodeId::new(nodes.len() - 1)
@@ -71,7 +71,7 @@ impl Sketch {
 
     pub fn node(&mut self, name: &str) -> &mut Node {
         let id = self.node_id(name);
-        &mut self.scenario.network.nodes[id]
+        &mut self.model.network.nodes[id]
     }
 
     pub fn place(&mut self, name: &str, x: f64, y: f64) -> &mut Node {
@@ -83,7 +83,7 @@ impl Sketch {
     /// One lane at 50 km/h, until told otherwise.
     pub fn link(&mut self, id: &str, from: &str, to: &str, length: f64) -> NewLink<'_> {
         let (from, to) = (self.node_id(from), self.node_id(to));
-        let links = &mut self.scenario.network.links;
+        let links = &mut self.model.network.links;
         let position = LinkId::new(links.len());
         self.links.insert(id.into(), position);
         let (free_speed, lanes) = (50.0 / 3.6, Lane::plain(1));
@@ -100,7 +100,7 @@ impl Sketch {
     /// The zone of a node, made with the node's name if it has none.
     pub fn zone(&mut self, node: &str) -> ZoneId {
         let id = self.node_id(node);
-        let network = &mut self.scenario.network;
+        let network = &mut self.model.network;
         *network.nodes[id].zone.get_or_insert_with(|| {
             network.zones.push(Zone { id: node.into(), ..Zone::default() });
             ZoneId::new(network.zones.len() - 1)
@@ -116,18 +116,18 @@ impl Sketch {
         end: f64,
     ) -> &mut DemandCell {
         let (origin, destination) = (self.zone(from), self.zone(to));
-        let cells = &mut self.scenario.demand.cells;
+        let cells = &mut self.model.demand.cells;
         cells.push_mut(DemandCell { origin, destination, class: ClassId(0), start, end, volume })
     }
 
     /// A vehicle on a fixed route of link ids.
     pub fn trip(&mut self, departure: f64, route: &[&str]) -> &mut Trip {
         let route: Vec<LinkId> = route.iter().map(|id| self.link_id(id)).collect();
-        let network = &self.scenario.network;
+        let network = &self.model.network;
         let ends = [network.links[route[0]].from, network.links[route[route.len() - 1]].to];
         let [origin, destination] =
             ends.map(|node| network.nodes[node].id.clone()).map(|node| self.zone(&node));
-        let trips = &mut self.scenario.demand.trips;
+        let trips = &mut self.model.demand.trips;
         let id = format!("trip {}", trips.len() + 1);
         trips.push_mut(Trip { id, departure, origin, destination, route, ..Trip::default() })
     }
@@ -135,7 +135,7 @@ impl Sketch {
     /// Lists the turn if it is not listed yet, which bans the node's unlisted turns.
     pub fn movement_id(&mut self, from: &str, to: &str) -> MovementId {
         let (id, from, to) = (format!("{from}>{to}"), self.link_id(from), self.link_id(to));
-        let movements = &mut self.scenario.network.movements;
+        let movements = &mut self.model.network.movements;
         let known = movements.iter().rposition(|known| (known.from, known.to) == (from, to));
         MovementId::new(known.unwrap_or_else(|| {
             movements.push(Movement { id, from, to, ..Movement::default() });
@@ -145,7 +145,7 @@ impl Sketch {
 
     pub fn movement(&mut self, from: &str, to: &str) -> &mut Movement {
         let id = self.movement_id(from, to);
-        &mut self.scenario.network.movements[id]
+        &mut self.model.network.movements[id]
     }
 
     /// A fixed-time signal whose stages are a green, a clearance and the protected turns.
@@ -168,7 +168,7 @@ impl Sketch {
             .collect();
         let cycle = Some(phases.iter().map(|phase| phase.min_green + phase.clearance).sum());
         let plan = Plan { id: node.into(), period: None, cycle, offset, phases };
-        self.scenario.network.signals.push(Signal { id: node.into(), plans: vec![plan] });
+        self.model.network.signals.push(Signal { id: node.into(), plans: vec![plan] });
     }
 }
 

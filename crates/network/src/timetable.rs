@@ -7,8 +7,7 @@ use std::ops::Range;
 
 use crate::settings::JunctionSettings;
 use crate::{
-    Graph, MovementId, Phase, Plan, Protection, Scenario, Signal, Time, TurnControl, TurnId,
-    prefetch,
+    Graph, Model, MovementId, Phase, Plan, Protection, Signal, Time, TurnControl, TurnId, prefetch,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -49,8 +48,8 @@ pub struct Green {
 }
 
 impl Timetable {
-    pub fn new(scenario: &Scenario, graph: &Graph) -> Timetable {
-        let network = &scenario.network;
+    pub fn new(model: &Model, graph: &Graph) -> Timetable {
+        let network = &model.network;
         let mut table = Timetable { of_turn: vec![0..0; graph.turns.len()], ..Default::default() };
         let turn_of = |movement: MovementId| {
             let movement = &network.movements[movement];
@@ -73,7 +72,7 @@ impl Timetable {
                             == Some(TurnControl::SignalWithTurnOnRed)
                     });
                     let greens =
-                        greens(serving.collect(), cycle, on_red, &scenario.settings.junctions);
+                        greens(serving.collect(), cycle, on_red, &model.settings.junctions);
                     let ticks = Time::from_seconds(cycle).0.max(1);
                     let shift = Time::from_seconds((-plan.offset).rem_euclid(cycle)).0;
                     let greens = append(&mut table.greens, greens);

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Itineraries, LinkId, Scenario, Time, TurnId, VehicleId, Vehicles};
+use crate::{Itineraries, LinkId, Model, Time, TurnId, VehicleId, Vehicles};
 
 /// When a loading stops, whoever is still under way.
-pub fn loading_end(scenario: &Scenario, vehicles: &Vehicles) -> Time {
+pub fn loading_end(model: &Model, vehicles: &Vehicles) -> Time {
     let last = vehicles.all.last().map_or(Time::ZERO, |vehicle| vehicle.departure);
-    (last + Time::from_seconds(scenario.settings.loading.max_overrun)).min(Time::HORIZON)
+    (last + Time::from_seconds(model.settings.loading.max_overrun)).min(Time::HORIZON)
 }
 
 /// A ring of links whose lanes waited on each other.

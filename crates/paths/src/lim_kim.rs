@@ -11,8 +11,7 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 use wardrop_network::keyed::{GOLDEN_STEP, Key};
 use wardrop_network::{
-    ClassId, Group, Itineraries, LinkId, PathId, Paths, Scenario, TurnId, VehicleId, Vehicles,
-    ZoneId,
+    ClassId, Group, Itineraries, LinkId, Model, PathId, Paths, TurnId, VehicleId, Vehicles, ZoneId,
 };
 
 use crate::class_graph::ClassGraph;
@@ -20,13 +19,13 @@ use crate::potential::Potential;
 
 /// Shares each pair's `wanted` vehicles among its paths, in proportion to 1/cost.
 pub fn assign<'a>(
-    scenario: &Scenario,
+    model: &Model,
     vehicles: &Vehicles,
     graph_of: impl Fn(ClassId) -> &'a ClassGraph<'a> + Sync,
     itineraries: &mut Itineraries,
     wanted: impl Fn(VehicleId) -> bool + Sync,
 ) {
-    let zone_key = |key: Key, zone: ZoneId| key.with_text(&scenario.network.zones[zone].id);
+    let zone_key = |key: Key, zone: ZoneId| key.with_text(&model.network.zones[zone].id);
     let for_destination = |finder: &mut Finder<'_>, groups: &[Group]| {
         let (mut paths, mut chosen, mut potential) = (Paths::default(), Vec::new(), None);
         let (roads, destination) = (graph_of(groups[0].class), groups[0].destination);
@@ -38,7 +37,7 @@ pub fn assign<'a>(
                 continue;
             }
             let potential = potential.get_or_insert_with(|| roads.potential(destination));
-            let most = count.min(scenario.settings.assignment.initial_paths.unwrap_or(1) as usize);
+            let most = count.min(model.settings.assignment.initial_paths.unwrap_or(1) as usize);
             let found = finder.paths(roads, potential, &pair[0], most);
             let mut total = 0.0;
             let shares: Vec<(PathId, f64)> = (found.iter())
@@ -48,7 +47,7 @@ pub fn assign<'a>(
                     (paths.intern(path), total)
                 })
                 .collect();
-            let key = zone_key(Key::new(scenario.settings.seed), pair[0].origin);
+            let key = zone_key(Key::new(model.settings.seed), pair[0].origin);
             let mut draw = zone_key(key, destination).uniform();
             for id in members {
                 draw = (draw + GOLDEN_STEP).fract();
@@ -61,7 +60,7 @@ pub fn assign<'a>(
     let same_search = |a: &Group, b: &Group| (a.destination, a.class) == (b.destination, b.class);
     let tasks: Vec<&[Group]> = vehicles.groups.chunk_by(same_search).collect();
     let results: Vec<_> =
-        tasks.into_par_iter().map_init(|| Finder::new(scenario), for_destination).collect();
+        tasks.into_par_iter().map_init(|| Finder::new(model), for_destination).collect();
     for (paths, chosen) in results {
         let ids: Vec<PathId> = PathId::all(paths.len())
             .map(|path| itineraries.paths.intern(paths.get(path)))
@@ -79,7 +78,7 @@ struct Label {
 const UNREACHED: Label = Label { cost: f32::INFINITY, via: None };
 
 struct Finder<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     /// By link: what its cost is multiplied by.
     penalties: Vec<f32>,
     labels: Vec<Label>,
@@ -88,10 +87,10 @@ struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
-    fn new(scenario: &'a Scenario) -> Self {
-        let links = scenario.network.links.len();
+    fn new(model: &'a Model) -> Self {
+        let links = model.network.links.len();
         Finder {
-            scenario,
+            model,
             penalties: vec![1.0; links],
             labels: vec![UNREACHED; links],
             reached: Vec::new(),
@@ -106,7 +105,7 @@ impl<'a> Finder<'a> {
         pair: &Group,
         most: usize,
     ) -> Vec<Vec<TurnId>> {
-        let Scenario { settings, network, .. } = self.scenario;
+        let Model { settings, network, .. } = self.model;
         let max_overlap = settings.assignment.max_overlap;
         let penalty = (1.0 / max_overlap).powf(settings.assignment.overlap_exponent) as f32;
         let road_links = |path: &[TurnId]| -> Vec<LinkId> {

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use wardrop_costs::{BestPaths, CostModel, Found, TurnTimes, VehicleCosts};
-use wardrop_network::{ClassId, Itineraries, PathId, Scenario, Vehicle, VehicleId, Vehicles};
+use wardrop_network::{ClassId, Itineraries, Model, PathId, Vehicle, VehicleId, Vehicles};
 
 use crate::choice::{Algorithm, cheaper_algorithm};
 use crate::class_graph::ClassGraph;
@@ -14,7 +14,7 @@ const POTENTIAL_BYTES: usize = 1 << 30;
 
 /// Its methods take the vehicles that it was made for, or last regrouped for.
 pub struct Router<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     costs: &'a CostModel<'a>,
     /// By fleet: the classes that pay the same on every turn.
     graphs: Vec<ClassGraph<'a>>,
@@ -29,9 +29,9 @@ struct Fleet {
 }
 
 impl<'a> Router<'a> {
-    pub fn new(scenario: &'a Scenario, costs: &'a CostModel<'a>, vehicles: &Vehicles) -> Self {
+    pub fn new(model: &'a Model, costs: &'a CostModel<'a>, vehicles: &Vehicles) -> Self {
         let mut distinct: Vec<ClassId> = Vec::new();
-        let fleet_of_class: Vec<usize> = ClassId::all(scenario.settings.classes.len())
+        let fleet_of_class: Vec<usize> = ClassId::all(model.settings.classes.len())
             .map(|class| {
                 let known = distinct.iter().position(|&known| costs.of(known) == costs.of(class));
                 known.unwrap_or_else(|| {
@@ -43,7 +43,7 @@ impl<'a> Router<'a> {
         let kept_zones = POTENTIAL_BYTES / (4 * distinct.len() * costs.graph.link_count()).max(1);
         let graph = |class| ClassGraph::new(costs, class, kept_zones);
         let graphs = distinct.into_iter().map(graph).collect();
-        let mut router = Router { scenario, costs, graphs, fleets: Vec::new(), fleet_of_class };
+        let mut router = Router { model, costs, graphs, fleets: Vec::new(), fleet_of_class };
         router.regroup(vehicles);
         router
     }
@@ -69,12 +69,12 @@ impl<'a> Router<'a> {
         itineraries: &mut Itineraries,
         wanted: impl Fn(VehicleId) -> bool + Sync,
     ) {
-        let Router { scenario, graphs, fleet_of_class, .. } = self;
-        if scenario.settings.assignment.starts_balanced() {
-            balance::assign(scenario, vehicles, graphs, fleet_of_class, itineraries, wanted);
+        let Router { model, graphs, fleet_of_class, .. } = self;
+        if model.settings.assignment.starts_balanced() {
+            balance::assign(model, vehicles, graphs, fleet_of_class, itineraries, wanted);
         } else {
             let graph_of = |class: ClassId| &graphs[fleet_of_class[class]];
-            lim_kim::assign(scenario, vehicles, graph_of, itineraries, wanted);
+            lim_kim::assign(model, vehicles, graph_of, itineraries, wanted);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use wardrop_costs::{CostModel, TurnTimes};
-use wardrop_network::{ClassId, Graph, Scenario, Time, ZoneId};
+use wardrop_network::{ClassId, Graph, Model, Time, ZoneId};
 
 use crate::a_star::{AStar, Arrival};
 use crate::class_graph::ClassGraph;
@@ -20,13 +20,13 @@ pub struct Skim {
 }
 
 pub fn skims(
-    scenario: &Scenario,
+    model: &Model,
     graph: &Graph,
     table: &TurnTimes,
     class: ClassId,
     departure: Time,
 ) -> Skim {
-    let costs = CostModel::new(scenario, graph);
+    let costs = CostModel::new(model, graph);
     let (roads, pricer) =
         (ClassGraph::new(&costs, class, 0), costs.pricer(table, class, departure));
     let row = |a_star: &mut AStar, origin: usize| -> Vec<[f32; 3]> {
@@ -52,7 +52,7 @@ pub fn skims(
                 return [f32::INFINITY; 3];
             };
             a_star.trace(arrival, &mut path);
-            let links = graph.links_of(&path).map(|link| &scenario.network.links[link]);
+            let links = graph.links_of(&path).map(|link| &model.network.links[link]);
             let (distance, toll) =
                 links.fold((0.0, 0.0), |sums, link| (sums.0 + link.length, sums.1 + link.toll));
             [arrival.cost.elapsed, distance as f32, toll as f32]

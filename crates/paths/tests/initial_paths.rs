@@ -8,12 +8,12 @@ use wardrop_paths::Router;
 /// The vehicles on each of some links, of 600 from `"a"` to `"z"`.
 fn volumes<const N: usize>(mut sketch: Sketch, most: Option<u32>, links: [&str; N]) -> [usize; N] {
     sketch.demand("a", "z", 600.0, 0.0, 3_600.0);
-    sketch.scenario.settings.assignment.initial_paths = most;
-    let graph = Graph::new(&sketch.scenario).unwrap();
-    let vehicles = Vehicles::generate(&sketch.scenario, &graph).unwrap();
+    sketch.model.settings.assignment.initial_paths = most;
+    let graph = Graph::new(&sketch.model).unwrap();
+    let vehicles = Vehicles::generate(&sketch.model, &graph).unwrap();
     let mut itineraries = Itineraries { chosen: vec![PathId(0); 600], ..Itineraries::default() };
-    let costs = CostModel::new(&sketch.scenario, &graph);
-    Router::new(&sketch.scenario, &costs, &vehicles).assign_initial_paths(
+    let costs = CostModel::new(&sketch.model, &graph);
+    Router::new(&sketch.model, &costs, &vehicles).assign_initial_paths(
         &vehicles,
         &mut itineraries,
         |_| true,
@@ -51,7 +51,7 @@ fn a_path_that_mostly_overlaps_is_dropped_unless_it_overlaps_on_a_connector() {
     sketch.link("long", "b", "z", 2_000.0);
     // The second path shares 3 km of its 5.
     assert_near(volumes(sketch.clone(), Some(3), ["short", "long"]), [600, 0]);
-    sketch.scenario.network.links[0].facility_type = "centroid_connector".into();
+    sketch.model.network.links[0].facility_type = "centroid_connector".into();
     // 1/4000 : 1/5000 is 5 : 4.
     assert_near(volumes(sketch, Some(3), ["short", "long"]), [333, 267]);
 }
@@ -79,6 +79,6 @@ fn the_static_start_fills_a_bottleneck_and_sends_the_rest_round() {
 #[test]
 fn a_one_shot_run_knows_nothing_of_the_bottleneck() {
     let mut sketch = narrow_and_wide(300.0);
-    sketch.scenario.settings.assignment.max_iterations = 1;
+    sketch.model.settings.assignment.max_iterations = 1;
     assert_eq!(volumes(sketch, None, ["narrow", "wide"]), [600, 0]);
 }

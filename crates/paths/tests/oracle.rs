@@ -8,7 +8,7 @@ use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{
-    ClassId, Graph, Itineraries, PathId, Scenario, TurnId, Uses, Vehicle, Vehicles, ZoneId,
+    ClassId, Graph, Itineraries, Model, PathId, TurnId, Uses, Vehicle, Vehicles, ZoneId,
 };
 use wardrop_paths::{Algorithm, Router, skims};
 
@@ -19,7 +19,7 @@ fn town(key: Key, nodes: u64, link_time: impl Fn(Key) -> f64) -> Sketch {
     let mut sketch = Sketch::default();
     let mut truck = Class::named("truck");
     (truck.max_speed, truck.uses) = (Some(18.0), vec!["truck".into()]);
-    sketch.scenario.settings.classes.push(truck);
+    sketch.model.settings.classes.push(truck);
     for link in 0..nodes * 5 / 2 {
         let key = key.with(link);
         let from = link % nodes;
@@ -34,7 +34,7 @@ fn town(key: Key, nodes: u64, link_time: impl Fn(Key) -> f64) -> Sketch {
 }
 
 struct Case {
-    scenario: Scenario,
+    model: Model,
     graph: Graph,
     vehicles: Vehicles,
     itineraries: Itineraries,
@@ -46,36 +46,36 @@ impl Case {
     /// vehicles on a road apart, which only set its span.
     fn new(mut sketch: Sketch, delay: impl Fn(TurnId, u64) -> f64 + Sync) -> Case {
         sketch.link("apart", "x", "y", 0.0);
-        let demand = std::mem::take(&mut sketch.scenario.demand);
+        let demand = std::mem::take(&mut sketch.model.demand);
         for departure in [0.0, 20.0 * BIN] {
             sketch.demand("x", "y", 1.0, departure, departure);
         }
-        let scenario = Scenario { demand, ..sketch.scenario.clone() };
-        let graph = Graph::new(&scenario).unwrap();
-        let start = |scenario: &Scenario| {
-            let vehicles = Vehicles::generate(scenario, &graph).unwrap();
+        let model = Model { demand, ..sketch.model.clone() };
+        let graph = Graph::new(&model).unwrap();
+        let start = |model: &Model| {
+            let vehicles = Vehicles::generate(model, &graph).unwrap();
             let chosen = vec![PathId(0); vehicles.len()];
             let mut itineraries = Itineraries { chosen, ..Itineraries::default() };
-            let costs = CostModel::new(scenario, &graph);
-            Router::new(scenario, &costs, &vehicles).assign_initial_paths(
+            let costs = CostModel::new(model, &graph);
+            Router::new(model, &costs, &vehicles).assign_initial_paths(
                 &vehicles,
                 &mut itineraries,
                 |_| true,
             );
             (vehicles, itineraries)
         };
-        let (vehicles, itineraries) = &start(&sketch.scenario);
+        let (vehicles, itineraries) = &start(&sketch.model);
         let (mut loading, mut table) = (Loading::default(), TurnTimes::default());
         loading.reset(itineraries);
         loading.trajectories.marks = vehicles.all.iter().flat_map(|v| [v.departure; 2]).collect();
         let trajectories = &loading.trajectories;
         let measured =
-            Measured { scenario: &scenario, graph: &graph, vehicles, itineraries, trajectories };
+            Measured { model: &model, graph: &graph, vehicles, itineraries, trajectories };
         table.measure(measured, |turn, _, row| {
             (0..).zip(row).for_each(|(bin, cell)| *cell = delay(turn, bin) as f32);
         });
-        let (vehicles, itineraries) = start(&scenario);
-        Case { scenario, graph, vehicles, itineraries, table }
+        let (vehicles, itineraries) = start(&model);
+        Case { model, graph, vehicles, itineraries, table }
     }
 
     fn rough(seed: u64, tolls: bool) -> Case {
@@ -84,10 +84,10 @@ impl Case {
         for (from, to, class) in [("0", "3", 0), ("0", "2", 1), ("0", "4", 0), ("4", "2", 0)] {
             sketch.demand(from, to, 25.0, 0.0, 600.0).class = ClassId(class);
         }
-        let scenario = &mut sketch.scenario;
+        let model = &mut sketch.model;
         if tolls {
-            scenario.settings.classes[0].value_of_time = Some(36.0);
-            for (number, link) in (0..).zip(&mut scenario.network.links) {
+            model.settings.classes[0].value_of_time = Some(36.0);
+            for (number, link) in (0..).zip(&mut model.network.links) {
                 link.toll = (key.with(number).with(3).uniform() * 2.0 - 1.0).max(0.0);
             }
         }
@@ -96,8 +96,8 @@ impl Case {
 
     /// Tries every path that takes no link twice.
     fn brute_force(&self, vehicle: &Vehicle) -> f32 {
-        let Case { scenario, graph, table, .. } = self;
-        let costs = CostModel::new(scenario, graph);
+        let Case { model, graph, table, .. } = self;
+        let costs = CostModel::new(model, graph);
         let pricer = costs.pricer(table, vehicle.class, vehicle.departure);
         let starts = graph.start_links(vehicle.origin).iter();
         let mut open: Vec<Vec<TurnId>> =
@@ -118,9 +118,9 @@ impl Case {
     }
 
     fn assert_least(&self, search: Algorithm, oracle: impl Fn(&Vehicle) -> f32) {
-        let Case { scenario, graph, vehicles, itineraries, table } = self;
-        let costs = CostModel::new(scenario, graph);
-        let best = Router::new(scenario, &costs, vehicles).best_paths_by(
+        let Case { model, graph, vehicles, itineraries, table } = self;
+        let costs = CostModel::new(model, graph);
+        let best = Router::new(model, &costs, vehicles).best_paths_by(
             Some(search),
             vehicles,
             itineraries,
@@ -157,7 +157,7 @@ proptest! {
     fn a_skim_holds_the_cheapest_of_all_paths(seed: u64) {
         let case = Case::rough(seed, true);
         let vehicle = case.vehicles.all.iter().rfind(|v| v.class == ClassId(0)).unwrap();
-        let skim = skims(&case.scenario, &case.graph, &case.table, ClassId(0), vehicle.departure);
+        let skim = skims(&case.model, &case.graph, &case.table, ClassId(0), vehicle.departure);
         let cell = vehicle.origin.index() * case.graph.zone_count() + vehicle.destination.index();
         // At 36 an hour, a unit of money is 100 s.
         let cost = skim.time[cell] + 100.0 * skim.toll[cell];
@@ -216,9 +216,9 @@ fn label_correcting_equals_a_star_where_own_paths_are_jammed() {
         key if key.uniform() < 0.1 => 5_000.0,
         key => key.with(bin).uniform() * 40.0,
     });
-    let Case { scenario, graph, vehicles, itineraries, table } = &case;
-    let costs = CostModel::new(scenario, graph);
-    let best = Router::new(scenario, &costs, vehicles).best_paths_by(
+    let Case { model, graph, vehicles, itineraries, table } = &case;
+    let costs = CostModel::new(model, graph);
+    let best = Router::new(model, &costs, vehicles).best_paths_by(
         Some(Algorithm::AStar),
         vehicles,
         itineraries,

@@ -1,6 +1,6 @@
 //! Columns as the buffers of Arrow arrays, which `_arrow.py` wraps without a copy.
 
-use wardrop_formats::results::{Column, Values};
+use wardrop_results::{Column, Values};
 
 /// The name, the Arrow type, the number of rows, and the buffers with the validity bitmap first.
 pub type Buffers = (&'static str, &'static str, usize, Vec<Vec<u8>>);

@@ -10,7 +10,7 @@ mod study;
 mod table;
 
 use pyo3::prelude::*;
-use wardrop_formats::fault::{Faults, Severity};
+use wardrop_tables::fault::{Faults, Severity};
 
 pyo3::create_exception!(
     wardrop,

@@ -7,10 +7,10 @@ use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use wardrop::run::{Files, Finished};
 use wardrop_estimate::AssignmentMatrix;
-use wardrop_formats::counts::Detector;
-use wardrop_formats::fault::quoted;
-use wardrop_formats::results::Tables;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
+use wardrop_results::Tables;
+use wardrop_results::counts::Detector;
+use wardrop_tables::fault::quoted;
 
 use crate::caller::detached;
 use crate::columns::{Buffers, buffers, integers, reals, text};
@@ -42,12 +42,12 @@ impl Results {
     }
 
     fn scenario(&self, py: Python<'_>) -> PyResult<Files> {
-        detached(py, None, |_| for_python(&self.0.results.user_scenario))
+        detached(py, None, |_| for_python(&self.0.results.scenario))
     }
 
     fn table(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Buffers>> {
         detached(py, None, |_| {
-            let tables = Tables::new(&self.0.results.scenario, &self.0.results.outcome);
+            let tables = Tables::new(&self.0.results.model, &self.0.results.outcome);
             let table = tables.get(name).ok_or_else(|| {
                 let names = tables.names().join(", ");
                 PyKeyError::new_err(format!(
@@ -66,17 +66,17 @@ impl Results {
         places: Option<Vec<(String, Option<String>)>>,
         interval: f64,
     ) -> PyResult<[Vec<Buffers>; 3]> {
-        let (scenario, outcome) = (&self.0.results.scenario, &self.0.results.outcome);
+        let (model, outcome) = (&self.0.results.model, &self.0.results.outcome);
         detached(py, None, |_| {
-            let detectors = places.map(|places| detectors(scenario, &places)).transpose()?;
-            let matrix = AssignmentMatrix::new(scenario, outcome, detectors.as_deref(), interval);
-            Ok(matrix_tables(&matrix.map_err(error)?, scenario))
+            let detectors = places.map(|places| detectors(model, &places)).transpose()?;
+            let matrix = AssignmentMatrix::new(model, outcome, detectors.as_deref(), interval);
+            Ok(matrix_tables(&matrix.map_err(error)?, model))
         })
     }
 }
 
-fn detectors(scenario: &Scenario, places: &[(String, Option<String>)]) -> PyResult<Vec<Detector>> {
-    let links = &scenario.network.links;
+fn detectors(model: &Model, places: &[(String, Option<String>)]) -> PyResult<Vec<Detector>> {
+    let links = &model.network.links;
     let ids: HashMap<&String, LinkId> =
         links.iter().map(|link| &link.id).zip(LinkId::all(links.len())).collect();
     let find = |id: &String| {
@@ -88,9 +88,9 @@ fn detectors(scenario: &Scenario, places: &[(String, Option<String>)]) -> PyResu
     places.iter().map(detector).collect()
 }
 
-fn matrix_tables(matrix: &AssignmentMatrix, scenario: &Scenario) -> [Vec<Buffers>; 3] {
+fn matrix_tables(matrix: &AssignmentMatrix, model: &Model) -> [Vec<Buffers>; 3] {
     let (rows, columns) = (|| matrix.rows.iter(), || matrix.columns.iter());
-    let zones = &scenario.network.zones;
+    let zones = &model.network.zones;
     [
         buffers([
             integers("row", matrix.entries().map(|entry| entry.0)),
@@ -98,8 +98,8 @@ fn matrix_tables(matrix: &AssignmentMatrix, scenario: &Scenario) -> [Vec<Buffers
             reals("share", matrix.entries().map(|entry| entry.2)),
         ]),
         buffers([
-            text("link_id", rows().map(|row| row.detector.names(scenario)[0])),
-            text("next_link_id", rows().map(|row| row.detector.names(scenario)[1])),
+            text("link_id", rows().map(|row| row.detector.names(model)[0])),
+            text("next_link_id", rows().map(|row| row.detector.names(model)[1])),
             reals("start", rows().map(|row| row.start.seconds())),
             reals("end", rows().map(|row| row.end.seconds())),
             integers("count", rows().map(|row| row.count as usize)),
@@ -107,7 +107,7 @@ fn matrix_tables(matrix: &AssignmentMatrix, scenario: &Scenario) -> [Vec<Buffers
         buffers([
             text("o_zone_id", columns().map(|column| &*zones[column.origin].id)),
             text("d_zone_id", columns().map(|column| &*zones[column.destination].id)),
-            text("class", columns().map(|column| &*scenario.settings.classes[column.class].name)),
+            text("class", columns().map(|column| &*model.settings.classes[column.class].name)),
             reals("start", columns().map(|column| column.start.seconds())),
             reals("end", columns().map(|column| column.end.seconds())),
             integers("volume", columns().map(|column| column.volume as usize)),

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use wardrop_formats::results::Column;
 use wardrop_network::{GroupId, Itineraries, PathId, Settings, VehicleId};
 use wardrop_reassign::{Evidence, Rule};
+use wardrop_results::Column;
 
 use crate::caller::Caller;
 use crate::columns::{buffers, integers, reals, text};
@@ -59,15 +59,15 @@ fn describe(
     evidence: Evidence<'_>,
     itineraries: &mut Itineraries,
 ) -> [Column; 13] {
-    let Evidence { scenario, vehicles, best, .. } = evidence;
+    let Evidence { model, vehicles, best, .. } = evidence;
     let facts = || choosers.iter().map(|&(id, _)| &vehicles.all[id]);
     let costs = || choosers.iter().map(|&(id, _)| &best.vehicles[id]);
     let groups = || choosers.iter().map(|&(_, group)| group);
-    let zones = &scenario.network.zones;
+    let zones = &model.network.zones;
     [
         text("o_zone_id", facts().map(|vehicle| &*zones[vehicle.origin].id)),
         text("d_zone_id", facts().map(|vehicle| &*zones[vehicle.destination].id)),
-        text("class", facts().map(|vehicle| &*scenario.settings.classes[vehicle.class].name)),
+        text("class", facts().map(|vehicle| &*model.settings.classes[vehicle.class].name)),
         reals("departure", facts().map(|vehicle| vehicle.departure.seconds())),
         integers("interval", groups().map(|group| vehicles.groups[group].interval)),
         integers("group", groups().map(GroupId::index)),

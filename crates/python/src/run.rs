@@ -6,8 +6,8 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use wardrop::Progress;
 use wardrop::run::{Event, Files, Next, Overrides, Run};
-use wardrop_formats::fault::Faults;
 use wardrop_network::settings::Method;
+use wardrop_tables::fault::Faults;
 
 use crate::caller::{Caller, detached};
 use crate::results::Results;
@@ -61,7 +61,7 @@ pub fn run(py: Python<'_>, source: Source, options: Options) -> PyResult<Results
             run = run.warm_start(&earlier.0.results);
         }
         if let Some(step) = options.step {
-            let settings = &run.user_scenario().settings;
+            let settings = &run.scenario().settings;
             if settings.assignment.method == Method::Mahut {
                 let remedy = "take step out, or set assignment.method to \"msa\"";
                 return Err(error(format!("\"mahut\" has steps of its own: {remedy}")));

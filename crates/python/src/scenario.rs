@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use wardrop::run::{Files, Overrides, Run};
-use wardrop_formats::fault::{Checked, Faults};
-use wardrop_formats::scenario::{UserScenario, write_folder};
+use wardrop_scenario::{Scenario, write_folder};
+use wardrop_tables::fault::{Checked, Faults};
 
 use crate::caller::detached;
 use crate::{error, messages};
@@ -23,13 +23,13 @@ pub fn example(py: Python<'_>, name: &str) -> PyResult<(Files, Vec<String>)> {
 
 fn as_files(read: Result<Checked<Run<'_>>, Faults>) -> PyResult<(Files, Vec<String>)> {
     let Checked { value: run, warnings } = read.map_err(error)?;
-    Ok((for_python(run.user_scenario())?, messages(&warnings)))
+    Ok((for_python(run.scenario())?, messages(&warnings)))
 }
 
 /// Tables that Arrow can read, and settings with their defaults, so that every key is there to be
 /// edited.
-pub fn for_python(user_scenario: &UserScenario) -> PyResult<Files> {
-    let (mut files, settings) = (user_scenario.clone().tidied().files(), &user_scenario.settings);
+pub fn for_python(scenario: &Scenario) -> PyResult<Files> {
+    let (mut files, settings) = (scenario.clone().tidied().files(), &scenario.settings);
     files.insert("scenario.toml".into(), toml::to_string(settings).map_err(error)?.into());
     Ok(files)
 }

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use wardrop_formats::fault::{Fault, Faults, quoted};
-use wardrop_formats::input::{Column, Row, Table, simplified};
-use wardrop_formats::output::{FileClaim, FileKind, write_file};
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{Column, Row, Table, simplified};
+use wardrop_tables::output::{FileClaim, FileKind, write_file};
 
 use crate::error;
 

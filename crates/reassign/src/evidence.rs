@@ -1,11 +1,11 @@
 //! What a rule may know of the last loading.
 
 use wardrop_costs::{BestPaths, CostModel, Loading, Pricer};
-use wardrop_network::{Gaps, Graph, Scenario, Vehicle, Vehicles};
+use wardrop_network::{Gaps, Graph, Model, Vehicle, Vehicles};
 
 #[derive(Clone, Copy)]
 pub struct Evidence<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub graph: &'a Graph,
     pub costs: &'a CostModel<'a>,
     /// The whole demand, each at its wished departure.

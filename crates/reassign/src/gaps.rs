@@ -1,7 +1,7 @@
 //! The vehicle gap and the path gap of a loading, overall and for each departure interval.
 
 use wardrop_costs::{BestPaths, Loading};
-use wardrop_network::{Gaps, IntervalGap, Scenario, Vehicles, loading_end};
+use wardrop_network::{Gaps, IntervalGap, Model, Vehicles, loading_end};
 
 #[derive(Clone, Copy, Default)]
 struct Sums {
@@ -20,12 +20,12 @@ fn gap(cost: f64, least: f64) -> f64 {
 
 /// Vehicles on fixed routes are left out. One that did not arrive counts the time it has spent.
 pub fn measure_gaps(
-    scenario: &Scenario,
+    model: &Model,
     vehicles: &Vehicles,
     loading: &Loading,
     best: &BestPaths,
 ) -> Gaps {
-    let end = loading_end(scenario, vehicles);
+    let end = loading_end(model, vehicles);
     let (mut all, mut by_interval) =
         (Sums::default(), vec![Sums::default(); vehicles.intervals.count]);
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {

@@ -1,7 +1,7 @@
 //! The trips that a mean leaves out, in the words that every page and command uses.
 
-use wardrop_formats::results::DemandBalance;
 use wardrop_network::MAX_UNROUTABLE_SHARE;
+use wardrop_results::DemandBalance;
 
 use crate::markup::{counted, grouped, percent};
 

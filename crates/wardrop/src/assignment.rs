@@ -14,16 +14,16 @@ pub use progress::{Progress, State};
 use stopwatch::{Stage, Stopwatch};
 use wardrop_costs::{CostModel, Outcome, Simulation, TimeSlice};
 use wardrop_loader::EventLoader;
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 use wardrop_network::{
-    Graph, Iteration, Itineraries, ModelError, PathId, Scenario, StopReason, TurnId, VehicleId,
+    Graph, Iteration, Itineraries, Model, ModelError, PathId, StopReason, TurnId, VehicleId,
     Vehicles,
 };
 use wardrop_reassign::{Rule, RuleState};
 
 /// One scenario on its way to an equilibrium. It works on the current rayon pool.
 pub struct Assignment<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     graph: Graph,
     travellers: Vehicles,
     itineraries: Itineraries,
@@ -40,18 +40,18 @@ pub struct Assignment<'a> {
 }
 
 impl<'a> Assignment<'a> {
-    pub fn new(scenario: &'a Scenario) -> Result<Self, ModelError> {
-        let (watch, settings) = (Stopwatch::start(), &scenario.settings);
+    pub fn new(model: &'a Model) -> Result<Self, ModelError> {
+        let (watch, settings) = (Stopwatch::start(), &model.settings);
         if let Some(fault) = settings.faults().first() {
             return Err(ModelError(format!("{}: {}", fault.cause, fault.remedy)));
         }
-        let graph = Graph::new(scenario)?;
+        let graph = Graph::new(model)?;
         let (travellers, simulation) =
-            rayon::join(|| Vehicles::generate(scenario, &graph), || simulation(scenario, &graph));
+            rayon::join(|| Vehicles::generate(model, &graph), || simulation(model, &graph));
         let (travellers, simulation) = (travellers?, simulation?);
         Ok(Assignment {
-            scenario,
-            itineraries: fixed_routes(scenario, &graph, &travellers)?,
+            model,
+            itineraries: fixed_routes(model, &graph, &travellers)?,
             has_path: travellers.all.iter().map(|traveller| traveller.group.is_none()).collect(),
             rule: wardrop_reassign::rule(settings, &travellers),
             graph,
@@ -121,7 +121,7 @@ impl<'a> Assignment<'a> {
     /// Counts on from the iterations of a run with other vehicles. If they leave no room for a
     /// loading of ours, it takes the place of the last.
     pub fn follow(&mut self, mut history: Vec<Iteration>) {
-        if history.len() as u32 >= self.scenario.settings.assignment.max_iterations {
+        if history.len() as u32 >= self.model.settings.assignment.max_iterations {
             history.pop();
         }
         self.history = history;
@@ -130,16 +130,10 @@ impl<'a> Assignment<'a> {
     /// Iterates until the settings or the observer say stop.
     pub fn run(self, mut observe: impl FnMut(Progress<'_>) -> ControlFlow<()>) -> Outcome {
         let Assignment {
-            scenario,
-            graph,
-            mut itineraries,
-            mut simulation,
-            mut rule,
-            mut watch,
-            ..
+            model, graph, mut itineraries, mut simulation, mut rule, mut watch, ..
         } = self;
-        let costs = CostModel::new(scenario, &graph);
-        let mut known = Findings::new(scenario, &costs, self.travellers, &itineraries);
+        let costs = CostModel::new(model, &graph);
+        let mut known = Findings::new(model, &costs, self.travellers, &itineraries);
         known.find_first_paths(&mut itineraries, &self.has_path);
         known.loading.trajectories.keep_lanes = self.keep_lanes;
         known.iterations = self.history;
@@ -157,7 +151,7 @@ impl<'a> Assignment<'a> {
             }
             let spent = std::mem::take(&mut known.loading.trajectories);
             simulation.start(&known.vehicles, &itineraries, spent);
-            for slice in TimeSlice::all(scenario, &known.vehicles) {
+            for slice in TimeSlice::all(model, &known.vehicles) {
                 watch.lap(Stage::Loading);
                 rule.before_departure(known.evidence(), &slice, &mut *simulation, &mut itineraries);
                 watch.lap(Stage::Reassignment);
@@ -171,7 +165,7 @@ impl<'a> Assignment<'a> {
             known.compare(&itineraries, &*rule);
             watch.end_iteration();
 
-            let stop = stop::reason(&scenario.settings, &known.vehicles, known.last());
+            let stop = stop::reason(&model.settings, &known.vehicles, known.last());
             let answer = observe(Progress {
                 iteration: known.last(),
                 iterations: &known.iterations,
@@ -186,7 +180,7 @@ impl<'a> Assignment<'a> {
             }
         };
 
-        let converged = stop::has_converged(&scenario.settings, &known.vehicles, known.last());
+        let converged = stop::has_converged(&model.settings, &known.vehicles, known.last());
         let Findings { vehicles, loading, best, iterations, .. } = { known };
         let timing = watch.timing;
         Outcome {
@@ -204,19 +198,16 @@ impl<'a> Assignment<'a> {
 }
 
 /// The traffic model that `loading.model` names.
-fn simulation<'a>(
-    scenario: &'a Scenario,
-    graph: &Graph,
-) -> Result<Box<dyn Simulation + 'a>, ModelError> {
-    match scenario.settings.loading.model {
-        Model::Event => Ok(Box::new(EventLoader::new(scenario, graph)?)),
-        _ => wardrop_flow_models::loader(scenario, graph),
+fn simulation<'a>(model: &'a Model, graph: &Graph) -> Result<Box<dyn Simulation + 'a>, ModelError> {
+    match model.settings.loading.model {
+        FlowModel::Event => Ok(Box::new(EventLoader::new(model, graph)?)),
+        _ => wardrop_flow_models::loader(model, graph),
     }
 }
 
 /// The paths of the other vehicles are yet to be set.
 fn fixed_routes(
-    scenario: &Scenario,
+    model: &Model,
     graph: &Graph,
     vehicles: &Vehicles,
 ) -> Result<Itineraries, ModelError> {
@@ -224,12 +215,12 @@ fn fixed_routes(
         Itineraries { chosen: vec![PathId::default(); vehicles.len()], ..Itineraries::default() };
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
         let (None, Some(trip)) = (vehicle.group, vehicle.trip()) else { continue };
-        let trip = &scenario.demand.trips[trip];
+        let trip = &model.demand.trips[trip];
         let path = graph.path_along(&trip.route, trip.class).map_err(|step| {
             ModelError(format!(
                 "the route of vehicle \"{}\" has no turn for its class off link \"{}\": \
                  correct the route, or allow the turn",
-                trip.id, scenario.network.links[trip.route[step]].id
+                trip.id, model.network.links[trip.route[step]].id
             ))
         })?;
         itineraries.chosen[id] = itineraries.paths.intern(&path);

@@ -74,7 +74,7 @@ mod tests {
             let steps = vec![Step { link, enter: departure, exit: departure + 150.0 }];
             Journey { origin, destination, departure, steps }
         };
-        let found = audit(&sketch.scenario.network, &[0.0, 500.0, 1_000.0].map(journey), 900.0);
+        let found = audit(&sketch.model.network, &[0.0, 500.0, 1_000.0].map(journey), 900.0);
         for gap in [found.vehicle_gap, found.worst_interval, found.experienced_gap] {
             assert!((gap - 0.5).abs() < 1e-9, "{found:?}");
         }

@@ -12,7 +12,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Next::Go
     })?;
 
-    let mut quieter = base.results.user_scenario.clone();
+    let mut quieter = base.results.scenario.clone();
     quieter.settings.demand.scale = 0.8;
     let scheme = Run::new(quieter).warm_start(&base.results).execute(|_| Next::Go)?;
     assert!(scheme.summary.mean_travel_time < base.summary.mean_travel_time);

@@ -10,8 +10,8 @@ use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 use wardrop_audit::{Journey, Step};
 use wardrop_costs::Outcome;
-use wardrop_formats::results::{self, Results};
 use wardrop_network::{LinkId, NodeId, VehicleId};
+use wardrop_results::Results;
 
 use crate::common::{output_of, peers, repository};
 
@@ -37,7 +37,7 @@ type LinkRow = (usize, usize, f64, f64, usize, f64, Vec<u32>);
 
 impl Problem {
     pub fn of(results: &Path) -> Result<Problem> {
-        let run = results::read(results)?;
+        let run = wardrop_results::read(results)?;
         let json = serde_json::to_vec(&tables(&run))?;
         Ok(Problem { run, json, python: peers::install()?.join("python") })
     }
@@ -96,7 +96,7 @@ impl Problem {
 
     pub fn kilometres(&self, journeys: &[Journey]) -> f64 {
         let steps = journeys.iter().flat_map(|journey| &journey.steps);
-        steps.map(|step| self.run.scenario.network.links[step.link].length).sum::<f64>() / 1e3
+        steps.map(|step| self.run.model.network.links[step.link].length).sum::<f64>() / 1e3
     }
 
     fn journey(&self, vehicle: VehicleId, steps: Vec<Step>) -> Journey {
@@ -108,8 +108,8 @@ impl Problem {
 }
 
 /// The peers would drive through a centroid, so trips end at a second copy of it.
-fn tables(Results { scenario, outcome, .. }: &Results) -> Tables {
-    let (network, Outcome { graph, vehicles, itineraries, .. }) = (&scenario.network, outcome);
+fn tables(Results { model, outcome, .. }: &Results) -> Tables {
+    let (network, Outcome { graph, vehicles, itineraries, .. }) = (&model.network, outcome);
     let centroids = NodeId::all(network.nodes.len()).filter(|&node| network.nodes[node].centroid);
     let copies: HashMap<NodeId, usize> = centroids.zip(network.nodes.len()..).collect();
     let start = |link: LinkId| network.links[link].from.index();

@@ -121,9 +121,9 @@ fn peer(problem: &Problem, peer: &str, name: &str, limit: u32) -> Result<Vec<Sol
 }
 
 fn gap_of(problem: &Problem, journeys: &[Journey]) -> f64 {
-    let scenario = &problem.run.scenario;
+    let model = &problem.run.model;
     let every = journeys.len().div_ceil(AUDITED);
-    audit_sample(&scenario.network, journeys, scenario.settings.demand.interval, every).vehicle_gap
+    audit_sample(&model.network, journeys, model.settings.demand.interval, every).vehicle_gap
 }
 
 fn plot(solvers: &[Solver]) -> Result<()> {

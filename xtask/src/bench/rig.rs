@@ -8,8 +8,8 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
 use wardrop_benches::GridCity;
-use wardrop_formats::results::{Summary, TimingFile};
-use wardrop_formats::scenario::UserScenario;
+use wardrop_results::{Summary, TimingFile};
+use wardrop_scenario::Scenario;
 
 use super::Options;
 use super::machine::{Spent, timed};
@@ -134,7 +134,7 @@ impl Rig {
 
     pub fn grid(&self, city: GridCity) -> Result<PathBuf> {
         let folder = self.scratch.path().join(format!("grid of {}", city.links));
-        UserScenario::of(&city.scenario()).write(&folder)?;
+        Scenario::of(&city.model()).write(&folder)?;
         Ok(folder)
     }
 

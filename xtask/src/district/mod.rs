@@ -7,11 +7,11 @@ mod streets;
 
 use std::io::Write;
 
-use wardrop_formats::output::write_file;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
+use wardrop_scenario::Scenario;
+use wardrop_tables::output::write_file;
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -22,19 +22,19 @@ pub enum Task {
 impl Task {
     pub fn execute(self) -> anyhow::Result<()> {
         let folder = crate::common::repository().join("scenarios/district");
-        for (name, bytes) in UserScenario::of(&scenario()).files() {
+        for (name, bytes) in Scenario::of(&model()).files() {
             write_file(&folder.join(name), |file| file.write_all(&bytes))?;
         }
         Ok(())
     }
 }
 
-fn scenario() -> Scenario {
+fn model() -> Model {
     let mut sketch = Sketch::default();
-    sketch.scenario.settings = Default::default();
+    sketch.model.settings = Default::default();
     streets::lay_out(&mut sketch);
-    let mut scenario = sketch.scenario;
-    let network = &mut scenario.network;
+    let mut model = sketch.model;
+    let network = &mut model.network;
     network.name = "District".into();
     // At the equator this system's units are true metres, and its origin is open sea.
     network.crs = "EPSG:3857".into();
@@ -42,11 +42,11 @@ fn scenario() -> Scenario {
     number(network.nodes.iter_mut().map(|node| &mut node.id));
     number(network.links.iter_mut().map(|link| &mut link.id));
     signals::install(network);
-    scenario.settings.classes = classes();
+    model.settings.classes = classes();
     // From free-flow paths, so that a run shows the whole way to the equilibrium.
-    scenario.settings.assignment.initial_paths = Some(1);
-    scenario.demand.cells = demand::cells();
-    scenario
+    model.settings.assignment.initial_paths = Some(1);
+    model.demand.cells = demand::cells();
+    model
 }
 
 fn number<'a>(ids: impl Iterator<Item = &'a mut String>) {
@@ -70,7 +70,7 @@ mod tests {
     fn the_embedded_files_are_what_the_generator_makes() {
         let embedded = wardrop::examples::named("district").unwrap().files.iter();
         let embedded: Vec<_> = embedded.filter(|file| file.0 != "README.md").collect();
-        let made = UserScenario::of(&scenario()).files();
+        let made = Scenario::of(&model()).files();
         assert!(made.keys().eq(embedded.iter().map(|file| file.0)), "{:?}", made.keys());
         for (name, bytes) in embedded {
             assert!(made[*name] == *bytes, "{name} differs: run `cargo xtask district`");

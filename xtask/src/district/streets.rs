@@ -64,7 +64,7 @@ fn add_both_ways(sketch: &mut Sketch, ends: [&str; 2], link: Link) {
     let back = link.geometry.iter().rev().copied().collect();
     let there = Link { from, to, length, ..link };
     let back = Link { from: to, to: from, geometry: back, ..there.clone() };
-    sketch.scenario.network.links.extend([there, back]);
+    sketch.model.network.links.extend([there, back]);
 }
 
 pub fn distance(a: Point, b: Point) -> f64 {

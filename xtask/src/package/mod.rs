@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use wardrop_formats::results::Summary;
+use wardrop_results::Summary;
 
 use crate::common::repository;
 use crate::tools::{Venv, all_of, cargo, program, run, target, workspace};

@@ -4,7 +4,7 @@
 use anyhow::{Context, Result};
 use wardrop::study::Estimate;
 use wardrop_control::{Findings, Plan, Rerouted, optimise};
-use wardrop_network::{Lane, Link, NodeId, Scenario};
+use wardrop_network::{Lane, Link, Model, NodeId};
 
 use super::{example, row};
 use crate::common::markdown::{replace_block, table};
@@ -64,11 +64,11 @@ pub fn measure() -> Result<()> {
     replace_block(PAGE, "cases", &table(header, rows))
 }
 
-fn rerouted(network: &str, mut scenario: Scenario, plan: &Plan) -> Result<Vec<String>> {
+fn rerouted(network: &str, mut model: Model, plan: &Plan) -> Result<Vec<String>> {
     let mut runs = Vec::new();
     for seed in 1..=SEEDS {
-        scenario.settings.seed = seed;
-        runs.push(Rerouted::measure(&scenario, plan)?);
+        model.settings.seed = seed;
+        runs.push(Rerouted::measure(&model, plan)?);
     }
     let of = |figure: fn(&Rerouted) -> f64| Estimate::of(runs.iter().map(figure));
     let (before, after) = (of(|run| run.total_time_before), of(|run| run.total_time_after));
@@ -84,8 +84,8 @@ fn rerouted(network: &str, mut scenario: Scenario, plan: &Plan) -> Result<Vec<St
     Ok(row(&format!("{network}{note}"), cells))
 }
 
-fn with_street(mut scenario: Scenario) -> Result<Scenario> {
-    let network = &mut scenario.network;
+fn with_street(mut model: Model) -> Result<Model> {
+    let network = &mut model.network;
     for (from, to, length) in STREET {
         let node = |id| network.nodes.iter().position(|node| node.id == id).map(NodeId::new);
         network.links.push(Link {
@@ -99,5 +99,5 @@ fn with_street(mut scenario: Scenario) -> Result<Scenario> {
             ..Link::default()
         });
     }
-    Ok(scenario)
+    Ok(model)
 }

@@ -19,10 +19,10 @@ const TABLE_1: [[f64; 4]; 4] = [
 ];
 const APPROACHES: [&str; 8] = ["1-a", "2-a", "3-a", "b-a", "5-b", "6-b", "a-b", "8-b"];
 
-fn runs(name: &str, model: &str) -> Result<Vec<Loaded>> {
-    let model = format!("loading.model={model}");
+fn runs(name: &str, flow_model: &str) -> Result<Vec<Loaded>> {
+    let flow_model = format!("loading.model={flow_model}");
     (1..=SEEDS)
-        .map(|seed| Loaded::new(example(name, &[&model, &format!("seed={seed}")])?))
+        .map(|seed| Loaded::new(example(name, &[&flow_model, &format!("seed={seed}")])?))
         .collect()
 }
 
@@ -49,7 +49,7 @@ fn one_crossroads() -> Result<()> {
         let queues = [TurnKind::Right, TurnKind::Through, TurnKind::Left].map(|kind| {
             metres(&|run| {
                 let kind_of =
-                    |it: &Crossing<'_>| run.scenario.network.movements[it.turn.movement?].kind;
+                    |it: &Crossing<'_>| run.model.network.movements[it.turn.movement?].kind;
                 let crossings = run.crossings(&link);
                 most_at_once(crossings.iter().filter(|it| kind_of(it) == Some(kind)).map(queuing))
             })

@@ -1,7 +1,7 @@
 //! Aljuaydi's freeway with and without its lane closure (section 4.2.2).
 
 use anyhow::Result;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 use super::{FLOW_MODELS, Loaded, example, greatest, most_at_once, row};
 use crate::common::markdown::{replace_block, table, whole};
@@ -9,15 +9,16 @@ use crate::common::markdown::{replace_block, table, whole};
 const RAMPS: [&str; 3] = ["on-leach-west", "on-leach-east", "on-cranford"];
 
 /// As in the thesis: no capacity drop, and in the plain model 90 km/h and 2,000 an hour and lane.
-fn as_in_thesis(stochastic: bool, scale: f64) -> Result<Scenario> {
+fn as_in_thesis(stochastic: bool, scale: f64) -> Result<Model> {
     let scale = format!("demand.scale={scale}");
-    let model = if stochastic { "loading.model=stochastic-cell" } else { "flow_model.time_step=4" };
-    let mut scenario = example("freeway", &["capacity_drop.share=0", &scale, model])?;
-    let links = scenario.network.links.iter_mut();
+    let flow_model =
+        if stochastic { "loading.model=stochastic-cell" } else { "flow_model.time_step=4" };
+    let mut model = example("freeway", &["capacity_drop.share=0", &scale, flow_model])?;
+    let links = model.network.links.iter_mut();
     for link in links.filter(|link| !stochastic && link.facility_type == "freeway") {
         (link.free_speed, link.capacity) = (25.0, Some(2_000.0));
     }
-    Ok(scenario)
+    Ok(model)
 }
 
 fn figures(stochastic: bool) -> Result<[String; 5]> {

@@ -14,7 +14,7 @@ use clap::ValueEnum;
 use wardrop::Assignment;
 use wardrop::run::{Overrides, Run};
 use wardrop_costs::Outcome;
-use wardrop_network::{Scenario, Turn};
+use wardrop_network::{Model, Turn};
 
 const FLOW_MODELS: &str = "docs/flow-models.md";
 
@@ -54,13 +54,13 @@ impl Task {
 }
 
 /// An embedded scenario, with settings as for `--set`.
-fn example(name: &str, settings: &[&str]) -> Result<Scenario> {
+fn example(name: &str, settings: &[&str]) -> Result<Model> {
     let overrides = settings.iter().fold(Overrides::default(), |all, &setting| all.set(setting));
-    Ok(Run::example(name, &overrides)?.value.user_scenario().model()?.value)
+    Ok(Run::example(name, &overrides)?.value.scenario().model()?.value)
 }
 
 struct Loaded {
-    scenario: Scenario,
+    model: Model,
     outcome: Outcome,
 }
 
@@ -74,11 +74,11 @@ struct Crossing<'a> {
 
 impl Loaded {
     /// The papers' networks have one route for each trip, so one loading is all.
-    fn new(mut scenario: Scenario) -> Result<Loaded> {
-        scenario.settings.assignment.max_iterations = 1;
-        let outcome = Assignment::new(&scenario)?.run(|_| ControlFlow::Continue(()));
+    fn new(mut model: Model) -> Result<Loaded> {
+        model.settings.assignment.max_iterations = 1;
+        let outcome = Assignment::new(&model)?.run(|_| ControlFlow::Continue(()));
         anyhow::ensure!(outcome.last().unfinished == 0, "not every vehicle arrived");
-        Ok(Loaded { scenario, outcome })
+        Ok(Loaded { model, outcome })
     }
 
     /// In order of departure.
@@ -89,7 +89,7 @@ impl Loaded {
                 let (turn, departure) = (&graph.turns[traversal.turn], vehicles.all[id].departure);
                 let [departure, enter, exit] =
                     [departure, traversal.enter, traversal.exit?].map(|time| time.seconds());
-                let is_wanted = self.scenario.network.links[turn.from].id == link;
+                let is_wanted = self.model.network.links[turn.from].id == link;
                 is_wanted.then_some(Crossing { turn, departure, enter, exit })
             })
         };

@@ -17,7 +17,7 @@ pub fn measure() -> Result<()> {
     ] {
         let loaded = Loaded::new(example("packet-corridor", &[setting])?)?;
         let speeds = |link: &'static str| {
-            let length = loaded.scenario.network.links.iter().find(|it| it.id == link);
+            let length = loaded.model.network.links.iter().find(|it| it.id == link);
             let length = length.map_or(0.0, |link| link.length);
             let crossings = loaded.crossings(link).into_iter();
             crossings.map(move |it| (it.enter, 3.6 * length / (it.exit - it.enter)))

@@ -14,14 +14,15 @@ fn longest_minutes(loaded: &Loaded, link: &str) -> String {
 
 pub fn measure() -> Result<()> {
     let mut rows = Vec::new();
-    for model in ["point-queue", "adnan-fowkes", "divided-linear", "linear"] {
-        let loaded = Loaded::new(example("whole-link", &[&format!("loading.model={model}")])?)?;
+    for flow_model in ["point-queue", "adnan-fowkes", "divided-linear", "linear"] {
+        let loaded =
+            Loaded::new(example("whole-link", &[&format!("loading.model={flow_model}")])?)?;
         let times = PROFILES.map(|link| longest_minutes(&loaded, link));
         let outflow = format!("{:.2}", loaded.peak_outflow("peak", 1_800.0) / 1_000.0);
         let in_order =
             PROFILES.iter().all(|it| loaded.crossings(it).is_sorted_by_key(|it| it.exit));
         let order = if in_order { "yes" } else { "no" }.into();
-        rows.push(row(&format!("`{model}`"), times.into_iter().chain([outflow, order])));
+        rows.push(row(&format!("`{flow_model}`"), times.into_iter().chain([outflow, order])));
     }
     let header = "Model | `light` | `heavy` | `peak` | `waves` | Highest outflow in `peak`, over C \
                   | First in, first out";

@@ -6,7 +6,7 @@ use std::time::Instant;
 use wardrop::run::{Next, Overrides, Run};
 use wardrop_estimate::twin::{Score, Twin};
 use wardrop_estimate::{Estimate, Method, Options, Summary, estimate};
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -37,13 +37,13 @@ impl Task {
             "| Seed | Demand | GEH < 5 | RMSE, counted | RMSE, not counted | Error, cells | Error, pairs | Loadings | Time, in cold runs |"
         );
         println!("|---|---|---|---|---|---|---|---|---|");
-        let scenario = run.value.user_scenario().model()?.value;
-        seeds.into_iter().try_for_each(|seed| experiment(&scenario, seed, !no_spsa))
+        let model = run.value.scenario().model()?.value;
+        seeds.into_iter().try_for_each(|seed| experiment(&model, seed, !no_spsa))
     }
 }
 
-fn experiment(scenario: &Scenario, seed: u64, with_spsa: bool) -> anyhow::Result<()> {
-    let twin = Twin::new(scenario, seed)?;
+fn experiment(model: &Model, seed: u64, with_spsa: bool) -> anyhow::Result<()> {
+    let twin = Twin::new(model, seed)?;
     let started = Instant::now();
     let cold = Run::of(twin.prior.clone()).execute(|_| Next::Go)?.results.outcome;
     let cold_seconds = started.elapsed().as_secs_f64();
@@ -53,15 +53,15 @@ fn experiment(scenario: &Scenario, seed: u64, with_spsa: bool) -> anyhow::Result
         let started = Instant::now();
         let found = estimate(&twin.prior, &twin.counts, options, |_| {})?;
         let cost = (found.summary.loadings, started.elapsed().as_secs_f64() / cold_seconds);
-        print_row(seed, name, twin.score_of(&found.scenario, &found.outcome)?, Some(cost));
+        print_row(seed, name, twin.score_of(&found.model, &found.outcome)?, Some(cost));
         Ok(found)
     };
     let mut options = Options::default();
     let ours = estimated("least squares", &options)?;
     // Another seed shows how much of a fit, or of a miss, is the noise of one run.
-    for (name, scenario) in [("least squares", &ours.scenario), ("truth", &twin.truth)] {
-        let mut reseeded = scenario.clone();
-        reseeded.settings.seed = scenario.settings.seed.wrapping_add(1);
+    for (name, model) in [("least squares", &ours.model), ("truth", &twin.truth)] {
+        let mut reseeded = model.clone();
+        reseeded.settings.seed = model.settings.seed.wrapping_add(1);
         print_row(seed, &format!("{name}, reseeded"), twin.score(&reseeded)?, None);
     }
     if with_spsa {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use wardrop_formats::sumo::Routes;
-use wardrop_network::Scenario;
+use wardrop_exchange::sumo::Routes;
+use wardrop_network::Model;
 use wardrop_report::chart::{Axis, Chart, Series};
 
 use super::district::{District, FIXED, MESO, MICRO};
@@ -17,12 +17,12 @@ const INTERVAL: f64 = 900.0;
 pub fn write(districts: &[District]) -> Result<()> {
     let mut rows = Vec::new();
     for district in districts {
-        let scenario = district.import(FIXED, Routes::Kept)?;
-        let [mut micro, mut meso, mut ours] = [(); 3].map(|()| Traffic::new(&scenario, INTERVAL));
+        let model = district.import(FIXED, Routes::Kept)?;
+        let [mut micro, mut meso, mut ours] = [(); 3].map(|()| Traffic::new(&model, INTERVAL));
         for seed in 1..=SEEDS {
             micro.add_sumo(&district.drive("micro", seed, MICRO)?)?;
             meso.add_sumo(&district.drive("meso", seed, MESO)?)?;
-            let mut seeded = scenario.clone();
+            let mut seeded = model.clone();
             seeded.settings.seed = seed;
             ours.add_ours(&assign(&seeded)?)?;
         }
@@ -32,8 +32,8 @@ pub fn write(districts: &[District]) -> Result<()> {
         first.resize(8, String::new());
         rows.push(first);
         let pairs = [("SUMO meso", &meso), ("wardrop", &ours)]
-            .map(|(name, model)| (name, model, Pairs::new(&scenario, &micro, model)));
-        for (name, model, pairs) in &pairs {
+            .map(|(name, other)| (name, other, Pairs::new(&model, &micro, other)));
+        for (name, other, pairs) in &pairs {
             let fitting = |hours: f64| {
                 let fits = pairs.flows.iter().filter(|(a, b)| geh(a * hours, b * hours) < 5.0);
                 percent(fits.count() as f64 / pairs.flows.len() as f64)
@@ -41,8 +41,8 @@ pub fn write(districts: &[District]) -> Result<()> {
             rows.push(vec![
                 String::new(),
                 name.to_string(),
-                trip_time(model),
-                excess(model.mean_trip_time(), micro.mean_trip_time()),
+                trip_time(other),
+                excess(other.mean_trip_time(), micro.mean_trip_time()),
                 fitting(INTERVAL / 3_600.0),
                 fitting(1.0),
                 format!(
@@ -73,8 +73,8 @@ struct Pairs {
 }
 
 impl Pairs {
-    fn new(scenario: &Scenario, micro: &Traffic<'_>, model: &Traffic<'_>) -> Pairs {
-        let network = &scenario.network;
+    fn new(model: &Model, micro: &Traffic<'_>, other: &Traffic<'_>) -> Pairs {
+        let network = &model.network;
         // A link's vehicles include those in the junction at its end, so its length does too.
         let mut inside = vec![0.0f64; network.links.len()];
         network
@@ -85,18 +85,18 @@ impl Pairs {
             (network.links[link].length + inside[link]) * network.links[link].lanes.len() as f64
                 / 1e3
         };
-        let cells: BTreeSet<Cell> = micro.cells().chain(model.cells()).collect();
+        let cells: BTreeSet<Cell> = micro.cells().chain(other.cells()).collect();
         let each = || cells.iter().copied();
         let density = |traffic: &Traffic<'_>, cell| traffic.vehicles(cell) / lane_kilometres(cell);
         Pairs {
             flows: each()
-                .map(|cell| (micro.flow(cell), model.flow(cell)))
+                .map(|cell| (micro.flow(cell), other.flow(cell)))
                 .filter(|&flows| flows != (0.0, 0.0))
                 .collect(),
             travel_times: each()
-                .filter_map(|cell| micro.travel_time(cell).zip(model.travel_time(cell)))
+                .filter_map(|cell| micro.travel_time(cell).zip(other.travel_time(cell)))
                 .collect(),
-            densities: each().map(|cell| (density(micro, cell), density(model, cell))).collect(),
+            densities: each().map(|cell| (density(micro, cell), density(other, cell))).collect(),
         }
     }
 }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use wardrop_formats::input::read_bytes;
-use wardrop_formats::sumo::{self, Routes};
-use wardrop_network::Scenario;
+use wardrop_exchange::sumo::{self, Routes};
+use wardrop_network::Model;
+use wardrop_tables::input::read_bytes;
 
 use crate::common::{output_of, peers, public_data};
 
@@ -76,7 +76,7 @@ impl District {
         Ok(fs::write(self.folder.join(FIXED), configuration)?)
     }
 
-    pub fn import(&self, configuration: &str, routes: Routes) -> Result<Scenario> {
+    pub fn import(&self, configuration: &str, routes: Routes) -> Result<Model> {
         Ok(sumo::import(&self.folder.join(configuration), routes)?.value)
     }
 

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use wardrop_costs::Outcome;
-use wardrop_formats::sumo::{Routes, write_routes};
-use wardrop_network::Scenario;
+use wardrop_exchange::sumo::{Routes, write_routes};
+use wardrop_network::Model;
 use wardrop_network::keyed::Key;
 
 use super::district::{District, MICRO};
@@ -13,15 +13,15 @@ use super::{assign, excess, percent, publish_table};
 pub fn write(districts: &[District], seeds: u64) -> Result<()> {
     let mut rows = Vec::new();
     for district in districts {
-        let scenario = district.import(&district.configuration, Routes::Free)?;
-        let mut one_shot = scenario.clone();
+        let model = district.import(&district.configuration, Routes::Free)?;
+        let mut one_shot = model.clone();
         one_shot.settings.assignment.max_iterations = 1;
         one_shot.settings.assignment.initial_paths = Some(1);
-        let (shortest, settled) = (assign(&one_shot)?, assign(&scenario)?);
+        let (shortest, settled) = (assign(&one_shot)?, assign(&model)?);
         let last = settled.last();
         eprintln!("{}: worst gap {}", district.name, percent(last.gaps.vehicle_worst_interval));
         let [before, after] =
-            [&shortest, &settled].map(|outcome| driven(district, &scenario, outcome, seeds));
+            [&shortest, &settled].map(|outcome| driven(district, &model, outcome, seeds));
         let (before, after) = (before?, after?);
         rows.push(vec![
             format!("`{}`", district.name),
@@ -41,13 +41,13 @@ pub fn write(districts: &[District], seeds: u64) -> Result<()> {
 }
 
 /// The mean trip time in SUMO. A run is named after its routes, so new routes are driven anew.
-fn driven(district: &District, scenario: &Scenario, outcome: &Outcome, seeds: u64) -> Result<f64> {
+fn driven(district: &District, model: &Model, outcome: &Outcome, seeds: u64) -> Result<f64> {
     let mut routes = Vec::new();
-    write_routes(scenario, outcome, &mut routes)?;
+    write_routes(model, outcome, &mut routes)?;
     let label = format!("{:016x}-", Key::new(0).with_text(str::from_utf8(&routes)?).0);
     let file = format!("{label}routes.xml");
     std::fs::write(district.folder.join(&file), routes)?;
-    let mut traffic = Traffic::new(scenario, 900.0);
+    let mut traffic = Traffic::new(model, 900.0);
     for seed in 1..=seeds {
         traffic.add_sumo(&district.drive(&label, seed, &[MICRO, &["-r", &file]].concat())?)?;
     }

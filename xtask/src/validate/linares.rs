@@ -2,20 +2,21 @@
 
 use anyhow::Result;
 use wardrop_costs::Outcome;
-use wardrop_formats::scenario::{self, Overrides};
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
 use wardrop_report::chart::{Axis, Chart, Series};
+use wardrop_scenario::Overrides;
 
 use super::traffic::Traffic;
 use super::{assign, publish_chart, publish_table};
 use crate::common::markdown::whole;
 use crate::common::repository;
 
-fn run(name: &str) -> Result<(Scenario, Outcome)> {
-    let scenario =
-        scenario::read(&repository().join("scenarios").join(name), &Overrides::default())?.value;
-    let outcome = assign(&scenario)?;
-    Ok((scenario, outcome))
+fn run(name: &str) -> Result<(Model, Outcome)> {
+    let model =
+        wardrop_scenario::read(&repository().join("scenarios").join(name), &Overrides::default())?
+            .value;
+    let outcome = assign(&model)?;
+    Ok((model, outcome))
 }
 
 /// A lane's fundamental diagram for the mean vehicle, in metres and seconds.
@@ -26,11 +27,11 @@ struct Triangle {
 }
 
 impl Triangle {
-    fn new(scenario: &Scenario, outcome: &Outcome) -> Triangle {
+    fn new(model: &Model, outcome: &Outcome) -> Triangle {
         let all = &outcome.vehicles.all;
         let mean = |sum: f64| sum / all.len() as f64;
         Triangle {
-            speed: scenario.network.links[0].free_speed,
+            speed: model.network.links[0].free_speed,
             length: mean(all.iter().map(|vehicle| f64::from(vehicle.length)).sum()),
             reaction_time: mean(all.iter().map(|vehicle| f64::from(vehicle.reaction_time)).sum()),
         }
@@ -50,9 +51,9 @@ impl Triangle {
 }
 
 pub fn fundamental_diagram() -> Result<()> {
-    let (scenario, outcome) = run("fundamental-diagram")?;
-    let triangle = Triangle::new(&scenario, &outcome);
-    let mut traffic = Traffic::new(&scenario, scenario.settings.loading.report_interval);
+    let (model, outcome) = run("fundamental-diagram")?;
+    let triangle = Triangle::new(&model, &outcome);
+    let mut traffic = Traffic::new(&model, model.settings.loading.report_interval);
     traffic.add_ours(&outcome)?;
     let in_units = |(density, flow): (f64, f64)| (1e3 * density, 3_600.0 * flow);
     let critical = triangle.capacity() / triangle.speed;
@@ -67,7 +68,7 @@ pub fn fundamental_diagram() -> Result<()> {
         .with(Series::line("Underwood", underwood).dashed());
 
     let mut rows = Vec::new();
-    for (id, link) in LinkId::all(scenario.network.links.len()).zip(&scenario.network.links) {
+    for (id, link) in LinkId::all(model.network.links.len()).zip(&model.network.links) {
         let lanes = link.lanes.len() as f64;
         let points: Vec<(f64, f64)> = (traffic.cells().filter(|cell| cell.0 == id))
             .map(|cell| {
@@ -95,9 +96,9 @@ pub fn fundamental_diagram() -> Result<()> {
 }
 
 pub fn shock_wave() -> Result<()> {
-    let (scenario, outcome) = run("shock-wave")?;
+    let (model, outcome) = run("shock-wave")?;
     let Outcome { vehicles, itineraries, loading, .. } = &outcome;
-    let (triangle, links) = (Triangle::new(&scenario, &outcome), &scenario.network.links);
+    let (triangle, links) = (Triangle::new(&model, &outcome), &model.network.links);
     let (closes, opens, closed_link) = (1_200.0, 1_800.0, 4);
     // When each vehicle passed the end of a link, or for 0 the start of the first.
     let passing = |link: usize| {

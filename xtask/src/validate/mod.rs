@@ -11,7 +11,7 @@ use std::ops::ControlFlow;
 use anyhow::Result;
 use wardrop::Assignment;
 use wardrop_costs::Outcome;
-use wardrop_network::Scenario;
+use wardrop_network::Model;
 
 use crate::common::{markdown, repository};
 use district::District;
@@ -58,8 +58,8 @@ impl Task {
     }
 }
 
-fn assign(scenario: &Scenario) -> Result<Outcome> {
-    Ok(Assignment::new(scenario)?.run(|_| ControlFlow::Continue(())))
+fn assign(model: &Model) -> Result<Outcome> {
+    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
 }
 
 fn publish_table(name: &str, header: &str, rows: Vec<Vec<String>>) -> Result<()> {

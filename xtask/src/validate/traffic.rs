@@ -5,8 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use wardrop_costs::Outcome;
-use wardrop_formats::input::Xml;
-use wardrop_network::{LinkId, Scenario};
+use wardrop_network::{LinkId, Model};
+use wardrop_tables::input::Xml;
 
 /// Sums over all runs, for one link and interval.
 #[derive(Clone, Copy, Default)]
@@ -23,7 +23,7 @@ pub type Cell = (LinkId, u32);
 
 /// The mean of several runs of one scenario.
 pub struct Traffic<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     interval: f64,
     runs: f64,
     cells: BTreeMap<Cell, Sums>,
@@ -32,15 +32,8 @@ pub struct Traffic<'a> {
 }
 
 impl<'a> Traffic<'a> {
-    pub fn new(scenario: &'a Scenario, interval: f64) -> Self {
-        Traffic {
-            scenario,
-            interval,
-            runs: 0.0,
-            cells: BTreeMap::new(),
-            trips: 0.0,
-            trip_time: 0.0,
-        }
+    pub fn new(model: &'a Model, interval: f64) -> Self {
+        Traffic { model, interval, runs: 0.0, cells: BTreeMap::new(), trips: 0.0, trip_time: 0.0 }
     }
 
     pub fn add_ours(&mut self, outcome: &Outcome) -> Result<()> {
@@ -61,7 +54,7 @@ impl<'a> Traffic<'a> {
     /// before it, and a trip starts when the driver wished it to.
     pub fn add_sumo(&mut self, file: &Path) -> Result<()> {
         self.runs += 1.0;
-        let Scenario { network, demand, .. } = self.scenario;
+        let Model { network, demand, .. } = self.model;
         let links: HashMap<&str, LinkId> = network
             .links
             .iter()

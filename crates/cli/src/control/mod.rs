@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 
 use wardrop_control::{Event, PLAN, REPORT, Summary, optimise};
-use wardrop_formats::output::{Contents, NewFolder};
-use wardrop_formats::scenario;
+use wardrop_tables::output::{Contents, NewFolder};
 
 use crate::Status;
 use crate::messages::print;
@@ -53,7 +52,7 @@ impl Command {
 impl Arguments {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
-        let read = scenario::read(&self.scenario, &overrides)?;
+        let read = wardrop_scenario::read(&self.scenario, &overrides)?;
         eprint!("{}", read.warnings.listing());
         self.setup.spare_inputs(&self.output)?;
         let folder = NewFolder::begin(&self.output, FOLDER)?;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 use wardrop_estimate::AssignmentMatrix;
-use wardrop_formats::counts::read_detectors;
-use wardrop_formats::output::{FileClaim, FileKind};
-use wardrop_formats::results::{self, Results};
+use wardrop_results::Results;
+use wardrop_results::counts::read_detectors;
+use wardrop_tables::output::{FileClaim, FileKind};
 
 const KIND: FileKind = FileKind {
     name: "an assignment matrix",
@@ -48,15 +48,15 @@ impl MatrixFlags {
         };
         let claim = FileClaim::new(&files, KIND)?;
 
-        let Results { scenario, outcome, .. } = &results::read(&self.results)?;
-        let listed = self.detectors.map(|file| read_detectors(&file, scenario)).transpose()?;
+        let Results { model, outcome, .. } = &wardrop_results::read(&self.results)?;
+        let listed = self.detectors.map(|file| read_detectors(&file, model)).transpose()?;
         listed.iter().for_each(|listed| eprint!("{}", listed.warnings.listing()));
         let turns = self.turns.then(|| AssignmentMatrix::all_turns(outcome));
         let detectors = listed.map(|listed| listed.value).or(turns);
-        let interval = self.interval.unwrap_or(scenario.settings.loading.report_interval);
-        let matrix = AssignmentMatrix::new(scenario, outcome, detectors.as_deref(), interval)?;
+        let interval = self.interval.unwrap_or(model.settings.loading.report_interval);
+        let matrix = AssignmentMatrix::new(model, outcome, detectors.as_deref(), interval)?;
 
-        claim.fill(|| write(&matrix, scenario, path))?;
+        claim.fill(|| write(&matrix, model, path))?;
         if let [_, rows, columns] = &files[..] {
             eprintln!("Wrote the keys to {} and {}.", rows.display(), columns.display());
         }

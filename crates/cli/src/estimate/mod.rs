@@ -9,11 +9,11 @@ use std::path::PathBuf;
 use anyhow::ensure;
 use clap::value_parser;
 use wardrop_estimate::{Method, Options, Round};
-use wardrop_formats::fault::Checked;
-use wardrop_formats::output::{Contents, NewFolder};
-use wardrop_formats::scenario;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::{counts, input};
+use wardrop_results::counts;
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::Checked;
+use wardrop_tables::input;
+use wardrop_tables::output::{Contents, NewFolder};
 
 use crate::Status;
 use crate::run::on_threads;
@@ -85,12 +85,12 @@ impl Command {
 impl Flags {
     fn execute(&self) -> anyhow::Result<Status> {
         let overrides = self.setup.overrides();
-        let Checked { value: (user_scenario, scenario), warnings } =
-            UserScenario::open(&self.scenario, &overrides)?;
-        let own = scenario::find_table(&self.scenario, counts::FILE)?;
+        let Checked { value: (scenario, model), warnings } =
+            Scenario::open(&self.scenario, &overrides)?;
+        let own = wardrop_scenario::find_table(&self.scenario, counts::FILE)?;
         let file = self.counts.clone().or(own).unwrap_or(self.scenario.join(counts::FILE));
         let bytes = input::read_bytes(&file)?;
-        let counts = counts::parse(&file.display().to_string(), bytes.clone(), &scenario)?;
+        let counts = counts::parse(&file.display().to_string(), bytes.clone(), &model)?;
         counts::require_agreement(&counts.value, &self.scenario)?;
         eprint!("{}", warnings.listing());
 
@@ -106,8 +106,8 @@ impl Flags {
                 eprintln!("{}", progress(round));
             }
         };
-        let estimate = wardrop_estimate::estimate(&scenario, &counts.value, &self.options(), tell)?;
-        let prior = user_scenario.with_tables([(counts::FILE.into(), bytes)].into());
+        let estimate = wardrop_estimate::estimate(&model, &counts.value, &self.options(), tell)?;
+        let prior = scenario.with_tables([(counts::FILE.into(), bytes)].into());
         estimate.write_into(prior, folder.path())?;
         folder.commit()?;
 

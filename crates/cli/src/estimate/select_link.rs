@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Parser;
 use wardrop_estimate::Selection;
-use wardrop_formats::fault::counted;
-use wardrop_formats::matrix::Period;
-use wardrop_formats::output::{FileClaim, FileKind};
-use wardrop_formats::results::{self, Results};
+use wardrop_results::Results;
+use wardrop_scenario::Period;
+use wardrop_tables::fault::counted;
+use wardrop_tables::output::{FileClaim, FileKind};
 
 use crate::Status;
 
@@ -70,13 +70,13 @@ impl Flags {
         }
         let output = self.named.output.unwrap_or("select_link.csv".into());
         let claim = FileClaim::new([&output], KIND)?;
-        let Results { scenario, outcome, .. } = &results::read(&self.results)?;
-        let mut selection = Selection::of(&self.links, scenario)?;
+        let Results { model, outcome, .. } = &wardrop_results::read(&self.results)?;
+        let mut selection = Selection::of(&self.links, model)?;
         (selection.needs_all, selection.period) = (self.named.all, self.named.period);
-        let selected = selection.select(scenario, outcome);
+        let selected = selection.select(model, outcome);
         claim.fill(|| selected.table.save(&output))?;
         eprintln!("Wrote {}: {}.", output.display(), counted(selected.vehicles, "vehicle"));
-        eprint!("{}", selection.limits(scenario, outcome).listing());
+        eprint!("{}", selection.limits(model, outcome).listing());
         Ok(Status::Done)
     }
 }

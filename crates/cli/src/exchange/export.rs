@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use wardrop_formats::export::{self, LinkFeatures, Skims};
-use wardrop_formats::output::{FileClaim, NewFolder};
-use wardrop_formats::results::{self, Results, Summary};
-use wardrop_formats::{limits, matrix};
+use wardrop_exchange::export::{self, LinkFeatures, Skims};
+use wardrop_exchange::matrix;
 use wardrop_network::{ClassId, Intervals, Time};
+use wardrop_results::{Results, Summary};
+use wardrop_tables::limits;
+use wardrop_tables::output::{FileClaim, NewFolder};
 
 use crate::Status;
 
@@ -68,12 +69,13 @@ impl Export {
         match self {
             Export::Parquet(Files { results: folder, output }) => {
                 let draft = NewFolder::begin(&output, export::PARQUET_TABLES)?;
-                let tables = export::write_parquet(&results::read(&folder)?, &folder, draft)?;
+                let tables =
+                    export::write_parquet(&wardrop_results::read(&folder)?, &folder, draft)?;
                 eprintln!("Wrote {tables} tables to {}.", output.display());
             }
             Export::Geojson { files, crs, by_interval } => {
                 let claim = FileClaim::new([&files.output], LinkFeatures::KIND)?;
-                let results = results::read(&files.results)?;
+                let results = wardrop_results::read(&files.results)?;
                 let features = LinkFeatures::new(&results, crs.as_deref())?;
                 eprint!("{}", features.warnings.listing());
                 claim.fill(|| features.value.write(&files.output, by_interval))?;
@@ -99,9 +101,9 @@ impl SkimFlags {
     fn execute(self, as_omx: bool) -> anyhow::Result<()> {
         let output = &self.files.output;
         let claim = FileClaim::new([output], if as_omx { Skims::OMX } else { Skims::TABLE })?;
-        let results = results::read(&self.files.results)?;
-        let Results { scenario, outcome, .. } = &results;
-        let (zones, classes) = (scenario.network.zones.len(), scenario.settings.classes.len());
+        let results = wardrop_results::read(&self.files.results)?;
+        let Results { model, outcome, .. } = &results;
+        let (zones, classes) = (model.network.zones.len(), model.settings.classes.len());
         ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
         limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
         let departures = outcome.vehicles.intervals;
@@ -118,7 +120,7 @@ impl SkimFlags {
             // The middle of the part in which trips leave.
             let middle = Time(start.max(departures.start).0.midpoint(end.min(last + Time(1)).0));
             let table = &outcome.loading.turn_times;
-            let skim = wardrop_paths::skims(scenario, &outcome.graph, table, class, middle);
+            let skim = wardrop_paths::skims(model, &outcome.graph, table, class, middle);
             Skims { class, start, end, matrices: [skim.time, skim.distance, skim.toll] }
         });
         if as_omx {
@@ -127,9 +129,9 @@ impl SkimFlags {
                 "{matrices} matrices of {zones} zones are over the limit of {MAX_OMX_VALUES} \
                  values: raise --interval, or use `export skims`"
             );
-            claim.fill(|| export::write_omx(output, scenario, skims))?;
+            claim.fill(|| export::write_omx(output, model, skims))?;
         } else {
-            claim.fill(|| export::write_skim_table(output, scenario, skims))?;
+            claim.fill(|| export::write_skim_table(output, model, skims))?;
         }
         eprintln!("Wrote {matrices} matrices of {zones} zones to {}.", output.display());
         tell_losses(&results);
@@ -137,8 +139,8 @@ impl SkimFlags {
     }
 }
 
-fn tell_losses(Results { scenario, outcome, .. }: &Results) {
-    if let Some(lost) = wardrop_report::lost_trips(&Summary::of(scenario, outcome).demand) {
+fn tell_losses(Results { model, outcome, .. }: &Results) {
+    if let Some(lost) = wardrop_report::lost_trips(&Summary::of(model, outcome).demand) {
         eprintln!("These times are those of a run with {lost}.");
     }
 }

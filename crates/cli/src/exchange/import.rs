@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::matrix::{self, Period, Profile};
-use wardrop_formats::matsim;
-use wardrop_formats::osm::{self, Trips, Zoning};
-use wardrop_formats::output::spare_input;
+use wardrop_exchange::matrix::{self, Profile};
+use wardrop_exchange::matsim;
+use wardrop_exchange::osm::{self, Trips, Zoning};
+use wardrop_scenario::Period;
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::output::spare_input;
 
 use crate::Status;
 use crate::inputs::save_import;

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use wardrop_formats::check::{Review, review};
-use wardrop_formats::fault::{FaultGroup, Severity};
-use wardrop_formats::scenario::Overrides;
+use wardrop_scenario::Overrides;
+use wardrop_scenario::check::{Review, review};
+use wardrop_tables::fault::{FaultGroup, Severity};
 
 use super::import::contents;
 use crate::Status;
@@ -38,7 +38,7 @@ impl Flags {
             let (name, tally) = (self.scenario.display(), faults.tally());
             let verdict = match faults.has_errors() {
                 true => "It cannot run".into(),
-                false => format!("It can run: {}", contents(&review.scenario)),
+                false => format!("It can run: {}", contents(&review.model)),
             };
             format!("{}{name} has {tally}. {verdict}.\n", faults.listing())
         })?;

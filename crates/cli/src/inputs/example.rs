@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use wardrop::examples;
-use wardrop_formats::output::{Contents, NewFolder, OutputError};
+use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use crate::Status;
 

@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use wardrop_formats::fault::{Checked, Faults, counted};
-use wardrop_formats::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::output;
-use wardrop_formats::scenario::UserScenario;
-use wardrop_formats::{dtalite, gmns, scenario, tntp};
-use wardrop_network::Scenario;
+use wardrop_exchange::dtalite;
+use wardrop_exchange::gmns;
+use wardrop_exchange::tntp;
+use wardrop_network::Model;
+use wardrop_scenario::Scenario;
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::{Checked, Faults, counted};
+use wardrop_tables::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
+use wardrop_tables::output;
 
 use crate::Status;
 
@@ -102,7 +104,7 @@ pub struct Tntp {
 }
 
 fn period(text: &str) -> Result<(f64, f64), &'static str> {
-    let period = scenario::parse_period(text).filter(|(start, end)| start < end);
+    let period = wardrop_scenario::parse_period(text).filter(|(start, end)| start < end);
     period.ok_or("write a start and a later end, as in 07:00-09:00")
 }
 
@@ -124,7 +126,7 @@ impl Import {
 impl Tables {
     fn execute(
         self,
-        import: impl Fn(&Path, &gmns::Options) -> Result<Checked<(UserScenario, Scenario)>, Faults>,
+        import: impl Fn(&Path, &gmns::Options) -> Result<Checked<(Scenario, Model)>, Faults>,
     ) -> anyhow::Result<Status> {
         let mut options = gmns::Options::default();
         options.length_unit = self.length_unit;
@@ -138,9 +140,8 @@ impl Tables {
             options.settings = options.settings.toml("--day", format!("day = {day:?}"));
         }
         output::spare_input(&self.folder, &self.output)?;
-        let Checked { value: (user_scenario, scenario), warnings } =
-            import(&self.folder, &options)?;
-        save(&user_scenario, Checked { value: scenario, warnings }, &self.output)
+        let Checked { value: (scenario, model), warnings } = import(&self.folder, &options)?;
+        save(&scenario, Checked { value: model, warnings }, &self.output)
     }
 }
 
@@ -162,18 +163,14 @@ impl Tntp {
 }
 
 /// For a format whose roads are the same on every day.
-pub fn save_import(imported: Checked<Scenario>, folder: &Path) -> anyhow::Result<Status> {
-    save(&UserScenario::of(&imported.value), imported, folder)
+pub fn save_import(imported: Checked<Model>, folder: &Path) -> anyhow::Result<Status> {
+    save(&Scenario::of(&imported.value), imported, folder)
 }
 
 /// How every import ends: its warnings, the folder, and what is in it.
-fn save(
-    user_scenario: &UserScenario,
-    imported: Checked<Scenario>,
-    folder: &Path,
-) -> anyhow::Result<Status> {
+fn save(scenario: &Scenario, imported: Checked<Model>, folder: &Path) -> anyhow::Result<Status> {
     eprint!("{}", imported.warnings.listing());
-    user_scenario.write(folder)?;
+    scenario.write(folder)?;
     eprintln!("Wrote {}: {}.", folder.display(), contents(&imported.value));
     eprintln!(
         "Review it with `wardrop check {0}`; run it with `wardrop run {0} -o results`.",
@@ -183,8 +180,8 @@ fn save(
 }
 
 /// `416 nodes, 914 links, 38 zones, 104694 trips`.
-pub(super) fn contents(scenario: &Scenario) -> String {
-    let Scenario { network, demand, settings } = scenario;
+pub(super) fn contents(model: &Model) -> String {
+    let Model { network, demand, settings } = model;
     let in_cells: f64 = demand.cells.iter().map(|cell| cell.volume).sum();
     let trips = ((in_cells + demand.trips.len() as f64) * settings.demand.scale).round() as usize;
     let signals = Some((network.signals.len(), "signal")).filter(|signals| signals.0 > 0);

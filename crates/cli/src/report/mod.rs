@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use wardrop_formats::output::{FileClaim, OutputError};
 use wardrop_report::Report;
+use wardrop_tables::output::{FileClaim, OutputError};
 
 use crate::Status;
 

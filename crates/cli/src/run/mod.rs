@@ -9,8 +9,8 @@ use std::sync::atomic::Ordering;
 
 use anyhow::Context;
 use wardrop::run::{Event, Next, Run};
-use wardrop_formats::fault::{Faults, Severity};
-use wardrop_formats::{output, results};
+use wardrop_tables::fault::{Faults, Severity};
+use wardrop_tables::output;
 
 use crate::Status;
 use crate::messages::print;
@@ -82,7 +82,7 @@ impl Arguments {
             None => Run::example(wardrop::examples::DEFAULT, &self.setup.overrides()),
         }?;
         self.warn(&read.warnings);
-        let earlier = self.warm_start.as_deref().map(results::read).transpose()?;
+        let earlier = self.warm_start.as_deref().map(wardrop_results::read).transpose()?;
         drop(reading);
         let page = self.output.join(REPORT);
         // One that the earlier run wrote goes with its folder.

@@ -12,8 +12,8 @@ pub struct ProgressLines {
 
 impl ProgressLines {
     pub fn opening(&mut self, title: &str, start: Start<'_>, resume: bool) -> String {
-        let (network, vehicles) = (&start.scenario.network, start.vehicles);
-        self.stops_on_path_gap = start.scenario.settings.assignment.stop_on == GapKind::Path;
+        let (network, vehicles) = (&start.model.network, start.vehicles);
+        self.stops_on_path_gap = start.model.settings.assignment.stop_on == GapKind::Path;
         self.unroutable = vehicles.unroutable_volume().round() as u64;
         let mut lines = format!(
             "{title}: {}, {}, {} in {}\n",

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use wardrop::study::{Changes, Study, Task, perform_all};
-use wardrop_formats::fault::counted;
+use wardrop_tables::fault::counted;
 
 use crate::Status;
 use crate::run::{interrupt, on_threads};

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use wardrop_formats::fault::counted;
-use wardrop_formats::leave_out::LeaveOut;
-use wardrop_formats::sumo::{self, Routes};
-use wardrop_formats::{output, results};
+use wardrop_exchange::sumo::{self, Routes};
+use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::counted;
+use wardrop_tables::output;
 
 use crate::Status;
 
@@ -60,10 +60,9 @@ impl Export {
             [&out],
             output::FileKind { name: "a file of SUMO routes", marks },
         )?;
-        let results::Results { scenario, outcome, .. } = results::read(&results)?;
-        claim.fill(|| {
-            output::write_file(&out, |file| sumo::write_routes(&scenario, &outcome, file))
-        })?;
+        let wardrop_results::Results { model, outcome, .. } = wardrop_results::read(&results)?;
+        claim
+            .fill(|| output::write_file(&out, |file| sumo::write_routes(&model, &outcome, file)))?;
         eprintln!("wrote {} to {}", counted(outcome.vehicles.len(), "vehicle"), out.display());
         Ok(Status::Done)
     }

@@ -1,7 +1,7 @@
 //! Makes the table from a loading's trajectories.
 
 use rayon::prelude::*;
-use wardrop_network::{Graph, Intervals, Scenario, Time, TurnId, ZoneId, loading_end};
+use wardrop_network::{Graph, Intervals, Model, Time, TurnId, ZoneId, loading_end};
 
 use super::ruler::at_least;
 use super::table::TurnTimes;
@@ -19,7 +19,7 @@ impl TurnTimes {
     ) {
         let (tiles, end) = self.lay_out(measured);
         self.tally(measured, tiles, end);
-        let Measured { scenario, graph, .. } = measured;
+        let Measured { model, graph, .. } = measured;
         let TurnTimes { bins, ref mut rows, ref periods, .. } = *self;
         let scratch = || (vec![0.0; bins.count], vec![Page::default(); periods.len()]);
         rows.times.par_chunks_mut(bins.count).take(tiles).enumerate().for_each_init(
@@ -28,7 +28,7 @@ impl TurnTimes {
                 let turns = || (0..TILE).zip((tile * TILE..graph.turns.len()).map(TurnId::new));
                 shared.fill(Page::default());
                 for (slot, id) in turns() {
-                    for other in sharing_lanes(scenario, graph, id).map(TurnId::index) {
+                    for other in sharing_lanes(model, graph, id).map(TurnId::index) {
                         let pages = periods.iter().map(|period| period.page(other / TILE));
                         for (sums, page) in shared.iter_mut().zip(pages) {
                             for (sums, bin) in sums.iter_mut().zip(page.into_iter().flatten()) {
@@ -60,12 +60,12 @@ impl TurnTimes {
 
     /// Sizes the table, and returns its tiles and when the loading ended.
     fn lay_out(&mut self, measured: Measured<'_>) -> (usize, Time) {
-        let Measured { scenario, graph, vehicles, trajectories, .. } = measured;
+        let Measured { model, graph, vehicles, trajectories, .. } = measured;
         let first = vehicles.all.first().map_or(Time::ZERO, |vehicle| vehicle.departure);
-        let cut_off = loading_end(scenario, vehicles);
+        let cut_off = loading_end(model, vehicles);
         let arrivals = vehicles.ids().map(|id| trajectories.arrival(id).unwrap_or(cut_off));
         let end = arrivals.max().unwrap_or(first);
-        let width = Time::from_seconds(scenario.settings.loading.cost_bin);
+        let width = Time::from_seconds(model.settings.loading.cost_bin);
         // The bin after the last arrival holds the empty network, and serves all later times.
         self.bins = Intervals::covering(first, end + width, width);
 
@@ -73,7 +73,7 @@ impl TurnTimes {
         self.origin_rows.resize(graph.link_count(), None);
         let mut rows = graph.turns.len() as u32;
         for &link in ZoneId::all(graph.zone_count()).flat_map(|zone| graph.start_links(zone)) {
-            if !scenario.network.links[link].is_connector() && self.origin_rows[link].is_none() {
+            if !model.network.links[link].is_connector() && self.origin_rows[link].is_none() {
                 self.origin_rows[link] = Some(rows);
                 rows += 1;
             }
@@ -86,12 +86,12 @@ impl TurnTimes {
 
 /// The other turns whose lanes include all of this one's. A connector queues each turn on its own.
 fn sharing_lanes<'a>(
-    scenario: &Scenario,
+    model: &Model,
     graph: &'a Graph,
     id: TurnId,
 ) -> impl Iterator<Item = TurnId> + 'a {
     let turn = &graph.turns[id];
-    let shares = !scenario.network.links[turn.from].is_connector();
+    let shares = !model.network.links[turn.from].is_connector();
     graph.turns_from(turn.from).filter(move |&other| {
         shares && other != id && graph.turns[other].from_lanes & turn.from_lanes == turn.from_lanes
     })

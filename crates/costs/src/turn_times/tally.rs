@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use wardrop_network::{
-    ClassId, Graph, Intervals, Itineraries, Scenario, Time, Trajectories, TurnId, Vehicles,
+    ClassId, Graph, Intervals, Itineraries, Model, Time, Trajectories, TurnId, Vehicles,
 };
 
 use super::table::TurnTimes;
@@ -17,7 +17,7 @@ use crate::ClassCosts;
 /// What a loader hands to `TurnTimes::measure`.
 #[derive(Clone, Copy)]
 pub struct Measured<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub graph: &'a Graph,
     pub vehicles: &'a Vehicles,
     pub itineraries: &'a Itineraries,
@@ -27,10 +27,10 @@ pub struct Measured<'a> {
 impl TurnTimes {
     /// A vehicle still under way at `end` counts with the time that it has spent so far.
     pub(super) fn tally(&mut self, measured: Measured<'_>, tiles: usize, end: Time) {
-        let Measured { scenario, graph, vehicles, .. } = measured;
-        let free_times: Vec<Vec<f32>> = ClassId::all(scenario.settings.classes.len())
+        let Measured { model, graph, vehicles, .. } = measured;
+        let free_times: Vec<Vec<f32>> = ClassId::all(model.settings.classes.len())
             .map(|class| {
-                let slower = ClassCosts::new(scenario, graph, class).slower_by;
+                let slower = ClassCosts::new(model, graph, class).slower_by;
                 graph.turns.iter().zip(slower).map(|(t, by)| t.free_time as f32 + by).collect()
             })
             .collect();
@@ -65,7 +65,7 @@ struct Tallier<'a> {
 
 impl Tallier<'_> {
     fn add(&self, own_bins: Range<usize>, periods: &mut [Period]) {
-        let Measured { scenario, graph, vehicles, itineraries, trajectories } = self.measured;
+        let Measured { model, graph, vehicles, itineraries, trajectories } = self.measured;
         let (bins, end) = (self.bins, self.end);
         let from = bins.bounds(own_bins.start).0;
         let until = bins.bounds(own_bins.end).0.min(end + Time(1));
@@ -94,9 +94,9 @@ impl Tallier<'_> {
                 );
             }
             // A bus's time at its stops says nothing about the road.
-            let dwells = vehicle.trip().map_or(&[][..], |trip| &scenario.demand.trips[trip].dwells);
+            let dwells = vehicle.trip().map_or(&[][..], |trip| &model.demand.trips[trip].dwells);
             let stops_on = |turn: TurnId| {
-                dwells.iter().any(|d| scenario.network.stops[d.stop].link == graph.turns[turn].from)
+                dwells.iter().any(|d| model.network.stops[d.stop].link == graph.turns[turn].from)
             };
             let free_times = &self.free_times[vehicle.class][..];
             for (&turn, &[entry, exit]) in

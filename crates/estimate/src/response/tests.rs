@@ -1,7 +1,7 @@
-use wardrop_formats::counts::{Count, Counts, Detector};
 use wardrop_network::Time;
 use wardrop_network::keyed::Key;
 use wardrop_network::sketch::Sketch;
+use wardrop_results::counts::{Count, Counts, Detector};
 
 use super::*;
 use crate::Options;
@@ -34,14 +34,14 @@ struct Linearised {
 impl Linearised {
     /// With counts on these links, in the order of their making, from 0:30 to 0:45.
     fn new(sketch: &Sketch, links: &[&str]) -> Linearised {
-        let scenario = &sketch.scenario;
-        let outcome = equilibrium(scenario.clone(), None).unwrap().outcome;
+        let model = &sketch.model;
+        let outcome = equilibrium(model.clone(), None).unwrap().outcome;
         let period = (Time::from_seconds(1_800.0), Time::from_seconds(2_700.0));
         let count = |id: &&str| Count::new(Detector::on(sketch.link_id(id)), Some(period), 0.0);
-        let counts = Counts::new("counts", links.iter().map(count).collect(), scenario);
-        let prior = Prior::new(scenario, &Options::default()).unwrap();
-        let queues = Queues::new(scenario, &outcome, period.1);
-        let evidence = Evidence::new(&counts, scenario, &outcome);
+        let counts = Counts::new("counts", links.iter().map(count).collect(), model);
+        let prior = Prior::new(model, &Options::default()).unwrap();
+        let queues = Queues::new(model, &outcome, period.1);
+        let evidence = Evidence::new(&counts, model, &outcome);
         let response = Response::new(&prior, &outcome, &queues, &evidence);
         Linearised { queues, response, unknowns: prior.unknowns.len() }
     }

@@ -26,7 +26,7 @@ pub fn replicate(
     packets: &Packets,
     tables: &mut Vec<ExtraTable>,
 ) -> Moved {
-    let settings = &layout.scenario.settings;
+    let settings = &layout.model.settings;
     let count = settings.flow_model.replications;
     let first = packets.all.first().map_or(Time::ZERO, |packet| packet.departure);
     let width = Time::from_seconds(settings.loading.report_interval);
@@ -72,7 +72,7 @@ fn tally(
 
 fn bands(layout: &Layout<'_>, intervals: Intervals, outflows: &[Vec<Vec<Outflow>>]) -> ExtraTable {
     let mut rows = Vec::new();
-    for (at, link) in layout.scenario.network.links.iter().enumerate() {
+    for (at, link) in layout.model.network.links.iter().enumerate() {
         for interval in 0..outflows.iter().map(|links| links[at].len()).max().unwrap_or(0) {
             let cells = outflows.iter().map(|links| links[at].get(interval).copied());
             let cells = cells.map(Option::unwrap_or_default);

@@ -70,15 +70,14 @@ impl<'a> Cells<'a> {
             }
         });
         let links = links.collect();
-        let figures = &layout.scenario.settings.flow_model;
+        let figures = &layout.model.settings.flow_model;
         let passed = vec![0.0; boundaries.end];
         Cells { links, flows: passed.clone(), passed, step, figures, draws: None }
     }
 
     /// The stochastic form, whose draws depend on the seed, the replication, the link and the time.
     pub fn stochastic(layout: &Layout<'a>, replication: u32) -> Cells<'a> {
-        let key =
-            Key::new(layout.scenario.settings.seed).with_text("cell").with(replication.into());
+        let key = Key::new(layout.model.settings.seed).with_text("cell").with(replication.into());
         Cells { draws: Some((key, None)), ..Cells::new(layout) }
     }
 

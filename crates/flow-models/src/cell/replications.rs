@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{Graph, Itineraries, LinkId, Scenario, Time, Trajectories, Vehicles};
+use wardrop_network::{Graph, Itineraries, LinkId, Model, Time, Trajectories, Vehicles};
 
 use super::cells::Cells;
 use crate::layout::Layout;
@@ -37,13 +37,13 @@ impl<'a> Replications<'a> {
     /// Moves up to `packet_size` vehicles of a path as one, which is as many times faster and
     /// coarser. With 1, a replication is one of `stochastic-cell`.
     pub fn new(
-        scenario: &'a Scenario,
+        model: &'a Model,
         graph: &Graph,
         vehicles: &Vehicles,
         itineraries: &'a Itineraries,
         packet_size: u32,
     ) -> Self {
-        let layout = Layout::new(scenario, graph);
+        let layout = Layout::new(model, graph);
         let grouping = Grouping { window: WINDOW, most: packet_size };
         Replications {
             packets: Packets::new(&layout, vehicles, itineraries, grouping),

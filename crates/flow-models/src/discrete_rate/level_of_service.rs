@@ -12,7 +12,7 @@ const WITHOUT: [f64; 5] = [10.0, 15.0, 25.0, 35.0, 50.0];
 
 /// A junction is a node with a signal, or one that two or more roads lead to.
 pub fn level_of_service(layout: &Layout<'_>, packets: &Packets, moved: &Moved) -> ExtraTable {
-    let network = &layout.scenario.network;
+    let network = &layout.model.network;
     let mut approaches = vec![0; network.nodes.len()];
     let mut signalled: Vec<bool> =
         network.nodes.iter().map(|node| node.control == NodeControl::Signal).collect();

@@ -54,16 +54,16 @@ fn cubic(green: f64) -> f64 {
 
 impl<'a> Funnels<'a> {
     pub fn new(layout: &'a Layout<'a>, timetable: &'a Timetable) -> Funnels<'a> {
-        let funnels = (layout.scenario.network.links.iter())
+        let funnels = (layout.model.network.links.iter())
             .map(|link| Funnel { queued: 0.0, lanes_free_at: vec![Time::ZERO; link.lanes.len()] });
         let mut yielding = vec![Vec::new(); layout.graph.turns.len()];
-        for rule in right_of_way(layout.scenario, &layout.graph) {
+        for rule in right_of_way(layout.model, &layout.graph) {
             let foes = rule.foes.iter().filter(|_| timetable.controls(rule.turn));
             foes.for_each(|&(foe, _)| yielding[foe].push(rule.turn));
         }
         Funnels {
             layout,
-            figures: &layout.scenario.settings.flow_model,
+            figures: &layout.model.settings.flow_model,
             timetable,
             channels: vec![Channel::default(); layout.graph.turns.len()],
             yielding,
@@ -107,7 +107,7 @@ impl<'a> Funnels<'a> {
         } else {
             at.conditions.spell(at.link, at.now).headway
         };
-        let movements = &self.layout.scenario.network.movements;
+        let movements = &self.layout.model.network.movements;
         let limit = turn.movement.and_then(|movement| movements[movement].capacity);
         let spacing = headway / turn.from_lanes.len() as f64;
         let spacing = spacing.max(limit.map_or(0.0, |capacity| 3_600.0 / capacity));

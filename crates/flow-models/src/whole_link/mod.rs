@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use adnan_fowkes::ThreeStates;
 use wardrop_network::Time;
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 
 use crate::layout::Layout;
 use crate::nodes::{At, Dynamics, Queues};
@@ -34,17 +34,17 @@ pub struct Stretch {
 
 impl WholeLinks {
     pub fn new(layout: &Layout<'_>) -> WholeLinks {
-        let settings = &layout.scenario.settings;
+        let settings = &layout.model.settings;
         let linear = |counted| WholeLinks::Linear {
             counted,
             stretches: vec![Stretch::default(); layout.roads.len()],
         };
         match settings.loading.model {
-            Model::Linear => linear(Time::MAX),
-            Model::DividedLinear => {
+            FlowModel::Linear => linear(Time::MAX),
+            FlowModel::DividedLinear => {
                 linear(Time::from_seconds(settings.flow_model.analysis_interval))
             }
-            Model::AdnanFowkes => {
+            FlowModel::AdnanFowkes => {
                 let queues = layout.roads.iter().map(|road| ThreeStates::new(road, settings));
                 WholeLinks::AdnanFowkes(queues.collect())
             }

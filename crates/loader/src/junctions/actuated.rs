@@ -4,9 +4,7 @@
 //! A controller has no events of its own. It catches up whenever a vehicle asks, which is exact,
 //! because only those who ask can change what it does.
 
-use wardrop_network::{
-    Graph, Green, Plan, Protection, Scenario, Signal, Time, TurnControl, TurnId,
-};
+use wardrop_network::{Graph, Green, Model, Plan, Protection, Signal, Time, TurnControl, TurnId};
 
 /// What a turn's light shows.
 pub enum Aspect {
@@ -30,12 +28,12 @@ pub struct Controller {
 
 impl Controller {
     /// `None` if all the signal's plans are fixed.
-    pub fn new(scenario: &Scenario, graph: &Graph, signal: &Signal) -> Option<Controller> {
+    pub fn new(model: &Model, graph: &Graph, signal: &Signal) -> Option<Controller> {
         let is_actuated =
             |plan: &&Plan| plan.phases.iter().any(|phase| phase.actuated_max().is_some());
         let actuated: Vec<&Plan> = signal.plans.iter().filter(is_actuated).collect();
         let programs: Vec<Program> =
-            actuated.iter().map(|plan| Program::new(scenario, graph, plan)).collect();
+            actuated.iter().map(|plan| Program::new(model, graph, plan)).collect();
         let position = |plan: &Plan| actuated.iter().position(|&own| std::ptr::eq(own, plan));
         let mut periods: Vec<_> =
             signal.schedule().into_iter().map(|(end, plan)| (end, position(plan))).collect();
@@ -198,8 +196,8 @@ struct Program {
 }
 
 impl Program {
-    fn new(scenario: &Scenario, graph: &Graph, plan: &Plan) -> Program {
-        let (network, settings) = (&scenario.network, &scenario.settings.junctions);
+    fn new(model: &Model, graph: &Graph, plan: &Plan) -> Program {
+        let (network, settings) = (&model.network, &model.settings.junctions);
         let mut plan = plan.clone();
         plan.phases.sort_by_key(|phase| (phase.barrier, phase.ring, phase.position));
         let windows = plan.cycle.map(|cycle| windows(&plan, cycle));

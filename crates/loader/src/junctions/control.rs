@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{GiveWay, Graph, Protection, Scenario, Time, Turn, TurnId, right_of_way};
+use wardrop_network::{GiveWay, Graph, Model, Protection, Time, Turn, TurnId, right_of_way};
 
 use super::gaps::GapAcceptance;
 use super::lane_choice::LaneChoice;
@@ -20,12 +20,12 @@ pub struct Controls {
 }
 
 impl Controls {
-    pub fn new(scenario: &Scenario, graph: &Graph) -> Controls {
-        let (network, settings) = (&scenario.network, &scenario.settings.junctions);
-        let rules = right_of_way(scenario, graph);
+    pub fn new(model: &Model, graph: &Graph) -> Controls {
+        let (network, settings) = (&model.network, &model.settings.junctions);
+        let rules = right_of_way(model, graph);
         let mut slowest: Vec<Option<f64>> =
             graph.turns.iter().map(|turn| network.movements[turn.movement?].speed).collect();
-        let class = &scenario.settings.classes[0];
+        let class = &model.settings.classes[0];
         let approach = |(turn, speed): (&Turn, &Option<f64>)| {
             let slower = speed.filter(|&speed| speed < network.links[turn.from].free_speed);
             let headway = slower.map(|speed| class.headway(speed));
@@ -79,16 +79,11 @@ pub struct Junctions {
 }
 
 impl Junctions {
-    pub fn new(
-        scenario: &Scenario,
-        graph: &Graph,
-        controls: Controls,
-        layout: &Layout,
-    ) -> Junctions {
+    pub fn new(model: &Model, graph: &Graph, controls: Controls, layout: &Layout) -> Junctions {
         Junctions {
-            lane_choice: Arc::new(LaneChoice::new(scenario, graph)),
-            lights: Lights::new(scenario, graph, layout.section_of.len()),
-            gaps: GapAcceptance::new(scenario, graph, &controls.rules, layout),
+            lane_choice: Arc::new(LaneChoice::new(model, graph)),
+            lights: Lights::new(model, graph, layout.section_of.len()),
+            gaps: GapAcceptance::new(model, graph, &controls.rules, layout),
             approaches: controls.approaches,
         }
     }

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{GiveWay, Graph, Scenario, Time, TurnId, prefetch};
+use wardrop_network::{GiveWay, Graph, Model, Time, TurnId, prefetch};
 
 use super::lights::Lights;
 use super::lookout::{GapRule, Head, STANDING, Street, Surroundings};
@@ -37,12 +37,7 @@ pub struct GapAcceptance {
 }
 
 impl GapAcceptance {
-    pub fn new(
-        scenario: &Scenario,
-        graph: &Graph,
-        given: &[GiveWay],
-        layout: &Layout,
-    ) -> GapAcceptance {
+    pub fn new(model: &Model, graph: &Graph, given: &[GiveWay], layout: &Layout) -> GapAcceptance {
         let lanes = layout.section_of.len();
         let (turns, lanes) = if given.is_empty() { (0, 0) } else { (graph.turns.len(), lanes) };
         let mut gaps = GapAcceptance {
@@ -55,7 +50,7 @@ impl GapAcceptance {
         if given.is_empty() {
             return gaps;
         }
-        let settings = &scenario.settings.junctions;
+        let settings = &model.settings.junctions;
         let mut rules = Vec::new();
         let surroundings = Surroundings::new(graph, layout);
         for (position, rule) in (0..).zip(given) {
@@ -67,8 +62,7 @@ impl GapAcceptance {
             *(if on_red { &mut own.rule_on_red } else { &mut own.rule }) = Some(position);
 
             let beyond = graph.turns[rule.turn].to.and_then(|to| graph.turns_from(to).next());
-            let headway =
-                beyond.map_or(0.0, |next| layout.hops[next].spacing.usual_headway(scenario));
+            let headway = beyond.map_or(0.0, |next| layout.hops[next].spacing.usual_headway(model));
             let critical_gap = Time::from_seconds(rule.critical_gap);
             // A little more than a headway, so that the lane beyond has opened.
             let lag = Time::from_seconds((1.01 * headway).max(1.0).min(rule.critical_gap / 2.0));

@@ -1,7 +1,7 @@
 //! Drivers who think ahead when they pick a lane. They keep to the lanes that lead, without a
 //! change, to the turns that they will soon take, which leaves some lanes of a road half used.
 
-use wardrop_network::{Graph, LaneSet, Scenario, TurnId, Vehicle};
+use wardrop_network::{Graph, LaneSet, Model, TurnId, Vehicle};
 
 use crate::ids::MarkId;
 use crate::lane::Occupant;
@@ -20,8 +20,8 @@ pub struct LaneChoice {
 }
 
 impl LaneChoice {
-    pub fn new(scenario: &Scenario, graph: &Graph) -> LaneChoice {
-        let Scenario { network, settings, .. } = scenario;
+    pub fn new(model: &Model, graph: &Graph) -> LaneChoice {
+        let Model { network, settings, .. } = model;
         let mut leads: Vec<Vec<(usize, LaneSet)>> = vec![Vec::new(); graph.turns.len()];
         for movement in &network.movements {
             let Some(id) = graph.turn(movement.from, Some(movement.to)) else { continue };

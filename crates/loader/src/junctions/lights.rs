@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use wardrop_network::{Graph, Green, Scenario, Time, Timetable, TurnId, prefetch};
+use wardrop_network::{Graph, Green, Model, Time, Timetable, TurnId, prefetch};
 
 use super::actuated::{Aspect, Controller};
 use crate::ids::LaneId;
@@ -19,15 +19,15 @@ pub struct Lights {
 }
 
 impl Lights {
-    pub fn new(scenario: &Scenario, graph: &Graph, lanes: usize) -> Lights {
-        let signals = scenario.network.signals.iter();
+    pub fn new(model: &Model, graph: &Graph, lanes: usize) -> Lights {
+        let signals = model.network.signals.iter();
         let controllers: Vec<Controller> =
-            signals.filter_map(|signal| Controller::new(scenario, graph, signal)).collect();
+            signals.filter_map(|signal| Controller::new(model, graph, signal)).collect();
         let mut controller_of = vec![None; graph.turns.len()];
         for (position, controller) in (0..).zip(&controllers) {
             controller.turns().for_each(|turn| controller_of[turn] = Some(position));
         }
-        let timetable = Arc::new(Timetable::new(scenario, graph));
+        let timetable = Arc::new(Timetable::new(model, graph));
         Lights { timetable, controllers, controller_of, green_ends: vec![None; lanes] }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Trip, TripId, Turn, TurnId};
+use wardrop_network::{Graph, LaneSet, LinkId, Model, Time, Trip, TripId, Turn, TurnId};
 
 use super::hops::{Approach, Hop, Layout, Role, Section};
 use super::spacing::Spacing;
@@ -11,7 +11,7 @@ use crate::ids::{HopId, LaneId, SectionId};
 use crate::lane::CENTIMETRES;
 
 impl Layout {
-    pub fn new(scenario: &Scenario, graph: &Graph, approaches: &[Approach]) -> Layout {
+    pub fn new(model: &Model, graph: &Graph, approaches: &[Approach]) -> Layout {
         let layout = Layout {
             hops: Vec::new(),
             origin_hops: vec![None; graph.turns.len()],
@@ -19,11 +19,11 @@ impl Layout {
             sections: Vec::new(),
             section_of: Vec::new(),
             clusters: Default::default(),
-            lane_change_time: Time::from_seconds(scenario.settings.loading.lane_change_time),
+            lane_change_time: Time::from_seconds(model.settings.loading.lane_change_time),
             class_lanes: vec![LaneSet::default()],
         };
-        let road_before = road_before(scenario, graph);
-        let mut builder = Builder { scenario, graph, approaches, road_before, layout };
+        let road_before = road_before(model, graph);
+        let mut builder = Builder { model, graph, approaches, road_before, layout };
         let links = LinkId::all(graph.link_count());
         let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
         builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
@@ -31,7 +31,7 @@ impl Layout {
             builder.layout.hops[turn].then = builder.append(&chain[1..]);
         }
         builder.add_origins();
-        for (id, trip) in TripId::all(scenario.demand.trips.len()).zip(&scenario.demand.trips) {
+        for (id, trip) in TripId::all(model.demand.trips.len()).zip(&model.demand.trips) {
             builder.add_dwells(id, trip, &chains);
         }
         builder.layout
@@ -44,8 +44,8 @@ fn nearest(wanted: LaneSet, at_hand: LaneSet) -> LaneSet {
 }
 
 /// By link: the metres of road that lead to it with no other road joining.
-fn road_before(scenario: &Scenario, graph: &Graph) -> Vec<f64> {
-    let links = &scenario.network.links;
+fn road_before(model: &Model, graph: &Graph) -> Vec<f64> {
+    let links = &model.network.links;
     let continues = |link: &LinkId| match graph.turns_into(*link) {
         [only] => !links[graph.turns[*only].from].is_connector(),
         _ => false,
@@ -63,7 +63,7 @@ fn road_before(scenario: &Scenario, graph: &Graph) -> Vec<f64> {
 }
 
 struct Builder<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     graph: &'a Graph,
     /// By turn.
     approaches: &'a [Approach],
@@ -74,7 +74,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Each turn's hops, in the order of the link's turns.
     fn chains_off(&mut self, id: LinkId) -> Vec<Vec<Hop>> {
-        let (graph, link) = (self.graph, &self.scenario.network.links[id]);
+        let (graph, link) = (self.graph, &self.model.network.links[id]);
         let turns = || graph.turns_from(id).map(|turn| (turn, &graph.turns[turn]));
         if link.is_connector() {
             return turns().map(|(id, turn)| vec![self.connector(id, turn)]).collect();
@@ -98,7 +98,7 @@ impl Builder<'_> {
         for (chain, (id, turn)) in chains.iter_mut().zip(turns()) {
             let places = f64::from(self.approaches[id].waiting_places);
             if places > 0.0 {
-                self.add_beyond(chain, 0.0, places * self.scenario.settings.classes[0].length);
+                self.add_beyond(chain, 0.0, places * self.model.settings.classes[0].length);
             }
             if turn.penalty > 0.0 {
                 self.add_beyond(chain, turn.penalty, 0.0);
@@ -115,13 +115,13 @@ impl Builder<'_> {
         let (free_time, metres) = (Time::from_seconds(seconds), metres as f32);
         let aside = self.aside(last.turn);
         let mut hop = [Hop { lanes, leads_to, spacing, service_time, free_time, metres, ..aside }];
-        self.add_section(&mut hop, self.scenario.network.links[aside.link].lanes.len());
+        self.add_section(&mut hop, self.model.network.links[aside.link].lanes.len());
         chain.extend(hop);
     }
 
     /// A turn's way from `start` metres before the stop line to `end`, or through the node.
     fn stretch(&mut self, id: TurnId, turn: &Turn, start: f64, end: Option<f64>) -> Hop {
-        let Scenario { network, settings, .. } = self.scenario;
+        let Model { network, settings, .. } = self.model;
         let link = &network.links[turn.from];
         let exists = |&lane: &usize| {
             end.is_none() || link.lanes[lane].pocket.is_none_or(|pocket| pocket >= start)
@@ -145,14 +145,14 @@ impl Builder<'_> {
 
         let metres = start - end.unwrap_or(0.0);
         let driving = if metres > 0.0 { metres / link.free_speed } else { 0.0 };
-        let spacing = Spacing::on(link, self.scenario);
+        let spacing = Spacing::on(link, self.model);
         let stretch = Hop {
             lanes,
             leads_to: lanes,
             free_time: Time::from_seconds(driving),
             metres: metres as f32,
             spacing,
-            service_time: (spacing.usual_headway(self.scenario) / lanes.len() as f64) as f32,
+            service_time: (spacing.usual_headway(self.model) / lanes.len() as f64) as f32,
             class_lanes,
             role: Role::Road,
             varies: settings.classes.iter().any(|class| class.top_speed() < link.free_speed),
@@ -189,9 +189,8 @@ impl Builder<'_> {
 
     /// A queue without a capacity of its own merges like one lane of the road that it joins.
     fn one_lane_of(&self, link: Option<LinkId>) -> f32 {
-        let spacing =
-            link.map(|link| Spacing::on(&self.scenario.network.links[link], self.scenario));
-        spacing.unwrap_or_default().usual_headway(self.scenario) as f32
+        let spacing = link.map(|link| Spacing::on(&self.model.network.links[link], self.model));
+        spacing.unwrap_or_default().usual_headway(self.model) as f32
     }
 
     /// A hop that takes no time and has no limit, not yet in a section.
@@ -230,10 +229,10 @@ impl Builder<'_> {
     /// room for those who drive through it at capacity.
     fn add_section_after(&mut self, upstream: f64, hops: &mut [Hop], lanes: usize) {
         let changing = self.layout.lane_change_time.seconds() * (lanes - 1) as f64;
-        let length = self.scenario.settings.classes[0].length;
+        let length = self.model.settings.classes[0].length;
         let overhang = upstream - ((upstream / length).round() + 0.5) * length + 0.5 / CENTIMETRES;
         let needs = hops.iter().map(|hop| {
-            let headway = hop.spacing.usual_headway(self.scenario);
+            let headway = hop.spacing.usual_headway(self.model);
             let under_way = (hop.free_time.seconds() + changing) / headway;
             (f64::from(hop.metres) + overhang).max(if headway > 0.0 {
                 under_way * length
@@ -245,7 +244,7 @@ impl Builder<'_> {
         // The wave has a window to spare, for short vehicles and quick drivers.
         let is_long = hops.iter().all(|hop| {
             let held = f64::from(storage) / CENTIMETRES / length;
-            let emptying = Time::from_seconds(held * hop.spacing.usual_headway(self.scenario));
+            let emptying = Time::from_seconds(held * hop.spacing.usual_headway(self.model));
             let wave = emptying - hop.free_time - Time::from_seconds(changing);
             hop.free_time >= WINDOW && wave >= WINDOW + WINDOW
         });
@@ -265,13 +264,13 @@ impl Builder<'_> {
     }
 
     fn add_origins(&mut self) {
-        let Builder { scenario, graph, .. } = *self;
+        let Builder { model, graph, .. } = *self;
         let zones = wardrop_network::ZoneId::all(graph.zone_count());
-        let itineraries = scenario.demand.trips.iter().filter_map(|trip| trip.route.first());
+        let itineraries = model.demand.trips.iter().filter_map(|trip| trip.route.first());
         for &link in zones.flat_map(|zone| graph.start_links(zone)).chain(itineraries) {
             // A connector that no one drives into is a queue at the origin already.
             let own_queue =
-                scenario.network.links[link].is_connector() && graph.turns_into(link).is_empty();
+                model.network.links[link].is_connector() && graph.turns_into(link).is_empty();
             let Some(turn) = graph.turns_from(link).next() else { continue };
             if !own_queue && self.layout.origin_hops[turn].is_none() {
                 let mut hop = [self.aside(turn)];
@@ -289,7 +288,7 @@ impl Builder<'_> {
             return;
         }
         let Ok(path) = self.graph.path_along(&trip.route, trip.class) else { return };
-        let network = &self.scenario.network;
+        let network = &self.model.network;
         let mut own: Vec<(usize, Vec<Hop>)> = Vec::new();
         for dwell in &trip.dwells {
             let stop = &network.stops[dwell.stop];

@@ -1,6 +1,6 @@
 //! How closely vehicles follow each other on a link.
 
-use wardrop_network::{Link, Scenario, Time};
+use wardrop_network::{Link, Model, Time};
 
 use crate::lane::{CENTIMETRES, MILLISECONDS, Occupant};
 
@@ -13,11 +13,11 @@ pub struct Spacing {
 
 impl Spacing {
     /// A link's capacity scales T. Where that would leave almost none, it scales L/V too.
-    pub fn on(link: &Link, scenario: &Scenario) -> Spacing {
+    pub fn on(link: &Link, model: &Model) -> Spacing {
         if link.is_connector() {
             return Spacing::default();
         }
-        let class = &scenario.settings.classes[0];
+        let class = &model.settings.classes[0];
         let (passing, headway) = (class.passing_time(link.free_speed), link.usual_headway(class));
         let reacting = (headway - passing).max(0.05 * headway).min(headway);
         let squeeze = if passing > 0.0 { (headway - reacting) / passing } else { 1.0 };
@@ -36,8 +36,8 @@ impl Spacing {
     }
 
     /// Seconds, for a vehicle of the first class that can drive at the link's speed.
-    pub fn usual_headway(self, scenario: &Scenario) -> f64 {
-        let class = &scenario.settings.classes[0];
+    pub fn usual_headway(self, model: &Model) -> f64 {
+        let class = &model.settings.classes[0];
         let ticks = class.length * CENTIMETRES * f64::from(self.per_centimetre)
             + class.reaction_time * MILLISECONDS * f64::from(self.per_millisecond);
         ticks / f64::from(Time::TICKS_PER_SECOND)

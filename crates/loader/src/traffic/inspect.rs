@@ -62,7 +62,7 @@ fn sighting<'a>(
 ) -> Sighting<'a> {
     let hop = day.layout.hop(hop);
     Sighting {
-        scenario: day.scenario,
+        model: day.model,
         vehicle: &day.vehicles.all[vehicle],
         what,
         hop,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Scenario, Time, Vehicles};
+use wardrop_network::{Model, Time, Vehicles};
 
 use crate::agenda::{Agenda, ClusterId};
 use crate::conditions::Conditions;
@@ -69,7 +69,7 @@ pub struct Traffic {
 
 /// What all regions share in one loading.
 pub struct Day<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub layout: &'a Layout,
     pub vehicles: &'a Vehicles,
     pub marks: &'a Marks,
@@ -85,7 +85,7 @@ pub enum Crossing {
 
 impl Traffic {
     pub fn new(
-        scenario: &Scenario,
+        model: &Model,
         layout: &Layout,
         conditions: Conditions,
         junctions: Junctions,
@@ -110,8 +110,8 @@ impl Traffic {
             due_clusters: Vec::new(),
             filled: Vec::new(),
             left: Vec::new(),
-            free_speeds: scenario.network.links.iter().map(|link| link.free_speed).collect(),
-            top_speeds: scenario.settings.classes.iter().map(|class| class.top_speed()).collect(),
+            free_speeds: model.network.links.iter().map(|link| link.free_speed).collect(),
+            top_speeds: model.settings.classes.iter().map(|class| class.top_speed()).collect(),
         }
     }
 

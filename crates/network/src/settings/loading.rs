@@ -8,7 +8,7 @@ use super::faults::SettingFaults;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LoadingSettings {
-    pub model: Model,
+    pub model: FlowModel,
     /// Seconds for each lane crossed.
     pub lane_change_time: f64,
     pub node_crossing_time: f64,
@@ -23,7 +23,7 @@ pub struct LoadingSettings {
 impl Default for LoadingSettings {
     fn default() -> Self {
         LoadingSettings {
-            model: Model::Event,
+            model: FlowModel::Event,
             lane_change_time: 0.1,
             node_crossing_time: 0.0,
             report_interval: 300.0,
@@ -36,7 +36,7 @@ impl Default for LoadingSettings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Model {
+pub enum FlowModel {
     Event,
     Packet,
     Cell,

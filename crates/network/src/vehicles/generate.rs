@@ -10,9 +10,7 @@ use super::groups::{MAX_VEHICLES, Source, Unroutable, Vehicle, Vehicles};
 use super::rounding::{Branch, whole_vehicles};
 use crate::keyed::Key;
 use crate::settings::Headways;
-use crate::{
-    ClassId, DemandCell, Graph, GroupId, ModelError, Reach, Scenario, Time, TripId, ZoneId,
-};
+use crate::{ClassId, DemandCell, Graph, GroupId, Model, ModelError, Reach, Time, TripId, ZoneId};
 
 /// Vehicles' numbers have 15 digits, the most that a spreadsheet keeps.
 const FIRST_NUMBER: u64 = 10u64.pow(14);
@@ -28,24 +26,24 @@ struct Row {
 }
 
 impl Vehicles {
-    pub fn generate(scenario: &Scenario, graph: &Graph) -> Result<Vehicles, ModelError> {
-        let requested = requested(scenario)?;
-        let (rows, intrazonal, unroutable) = admit(scenario, graph, rows(scenario));
-        let seed = Key::new(scenario.settings.seed);
+    pub fn generate(model: &Model, graph: &Graph) -> Result<Vehicles, ModelError> {
+        let requested = requested(model)?;
+        let (rows, intrazonal, unroutable) = admit(model, graph, rows(model));
+        let seed = Key::new(model.settings.seed);
         let counts = whole_vehicles(&rows, seed, |row| (row.branch, row.cell.volume));
         let mut all = Vec::with_capacity(counts.iter().sum::<u32>() as usize);
         for (row, count) in rows.iter().zip(counts) {
-            all.extend((0..count).map(|nth| traveller(scenario, row, nth, count)));
+            all.extend((0..count).map(|nth| traveller(model, row, nth, count)));
         }
         drop(rows);
-        part_equal_numbers(&mut all, scenario);
+        part_equal_numbers(&mut all, model);
         all.par_sort_unstable_by_key(|vehicle| (vehicle.departure, vehicle.number));
-        let interval = Time::from_seconds(scenario.settings.demand.interval);
+        let interval = Time::from_seconds(model.settings.demand.interval);
         Ok(Vehicles { requested, intrazonal, unroutable, ..Vehicles::new(all, interval) })
     }
 }
 
-fn requested(Scenario { settings, demand, .. }: &Scenario) -> Result<f64, ModelError> {
+fn requested(Model { settings, demand, .. }: &Model) -> Result<f64, ModelError> {
     let in_cells: f64 = demand.cells.iter().map(|cell| cell.volume).sum();
     let requested = (in_cells + demand.trips.len() as f64) * settings.demand.scale;
     if !(0.0..=MAX_VEHICLES as f64).contains(&requested) {
@@ -66,7 +64,7 @@ fn requested(Scenario { settings, demand, .. }: &Scenario) -> Result<f64, ModelE
 }
 
 /// Sorted by branch. Cells of the same class, pair and period are one row.
-fn rows(Scenario { settings, network, demand }: &Scenario) -> Vec<Row> {
+fn rows(Model { settings, network, demand }: &Model) -> Vec<Row> {
     let key = |name: &String| Key::new(settings.seed).with_text(name);
     let zones: Vec<Key> = network.zones.iter().map(|zone| key(&zone.id)).collect();
     let classes: Vec<Key> = settings.classes.iter().map(|class| key(&class.name)).collect();
@@ -102,18 +100,13 @@ fn rows(Scenario { settings, network, demand }: &Scenario) -> Vec<Row> {
 }
 
 /// The rows that drive, the volume within zones, and the demand that has no path.
-fn admit(
-    scenario: &Scenario,
-    graph: &Graph,
-    mut rows: Vec<Row>,
-) -> (Vec<Row>, f64, Vec<Unroutable>) {
-    let mut reach: Vec<Option<Reach<'_>>> =
-        scenario.settings.classes.iter().map(|_| None).collect();
+fn admit(model: &Model, graph: &Graph, mut rows: Vec<Row>) -> (Vec<Row>, f64, Vec<Unroutable>) {
+    let mut reach: Vec<Option<Reach<'_>>> = model.settings.classes.iter().map(|_| None).collect();
     let mut unroutable: BTreeMap<(ZoneId, ZoneId, ClassId), Unroutable> = BTreeMap::new();
     let mut intrazonal = 0.0;
     rows.retain(|row| {
         let DemandCell { origin, destination, class, volume, .. } = row.cell;
-        if !chooses_route(scenario, row) {
+        if !chooses_route(model, row) {
             return true;
         }
         if origin == destination {
@@ -132,12 +125,12 @@ fn admit(
     (rows, intrazonal, unroutable.into_values().collect())
 }
 
-fn chooses_route(scenario: &Scenario, row: &Row) -> bool {
-    row.trip.is_none_or(|trip| scenario.demand.trips[trip].route.is_empty())
+fn chooses_route(model: &Model, row: &Row) -> bool {
+    row.trip.is_none_or(|trip| model.demand.trips[trip].route.is_empty())
 }
 
 /// The `nth` of a row's `count` vehicles.
-fn traveller(scenario: &Scenario, row: &Row, nth: u32, count: u32) -> Vehicle {
+fn traveller(model: &Model, row: &Row, nth: u32, count: u32) -> Vehicle {
     let DemandCell { origin, destination, class, .. } = row.cell;
     let [start, end] = [row.cell.start, row.cell.end].map(Time::from_seconds);
     let own = match row.trip {
@@ -154,7 +147,7 @@ fn traveller(scenario: &Scenario, row: &Row, nth: u32, count: u32) -> Vehicle {
             (Source::CopyOf(trip), within(Time(start.0 / MINUTE * MINUTE), MINUTE, key.uniform()))
         }
         None => {
-            let share = match scenario.settings.demand.headways {
+            let share = match model.settings.demand.headways {
                 // Each cell has a phase of its own, so that small cells do not leave together.
                 Headways::Even => (f64::from(nth) + own.uniform()) / f64::from(count),
                 // A Poisson stream with a known count is that many uniform draws.
@@ -168,7 +161,7 @@ fn traveller(scenario: &Scenario, row: &Row, nth: u32, count: u32) -> Vehicle {
         let offset = if deviation > 0.0 { deviation * key.bell() } else { 0.0 };
         (mean + offset.clamp(-0.6 * mean, 0.6 * mean)) as f32
     };
-    let figures = &scenario.settings.classes[class];
+    let figures = &model.settings.classes[class];
     Vehicle {
         number: FIRST_NUMBER + key.with(0).0 % NUMBERS,
         departure,
@@ -178,14 +171,14 @@ fn traveller(scenario: &Scenario, row: &Row, nth: u32, count: u32) -> Vehicle {
         length: around(figures.length, figures.length_sd, key.with(1)),
         reaction_time: around(figures.reaction_time, figures.reaction_time_sd, key.with(2)),
         // Numbered once all vehicles are known.
-        group: chooses_route(scenario, row).then_some(GroupId(0)),
+        group: chooses_route(model, row).then_some(GroupId(0)),
         source,
     }
 }
 
 /// A number that another vehicle has drawn, or that the user gave as an id, moves up to a free one.
-fn part_equal_numbers(all: &mut [Vehicle], scenario: &Scenario) {
-    let ids = scenario.demand.trips.iter().filter_map(|trip| trip.id.parse().ok());
+fn part_equal_numbers(all: &mut [Vehicle], model: &Model) {
+    let ids = model.demand.trips.iter().filter_map(|trip| trip.id.parse().ok());
     let taken: FxHashSet<u64> = ids.filter(|&id| id >= FIRST_NUMBER).collect();
     all.par_sort_unstable_by_key(|vehicle| (vehicle.number, vehicle.departure));
     let mut free = FIRST_NUMBER;

@@ -5,9 +5,7 @@
 
 use rayon::prelude::*;
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{
-    GiveWay, Graph, LinkId, Scenario, Timetable, TurnId, Vehicles, right_of_way,
-};
+use wardrop_network::{GiveWay, Graph, LinkId, Model, Timetable, TurnId, Vehicles, right_of_way};
 
 /// The load at which a queue starts to be expected.
 const ONSET: f32 = 0.7;
@@ -34,9 +32,9 @@ struct Service {
 }
 
 impl<'a> Delays<'a> {
-    pub fn new(scenario: &Scenario, graph: &'a Graph, vehicles: &Vehicles) -> Self {
-        let Scenario { network, settings, .. } = scenario;
-        let (intervals, timetable) = (vehicles.intervals, Timetable::new(scenario, graph));
+    pub fn new(model: &Model, graph: &'a Graph, vehicles: &Vehicles) -> Self {
+        let Model { network, settings, .. } = model;
+        let (intervals, timetable) = (vehicles.intervals, Timetable::new(model, graph));
         let departures =
             vehicles.all.chunk_by(|a, b| intervals.of(a.departure) == intervals.of(b.departure));
         let busiest = departures.max_by_key(|own| own.len()).expect("someone is to be routed");
@@ -55,7 +53,7 @@ impl<'a> Delays<'a> {
         };
         let mut turns: Vec<_> =
             (0..graph.turns.len()).into_par_iter().map(TurnId::new).map(service).collect();
-        for rule in right_of_way(scenario, graph) {
+        for rule in right_of_way(model, graph) {
             let own = &mut turns[rule.turn];
             // Merging drivers are let in, and those who turn on red have a green too.
             if !matches!(rule.manoeuvre, Manoeuvre::Merge | Manoeuvre::TurnOnRed) {

@@ -9,7 +9,7 @@ mod delays;
 
 use rayon::prelude::*;
 use wardrop_network::keyed::Key;
-use wardrop_network::{Group, Itineraries, PathId, Paths, Scenario, VehicleId, Vehicles};
+use wardrop_network::{Group, Itineraries, Model, PathId, Paths, VehicleId, Vehicles};
 
 use crate::class_graph::ClassGraph;
 use delays::Delays;
@@ -31,7 +31,7 @@ struct Party<'a> {
 /// `graphs` has an entry for each fleet. The vehicles that are not `wanted`
 /// have their paths already.
 pub fn assign(
-    scenario: &Scenario,
+    model: &Model,
     vehicles: &Vehicles,
     graphs: &[ClassGraph<'_>],
     fleet_of_class: &[usize],
@@ -44,12 +44,12 @@ pub fn assign(
     if total == 0 {
         return;
     }
-    let mut delays = Delays::new(scenario, graph, vehicles);
+    let mut delays = Delays::new(model, graph, vehicles);
     let (mut given, mut routed) = (vec![0u32; graph.turns.len()], vec![0u32; graph.turns.len()]);
     for id in vehicles.ids().filter(|&id| !is_open(id)) {
         itineraries.path_of(id).iter().for_each(|&turn| given[turn] += 1);
     }
-    let (parties, mut count) = (parties(scenario, vehicles), 0);
+    let (parties, mut count) = (parties(model, vehicles), 0);
     for round in parties.chunks(parties.len().div_ceil(ROUNDS)) {
         let scale = (total as f32 / count as f32).min(1.0 / FULL_LOAD);
         let delay = delays.at(|turn| given[turn] as f32 + scale * routed[turn] as f32);
@@ -83,16 +83,16 @@ pub fn assign(
 }
 
 /// In an order that spreads each destination's parties evenly among the others.
-fn parties<'a>(scenario: &Scenario, vehicles: &'a Vehicles) -> Vec<Party<'a>> {
+fn parties<'a>(model: &Model, vehicles: &'a Vehicles) -> Vec<Party<'a>> {
     let size = (vehicles.len() / SEARCHES).clamp(1, PARTY);
     let same_search = |a: &Group, b: &Group| (a.destination, a.class) == (b.destination, b.class);
     let mut parties = Vec::new();
     for groups in vehicles.groups.chunk_by(same_search) {
         let of =
             groups.iter().map(|group| vehicles.members(group).len()).sum::<usize>().div_ceil(size);
-        let key = Key::new(scenario.settings.seed)
-            .with_text(&scenario.settings.classes[groups[0].class].name);
-        let key = key.with_text(&scenario.network.zones[groups[0].destination].id);
+        let key =
+            Key::new(model.settings.seed).with_text(&model.settings.classes[groups[0].class].name);
+        let key = key.with_text(&model.network.zones[groups[0].destination].id);
         // Neighbours in time are far apart in the order, so that each path is used evenly.
         let mut firsts: Vec<usize> = (0..of).collect();
         firsts.sort_by_key(|first| first.reverse_bits());

@@ -52,11 +52,11 @@ impl Anticipate {
 
 impl Rule for Anticipate {
     fn before_day(&mut self, evidence: Evidence<'_>, _: &mut Itineraries) {
-        let Evidence { scenario, graph, loading, gaps, iteration, .. } = evidence;
+        let Evidence { model, graph, loading, gaps, iteration, .. } = evidence;
         let table = &loading.turn_times;
-        let servers = self.servers.get_or_insert_with(|| Servers::new(scenario, graph, table));
+        let servers = self.servers.get_or_insert_with(|| Servers::new(model, graph, table));
         let history = self.history.get_or_insert_with(|| History::start(evidence));
-        let (target, target_gap) = (Target::of(evidence), scenario.settings.assignment.target_gap);
+        let (target, target_gap) = (Target::of(evidence), model.settings.assignment.target_gap);
         let thresholds = &mut history.thresholds;
         if std::mem::replace(&mut history.target_gap, target_gap) != target_gap {
             *thresholds = thresholds.aimed(target.as_ref().and_then(Target::first_miss));
@@ -68,7 +68,7 @@ impl Rule for Anticipate {
         self.monitor.next_day();
         self.today = Some(Today {
             estimate: Estimate::new(evidence, servers, has_diverged),
-            key: Key::new(scenario.settings.seed).with(iteration.into()),
+            key: Key::new(model.settings.seed).with(iteration.into()),
             done,
             share: history.setbacks.share_to_ask(gaps.vehicle_worst_interval),
             just_short: target.filter(|_| history.at_rest).and_then(|target| target.just_short()),

@@ -2,7 +2,7 @@
 //! share, each turn off a connector, and each origin's wait to enter a link.
 
 use wardrop_costs::TurnTimes;
-use wardrop_network::{Graph, LaneSet, LinkId, Scenario, Time, Timetable, TurnId};
+use wardrop_network::{Graph, LaneSet, LinkId, Model, Time, Timetable, TurnId};
 
 pub struct Server {
     pub link: LinkId,
@@ -26,13 +26,13 @@ pub struct Servers {
 }
 
 impl Servers {
-    pub fn new(scenario: &Scenario, graph: &Graph, table: &TurnTimes) -> Servers {
-        let timetable = Timetable::new(scenario, graph);
-        let (start, class) = (table.bins.start, &scenario.settings.classes[0]);
+    pub fn new(model: &Model, graph: &Graph, table: &TurnTimes) -> Servers {
+        let timetable = Timetable::new(model, graph);
+        let (start, class) = (table.bins.start, &model.settings.classes[0]);
         let hour = start..start + Time::from_seconds(3_600.0);
         let (mut all, mut of_origin) = (Vec::new(), Vec::new());
         let mut of_turn = vec![0; graph.turns.len()];
-        for (id, link) in LinkId::all(graph.link_count()).zip(&scenario.network.links) {
+        for (id, link) in LinkId::all(graph.link_count()).zip(&model.network.links) {
             of_origin.push(table.origin_row(id).map(|_| {
                 all.push(Server {
                     link: id,

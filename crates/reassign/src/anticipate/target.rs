@@ -20,8 +20,8 @@ pub struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn of(Evidence { scenario, vehicles, gaps, .. }: Evidence<'a>) -> Option<Self> {
-        let settings = &scenario.settings.assignment;
+    pub fn of(Evidence { model, vehicles, gaps, .. }: Evidence<'a>) -> Option<Self> {
+        let settings = &model.settings.assignment;
         let (gap, kind) = (settings.target_gap, settings.stop_on);
         (gap > 0.0).then_some(Target { gap, kind, intervals: &gaps.intervals, vehicles })
     }

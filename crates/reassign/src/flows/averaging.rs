@@ -69,8 +69,8 @@ fn split_all(
 }
 
 fn move_vehicles(ledger: &Ledger, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
-    let Evidence { scenario, vehicles, iteration, .. } = evidence;
-    let seed = Key::new(scenario.settings.seed).with_text("rounding");
+    let Evidence { model, vehicles, iteration, .. } = evidence;
+    let seed = Key::new(model.settings.seed).with_text("rounding");
     let round_batch = |groups: &mut dyn Iterator<Item = GroupId>| {
         let mut rounder = Rounder::new(iteration);
         for group in groups {

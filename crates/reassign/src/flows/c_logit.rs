@@ -34,7 +34,7 @@ impl Split for CLogit {
 /// For each path, the sum over all paths of the shared length over the geometric mean of the two
 /// lengths: 1 for a path on its own, 2 for one with a twin. Connectors do not count.
 fn likeness(choice: &Choice<'_>) -> Vec<f64> {
-    let links = &choice.evidence.scenario.network.links;
+    let links = &choice.evidence.model.network.links;
     let paths: Vec<(Vec<LinkId>, f64)> = (choice.alternatives.iter())
         .map(|alternative| {
             let all = choice.evidence.graph.links_of(choice.turns(alternative.path));

@@ -17,9 +17,9 @@ pub(super) struct WorstFirst(pub StepSizes);
 
 impl Rule for WorstFirst {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
-        let Evidence { scenario, vehicles, best, iteration, .. } = evidence;
+        let Evidence { model, vehicles, best, iteration, .. } = evidence;
         let step = self.0.after(iteration);
-        let seed = Key::new(scenario.settings.seed).with_text("worst first");
+        let seed = Key::new(model.settings.seed).with_text("worst first");
         let loss = |id: VehicleId| best.vehicles[id].cost - best.vehicles[id].least;
         let could_gain = |&id: &VehicleId| {
             loss(id) > 0.0 && best.vehicles[id].best != Found::InUse(itineraries.chosen[id])

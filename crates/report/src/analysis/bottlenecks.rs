@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use wardrop_formats::results::{LinkPerformance, Results};
 use wardrop_network::{LinkId, Time};
+use wardrop_results::{LinkPerformance, Results};
 
 use super::{Delays, Diagram};
 
@@ -85,7 +85,7 @@ struct Tracer<'a> {
 
 impl Tracer<'_> {
     fn queues(&self, interval: usize) -> BTreeMap<LinkId, Queue> {
-        let links = &self.results.scenario.network.links;
+        let links = &self.results.model.network.links;
         let own: Vec<(f64, f64)> =
             LinkId::all(links.len()).map(|link| self.own_queue(link, interval)).collect();
         let is_backed_up = |next: &LinkId| own[*next].1 > BACKED_UP * links[*next].length;
@@ -111,11 +111,10 @@ impl Tracer<'_> {
     /// The mean number of delayed vehicles on a link or waiting to enter the network by it, and
     /// the metres of the link that they cover.
     fn own_queue(&self, id: LinkId, interval: usize) -> (f64, f64) {
-        let (scenario, width) =
-            (&self.results.scenario, self.performance.intervals.width.seconds());
-        let (link, state) = (&scenario.network.links[id], self.performance.get(id, interval));
+        let (model, width) = (&self.results.model, self.performance.intervals.width.seconds());
+        let (link, state) = (&model.network.links[id], self.performance.get(id, interval));
         let lanes = link.through_lanes().len() as f64;
-        let length = Diagram::of(link, &scenario.settings.classes[0]).map_or(0.0, |diagram| {
+        let length = Diagram::of(link, &model.settings.classes[0]).map_or(0.0, |diagram| {
             state.queue / lanes * diagram.room_in_queue(f64::from(state.outflow) / width / lanes)
         });
         let waiting = self.delays.waits[id].get(interval).map_or(0.0, |seconds| seconds / width);

@@ -72,7 +72,7 @@ pub(crate) fn compare_origins<'a>(runs: [&Run<'a>; 2]) -> Vec<OriginChange<'a>> 
 pub(crate) fn lost_by_origin<'a>(runs: [&Run<'a>; 2]) -> BTreeMap<&'a str, [f64; 2]> {
     let mut losses = BTreeMap::<_, [f64; 2]>::new();
     for (at, run) in runs.into_iter().enumerate() {
-        let (zones, vehicles) = (&run.scenario.network.zones, &run.outcome.vehicles);
+        let (zones, vehicles) = (&run.model.network.zones, &run.outcome.vehicles);
         let unfinished = vehicles.ids().filter(|&id| run.trip_time(id).is_none());
         let unfinished = unfinished.map(|id| (vehicles.all[id].origin, 1.0));
         let unroutable = vehicles.unroutable.iter().map(|demand| (demand.origin, demand.volume));
@@ -85,7 +85,7 @@ pub(crate) fn lost_by_origin<'a>(runs: [&Run<'a>; 2]) -> BTreeMap<&'a str, [f64;
 
 /// The trips that arrived, and their total time.
 fn by_origin<'a>(run: &Run<'a>) -> Vec<(&'a str, (u32, f64))> {
-    let zones = &run.scenario.network.zones;
+    let zones = &run.model.network.zones;
     let mut totals = vec![(0, 0.0); zones.len()];
     for (_, vehicle, time) in run.finished_trips() {
         totals[vehicle.origin].0 += 1;

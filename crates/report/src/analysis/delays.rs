@@ -1,7 +1,7 @@
 //! Time lost against an empty road, by link, turn and origin in each interval.
 
-use wardrop_formats::results::{Results, each_stay};
 use wardrop_network::{Intervals, Time};
+use wardrop_results::{Results, each_stay};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Tally {
@@ -23,13 +23,13 @@ pub(crate) struct Delays {
 impl Delays {
     /// `end` is when the loading ended.
     pub fn measure(
-        Results { scenario, outcome, .. }: &Results,
+        Results { model, outcome, .. }: &Results,
         intervals: Intervals,
         end: f64,
     ) -> Self {
-        let mut links = vec![Vec::new(); scenario.network.links.len()];
+        let mut links = vec![Vec::new(); model.network.links.len()];
         let mut turns = vec![Vec::new(); outcome.graph.turns.len()];
-        each_stay(scenario, outcome, |stay| {
+        each_stay(model, outcome, |stay| {
             let add = |row: &mut Vec<Tally>, time: Time| {
                 let tally = cell(row, intervals.of(time));
                 tally.vehicles += 1;

@@ -1,8 +1,8 @@
 //! The triangular fundamental diagram of a lane.
 
-use wardrop_formats::counts::link_capacity;
 use wardrop_network::Link;
 use wardrop_network::settings::Class;
+use wardrop_results::counts::link_capacity;
 
 /// In vehicles, metres and seconds.
 pub(crate) struct Diagram {

@@ -6,9 +6,9 @@ mod delays;
 mod diagram;
 
 use wardrop_costs::Outcome;
-use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::results::{LinkPerformance, Results, Summary};
-use wardrop_network::{LinkId, Scenario, Vehicle, VehicleId};
+use wardrop_network::{LinkId, Model, Vehicle, VehicleId};
+use wardrop_results::counts::{self, Counts};
+use wardrop_results::{LinkPerformance, Results, Summary};
 
 pub(crate) use bottlenecks::Bottleneck;
 pub(crate) use comparison::{Change, OriginChange, compare_origins, lost_by_origin};
@@ -21,7 +21,7 @@ const MOST_CELLS: f64 = 2e6;
 /// One set of results, with all that the page says about it.
 pub(crate) struct Run<'a> {
     pub name: &'a str,
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub outcome: &'a Outcome,
     pub summary: Summary,
     pub performance: LinkPerformance<'a>,
@@ -33,17 +33,17 @@ pub(crate) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(name: &'a str, results: &'a Results, counts: Option<&'a Counts>) -> Self {
-        let Results { scenario, outcome, .. } = results;
-        let summary = Summary::of(scenario, outcome);
+        let Results { model, outcome, .. } = results;
+        let summary = Summary::of(model, outcome);
         let first = outcome.vehicles.all.first().map_or(0.0, |first| first.departure.seconds());
-        let interval = scenario.settings.loading.report_interval;
+        let interval = model.settings.loading.report_interval;
         let intervals = (summary.congestion.end - first) / interval;
-        let joined = (intervals * scenario.network.links.len() as f64 / MOST_CELLS).ceil().max(1.0);
-        let performance = LinkPerformance::measure_every(joined * interval, scenario, outcome);
+        let joined = (intervals * model.network.links.len() as f64 / MOST_CELLS).ceil().max(1.0);
+        let performance = LinkPerformance::measure_every(joined * interval, model, outcome);
         let delays = Delays::measure(results, performance.intervals, summary.congestion.end);
         let bottlenecks = bottlenecks::rank(results, &performance, &delays);
         let counts = counts.map(|counts| counts::Comparison::new(counts, outcome));
-        Run { name, scenario, outcome, summary, performance, delays, bottlenecks, counts }
+        Run { name, model, outcome, summary, performance, delays, bottlenecks, counts }
     }
 
     /// From the wished departure; `None` if the vehicle did not arrive.
@@ -61,7 +61,7 @@ impl<'a> Run<'a> {
 
     /// The link's name and id, or its id alone.
     pub fn link_label(&self, link: LinkId) -> String {
-        match &self.scenario.network.links[link] {
+        match &self.model.network.links[link] {
             link if link.name.is_empty() || link.name == link.id => link.id.clone(),
             link => format!("{} ({})", link.name, link.id),
         }

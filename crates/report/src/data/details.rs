@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use wardrop_formats::geometry;
-use wardrop_formats::results::{UsedPath, UsedPaths};
 use wardrop_network::{self as model, NodeControl, Protection, TurnId, TurnKind, VehicleId};
+use wardrop_results::{UsedPath, UsedPaths};
+use wardrop_scenario::geometry;
 
 use super::network::Network;
 use super::{active_span, rounded};
@@ -21,7 +21,7 @@ pub(super) struct Details<'a> {
 
 impl<'a> Details<'a> {
     pub fn of(run: &Run<'a>, network: &Network<'_>) -> Self {
-        let roads = &run.scenario.network;
+        let roads = &run.model.network;
         let turns: Vec<Turn> = TurnId::all(run.outcome.graph.turns.len())
             .map(|id| Turn::of(run, network, id))
             .collect();
@@ -67,7 +67,7 @@ struct Turn {
 
 impl Turn {
     fn of(run: &Run<'_>, network: &Network<'_>, id: TurnId) -> Turn {
-        let (roads, turn) = (&run.scenario.network, &run.outcome.graph.turns[id]);
+        let (roads, turn) = (&run.model.network, &run.outcome.graph.turns[id]);
         let link = &roads.links[turn.from];
         let listed = turn.movement.and_then(|movement| roads.movements[movement].kind);
         let measured = turn.to.filter(|_| !geometry::shape(roads, link).is_empty());
@@ -114,7 +114,7 @@ struct Phase {
 impl<'a> Plan<'a> {
     fn of(run: &Run<'_>, plan: &'a model::Plan) -> Self {
         let served = |&(movement, protection): &(model::MovementId, Protection)| {
-            let movement = &run.scenario.network.movements[movement];
+            let movement = &run.model.network.movements[movement];
             let turn = run.outcome.graph.turn(movement.from, Some(movement.to))?;
             let light = match protection {
                 Protection::Protected => "protected",
@@ -150,7 +150,7 @@ struct Flow(usize, f64, usize, f64);
 
 impl Path {
     fn of(run: &Run<'_>, network: &Network<'_>, path: &UsedPath, used: &UsedPaths) -> Option<Path> {
-        let (graph, zones) = (&run.outcome.graph, &run.scenario.network.zones);
+        let (graph, zones) = (&run.outcome.graph, &run.model.network.zones);
         let turns = run.outcome.itineraries.paths.get(path.path);
         let step = |&turn: &TurnId| {
             let rank = turn.index() - graph.turn_range(graph.turns[turn].from).start;

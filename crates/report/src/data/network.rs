@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
-use wardrop_formats::geometry;
 use wardrop_network::{LinkId, NodeControl};
+use wardrop_scenario::geometry;
 
 use super::projection::Projection;
 use crate::analysis::Run;
@@ -70,14 +70,14 @@ impl<'a, T> Catalogue<'a, T> {
 
 impl<'a> Network<'a> {
     pub fn of(runs: &[Run<'a>]) -> Self {
-        let projection = runs.iter().find_map(|run| Projection::of(&run.scenario.network));
+        let projection = runs.iter().find_map(|run| Projection::of(&run.model.network));
         let mut all = Network {
             origin: projection.map(|projection| projection.origin()),
             unit: Projection::UNIT,
-            keeps_left: runs[0].scenario.settings.junctions.left_hand_traffic,
+            keeps_left: runs[0].model.settings.junctions.left_hand_traffic,
             ..Network::default()
         };
-        runs.iter().for_each(|run| all.add(&run.scenario.network, projection));
+        runs.iter().for_each(|run| all.add(&run.model.network, projection));
         all
     }
 
@@ -111,7 +111,7 @@ impl<'a> Network<'a> {
 
     /// The position on the page of one of a run's links.
     pub fn link(&self, run: &Run<'_>, link: LinkId) -> usize {
-        self.links.positions[run.scenario.network.links[link].id.as_str()]
+        self.links.positions[run.model.network.links[link].id.as_str()]
     }
 
     pub fn find_link(&self, id: &str) -> Option<usize> {

@@ -3,10 +3,10 @@
 //! A network that is not in degrees is scaled to metres and laid on the equator, where Mercator
 //! does not distort it.
 
-use wardrop_formats::export::ToWgs84;
-use wardrop_formats::fault::Fault;
-use wardrop_formats::geometry::{self, Surface};
+use wardrop_exchange::export::ToWgs84;
 use wardrop_network::{Network, Point};
+use wardrop_scenario::geometry::{self, Surface};
+use wardrop_tables::fault::Fault;
 
 const EARTH_RADIUS: f64 = 6_378_137.0;
 
@@ -85,11 +85,11 @@ mod tests {
 
     fn one_kilometre(crs: &str, from: Point, to: Point) -> Option<Projection> {
         let mut sketch = Sketch::default();
-        sketch.scenario.network.crs = crs.into();
+        sketch.model.network.crs = crs.into();
         sketch.link("road", "a", "b", 1_000.0);
         sketch.place("a", from.x, from.y);
         sketch.place("b", to.x, to.y);
-        Projection::of(&sketch.scenario.network)
+        Projection::of(&sketch.model.network)
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! What the first screen needs of a run: the traffic on its links, and its charts.
 
 use serde::Serialize;
-use wardrop_formats::results::LinkState;
 use wardrop_network::{self as model, LinkId};
+use wardrop_results::LinkState;
 
 use super::network::Network;
 use super::trips::Trips;
@@ -36,9 +36,9 @@ struct Intervals {
 
 impl<'a> RunData<'a> {
     pub fn of(run: &Run<'a>, network: &Network<'_>) -> Self {
-        let (settings, intervals) = (&run.scenario.settings, run.performance.intervals);
+        let (settings, intervals) = (&run.model.settings, run.performance.intervals);
         let mut links: Vec<Option<Traffic>> = (0..network.link_count()).map(|_| None).collect();
-        for link in LinkId::all(run.scenario.network.links.len()) {
+        for link in LinkId::all(run.model.network.links.len()) {
             links[network.link(run, link)] = Some(Traffic::of(run, link));
         }
         let on_page = |links: &[LinkId]| links.iter().map(|&id| network.link(run, id)).collect();
@@ -87,7 +87,7 @@ struct Traffic {
 
 impl Traffic {
     fn of(run: &Run<'_>, id: LinkId) -> Traffic {
-        let link = &run.scenario.network.links[id];
+        let link = &run.model.network.links[id];
         let count = run.performance.intervals.count;
         let all: Vec<LinkState> = (0..count).map(|at| run.performance.get(id, at)).collect();
         let is_used = |at: &usize| {
@@ -111,7 +111,7 @@ impl Traffic {
             let corners = [(0.0, 0.0), (critical_density, capacity), (jam_density, 0.0)];
             corners.map(|(density, flow)| [rounded(density * 1e3, 1), rounded(flow * 3_600.0, 0)])
         };
-        let diagram = Diagram::of(link, &run.scenario.settings.classes[0]);
+        let diagram = Diagram::of(link, &run.model.settings.classes[0]);
         Traffic {
             length: rounded(link.length, 1),
             lanes: link.through_lanes().len(),

@@ -32,7 +32,7 @@ struct Departures {
 impl Trips {
     pub fn of(run: &Run<'_>, network: &Network<'_>) -> Trips {
         let (histogram, histogram_step) = histogram(run);
-        let on_page = |zone: ZoneId| network.zone(&run.scenario.network.zones[zone].id);
+        let on_page = |zone: ZoneId| network.zone(&run.model.network.zones[zone].id);
         Trips {
             by_departure: by_departure(run),
             histogram,
@@ -45,8 +45,8 @@ impl Trips {
 
 fn by_departure(run: &Run<'_>) -> Vec<Departures> {
     let (graph, intervals) = (&run.outcome.graph, run.outcome.vehicles.intervals);
-    let slower_by: Vec<Vec<f32>> = ClassId::all(run.scenario.settings.classes.len())
-        .map(|class| ClassCosts::new(run.scenario, graph, class).slower_by)
+    let slower_by: Vec<Vec<f32>> = ClassId::all(run.model.settings.classes.len())
+        .map(|class| ClassCosts::new(run.model, graph, class).slower_by)
         .collect();
     let mut groups = vec![(Vec::new(), 0.0); intervals.count];
     for (id, vehicle, time) in run.finished_trips() {

@@ -5,7 +5,7 @@ mod table;
 
 use std::path::Path;
 
-use wardrop_formats::output::{OutputError, write_file};
+use wardrop_tables::output::{OutputError, write_file};
 
 pub use table::{Cell, Table};
 

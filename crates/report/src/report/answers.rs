@@ -1,9 +1,9 @@
 //! The first screen: did it converge, did everyone arrive, how long do trips take, and where is it
 //! worst.
 
-use wardrop_formats::results::Summary;
 use wardrop_network::settings::GapKind;
 use wardrop_network::{StopReason, Time};
+use wardrop_results::Summary;
 
 use crate::analysis::{Run, quantile};
 use crate::losses::{lost, lost_trips, too_many_lost};
@@ -11,7 +11,7 @@ use crate::markup::{clock, counted, distance, grouped, minutes, percent};
 use crate::{Figure, Page};
 
 pub(super) fn add(page: &mut Page, run: &Run<'_>) {
-    let (network, vehicles) = (&run.scenario.network, &run.outcome.vehicles);
+    let (network, vehicles) = (&run.model.network, &run.outcome.vehicles);
     let mut facts = vec![
         counted(network.links.len() as u64, "link"),
         counted(network.zones.len() as u64, "zone"),
@@ -97,7 +97,7 @@ fn worst(run: &Run<'_>) -> Figure {
     let Some(worst) = run.bottlenecks.first() else {
         return Figure::new(label, "No queues");
     };
-    let link = &run.scenario.network.links[worst.head];
+    let link = &run.model.network.links[worst.head];
     let name = if link.name.is_empty() { format!("Link {}", link.id) } else { link.name.clone() };
     let hours = grouped(worst.hours_lost, usize::from(worst.hours_lost < 10.0));
     let note = match link.is_connector() {

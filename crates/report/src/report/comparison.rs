@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use wardrop_formats::results::each_stay;
+use wardrop_results::each_stay;
 
 use super::answers;
 use crate::analysis::{Change, OriginChange, Run, lost_by_origin};
@@ -39,7 +39,7 @@ pub(super) fn add_answers(page: &mut Page, runs: Pair<'_, '_>) {
         signed(grouped(change.seconds(), 1)),
         signed(grouped(100.0 * change.seconds() / change.means[0], 1))
     );
-    page.subtitle(&runs[0].scenario.network.name).figures([
+    page.subtitle(&runs[0].model.network.name).figures([
         Figure::new("Did they converge?", converged.0)
             .note(format!("Gap {}{causes}", both(&|run| percent(run.summary.gap.vehicle, 2))))
             .good(converged.1),
@@ -110,8 +110,8 @@ fn totals(runs: Pair<'_, '_>) -> Table {
 
 fn kilometres(run: &Run<'_>) -> f64 {
     let mut metres = 0.0;
-    each_stay(run.scenario, run.outcome, |stay| {
-        metres += f64::from(stay.left) * run.scenario.network.links[stay.link].length;
+    each_stay(run.model, run.outcome, |stay| {
+        metres += f64::from(stay.left) * run.model.network.links[stay.link].length;
     });
     metres / 1e3
 }

@@ -7,10 +7,10 @@ mod sections;
 
 use std::path::{Component, Path};
 
-use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::fault::{Checked, Fault, Faults};
-use wardrop_formats::output::{FileClaim, FileKind, OutputError};
-use wardrop_formats::results::{self, Results};
+use wardrop_results::Results;
+use wardrop_results::counts::{self, Counts};
+use wardrop_tables::fault::{Checked, Fault, Faults};
+use wardrop_tables::output::{FileClaim, FileKind, OutputError};
 
 use crate::analysis::{Run, compare_origins};
 use crate::data::{self, BaseMap, to_degrees};
@@ -41,9 +41,9 @@ struct Source {
 
 impl Source {
     fn read(folder: &Path) -> Result<Source, Faults> {
-        let results = results::read(folder)?;
+        let results = wardrop_results::read(folder)?;
         let file = folder.join(counts::FILE);
-        let counts = file.exists().then(|| counts::read(&file, &results.scenario)).transpose()?;
+        let counts = file.exists().then(|| counts::read(&file, &results.model)).transpose()?;
         Ok(Source { name: last_parts(folder, 1), results, counts: counts.map(|read| read.value) })
     }
 }
@@ -89,11 +89,10 @@ impl Report {
     /// Shows these counts in place of the folders' own, and returns the warnings. They must fit
     /// the first run's network; the second run's may have lost a counted link.
     pub fn use_counts(&mut self, file: &Path) -> Result<Faults, Faults> {
-        let Checked { value, mut warnings } =
-            counts::read(file, &self.sources[0].results.scenario)?;
+        let Checked { value, mut warnings } = counts::read(file, &self.sources[0].results.model)?;
         self.sources[0].counts = Some(value);
         for other in &mut self.sources[1..] {
-            other.counts = counts::read(file, &other.results.scenario).ok().map(|read| read.value);
+            other.counts = counts::read(file, &other.results.model).ok().map(|read| read.value);
             if other.counts.is_none() {
                 let cause = format!("the counts do not fit the network of {}", other.name);
                 let remedy = "to see them against both runs, keep to links that both have";
@@ -114,7 +113,7 @@ impl Report {
             return Err(Fault::error("base-map", cause, remedy));
         }
         for source in &mut self.sources {
-            to_degrees(&mut source.results.scenario.network)?;
+            to_degrees(&mut source.results.model.network)?;
         }
         self.base_map = Some(BaseMap { tiles: tiles.into(), credit: credit.into() });
         Ok(())
@@ -157,7 +156,7 @@ impl Report {
 fn title(runs: &[Run<'_>]) -> String {
     match runs {
         [base, other] => format!("{} compared with {}", other.name, base.name),
-        _ if runs[0].scenario.network.name.is_empty() => runs[0].name.into(),
-        _ => runs[0].scenario.network.name.clone(),
+        _ if runs[0].model.network.name.is_empty() => runs[0].name.into(),
+        _ => runs[0].model.network.name.clone(),
     }
 }

@@ -1,6 +1,6 @@
 //! The parts of the page below the map. `web/src/sections.js` draws their charts.
 
-use wardrop_formats::counts::{self, Count, Detector, geh};
+use wardrop_results::counts::{self, Count, Detector, geh};
 
 use crate::analysis::Run;
 use crate::losses::lost_trips;
@@ -82,7 +82,7 @@ fn capped(title: String, rows: usize) -> String {
 }
 
 fn unroutable(title: String, run: &Run<'_>) -> Table {
-    let (zones, classes) = (&run.scenario.network.zones, &run.scenario.settings.classes);
+    let (zones, classes) = (&run.model.network.zones, &run.model.settings.classes);
     let mut all: Vec<_> = run.outcome.vehicles.unroutable.iter().collect();
     all.sort_by(|a, b| b.volume.total_cmp(&a.volume));
     let columns = ["Origin", "Destination", "Class", "Trips", "Cause"];
@@ -100,7 +100,7 @@ fn unroutable(title: String, run: &Run<'_>) -> Table {
 }
 
 fn bottlenecks(title: String, run: &Run<'_>, number: u32) -> Table {
-    let network = &run.scenario.network;
+    let network = &run.model.network;
     let columns = [
         "Rank",
         "Head of the queue",
@@ -133,7 +133,7 @@ fn gridlocks(title: String, run: &Run<'_>, number: u32) -> Table {
     let columns = ["Links, in driving order", "Times moved on", "First", "Last"];
     let mut table = Table::new(capped(title, rings.len()), columns);
     for (position, ring) in rings.into_iter().take(MOST_ROWS) {
-        let ids = ring.links.iter().map(|&link| run.scenario.network.links[link].id.as_str());
+        let ids = ring.links.iter().map(|&link| run.model.network.links[link].id.as_str());
         let links = Cell::from(ids.collect::<Vec<_>>().join(" → "));
         table.row([
             links.leading_to(format!("gridlock={position}&run={number}")),
@@ -171,7 +171,7 @@ fn worst_counts(title: String, run: &Run<'_>, comparison: &counts::Comparison<'_
     let shown = columns.len() - if counts.all.iter().all(is_plain) { 2 } else { 0 };
     let mut table = Table::new(capped(title, rows.len()), columns.into_iter().take(shown));
     for (count, model, geh) in rows.into_iter().take(MOST_ROWS) {
-        let [link, next, class] = count.detector.names(run.scenario);
+        let [link, next, class] = count.detector.names(run.model);
         let cells = [
             match count.detector.sum {
                 Some(_) => link.into(),

@@ -1,12 +1,12 @@
 //! What the loop knows of the last day: who drove, the loading, the best paths and the gaps.
 
 use wardrop_costs::{BestPaths, CostModel, Loading};
-use wardrop_network::{Iteration, Itineraries, PathId, Scenario, Vehicles};
+use wardrop_network::{Iteration, Itineraries, Model, PathId, Vehicles};
 use wardrop_paths::Router;
 use wardrop_reassign::{Evidence, Rule, measure_gaps};
 
 pub struct Findings<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     costs: &'a CostModel<'a>,
     router: Router<'a>,
     /// `None` as long as they are the `vehicles`.
@@ -23,7 +23,7 @@ pub struct Findings<'a> {
 
 impl<'a> Findings<'a> {
     pub fn new(
-        scenario: &'a Scenario,
+        model: &'a Model,
         costs: &'a CostModel<'a>,
         travellers: Vehicles,
         itineraries: &Itineraries,
@@ -33,9 +33,9 @@ impl<'a> Findings<'a> {
             None => (None, travellers),
         };
         Findings {
-            scenario,
+            model,
             costs,
-            router: Router::new(scenario, costs, &vehicles),
+            router: Router::new(model, costs, &vehicles),
             travellers,
             vehicles,
             loading: Loading::default(),
@@ -53,21 +53,11 @@ impl<'a> Findings<'a> {
 
     /// `None` until this run has loaded a day.
     pub fn evidence(&self) -> Option<Evidence<'_>> {
-        let Findings { scenario, costs, vehicles, loading, best, .. } = self;
+        let Findings { model, costs, vehicles, loading, best, .. } = self;
         let Iteration { number, gaps, .. } = self.driven.as_ref().and(self.iterations.last())?;
         let (graph, travellers) = (costs.graph, &self.travellers.as_ref().unwrap_or(vehicles).all);
         let iteration = *number;
-        Some(Evidence {
-            scenario,
-            graph,
-            costs,
-            travellers,
-            vehicles,
-            loading,
-            best,
-            gaps,
-            iteration,
-        })
+        Some(Evidence { model, graph, costs, travellers, vehicles, loading, best, gaps, iteration })
     }
 
     /// If departures have changed, makes the vehicles and their groups again, and finds each one's
@@ -98,7 +88,7 @@ impl<'a> Findings<'a> {
     /// Records the iteration, with its gaps.
     pub fn compare(&mut self, itineraries: &Itineraries, rule: &dyn Rule) {
         assert!(!itineraries.departures.need_regrouping(), "a departure changed during the day");
-        let Findings { scenario, vehicles, loading, best, .. } = &*self;
+        let Findings { model, vehicles, loading, best, .. } = &*self;
         let (mut arrived, mut seconds) = (0, 0.0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             if let Some(arrival) = loading.trajectories.arrival(id) {
@@ -111,7 +101,7 @@ impl<'a> Findings<'a> {
         };
         let mut iteration = Iteration::default();
         iteration.number = self.iterations.len() as u32 + 1;
-        iteration.gaps = measure_gaps(scenario, vehicles, loading, best);
+        iteration.gaps = measure_gaps(model, vehicles, loading, best);
         iteration.mean_travel_time = seconds / arrived.max(1) as f64;
         iteration.interventions = loading.interventions();
         iteration.unfinished = vehicles.len() as u64 - arrived;

@@ -7,13 +7,13 @@ use wardrop_reassign::Evidence;
 use super::*;
 
 /// A car every 5 s, for ten minutes, wants a neck that passes one in 10 s. An empty trip takes 72 s.
-fn bottleneck(iterations: u32) -> Scenario {
+fn bottleneck(iterations: u32) -> Model {
     let mut sketch = Sketch::default();
     sketch.link("neck", "a", "b", 1_000.0).capacity(360.0);
     sketch.demand("a", "b", 120.0, 0.0, 600.0);
-    let assignment = &mut sketch.scenario.settings.assignment;
+    let assignment = &mut sketch.model.settings.assignment;
     (assignment.max_iterations, assignment.target_gap) = (iterations, 0.0);
-    sketch.scenario
+    sketch.model
 }
 
 /// After the first day every other traveller stays at home. After the second all go again, 10 s
@@ -33,8 +33,8 @@ impl Rule for Timetabled {
     }
 }
 
-fn run(scenario: &Scenario, from: Option<State>) -> (Outcome, State) {
-    let (mut assignment, mut state) = (Assignment::new(scenario).unwrap(), State::default());
+fn run(model: &Model, from: Option<State>) -> (Outcome, State) {
+    let (mut assignment, mut state) = (Assignment::new(model).unwrap(), State::default());
     assignment.set_rule(Box::new(Timetabled));
     from.into_iter().for_each(|state| assignment.resume(state));
     let outcome = assignment.run(|progress| {

@@ -12,12 +12,12 @@ use bincode::config::{Configuration, standard};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use wardrop_formats::fault::Fault;
-use wardrop_formats::output::{NewFolder, OutputError};
-use wardrop_formats::results::sealed::Seal;
-use wardrop_formats::results::stored::{self, Frozen, SettingsV1};
 use wardrop_network::settings::{AssignmentSettings, Headways};
-use wardrop_network::{Graph, Iteration, Itineraries, PathId, Scenario, Settings, TurnId};
+use wardrop_network::{Graph, Iteration, Itineraries, Model, PathId, Settings, TurnId};
+use wardrop_results::sealed::Seal;
+use wardrop_results::stored::{self, Frozen, SettingsV1};
+use wardrop_tables::fault::Fault;
+use wardrop_tables::output::{NewFolder, OutputError};
 
 use super::warm_start::start_from_ranked;
 use crate::{Assignment, Progress, State};
@@ -59,12 +59,12 @@ struct Identity<S> {
 }
 
 impl Identity<String> {
-    fn of(scenario: &Scenario) -> Self {
-        let settings = but_for_stopping(&scenario.settings);
+    fn of(model: &Model) -> Self {
+        let settings = but_for_stopping(&model.settings);
         Identity {
             release: RELEASE.into(),
-            network: checksum(&stored::Network::freeze(&scenario.network)),
-            demand: checksum(&stored::Demand::freeze(&scenario.demand)),
+            network: checksum(&stored::Network::freeze(&model.network)),
+            demand: checksum(&stored::Demand::freeze(&model.demand)),
             settings: serde_json::to_string(&settings).expect("settings are plain data"),
         }
     }
@@ -143,7 +143,7 @@ pub(super) struct Checkpoints {
 }
 
 impl Checkpoints {
-    pub fn new(output: &Path, folder: &NewFolder, scenario: &Scenario) -> Result<Self, Fault> {
+    pub fn new(output: &Path, folder: &NewFolder, model: &Model) -> Result<Self, Fault> {
         let beside = folder.companion("checkpoint");
         if beside.exists() && !SEAL.marks(&beside) {
             let cause = "the run keeps its checkpoint here, and this is not one";
@@ -151,7 +151,7 @@ impl Checkpoints {
             return Err(Fault::error("in-the-way", cause, remedy).in_file(beside));
         }
         Ok(Checkpoints {
-            identity: Identity::of(scenario),
+            identity: Identity::of(model),
             beside,
             in_earlier_results: output.join(NAME),
             in_draft: folder.path().join(NAME),
@@ -164,14 +164,14 @@ impl Checkpoints {
     pub fn resume(
         &self,
         assignment: &mut Assignment<'_>,
-        scenario: &Scenario,
+        model: &Model,
         has_planned_signals: bool,
     ) -> Result<Option<Resumed>, Fault> {
         let places = [&self.beside, &self.in_earlier_results];
         let Some(file) = places.into_iter().find(|file| file.exists()) else { return Ok(None) };
         let damaged = || SEAL.refuse(file, "this checkpoint cannot be read");
         let (version, content) = SEAL.read(file)?;
-        let saved = migrate(version, &content, &scenario.settings).ok_or_else(damaged)?;
+        let saved = migrate(version, &content, &model.settings).ok_or_else(damaged)?;
         let itineraries = Itineraries::from_bytes(&saved.itineraries).ok_or_else(damaged)?;
 
         let is_ours = saved.identity.release == RELEASE;

@@ -5,14 +5,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use wardrop_formats::counts::{self, Comparison, Counts, Fit};
-use wardrop_formats::fault::{Fault, Faults, counted, quoted};
-use wardrop_formats::output::{
+use wardrop_results::counts::{self, Comparison, Counts, Fit};
+use wardrop_results::{Congestion, Results, Summary, Tables, TimingFile};
+use wardrop_tables::fault::{Fault, Faults, counted, quoted};
+use wardrop_tables::output::{
     Contents, NewFolder, OutputError, guarded_table, is_added, write_file,
 };
-use wardrop_formats::results::{self, Congestion, Results, Summary, Tables, TimingFile};
 
-use wardrop_formats::scenario::Files;
+use wardrop_scenario::Files;
 
 /// The links or zones that one warning names.
 const NAMED: usize = 5;
@@ -39,8 +39,8 @@ impl Finished {
         planned_signals: usize,
         started: Instant,
     ) -> Finished {
-        let mut summary = Summary::of(&results.scenario, &results.outcome);
-        summary.settings = results.user_scenario.settings.clone();
+        let mut summary = Summary::of(&results.model, &results.outcome);
+        summary.settings = results.scenario.settings.clone();
         let timing = TimingFile {
             total_s: started.elapsed().as_secs_f64(),
             stages: results.outcome.timing.clone(),
@@ -53,15 +53,15 @@ impl Finished {
 
     /// Reads a results folder back.
     pub fn read(folder: &Path) -> Result<Finished, Fault> {
-        let mut results = results::read(folder)?;
+        let mut results = wardrop_results::read(folder)?;
         let counts = fs::read(folder.join(counts::FILE)).ok().and_then(|bytes| {
-            let parsed = counts::parse(counts::FILE, bytes.clone(), &results.scenario).ok()?;
+            let parsed = counts::parse(counts::FILE, bytes.clone(), &results.model).ok()?;
             let table = Files::from([(counts::FILE.into(), bytes)]);
-            results.user_scenario = results.user_scenario.clone().with_tables(table);
+            results.scenario = results.scenario.clone().with_tables(table);
             Some(parsed.value)
         });
         let (summary, timing) = (Summary::read(folder)?, TimingFile::read(folder));
-        let made_again = Tables::new(&results.scenario, &results.outcome).names();
+        let made_again = Tables::new(&results.model, &results.outcome).names();
         let carried = carried_files(folder, &made_again);
         Ok(Finished {
             results,
@@ -96,20 +96,20 @@ impl Finished {
     }
 
     fn write_all_but_timing(&self, folder: &Path) -> Result<(), OutputError> {
-        let Results { user_scenario, scenario, outcome } = &self.results;
+        let Results { scenario, model, outcome } = &self.results;
         let trajectories = outcome.loading.trajectories.keep_lanes;
-        results::write(folder, &self.results, &self.summary, trajectories)?;
+        wardrop_results::write(folder, &self.results, &self.summary, trajectories)?;
         let is_copied = |name: &str| match name {
             counts::FILE => self.counts.is_some(),
             _ => {
                 self.planned_signals > 0 && (name.starts_with("signal_") || name == "movement.csv")
             }
         };
-        for (name, bytes) in user_scenario.tables().iter().filter(|table| is_copied(table.0)) {
+        for (name, bytes) in scenario.tables().iter().filter(|table| is_copied(table.0)) {
             write_file(&folder.join(name), |file| file.write_all(&guarded_table(bytes)))?;
         }
         let Some(counts) = &self.counts else { return Ok(()) };
-        Comparison::new(counts, outcome).table(scenario).save(&folder.join(counts::FIT_FILE))
+        Comparison::new(counts, outcome).table(model).save(&folder.join(counts::FIT_FILE))
     }
 
     /// To the scenario's `counts.csv`, if it has one.
@@ -126,24 +126,24 @@ impl Finished {
         warnings.extend(self.gridlocks());
         warnings.extend(overload(&self.summary.congestion));
         if let Some(counts) = &self.counts {
-            warnings.append(counts.unused(&self.results.scenario, &self.results.outcome));
+            warnings.append(counts.unused(&self.results.model, &self.results.outcome));
         }
         warnings
     }
 
     fn unroutable(&self) -> impl Iterator<Item = Fault> {
-        let Results { scenario, outcome, .. } = &self.results;
+        let Results { model, outcome, .. } = &self.results;
         let remedy = format!(
             "connect the zones, or take the trips out; unroutable.csv lists all {}",
             trips(self.summary.demand.unroutable)
         );
         outcome.vehicles.unroutable.iter().map(move |demand| {
             let [origin, destination] =
-                [demand.origin, demand.destination].map(|z| quoted(&scenario.network.zones[z].id));
+                [demand.origin, demand.destination].map(|z| quoted(&model.network.zones[z].id));
             let cause = format!(
                 "unroutable: {} of class {} from zone {origin} to zone {destination}, because {}",
                 trips(demand.volume),
-                quoted(&scenario.settings.classes[demand.class].name),
+                quoted(&model.settings.classes[demand.class].name),
                 demand.cause
             );
             Fault::warning("unroutable", cause, &remedy)
@@ -163,7 +163,7 @@ impl Finished {
     }
 
     fn gridlocks(&self) -> impl Iterator<Item = Fault> {
-        let links = &self.results.scenario.network.links;
+        let links = &self.results.model.network.links;
         let mut worst_first: Vec<_> = self.results.outcome.loading.gridlocks.iter().collect();
         worst_first.sort_by_key(|ring| std::cmp::Reverse(ring.interventions));
         worst_first.into_iter().map(|ring| {

@@ -17,15 +17,14 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use wardrop_formats::counts::{self, Counts};
-use wardrop_formats::fault::{Checked, Fault, Faults};
-use wardrop_formats::output::{Contents, NewFolder, OutputError};
-pub use wardrop_formats::results::{Results, Summary};
-use wardrop_formats::scenario;
-pub use wardrop_formats::scenario::{Files, Overrides, UserScenario};
 use wardrop_network::settings::Method;
-use wardrop_network::{ModelError, Scenario, StopReason, Vehicles};
+use wardrop_network::{Model, ModelError, StopReason, Vehicles};
 use wardrop_reassign::Rule;
+use wardrop_results::counts::{self, Counts};
+pub use wardrop_results::{Results, Summary};
+pub use wardrop_scenario::{Files, Overrides, Scenario};
+use wardrop_tables::fault::{Checked, Fault, Faults};
+use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use crate::{Assignment, Progress, examples, webster};
 use checkpoint::{Checkpoints, Resumed};
@@ -42,7 +41,7 @@ const MAX_LINK_ROWS: f64 = 2e8;
 /// A scenario, and how to run it. The work is done on the current rayon pool.
 #[must_use]
 pub struct Run<'a> {
-    user_scenario: UserScenario,
+    scenario: Scenario,
     /// `None` until it is needed, unless reading has made it already.
     prepared: Option<Prepared>,
     output: Option<PathBuf>,
@@ -55,24 +54,24 @@ pub struct Run<'a> {
 }
 
 struct Prepared {
-    scenario: Scenario,
+    model: Model,
     counts: Option<Counts>,
 }
 
 impl Prepared {
     fn new(
-        user_scenario: &UserScenario,
-        Checked { value: scenario, warnings: mut faults }: Checked<Scenario>,
+        scenario: &Scenario,
+        Checked { value: model, warnings: mut faults }: Checked<Model>,
         counts_file: &str,
     ) -> Result<Checked<Prepared>, Faults> {
-        let parse = |bytes: &Vec<u8>| counts::parse(counts_file, bytes.clone(), &scenario);
+        let parse = |bytes: &Vec<u8>| counts::parse(counts_file, bytes.clone(), &model);
         let parsed =
-            user_scenario.tables().get(counts::FILE).and_then(|bytes| faults.keep(parse(bytes)));
+            scenario.tables().get(counts::FILE).and_then(|bytes| faults.keep(parse(bytes)));
         let counts = parsed.map(|Checked { value, warnings }| {
             faults.append(warnings);
             value
         });
-        faults.finish(Prepared { scenario, counts })
+        faults.finish(Prepared { model, counts })
     }
 }
 
@@ -88,7 +87,7 @@ pub enum Event<'a> {
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Start<'a> {
-    pub scenario: &'a Scenario,
+    pub model: &'a Model,
     pub vehicles: &'a Vehicles,
     /// What the run assumes or leaves out.
     pub warnings: &'a Faults,
@@ -127,7 +126,7 @@ pub enum RunError {
     #[error(transparent)]
     Faults(#[from] Faults),
     #[error(transparent)]
-    Model(#[from] ModelError),
+    FlowModel(#[from] ModelError),
     #[error(transparent)]
     Output(#[from] OutputError),
     #[error("the run was abandoned")]
@@ -135,9 +134,9 @@ pub enum RunError {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(user_scenario: UserScenario) -> Self {
+    pub fn new(scenario: Scenario) -> Self {
         Run {
-            user_scenario,
+            scenario,
             prepared: None,
             output: None,
             trajectories: false,
@@ -150,23 +149,23 @@ impl<'a> Run<'a> {
     }
 
     /// For a model that a program has built or changed, which is run as it is.
-    pub fn of(scenario: Scenario) -> Self {
-        let run = Run::new(UserScenario::of(&scenario));
-        Run { prepared: Some(Prepared { scenario, counts: None }), ..run }
+    pub fn of(model: Model) -> Self {
+        let run = Run::new(Scenario::of(&model));
+        Run { prepared: Some(Prepared { model, counts: None }), ..run }
     }
 
     /// A scenario folder, with its `counts.csv` if it has one.
     pub fn open(folder: &Path, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
         let started = Instant::now();
-        let read = UserScenario::open(folder, overrides)?;
-        let counts_file = scenario::find_table(folder, counts::FILE)?.unwrap_or_default();
+        let read = Scenario::open(folder, overrides)?;
+        let counts_file = wardrop_scenario::find_table(folder, counts::FILE)?.unwrap_or_default();
         Run::of_read(read, &counts_file.display().to_string(), started)
     }
 
     /// A scenario folder that is held in memory.
     pub fn from_files(files: &Files, overrides: &Overrides) -> Result<Checked<Self>, Faults> {
         let started = Instant::now();
-        Run::of_read(UserScenario::from_files(files, overrides)?, counts::FILE, started)
+        Run::of_read(Scenario::from_files(files, overrides)?, counts::FILE, started)
     }
 
     /// One of the [`examples`].
@@ -182,18 +181,18 @@ impl<'a> Run<'a> {
     }
 
     fn of_read(
-        Checked { value: (user_scenario, scenario), warnings }: Checked<(UserScenario, Scenario)>,
+        Checked { value: (scenario, model), warnings }: Checked<(Scenario, Model)>,
         counts_file: &str,
         started: Instant,
     ) -> Result<Checked<Self>, Faults> {
-        let scenario = Checked { value: scenario, warnings };
-        let Checked { value, warnings } = Prepared::new(&user_scenario, scenario, counts_file)?;
-        let value = Run { prepared: Some(value), started, ..Run::new(user_scenario) };
+        let model = Checked { value: model, warnings };
+        let Checked { value, warnings } = Prepared::new(&scenario, model, counts_file)?;
+        let value = Run { prepared: Some(value), started, ..Run::new(scenario) };
         Ok(Checked { value, warnings })
     }
 
-    pub fn user_scenario(&self) -> &UserScenario {
-        &self.user_scenario
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
     }
 
     /// The results folder. Without one, nothing is written.
@@ -231,29 +230,28 @@ impl<'a> Run<'a> {
     ) -> Result<Finished, RunError> {
         let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
         let folder = self.output.as_deref().map(begin).transpose()?;
-        let (mut user_scenario, mut warnings) = (self.user_scenario, Faults::default());
-        let Prepared { scenario: mut own, counts } = match self.prepared {
+        let (mut scenario, mut warnings) = (self.scenario, Faults::default());
+        let Prepared { model: mut own, counts } = match self.prepared {
             Some(prepared) => prepared,
             None => {
-                let made = Prepared::new(&user_scenario, user_scenario.model()?, counts::FILE)?;
+                let made = Prepared::new(&scenario, scenario.model()?, counts::FILE)?;
                 warnings = made.warnings;
                 made.value
             }
         };
         let planned_signals = webster::plan_signals(&mut own)?;
         if planned_signals > 0 {
-            user_scenario = user_scenario.with_signals_of(&own);
+            scenario = scenario.with_signals_of(&own);
         }
-        let scenario = &own;
-        let mut assignment =
-            tracing::debug_span!("setup").in_scope(|| Assignment::new(scenario))?;
-        check_size(scenario, assignment.vehicles())?;
+        let model = &own;
+        let mut assignment = tracing::debug_span!("setup").in_scope(|| Assignment::new(model))?;
+        check_size(model, assignment.vehicles())?;
         if self.trajectories {
             assignment.keep_lanes();
         }
         let mut checkpoints = match (&self.output, &folder) {
             (Some(output), Some(folder)) if self.checkpoints => {
-                Some(Checkpoints::new(output, folder, scenario)?)
+                Some(Checkpoints::new(output, folder, model)?)
             }
             _ => None,
         };
@@ -261,22 +259,22 @@ impl<'a> Run<'a> {
         let omitted = |what| Fault::warning("left-out", what, "");
         warnings.extend(assignment.omissions().into_iter().map(omitted));
         let resume =
-            |saved: &Checkpoints| saved.resume(&mut assignment, scenario, planned_signals > 0);
+            |saved: &Checkpoints| saved.resume(&mut assignment, model, planned_signals > 0);
         let resumed = checkpoints.as_ref().filter(|_| self.resume).map(resume).transpose()?;
         let (from, head_start) = match (resumed.flatten(), self.earlier) {
             (Some(Resumed { iteration, head_start }), _) => {
                 (StartingPoint::Checkpoint { iteration }, head_start)
             }
-            (None, Some(earlier)) => warm_start(&mut assignment, scenario, earlier, &mut warnings),
+            (None, Some(earlier)) => warm_start(&mut assignment, model, earlier, &mut warnings),
             (None, None) => (StartingPoint::Cold, 0),
         };
-        if let Some(rule) = self.rule.take().or_else(|| rule_under_way(scenario, head_start)) {
+        if let Some(rule) = self.rule.take().or_else(|| rule_under_way(model, head_start)) {
             assignment.set_rule(rule);
         }
 
         let vehicles = assignment.vehicles();
         let mut next =
-            observe(Event::Started(Start { scenario, vehicles, warnings: &warnings, from }));
+            observe(Event::Started(Start { model, vehicles, warnings: &warnings, from }));
         if next == Next::Abandon {
             return Err(RunError::Abandoned);
         }
@@ -297,13 +295,13 @@ impl<'a> Run<'a> {
             return Err(RunError::Abandoned);
         }
 
-        let results = Results { user_scenario, scenario: own, outcome };
+        let results = Results { scenario, model: own, outcome };
         let mut finished = Finished::new(results, counts, planned_signals, self.started);
         if let Some(folder) = folder {
             if let Some(checkpoints) = &mut checkpoints {
-                let Results { scenario, outcome, .. } = &finished.results;
+                let Results { model, outcome, .. } = &finished.results;
                 let is_apart =
-                    from == StartingPoint::Cold && scenario.settings.assignment.starts_apart();
+                    from == StartingPoint::Cold && model.settings.assignment.starts_apart();
                 checkpoints.conclude(outcome.stop_reason != StopReason::TargetGap && !is_apart)?;
             }
             finished.fill(folder.path())?;
@@ -316,11 +314,11 @@ impl<'a> Run<'a> {
 
 fn warm_start(
     assignment: &mut Assignment<'_>,
-    scenario: &Scenario,
+    model: &Model,
     earlier: &Results,
     warnings: &mut Faults,
 ) -> (StartingPoint, u32) {
-    let vehicles = start_from_earlier(assignment, scenario, &earlier.scenario, &earlier.outcome);
+    let vehicles = start_from_earlier(assignment, model, &earlier.model, &earlier.outcome);
     if vehicles > 0 {
         return (
             StartingPoint::Warm { vehicles },
@@ -336,8 +334,8 @@ fn warm_start(
 }
 
 /// An averaging method with the steps that it takes after `head_start` iterations.
-fn rule_under_way<'a>(scenario: &Scenario, head_start: u32) -> Option<Box<dyn Rule + 'a>> {
-    let (settings, step) = (&scenario.settings, scenario.settings.assignment.step);
+fn rule_under_way<'a>(model: &Model, head_start: u32) -> Option<Box<dyn Rule + 'a>> {
+    let (settings, step) = (&model.settings, model.settings.assignment.step);
     if head_start == 0 || settings.assignment.method == Method::Anticipate {
         return None;
     }
@@ -345,13 +343,13 @@ fn rule_under_way<'a>(scenario: &Scenario, head_start: u32) -> Option<Box<dyn Ru
 }
 
 /// Refuses now what could not be written at the end.
-fn check_size(scenario: &Scenario, vehicles: &Vehicles) -> Result<(), ModelError> {
+fn check_size(model: &Model, vehicles: &Vehicles) -> Result<(), ModelError> {
     let (Some(first), Some(last)) = (vehicles.all.first(), vehicles.all.last()) else {
         return Ok(());
     };
-    let interval = scenario.settings.loading.report_interval;
+    let interval = model.settings.loading.report_interval;
     let intervals = ((last.departure - first.departure).seconds() / interval).ceil();
-    let rows = intervals * scenario.network.links.len() as f64;
+    let rows = intervals * model.network.links.len() as f64;
     if rows <= MAX_LINK_ROWS {
         return Ok(());
     }

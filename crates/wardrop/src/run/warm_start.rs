@@ -9,21 +9,21 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 use wardrop_costs::Outcome;
 use wardrop_network::{
-    ClassId, Graph, Itineraries, LinkId, PathId, Scenario, Time, TurnId, VehicleId, ZoneId,
+    ClassId, Graph, Itineraries, LinkId, Model, PathId, Time, TurnId, VehicleId, ZoneId,
 };
 
 use crate::Assignment;
 
-/// Returns how many vehicles of `assignment`, which is of `scenario`, start on an earlier path.
+/// Returns how many vehicles of `assignment`, which is of `model`, start on an earlier path.
 /// The others start as in a cold run.
 pub fn start_from_earlier(
     assignment: &mut Assignment<'_>,
-    scenario: &Scenario,
-    earlier_scenario: &Scenario,
+    model: &Model,
+    earlier_model: &Model,
     earlier: &Outcome,
 ) -> usize {
-    let paths = translated_paths(assignment.graph(), scenario, earlier_scenario, earlier);
-    start_from(assignment, precedents(scenario, earlier_scenario, earlier, &paths), &paths)
+    let paths = translated_paths(assignment.graph(), model, earlier_model, earlier);
+    start_from(assignment, precedents(model, earlier_model, earlier, &paths), &paths)
 }
 
 /// For paths on this network, of vehicles that are known only by their order of departure. A path
@@ -96,11 +96,11 @@ struct Precedent {
 /// By earlier path: its turns in the new graph, unless a link or a turn is gone.
 fn translated_paths(
     graph: &Graph,
-    scenario: &Scenario,
-    earlier_scenario: &Scenario,
+    model: &Model,
+    earlier_model: &Model,
     earlier: &Outcome,
 ) -> Vec<Option<Vec<TurnId>>> {
-    let (old, new) = (&earlier_scenario.network.links, &scenario.network.links);
+    let (old, new) = (&earlier_model.network.links, &model.network.links);
     let links = matches(old, new, |link| &link.id, LinkId::new);
     let turns: Vec<Option<TurnId>> = (earlier.graph.turns.iter())
         .map(|turn| {
@@ -114,12 +114,12 @@ fn translated_paths(
 }
 
 fn precedents(
-    scenario: &Scenario,
-    earlier_scenario: &Scenario,
+    model: &Model,
+    earlier_model: &Model,
     earlier: &Outcome,
     paths: &[Option<Vec<TurnId>>],
 ) -> Vec<Precedent> {
-    let (old, new) = (earlier_scenario, scenario);
+    let (old, new) = (earlier_model, model);
     let zones = matches(&old.network.zones, &new.network.zones, |zone| &zone.id, ZoneId::new);
     let classes = matches(&old.settings.classes, &new.settings.classes, |c| &c.name, ClassId::new);
     (earlier.vehicles.all.iter().zip(&earlier.itineraries.chosen))

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use wardrop_formats::fault::{Checked, Fault, Faults, Severity, quoted};
-use wardrop_formats::scenario::{Overrides, apply};
 use wardrop_network::Settings;
+use wardrop_scenario::{Overrides, apply};
+use wardrop_tables::fault::{Checked, Fault, Faults, Severity, quoted};
 
 use super::effect::Effects;
 use super::file::{Factor, Level, Setting, StudyFile};

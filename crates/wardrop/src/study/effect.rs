@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use toml::Value;
-use wardrop_formats::fault::{Fault, Faults, quoted};
 use wardrop_network::Settings;
-use wardrop_network::settings::{Class, Diversion, Method, Model};
+use wardrop_network::settings::{Class, Diversion, FlowModel, Method};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 
 use super::Changes;
 use super::file::{Level, Setting, StudyFile};
@@ -95,8 +95,8 @@ impl<'a> Effects<'a> {
 
 /// Whether the run ignores `key`, and if so the remedy.
 fn unused(key: &str, settings: &Settings) -> Option<&'static str> {
+    use FlowModel::*;
     use Method::*;
-    use Model::*;
     let (assignment, model) = (&settings.assignment, settings.loading.model);
     let method = assignment.method;
     let (is_used, remedy) = match key.split('.').map(str::trim).collect::<Vec<_>>()[..] {

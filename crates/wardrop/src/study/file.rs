@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
-use wardrop_formats::fault::{Fault, Faults, quoted};
-use wardrop_formats::input::{decode, read_bytes};
-use wardrop_formats::scenario::from_toml;
+use wardrop_scenario::from_toml;
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{decode, read_bytes};
 
 use super::record::{MEASURES, Measure};
 use crate::examples;

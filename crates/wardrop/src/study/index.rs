@@ -7,8 +7,8 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use wardrop_formats::output::{OutputError, write_file};
 use wardrop_network::keyed::Key;
+use wardrop_tables::output::{OutputError, write_file};
 
 use super::record::{RELEASE, Record};
 use super::{Study, released, task};

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
 
-use wardrop_formats::output::OutputError;
+use wardrop_tables::output::OutputError;
 
 use super::{Task, perform};
 

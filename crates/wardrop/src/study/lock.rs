@@ -3,7 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use wardrop_formats::output::OutputError;
+use wardrop_tables::output::OutputError;
 
 const FILE: &str = ".wardrop-study-lock";
 

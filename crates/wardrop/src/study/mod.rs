@@ -36,8 +36,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use wardrop_formats::fault::{Checked, Faults, counted};
-use wardrop_formats::output::{Contents, FileClaim, FileKind, OutputError, claim_folder};
+use wardrop_tables::fault::{Checked, Faults, counted};
+use wardrop_tables::output::{Contents, FileClaim, FileKind, OutputError, claim_folder};
 
 pub use local::perform_all;
 use lock::Lock;
@@ -68,7 +68,7 @@ pub struct Study {
     title: String,
     /// What the plots show.
     measure: &'static record::Measure,
-    /// `scenario`, `case` if there are cases, and each varied key.
+    /// `model`, `case` if there are cases, and each varied key.
     factors: Vec<String>,
     variants: Vec<Variant>,
     /// By folder, from `pending` to `finish`.

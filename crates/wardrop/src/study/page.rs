@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 
-use wardrop_formats::fault::counted;
-use wardrop_formats::output::{OutputError, write_file};
 use wardrop_report::chart::{Axis, Chart, Series};
 use wardrop_report::{Cell, Figure, Page, Table};
+use wardrop_tables::fault::counted;
+use wardrop_tables::output::{OutputError, write_file};
 
 use super::record::{MEASURES, Measure, RELEASE, Record};
 use super::statistics::{CONFIDENCE, Estimate};

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use wardrop_formats::output::unguarded;
+use wardrop_tables::output::unguarded;
 
 use super::index::{Entry, Index};
 use super::record::Record;

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::{Component, Path, PathBuf};
 
-use wardrop_formats::fault::{Checked, Fault, Faults};
-use wardrop_formats::input::read_bytes;
-use wardrop_formats::scenario::{self, Files, Overrides};
 use wardrop_network::Settings;
 use wardrop_network::keyed::Key;
+use wardrop_scenario::{Files, Overrides};
+use wardrop_tables::fault::{Checked, Fault, Faults};
+use wardrop_tables::input::read_bytes;
 
 use crate::examples;
 
@@ -42,8 +42,8 @@ impl Source {
     pub fn read(&self, overrides: &Overrides) -> Result<Checked<Settings>, Faults> {
         // From the folder, so that faults name their files in full.
         let Checked { value, warnings } = match &self.path {
-            Some(path) => scenario::read(path, overrides)?,
-            None => scenario::read_files(&self.files, overrides)?,
+            Some(path) => wardrop_scenario::read(path, overrides)?,
+            None => wardrop_scenario::read_files(&self.files, overrides)?,
         };
         Ok(Checked { value: value.settings, warnings })
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use wardrop_formats::output::{OutputError, Table};
+use wardrop_tables::output::{OutputError, Table};
 
 use super::record::{MEASURES, Record};
 use super::statistics::Estimate;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
-use wardrop_formats::output::{Contents, NewFolder, OutputError};
+use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use super::record::{self, RELEASE, Record};
 use super::source::Source;

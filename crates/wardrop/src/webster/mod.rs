@@ -8,10 +8,10 @@ mod stages;
 use std::ops::ControlFlow;
 
 use wardrop_costs::Outcome;
-use wardrop_network::settings::Model;
+use wardrop_network::settings::FlowModel;
 use wardrop_network::{
-    Crossroads, Graph, ModelError, Movement, MovementId, Network, NodeControl, NodeId, Phase, Plan,
-    Scenario, Signal, Time, TurnControl, TurnId,
+    Crossroads, Graph, Model, ModelError, Movement, MovementId, Network, NodeControl, NodeId,
+    Phase, Plan, Signal, Time, TurnControl, TurnId,
 };
 
 use crate::Assignment;
@@ -25,19 +25,19 @@ const CYCLES: (f64, f64) = (30.0, 120.0);
 
 /// Gives each signal node without a plan its own, and returns how many that were. The turns of
 /// those nodes are listed as movements if they were not.
-pub fn plan_signals(scenario: &mut Scenario) -> Result<usize, ModelError> {
-    let nodes = unplanned(&scenario.network);
+pub fn plan_signals(model: &mut Model) -> Result<usize, ModelError> {
+    let nodes = unplanned(&model.network);
     if nodes.is_empty() {
         return Ok(0);
     }
-    let mut trial = scenario.clone();
+    let mut trial = model.clone();
     let settings = &mut trial.settings;
     settings.assignment.max_iterations = settings.assignment.max_iterations.min(ITERATIONS);
-    settings.loading.model = Model::Event;
+    settings.loading.model = FlowModel::Event;
     let outcome = Assignment::new(&trial)?.run(|_| ControlFlow::Continue(()));
     let (graph, flows) = (&outcome.graph, peak_flows(&outcome));
     let shape = Crossroads::new(&trial, graph);
-    let before = scenario.network.signals.len();
+    let before = model.network.signals.len();
     let mut listed = vec![Vec::new(); graph.turns.len()];
     for (id, movement) in
         MovementId::all(trial.network.movements.len()).zip(&trial.network.movements)
@@ -53,22 +53,22 @@ pub fn plan_signals(scenario: &mut Scenario) -> Result<usize, ModelError> {
         }
         for turn in shape.turns(node) {
             if listed[turn].is_empty() {
-                listed[turn].push(list(&mut scenario.network, graph, turn));
+                listed[turn].push(list(&mut model.network, graph, turn));
             }
             // A turn off a connector passes no light.
             if !stages.iter().any(|stage| stage.turns.iter().any(|own| own.0 == turn)) {
                 for &movement in &listed[turn] {
-                    scenario.network.movements[movement].control.get_or_insert(TurnControl::None);
+                    model.network.movements[movement].control.get_or_insert(TurnControl::None);
                 }
             }
         }
-        let id = format!("webster {}", scenario.network.nodes[node].id);
-        let junctions = &scenario.settings.junctions;
+        let id = format!("webster {}", model.network.nodes[node].id);
+        let junctions = &model.settings.junctions;
         let lost = junctions.start_up_lost_time + (CLEARANCE - junctions.amber_used).max(0.0);
         let plan = Plan { id: id.clone(), ..timed(&stages, lost, &listed) };
-        scenario.network.signals.push(Signal { id, plans: vec![plan] });
+        model.network.signals.push(Signal { id, plans: vec![plan] });
     }
-    Ok(scenario.network.signals.len() - before)
+    Ok(model.network.signals.len() - before)
 }
 
 fn unplanned(network: &Network) -> Vec<NodeId> {

@@ -1,7 +1,7 @@
 //! Which turns of a junction get green together, and how heavily each stage is used.
 
 use wardrop_network::{
-    Crossroads, Graph, LaneSet, LinkId, NodeId, Protection, Scenario, TurnControl, TurnId,
+    Crossroads, Graph, LaneSet, LinkId, Model, NodeId, Protection, TurnControl, TurnId,
 };
 
 /// A left turn gets its own green when its hourly flow times the oncoming one, by lane, is above
@@ -17,7 +17,7 @@ pub struct Stage {
 }
 
 pub struct Junction<'a> {
-    scenario: &'a Scenario,
+    model: &'a Model,
     graph: &'a Graph,
     shape: &'a Crossroads<'a>,
     /// By turn, in vehicles a second.
@@ -28,13 +28,13 @@ pub struct Junction<'a> {
 
 impl<'a> Junction<'a> {
     pub fn new(
-        scenario: &'a Scenario,
+        model: &'a Model,
         graph: &'a Graph,
         shape: &'a Crossroads<'a>,
         flows: &'a [f64],
         node: NodeId,
     ) -> Self {
-        let network = &scenario.network;
+        let network = &model.network;
         let is_lit = |&turn: &TurnId| {
             let control = graph.turns[turn].movement.and_then(|id| network.movements[id].control);
             !network.links[graph.turns[turn].from].is_connector()
@@ -43,13 +43,7 @@ impl<'a> Junction<'a> {
                     Some(TurnControl::None | TurnControl::Yield | TurnControl::Stop)
                 )
         };
-        Junction {
-            scenario,
-            graph,
-            shape,
-            flows,
-            turns: shape.turns(node).filter(is_lit).collect(),
-        }
+        Junction { model, graph, shape, flows, turns: shape.turns(node).filter(is_lit).collect() }
     }
 
     /// Approaches that face each other run together.
@@ -96,7 +90,7 @@ impl<'a> Junction<'a> {
             own_stage.extend(across.iter().filter(|turn| !shares_lanes(turn)));
         }
         // A turn that waits for gaps takes as much green as several that do not.
-        let settings = &self.scenario.settings.junctions;
+        let settings = &self.model.settings.junctions;
         let weight = |turn: TurnId| {
             let flow: f64 = oncoming(turn).map(|&other| self.flows[other]).sum();
             if own_stage.contains(&turn) {
@@ -150,8 +144,8 @@ impl<'a> Junction<'a> {
 
     /// Vehicles a second and lane.
     fn saturation_flow(&self, turn: TurnId) -> f64 {
-        let link = &self.scenario.network.links[self.graph.turns[turn].from];
-        link.lane_capacity(&self.scenario.settings.classes[0]) / 3_600.0
+        let link = &self.model.network.links[self.graph.turns[turn].from];
+        link.lane_capacity(&self.model.settings.classes[0]) / 3_600.0
     }
 
     fn off(&self, approaches: &[LinkId]) -> Vec<TurnId> {

@@ -3,14 +3,12 @@
 use wardrop_costs::{BestPaths, CostModel, Found, GroupCosts, Loading, Measured, VehicleCosts};
 use wardrop_network::settings::{AssignmentSettings, Method};
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{
-    ClassId, Gaps, Graph, Itineraries, PathId, Paths, Scenario, TurnId, Vehicles,
-};
+use wardrop_network::{ClassId, Gaps, Graph, Itineraries, Model, PathId, Paths, TurnId, Vehicles};
 
 use crate::{Evidence, Rule, flows};
 
 pub struct Bench {
-    pub scenario: Scenario,
+    pub model: Model,
     pub rule: Box<dyn Rule>,
     pub itineraries: Itineraries,
     /// Measured by the last `reassign`, before it moved anyone.
@@ -46,12 +44,12 @@ impl Bench {
         };
         let roads: Vec<Vec<_>> = (0..counts.len()).map(&mut road).collect();
         sketch.demand("a", "b", counts.iter().sum::<usize>() as f64, 0.0, 900.0);
-        let mut scenario = sketch.scenario;
-        scenario.settings.assignment.method = method;
-        tune(&mut scenario.settings.assignment);
+        let mut model = sketch.model;
+        model.settings.assignment.method = method;
+        tune(&mut model.settings.assignment);
 
-        let graph = Graph::new(&scenario).unwrap();
-        let vehicles = Vehicles::generate(&scenario, &graph).unwrap();
+        let graph = Graph::new(&model).unwrap();
+        let vehicles = Vehicles::generate(&model, &graph).unwrap();
         let turns: Vec<_> =
             roads.iter().map(|links| graph.path_along(links, ClassId(0)).unwrap()).collect();
         let mut itineraries = Itineraries::default();
@@ -59,8 +57,8 @@ impl Bench {
             let path = itineraries.paths.intern(turns);
             itineraries.chosen.extend(vec![path; count]);
         }
-        let rule = flows::rule(&scenario.settings);
-        Bench { scenario, rule, itineraries, own_gap: None, graph, vehicles, turns, loadings: 0 }
+        let rule = flows::rule(&model.settings);
+        Bench { model, rule, itineraries, own_gap: None, graph, vehicles, turns, loadings: 0 }
     }
 
     pub fn counts(&self) -> Vec<usize> {
@@ -72,20 +70,11 @@ impl Bench {
     pub fn reassign(&mut self, costs: &[f64]) -> Vec<usize> {
         self.loadings += 1;
         let (loading, best, gaps) = (self.loading(costs), self.search(costs), Gaps::default());
-        let Bench { scenario, graph, vehicles, loadings: iteration, .. } = self;
+        let Bench { model, graph, vehicles, loadings: iteration, .. } = self;
         let (loading, best, gaps, iteration) = (&loading, &best, &gaps, *iteration);
-        let (costs, travellers) = (&CostModel::new(scenario, graph), &vehicles.all[..]);
-        let evidence = Evidence {
-            scenario,
-            graph,
-            costs,
-            travellers,
-            vehicles,
-            loading,
-            best,
-            gaps,
-            iteration,
-        };
+        let (costs, travellers) = (&CostModel::new(model, graph), &vehicles.all[..]);
+        let evidence =
+            Evidence { model, graph, costs, travellers, vehicles, loading, best, gaps, iteration };
         self.own_gap = self.rule.own_gap(evidence, &self.itineraries);
         self.rule.before_day(evidence, &mut self.itineraries);
         self.counts()
@@ -105,7 +94,7 @@ impl Bench {
     fn loading(&self, costs: &[f64]) -> Loading {
         let Loading { trajectories, mut turn_times, .. } = Loading::default();
         let measured = Measured {
-            scenario: &self.scenario,
+            model: &self.model,
             graph: &self.graph,
             vehicles: &Vehicles::default(),
             itineraries: &self.itineraries,

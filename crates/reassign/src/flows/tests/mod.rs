@@ -90,7 +90,7 @@ fn a_path_that_has_dwindled_makes_room_under_the_cap() {
 fn a_callers_step_is_asked_for_each_k_and_held_to_a_share() {
     let mut bench = Bench::new(Method::Msa, &[1_000, 0], |_| ());
     let steps = [0.1, f64::NAN, -1.0, 7.0];
-    bench.rule = flows::rule_with_step(&bench.scenario.settings, move |k| steps[k as usize - 1]);
+    bench.rule = flows::rule_with_step(&bench.model.settings, move |k| steps[k as usize - 1]);
     let moved = [(); 4].map(|()| bench.reassign(&[200.0, 100.0])[1]);
     assert_eq!(moved, [100, 100, 100, 1_000]);
 }
@@ -174,7 +174,7 @@ proptest! {
         let [mut whole, mut resumed] = [(); 2].map(|()| Bench::new(method, &counts, |_| ()));
         for costs in costs {
             let state = resumed.rule.state();
-            resumed.rule = flows::rule(&resumed.scenario.settings);
+            resumed.rule = flows::rule(&resumed.model.settings);
             resumed.rule.restore(state);
             resumed.reassign(&costs);
             whole.reassign(&costs);

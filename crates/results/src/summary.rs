@@ -1,0 +1,114 @@
+//! `summary.json`: how the run ended.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use wardrop_costs::Outcome;
+use wardrop_network::{Model, Settings, StopReason};
+
+use super::{Congestion, FORMAT};
+use wardrop_tables::fault::Fault;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    pub format: u32,
+    /// The release of wardrop.
+    pub version: String,
+    pub converged: bool,
+    pub stop_reason: StopReason,
+    pub iterations: u32,
+    /// Links crossed in the final loading.
+    pub traversals: u64,
+    pub interventions: u64,
+    pub mean_travel_time: f64,
+    pub gap: GapSummary,
+    pub demand: DemandBalance,
+    pub congestion: Congestion,
+    pub settings: Settings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GapSummary {
+    pub vehicle: f64,
+    pub vehicle_worst_interval: f64,
+    pub path: f64,
+    pub path_worst_interval: f64,
+    pub experienced: f64,
+    /// The method's own measure, where its goal is not a gap of zero.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own: Option<f64>,
+}
+
+/// To within one vehicle, `requested` is `intrazonal`, `unroutable` and `generated` together.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DemandBalance {
+    pub requested: f64,
+    pub intrazonal: f64,
+    pub unroutable: f64,
+    pub generated: u64,
+    pub arrived: u64,
+    pub unfinished: u64,
+}
+
+impl DemandBalance {
+    /// Whether so many trips have no path that the run is a miss.
+    pub fn loses_too_many(&self) -> bool {
+        wardrop_network::loses_too_many(self.unroutable, self.requested - self.intrazonal)
+    }
+}
+
+impl Summary {
+    pub fn of(model: &Model, outcome: &Outcome) -> Summary {
+        let Outcome { vehicles, loading, .. } = outcome;
+        let (last, gaps) = (outcome.last(), &outcome.last().gaps);
+        let has_arrived = |&id: &_| loading.trajectories.arrival(id).is_some();
+        let (generated, arrived) = (vehicles.len(), vehicles.ids().filter(has_arrived).count());
+        // A sum of many decimal fractions is off in its last digits.
+        let tidy = |volume: f64| (volume * 1e6).round() / 1e6;
+        Summary {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            converged: outcome.converged,
+            stop_reason: outcome.stop_reason,
+            iterations: last.number,
+            traversals: loading.trajectories.traversals(),
+            interventions: loading.interventions(),
+            mean_travel_time: last.mean_travel_time,
+            gap: GapSummary {
+                vehicle: gaps.vehicle,
+                vehicle_worst_interval: gaps.vehicle_worst_interval,
+                path: gaps.path,
+                path_worst_interval: gaps.path_worst_interval,
+                experienced: gaps.experienced,
+                own: gaps.own,
+            },
+            demand: DemandBalance {
+                requested: tidy(vehicles.requested),
+                intrazonal: tidy(vehicles.intrazonal),
+                unroutable: tidy(vehicles.unroutable_volume()),
+                generated: generated as u64,
+                arrived: arrived as u64,
+                unfinished: (generated - arrived) as u64,
+            },
+            congestion: Congestion::of(model, outcome),
+            settings: model.settings.clone(),
+        }
+    }
+
+    pub fn read(folder: &Path) -> Result<Summary, Fault> {
+        super::check_is_results(folder)?;
+        super::read_json(&folder.join("summary.json"))
+    }
+
+    /// Whether the run fell short of what was asked. With a target gap of 0, that is only its
+    /// iterations and that nearly all trips have a path and everyone arrives.
+    pub fn missed(&self) -> bool {
+        let cut_short = self.stop_reason == StopReason::Interrupted;
+        let has_target = self.settings.assignment.target_gap > 0.0;
+        let lost_trips = self.demand.unfinished > 0 || self.demand.loses_too_many();
+        lost_trips || (!self.converged && (has_target || cut_short))
+    }
+}

@@ -1,0 +1,116 @@
+//! Settings in layers, of which the last wins: defaults, `scenario.toml`, `--config`, `--set`.
+
+mod decode;
+mod stack;
+
+use std::path::PathBuf;
+
+use serde::de::DeserializeOwned;
+use wardrop_network::Settings;
+
+use super::Source;
+pub(crate) use stack::Stack;
+use wardrop_tables::fault::{Fault, Faults};
+use wardrop_tables::input::{decode, read_bytes};
+use wardrop_tables::limits;
+
+pub(super) const FILE: &str = "scenario.toml";
+
+/// Settings to lay over a scenario's own, in the order in which they are added.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Overrides(Vec<Layer>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Layer {
+    File(PathBuf),
+    Text { name: String, text: String },
+    Set(String),
+}
+
+impl Overrides {
+    /// A TOML file. Its sections are merged key by key; a list replaces the earlier one.
+    #[must_use]
+    pub fn config(self, file: impl Into<PathBuf>) -> Overrides {
+        self.with(Layer::File(file.into()))
+    }
+
+    /// As [`config`](Self::config), from memory. Messages call it `name`.
+    #[must_use]
+    pub fn toml(self, name: impl Into<String>, text: impl Into<String>) -> Overrides {
+        self.with(Layer::Text { name: name.into(), text: text.into() })
+    }
+
+    /// `assignment.max_iterations=30`. An item of a list goes by its position from 0 or by its
+    /// name: `class.truck.length=14`.
+    #[must_use]
+    pub fn set(self, assignment: impl Into<String>) -> Overrides {
+        self.with(Layer::Set(assignment.into()))
+    }
+
+    /// Whether a file of this name is among them.
+    pub(super) fn names(&self, file: &str) -> bool {
+        self.0.iter().any(|layer| matches!(layer, Layer::File(path) if path.ends_with(file)))
+    }
+
+    fn with(mut self, layer: Layer) -> Overrides {
+        self.0.push(layer);
+        self
+    }
+
+    fn lay_on(&self, stack: &mut Stack, faults: &mut Faults) {
+        for layer in &self.0 {
+            faults.keep(match layer {
+                Layer::File(path) => lay_file(stack, &path.display().to_string(), read_bytes(path)),
+                Layer::Text { name, text } => lay_file(stack, name, Ok(text.as_bytes().into())),
+                Layer::Set(assignment) => stack.set(assignment).map_err(Faults::from),
+            });
+        }
+    }
+}
+
+/// `settings` with the overrides laid over them.
+pub fn apply(settings: &Settings, overrides: &Overrides) -> Result<Settings, Faults> {
+    let mut faults = Faults::default();
+    let mut stack = Stack::on(settings)?;
+    overrides.lay_on(&mut stack, &mut faults);
+    let settings = settle(&mut stack, &mut faults);
+    Ok(faults.finish(settings)?.value)
+}
+
+/// Any TOML file, with the tolerance and the messages of `scenario.toml`.
+pub fn from_toml<T: DeserializeOwned>(file: &str, text: &str) -> Result<T, Faults> {
+    let mut faults = Faults::default();
+    let mut stack = Stack::default();
+    lay_file(&mut stack, file, Ok(text.into()))?;
+    let value = decode::decode(&mut stack, &mut faults);
+    value.filter(|_| !faults.has_errors()).ok_or(faults)
+}
+
+/// A bad key keeps its default, so that the tables can still be read.
+pub(super) fn read(
+    source: &Source<'_>,
+    overrides: &Overrides,
+    faults: &mut Faults,
+) -> (Settings, Stack) {
+    let mut stack = faults.keep(Stack::on(&Settings::default())).unwrap_or_default();
+    if let Some(bytes) = source.bytes(FILE) {
+        faults.keep(lay_file(&mut stack, &source.path(FILE).display().to_string(), bytes));
+    }
+    overrides.lay_on(&mut stack, faults);
+    (settle(&mut stack, faults), stack)
+}
+
+fn lay_file(stack: &mut Stack, name: &str, bytes: Result<Vec<u8>, Fault>) -> Result<(), Faults> {
+    let text = decode(bytes?).map_err(|fault| fault.in_file(name))?;
+    limits::at_most(text.len() as f64, limits::SETTINGS_SIZE as f64, "bytes")
+        .map_err(|fault| fault.in_file(name))?;
+    stack.lay(name, &text)
+}
+
+fn settle(stack: &mut Stack, faults: &mut Faults) -> Settings {
+    let settings: Settings = decode::decode(stack, faults).unwrap_or_default();
+    for fault in settings.faults().into_iter().filter(|fault| !stack.has_refused_in(&fault.key)) {
+        faults.add(stack.place(&fault.key, Fault::error("bad-setting", fault.cause, fault.remedy)));
+    }
+    settings
+}
