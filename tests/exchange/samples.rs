@@ -240,22 +240,29 @@ pub fn sheet(rows: &[&str]) -> String {
 
 /// Its one shared text is `origin`.
 pub fn workbook(sheets: &[(&str, &[u8])]) -> Vec<u8> {
+    let relation = |number: usize, kind: &str, target: &str| {
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!("<Relationship Id='r{number}' Type='{kind}' Target='{target}'/>")
+    };
     let (mut listed, mut relations, mut parts) = (String::new(), String::new(), Vec::new());
     for (number, &(name, xml)) in sheets.iter().enumerate() {
         write!(listed, "<sheet name='{name}' r:id='r{number}'/>").unwrap();
-        write!(relations, "<Relationship Id='r{number}' Target='s{number}.xml'/>").unwrap();
-        parts.push((format!("s{number}.xml"), xml.to_vec()));
+        relations += &relation(number, "worksheet", &format!("s{number}.xml"));
+        parts.push((format!("xl/s{number}.xml"), xml.to_vec()));
     }
+    let main = relation(0, "officeDocument", "xl/workbook.xml");
+    let styles = "<cellXfs><xf numFmtId='0'/><xf numFmtId='20'/></cellXfs>";
     let fixed = [
-        ("workbook.xml", format!("<workbook><sheets>{listed}</sheets></workbook>")),
-        ("_rels/workbook.xml.rels", format!("<Relationships>{relations}</Relationships>")),
-        ("sharedStrings.xml", "<sst><si><r><t>ori</t></r><r><t>gin</t></r></si></sst>".into()),
-        ("styles.xml", "<s><cellXfs><xf numFmtId='0'/><xf numFmtId='20'/></cellXfs></s>".into()),
+        ("_rels/.rels", format!("<Relationships>{main}</Relationships>")),
+        ("xl/workbook.xml", format!("<workbook><sheets>{listed}</sheets></workbook>")),
+        ("xl/_rels/workbook.xml.rels", format!("<Relationships>{relations}</Relationships>")),
+        ("xl/sharedStrings.xml", "<sst><si><r><t>ori</t></r><r><t>gin</t></r></si></sst>".into()),
+        ("xl/styles.xml", format!("<styleSheet>{styles}</styleSheet>")),
     ];
     parts.extend(fixed.map(|(name, text)| (name.into(), text.into())));
     let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
     for (name, bytes) in parts {
-        let name = format!("xl/{name}");
         let file = archive.new_file(&*name).compression_method(rawzip::CompressionMethod::DEFLATE);
         let (mut entry, config) = file.start().unwrap();
         let mut writer =
