@@ -11,27 +11,15 @@ mod inputs;
 mod report;
 mod run;
 mod setup;
+mod status;
 mod study;
 mod sumo;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Done = 0,
-    Failed = 1,
-    WrongUsage = 2,
-    /// Results were written, but the target gap was missed or trips were lost.
-    Missed = 3,
-}
-
-impl From<Status> for std::process::ExitCode {
-    fn from(status: Status) -> Self {
-        Self::from(status as u8)
-    }
-}
+pub use status::Status;
 
 /// Dynamic traffic assignment, vehicle by vehicle.
 #[derive(Parser)]
@@ -61,6 +49,13 @@ enum Command {
     Estimate(estimate::Command),
     #[command(flatten)]
     Control(control::Command),
+    /// Print the script that completes commands in a shell
+    #[command(after_help = "Example:\n  wardrop completions bash > \
+                            ~/.local/share/bash-completion/completions/wardrop")]
+    Completions {
+        /// The shell that is to run the script
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Subcommand)]
@@ -95,6 +90,12 @@ impl Command {
             Command::Study(command) => command.execute(),
             Command::Estimate(command) => command.execute(),
             Command::Control(command) => command.execute(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "wardrop", &mut script);
+                messages::print(script)?;
+                Ok(Status::Done)
+            }
         }
     }
 }

@@ -35,3 +35,11 @@ pub fn start_log(verbosity: u8) {
         tracing::subscriber::set_global_default(timed.with_span_events(FmtSpan::CLOSE).finish())
     };
 }
+
+/// Unlike `print!`, this lets a reader such as `head` stop early.
+pub fn print(text: impl AsRef<[u8]>) -> std::io::Result<()> {
+    match std::io::Write::write_all(&mut std::io::stdout(), text.as_ref()) {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}

@@ -16,15 +16,23 @@ use wardrop_network::{
     Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
 };
 
-use super::Results;
 use super::packed::Packed;
 use super::sealed::Seal;
 use super::stored::{self, Frozen, SettingsV1};
+use crate::folder::SNAPSHOT;
 use wardrop_scenario::Scenario;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::output::OutputError;
 
-pub const NAME: &str = "snapshot.bin";
+/// All that a snapshot holds.
+#[derive(Clone, Debug)]
+pub struct Results {
+    /// What the run came from, with any signal plans that it made.
+    pub scenario: Scenario,
+    pub model: Model,
+    /// Without `best` and a flow model's own tables.
+    pub outcome: Outcome,
+}
 
 const SEAL: Seal = Seal {
     magic: *b"WARDROPS",
@@ -96,11 +104,11 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
         converged: outcome.converged,
     };
     let content = rmp_serde::to_vec_named(&snapshot).expect("plain data always serialises");
-    SEAL.write(&folder.join(NAME), &content)
+    SEAL.write(&folder.join(SNAPSHOT), &content)
 }
 
 pub fn read(folder: &Path) -> Result<Results, Fault> {
-    let file = folder.join(NAME);
+    let file = folder.join(SNAPSHOT);
     let foreign = || SEAL.refuse(&file, "another release of wardrop wrote these results");
     let results = match SEAL.read(&file)? {
         (1, content) => decode(&content, SettingsV1::migrate),

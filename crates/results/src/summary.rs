@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use wardrop_costs::Outcome;
 use wardrop_network::{Model, Settings, StopReason};
 
-use super::{Congestion, FORMAT};
+use crate::congestion::Congestion;
+use crate::folder::{FORMAT, check_is_results, read_json};
 use wardrop_tables::fault::Fault;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,8 +100,8 @@ impl Summary {
     }
 
     pub fn read(folder: &Path) -> Result<Summary, Fault> {
-        super::check_is_results(folder)?;
-        super::read_json(&folder.join("summary.json"))
+        check_is_results(folder)?;
+        read_json(&folder.join("summary.json"))
     }
 
     /// Whether the run fell short of what was asked. With a target gap of 0, that is only its

@@ -108,3 +108,8 @@ pub fn turn_kind(network: &Network, from: &Link, to: &Link) -> TurnKind {
         _ => TurnKind::Through,
     }
 }
+
+/// Takes off the noise that a subtraction leaves in a length.
+pub(crate) fn to_the_micrometre(metres: f64) -> f64 {
+    (metres * 1e6).round() / 1e6
+}

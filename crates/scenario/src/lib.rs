@@ -31,23 +31,17 @@ mod write;
 use std::path::Path;
 
 use wardrop_network::{LaneSet, Model, Time};
+use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::limits;
 
-use wardrop_tables::fault::{Checked, Faults};
-
-pub use period::Period;
+pub use period::{Period, clock_range, parse_period};
 pub use places::Places;
-pub use read::parse_period;
 pub use read::table_names;
 pub use scenario::{Scenario, write_folder};
 pub use settings::{Overrides, apply, from_toml};
-pub use source::Source;
-pub use source::{Files, find_table, find_table_in};
-pub use write::config_table;
-pub use write::demand_table;
-
-/// The name of the counts in a scenario's folder.
-pub const COUNTS: &str = "counts.csv";
+pub use source::{COUNTS, Files, Source, find_table, find_table_in};
+pub use words::{closed, is_motor_use};
+pub use write::{config_table, demand_table};
 
 /// Only the model of a folder, for those who will not write the scenario again.
 pub fn read(folder: &Path, overrides: &Overrides) -> Result<Checked<Model>, Faults> {

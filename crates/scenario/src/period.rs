@@ -1,13 +1,11 @@
-//! A period of the demand or of a count, from a row or from a flag.
+//! Periods of time, as rows, flags and messages write them.
 
 use std::str::FromStr;
 
-use wardrop_tables::input::{Column, Row};
+use wardrop_tables::input::{Column, Row, parse_time};
 use wardrop_tables::limits;
 
-use crate::read::parse_period;
-
-const DAY: f64 = 86_400.0;
+pub(crate) const DAY: f64 = 86_400.0;
 
 /// Seconds from midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,4 +58,36 @@ impl FromStr for Period {
             limits::HORIZON / 3_600.0
         ))
     }
+}
+
+/// Seconds from `0700_0930`, `0700-0930` or `07:00-09:30`.
+pub fn parse_period(text: &str) -> Option<(f64, f64)> {
+    let clock = |text: &str| match text.trim() {
+        clock if clock.contains(':') => parse_time(clock),
+        digits => {
+            let (hours, minutes) = digits.split_at_checked(digits.len().checked_sub(2)?)?;
+            parse_time(&format!("{hours}:{minutes}"))
+        }
+    };
+    let (start, end) = text.split_once(['_', '-'])?;
+    clock(start).zip(clock(end)).filter(|&(start, end)| start.max(end) <= limits::HORIZON)
+}
+
+fn clock(time: f64, mark: &str) -> String {
+    let minutes = (time / 60.0) as u32;
+    match time % 60.0 {
+        0.0 => format!("{:02}{mark}{:02}", minutes / 60, minutes % 60),
+        seconds => format!("{:02}:{:02}:{seconds:02}", minutes / 60, minutes % 60),
+    }
+}
+
+/// `07:00 to 09:30`.
+pub fn clock_range((start, end): (f64, f64)) -> String {
+    format!("{} to {}", clock(start.floor(), ":"), clock(end.ceil(), ":"))
+}
+
+/// The cell for a period on every day.
+pub(crate) fn time_day(period: Option<(f64, f64)>) -> String {
+    let (start, end) = period.unwrap_or((0.0, DAY));
+    format!("11111111_{}_{}", clock(start, ""), clock(end.min(limits::HORIZON), ""))
 }

@@ -100,3 +100,6 @@ impl<'a> Source<'a> {
         self.names().find(|own| stands_for(own, name))
     }
 }
+
+/// The name of the counts in a scenario's folder.
+pub const COUNTS: &str = "counts.csv";

@@ -1,6 +1,6 @@
 //! The words of GMNS. The first spelling is written, and those after a `|` are read too.
 
-use wardrop_network::{NodeControl, Protection, TurnControl, TurnKind};
+use wardrop_network::{NodeControl, Protection, TurnControl, TurnKind, Uses};
 
 pub type Words<T> = &'static [(&'static str, T)];
 
@@ -43,4 +43,15 @@ pub fn word_for<T: PartialEq>(words: Words<T>, value: impl Into<Option<T>>) -> &
     let value = value.into();
     let found = words.iter().find(|word| Some(&word.1) == value.as_ref());
     found.and_then(|word| word.0.split('|').next()).unwrap_or_default()
+}
+
+const NOT_MOTOR: &str = "walk foot ped pedestrian bike bicycle cycle parking shoulder twltl none";
+
+pub fn is_motor_use(word: &str) -> bool {
+    !NOT_MOTOR.split(' ').any(|other| other == word)
+}
+
+/// Open to no one.
+pub fn closed() -> Uses {
+    Uses(vec!["none".into()])
 }

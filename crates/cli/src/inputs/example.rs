@@ -6,6 +6,7 @@ use wardrop::examples;
 use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use crate::Status;
+use crate::messages::print;
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -34,7 +35,7 @@ impl Flags {
 fn list() -> anyhow::Result<Status> {
     let width = examples::all().iter().map(|example| example.name.len()).max().unwrap_or(0);
     for example in examples::all() {
-        super::print(format!("{:width$}  {}\n", example.name, example.description))?;
+        print(format!("{:width$}  {}\n", example.name, example.description))?;
     }
     eprintln!("Write one with `wardrop example NAME -o DIR`.");
     Ok(Status::Done)

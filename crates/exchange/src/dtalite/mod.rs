@@ -12,7 +12,8 @@ use wardrop_network::settings::Class;
 
 use crate::gmns::{self, Options};
 use settings::{Record, Sections};
-use wardrop_scenario::read::{self, DemandFile, Dialect, is_motor_use};
+use wardrop_scenario::is_motor_use;
+use wardrop_scenario::read::{self, DemandFile, Dialect};
 use wardrop_scenario::{Scenario, Source, parse_period};
 use wardrop_tables::fault::{Checked, Fault, Faults, quoted};
 use wardrop_tables::input::parse_number;

@@ -15,7 +15,7 @@ use wardrop_network::settings::Class;
 use wardrop_network::{Link, Model, Time};
 
 use coverage::DemandTimes;
-use wardrop_scenario::read::clock_range;
+use wardrop_scenario::clock_range;
 use wardrop_tables::fault::{Fault, Faults};
 
 pub use coverage::Coverage;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use wardrop_network::{ClassId, DemandCell, Graph, LinkId, Model, Reach, ZoneId};
 
 use crate::Places;
-use crate::read::clock_range;
+use crate::period::clock_range;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 
 pub(super) fn review(model: &Model, graph: &Graph, places: &Places, faults: &mut Faults) {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use wardrop_network::{LinkId, MovementId, Network, NodeControl, Phase, Plan, TurnControl};
 
 use crate::Places;
-use crate::read::closed;
+use crate::words::closed;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 
 /// Seconds by which rounded splits may miss their cycle.

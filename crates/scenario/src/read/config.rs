@@ -2,32 +2,12 @@
 
 use std::str::FromStr;
 
-use super::Reader;
+use super::reader::Reader;
+use super::reading::Units;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::input::{Column, LengthUnit, Row, SpeedUnit, parse_number};
 
 const FILE: &str = "config.csv";
-
-#[derive(Clone, Copy, Debug)]
-pub struct Units {
-    /// Of links.
-    pub long: LengthUnit,
-    /// Of places along a link.
-    pub short: LengthUnit,
-    pub speed: SpeedUnit,
-    pub is_long_stated: bool,
-}
-
-impl Default for Units {
-    fn default() -> Units {
-        Units {
-            long: LengthUnit::METRE,
-            short: LengthUnit::METRE,
-            speed: SpeedUnit::KM_PER_HOUR,
-            is_long_stated: false,
-        }
-    }
-}
 
 impl Reader<'_> {
     pub(super) fn read_config(&mut self) {

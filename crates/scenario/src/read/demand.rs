@@ -4,8 +4,9 @@ use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
 
 use super::demand_times::DemandTimes;
-use super::nodes::Zoning;
-use super::{DemandFile, Reader};
+use super::dialect::DemandFile;
+use super::reader::Reader;
+use super::reader::Zoning;
 use crate::places::Lines;
 use wardrop_tables::fault::{Fault, counted, nearest, quoted};
 use wardrop_tables::input::{Column, Row};

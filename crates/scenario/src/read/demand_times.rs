@@ -3,9 +3,10 @@
 
 use std::collections::BTreeSet;
 
-use super::periods::{DAY, parse_period};
-use super::{Dialect, Reader};
-use wardrop_tables::fault::{Fault, counted, quoted};
+use super::calendar::Untimed;
+use super::reader::Reader;
+use crate::period::{DAY, parse_period};
+use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Column, Row, Table, clock};
 use wardrop_tables::limits;
 
@@ -14,26 +15,6 @@ const HOUR: f64 = 3_600.0;
 const PERIOD: &str = "time_period|period|demand_period|time_of_day|time_day|timeday_id|tod|\
                       time_slice|time_interval|interval|hour|hh|departure|departure_time|depart|\
                       from_time|time_from|t_start";
-
-/// The rows of a demand file whose start or end was left to the default.
-#[derive(Clone, Debug)]
-pub struct Untimed {
-    file: String,
-    first_line: u64,
-    rows: usize,
-}
-
-impl Untimed {
-    pub fn fault(&self, by_the_clock: &str, dialect: &Dialect) -> Fault {
-        let cause = format!(
-            "{by_the_clock} goes by the clock, and the start or the end is missing in {}",
-            counted(self.rows, "row")
-        );
-        let flag = if dialect.imports { "; or give --period" } else { "" };
-        let remedy = format!("fill the columns start and end, as in 07:00 and 08:00{flag}");
-        Fault::error("no-times", cause, remedy).in_file(&self.file).at_line(self.first_line)
-    }
-}
 
 /// The times of one demand file, row by row.
 pub(super) struct DemandTimes {

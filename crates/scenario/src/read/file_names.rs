@@ -1,6 +1,6 @@
 //! Files that are not read, and whose names say that they should have been.
 
-use super::Reader;
+use super::reader::Reader;
 use crate::{Overrides, settings};
 use wardrop_tables::fault::{Fault, Severity};
 use wardrop_tables::input::{Table, decode, is_slip_for, simplified};

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use wardrop_network::{Lane, Link, LinkId, Uses};
 
-use super::Reader;
 use super::periods::WhenColumns;
+use super::reader::Reader;
 use super::register::Register;
 use wardrop_tables::fault::{Fault, counted, quoted};
 use wardrop_tables::input::{Column, Row, Table};
@@ -171,7 +171,7 @@ impl Reader<'_> {
         }
         found.into_iter().for_each(|fault| self.add(FILE, fault));
         if lanes.is_empty() {
-            lanes.push(Lane { number: 1, allowed_uses: super::closed(), pocket: None });
+            lanes.push(Lane { number: 1, allowed_uses: crate::words::closed(), pocket: None });
         }
         self.model.network.links[id].lanes = lanes;
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use wardrop_network::LinkId;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::geometry::{Surface, shape, usual_scale};
 use wardrop_tables::fault::{Fault, quoted};
 

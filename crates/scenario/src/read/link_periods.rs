@@ -6,9 +6,11 @@ use std::collections::BTreeMap;
 use wardrop_network::settings::Incident;
 use wardrop_network::{Lane, LinkId, Uses};
 
-use super::Reader;
-use super::periods::{DAY, When, WhenColumns};
-use super::uses::closed;
+use super::calendar::When;
+use super::periods::WhenColumns;
+use super::reader::Reader;
+use crate::period::DAY;
+use crate::words::closed;
 use wardrop_tables::limits;
 
 /// `None` where a row changes nothing.

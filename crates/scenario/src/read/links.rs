@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use wardrop_network::{Lane, Link, LinkId, NodeId, Point};
 
-use super::Reader;
+use super::reader::{Reader, Road};
 use super::register::Register;
 use crate::geometry::Surface;
 use crate::places::Lines;
@@ -19,23 +19,6 @@ const PATHS: &str = "sidewalk crosswalk walkway footway footpath steps bikeway c
                      rail railway lightrail tram subway";
 /// Metres a second. It stands in for a speed that is missing or refused.
 const TOWN_SPEED: f64 = 50.0 / 3.6;
-
-/// A row of `link.csv`: no link if it carries no traffic, two if it is undirected.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Road {
-    pub forward: Option<LinkId>,
-    pub reverse: Option<LinkId>,
-    /// `None` for an empty cell. 0 on a road that only opens at some times.
-    pub lanes: Option<usize>,
-    /// It carries no traffic, as against having a fault.
-    pub is_left_out: bool,
-}
-
-impl Road {
-    pub fn links(self) -> impl Iterator<Item = LinkId> + Clone {
-        self.forward.into_iter().chain(self.reverse)
-    }
-}
 
 struct Columns {
     id: Column,

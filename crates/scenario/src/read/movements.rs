@@ -2,11 +2,11 @@
 
 use wardrop_network::{LaneSet, LinkId, Movement, MovementId, NodeId};
 
-use super::Reader;
 use super::lanes::LaneTables;
 use super::periods::WhenColumns;
-use super::uses::closed;
+use super::reader::Reader;
 use crate::places::Lines;
+use crate::words::closed;
 use crate::words::{TURN_CONTROLS, TURN_KINDS};
 use wardrop_tables::fault::{Fault, counted, quoted};
 use wardrop_tables::input::{Column, Row, Table, parse_number, split_list};

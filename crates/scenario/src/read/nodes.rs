@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use wardrop_network::{Network, Node, NodeId, Point, Zone, ZoneId};
 
-use super::Reader;
+use super::reader::{Reader, Zoning};
 use crate::places::Lines;
 use crate::words::NODE_CONTROLS;
 use wardrop_tables::fault::{Fault, quoted};
@@ -13,16 +13,6 @@ use wardrop_tables::input::{Column, Row, Table, simplified, split_list};
 
 const ZONE_COLUMNS: [&str; 3] =
     ["zone_id", "opt_start_links|start_links", "opt_end_links|end_links"];
-
-/// What the zone ids of the demand name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Zoning {
-    Listed,
-    /// No node has a zone, so they name nodes.
-    Nodes,
-    /// They name nodes, through which no path runs.
-    Centroids,
-}
 
 impl Reader<'_> {
     /// Gives the table back, for the links that it may name.

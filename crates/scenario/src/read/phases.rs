@@ -2,7 +2,7 @@
 
 use wardrop_network::{Phase, Protection};
 
-use super::Reader;
+use super::reader::Reader;
 use super::register::Register;
 use super::signals::PlanRow;
 use crate::words::PROTECTIONS;

@@ -9,8 +9,9 @@ use wardrop_network::{Lane, Link, LinkId, Uses};
 
 use super::lanes::{LaneColumns, LaneRow, LaneTables};
 use super::periods::WhenColumns;
+use super::reader::Reader;
 use super::register::Register;
-use super::{Reader, to_the_micrometre};
+use crate::geometry::to_the_micrometre;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Column, Row, Table};
 use wardrop_tables::limits;

@@ -2,7 +2,7 @@
 
 use wardrop_network::Settings;
 
-use super::Reader;
+use super::reader::Reader;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::input::clock;
 

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use wardrop_network::{Plan, Signal};
 
-use super::Reader;
-use super::periods::{When, WhenColumns, clock_range};
+use super::calendar::When;
+use super::periods::WhenColumns;
+use super::reader::Reader;
 use super::register::Register;
 use crate::check::signals::adds_up;
+use crate::period::clock_range;
 use crate::places::Lines;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;

@@ -2,9 +2,9 @@
 
 use wardrop_network::{Dwell, LinkId, Stop, Trip};
 
-use super::Reader;
 use super::demand::{CLASS, DESTINATION, ORIGIN};
-use super::links::Road;
+use super::reader::Reader;
+use super::reader::Road;
 use super::register::Register;
 use crate::places::Lines;
 use wardrop_tables::fault::{Fault, quoted};

@@ -1,30 +1,11 @@
 //! `use_definition.csv`, `use_group.csv`, and the `allowed_uses` cells that refer to them.
 
-use std::collections::HashMap;
-
 use wardrop_network::Uses;
 
-use super::Reader;
+use super::reader::{Reader, UseTables};
+use crate::words::is_motor_use;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Column, Row, is_slip_for};
-
-const NOT_MOTOR: &str = "walk foot ped pedestrian bike bicycle cycle parking shoulder twltl none";
-
-pub fn is_motor_use(word: &str) -> bool {
-    !NOT_MOTOR.split(' ').any(|other| other == word)
-}
-
-/// Open to no one.
-pub fn closed() -> Uses {
-    Uses(vec!["none".into()])
-}
-
-#[derive(Debug, Default)]
-pub(super) struct UseTables {
-    /// Passenger car equivalents.
-    pub sizes: HashMap<String, f64>,
-    groups: HashMap<String, Vec<String>>,
-}
 
 fn words(cell: &str) -> impl Iterator<Item = String> {
     let words = cell.split([',', ';', '|']).map(|word| word.trim().to_lowercase());

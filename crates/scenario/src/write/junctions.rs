@@ -7,7 +7,8 @@ use wardrop_network::{Crossroads, Graph, LaneSet, Link, Model, Network, Plan, Si
 use super::lanes;
 use super::sheet::{Sheet, listed, row, unless_zero};
 use crate::Files;
-use crate::read::{Reading, time_day};
+use crate::period::time_day;
+use crate::read::Reading;
 use crate::words::{PROTECTIONS, TURN_CONTROLS, TURN_KINDS, word_for};
 use wardrop_tables::input::SpeedUnit;
 

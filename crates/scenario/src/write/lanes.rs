@@ -4,7 +4,7 @@ use wardrop_network::{Lane, Link, Network};
 
 use super::sheet::{Sheet, row};
 use crate::Files;
-use crate::read::to_the_micrometre;
+use crate::geometry::to_the_micrometre;
 
 /// The link's own lane numbers if they rise from left to right, and else those of GMNS.
 pub(super) fn numbers(link: &Link) -> Vec<i32> {

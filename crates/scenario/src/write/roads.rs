@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use wardrop_network::{LinkId, Network, NodeControl, Point};
 
 use super::sheet::{Sheet, listed, row, unless_zero};
-use crate::read::{Units, is_motor_use};
+use crate::read::Units;
+use crate::words::is_motor_use;
 use crate::words::{NODE_CONTROLS, word_for};
 use crate::{Files, wkt};
 use wardrop_tables::input::{LengthUnit, SpeedUnit};
