@@ -93,7 +93,7 @@ impl Command {
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Arguments::command(), "wardrop", &mut script);
-                messages::print(script)?;
+                messages::to_stdout(script)?;
                 Ok(Status::Done)
             }
         }

@@ -37,7 +37,7 @@ pub fn start_log(verbosity: u8) {
 }
 
 /// Unlike `print!`, this lets a reader such as `head` stop early.
-pub fn print(text: impl AsRef<[u8]>) -> std::io::Result<()> {
+pub fn to_stdout(text: impl AsRef<[u8]>) -> std::io::Result<()> {
     match std::io::Write::write_all(&mut std::io::stdout(), text.as_ref()) {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
         result => result,

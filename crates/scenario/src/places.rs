@@ -8,6 +8,8 @@ use wardrop_tables::fault::Fault;
 /// Empty for a scenario that came from no folder.
 #[derive(Debug, Default)]
 pub struct Places {
+    /// The row of `config.csv`.
+    pub config: Option<u64>,
     pub nodes: Lines,
     pub links: Lines,
     pub movements: Lines,

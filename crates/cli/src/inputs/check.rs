@@ -9,7 +9,7 @@ use wardrop_tables::fault::{FaultGroup, Severity};
 
 use super::import::contents;
 use crate::Status;
-use crate::messages::print;
+use crate::messages::to_stdout;
 
 const JSON_FORMAT: u32 = 1;
 
@@ -33,7 +33,7 @@ impl Flags {
         let overrides = self.config.into_iter().fold(Overrides::default(), Overrides::config);
         let review = review(&self.scenario, &self.set.into_iter().fold(overrides, Overrides::set));
         let faults = &review.faults;
-        print(if self.json {
+        to_stdout(if self.json {
             format!("{:#}\n", as_json(&review))
         } else {
             let (name, tally) = (self.scenario.display(), faults.tally());

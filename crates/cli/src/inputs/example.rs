@@ -6,7 +6,7 @@ use wardrop::examples;
 use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use crate::Status;
-use crate::messages::print;
+use crate::messages::to_stdout;
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -35,7 +35,7 @@ impl Flags {
 fn list() -> anyhow::Result<Status> {
     let width = examples::all().iter().map(|example| example.name.len()).max().unwrap_or(0);
     for example in examples::all() {
-        print(format!("{:width$}  {}\n", example.name, example.description))?;
+        to_stdout(format!("{:width$}  {}\n", example.name, example.description))?;
     }
     eprintln!("Write one with `wardrop example NAME -o DIR`.");
     Ok(Status::Done)

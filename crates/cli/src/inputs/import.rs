@@ -44,10 +44,10 @@ pub struct Tables {
     /// Of speeds, whatever config.csv says: kph, mph or m/s
     #[arg(long, value_name = "UNIT")]
     speed_unit: Option<SpeedUnit>,
-    /// When demand with no times leaves, and which time-of-day rows hold
+    /// When demand with no times leaves
     #[arg(long, value_name = "START-END", value_parser = period)]
     period: Option<(f64, f64)>,
-    /// Whose signal plans and time-of-day rows are kept: monday to sunday, or holiday
+    /// The day that a run takes by default: monday to sunday, or holiday
     /// [default: wednesday]
     #[arg(long)]
     day: Option<String>,

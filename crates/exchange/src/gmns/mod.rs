@@ -13,7 +13,7 @@ use wardrop_scenario::check;
 use wardrop_scenario::geometry::recognise_degrees;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_scenario::read::{self, Dialect, Reading};
-use wardrop_scenario::{COUNTS, Overrides, Places, Scenario, Source};
+use wardrop_scenario::{COUNTS, Files, Overrides, Places, Scenario, Source};
 use wardrop_tables::fault::{Checked, Faults, Severity};
 use wardrop_tables::input::{LengthUnit, SpeedUnit};
 use wardrop_tables::limits;
@@ -79,10 +79,13 @@ pub(crate) fn finish(
         return Err(reading.faults);
     }
     zones::write_down(&mut reading);
+    let config = write_down_units(&mut reading);
     let mut tables = reading.tables.tidied();
     tables.retain(|name, _| wardrop_scenario::table_names().any(|table| table == name));
-    tables.extend(wardrop_scenario::demand_table(&reading.model));
-    tables.extend(wardrop_scenario::config_table(&reading.model.network, reading.units));
+    tables.extend(config);
+    if dialect.demand_files.is_some() || !tables.contains_key("demand.csv") {
+        tables.extend(wardrop_scenario::demand_table(&reading.model));
+    }
     tables.extend(source.bytes(COUNTS).transpose()?.map(|bytes| (COUNTS.into(), bytes)));
     let left_out = read::MAY_LEAVE_OUT.iter().filter(|kind| dialect.leave_out.has(kind));
     reading.settings.leave_out.extend(left_out.map(|kind| kind.to_string()));
@@ -93,6 +96,18 @@ pub(crate) fn finish(
     let files = scenario.files();
     let again = read::tables(&Source::memory(&files), &Overrides::default(), &Dialect::default());
     reading.faults.finish((scenario, again.finish()?.value))
+}
+
+/// Into the user's `config.csv`, or else into the new one that it returns.
+fn write_down_units(Reading { model, tables, places, units, .. }: &mut Reading) -> Files {
+    let Some(line) = places.config else {
+        return wardrop_scenario::config_table(&model.network, *units);
+    };
+    tables.amend("config.csv", line, "long_length", units.long);
+    tables.amend("config.csv", line, "short_length", units.short);
+    tables.amend("config.csv", line, "speed", units.speed);
+    tables.amend("config.csv", line, "crs", &model.network.crs);
+    Files::new()
 }
 
 /// Names the coordinate system if the lengths, in their unit, show the coordinates to be degrees.

@@ -27,6 +27,7 @@ impl Reader<'_> {
                 short = unit(row, short_length);
                 speed = unit(row, speed_unit);
                 is_sound = row.is_sound();
+                reader.places.config = Some(row.line());
                 let network = &mut reader.model.network;
                 network.name = row.text(name).into();
                 network.crs = named_crs(row.text(crs));

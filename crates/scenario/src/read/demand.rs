@@ -3,13 +3,14 @@
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
 
+use super::demand_cases::Cases;
 use super::demand_times::DemandTimes;
 use super::dialect::DemandFile;
 use super::reader::Reader;
 use super::reader::Zoning;
 use crate::places::Lines;
 use wardrop_tables::fault::{Fault, counted, nearest, quoted};
-use wardrop_tables::input::{Column, Row};
+use wardrop_tables::input::{Column, Row, clock};
 use wardrop_tables::limits;
 
 const FILE: &str = "demand.csv";
@@ -54,20 +55,31 @@ impl Reader<'_> {
         let classes = &self.model.settings.classes;
         let usual_class = classes.iter().position(|class| Some(&class.name) == file.class.as_ref());
         let usual_class = ClassId::new(usual_class.unwrap_or(0));
-        let mut empty = 0;
+        let (mut cases, mut empty) = (Cases::of(&table, class.exists()), 0);
+        let is_own_file = self.dialect.demand_files.is_none();
         self.places.demand = Lines::of(table.name());
         self.each_row(&table, |reader, row| {
             if reader.dialect.imports && row.is_empty(volume) {
+                reader.tables.strike_out(FILE, row.line());
                 return empty += 1;
             }
             row.require(&[origin, destination, volume]);
             let volume = row.within(volume, 0.0..=limits::VEHICLES as f64);
             if reader.dialect.imports && volume == Some(0.0) {
-                return;
+                return reader.tables.strike_out(FILE, row.line());
             }
+            cases.check(row);
             let zones = (reader.zone_in(row, origin), reader.zone_in(row, destination));
             let class = reader.class_in(row, class).unwrap_or(usual_class);
             let (start, end) = times.period_in(row);
+            if is_own_file && reader.dialect.period.is_some() {
+                for (column, time) in [("start", start), ("end", end)] {
+                    let is_in_doubt = clock::may_be_misread(start, Some(end));
+                    let cell =
+                        if is_in_doubt { clock::with_colons(time) } else { time.to_string() };
+                    reader.tables.amend(FILE, row.line(), column, cell);
+                }
+            }
             if let ((Some(origin), Some(destination)), Some(volume), true) =
                 (zones, volume, row.is_sound())
             {

@@ -28,12 +28,16 @@ impl KeptTables {
         column: &'static str,
         cell: impl ToString,
     ) {
-        let row = self.amendments.entry(file).or_default().entry(line).or_default();
+        let row = self.amendments.entry(file).or_default().cells.entry(line).or_default();
         row.push((column, cell.to_string()));
     }
 
+    pub(super) fn strike_out(&mut self, file: &'static str, line: u64) {
+        self.amendments.entry(file).or_default().struck_out.insert(line);
+    }
+
     pub fn tidied(&self) -> Files {
-        let none = Amendments::new();
+        let none = Amendments::default();
         let tidy = |(file, table): (&String, &Rc<Table>)| {
             // GMNS gives its own tables' times by the clock.
             let in_seconds = ["demand.csv", "vehicles.csv"].contains(&file.as_str());

@@ -6,6 +6,7 @@
 mod calendar;
 mod config;
 mod demand;
+mod demand_cases;
 mod demand_times;
 mod dialect;
 mod file_names;

@@ -3,6 +3,7 @@
 use wardrop_network::Settings;
 
 use super::reader::Reader;
+use crate::period::DAY;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::input::clock;
 
@@ -51,13 +52,16 @@ impl Reader<'_> {
         }
     }
 
-    /// `600` to `900` is the clock if the traffic is there at six, and not in the first minutes.
+    /// `600` to `900` is the clock if the traffic is there at six, and not in the first minutes;
+    /// and so is `420` to `450`, in minutes, if it is there at seven.
     fn suggests_clock(&self, start: f64, end: f64) -> bool {
         let meets = |from: f64, to: f64| {
             self.calendar.demand.iter().any(|demand| demand.0 < to && from < demand.1)
         };
         let by_the_clock = clock::as_hours_and_minutes(start).zip(clock::as_hours_and_minutes(end));
+        let fits_as_minutes = !meets(0.0, end) && meets(60.0 * start, 60.0 * end);
         clock::looks_like_hours(start, end)
+            || fits_as_minutes && end <= DAY / 60.0
             || !meets(0.0, end)
                 && by_the_clock.is_some_and(|(from, to)| {
                     meets(from, to) || clock::looks_like_hours_and_minutes(start, end)

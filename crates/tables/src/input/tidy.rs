@@ -2,7 +2,7 @@
 //! is lost.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Column, Row, Table};
 use crate::fault::Faults;
@@ -19,8 +19,13 @@ pub(super) enum Content {
     EarlyTime,
 }
 
-/// By line: the cells that take the place of those in the file, each under its column's name.
-pub type Amendments = HashMap<u64, Vec<(&'static str, String)>>;
+/// Changes to a table, by line.
+#[derive(Debug, Default)]
+pub struct Amendments {
+    /// Each under its column's name.
+    pub cells: HashMap<u64, Vec<(&'static str, String)>>,
+    pub struck_out: HashSet<u64>,
+}
 
 impl Table {
     /// The columns that were asked for get their first names, and are added if they were absent.
@@ -31,8 +36,11 @@ impl Table {
         // Reading has reported them already.
         let faults = RefCell::new(Faults::default());
         self.each_record(|record, line| {
+            if amendments.struck_out.contains(&line) {
+                return;
+            }
             let row = Row::new(self, record, line, &faults);
-            let amended = amendments.get(&line).map_or(&[][..], Vec::as_slice);
+            let amended = amendments.cells.get(&line).map_or(&[][..], Vec::as_slice);
             for &(name, column) in &columns {
                 let text = row.text(column);
                 let value = match self.content(column) {
