@@ -2,18 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use wardrop_kit::{Ended, Folder, json};
 use wardrop_network::Settings;
-
-use crate::support::{json, wardrop};
 
 /// For 20 minutes, an even 3,500 and 700 an hour meet at a merge of 4,000, whose queue would
 /// discharge at 3,400. Holding 67 vehicles on the ramp keeps it flowing.
 /// The ramp's id is hostile to pages.
-fn merge() -> (TempDir, PathBuf) {
-    let scratch = TempDir::new().unwrap();
-    let folder = scratch.path().join("merge");
-    std::fs::create_dir(&folder).unwrap();
+fn merge() -> Folder {
+    let folder = Folder::new();
     for (name, text) in [
         ("config.csv", "long_length,speed\nm,kph\n"),
         (
@@ -36,15 +32,14 @@ fn merge() -> (TempDir, PathBuf) {
              generations = 12\nreplications = 2\ntrials = 8\n[demand]\nheadways = 'even'\n",
         ),
     ] {
-        std::fs::write(folder.join(name), text).unwrap();
+        folder.write(format!("merge/{name}"), text);
     }
-    (scratch, folder)
+    folder
 }
 
-fn control(scenario: &Path, out: &str, more: &[&str]) -> PathBuf {
-    let out = scenario.with_file_name(out);
-    wardrop().arg("control").arg(scenario).arg("-o").arg(&out).args(more).assert().success();
-    out
+fn control(folder: &Folder, out: &str, more: &[&str]) -> PathBuf {
+    Ended::of(folder.command(&format!("control merge -o {out}")).args(more)).with(0);
+    folder.path(out)
 }
 
 fn plan(out: &Path) -> Settings {
@@ -53,8 +48,8 @@ fn plan(out: &Path) -> Settings {
 
 #[test]
 fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
-    let (_scratch, model) = merge();
-    let out = control(&model, "plan", &["--threads", "1"]);
+    let folder = merge();
+    let out = control(&folder, "plan", &["--threads", "1"]);
     let summary = json(out.join("summary.json"));
     let number = |value: &serde_json::Value| value.as_f64().unwrap();
     let (before, after) =
@@ -69,6 +64,7 @@ fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
     );
     assert!(strategies.iter().all(|it| number(&it["max_queue"]) <= 102.0), "{summary:#}");
     let settings = plan(&out);
+    assert!(!settings.ramp_meters.is_empty());
     assert!(settings.ramp_meters.iter().all(|meter| meter.rate >= 240.0));
     assert!(settings.speed_limits.iter().all(|limit| limit.speed >= 40.0));
 
@@ -76,14 +72,11 @@ fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
     assert!(page.contains("Speed without control") && page.contains("Speed with the plan"));
     assert!(page.contains("&lt;b&gt;ramp") && !page.contains("<b>ramp"));
 
-    let results = model.with_file_name("results");
-    let mut run = wardrop();
-    run.arg("run").arg(&model).arg("--config").arg(out.join("plan.toml"));
-    run.arg("-o").arg(&results).assert().success();
-    let total = 1_900.0 * number(&json(results.join("summary.json"))["mean_travel_time"]);
+    folder.wardrop("run merge --config plan/plan.toml -o results").with(0);
+    let total = 1_900.0 * number(&folder.summary("results")["mean_travel_time"]);
     assert!((total / number(&summary["rerouted"]["total_time_after"]) - 1.0).abs() < 1e-3);
 
-    let again = control(&model, "again", &["--threads", "3"]);
+    let again = control(&folder, "again", &["--threads", "3"]);
     for name in ["plan.toml", "summary.json", "report.html"] {
         let [one, other] = [&out, &again].map(|folder| std::fs::read(folder.join(name)).unwrap());
         assert!(one == other, "{name} depends on the threads");
@@ -92,8 +85,8 @@ fn the_plan_saves_time_within_its_bounds_and_run_reads_it() {
 
 #[test]
 fn with_light_demand_there_is_nothing_to_gain_and_it_says_so() {
-    let (_scratch, model) = merge();
-    let out = control(&model, "plan", &["--set", "demand.scale=0.5"]);
+    let folder = merge();
+    let out = control(&folder, "plan", &["--set", "demand.scale=0.5"]);
     let summary = json(out.join("summary.json"));
     assert_eq!(summary["total_time_before"], summary["total_time_after"]);
     assert!(summary["verdict"].as_str().unwrap().contains("nothing to gain"));
@@ -102,9 +95,9 @@ fn with_light_demand_there_is_nothing_to_gain_and_it_says_so() {
 
 #[test]
 fn a_tight_bound_on_the_ramp_queue_is_kept() {
-    let (_scratch, model) = merge();
+    let folder = merge();
     let out =
-        control(&model, "plan", &["--set", "control.max_queue=30", "--set", "control.signs=[]"]);
+        control(&folder, "plan", &["--set", "control.max_queue=30", "--set", "control.signs=[]"]);
     let summary = json(out.join("summary.json"));
     let strategies = summary["strategies"].as_array().unwrap();
     assert_eq!(strategies.len(), 3);
@@ -113,8 +106,8 @@ fn a_tight_bound_on_the_ramp_queue_is_kept() {
 
 #[test]
 fn what_cannot_be_searched_is_refused_with_a_remedy_and_nothing_is_written() {
-    let (_scratch, model) = merge();
-    let out = model.with_file_name("plan");
+    let folder = merge();
+    let out = folder.path("plan");
     for (settings, words) in [
         (&["control.meters=[]", "control.signs=[]"][..], "list links in control.meters"),
         (&["control.meters=['nowhere']"], "nowhere"),
@@ -122,11 +115,8 @@ fn what_cannot_be_searched_is_refused_with_a_remedy_and_nothing_is_written() {
         (&["demand.scale=0"], "demand"),
         (&["control.population=1"], "control.population"),
     ] {
-        let mut command = wardrop();
-        command.arg("control").arg(&model).arg("-o").arg(&out);
-        command.args(settings.iter().flat_map(|setting| ["--set", setting]));
-        let said = command.assert().code(1).get_output().stderr.clone();
-        assert!(String::from_utf8_lossy(&said).contains(words), "{settings:?}: {said:?}");
+        let settings = settings.iter().flat_map(|setting| ["--set", setting]);
+        Ended::of(folder.command("control merge -o plan").args(settings)).with(1).warns(words);
         assert!(!out.exists());
     }
 }
@@ -135,11 +125,11 @@ const BRIEFLY: [&str; 4] = ["--set", "control.generations=1", "--set", "control.
 
 #[test]
 fn a_plan_replaces_neither_an_edited_plan_nor_one_that_it_starts_from() {
-    let (_scratch, model) = merge();
-    let out = control(&model, "plan", &BRIEFLY);
+    let folder = merge();
+    let out = control(&folder, "plan", &BRIEFLY);
     let file = out.join("plan.toml");
     let again = |more: &[&str]| {
-        wardrop().arg("control").arg(&model).arg("-o").arg(&out).args(more).assert().code(1);
+        Ended::of(folder.command("control merge -o plan").args(more)).with(1);
     };
     again(&["--config", file.to_str().unwrap()]);
     std::fs::write(&file, "# mine\n").unwrap();
@@ -149,15 +139,13 @@ fn a_plan_replaces_neither_an_edited_plan_nor_one_that_it_starts_from() {
 
 #[test]
 fn a_plan_for_demand_that_has_no_path_is_a_miss() {
-    let (_scratch, model) = merge();
+    let folder = merge();
     let demand =
         "o_zone_id,d_zone_id,volume,start,end\na,z,90,0,600\nr,z,10,0,600\nz,a,900,0,600\n";
-    std::fs::write(model.join("demand.csv"), demand).unwrap();
-    let out = model.with_file_name("plan");
-    let mut command = wardrop();
-    let ended = command.arg("control").arg(&model).arg("-o").arg(&out).args(BRIEFLY).assert();
-    let said = ended.code(3).get_output().stdout.clone();
-    assert!(String::from_utf8_lossy(&said).contains("h (900 trips lost)"));
+    folder.write("merge/demand.csv", demand);
+    let out = folder.path("plan");
+    let said = Ended::of(folder.command("control merge -o plan").args(BRIEFLY)).with(3).stdout;
+    assert!(said.contains("h (900 trips lost)"), "{said}");
     assert_eq!(json(out.join("summary.json"))["demand"]["unroutable"], 900.0);
     let page = std::fs::read_to_string(out.join("report.html")).unwrap();
     assert!(page.contains("(900 trips lost)") && page.contains("90.0% of the trips have no path"));

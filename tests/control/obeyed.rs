@@ -1,9 +1,8 @@
 //! Meters, limits, rain and the capacity drop mean the same to the event and the cell loader.
 
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::settings::{Alinea, FlowModel, Incident, Rain, RampMeter, SpeedLimit};
 use wardrop_network::sketch::Sketch;
-
-use crate::loaded::{assert_near, load};
 
 const MODELS: [FlowModel; 2] = [FlowModel::Event, FlowModel::Cell];
 
@@ -27,7 +26,7 @@ fn a_meter_passes_its_rate_while_it_is_on() {
             .map(|(start, end, rate)| RampMeter::new("ramp", start, end, rate))
             .into();
     for flow_model in MODELS {
-        let loaded = load(&sketch, flow_model);
+        let traffic = Traffic::load_by(&sketch, flow_model);
         for (period, rate) in [
             (100.0..600.0, 900.0),
             (600.0..1_200.0, 480.0),
@@ -35,7 +34,12 @@ fn a_meter_passes_its_rate_while_it_is_on() {
             (1_500.0..2_100.0, 1_200.0),
             (3_000.0..3_600.0, 900.0),
         ] {
-            assert_near((flow_model, &period), loaded.outflow("ramp", period.clone()), rate, 13.0);
+            assert_close!(
+                traffic.outflow("ramp", period.clone()),
+                rate,
+                13.0,
+                (flow_model, &period)
+            );
         }
     }
 }
@@ -47,12 +51,17 @@ fn a_limit_slows_traffic_and_lowers_capacity_as_the_triangle_says() {
         let limited = |demand| {
             let mut sketch = freeway(demand, 0.0);
             sketch.model.settings.speed_limits.push(SpeedLimit::new("after", 600.0, 3_000.0, 36.0));
-            load(&sketch, flow_model)
+            Traffic::load_by(&sketch, flow_model)
         };
         let light = limited(1_000.0);
-        assert_near(flow_model, light.link_time("after", 0.0..500.0), 40.0, 0.1);
-        assert_near(flow_model, light.link_time("after", 700.0..2_800.0), 100.0, 1.0);
-        assert_near(flow_model, limited(3_900.0).outflow("after", 1_200.0..2_800.0), 3_243.0, 33.0);
+        assert_close!(light.link_time("after", 0.0..500.0), 40.0, 0.1, flow_model);
+        assert_close!(light.link_time("after", 700.0..2_800.0), 100.0, 1.0, flow_model);
+        assert_close!(
+            limited(3_900.0).outflow("after", 1_200.0..2_800.0),
+            3_243.0,
+            33.0,
+            flow_model
+        );
     }
 }
 
@@ -64,12 +73,12 @@ fn rain_lowers_speed_and_capacity_by_its_factors() {
         let wet = |demand| {
             let mut sketch = freeway(demand, 0.0);
             sketch.model.settings.rain.push(rain.clone());
-            load(&sketch, flow_model)
+            Traffic::load_by(&sketch, flow_model)
         };
-        assert_near(flow_model, wet(1_000.0).link_time("last", 700.0..2_800.0), 50.0, 0.5);
+        assert_close!(wet(1_000.0).link_time("last", 700.0..2_800.0), 50.0, 0.5, flow_model);
         let busy = wet(3_900.0);
-        assert_near(flow_model, busy.outflow("last", 1_200.0..2_800.0), 3_000.0, 30.0);
-        assert_near(flow_model, busy.outflow("last", 3_300.0..4_000.0), 4_000.0, 40.0);
+        assert_close!(busy.outflow("last", 1_200.0..2_800.0), 3_000.0, 30.0, flow_model);
+        assert_close!(busy.outflow("last", 3_300.0..4_000.0), 4_000.0, 40.0, flow_model);
     }
 }
 
@@ -82,12 +91,12 @@ fn only_a_standing_queue_discharges_below_capacity() {
             let mut closure = Incident::on("after", 0.0, 7_200.0);
             closure.lanes_closed = Some(1);
             sketch.model.settings.incidents.extend(closed.then_some(closure));
-            load(&sketch, flow_model).outflow("last", 1_200.0..3_600.0)
+            Traffic::load_by(&sketch, flow_model).outflow("last", 1_200.0..3_600.0)
         };
-        assert_near((flow_model, "merge flows"), outflow(3_200.0, 600.0, false), 3_800.0, 20.0);
-        assert_near((flow_model, "merge jams"), outflow(3_700.0, 600.0, false), 3_600.0, 36.0);
-        assert_near((flow_model, "closure flows"), outflow(1_900.0, 0.0, true), 1_900.0, 10.0);
-        assert_near((flow_model, "closure jams"), outflow(2_200.0, 0.0, true), 1_800.0, 18.0);
+        assert_close!(outflow(3_200.0, 600.0, false), 3_800.0, 20.0, (flow_model, "merge flows"));
+        assert_close!(outflow(3_700.0, 600.0, false), 3_600.0, 36.0, (flow_model, "merge jams"));
+        assert_close!(outflow(1_900.0, 0.0, true), 1_900.0, 10.0, (flow_model, "closure flows"));
+        assert_close!(outflow(2_200.0, 0.0, true), 1_800.0, 18.0, (flow_model, "closure jams"));
     }
 }
 
@@ -101,12 +110,12 @@ fn alinea_holds_its_detector_at_the_target_until_the_ramp_is_too_full() {
             let (mut sketch, mut meter) = (freeway(3_000.0, 800.0), meter.clone());
             (meter.max_queue, meter.gain) = (max_queue, 200.0);
             sketch.model.settings.alinea.push(meter);
-            load(&sketch, flow_model)
+            Traffic::load_by(&sketch, flow_model)
         };
-        assert_near(flow_model, metered(None).outflow("ramp", 2_400.0..3_600.0), 600.0, 30.0);
+        assert_close!(metered(None).outflow("ramp", 2_400.0..3_600.0), 600.0, 30.0, flow_model);
         let bounded = metered(Some(20.0));
-        assert_near(flow_model, bounded.outflow("ramp", 2_400.0..3_600.0), 800.0, 20.0);
-        assert_near(flow_model, bounded.vehicles_on("ramp", 3_500.0), 20.0, 5.0);
+        assert_close!(bounded.outflow("ramp", 2_400.0..3_600.0), 800.0, 20.0, flow_model);
+        assert_close!(bounded.vehicles_on("ramp", 3_500.0), 20.0, 5.0, flow_model);
     }
 }
 

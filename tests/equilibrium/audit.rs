@@ -2,9 +2,8 @@
 
 use wardrop_audit::{audit, read_results};
 use wardrop_benches::GridCity;
+use wardrop_kit::{Folder, Results, assert_close};
 use wardrop_network::{Model, NodeControl};
-
-use crate::folders::{Folder, Results};
 
 /// The files round times, which can carry an entry into the next minute of the table.
 const TOLERANCE: f64 = 2e-4;

@@ -1,9 +1,10 @@
 //! A bottleneck discharges at its capacity, and its delay is that of a deterministic queue.
 
+use wardrop_kit::{HOUR, Traffic, assert_close, mean};
 use wardrop_network::settings::Incident;
 use wardrop_network::sketch::Sketch;
 
-use crate::traffic::{Corridor, HOUR, Traffic, mean};
+use crate::corridor::Corridor;
 
 #[test]
 fn a_lane_without_a_given_capacity_passes_what_its_drivers_allow() {

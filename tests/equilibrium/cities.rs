@@ -4,10 +4,9 @@
 use std::ops::ControlFlow;
 
 use wardrop::{Assignment, State};
+use wardrop_kit::{Folder, Results, Traffic, assert_close};
 
 use crate::audit::assert_gap_survives_audit;
-use crate::folders::{Folder, Results};
-use crate::traffic::Traffic;
 
 const TO_TWO_PERCENT: &str = "--set assignment.target_gap=0.02 --set assignment.max_iterations=40";
 

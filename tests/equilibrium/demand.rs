@@ -1,10 +1,7 @@
 //! Every trip that was asked for drives, or is counted under its reason.
 
+use wardrop_kit::{Folder, HOUR, assert_close, rows};
 use wardrop_network::sketch::Sketch;
-
-use crate::folders::Folder;
-use crate::support::rows;
-use crate::traffic::HOUR;
 
 #[test]
 fn a_thousand_cells_of_three_tenths_give_three_hundred_vehicles() {

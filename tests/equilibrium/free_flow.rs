@@ -1,6 +1,8 @@
 //! A vehicle that meets no one takes length over speed.
 
-use crate::traffic::{Corridor, HOUR};
+use wardrop_kit::{HOUR, assert_close};
+
+use crate::corridor::Corridor;
 
 /// 1,000 m at 50, 2,000 m at 100 and 250 m at 30 km/h: 72 + 72 + 30 = 174 s.
 fn three_speeds() -> Corridor {

@@ -1,10 +1,8 @@
 //! A locked ring is found, moved on, counted and named, and is never called an equilibrium.
 
+use wardrop_kit::{Folder, Traffic, assert_close};
 use wardrop_network::Model;
 use wardrop_network::sketch::Sketch;
-
-use crate::folders::Folder;
-use crate::traffic::Traffic;
 
 const RING: [&str; 4] = ["north side", "east side", "south side", "west side"];
 
@@ -67,7 +65,7 @@ fn a_long_wait_behind_a_closure_is_not_gridlock() {
     // Only one stream drives, so the queue that fills three sides never waits on itself.
     let mut model = ring(300.0);
     model.demand.cells.truncate(1);
-    crate::traffic::close(&mut model, "south side", 0.0..7_200.0);
+    crate::corridor::close(&mut model, "south side", 0.0..7_200.0);
     let traffic = Traffic::assign(model);
     assert_eq!(traffic.outcome.last().interventions, 0);
     assert_eq!(traffic.exits("south side").count(0.0..7_200.0), 0);

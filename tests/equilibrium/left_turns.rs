@@ -2,8 +2,7 @@
 //! take it, and then its queue blocks the streets behind.
 
 use wardrop_benches::GridCity;
-
-use crate::traffic::Traffic;
+use wardrop_kit::Traffic;
 
 #[test]
 fn drivers_who_leave_the_first_paths_do_not_jam_a_busy_grid() {

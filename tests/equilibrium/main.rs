@@ -4,17 +4,11 @@
 //! has one lane at 50 km/h. Cars then follow at 1.5 + 7 / 13.89 = 2.004 s, which is 1,796 an hour;
 //! a jam holds 142.9 a kilometre; and waves run backwards at 7 / 1.5 = 4.667 m/s.
 
-#[path = "../support/mod.rs"]
-mod support;
-
-#[macro_use]
-mod traffic;
-
 mod audit;
 mod bottleneck;
 mod cities;
+mod corridor;
 mod demand;
-mod folders;
 mod free_flow;
 mod gridlock;
 mod left_turns;

@@ -1,8 +1,9 @@
 //! Waiting to enter the network is part of a trip, and of the cost of its first link.
 
+use wardrop_kit::{HOUR, Traffic, assert_close};
 use wardrop_network::sketch::Sketch;
 
-use crate::traffic::{Corridor, HOUR, Traffic};
+use crate::corridor::Corridor;
 
 #[test]
 fn the_wait_to_enter_counts_as_travel_time() {

@@ -1,8 +1,7 @@
 //! DTALite's copy of Chicago gives every road 60 mph, so its narrow ones draw several times their
 //! capacity, and their queues block the freeways.
 
-use crate::folders::Folder;
-use crate::traffic::Traffic;
+use wardrop_kit::{Folder, Traffic};
 
 /// Each vehicle stands for so many, which gives the same queues for a fraction of the work.
 const PLATOON: f64 = 10.0;

@@ -3,11 +3,12 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use wardrop_costs::{CostModel, Outcome};
+use wardrop_kit::{Passage, Traffic};
 use wardrop_network::settings::{Class, Headways};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{ClassId, Link, Model, PathId, Time};
 
-use crate::traffic::{Passage, Traffic, close};
+use crate::corridor::close;
 
 const NODES: usize = 7;
 const CAR_LENGTH: f64 = 7.0;

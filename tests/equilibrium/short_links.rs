@@ -1,6 +1,8 @@
 //! Cutting a road into pieces, however short, changes nothing.
 
-use crate::traffic::{Corridor, HOUR, close};
+use wardrop_kit::{HOUR, assert_close};
+
+use crate::corridor::{Corridor, close};
 
 /// The last two make links shorter than a car.
 const PIECES: [u32; 4] = [1, 40, 200, 1_000];

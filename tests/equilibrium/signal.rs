@@ -1,7 +1,9 @@
 //! A fixed-time signal passes its saturation flow during the effective green, and delays even
 //! arrivals as the first term of Webster's formula says.
 
-use crate::traffic::{Corridor, HOUR, mean};
+use wardrop_kit::{HOUR, assert_close, mean};
+
+use crate::corridor::Corridor;
 
 const CYCLE: f64 = 90.0;
 

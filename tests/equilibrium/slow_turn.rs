@@ -1,9 +1,8 @@
 //! Costs belong to turns, so a jammed left turn diverts those who turn left and no one else.
 
+use wardrop_kit::{HOUR, Traffic, assert_close};
 use wardrop_network::LaneSet;
 use wardrop_network::sketch::Sketch;
-
-use crate::traffic::{HOUR, Traffic};
 
 /// 900 cars an hour go left, where 300 fit, and 900 go ahead. Each turn has its own lane.
 fn junction() -> Sketch {

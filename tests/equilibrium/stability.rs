@@ -1,10 +1,10 @@
 //! A planner compares two schemes, so what has no effect on the road must have none on the result.
 
 use wardrop_costs::Outcome;
+use wardrop_kit::{Folder, HOUR, Traffic};
 use wardrop_network::{LinkId, Model};
 
-use crate::folders::Folder;
-use crate::traffic::{HOUR, Traffic, close};
+use crate::corridor::close;
 
 /// Links that no one took in any iteration: the arena keeps every path that was ever assigned.
 fn unused_links(outcome: &Outcome) -> Vec<LinkId> {

@@ -1,10 +1,9 @@
 //! The same input and seed give the same files, byte for byte, on any number of threads.
 
+use wardrop_kit::Folder;
 use wardrop_network::NodeControl;
 use wardrop_network::keyed::Key;
 use wardrop_network::sketch::Sketch;
-
-use crate::folders::Folder;
 
 const SHORT_RUN: &str = "--trajectories --verbose --set assignment.max_iterations=4";
 
@@ -18,7 +17,7 @@ fn assert_same_on_any_threads(folder: &Folder, arguments: &str) -> [usize; 2] {
         let on_many = results.files();
         assert_eq!(on_one.len(), on_many.len());
         for (one, many) in on_one.iter().zip(&on_many) {
-            assert!(one == many, "{} differs on {threads} threads", one.0.display());
+            assert!(one == many, "{} differs on {threads} threads", one.0);
         }
         let logged = results.messages.lines().filter_map(|line| line.split_once("regions="));
         logged.map(|(_, count)| count.parse().unwrap()).min().unwrap()

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use wardrop_kit::assert_close;
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
@@ -177,5 +178,6 @@ fn no_vehicle_gets_a_number_that_the_user_gave_to_another() {
     sketch.demand("a", "b", 1.0, 0.0, QUARTER);
     let taken = travellers(&sketch.model)[0].number;
     sketch.trip(0.0, &["road"]).id = taken.to_string();
-    assert!(travellers(&sketch.model).iter().all(|vehicle| vehicle.number != taken));
+    let both = travellers(&sketch.model);
+    assert!(both.len() == 2 && both.iter().all(|vehicle| vehicle.number != taken));
 }

@@ -4,11 +4,10 @@
 //! it, and its delay grows by q / c − 1 each second, until it is D. From then on both routes take
 //! equally long, so their queues must grow alike.
 
+use wardrop_kit::{HOUR, Traffic, assert_close};
 use wardrop_network::Model;
 use wardrop_network::settings::Method;
 use wardrop_network::sketch::Sketch;
-
-use crate::traffic::{HOUR, Traffic};
 
 /// At 15 m/s the routes take 20 + 200 + 10 = 230 s and 350 s. The short one passes 1,200 an hour.
 fn two_routes(demand: f64, long_capacity: f64) -> Model {

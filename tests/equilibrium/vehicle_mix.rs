@@ -1,9 +1,10 @@
 //! A long vehicle takes more room in a queue, and more time to leave it.
 
+use wardrop_kit::{HOUR, Traffic, assert_close};
 use wardrop_network::ClassId;
 use wardrop_network::settings::Class;
 
-use crate::traffic::{Corridor, HOUR, Traffic, close};
+use crate::corridor::{Corridor, close};
 
 /// A queue on 1,050 m, held for an hour, in which `trucks` of every four vehicles are 14 m long.
 fn queue_with(trucks: u32) -> Traffic {

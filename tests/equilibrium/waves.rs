@@ -4,7 +4,9 @@
 //! tail runs upstream at 1,200 / (142.86 − 24) km/h = 2.804 m/s. From 900 s the recovery wave
 //! follows at 4.667 m/s, and catches it 2,108 m upstream.
 
-use crate::traffic::{Corridor, HOUR, Traffic, close};
+use wardrop_kit::{HOUR, Traffic, assert_close};
+
+use crate::corridor::{Corridor, close};
 
 const TAIL_SPEED: f64 = 2.804;
 const RECOVERY_SPEED: f64 = 4.667;

@@ -1,9 +1,9 @@
 use wardrop::run::{Next, Run};
+use wardrop_kit::Folder;
 use wardrop_results::counts::{self, Counts};
-use wardrop_scenario::Scenario;
 use wardrop_tables::fault::{Checked, Faults};
 
-use crate::{fork, wardrop_in};
+use crate::fork;
 
 fn parse(text: &str) -> Result<Checked<Counts>, Faults> {
     counts::parse("counts.csv", text.into(), &fork().model)
@@ -50,13 +50,13 @@ fn two_nodes_name_a_link_and_no_period_means_the_whole_run() {
 
 #[test]
 fn a_run_prints_its_fit_to_the_scenarios_counts() {
-    let folder = tempfile::tempdir().unwrap();
-    Scenario::of(&fork().model).write(&folder.path().join("city")).unwrap();
+    let folder = Folder::new();
+    folder.save("city", &fork().model);
     // The model has 800 and 400: errors of 0 and 500, whose root mean square is 353.6.
     let counts = "link_id,start,end,count\na-m,0,3600,800\nb-m,0,3600,900\n";
-    std::fs::write(folder.path().join("city/counts.csv"), counts).unwrap();
-    let run = wardrop_in(folder.path(), "run city -o results").success();
-    let printed = String::from_utf8_lossy(&run.get_output().stdout).into_owned();
+    folder.write("city/counts.csv", counts);
+    let run = folder.wardrop("run city -o results").with(0);
+    let printed = run.stdout;
     assert!(
         printed.contains("GEH under 5 on 50.0%") && printed.contains("RMSE 353.6"),
         "{printed}"

@@ -1,12 +1,11 @@
 use wardrop_estimate::{Estimate, Options, estimate};
+use wardrop_kit::{Folder, assert_close, rows};
 use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{DemandCell, Model, Trip};
 use wardrop_results::counts;
-use wardrop_scenario::Scenario;
 
-use crate::support::{json, rows};
-use crate::{fork, wardrop_in};
+use crate::fork;
 
 fn estimated(model: &Model, counts: &str, options: &Options) -> Estimate {
     let counts = counts::parse("counts.csv", counts.into(), model).unwrap().value;
@@ -15,13 +14,6 @@ fn estimated(model: &Model, counts: &str, options: &Options) -> Estimate {
 
 fn total(estimate: &Estimate, chosen: impl Fn(&DemandCell) -> bool) -> f64 {
     estimate.model.demand.cells.iter().filter(|cell| chosen(cell)).map(|cell| cell.volume).sum()
-}
-
-fn assert_near(value: f64, expected: f64, tolerance: f64) {
-    assert!(
-        (value - expected).abs() <= tolerance,
-        "{value} is not within {tolerance} of {expected}"
-    );
 }
 
 /// A road of 1,800 an hour, and 1,200 at its end. Its middle kilometre is counted.
@@ -43,7 +35,7 @@ fn counts_that_determine_the_demand_give_it_back() {
     for (cell, expected) in fork().model.demand.cells.iter().zip([900.0, 100.0, 300.0]) {
         let of_pair =
             total(&found, |own| (own.origin, own.destination) == (cell.origin, cell.destination));
-        assert_near(of_pair, expected, 8.0);
+        assert_close!(of_pair, expected, 8.0);
     }
 }
 
@@ -56,28 +48,28 @@ fn a_count_corrects_the_interval_in_which_its_vehicles_left() {
     let counts =
         "link_id,start,end,count,weight\ncounted,900,1800,100,50\ncounted,1800,2700,300,50\n";
     let found = estimated(&sketch.model, counts, &Options::default());
-    assert_near(total(&found, |cell| cell.start == 0.0), 100.0, 5.0);
-    assert_near(total(&found, |cell| cell.start == 900.0), 300.0, 5.0);
+    assert_close!(total(&found, |cell| cell.start == 0.0), 100.0, 5.0);
+    assert_close!(total(&found, |cell| cell.start == 900.0), 300.0, 5.0);
 }
 
 #[test]
 fn weights_and_bounds_hold_the_estimate_back() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new();
     let from_b = |options: &Options| {
         let found = estimated(&fork().model, "link_id,count\nb-m,800\n", options);
         total(&found, |cell| found.model.network.zones[cell.origin].id == "b")
     };
     let mut options = Options::default();
-    assert_near(from_b(&options), 800.0, 25.0);
+    assert_close!(from_b(&options), 800.0, 25.0);
     options.max_factor = 1.25;
     assert!((470.0..=500.0).contains(&from_b(&options)));
-    let file = folder.path().join("bounds.csv");
+    let file = folder.path("bounds.csv");
     std::fs::write(&file, "o_zone_id,d_zone_id,min,max\nb,d,350,350\n").unwrap();
     options.bounds = Some(file);
-    assert_near(from_b(&options), 350.0, 1e-6);
+    assert_close!(from_b(&options), 350.0, 1e-6);
     options = Options::default();
     options.prior_weight = 1e6;
-    assert_near(from_b(&options), 400.0, 1.0);
+    assert_close!(from_b(&options), 400.0, 1.0);
 }
 
 #[test]
@@ -97,14 +89,14 @@ fn a_low_speed_tells_a_queue_from_light_traffic() {
             format!("link_id,start,end,count,speed,weight\ncounted,2700,3600,300,{speed},10\n");
         total(&estimated(&bottleneck(1_000.0), &counts, &Options::default()), |_| true)
     };
-    assert_near(with_speed(50.0), 1_200.0, 15.0);
+    assert_close!(with_speed(50.0), 1_200.0, 15.0);
     assert!(with_speed(16.8) > 1_240.0, "{}", with_speed(16.8));
 }
 
 #[test]
 fn a_count_a_little_above_the_capacity_raises_the_demand_only_to_the_capacity() {
     let found = estimated(&bottleneck(1_000.0), "link_id,count\nneck,1350\n", &Options::default());
-    assert_near(total(&found, |_| true), 1_200.0, 15.0);
+    assert_close!(total(&found, |_| true), 1_200.0, 15.0);
 }
 
 #[test]
@@ -121,7 +113,7 @@ fn the_tail_of_a_burst_is_not_taken_for_a_standing_queue() {
         sketch.model.settings.demand.headways = Headways::Exponential;
         sketch.model.settings.seed = seed;
         let found = estimated(&sketch.model, "link_id,count\nin,45\n", &Options::default());
-        assert_near(found.summary.after.fitted.simulated_total, 45.0, 7.0);
+        assert_close!(found.summary.after.fitted.simulated_total, 45.0, 7.0);
     }
 }
 
@@ -136,7 +128,7 @@ fn the_scale_holds_for_the_estimate_and_for_the_listed_vehicles() {
     let counts = "link_id,count,weight\nb-m,350,100\n";
     let found = estimated(&sketch.model, counts, &Options::default());
     let from_b = total(&found, |cell| found.model.network.zones[cell.origin].id == "b");
-    assert_near(from_b, 600.0, 8.0);
+    assert_close!(from_b, 600.0, 8.0);
     assert_eq!(found.model.demand.trips, sketch.model.demand.trips);
     assert_eq!(found.model.settings.demand.scale, 0.5);
 }
@@ -159,31 +151,30 @@ fn pooled_trips_keep_their_scale_and_a_kept_prior_keeps_its_trips() {
     let mut options = Options::default();
     options.max_factor = 1.5;
     let raised = estimated(&listed, "link_id,count,weight\nneck,500,100\n", &options);
-    assert_near(total(&raised, |_| true), 250.0, 4.0);
+    assert_close!(total(&raised, |_| true), 250.0, 4.0);
 }
 
 #[test]
 fn the_command_writes_a_scenario_and_the_fit_of_held_out_counts() {
-    let folder = tempfile::tempdir().unwrap();
-    Scenario::of(&fork().model).write(&folder.path().join("city")).unwrap();
+    let folder = Folder::new();
+    folder.save("city", &fork().model);
     // All are 1.5 times the prior's.
     let counts = "link_id,count\na-m,1200\nb-m,600\nn-c,900\nn-d,900\n";
-    std::fs::write(folder.path().join("counts.csv"), counts).unwrap();
+    folder.write("counts.csv", counts);
     let command = "estimate city --counts counts.csv --hold-out 0.25 -o";
-    wardrop_in(folder.path(), &format!("{command} one --threads 1")).success();
-    wardrop_in(folder.path(), &format!("{command} two --threads 2")).success();
-    let [one, two] = ["one", "two"].map(|out| rows(folder.path().join(out).join("demand.csv")));
+    folder.wardrop(&format!("{command} one --threads 1")).with(0);
+    folder.wardrop(&format!("{command} two --threads 2")).with(0);
+    let [one, two] = ["one", "two"].map(|out| rows(folder.path(out).join("demand.csv")));
     assert_eq!(one, two);
-    let fit = rows(folder.path().join("one/fit.csv"));
+    let fit = folder.rows("one/fit.csv");
     let measure = |name: &str| {
         let row = fit.iter().find(|row| row["measure"] == name).unwrap();
         ["before", "after"].map(|when| row[when].parse::<f64>().unwrap())
     };
     assert_eq!(measure("held_out_geh_under_5_percent"), [0.0, 100.0]);
     assert_eq!(measure("mean_trip_length"), [12_000.0; 2]);
-    assert_near(measure("trips")[1], 1_800.0, 30.0);
-    wardrop_in(folder.path(), "run one -o results").success();
-    let requested =
-        json(folder.path().join("results/summary.json"))["demand"]["requested"].as_f64();
-    assert_near(requested.unwrap(), measure("trips")[1], 0.01);
+    assert_close!(measure("trips")[1], 1_800.0, 30.0);
+    folder.wardrop("run one -o results").with(0);
+    let requested = folder.summary("results")["demand"]["requested"].as_f64();
+    assert_close!(requested.unwrap(), measure("trips")[1], 0.01);
 }

@@ -7,12 +7,8 @@ mod estimator;
 mod misses;
 mod outputs;
 mod shares;
-#[path = "../support/mod.rs"]
-mod support;
 mod times;
 mod twins;
-
-use std::path::Path;
 
 use wardrop_network::sketch::Sketch;
 
@@ -34,8 +30,4 @@ fn fork() -> Sketch {
         sketch.demand(from, to, volume, 0.0, 3_600.0);
     }
     sketch
-}
-
-fn wardrop_in(folder: &Path, words: &str) -> assert_cmd::assert::Assert {
-    support::wardrop().current_dir(folder).args(words.split(' ')).assert()
 }

@@ -1,38 +1,32 @@
+//! The assignment matrix and select-link.
+
 use std::collections::HashMap;
 
-use tempfile::TempDir;
+use wardrop_kit::{Folder, Row, number};
 use wardrop_network::ClassId;
 use wardrop_network::settings::Class;
-use wardrop_scenario::Scenario;
 
-use crate::support::rows;
-use crate::{fork, wardrop_in};
-
-type Row = HashMap<String, String>;
-
-fn number(row: &Row, name: &str) -> f64 {
-    row[name].parse().unwrap()
-}
+use crate::fork;
 
 /// With trucks, a fixed route, a second way to c and a queue before the trunk.
-fn run() -> TempDir {
-    let (folder, mut sketch) = (tempfile::tempdir().unwrap(), fork());
+fn run() -> Folder {
+    let (folder, mut sketch) = (Folder::new(), fork());
     sketch.model.settings.classes.push(Class::named("truck"));
     sketch.link("bypass", "m", "c", 8_300.0).km_per_hour(36.0);
     sketch.demand("b", "c", 900.0, 600.0, 1_500.0).class = ClassId(1);
     sketch.trip(5.0, &["a-m", "-trunk#1", "spur"]);
     sketch.model.settings.assignment.target_gap = 0.0;
     sketch.model.settings.assignment.max_iterations = 3;
-    Scenario::of(&sketch.model).write(&folder.path().join("city")).unwrap();
-    wardrop_in(folder.path(), "run city -o results --trajectories").success();
+    folder.save("city", &sketch.model);
+    folder.wardrop("run city -o results --trajectories").with(0);
     folder
 }
 
 #[test]
 fn the_matrix_times_the_demand_gives_back_every_links_inflow() {
     let folder = run();
-    let table = |name: &str| rows(folder.path().join(name));
-    wardrop_in(folder.path(), "export assignment-matrix results -o shares.csv").success();
+    let table = |name: &str| folder.rows(name);
+    folder.wardrop("export assignment-matrix results -o shares.csv").with(0);
     let mut demand: HashMap<[String; 4], f64> = HashMap::new();
     let key = |row: &Row, start: f64| {
         [&row["o_zone_id"], &row["d_zone_id"], &row["class"], &start.to_string()].map(String::clone)
@@ -57,14 +51,13 @@ fn the_matrix_times_the_demand_gives_back_every_links_inflow() {
 #[test]
 fn matrix_market_and_its_keys_give_back_a_turns_counts() {
     let folder = run();
-    let table = |name: &str| rows(folder.path().join(name));
-    std::fs::write(folder.path().join("loops.csv"), "link_id,next_link_id\n-trunk#1,n-d\n")
-        .unwrap();
+    let table = |name: &str| folder.rows(name);
+    folder.write("loops.csv", "link_id,next_link_id\n-trunk#1,n-d\n");
     let command = "export assignment-matrix results --detectors loops.csv --interval 600 -o a.mtx";
-    wardrop_in(folder.path(), command).success();
+    folder.wardrop(command).with(0);
     let (keys, columns) = (table("a_rows.csv"), table("a_columns.csv"));
     let mut counts = vec![0.0; keys.len()];
-    for line in std::fs::read_to_string(folder.path().join("a.mtx")).unwrap().lines().skip(2) {
+    for line in folder.read("a.mtx").lines().skip(2) {
         let entry: Vec<f64> = line.split(' ').map(|word| word.parse().unwrap()).collect();
         counts[entry[0] as usize - 1] +=
             entry[2] * number(&columns[entry[1] as usize - 1], "volume");
@@ -84,10 +77,9 @@ fn matrix_market_and_its_keys_give_back_a_turns_counts() {
 fn select_link_lists_the_pairs_that_use_any_or_all_of_the_links() {
     let folder = run();
     let selected = |words: &str| {
-        wardrop_in(folder.path(), &format!("select-link results {words} -o selected.csv"))
-            .success();
+        folder.wardrop(&format!("select-link results {words} -o selected.csv")).with(0);
         let mut pairs = std::collections::BTreeMap::<String, f64>::new();
-        for row in rows(folder.path().join("selected.csv")) {
+        for row in folder.rows("selected.csv") {
             *pairs.entry(row["o_zone_id"].clone() + &row["d_zone_id"]).or_default() +=
                 number(&row, "volume");
         }
@@ -97,5 +89,5 @@ fn select_link_lists_the_pairs_that_use_any_or_all_of_the_links() {
     assert_eq!(selected("n-d spur"), r#"{"ad": 200.0, "ae": 1.0, "bd": 400.0}"#);
     assert_eq!(selected("-trunk#1 a-m n-d --all"), r#"{"ad": 200.0}"#);
     assert_eq!(selected("a-m --period 0:45-2:00"), r#"{"ac": 150.0, "ad": 50.0}"#);
-    wardrop_in(folder.path(), "select-link results nowhere -o selected.csv").code(1);
+    folder.wardrop("select-link results nowhere -o selected.csv").with(1);
 }

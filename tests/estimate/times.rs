@@ -1,6 +1,6 @@
 //! The times and the units of counts, against those of the demand.
 
-use crate::bridge::{Bridge, assert_says};
+use crate::bridge::Bridge;
 
 #[test]
 fn a_time_in_another_column_is_not_taken_for_the_whole_run() {
@@ -18,7 +18,7 @@ fn other_columns_and_a_numbered_count_need_no_flag() {
     let bridge = Bridge::new();
     let counts = "measurement_type,from_node_id,to_node_id,year,station,count1,upper_bound_flag1\n\
                   link,w,m,2019,A4,700,0\n";
-    bridge.estimate(counts).success();
+    bridge.estimate(counts).with(0);
     assert_eq!(bridge.measure("observed_total"), [700.0; 2]);
 }
 
@@ -28,14 +28,14 @@ fn counts_of_times_with_no_demand_are_listed_and_left_out() {
     let counts = "link_id,direction,start,end,count\nspan,forward,15:00,16:00,500\n\
                   span,forward,16:00,17:00,700\nspan,forward,17:00,18:00,650\n\
                   quay,forward,14:00,19:00,2900\n";
-    assert_says(&bridge.estimate(counts).success(), "does not cover 17:00 to 18:00");
+    bridge.estimate(counts).with(0).warns("does not cover 17:00 to 18:00");
     assert_eq!(bridge.column("out/count_fit.csv", "in_fit"), ["false", "true", "false", "false"]);
     assert_eq!(bridge.measure("geh_under_5_percent"), [100.0; 2]);
     assert!((bridge.trips()[0] - 700.0).abs() < 2.0, "{:?}", bridge.trips());
 
     // A run still shows the five hours, of which it has one.
-    let run = bridge.wardrop("run out -o results").success();
-    assert!(String::from_utf8_lossy(&run.get_output().stdout).contains("fit to 2 counts"));
+    let run = bridge.wardrop("run out -o results").with(0);
+    assert!(run.stdout.contains("fit to 2 counts"));
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn counts_by_the_clock_need_a_demand_with_times() {
     let day =
         "link_id,direction,start,end,count\nspan,AB,00:00,01:00,40\nspan,AB,16:00,17:00,700\n";
     bridge.assert_refused(day, "start");
-    bridge.estimate("link_id,direction,count\nspan,AB,700\n").success();
+    bridge.estimate("link_id,direction,count\nspan,AB,700\n").with(0);
 }
 
 #[test]

@@ -3,9 +3,8 @@
 use wardrop::run::{Overrides, Run};
 use wardrop_estimate::twin::Twin;
 use wardrop_estimate::{Method, Options, estimate};
+use wardrop_kit::Folder;
 use wardrop_network::Model;
-
-use crate::support::{public_data, wardrop};
 
 fn district() -> Model {
     Run::example("district", &Overrides::default()).unwrap().value.scenario().model().unwrap().value
@@ -38,21 +37,8 @@ fn the_district_is_recovered_better_than_by_spsa() {
 
 #[test]
 fn friedrichshain_is_recovered_better_than_by_spsa() {
-    let stem = "tntp/Berlin-Friedrichshain/friedrichshain-center";
-    let Some(net) = public_data(&format!("{stem}_net.tntp")) else { return };
-    let Some(trips) = public_data(&format!("{stem}_trips.tntp")) else { return };
-    let home = tempfile::tempdir().unwrap();
-    let folder = home.path().join("city");
-    let units = ["--length-unit", "m", "--time-unit", "2s", "-o"];
-    wardrop()
-        .args(["import", "tntp"])
-        .args([net, trips])
-        .args(units)
-        .arg(&folder)
-        .assert()
-        .success();
-    let city = wardrop_scenario::read(&folder, &Overrides::default()).unwrap().value;
-    assert_recovered_better_than_by_spsa(&city, 1);
+    let Some(city) = Folder::friedrichshain() else { return };
+    assert_recovered_better_than_by_spsa(&city.model(), 1);
 }
 
 #[test]

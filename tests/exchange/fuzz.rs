@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use wardrop_exchange::matrix;
 use wardrop_exchange::matsim;
 use wardrop_exchange::osm;
+use wardrop_kit::Folder;
 use wardrop_network::keyed::Key;
 use wardrop_network::{Graph, Model, Vehicles};
 use wardrop_results::counts;
@@ -98,7 +99,7 @@ fn maps() {
     options.demand = osm::Trips::Light;
     for (name, file) in [("OSM XML", map.xml()), ("PBF", map.pbf(false))] {
         fuzz(name, &file, |folder, bytes| {
-            Some(osm::import(&[folder.file("map", bytes)], &options).ok()?.value)
+            Some(osm::import(&[folder.write("map", bytes)], &options).ok()?.value)
         });
     }
     let zones = r#"{"features":[
@@ -107,8 +108,8 @@ fn maps() {
     fuzz("GeoJSON", zones.as_bytes(), |folder, bytes| {
         let mut options = options.clone();
         options.zoning =
-            osm::Zoning::Polygons { file: folder.file("zones", bytes), id: None, size: None };
-        Some(osm::import(&[folder.file("map", map.xml())], &options).ok()?.value)
+            osm::Zoning::Polygons { file: folder.write("zones", bytes), id: None, size: None };
+        Some(osm::import(&[folder.write("map", map.xml())], &options).ok()?.value)
     });
 }
 
@@ -121,7 +122,7 @@ fn networks_and_plans() {
     {
         fuzz(name, file.as_bytes(), |folder, bytes| {
             Some(
-                matsim::import(&[folder.file("a", bytes), folder.file("b", other)], &options)
+                matsim::import(&[folder.write("a", bytes), folder.write("b", other)], &options)
                     .ok()?
                     .value,
             )
@@ -133,7 +134,7 @@ fn networks_and_plans() {
 fn matrices() {
     let read = |folder: &Folder, bytes: Vec<u8>| {
         let mut model = three_zones();
-        let cells = matrix::read(&[folder.file("trips", bytes)], &model, &Default::default());
+        let cells = matrix::read(&[folder.write("trips", bytes)], &model, &Default::default());
         model.demand.cells = cells.ok()?.value;
         Some(model)
     };

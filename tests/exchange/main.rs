@@ -6,5 +6,3 @@ mod matrix;
 mod matsim;
 mod osm;
 mod samples;
-#[path = "../support/mod.rs"]
-mod support;

@@ -1,15 +1,14 @@
 use wardrop_exchange::matrix::{self, Options, Profile};
+use wardrop_kit::{Folder, public_data};
 use wardrop_network::{DemandCell, Zone};
-use wardrop_scenario::Scenario;
 
-use crate::samples::{Folder, VISUM_O, VISUM_V, omx, sheet, three_zones, workbook};
-use crate::support::{public_data, rows};
+use crate::samples::{VISUM_O, VISUM_V, omx, sheet, three_zones, workbook};
 
 /// `1>2 10` for each cell, with `truck` and `@start-end` where they are not the default.
 fn read_with(bytes: impl AsRef<[u8]>, set: impl FnOnce(&mut Options)) -> Result<String, String> {
     let (folder, mut options) = (Folder::new(), Options::default());
     set(&mut options);
-    let cells = matrix::read(&[folder.file("trips", bytes)], &three_zones(), &options);
+    let cells = matrix::read(&[folder.write("trips", bytes)], &three_zones(), &options);
     let described = |cell: &DemandCell| {
         let class = ["", " truck"][cell.class.index()];
         let period = format!(" @{}-{}", cell.start, cell.end).replace(" @0-3600", "");
@@ -89,7 +88,8 @@ fn classes_and_periods_come_from_names_rows_or_options() {
 #[test]
 fn a_profile_spreads_the_total_over_time() {
     let folder = Folder::new();
-    let day = folder.file("day.csv", "start,end,share\n0:00,0:30,10\n0:30,1:30,60\n1:30,9:00,30\n");
+    let day =
+        folder.write("day.csv", "start,end,share\n0:00,0:30,10\n0:30,1:30,60\n1:30,9:00,30\n");
     for (profile, period) in
         [("1,3", None), (day.to_str().unwrap(), wardrop_scenario::Period::new(0.0, 3_600.0))]
     {
@@ -174,7 +174,7 @@ fn zones_classes_and_times_are_not_guessed() {
     let mut from_zero = three_zones();
     from_zero.network.zones[0].id = "0".into();
     let file =
-        [folder.file("m.omx", omx(&[("am", [0.0, 0.0, 0.0, 0.0, 0.0, 4.0, 0.0, 0.0, 0.0])], &[]))];
+        [folder.write("m.omx", omx(&[("am", [0.0, 0.0, 0.0, 0.0, 0.0, 4.0, 0.0, 0.0, 0.0])], &[]))];
     assert!(
         matrix::read(&file, &from_zero, &options).unwrap_err().to_string().contains("--lookup")
     );
@@ -198,53 +198,50 @@ fn zones_classes_and_times_are_not_guessed() {
 #[test]
 fn a_matrix_with_no_period_is_refused_beside_input_by_the_clock() {
     let folder = Folder::new();
-    Scenario::of(&three_zones()).write(&folder.path("city")).unwrap();
-    folder.file("m.csv", "o,d,trips\n1,2,5\n");
+    folder.save("city", &three_zones());
+    folder.write("m.csv", "o,d,trips\n1,2,5\n");
     let refused = |words: &str, remedy: &str| {
-        let done = folder.wardrop(words).code(1);
-        let message = String::from_utf8_lossy(&done.get_output().stderr).into_owned();
+        let done = folder.wardrop(words).with(1);
+        let message = done.stderr;
         assert!(message.contains(remedy), "{message}");
     };
     refused("import matrix m.csv --class truck --into city", "--period");
-    folder.wardrop("import matrix m.csv --into city").success();
-    assert!(!rows(folder.path("city/demand.csv"))[0].contains_key("start"));
+    folder.wardrop("import matrix m.csv --into city").with(0);
+    assert!(!folder.rows("city/demand.csv")[0].contains_key("start"));
     refused("import matrix m.csv --class truck --period 7:00-8:00 --into city", "start");
 
-    folder.wardrop("import matrix m.csv --period 7:00-8:00 --into city").success();
-    folder.file("city/counts.csv", "link_id,start,end,count\n007,7:00,8:00,5\n");
+    folder.wardrop("import matrix m.csv --period 7:00-8:00 --into city").with(0);
+    folder.write("city/counts.csv", "link_id,start,end,count\n007,7:00,8:00,5\n");
     refused("import matrix m.csv --into city", "--period");
 }
 
 #[test]
 fn an_import_replaces_its_own_classes_and_keeps_the_earlier_file() {
     let folder = Folder::new();
-    Scenario::of(&three_zones()).write(&folder.path("city")).unwrap();
+    folder.save("city", &three_zones());
     let demand = || std::fs::read(folder.path("city/demand.csv")).unwrap();
     let volumes = || {
-        rows(folder.path("city/demand.csv"))
-            .iter()
-            .map(|row| row["volume"].clone())
-            .collect::<Vec<_>>()
+        folder.rows("city/demand.csv").iter().map(|row| row["volume"].clone()).collect::<Vec<_>>()
     };
     let first = demand();
-    folder.file("bad.csv", "o,d,trips\n1,9,5\n");
-    folder.wardrop("import matrix bad.csv --into city").code(1);
+    folder.write("bad.csv", "o,d,trips\n1,9,5\n");
+    folder.wardrop("import matrix bad.csv --into city").with(1);
     assert_eq!(demand(), first);
 
-    folder.file("m.csv", "o,d,trips\n1,2,5\n");
-    folder.wardrop("import matrix m.csv --class truck --period 7:00-8:00 --into city").success();
+    folder.write("m.csv", "o,d,trips\n1,2,5\n");
+    folder.wardrop("import matrix m.csv --class truck --period 7:00-8:00 --into city").with(0);
     assert_eq!(volumes(), ["20", "5"]);
-    folder.wardrop("import matrix m.csv --factor 2 --period 7:00-8:00 --into city").success();
+    folder.wardrop("import matrix m.csv --factor 2 --period 7:00-8:00 --into city").with(0);
     assert_eq!(volumes(), ["5", "10"]);
     assert_eq!(std::fs::read(folder.path("city/demand.csv.bak")).unwrap(), first);
 
-    folder.file("none.csv", "o,d,car,truck\n1,2,7,0\n");
-    folder.wardrop("import matrix none.csv --into city").success();
+    folder.write("none.csv", "o,d,car,truck\n1,2,7,0\n");
+    folder.wardrop("import matrix none.csv --into city").with(0);
     assert_eq!(volumes(), ["7"]);
 
     std::fs::remove_file(folder.path("city/demand.csv")).unwrap();
-    folder.wardrop("import matrix m.csv --into city").success();
-    folder.wardrop("import matrix m.csv --append --into city").success();
+    folder.wardrop("import matrix m.csv --into city").with(0);
+    folder.wardrop("import matrix m.csv --append --into city").with(0);
     assert_eq!(volumes(), ["5", "5"]);
 }
 

@@ -1,15 +1,15 @@
 use wardrop_exchange::matsim::{self, Options};
+use wardrop_kit::Folder;
 use wardrop_network::{Model, Trip};
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::Faults;
 
-use crate::samples::{Folder, MATSIM_NETWORK, MATSIM_PLANS};
-use crate::support::rows;
+use crate::samples::{MATSIM_NETWORK, MATSIM_PLANS};
 
 fn import(network: &str, plans: &str) -> Result<Model, Faults> {
     let (folder, mut options) = (Folder::new(), Options::default());
     options.keep_routes = true;
-    let files = [folder.file("plans.xml", plans), folder.file("network.xml", network)];
+    let files = [folder.write("plans.xml", plans), folder.write("network.xml", network)];
     matsim::import(&files, &options).map(|read| read.value)
 }
 
@@ -44,8 +44,8 @@ fn the_car_legs_of_selected_plans_become_trips() {
 #[test]
 fn a_config_names_the_files_and_the_sample() {
     let folder = Folder::new();
-    folder.file("n.xml", MATSIM_NETWORK);
-    folder.file("p.xml", MATSIM_PLANS);
+    folder.write("n.xml", MATSIM_NETWORK);
+    folder.write("p.xml", MATSIM_PLANS);
     let modules = [
         ("network", "inputNetworkFile", "n.xml"),
         ("plans", "inputPlansFile", "p.xml"),
@@ -54,10 +54,10 @@ fn a_config_names_the_files_and_the_sample() {
     let modules = modules.map(|(module, name, value)| {
         format!("<module name='{module}'><param name='{name}' value='{value}'/></module>")
     });
-    folder.file("config.xml", format!("<config>{}</config>", modules.concat()));
-    folder.wardrop("import matsim config.xml -o city").success();
-    folder.wardrop("run city -o results").success();
-    let trips = rows(folder.path("results/trips.csv"));
+    folder.write("config.xml", format!("<config>{}</config>", modules.concat()));
+    folder.wardrop("import matsim config.xml -o city").with(0);
+    folder.wardrop("run city -o results").with(0);
+    let trips = folder.rows("results/trips.csv");
     assert_eq!(trips.len(), 12);
     // Links 1 and 2 take 100 s and 50 s.
     let cy = trips.iter().find(|trip| trip["vehicle_id"] == "cy#1").unwrap();
@@ -72,15 +72,15 @@ fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Model,
         let (name, value) = param.split_once('=').unwrap();
         format!("<module name='{module}'><param name='{name}' value='{value}'/></module>")
     });
-    let config = folder.file("c.xml", format!("<config>{}</config>", modules.collect::<String>()));
+    let config = folder.write("c.xml", format!("<config>{}</config>", modules.collect::<String>()));
     matsim::import(&[config], options).map(|read| read.value)
 }
 
 #[test]
 fn a_capacity_factor_above_one_widens_the_roads_and_loses_no_trip() {
     let folder = Folder::new();
-    folder.file("n.xml", MATSIM_NETWORK);
-    folder.file("p.xml", MATSIM_PLANS);
+    folder.write("n.xml", MATSIM_NETWORK);
+    folder.write("p.xml", MATSIM_PLANS);
     let wide = configured(&folder, "qsim.flowCapacityFactor=3", &Options::default()).unwrap();
     assert_eq!((wide.demand.trips.len(), wide.network.links[1].capacity), (3, Some(1_800.0)));
 }
@@ -88,13 +88,13 @@ fn a_capacity_factor_above_one_widens_the_roads_and_loses_no_trip() {
 #[test]
 fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
     let folder = Folder::new();
-    folder.file("n.xml", MATSIM_NETWORK);
-    folder.file("p.xml", MATSIM_PLANS);
+    folder.write("n.xml", MATSIM_NETWORK);
+    folder.write("p.xml", MATSIM_PLANS);
     for (name, link) in [("bus.xml", 2), ("train.xml", 5)] {
-        folder.file(name, format!("<transitSchedule><link refId='{link}'/></transitSchedule>"));
+        folder.write(name, format!("<transitSchedule><link refId='{link}'/></transitSchedule>"));
     }
     for (name, pce) in [("long.xml", 2), ("cars.xml", 1)] {
-        folder.file(
+        folder.write(
             name,
             format!("<v><vehicleType><passengerCarEquivalents pce='{pce}'/></vehicleType></v>"),
         );
@@ -120,10 +120,10 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
         vehicles.vehiclesFile=cars.xml";
     configured(&folder, harmless, &Options::default()).unwrap();
 
-    folder.file("p.xml", MATSIM_PLANS.replace(">1 2 3<", ">1 4 3<"));
+    folder.write("p.xml", MATSIM_PLANS.replace(">1 2 3<", ">1 4 3<"));
     check("", "broken-routes");
-    folder.file("p.xml", MATSIM_PLANS);
-    folder.file("n.xml", MATSIM_NETWORK.replace(r#"["4"]"#, r#"["2","3"]"#));
+    folder.write("p.xml", MATSIM_PLANS);
+    folder.write("n.xml", MATSIM_NETWORK.replace(r#"["4"]"#, r#"["2","3"]"#));
     check("", "long-restrictions");
 }
 

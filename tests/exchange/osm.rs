@@ -1,14 +1,14 @@
 use wardrop_exchange::osm::{self, Options, Trips, Zoning};
+use wardrop_kit::Folder;
 use wardrop_network::{Link, Model, Movement, Network, NodeControl, TurnControl, TurnKind};
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::Faults;
 
-use crate::samples::{Folder, Map, pbf_block};
-use crate::support::json;
+use crate::samples::{Map, pbf_block};
 
 fn import_with(bytes: &[u8], options: &Options) -> Result<Model, Faults> {
     let folder = Folder::new();
-    osm::import(&[folder.file("map", bytes)], options).map(|read| read.value)
+    osm::import(&[folder.write("map", bytes)], options).map(|read| read.value)
 }
 
 fn network(map: &Map) -> Network {
@@ -166,7 +166,7 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
     let ring = [(2_000.0, 0.0), (2_100.0, 0.0), (2_100.0, 100.0)].map(|(x, y)| Map::degrees(x, y));
     let zone = serde_json::json!({"id": 1, "geometry": {"type": "Polygon", "coordinates": [ring]}});
     let (folder, mut options) = (Folder::new(), Options::default());
-    let file = folder.file("zones.json", serde_json::json!({"features": [zone]}).to_string());
+    let file = folder.write("zones.json", serde_json::json!({"features": [zone]}).to_string());
     options.zoning = Zoning::Polygons { file, id: None, size: None };
     assert!(link(&without("zone-access", &Map::crossroads(), options), "z1_3").is_some());
 }
@@ -196,7 +196,7 @@ fn polygons_become_zones_whose_sizes_shape_the_demand() {
         zone(8.0, 2, [-100.0, 100.0]),
         zone(9.0, 3, [200.0, 400.0]),
     ];
-    let file = folder.file("zones.json", serde_json::json!({"features": zones}).to_string());
+    let file = folder.write("zones.json", serde_json::json!({"features": zones}).to_string());
     let mut options = Options::default();
     options.zoning = Zoning::Polygons { file, id: None, size: Some("people".into()) };
     options.demand = Trips::Total(1_000.0);
@@ -214,11 +214,11 @@ fn polygons_become_zones_whose_sizes_shape_the_demand() {
 #[test]
 fn a_map_runs_to_convergence_in_two_commands() {
     let folder = Folder::new();
-    folder.file("town.osm.pbf", dual_carriageway().pbf(true));
-    let import = folder.wardrop("import osm town.osm.pbf --demand 200 -o town").success();
-    assert!(String::from_utf8_lossy(&import.get_output().stderr).contains("SYNTHETIC"));
-    folder.wardrop("run town -o results").success();
-    let summary = json(folder.path("results/summary.json"));
+    folder.write("town.osm.pbf", dual_carriageway().pbf(true));
+    let import = folder.wardrop("import osm town.osm.pbf --demand 200 -o town").with(0);
+    assert!(import.stderr.contains("SYNTHETIC"));
+    folder.wardrop("run town -o results").with(0);
+    let summary = folder.summary("results");
     assert_eq!((&summary["converged"], &summary["demand"]["arrived"]), (&true.into(), &200.into()));
 }
 

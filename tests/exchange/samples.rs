@@ -2,35 +2,12 @@
 
 use std::fmt::Write as _;
 use std::io::Write as _;
-use std::path::PathBuf;
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use wardrop_network::Model;
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
-
-pub struct Folder(tempfile::TempDir);
-
-impl Folder {
-    pub fn new() -> Folder {
-        Folder(tempfile::tempdir().unwrap())
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn file(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        std::fs::write(self.path(name), bytes).unwrap();
-        self.path(name)
-    }
-
-    /// Runs `wardrop` here, with words that hold no space.
-    pub fn wardrop(&self, words: &str) -> assert_cmd::assert::Assert {
-        crate::support::wardrop().current_dir(self.0.path()).args(words.split(' ')).assert()
-    }
-}
 
 /// Zones 1, 2 and 3 in a row, 1 km apart at 36 km/h, with a way back only from 2 to 1.
 pub fn three_zones() -> Model {

@@ -1,10 +1,9 @@
 //! The cell transmission model and its stochastic form.
 
+use wardrop_kit::{Traffic, assert_close, mean};
 use wardrop_network::ExtraValue;
 use wardrop_network::settings::{FlowModel, Incident};
 use wardrop_network::sketch::Sketch;
-
-use crate::loaded::{assert_near, load, mean};
 
 /// 1,500 an hour on one lane, which is closed from 300 s to 600 s.
 fn blocked_corridor() -> Sketch {
@@ -21,12 +20,12 @@ fn blocked_corridor() -> Sketch {
 #[test]
 fn as_cells_shrink_the_queue_converges_on_the_event_loaders() {
     let mut sketch = blocked_corridor();
-    let exact = load(&sketch, FlowModel::Event).crossings("far");
+    let exact = Traffic::load_by(&sketch, FlowModel::Event).exits("far").0;
     // How late or early each vehicle gets past the point where the queue spills back.
     let errors = [20.0, 5.0, 1.0].map(|step| {
         sketch.model.settings.flow_model.time_step = step;
-        let cells = load(&sketch, FlowModel::Cell).crossings("far");
-        mean(cells.iter().zip(&exact).map(|(cell, exact)| (cell.exit - exact.exit).abs()))
+        let cells = Traffic::load_by(&sketch, FlowModel::Cell).exits("far").0;
+        mean(cells.iter().zip(&exact).map(|(cell, exact)| (cell - exact).abs()))
     });
     assert!(errors[0] > errors[1] && errors[1] > errors[2], "{errors:?}");
     // The one vehicle that may wait in the node is worth a headway of 2 s.
@@ -36,9 +35,9 @@ fn as_cells_shrink_the_queue_converges_on_the_event_loaders() {
 #[test]
 fn room_travels_back_at_the_wave_speed() {
     // 600 m at 7 m in 1.5 s take 129 s, so nothing leaves "far" long before 729 s.
-    let loaded = load(&blocked_corridor(), FlowModel::Cell);
-    assert_eq!(loaded.outflow("far", 520.0..660.0), 0.0);
-    assert_near("discharge", loaded.outflow("far", 800.0..1_200.0), 1_796.0, 20.0);
+    let traffic = Traffic::load_by(&blocked_corridor(), FlowModel::Cell);
+    assert_eq!(traffic.outflow("far", 520.0..660.0), 0.0);
+    assert_close!(traffic.outflow("far", 800.0..1_200.0), 1_796.0, 20.0, "discharge");
 }
 
 #[test]
@@ -46,9 +45,9 @@ fn without_spread_the_stochastic_form_is_the_plain_one() {
     let mut sketch = blocked_corridor();
     let figures = &mut sketch.model.settings.flow_model;
     (figures.speed_spread, figures.capacity_spread) = (0.0, 0.0);
-    let [plain, drawn] =
-        [FlowModel::Cell, FlowModel::StochasticCell].map(|flow_model| load(&sketch, flow_model));
-    assert_eq!(plain.trip_times(), drawn.trip_times());
+    let [plain, drawn] = [FlowModel::Cell, FlowModel::StochasticCell]
+        .map(|flow_model| Traffic::load_by(&sketch, flow_model));
+    assert_eq!(plain.travel_times(), drawn.travel_times());
 }
 
 #[test]
@@ -60,14 +59,18 @@ fn the_bands_span_the_drawn_speeds_and_follow_the_seed() {
     sketch.demand("a", "b", 10.0, 0.0, 200.0);
     let figures = &mut sketch.model.settings.flow_model;
     (figures.speed_spread, figures.draw_interval, figures.replications) = (0.2, 3_600.0, 400);
-    let table = load(&sketch, FlowModel::StochasticCell).outcome.loading.tables.remove(0);
+    let table =
+        Traffic::load_by(&sketch, FlowModel::StochasticCell).outcome.loading.tables.remove(0);
     assert_eq!((table.name, table.rows.len()), ("link_bands", 1));
     for (value, expected) in table.rows[0][3..].iter().zip([10.0, 10.0, 10.0, 40.4, 44.4, 49.4]) {
         let ExtraValue::Number(value) = *value else { panic!("{value:?}") };
-        assert_near(&table.rows, value, expected, 0.7);
+        assert_close!(value, expected, 0.7, &table.rows);
     }
     sketch.model.settings.seed = 2;
-    assert_ne!(load(&sketch, FlowModel::StochasticCell).outcome.loading.tables[0], table);
+    assert_ne!(
+        Traffic::load_by(&sketch, FlowModel::StochasticCell).outcome.loading.tables[0],
+        table
+    );
 }
 
 #[test]

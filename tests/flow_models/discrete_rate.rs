@@ -1,10 +1,9 @@
 //! Savrasovs's junctions. Cycles are 60 s, with 30 s of green and 1,800 an hour in each lane.
 
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::settings::{FlowModel, Passing};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{ExtraValue, LaneSet, Protection};
-
-use crate::loaded::{assert_near, load};
 
 /// From the west, straight on or left to the north, against traffic from the east.
 fn junction(green: f64, lanes: usize) -> Sketch {
@@ -24,7 +23,7 @@ fn junction(green: f64, lanes: usize) -> Sketch {
 }
 
 fn per_cycle(sketch: &Sketch, link: &str) -> f64 {
-    load(sketch, FlowModel::DiscreteRate).outflow(link, 600.0..3_000.0) / 60.0
+    Traffic::load_by(sketch, FlowModel::DiscreteRate).outflow(link, 600.0..3_000.0) / 60.0
 }
 
 #[test]
@@ -32,9 +31,9 @@ fn an_even_flow_has_websters_uniform_delay_and_its_grade() {
     // C (1 - g/C)^2 / (2 (1 - q/s)) = 60 × 0.25 / (2 × 0.61) = 12.3 s at 700 an hour.
     let mut sketch = junction(30.0, 1);
     sketch.demand("w", "e", 700.0, 0.0, 3_600.0);
-    let loaded = load(&sketch, FlowModel::DiscreteRate);
-    assert_near("delay", loaded.link_time("west", 0.0..3_600.0) - 72.0, 12.3, 0.5);
-    let [node, volume, _, grade] = &loaded.outcome.loading.tables[0].rows[0][..] else { panic!() };
+    let traffic = Traffic::load_by(&sketch, FlowModel::DiscreteRate);
+    assert_close!(traffic.link_time("west", 0.0..3_600.0) - 72.0, 12.3, 0.5, "delay");
+    let [node, volume, _, grade] = &traffic.outcome.loading.tables[0].rows[0][..] else { panic!() };
     let text = |text: &str| ExtraValue::Text(text.into());
     assert_eq!([node, volume, grade], [&text("x"), &ExtraValue::Number(700.0), &text("B")]);
 }
@@ -45,7 +44,7 @@ fn a_green_passes_its_saturation_flow_whichever_turns_share_the_lane() {
         let mut sketch = junction(green, 1);
         sketch.demand("w", "e", 1_000.0, 0.0, 3_600.0);
         sketch.demand("w", "n", left, 0.0, 3_600.0);
-        assert_near((green, left), per_cycle(&sketch, "west"), green / 2.0, 0.1);
+        assert_close!(per_cycle(&sketch, "west"), green / 2.0, 0.1, (green, left));
     }
 }
 
@@ -57,7 +56,7 @@ fn the_cubic_sets_what_a_green_passes_and_is_never_negative() {
         sketch.model.settings.flow_model.passing = Passing::Cubic;
         sketch.model.settings.loading.max_overrun = 0.0;
         sketch.demand("w", "e", 1_000.0, 0.0, 3_600.0);
-        assert_near(green, per_cycle(&sketch, "west"), expected, 0.05);
+        assert_close!(per_cycle(&sketch, "west"), expected, 0.05, green);
     }
 }
 
@@ -69,7 +68,7 @@ fn a_left_turn_gets_the_green_that_the_opposing_flow_leaves_and_the_amber() {
         sketch.model.network.signals[0].plans[0].phases[0].movements[2].1 = Protection::Permitted;
         sketch.demand("e", "w", opposing, 0.0, 3_600.0);
         sketch.demand("w", "n", 1_200.0, 0.0, 3_600.0);
-        assert_near(opposing, per_cycle(&sketch, "west"), expected, 0.6);
+        assert_close!(per_cycle(&sketch, "west"), expected, 0.6, opposing);
     }
 }
 
@@ -82,7 +81,7 @@ fn a_queue_of_left_turners_leaves_the_straight_channel_alone() {
     sketch.demand("e", "w", 2_000.0, 0.0, 1_800.0);
     sketch.demand("w", "n", 150.0, 0.0, 1_800.0);
     sketch.demand("w", "e", 300.0, 0.0, 1_800.0);
-    let loaded = load(&sketch, FlowModel::DiscreteRate);
-    assert_near("left", loaded.outflow("to-north", 600.0..1_800.0), 120.0, 6.0);
-    assert_near("straight", loaded.outflow("to-east", 600.0..1_800.0), 600.0, 6.0);
+    let traffic = Traffic::load_by(&sketch, FlowModel::DiscreteRate);
+    assert_close!(traffic.outflow("to-north", 600.0..1_800.0), 120.0, 6.0, "left");
+    assert_close!(traffic.outflow("to-east", 600.0..1_800.0), 600.0, 6.0, "straight");
 }

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use wardrop_costs::Outcome;
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::{Class, FlowModel, Headways, Incident};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{ClassId, Time};
 
 use crate::ALL;
-use crate::loaded::{assert_near, load};
 
 /// An overloaded grid of two-way streets from 2 m to 600 m long, with lorries and a closure.
 fn random_town(seed: u64) -> Sketch {
@@ -48,16 +48,16 @@ fn everyone_arrives_and_no_one_outruns_the_road_or_passes_a_closure() {
     for (flow_model, seed) in
         ALL.into_iter().flat_map(|flow_model| (0..8).map(move |seed| (flow_model, seed)))
     {
-        let loaded = load(&random_town(seed), flow_model);
-        let Outcome { vehicles, loading, itineraries, graph, .. } = &loaded.outcome;
-        assert_near((flow_model, seed), vehicles.len() as f64, vehicles.requested, 1.0);
+        let traffic = Traffic::load_by(&random_town(seed), flow_model);
+        let Outcome { vehicles, loading, itineraries, graph, .. } = &traffic.outcome;
+        assert_close!(vehicles.len() as f64, vehicles.requested, 1.0, (flow_model, seed));
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             let marks = loading.trajectories.marks_of(id);
             assert!(marks[0] >= vehicle.departure, "{flow_model:?} {seed}: {marks:?}");
             assert!(marks[marks.len() - 1] < Time::MAX, "{flow_model:?} {seed}: {marks:?}");
-            let top_speed = loaded.model.settings.classes[vehicle.class].top_speed();
+            let top_speed = traffic.model.settings.classes[vehicle.class].top_speed();
             for (&turn, pair) in itineraries.path_of(id).iter().zip(marks.windows(2)) {
-                let link = &loaded.model.network.links[graph.turns[turn].from];
+                let link = &traffic.model.network.links[graph.turns[turn].from];
                 let least = link.length / link.free_speed.min(top_speed);
                 let taken = pair[1].seconds() - pair[0].seconds();
                 assert!(taken > least - 1e-3, "{flow_model:?} {seed}: {taken} s on {link:?}");
@@ -66,7 +66,7 @@ fn everyone_arrives_and_no_one_outruns_the_road_or_passes_a_closure() {
         // Those who were past the closure when it began may still wait to cross the node. A mean
         // of times before and after it falls within it.
         let exempt = matches!(flow_model, FlowModel::DiscreteRate | FlowModel::StochasticCell);
-        let passed = loaded.outflow("4-5", 200.0..400.0) / 18.0;
+        let passed = traffic.outflow("4-5", 200.0..400.0) / 18.0;
         // Two lanes and three turns make six places in the node, and a packet takes only one.
         let most = if flow_model == FlowModel::Packet { 18.0 } else { 6.0 };
         assert!(passed <= most || exempt, "{flow_model:?} {seed}: {passed}");
@@ -82,7 +82,7 @@ fn vehicles_of_one_class_make_a_turn_in_the_order_in_which_they_entered() {
         in_order.flat_map(|flow_model| (0..4).map(move |seed| (flow_model, seed)))
     {
         let Outcome { vehicles, loading, itineraries, .. } =
-            load(&random_town(seed), flow_model).outcome;
+            Traffic::load_by(&random_town(seed), flow_model).outcome;
         let mut by_turn: HashMap<_, Vec<_>> = HashMap::new();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             for step in loading.trajectories.of(id, &itineraries) {
@@ -114,9 +114,9 @@ fn a_lone_vehicle_takes_the_free_flow_time() {
     sketch.trip(25_201.3, &["first", "stub", "last"]);
     sketch.trip(30_000.0, &["first", "stub", "last"]).class = ClassId(1);
     for flow_model in ALL {
-        let times = load(&sketch, flow_model).trip_times();
-        assert_near(flow_model, times[0], 61.7 + 7.0 + 0.3 + 20.0, 0.01);
-        assert_near(flow_model, times[1], 173.7 + 7.0, 0.01);
+        let times = Traffic::load_by(&sketch, flow_model).travel_times();
+        assert_close!(times[0], 61.7 + 7.0 + 0.3 + 20.0, 0.01, flow_model);
+        assert_close!(times[1], 173.7 + 7.0, 0.01, flow_model);
     }
 }
 
@@ -130,7 +130,7 @@ fn no_one_is_delayed_by_those_behind() {
     (0..300).for_each(|number| _ = busier.trip(300.0 + f64::from(number), &["wide", "narrow"]));
     for flow_model in ALL {
         let [before, after] =
-            [&sketch, &busier].map(|sketch| load(sketch, flow_model).trip_times());
+            [&sketch, &busier].map(|sketch| Traffic::load_by(sketch, flow_model).travel_times());
         // A packet's speed follows its link's density, so there only arrival ends the influence.
         let arrived = (0..150).take_while(|&at| 2.0 * at as f64 + before[at] < 300.0).count();
         let compared = if flow_model == FlowModel::Packet { arrived } else { 150 };
@@ -153,8 +153,8 @@ fn a_bottleneck_passes_its_capacity() {
         } else {
             12.0
         };
-        let outflow = load(&sketch, flow_model).outflow("narrow", 900.0..2_700.0);
-        assert_near(flow_model, outflow, 1_200.0, tolerance);
+        let outflow = Traffic::load_by(&sketch, flow_model).outflow("narrow", 900.0..2_700.0);
+        assert_close!(outflow, 1_200.0, tolerance, flow_model);
         assert!(outflow <= 1_212.0, "{flow_model:?}");
     }
 }
@@ -169,7 +169,11 @@ fn a_road_that_never_reopens_leaves_its_vehicles_unfinished() {
     sketch.model.settings.incidents.push(closure);
     sketch.model.settings.loading.max_overrun = 600.0;
     for flow_model in ALL {
-        assert_eq!(load(&sketch, flow_model).outcome.last().unfinished, 50, "{flow_model:?}");
+        assert_eq!(
+            Traffic::load_by(&sketch, flow_model).outcome.last().unfinished,
+            50,
+            "{flow_model:?}"
+        );
     }
 }
 
@@ -178,7 +182,7 @@ fn the_loading_is_the_same_on_any_number_of_threads() {
     for flow_model in ALL {
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| load(&random_town(1), flow_model).outcome.loading)
+            pool.install(|| Traffic::load_by(&random_town(1), flow_model).outcome.loading)
         });
         assert_eq!(one.trajectories.marks, three.trajectories.marks, "{flow_model:?}");
         assert_eq!(one.tables, three.tables, "{flow_model:?}");
@@ -203,7 +207,7 @@ fn two_routes_end_up_equally_fast() {
         let outcome = assignment.run(|_| std::ops::ControlFlow::Continue(()));
         assert!(outcome.converged, "{flow_model:?}: {:?}", outcome.last().gaps);
         let gaps = &outcome.last().gaps;
-        assert_near(flow_model, gaps.experienced, gaps.vehicle, 0.01);
+        assert_close!(gaps.experienced, gaps.vehicle, 0.01, flow_model);
     }
 }
 

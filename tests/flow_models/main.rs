@@ -3,12 +3,8 @@
 mod cell;
 mod discrete_rate;
 mod every_model;
-#[path = "../support/loaded.rs"]
-mod loaded;
 mod nodes;
 mod packet;
-#[path = "../support/mod.rs"]
-mod support;
 mod whole_link;
 
 use wardrop_network::settings::FlowModel;

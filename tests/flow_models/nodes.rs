@@ -1,10 +1,10 @@
 //! The node model: merges, diverges, short links and gridlock.
 
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::settings::{FlowModel, Incident};
 use wardrop_network::sketch::Sketch;
 
 use crate::WITH_SPILLBACK;
-use crate::loaded::{assert_near, load};
 
 fn merge(from_ramp: f64) -> Sketch {
     let mut sketch = Sketch::default();
@@ -20,9 +20,14 @@ fn merge(from_ramp: f64) -> Sketch {
 fn a_merge_is_shared_by_capacity_and_what_one_leaves_goes_to_the_other() {
     for flow_model in WITH_SPILLBACK {
         for (demand, served) in [(1_000.0, 500.0), (300.0, 300.0)] {
-            let loaded = load(&merge(demand), flow_model);
-            assert_near(flow_model, loaded.outflow("ramp", 600.0..3_000.0), served, 10.0);
-            assert_near(flow_model, loaded.outflow("main", 600.0..3_000.0), 1_500.0 - served, 15.0);
+            let traffic = Traffic::load_by(&merge(demand), flow_model);
+            assert_close!(traffic.outflow("ramp", 600.0..3_000.0), served, 10.0, flow_model);
+            assert_close!(
+                traffic.outflow("main", 600.0..3_000.0),
+                1_500.0 - served,
+                15.0,
+                flow_model
+            );
         }
     }
 }
@@ -37,18 +42,18 @@ fn a_full_exit_holds_up_the_traffic_behind_it() {
     sketch.demand("a", "b", 700.0, 0.0, 3_600.0);
     sketch.demand("a", "c", 700.0, 0.0, 3_600.0);
     for flow_model in WITH_SPILLBACK {
-        assert_near(
-            flow_model,
-            load(&sketch, flow_model).outflow("on", 1_200.0..3_600.0),
+        assert_close!(
+            Traffic::load_by(&sketch, flow_model).outflow("on", 1_200.0..3_600.0),
             300.0,
             10.0,
+            flow_model
         );
     }
-    assert_near(
-        "free",
-        load(&sketch, FlowModel::PointQueue).outflow("on", 0.0..3_600.0),
+    assert_close!(
+        Traffic::load_by(&sketch, FlowModel::PointQueue).outflow("on", 0.0..3_600.0),
         700.0,
         10.0,
+        "free"
     );
 }
 
@@ -62,7 +67,12 @@ fn a_closed_road_fills_to_its_jam_density() {
     closure.lanes_closed = Some(2);
     sketch.model.settings.incidents.push(closure);
     for flow_model in WITH_SPILLBACK {
-        assert_near(flow_model, load(&sketch, flow_model).vehicles_on("road", 1_700.0), 200.0, 3.0);
+        assert_close!(
+            Traffic::load_by(&sketch, flow_model).vehicles_on("road", 1_700.0),
+            200.0,
+            3.0,
+            flow_model
+        );
     }
 }
 
@@ -80,10 +90,10 @@ fn cutting_a_road_into_pieces_changes_neither_its_time_nor_its_capacity() {
         (figures.speed_spread, figures.capacity_spread, figures.replications) = (0.0, 0.0, 1);
         sketch.demand("0", &pieces.to_string(), 1.0, 0.0, 1.0);
         sketch.demand("0", &pieces.to_string(), 500.0, 10.0, 600.0);
-        let loaded = load(&sketch, flow_model);
-        assert_near((pieces, flow_model), loaded.trip_times()[0], 72.0, 0.1);
-        let outflow = loaded.outflow(&(pieces - 1).to_string(), 200.0..1_000.0);
-        assert_near((pieces, flow_model), outflow, 1_800.0, 18.0);
+        let traffic = Traffic::load_by(&sketch, flow_model);
+        assert_close!(traffic.travel_times()[0], 72.0, 0.1, (pieces, flow_model));
+        let outflow = traffic.outflow(&(pieces - 1).to_string(), 200.0..1_000.0);
+        assert_close!(outflow, 1_800.0, 18.0, (pieces, flow_model));
     }
 }
 
@@ -105,15 +115,15 @@ fn a_locked_ring_is_moved_on_counted_and_named() {
         );
     }
     for flow_model in WITH_SPILLBACK {
-        let loaded = load(&sketch, flow_model);
-        let (last, rings) = (loaded.outcome.last(), &loaded.outcome.loading.gridlocks);
+        let traffic = Traffic::load_by(&sketch, flow_model);
+        let (last, rings) = (traffic.outcome.last(), &traffic.outcome.loading.gridlocks);
         assert!(last.unfinished == 0 && last.interventions > 0, "{flow_model:?}: {last:?}");
-        let names = rings[0].links.iter().map(|&link| &loaded.model.network.links[link].id);
+        let names = rings[0].links.iter().map(|&link| &traffic.model.network.links[link].id);
         assert_eq!(
             Vec::from_iter(names),
             ["ring 0", "ring 1", "ring 2", "ring 3"],
             "{flow_model:?}"
         );
-        assert!(!loaded.outcome.converged);
+        assert!(!traffic.outcome.converged);
     }
 }

@@ -1,10 +1,9 @@
 //! Alnajajreh's packet model.
 
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::ClassId;
 use wardrop_network::settings::{Class, DensityOf, FlowModel, Incident, SpeedLaw};
 use wardrop_network::sketch::Sketch;
-
-use crate::loaded::{assert_near, load};
 
 /// 4 km at 60 km/h, with a jam density of 450 cars a kilometre.
 fn corridor(law: SpeedLaw) -> Sketch {
@@ -24,8 +23,9 @@ fn a_steady_flow_has_its_speed_laws_speed() {
             let mut sketch = corridor(law);
             sketch.model.settings.flow_model.time_step = step;
             sketch.demand("a", "b", 5_062.5, 0.0, 3_600.0);
-            let time = load(&sketch, FlowModel::Packet).link_time("road", 2_400.0..3_000.0);
-            assert_near((law, step), time, seconds, tolerance * seconds);
+            let time =
+                Traffic::load_by(&sketch, FlowModel::Packet).link_time("road", 2_400.0..3_000.0);
+            assert_close!(time, seconds, tolerance * seconds, (law, step));
         }
     }
 }
@@ -40,11 +40,11 @@ fn a_lorry_counts_for_its_passenger_car_units() {
     for class in [0, 1] {
         sketch.demand("a", "c", 600.0, 0.0, 3_600.0).class = ClassId(class);
     }
-    assert_near(
-        "mixed",
-        load(&sketch, FlowModel::Packet).outflow("neck", 600.0..3_600.0),
+    assert_close!(
+        Traffic::load_by(&sketch, FlowModel::Packet).outflow("neck", 600.0..3_600.0),
         900.0,
         5.0,
+        "mixed"
     );
 }
 
@@ -59,7 +59,7 @@ fn a_jammed_link_empties_at_the_creep_speed() {
     // Those who enter as the full link reopens drive 4 km at no less than the creep speed.
     let slowest = [5.0, 10.0].map(|creep| {
         sketch.model.settings.flow_model.creep_speed = creep;
-        let time = load(&sketch, FlowModel::Packet).link_time("road", 1_500.0..1_560.0);
+        let time = Traffic::load_by(&sketch, FlowModel::Packet).link_time("road", 1_500.0..1_560.0);
         assert!(time <= 14_400.0 / creep + 60.0, "{time} s at {creep} km/h");
         time
     });
@@ -71,6 +71,6 @@ fn those_who_leave_in_one_step_travel_together() {
     let mut sketch = corridor(SpeedLaw::Triangular);
     sketch.model.settings.flow_model.time_step = 60.0;
     [5.0, 50.0, 70.0].into_iter().for_each(|departure| _ = sketch.trip(departure, &["road"]));
-    let exits = load(&sketch, FlowModel::Packet).crossings("road").into_iter().map(|it| it.exit);
+    let exits = Traffic::load_by(&sketch, FlowModel::Packet).exits("road").0.into_iter();
     assert_eq!(Vec::from_iter(exits), [290.0, 290.0, 310.0]);
 }

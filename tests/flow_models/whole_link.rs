@@ -1,9 +1,8 @@
 //! Adnan and Fowkes's link: ten minutes long, 1,000 vehicles an hour.
 
+use wardrop_kit::{Traffic, assert_close};
 use wardrop_network::settings::FlowModel;
 use wardrop_network::sketch::Sketch;
-
-use crate::loaded::{assert_near, load};
 
 fn link_with(hourly: &[f64]) -> Sketch {
     let mut sketch = Sketch::default();
@@ -25,8 +24,8 @@ fn a_steady_inflow_below_capacity_gives_each_models_fixed_point() {
         (FlowModel::DividedLinear, 840.0, 15.0),
         (FlowModel::AdnanFowkes, 618.0, 0.1),
     ] {
-        let time = load(&sketch, flow_model).link_time("link", 82_000.0..86_000.0);
-        assert_near(flow_model, time, expected, tolerance);
+        let time = Traffic::load_by(&sketch, flow_model).link_time("link", 82_000.0..86_000.0);
+        assert_close!(time, expected, tolerance, flow_model);
     }
 }
 
@@ -36,8 +35,9 @@ fn a_larger_n_brings_the_delay_towards_the_point_queues() {
     let mut sketch = link_with(&[800.0]);
     for n in [2.0, 3.0, 5.0, 100.0] {
         sketch.model.settings.flow_model.n = n;
-        let time = load(&sketch, FlowModel::AdnanFowkes).link_time("link", 1_800.0..3_600.0);
-        assert_near(n, time, 600.0 + 18.0 / (n - 1.0), 0.1);
+        let time =
+            Traffic::load_by(&sketch, FlowModel::AdnanFowkes).link_time("link", 1_800.0..3_600.0);
+        assert_close!(time, 600.0 + 18.0 / (n - 1.0), 0.1, n);
     }
 }
 
@@ -45,17 +45,17 @@ fn a_larger_n_brings_the_delay_towards_the_point_queues() {
 fn with_l1_at_capacity_adnan_fowkes_is_the_point_queue() {
     let mut sketch = link_with(&[400.0, 1_300.0, 900.0, 0.0, 2_000.0, 20.0, 990.0]);
     sketch.model.settings.flow_model.free_flow_limit = 1.0;
-    let [own, queue] =
-        [FlowModel::AdnanFowkes, FlowModel::PointQueue].map(|it| load(&sketch, it).trip_times());
-    own.iter().zip(&queue).for_each(|(&own, &queue)| assert_near("trip", own, queue, 0.01));
+    let [own, queue] = [FlowModel::AdnanFowkes, FlowModel::PointQueue]
+        .map(|it| Traffic::load_by(&sketch, it).travel_times());
+    own.iter().zip(&queue).for_each(|(&own, &queue)| assert_close!(own, queue, 0.01, "trip"));
     // The 2,000th of the fifth hour leaves after two hours of service.
-    assert_near("longest", queue.into_iter().fold(0.0, f64::max), 4_200.0, 4.0);
+    assert_close!(queue.into_iter().fold(0.0, f64::max), 4_200.0, 4.0, "longest");
 }
 
 #[test]
 fn adnan_fowkes_follows_the_papers_recursion() {
     let hourly = [600.0, 1_200.0, 700.0];
-    let loaded = load(&link_with(&hourly), FlowModel::AdnanFowkes);
+    let traffic = Traffic::load_by(&link_with(&hourly), FlowModel::AdnanFowkes);
     let mut queue = 0.0;
     for minute in 0..179 {
         // Equation 1, in minutes of capacity.
@@ -63,11 +63,11 @@ fn adnan_fowkes_follows_the_papers_recursion() {
         let outflow = if waiting < 0.5 { waiting } else { ((0.5 + waiting) / 2.0).min(1.0) };
         queue = waiting - outflow;
         let end = (minute + 1) as f64 * 60.0;
-        assert_near(
-            minute,
-            loaded.link_time("link", end - 4.0..end + 4.0),
+        assert_close!(
+            traffic.link_time("link", end - 4.0..end + 4.0),
             600.0 + 60.0 * queue,
             5.0,
+            minute
         );
     }
 }

@@ -5,11 +5,11 @@ use std::io::Write;
 use wardrop_tables::fault::Severity;
 use wardrop_tables::input::Xml;
 
-use crate::folder::{Folder, find, kinds};
+use crate::tables::{Tables, find, kinds};
 
 #[test]
 fn all_faults_are_listed_and_none_is_made_up() {
-    let errors = Folder::signalled()
+    let errors = Tables::signalled()
         .add("node.csv", "2,0,0,,,")
         .edit("link.csv", "a,1,2,1000,72", "a,1,2,-1000,fast")
         .edit("link.csv", "c,2,4", "c,2,44")
@@ -31,10 +31,10 @@ fn all_faults_are_listed_and_none_is_made_up() {
 #[test]
 fn a_lost_table_is_one_fault_and_not_one_for_each_row_that_needs_it() {
     for file in ["node.csv", "link.csv"] {
-        assert_eq!(kinds(&Folder::full().without(file).errors()), ["missing-file"]);
+        assert_eq!(kinds(&Tables::full().without(file).errors()), ["missing-file"]);
     }
-    assert_eq!(kinds(&Folder::fork().without("demand.csv").errors()), ["missing-file"]);
-    let errors = Folder::full().edit("link.csv", "free_speed", "v0").errors();
+    assert_eq!(kinds(&Tables::fork().without("demand.csv").errors()), ["missing-file"]);
+    let errors = Tables::full().edit("link.csv", "free_speed", "v0").errors();
     assert_eq!(kinds(&errors), ["missing-column"]);
 }
 
@@ -60,7 +60,7 @@ fn negative_and_endless_numbers_are_refused_wherever_they_stand() {
     for (file, before, old) in cells {
         for bad in ["-1", "nan", "NaN", "inf", "-inf", "1e15", "1e999"] {
             let folder =
-                Folder::full().edit(file, &format!("{before}{old}"), &format!("{before}{bad}"));
+                Tables::full().edit(file, &format!("{before}{old}"), &format!("{before}{bad}"));
             let errors =
                 folder.try_read().err().unwrap_or_else(|| panic!("{file} took {bad} for {old}"));
             assert!(find(&errors, &[file]).line.is_some());
@@ -70,7 +70,7 @@ fn negative_and_endless_numbers_are_refused_wherever_they_stand() {
 
 #[test]
 fn the_limits_are_named() {
-    let fork = Folder::fork;
+    let fork = Tables::fork;
     find(&fork().edit("demand.csv", "100.5", "1e15").errors(), &["limit of 100000000"]);
     find(&fork().edit("demand.csv", "08:00", "1e12").errors(), &["limit of 259200"]);
     find(&fork().edit("link.csv", "72,2", "72,33").errors(), &["limit of 32"]);
@@ -91,7 +91,7 @@ fn a_gzip_bomb_is_stopped() {
     member.write_all(&vec![b'\n'; 1 << 20]).unwrap();
     // 10 GB once unpacked.
     let bomb = member.finish().unwrap().repeat(10_000);
-    let errors = Folder::fork().without("demand.csv").with_bytes("demand.csv.gz", bomb).errors();
+    let errors = Tables::fork().without("demand.csv").with_bytes("demand.csv.gz", bomb).errors();
     find(&errors, &["demand.csv.gz", "200 times its size"]);
 }
 
@@ -108,19 +108,19 @@ fn xml_that_would_grow_without_end_is_refused() {
 
 #[test]
 fn a_route_that_cannot_be_driven_is_named() {
-    let route = |folder: Folder, links: &str| {
+    let route = |folder: Tables, links: &str| {
         folder
             .with("vehicles.csv", &format!("vehicle_id,departure,link_sequence\nv,0,{links}"))
             .errors()
     };
     let listing = |rows: &str| {
-        Folder::fork().with("movement.csv", &format!("ib_link_id,ob_link_id,allowed_uses\n{rows}"))
+        Tables::fork().with("movement.csv", &format!("ib_link_id,ob_link_id,allowed_uses\n{rows}"))
     };
     let place = "vehicles.csv, line 2, link_sequence";
-    find(&route(Folder::fork(), "b;c"), &[place, "\"b\" to \"c\"", "do not meet"]);
-    find(&route(Folder::fork(), "a;z"), &[place, "no link \"z\""]);
+    find(&route(Tables::fork(), "b;c"), &[place, "\"b\" to \"c\"", "do not meet"]);
+    find(&route(Tables::fork(), "a;z"), &[place, "no link \"z\""]);
     find(&route(listing("a,b,"), "a;c"), &[place, "\"a\" to \"c\"", "no such turn"]);
     find(&route(listing("a,c,bus"), "a;c"), &[place, "closed to the class \"car\""]);
-    find(&Folder::full().edit("vehicles.csv", "a;b", "a;c").errors(), &["\"halt\" is not on"]);
+    find(&Tables::full().edit("vehicles.csv", "a;b", "a;c").errors(), &["\"halt\" is not on"]);
     find(&listing("b,c,").errors(), &["movement.csv, line 2", "ends at node \"3\""]);
 }

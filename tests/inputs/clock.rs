@@ -3,14 +3,14 @@
 use wardrop_scenario::Scenario;
 use wardrop_scenario::require_demand_times;
 
-use crate::folder::{Folder, find, kinds};
+use crate::tables::{Tables, find, kinds};
 
-fn with_demand(columns: &str, rows: &[&str]) -> Folder {
+fn with_demand(columns: &str, rows: &[&str]) -> Tables {
     let rows: String = rows.iter().map(|row| format!("west,east,60,{row}\n")).collect();
-    Folder::fork().with("demand.csv", &format!("o_zone_id,d_zone_id,volume,{columns}\n{rows}"))
+    Tables::fork().with("demand.csv", &format!("o_zone_id,d_zone_id,volume,{columns}\n{rows}"))
 }
 
-fn periods(folder: &Folder) -> Vec<(f64, f64)> {
+fn periods(folder: &Tables) -> Vec<(f64, f64)> {
     folder.read().demand.cells.iter().map(|cell| (cell.start, cell.end)).collect()
 }
 
@@ -34,7 +34,7 @@ fn a_clock_without_its_colon_is_not_read_as_seconds() {
     for departure in ["0715", "0.302083333"] {
         let table = format!("vehicle_id,departure,link_sequence\nv,{departure},a;b");
         find(
-            &Folder::fork().with("vehicles.csv", &table).errors(),
+            &Tables::fork().with("vehicles.csv", &table).errors(),
             &["line 2, departure", "07:00"],
         );
     }
@@ -55,14 +55,14 @@ fn seconds_that_look_like_a_clock_are_written_so_that_they_read_back() {
     let folder = with_demand("start,end", &["00:11:40,00:13:20", "00:00:07,00:00:08.5"]);
     let model = folder.with("scenario.toml", &incident("'00:00:07'", "'00:00:08'")).read();
     assert_eq!((model.demand.cells[0].start, model.demand.cells[1].end), (700.0, 8.5));
-    assert_eq!(Folder(Scenario::of(&model).files()).read(), model);
+    assert_eq!(Tables(Scenario::of(&model).files()).read(), model);
 }
 
 #[test]
 fn settings_follow_the_same_rule() {
     // The demand runs from 07:00 to 08:00.
     for (start, end) in [("7.20", "7.30"), ("'0720'", "'0730'"), ("720", "730"), ("600", "900")] {
-        let errors = Folder::fork().with("scenario.toml", &incident(start, end)).errors();
+        let errors = Tables::fork().with("scenario.toml", &incident(start, end)).errors();
         find(&errors, &["scenario.toml, line 3, incident.0.start", "07:00"]);
     }
     let first_hour = with_demand("start,end", &["0,3600"]);
@@ -74,7 +74,7 @@ fn settings_follow_the_same_rule() {
 fn demand_with_no_times_is_refused_beside_any_input_by_the_clock() {
     let untimed = "o_zone_id,d_zone_id,volume\nwest,east,60";
     let plans = "timing_plan_id,controller_id,time_day,cycle_length\np,k,11111111_0700_0900,60";
-    let folder = Folder::signalled().with("demand.csv", untimed);
+    let folder = Tables::signalled().with("demand.csv", untimed);
     for (file, text) in [
         ("scenario.toml", &incident("'07:10'", "'07:40'")[..]),
         ("scenario.toml", "[[rain]]\nstart = '07:00'\nend = '09:00'"),
@@ -98,9 +98,9 @@ fn demand_with_no_times_is_refused_beside_any_input_by_the_clock() {
         [(0.0, 3_600.0)]
     );
 
-    let errors = require_demand_times(folder.save().path(), "loops.csv").unwrap_err();
+    let errors = require_demand_times(folder.save().root(), "loops.csv").unwrap_err();
     find(&errors, &["loops.csv", "start and end"]);
-    assert_eq!(require_demand_times(Folder::fork().save().path(), "loops.csv"), Ok(()));
+    assert_eq!(require_demand_times(Tables::fork().save().root(), "loops.csv"), Ok(()));
 }
 
 #[test]

@@ -1,28 +1,17 @@
 //! The commands as a user meets them.
 
-use std::path::Path;
-
 use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::folder::Folder;
-use crate::support::wardrop;
+use wardrop_kit::{Ended, Folder};
 
-/// The exit status, the standard output and the standard error.
-fn call(folder: &Path, words: &[&str]) -> (i32, String, String) {
-    let output = wardrop().current_dir(folder).args(words).output().unwrap();
-    let [out, error] =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    (output.status.code().unwrap(), out, error)
-}
+use crate::tables::Tables;
 
 #[test]
 fn every_command_has_an_example_in_its_help() {
     let mut open = vec![String::new()];
     let (mut lacking, mut seen) = (Vec::new(), 0);
     while let Some(command) = open.pop() {
-        let words: Vec<&str> = command.split_whitespace().chain(["--help"]).collect();
-        let help = call(Path::new("."), &words).1;
+        let help = Folder::new().wardrop(&format!("{command} --help")).stdout;
         let example = help.split_once("Example").map_or("", |parts| parts.1);
         if !example.contains(&format!("wardrop{command}")) {
             lacking.push(command.clone());
@@ -47,35 +36,30 @@ fn every_command_has_an_example_in_its_help() {
 #[test]
 fn completions_know_the_commands_and_their_flags() {
     for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
-        let (status, script, _) = call(Path::new("."), &["completions", shell]);
-        assert!(
-            status == 0 && script.contains("dtalite") && script.contains("length-unit"),
-            "{shell}"
-        );
+        let script = Folder::new().wardrop(&format!("completions {shell}")).with(0).stdout;
+        assert!(script.contains("dtalite") && script.contains("length-unit"), "{shell}");
     }
 }
 
 #[test]
 fn every_listed_example_can_be_written_and_passes_the_check() {
-    let folder = TempDir::new().unwrap();
-    let list = call(folder.path(), &["example"]).1;
+    let folder = Folder::new();
+    let list = folder.wardrop("example").stdout;
     let names: Vec<&str> = list.lines().filter_map(|line| line.split(' ').next()).collect();
     assert!(names.contains(&"district") && names.contains(&"freeway"), "{list}");
     for name in names {
-        assert_eq!(call(folder.path(), &["example", name, "-o", name]).0, 0);
-        let (status, review, _) = call(folder.path(), &["check", name]);
-        assert_eq!(status, 0, "{review}");
+        folder.wardrop(&format!("example {name} -o {name}")).with(0);
+        folder.wardrop(&format!("check {name}")).with(0);
     }
-    let (status, _, error) = call(folder.path(), &["example", "distrct", "-o", "other"]);
-    assert!(status == 1 && error.contains("district"), "{error}");
+    folder.wardrop("example distrct -o other").with(1).warns("district");
 }
 
 #[test]
 fn an_edited_example_is_not_written_over() {
-    let folder = TempDir::new().unwrap();
-    let write = || call(folder.path(), &["example", "freeway", "-o", "mine"]).0;
+    let folder = Folder::new();
+    let write = || folder.wardrop("example freeway -o mine").status;
     assert_eq!((write(), write()), (0, 0));
-    let settings = folder.path().join("mine/scenario.toml");
+    let settings = folder.path("mine/scenario.toml");
     std::fs::write(&settings, "seed = 9").unwrap();
     assert_eq!(write(), 1);
     assert_eq!(std::fs::read_to_string(settings).unwrap(), "seed = 9");
@@ -83,12 +67,12 @@ fn an_edited_example_is_not_written_over() {
 
 #[test]
 fn check_fails_on_errors_only_and_speaks_json() {
-    let doubtful = Folder::fork().edit("link.csv", "1000,72", "1000,720");
-    let (status, text, _) = call(doubtful.save().path(), &["check", "."]);
+    let doubtful = Tables::fork().edit("link.csv", "1000,72", "1000,720");
+    let Ended { status, stdout: text, .. } = doubtful.save().wardrop("check .");
     assert!(status == 0 && text.contains("0 errors and 1 warning"), "{text}");
 
     let broken = doubtful.add("demand.csv", "west,x,1,,\nwest,y,1,,").save();
-    let (status, text, _) = call(broken.path(), &["check", ".", "--json"]);
+    let Ended { status, stdout: text, .. } = broken.wardrop("check . --json");
     let review: Value = serde_json::from_str(&text).unwrap();
     assert_eq!((status, &review["format"], &review["ok"]), (1, &1.into(), &false.into()));
     let error = &review["errors"][0];
@@ -98,37 +82,36 @@ fn check_fails_on_errors_only_and_speaks_json() {
     );
     assert_eq!(review["warnings"][0]["kind"], "implausible-speed");
 
-    let (status, text, _) = call(broken.path(), &["check", "nowhere", "--json"]);
+    let Ended { status, stdout: text, .. } = broken.wardrop("check nowhere --json");
     assert_eq!((status, &serde_json::from_str::<Value>(&text).unwrap()["ok"]), (1, &false.into()));
 }
 
 #[test]
 fn run_names_the_faults_first_and_writes_nothing() {
-    let folder = Folder::full()
+    let folder = Tables::full()
         .edit("signal_timing_plan.csv", "60", "90")
         .edit("signal_phase_mvmt.csv", "p2,ac,permitted\n", "")
         .add("vehicles.csv", "11,0,,,,b;a,,")
         .save();
-    let (status, _, error) = call(folder.path(), &["run", ".", "-o", "results"]);
+    let Ended { status, stderr: error, .. } = folder.wardrop("run . -o results");
     assert_eq!(status, 1);
     for words in ["never gets green", "add up to 60 s", "cannot turn from link \"b\""] {
         assert!(error.contains(words), "{error}");
     }
-    assert!(!folder.path().join("results").exists());
+    assert!(!folder.path("results").exists());
 }
 
 #[test]
 fn an_import_runs_and_a_refused_one_writes_nothing() {
     let folder = crate::tntp::small().save();
     let import = |unit| {
-        let flags = ["--time-unit", unit, "--value-of-time", "900", "-o", "city"];
-        call(folder.path(), &[&["import", "tntp", "net", "trips"][..], &flags].concat()).0
+        let flags = format!("--time-unit {unit} --value-of-time 900 -o city");
+        folder.wardrop(&format!("import tntp net trips {flags}")).status
     };
     assert_eq!((import("s"), import("fortnight")), (1, 2));
-    assert!(!folder.path().join("city").exists());
+    assert!(!folder.path("city").exists());
     assert_eq!(import("min"), 0);
     // Three minutes on the road and one on a connector.
-    let time =
-        crate::folder::run(&folder.path().join("city"), &[])["mean_travel_time"].as_f64().unwrap();
+    let time = crate::tables::run(&folder.path("city"), &[])["mean_travel_time"].as_f64().unwrap();
     assert!((time - 240.0).abs() < 0.5, "{time}");
 }

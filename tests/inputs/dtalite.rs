@@ -2,15 +2,15 @@
 
 use wardrop_exchange::dtalite;
 use wardrop_exchange::gmns::Options;
+use wardrop_kit::{assert_close, public_data};
 use wardrop_network::Model;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::Checked;
 
-use crate::folder::{Folder, assert_near, find, link, model_of, trips};
-use crate::support::public_data;
+use crate::tables::{Tables, find, link, model_of, trips};
 
-fn tables() -> Folder {
-    Folder::default()
+fn tables() -> Tables {
+    Tables::default()
         .with("node.csv", "name,node_id,zone_id,ctrl_type\n,1.0,1,0.0\n,2.0,0,1.0\n,3.0,2,")
         .with(
             "link.csv",
@@ -23,7 +23,7 @@ fn tables() -> Folder {
         .with("trucks.csv", "o_zone_id,d_zone_id,volume\n1,2,40")
 }
 
-pub fn with_yaml() -> Folder {
+pub fn with_yaml() -> Tables {
     tables().with_bytes(
         "settings.yml",
         "---\nagents:\n  - {type: t, name: truck, pce: 2}\n  - type: a\n    name: auto\n  - {type: w, name: walk}\n\
@@ -33,7 +33,7 @@ pub fn with_yaml() -> Folder {
     )
 }
 
-pub fn with_sections() -> Folder {
+pub fn with_sections() -> Tables {
     tables().with(
         "settings.csv",
         "[agent_type],,agent_type,name,PCE\n,,t,truck,2\n,,a,auto,\n,,w,walk,\n,,,,
@@ -43,8 +43,8 @@ pub fn with_sections() -> Folder {
     )
 }
 
-fn import(folder: Folder) -> Checked<Model> {
-    dtalite::import(folder.save().path(), &Default::default())
+fn import(folder: Tables) -> Checked<Model> {
+    dtalite::import(folder.save().root(), &Default::default())
         .map(model_of)
         .unwrap_or_else(|faults| panic!("{faults}"))
 }
@@ -55,9 +55,9 @@ fn the_dialects_quirks_are_understood() {
     let ids: Vec<&str> = model.network.links.iter().map(|link| &link.id[..]).collect();
     assert_eq!(ids, ["1", "2", "2:reverse"]);
     let first = link(&model, "1");
-    assert_near(first.free_time(), 600.0);
+    assert_close!(first.free_time(), 600.0);
     assert_eq!((&first.name[..], first.lanes.len()), ("", 3));
-    assert_near(first.capacity.unwrap() * 3.0, 5_000.0);
+    assert_close!(first.capacity.unwrap() * 3.0, 5_000.0);
     assert_eq!(link(&model, "2").free_speed, first.free_speed);
     assert_eq!((&model.network.nodes[1].id[..], model.network.nodes[1].zone), ("2", None));
     find(&warnings, &["read in mi", "mph"]);
@@ -100,10 +100,10 @@ fn what_is_not_read_is_refused_until_it_is_left_out() {
         (with_column("VDF_fftt1", "20"), "vdf-times"),
     ] {
         let (folder, mut options) = (folder.save(), Options::default());
-        let errors = dtalite::import(folder.path(), &options).unwrap_err();
+        let errors = dtalite::import(folder.root(), &options).unwrap_err();
         find(&errors, &[&format!("--leave-out {name}")]);
         options.leave_out = LeaveOut::new([name]);
-        find(&dtalite::import(folder.path(), &options).unwrap().warnings, &["left out as asked"]);
+        find(&dtalite::import(folder.root(), &options).unwrap().warnings, &["left out as asked"]);
     }
     // 10 miles at 60 mph.
     for folder in [with_column("VDF_fftt1", "10"), with_section("special_event: {enable: false}")] {
@@ -120,7 +120,7 @@ fn the_settings_may_name_the_units_and_must_time_their_periods() {
     );
     let folder = with_yaml().edit("settings.yml", "- period: PM", "- period: MD").save();
     find(
-        &dtalite::import(folder.path(), &Options::default()).unwrap_err(),
+        &dtalite::import(folder.root(), &Options::default()).unwrap_err(),
         &["\"PM\"", "--period"],
     );
 }

@@ -12,7 +12,7 @@ use wardrop_scenario::{Overrides, apply, parse_period, wkt};
 use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::input::{TimeUnit, parse_number, parse_time};
 
-use crate::folder::Folder;
+use crate::tables::Tables;
 
 pub fn seeded(cases: u32) -> Config {
     let own = Config {
@@ -95,7 +95,7 @@ fn damages() -> impl Strategy<Value = Vec<(Index, Damage)>> {
     prop::collection::vec((any::<Index>(), damage), 1..4)
 }
 
-fn damaged(mut folder: Folder, damages: Vec<(Index, Damage)>) -> Folder {
+fn damaged(mut folder: Tables, damages: Vec<(Index, Damage)>) -> Tables {
     for (file, damage) in damages {
         let count = folder.0.len();
         let bytes = folder.0.values_mut().nth(file.index(count)).unwrap();
@@ -132,7 +132,7 @@ fn holds_up(read: Result<Checked<Model>, Faults>) -> Result<(), TestCaseError> {
         Ok(Checked { value, .. }) => {
             prop_assert_eq!(Graph::new(&value).err(), None);
             prop_assert_eq!(
-                Folder(Scenario::of(&value).files())
+                Tables(Scenario::of(&value).files())
                     .try_read()
                     .err()
                     .map(|faults| faults.to_string()),
@@ -149,7 +149,7 @@ proptest! {
 
     #[test]
     fn a_scenario(damages in damages(), is_written in any::<bool>()) {
-        let sound = if is_written { Folder(Scenario::of(&crate::round_trip::beyond_gmns()).files()) } else { Folder::full() };
+        let sound = if is_written { Tables(Scenario::of(&crate::round_trip::beyond_gmns()).files()) } else { Tables::full() };
         let folder = damaged(sound, damages);
         let read = folder.try_read();
         prop_assert_eq!(folder.review().has_errors(), read.is_err());
@@ -157,28 +157,28 @@ proptest! {
     }
 
     #[test]
-fn a_cell(text in "(LINESTRING|--|[-+0-9:.,_e ()'apm]|\\PC){0,12}") {
-let numbers = [parse_number(&text), parse_time(&text), parse_period(&text).map(|both| both.1)];
-let points = wkt::parse_line(&text).into_iter().flatten().map(|point| point.x);
-prop_assert!(numbers.into_iter().flatten().chain(points).all(f64::is_finite));
-prop_assert!(text.parse::<TimeUnit>().is_err() || text.contains(char::is_alphabetic));
-}
+    fn a_cell(text in "(LINESTRING|--|[-+0-9:.,_e ()'apm]|\\PC){0,12}") {
+        let numbers = [parse_number(&text), parse_time(&text), parse_period(&text).map(|both| both.1)];
+        let points = wkt::parse_line(&text).into_iter().flatten().map(|point| point.x);
+        prop_assert!(numbers.into_iter().flatten().chain(points).all(f64::is_finite));
+        prop_assert!(text.parse::<TimeUnit>().is_err() || text.contains(char::is_alphabetic));
+    }
 
-#[test]
-fn a_setting(key in "(class|incident|seed|demand|name|[.01 ]){0,6}", value in select(WORDS)) {
-let applied = apply(&Default::default(), &Overrides::default().set(format!("{key}={value}")));
-prop_assert!(applied.map_or_else(|faults| faults.has_errors(), |own| own.faults().is_empty()));
-}
+    #[test]
+    fn a_setting(key in "(class|incident|seed|demand|name|[.01 ]){0,6}", value in select(WORDS)) {
+        let applied = apply(&Default::default(), &Overrides::default().set(format!("{key}={value}")));
+        prop_assert!(applied.map_or_else(|faults| faults.has_errors(), |own| own.faults().is_empty()));
+    }
 
-#[test]
-fn a_gmns_import(damages in damages()) {
-        holds_up(gmns::import(damaged(Folder::full(), damages).save().path(), &Default::default()).map(crate::folder::model_of))?;
+    #[test]
+    fn a_gmns_import(damages in damages()) {
+        holds_up(gmns::import(damaged(Tables::full(), damages).save().root(), &Default::default()).map(crate::tables::model_of))?;
     }
 
     #[test]
     fn a_dtalite_import(damages in damages(), is_yaml in any::<bool>()) {
         let sound = if is_yaml { crate::dtalite::with_yaml() } else { crate::dtalite::with_sections() };
-        holds_up(dtalite::import(damaged(sound, damages).save().path(), &Default::default()).map(crate::folder::model_of))?;
+        holds_up(dtalite::import(damaged(sound, damages).save().root(), &Default::default()).map(crate::tables::model_of))?;
     }
 
     #[test]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use tempfile::TempDir;
 use wardrop_exchange::gmns;
+use wardrop_kit::{Folder, public_data};
 use wardrop_network::{Model, TurnControl};
 use wardrop_scenario::Scenario;
 use wardrop_scenario::check;
@@ -11,8 +11,7 @@ use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::Checked;
 use wardrop_tables::input::LengthUnit;
 
-use crate::folder::{Folder, find, link, model_of, run, trips};
-use crate::support::public_data;
+use crate::tables::{Tables, find, link, model_of, run, trips};
 
 fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Model> {
     let mut options = gmns::Options::default();
@@ -23,28 +22,28 @@ fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Model> {
 /// Runs it with these rows of origin, destination and volume from 07:00.
 fn run_with(model: &Model, rows: &[&str]) -> serde_json::Value {
     let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
-    let folder = Folder(Scenario::of(model).files())
+    let folder = Tables(Scenario::of(model).files())
         .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
-    run(folder.save().path(), &[])
+    run(folder.save().root(), &[])
 }
 
 #[test]
 fn a_sound_scenario_is_imported_unchanged() {
-    assert_eq!(import(Folder::full().save().path(), None).value, Folder::full().read());
+    assert_eq!(import(Tables::full().save().root(), None).value, Tables::full().read());
 }
 
 #[test]
 fn gaps_are_filled_once_the_user_says_so_and_each_is_named() {
-    let folder = Folder::signalled()
+    let folder = Tables::signalled()
         .edit("link.csv", "c,2,4,400", "c,2,4,NaN")
         .edit("signal_timing_plan.csv", "60", "70")
         .edit("signal_phase_mvmt.csv", "p2,ac,permitted\n", "");
     let (folder, mut options) = (folder.save(), gmns::Options::default());
-    let errors = gmns::import(folder.path(), &options).unwrap_err();
+    let errors = gmns::import(folder.root(), &options).unwrap_err();
     find(&errors, &["--leave-out never-green"]);
     find(&errors, &["--leave-out wrong-cycle"]);
     options.leave_out = LeaveOut::new(["never-green", "wrong-cycle"]);
-    let Checked { value, warnings } = model_of(gmns::import(folder.path(), &options).unwrap());
+    let Checked { value, warnings } = model_of(gmns::import(folder.root(), &options).unwrap());
     assert_eq!(link(&value, "c").length, 400.0);
     assert_eq!(value.network.movements[1].control, Some(TurnControl::Yield));
     assert_eq!(value.network.signals[0].plans[0].phases[1].min_green, 30.0);
@@ -55,29 +54,29 @@ fn gaps_are_filled_once_the_user_says_so_and_each_is_named() {
 
 #[test]
 fn lanes_and_speeds_that_nothing_tells_come_from_flags() {
-    let folder = Folder::fork().edit("link.csv", "400,36,1", "400,,").save();
+    let folder = Tables::fork().edit("link.csv", "400,36,1", "400,,").save();
     let mut options = gmns::Options::default();
-    let errors = gmns::import(folder.path(), &options).unwrap_err();
+    let errors = gmns::import(folder.root(), &options).unwrap_err();
     find(&errors, &["line 4, free_speed", "--missing-speed"]);
     find(&errors, &["line 4, lanes", "--missing-lanes"]);
     (options.missing_lanes, options.missing_speed) = (Some(3), Some(90.0));
-    let model = gmns::import(folder.path(), &options).unwrap().value.1;
+    let model = gmns::import(folder.root(), &options).unwrap().value.1;
     assert_eq!((link(&model, "c").lanes.len(), link(&model, "c").free_speed), (3, 25.0));
 }
 
 #[test]
 fn a_truck_is_not_taken_for_a_car() {
     let folder =
-        Folder::fork().with("demand.csv", "o_zone_id,d_zone_id,volume,class\nwest,east,9,truck");
-    find(&gmns::import(folder.save().path(), &Default::default()).unwrap_err(), &["pce"]);
+        Tables::fork().with("demand.csv", "o_zone_id,d_zone_id,volume,class\nwest,east,9,truck");
+    find(&gmns::import(folder.save().root(), &Default::default()).unwrap_err(), &["pce"]);
     let sized = folder.with("use_definition.csv", "use,pce\ntruck,2");
-    assert_eq!(import(sized.save().path(), None).value.settings.classes[1].length, 14.0);
+    assert_eq!(import(sized.save().root(), None).value.settings.classes[1].length, 14.0);
 }
 
 #[test]
 fn nan_is_an_empty_cell_in_gmns_but_not_in_the_demand() {
-    let folder = Folder::fork().edit("demand.csv", "100.5", "NaN").save();
-    find(&gmns::import(folder.path(), &Default::default()).unwrap_err(), &["demand.csv, line 2"]);
+    let folder = Tables::fork().edit("demand.csv", "100.5", "NaN").save();
+    find(&gmns::import(folder.root(), &Default::default()).unwrap_err(), &["demand.csv, line 2"]);
 }
 
 #[test]
@@ -99,9 +98,9 @@ fn lima_is_caught_and_imports_with_one_flag() {
         network.links.iter().filter(|link| link.lanes.iter().any(|lane| lane.pocket.is_some()));
     assert_eq!(with_pockets.count(), 365);
 
-    let folder = TempDir::new().unwrap();
-    scenario.write(folder.path()).unwrap();
-    let summary = run(folder.path(), &[]);
+    let folder = Folder::new();
+    scenario.write(folder.root()).unwrap();
+    let summary = run(folder.root(), &[]);
     assert_eq!(summary["converged"], true);
     assert_eq!(summary["demand"]["intrazonal"].as_f64(), Some(2_476.0));
     assert_eq!(summary["demand"]["arrived"].as_f64(), Some(32_041.0 - 2_476.0));

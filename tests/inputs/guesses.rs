@@ -1,13 +1,14 @@
 //! Input that could only run on a guess is refused, and its ordinary neighbour is not.
 
+use wardrop_kit::assert_close;
 use wardrop_scenario::{find_table, find_table_in};
 
-use crate::folder::{Folder, assert_near, find, kinds, link, run};
+use crate::tables::{Tables, find, kinds, link, run};
 
 #[test]
 fn a_toll_needs_a_value_of_time_or_a_class_that_ignores_it() {
     // The free road takes 10 s longer, and at 36 an hour the toll is worth 100 s.
-    let folder = Folder::fork()
+    let folder = Tables::fork()
         .with(
             "link.csv",
             "link_id,from_node_id,to_node_id,length,free_speed,lanes,toll
@@ -15,9 +16,9 @@ fn a_toll_needs_a_value_of_time_or_a_class_that_ignores_it() {
         )
         .with("demand.csv", "o_zone_id,d_zone_id,volume\nwest,east,1");
     find(&folder.errors(), &["link.csv, line 2, toll", "value_of_time", "ignores_tolls"]);
-    let time = |set| run(folder.save().path(), &[set])["mean_travel_time"].as_f64().unwrap();
-    assert_near(time("class.car.value_of_time=36"), 160.0);
-    assert_near(time("class.car.ignores_tolls=true"), 150.0);
+    let time = |set| run(folder.save().root(), &[set])["mean_travel_time"].as_f64().unwrap();
+    assert_close!(time("class.car.value_of_time=36"), 160.0);
+    assert_close!(time("class.car.ignores_tolls=true"), 150.0);
 
     let classes = "[[class]]\nvalue_of_time = 36\n[[class]]\nname = 'van'";
     let with_vans = folder.with("scenario.toml", classes);
@@ -29,17 +30,14 @@ fn a_toll_needs_a_value_of_time_or_a_class_that_ignores_it() {
 #[test]
 fn two_files_for_one_table_are_both_named() {
     for (name, twin) in [("demand.csv", "demand.csv.gz"), ("link.csv", "Link.csv")] {
-        let folder = Folder::fork().with(twin, Folder::fork().text(name));
+        let folder = Tables::fork().with(twin, Tables::fork().text(name));
         find(&folder.errors(), &[&format!("\"{name}\""), &format!("\"{twin}\"")]);
     }
-    let folder = Folder::fork().with("Counts.CSV.gz", "");
+    let folder = Tables::fork().with("Counts.CSV.gz", "");
     assert_eq!(find_table_in(&folder.0, "counts.csv"), Ok(Some("Counts.CSV.gz")));
     assert_eq!(find_table_in(&folder.0, "zone.csv"), Ok(None));
     let saved = folder.save();
-    assert_eq!(
-        find_table(saved.path(), "counts.csv"),
-        Ok(Some(saved.path().join("Counts.CSV.gz")))
-    );
+    assert_eq!(find_table(saved.root(), "counts.csv"), Ok(Some(saved.path("Counts.CSV.gz"))));
     assert!(find_table_in(&folder.with("counts.csv", "").0, "counts.csv").is_err());
 }
 
@@ -52,7 +50,7 @@ fn a_misnamed_file_is_refused_if_it_holds_the_table() {
         ("movement.xlsx", "PK"),
         ("senario.toml", "seed = 2"),
     ] {
-        find(&Folder::fork().with(name, text).errors(), &[name, "not read"]);
+        find(&Tables::fork().with(name, text).errors(), &[name, "not read"]);
     }
     for (name, text) in [
         ("movement.csv.bak", turns),
@@ -60,7 +58,7 @@ fn a_misnamed_file_is_refused_if_it_holds_the_table() {
         ("zone.geojson", "{}"),
         ("scenario.md", "# The morning peak"),
     ] {
-        assert_eq!(Folder::fork().with(name, text).read(), Folder::fork().read(), "{name}");
+        assert_eq!(Tables::fork().with(name, text).read(), Tables::fork().read(), "{name}");
     }
 }
 
@@ -68,13 +66,13 @@ fn a_misnamed_file_is_refused_if_it_holds_the_table() {
 fn a_column_that_is_nearly_a_missing_one_is_refused() {
     for name in ["capcity", "capacity_vph", "Capacity (veh/h)", "tolls"] {
         find(
-            &Folder::fork().edit("link.csv", "capacity", name).errors(),
+            &Tables::fork().edit("link.csv", "capacity", name).errors(),
             &["link.csv, line 1", name],
         );
     }
     for name in ["capacity_source", "tool", "names", "osm_way_id"] {
         assert_eq!(
-            link(&Folder::fork().edit("link.csv", "capacity", name).read(), "a").capacity,
+            link(&Tables::fork().edit("link.csv", "capacity", name).read(), "a").capacity,
             None
         );
     }
@@ -82,33 +80,33 @@ fn a_column_that_is_nearly_a_missing_one_is_refused() {
 
 #[test]
 fn a_capacity_of_0_is_refused_beside_real_ones() {
-    let mixed = Folder::fork().edit("link.csv", "400,36,1,", "400,36,1,0");
+    let mixed = Tables::fork().edit("link.csv", "400,36,1,", "400,36,1,0");
     find(&mixed.errors(), &["line 4, capacity", "closed"]);
     assert_eq!(link(&mixed.edit("link.csv", "1800", "0").read(), "a").capacity, None);
     let timed = "link_id,time_day,capacity\na,11111111_0700_0730,0";
-    find(&Folder::fork().with("link_tod.csv", timed).errors(), &["link_tod.csv, line 2, capacity"]);
+    find(&Tables::fork().with("link_tod.csv", timed).errors(), &["link_tod.csv, line 2, capacity"]);
 }
 
 #[test]
 fn a_table_that_stops_within_a_row_is_refused() {
-    let cut = Folder::fork().edit("link.csv", "400,36,1,\n", "400,36,1");
+    let cut = Tables::fork().edit("link.csv", "400,36,1,\n", "400,36,1");
     assert_eq!(kinds(&cut.errors()), ["cut-short"]);
     find(&cut.errors(), &["link.csv, line 4", "6 of this row's 7"]);
     let shapes = "geometry_id,geometry\ng,\"LINESTRING (0 0, 10";
-    find(&Folder::fork().with_bytes("geometry.csv", shapes).errors(), &["within quotes"]);
+    find(&Tables::fork().with_bytes("geometry.csv", shapes).errors(), &["within quotes"]);
     // Its writer leaves off all empty cells at the end.
-    assert_eq!(cut.edit("link.csv", "36,1,\n", "36,1\n").read(), Folder::fork().read());
+    assert_eq!(cut.edit("link.csv", "36,1,\n", "36,1\n").read(), Tables::fork().read());
 }
 
 #[test]
 fn cells_that_a_stray_comma_may_have_pushed_along_are_refused() {
-    let pushed = Folder::fork().edit("link.csv", "500.5,36,1,", "500,5,36,1,");
+    let pushed = Tables::fork().edit("link.csv", "500.5,36,1,", "500,5,36,1,");
     find(&pushed.errors(), &["link.csv, line 3", "8 cells"]);
 }
 
 #[test]
 fn kilometres_are_not_read_as_metres() {
-    let in_km = Folder::fork().with(
+    let in_km = Tables::fork().with(
         "link.csv",
         "link_id,from_node_id,to_node_id,length,free_speed,lanes\na,1,2,5,50,1\nb,2,3,5,50,1",
     );
@@ -131,23 +129,23 @@ fn kilometres_are_not_read_as_metres() {
 
 #[test]
 fn one_unit_in_miles_does_not_leave_the_other_metric() {
-    let with = |config| Folder::fork().with("config.csv", config);
+    let with = |config| Tables::fork().with("config.csv", config);
     find(&with("long_length\nft").errors(), &["config.csv, speed", "mph"]);
     find(&with("speed\nmph").errors(), &["config.csv, long_length"]);
-    assert_eq!(with("long_length\nm").read(), Folder::fork().read());
+    assert_eq!(with("long_length\nm").read(), Tables::fork().read());
 }
 
 #[test]
 fn gaps_and_slips_in_a_road_are_refused() {
     let with_uses = |uses| {
-        Folder::fork().edit("link.csv", "capacity", "allowed_uses").edit("link.csv", "1800", uses)
+        Tables::fork().edit("link.csv", "capacity", "allowed_uses").edit("link.csv", "1800", uses)
     };
     find(&with_uses("cars").errors(), &["line 2, allowed_uses", "\"cars\""]);
     assert!(with_uses("bus").try_read().is_ok());
-    find(&Folder::fork().edit("link.csv", "72,2", "72,").errors(), &["line 2, lanes"]);
-    find(&Folder::fork().edit("node.csv", "1000,400", "1000,").errors(), &["node.csv, line 5"]);
+    find(&Tables::fork().edit("link.csv", "72,2", "72,").errors(), &["line 2, lanes"]);
+    find(&Tables::fork().edit("node.csv", "1000,400", "1000,").errors(), &["node.csv, line 5"]);
     let in_feet = "segment_id,link_id,start_lr,end_lr,l_lanes_added\ns,a,3080,3280,1";
-    find(&Folder::fork().with("segment.csv", in_feet).errors(), &["off link", "short_length"]);
+    find(&Tables::fork().with("segment.csv", in_feet).errors(), &["off link", "short_length"]);
 }
 
 #[test]
@@ -164,7 +162,7 @@ fn a_model_that_would_change_a_capacity_needs_leave_to() {
         ("discrete-rate", "signal_timing_phase.csv", actuated, "actuated-signals"),
     ] {
         let folder =
-            Folder::signalled().with("scenario.toml", &format!("loading.model = '{flow_model}'"));
+            Tables::signalled().with("scenario.toml", &format!("loading.model = '{flow_model}'"));
         assert!(folder.try_read().is_ok());
         let folder = folder.with(file, text);
         find(&folder.errors(), &["flow_model.leave_out", name]);

@@ -1,13 +1,14 @@
 //! Lanes, segments and the movements that use them.
 
+use wardrop_kit::assert_close;
 use wardrop_network::{LaneSet, Model};
 
-use crate::folder::{Folder, assert_near, find, link};
+use crate::tables::{Tables, find, link};
 
 const SEGMENTS: &str = "segment_id,link_id,ref_node_id,start_lr,end_lr,l_lanes_added,r_lanes_added,capacity,free_speed\n";
 
-fn with_segments(rows: &str) -> Folder {
-    Folder::fork().with("segment.csv", &format!("{SEGMENTS}{rows}"))
+fn with_segments(rows: &str) -> Tables {
+    Tables::fork().with("segment.csv", &format!("{SEGMENTS}{rows}"))
 }
 
 fn lanes(model: &Model) -> Vec<(i32, Option<f64>)> {
@@ -48,12 +49,12 @@ fn the_narrowest_segment_sets_the_capacity() {
 fn the_times_of_segments_add_up_and_the_inner_one_prevails() {
     // 600 m at 20 m/s, 300 m at 10 m/s and 100 m at 5 m/s.
     let model = with_segments("1,a,1,300,400,,,,18\n2,a,1,200,600,,,,36").read();
-    assert_near(link(&model, "a").free_time(), 30.0 + 30.0 + 20.0);
+    assert_close!(link(&model, "a").free_time(), 30.0 + 30.0 + 20.0);
 }
 
 #[test]
 fn a_lane_table_may_list_only_the_special_lanes() {
-    let folder = Folder::fork().with("lane.csv", "link_id,lane_num,allowed_uses\na,2,bus");
+    let folder = Tables::fork().with("lane.csv", "link_id,lane_num,allowed_uses\na,2,bus");
     assert_eq!(lanes(&folder.read()), [(1, None), (2, None)]);
     assert!(folder.warnings().is_empty());
     find(&folder.add("lane.csv", "a,1,\na,3,").errors(), &["lane.csv", "3 lanes", "2 in link.csv"]);

@@ -1,13 +1,9 @@
 //! Scenario folders, their review, and the imports of TNTP, GMNS and DTALite.
 
-#[path = "../support/mod.rs"]
-mod support;
-
 mod bad_input;
 mod clock;
 mod commands;
 mod dtalite;
-mod folder;
 mod fuzz;
 mod gmns;
 mod guesses;
@@ -19,6 +15,7 @@ mod round_trip;
 mod schemas;
 mod settings;
 mod signals;
+mod tables;
 mod time_of_day;
 mod tntp;
 mod variants;

@@ -1,14 +1,15 @@
 //! What the tables of a sound scenario mean.
 
+use wardrop_kit::assert_close;
 use wardrop_network::{ClassId, Dwell, LinkId, Point, Uses};
 use wardrop_scenario::Scenario;
 use wardrop_tables::fault::Severity;
 
-use crate::folder::{Folder, assert_near, find, kinds, link};
+use crate::tables::{Tables, find, kinds, link};
 
 #[test]
 fn a_plain_folder_is_read_without_a_word() {
-    let read = Folder::fork().try_read().unwrap();
+    let read = Tables::fork().try_read().unwrap();
     assert!(read.warnings.is_empty(), "{}", read.warnings);
     let a = link(&read.value, "a");
     assert_eq!(
@@ -22,20 +23,20 @@ fn a_plain_folder_is_read_without_a_word() {
 
 #[test]
 fn units_come_from_the_config_or_are_metres_with_a_warning() {
-    let miles = Folder::fork()
+    let miles = Tables::fork()
         .with("config.csv", "long_length,speed\nmile,mph")
         .edit("link.csv", "1000,72", "2,60");
-    assert_near(link(&miles.read(), "a").length, 3_218.688);
-    assert_near(link(&miles.read(), "a").free_time(), 120.0);
+    assert_close!(link(&miles.read(), "a").length, 3_218.688);
+    assert_close!(link(&miles.read(), "a").free_time(), 120.0);
 
-    let bare = Folder::fork().without("config.csv");
-    assert_eq!(bare.read(), Folder::fork().read());
+    let bare = Tables::fork().without("config.csv");
+    assert_eq!(bare.read(), Tables::fork().read());
     find(&bare.warnings(), &["config.csv", "read in m", "kph"]);
 }
 
 #[test]
 fn demand_without_times_takes_the_first_hour_and_the_first_class() {
-    let cell = Folder::fork()
+    let cell = Tables::fork()
         .with("demand.csv", "o_zone_id,d_zone_id,volume\nwest,east,3")
         .read()
         .demand
@@ -45,7 +46,7 @@ fn demand_without_times_takes_the_first_hour_and_the_first_class() {
 
 #[test]
 fn ids_are_text_and_stay_as_written() {
-    let folder = Folder::fork()
+    let folder = Tables::fork()
         .add("link.csv", "007,1,2,9,9,1,\n7,1,2,9,9,1,\n-7#0 x,1,2,9,9,1,\n=A1,1,2,9,9,1,");
     let ids: Vec<String> = folder.read().network.links.into_iter().map(|link| link.id).collect();
     assert_eq!(ids[3..], ["007", "7", "-7#0 x", "=A1"]);
@@ -53,14 +54,14 @@ fn ids_are_text_and_stay_as_written() {
 
 #[test]
 fn where_no_node_has_a_zone_the_demand_names_nodes() {
-    let folder = Folder::fork().with("node.csv", "node_id\n1\n2\n3\n4");
+    let folder = Tables::fork().with("node.csv", "node_id\n1\n2\n3\n4");
     let model = folder.with("demand.csv", "o_zone_id,d_zone_id,volume\n1,4,3").read();
     assert_eq!(model.network.nodes[3].zone, Some(model.demand.cells[0].destination));
 }
 
 #[test]
 fn an_undirected_link_is_driven_both_ways() {
-    let model = Folder::fork()
+    let model = Tables::fork()
         .with(
             "link.csv",
             "link_id,from_node_id,to_node_id,length,free_speed,lanes,directed,geometry
@@ -83,7 +84,7 @@ fn an_undirected_link_is_driven_both_ways() {
 
 #[test]
 fn groups_of_uses_are_spelt_out_and_footways_are_left_out() {
-    let folder = Folder::fork()
+    let folder = Tables::fork()
         .with(
             "use_group.csv",
             "use_group,uses\nheavy,\"Truck, coach\"\ncoach,\"bus, heavy\"\nslow,\"walk, bike\"",
@@ -107,7 +108,7 @@ fn groups_of_uses_are_spelt_out_and_footways_are_left_out() {
 
 #[test]
 fn a_connector_needs_no_speed_or_lanes() {
-    let folder = Folder::fork().edit("link.csv", "capacity", "facility_type").edit(
+    let folder = Tables::fork().edit("link.csv", "capacity", "facility_type").edit(
         "link.csv",
         "400,36,1,",
         "400,,0,Centroid Connector",
@@ -120,7 +121,7 @@ fn a_connector_needs_no_speed_or_lanes() {
 #[test]
 fn a_bus_dwells_at_the_stops_on_its_route() {
     // 120.5 m from the far end of a link of 500.5 m.
-    let model = Folder::full().edit("location.csv", "halt,b,2", "halt,b,3").read();
+    let model = Tables::full().edit("location.csv", "halt,b,2", "halt,b,3").read();
     assert_eq!(model.network.stops[0].position, 380.0);
     let [bus, car] = &model.demand.trips[..] else { panic!("there are two trips") };
     assert_eq!(
@@ -133,7 +134,7 @@ fn a_bus_dwells_at_the_stops_on_its_route() {
 
 #[test]
 fn a_misnamed_file_or_column_is_refused() {
-    let folder = Folder::fork()
+    let folder = Tables::fork()
         .with("movements.csv", "ib_link_id,ob_link_id\na,b")
         .edit("link.csv", "capacity", "capacty")
         .edit("node.csv", "west,", "west,centriod");
@@ -145,11 +146,11 @@ fn a_misnamed_file_or_column_is_refused() {
 
 #[test]
 fn ids_with_semicolons_and_quotes_come_back_from_lists() {
-    let model = Folder::fork()
+    let model = Tables::fork()
         .edit("link.csv", "a,1,2", "\"a;b\",1,2")
         .edit("link.csv", "b,2,3", "5\" kerb,2,3")
         .with("vehicles.csv", "vehicle_id,departure,link_sequence\nv,0,\"\"\"a;b\"\";5\"\" kerb\"")
         .read();
     assert_eq!(model.demand.trips[0].route, [LinkId(0), LinkId(1)]);
-    assert_eq!(Folder(Scenario::of(&model).files()).read(), model);
+    assert_eq!(Tables(Scenario::of(&model).files()).read(), model);
 }

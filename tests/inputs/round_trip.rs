@@ -7,15 +7,15 @@ use wardrop_network::{
 };
 use wardrop_scenario::Scenario;
 
-use crate::folder::Folder;
+use crate::tables::Tables;
 
 fn again(model: &Model) -> Model {
-    Folder(Scenario::of(model).files()).read()
+    Tables(Scenario::of(model).files()).read()
 }
 
 /// All that a scenario can hold and GMNS has no field for.
 pub fn beyond_gmns() -> Model {
-    let mut model = Folder::full().read();
+    let mut model = Tables::full().read();
     let network = &mut model.network;
     (network.name, network.crs) = ("A town, \"so called\"".into(), "EPSG:32632".into());
     network.nodes[0].centroid = true;
@@ -57,7 +57,7 @@ fn every_part_of_a_scenario_comes_back() {
 #[test]
 fn a_movement_gets_the_type_that_its_angle_gives() {
     for left_hand in [false, true] {
-        let mut model = Folder::signalled().read();
+        let mut model = Tables::signalled().read();
         model.settings.junctions.left_hand_traffic = left_hand;
         model.network.movements.iter_mut().for_each(|movement| movement.kind = None);
         let kinds: Vec<_> =

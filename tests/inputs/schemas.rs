@@ -6,10 +6,9 @@ use std::path::Path;
 use serde_json::Value;
 use wardrop_exchange::gmns;
 use wardrop_exchange::tntp;
+use wardrop_kit::{json, public_data};
 use wardrop_scenario::Files;
 use wardrop_scenario::Scenario;
-
-use crate::support::{json, public_data};
 
 fn rows(files: &Files, table: &str) -> Vec<HashMap<String, String>> {
     let bytes = files.get(&format!("{table}.csv")).map_or(&[][..], Vec::as_slice);
@@ -92,7 +91,7 @@ fn written_scenarios_pass() {
 #[test]
 fn the_validator_sees_a_broken_table() {
     let Some(schemas) = public_data("gmns/schema") else { return };
-    let folder = crate::folder::Folder(Scenario::of(&crate::round_trip::beyond_gmns()).files());
+    let folder = crate::tables::Tables(Scenario::of(&crate::round_trip::beyond_gmns()).files());
     let broken = folder.edit("movement.csv", "thru", "ahead").edit("zone.csv", "west", "east");
     let expected = [
         "movement.type is Some(\"ahead\")",

@@ -5,13 +5,13 @@ use wardrop_network::settings::{Method, Step};
 use wardrop_scenario::{Overrides, apply, read_files};
 use wardrop_tables::fault::Severity;
 
-use crate::folder::{Folder, find};
+use crate::tables::{Tables, find};
 
 const FILE: &str = "scenario.toml";
 
 #[test]
 fn the_last_layer_wins_key_by_key() {
-    let folder = Folder::fork()
+    let folder = Tables::fork()
         .with(FILE, "seed = 5\n[assignment]\nmax_iterations = 1\ntarget_gap = 0.5\nmax_paths = 9");
     let overrides = Overrides::default()
         .toml("config.toml", "[assignment]\nmax_iterations = 2\ntarget_gap = 0.25")
@@ -45,7 +45,7 @@ fn set_reaches_into_lists_by_name_or_position() {
 
 #[test]
 fn every_bad_key_is_named_with_its_line_and_the_nearest_real_one() {
-    let errors = Folder::fork()
+    let errors = Tables::fork()
         .with(
             FILE,
             "target_gap = 0.1
@@ -78,7 +78,7 @@ fn every_bad_key_is_named_with_its_line_and_the_nearest_real_one() {
 
 #[test]
 fn a_fault_is_placed_in_the_layer_that_made_it() {
-    let folder = Folder::fork().with(FILE, "[demand]\nscale = 2\n[assignment]\nmax_paths = 3");
+    let folder = Tables::fork().with(FILE, "[demand]\nscale = 2\n[assignment]\nmax_paths = 3");
     let errors = |set: &str| read_files(&folder.0, &Overrides::default().set(set)).unwrap_err();
     find(&errors("demand.scale=-1"), &["--set, demand.scale"]);
     find(&errors("assignment.step=steep"), &["--set, assignment.step", "harmonic"]);
@@ -90,15 +90,15 @@ fn a_fault_is_placed_in_the_layer_that_made_it() {
 #[test]
 fn settings_pasted_from_a_page_are_read() {
     let pasted = "```toml\nseed\u{a0}= 4\n[assignment]\nmethod = “msa”\n```";
-    let settings = Folder::fork().with(FILE, pasted).read().settings;
+    let settings = Tables::fork().with(FILE, pasted).read().settings;
     assert_eq!((settings.seed, settings.assignment.method), (4, Method::Msa));
 }
 
 #[test]
 fn broken_toml_and_a_newer_format_are_refused() {
     find(
-        &Folder::fork().with(FILE, "seed = 1\n[demand]\nscale = 1,5").errors(),
+        &Tables::fork().with(FILE, "seed = 1\n[demand]\nscale = 1,5").errors(),
         &["line 3", "scale = 1,5"],
     );
-    find(&Folder::fork().with(FILE, "format = 2").errors(), &["line 1", "this release reads 1"]);
+    find(&Tables::fork().with(FILE, "format = 2").errors(), &["line 1", "this release reads 1"]);
 }

@@ -1,15 +1,16 @@
 //! The `_tod` tables.
 
 use wardrop_exchange::gmns;
+use wardrop_kit::assert_close;
 use wardrop_network::Model;
 use wardrop_scenario::leave_out::LeaveOut;
 
-use crate::folder::{Folder, assert_near, find, link, run};
+use crate::tables::{Tables, find, link, run};
 
 const HOUR: f64 = 3_600.0;
 
-fn with_rows(rows: &str) -> Folder {
-    Folder::fork()
+fn with_rows(rows: &str) -> Tables {
+    Tables::fork()
         .with("link_tod.csv", &format!("link_id,time_day,lanes,free_speed,capacity\n{rows}"))
 }
 
@@ -50,17 +51,17 @@ fn a_run_drives_at_the_speed_of_the_hour() {
     // 50 s on a, then 400 m at 5 m/s in place of 10.
     let folder = with_rows("c,11111111_0700_0900,,18,")
         .with("demand.csv", "o_zone_id,d_zone_id,volume,start,end\nwest,north,5,07:30,08:30");
-    let summary = run(folder.save().path(), &["loading.lane_change_time=0"]);
-    assert_near(summary["mean_travel_time"].as_f64().unwrap(), 130.0);
+    let summary = run(folder.save().root(), &["loading.lane_change_time=0"]);
+    assert_close!(summary["mean_travel_time"].as_f64().unwrap(), 130.0);
 }
 
 #[test]
 fn other_rows_must_cover_all_of_the_demand_or_none() {
     let with = |period: &str| {
         let table = format!("mvmt_id,time_day,penalty\nac,11111111_{period},9");
-        Folder::signalled().with("movement_tod.csv", &table)
+        Tables::signalled().with("movement_tod.csv", &table)
     };
-    let penalty = |folder: Folder| folder.read().network.movements[1].penalty;
+    let penalty = |folder: Tables| folder.read().network.movements[1].penalty;
     // The demand runs from 07:00 to 08:00.
     assert_eq!((penalty(with("0600_0900")), penalty(with("0800_0900"))), (9.0, 0.0));
     for period in ["0715_0900", "0745_0900"] {
@@ -73,20 +74,20 @@ fn other_rows_must_cover_all_of_the_demand_or_none() {
 #[test]
 fn an_import_drops_a_toll_of_part_of_the_time_only_when_told_to() {
     let folder =
-        Folder::fork().with("link_tod.csv", "link_id,time_day,toll\nb,11111111_0715_0830,3");
+        Tables::fork().with("link_tod.csv", "link_id,time_day,toll\nb,11111111_0715_0830,3");
     let (folder, mut options) = (folder.save(), gmns::Options::default());
-    find(&gmns::import(folder.path(), &options).unwrap_err(), &["--leave-out part-time-row"]);
+    find(&gmns::import(folder.root(), &options).unwrap_err(), &["--leave-out part-time-row"]);
     options.leave_out = LeaveOut::new(["part-time-row"]);
-    assert_eq!(link(&gmns::import(folder.path(), &options).unwrap().value.1, "b").toll, 0.0);
+    assert_eq!(link(&gmns::import(folder.root(), &options).unwrap().value.1, "b").toll, 0.0);
 }
 
 #[test]
 fn lanes_and_segments_follow_their_time_sets() {
     let (peak, evening) = (
-        Folder::full(),
-        Folder::full().edit("time_set_definitions.csv", "06:00,09:00", "16:00,19:00"),
+        Tables::full(),
+        Tables::full().edit("time_set_definitions.csv", "06:00,09:00", "16:00,19:00"),
     );
-    let state = |folder: Folder| {
+    let state = |folder: Tables| {
         let a = link(&folder.read(), "a").clone();
         (a.toll, a.lanes[0].allowed_uses.0.join(" "), a.lanes[2].allowed_uses.0.join(" "))
     };

@@ -1,16 +1,16 @@
 //! `import tntp`.
 
 use wardrop_exchange::tntp::{self, Options};
+use wardrop_kit::{assert_close, public_data};
 use wardrop_network::Model;
 use wardrop_scenario::Scenario;
 use wardrop_tables::fault::{Checked, Faults};
 
-use crate::folder::{Folder, assert_near, find, link, trips};
-use crate::support::public_data;
+use crate::tables::{Tables, find, link, trips};
 
 /// Zones 1 and 2, on connectors to a road from node 3 to node 4.
-pub fn small() -> Folder {
-    Folder::default()
+pub fn small() -> Tables {
+    Tables::default()
         .with(
             "net",
             "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 4\n<FIRST THRU NODE> 3\n<NUMBER OF LINKS> 3
@@ -24,12 +24,12 @@ pub fn small() -> Folder {
         .with("nodes", "Node X Y ;\n1 0 0 ;\n2 3 0 ;\n3 0 0 ;\n4 2 0 ;")
 }
 
-pub fn import(folder: &Folder, choose: impl Fn(&mut Options)) -> Result<Checked<Model>, Faults> {
+pub fn import(folder: &Tables, choose: impl Fn(&mut Options)) -> Result<Checked<Model>, Faults> {
     let folder = folder.save();
     let mut options = Options::default();
-    options.nodes = Some(folder.path().join("nodes"));
+    options.nodes = Some(folder.path("nodes"));
     choose(&mut options);
-    tntp::import(&folder.path().join("net"), &folder.path().join("trips"), &options)
+    tntp::import(&folder.path("net"), &folder.path("trips"), &options)
 }
 
 #[test]
@@ -40,9 +40,9 @@ fn times_and_whole_capacities_are_kept() {
         (road.length, road.lanes.len(), road.capacity, road.toll),
         (3_218.688, 3, Some(1_800.0), 25.0)
     );
-    assert_near(road.free_time(), 180.0);
+    assert_close!(road.free_time(), 180.0);
     assert!(link(&model, "1").is_connector() && link(&model, "3").is_connector());
-    assert_near(link(&model, "1").free_time() + link(&model, "3").free_time(), 60.0);
+    assert_close!(link(&model, "1").free_time() + link(&model, "3").free_time(), 60.0);
     let centroids: Vec<bool> = model.network.nodes.iter().map(|node| node.centroid).collect();
     assert_eq!(centroids, [true, true, false, false]);
     assert_eq!((model.demand.cells.len(), trips(&model)), (1, 30.5));
@@ -99,12 +99,12 @@ fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
     let value = |model: Model| model.settings.classes[0].value_of_time;
     // 0.1 minutes a cent are 600 cents an hour.
     let with_factor = small().edit("net", "<END", "<TOLL FACTOR> 0.1\n<END");
-    assert_near(value(import(&with_factor, |_| {}).unwrap().value).unwrap(), 600.0);
+    assert_close!(value(import(&with_factor, |_| {}).unwrap().value).unwrap(), 600.0);
     let flagged = import(&small(), |options| options.value_of_time = Some(900.0));
     assert_eq!(value(flagged.unwrap().value), Some(900.0));
     let Checked { value, warnings } = import(&small(), |_| {}).unwrap();
     find(&warnings, &["before it can run", "value_of_time"]);
-    find(&Folder(Scenario::of(&value).files()).errors(), &["value_of_time"]);
+    find(&Tables(Scenario::of(&value).files()).errors(), &["value_of_time"]);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn projected_coordinates_show_a_wrong_length_unit() {
 fn a_vanishing_time_still_gives_a_folder_that_reads() {
     let folder = small().edit("net", "999999 0 0", "999999 0 1e-300");
     let model = import(&folder, |options| options.value_of_time = Some(900.0)).unwrap().value;
-    assert!(link(&Folder(Scenario::of(&model).files()).read(), "1").free_time() < 1e-6);
+    assert!(link(&Tables(Scenario::of(&model).files()).read(), "1").free_time() < 1e-6);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::folder::{Folder, find};
+use crate::tables::{Tables, find};
 
 type Rows = Vec<Vec<String>>;
 
@@ -72,7 +72,7 @@ fn layouts(text: &str) -> Vec<(&'static str, String)> {
 
 #[test]
 fn ordinary_variants_give_the_same_scenario() {
-    let mut folder = Folder::full();
+    let mut folder = Tables::full();
     for bytes in folder.0.values_mut() {
         *bytes = str::from_utf8(bytes)
             .unwrap()
@@ -107,13 +107,13 @@ fn ordinary_variants_give_the_same_scenario() {
 fn an_epsg_code_survives_a_spreadsheet() {
     for code in ["32632", "32632.0", "32,632", "32.632", "3.2632E+04", "EPSG:32632"] {
         let config = format!("long_length,speed,crs\nm,kph,\"{code}\"");
-        assert_eq!(Folder::fork().with("config.csv", &config).read().network.crs, "EPSG:32632");
+        assert_eq!(Tables::fork().with("config.csv", &config).read().network.crs, "EPSG:32632");
     }
 }
 
 #[test]
 fn an_ambiguous_number_is_refused_with_both_readings() {
     let errors =
-        Folder::fork().with("demand.csv", "o_zone_id;d_zone_id;volume\nwest;east;1.250").errors();
+        Tables::fork().with("demand.csv", "o_zone_id;d_zone_id;volume\nwest;east;1.250").errors();
     find(&errors, &["demand.csv, line 2, volume", "1.25 or 1250"]);
 }

@@ -1,16 +1,17 @@
 //! The ranking, against the theory of queues.
 
-use crate::desk::{Desk, assert_near};
-use crate::support::{json, rows};
+use wardrop_kit::{Folder, assert_close};
+
+use crate::page::{report, run};
 use crate::towns;
 
 const TITLE: &str = "Bottlenecks, worst first";
 
-fn ranking(model: &wardrop_network::Model) -> (Desk, Vec<Vec<String>>) {
-    let desk = Desk::new();
-    desk.run("results", model);
-    let table = desk.report("page", &["results"]).table(TITLE);
-    (desk, table)
+fn ranking(model: &wardrop_network::Model) -> (Folder, Vec<Vec<String>>) {
+    let folder = Folder::new();
+    run(&folder, "results", model);
+    let table = report(&folder, "page", &["results"]).table(TITLE);
+    (folder, table)
 }
 
 #[test]
@@ -22,10 +23,10 @@ fn a_lane_drop_is_one_bottleneck_however_the_road_is_cut() {
         let (_, ranking) = ranking(&towns::lane_drop(2_000.0, pieces));
         let [row] = &ranking[..] else { panic!("{ranking:?}") };
         assert_eq!(row[1], format!("road {pieces}"));
-        assert_near(&row[2], 50.0, 1.0);
-        assert_near(&row[3], 1_050.0, 80.0);
+        assert_close!(row[2].parse::<f64>().unwrap(), 50.0, 1.0);
+        assert_close!(row[3].parse::<f64>().unwrap(), 1_050.0, 80.0);
         // The queue holds a tenth of its most from minute 2 to minute 29.
-        assert_near(&row[4], 27.0, 1.0);
+        assert_close!(row[4].parse::<f64>().unwrap(), 27.0, 1.0);
     }
 }
 
@@ -33,14 +34,14 @@ fn a_lane_drop_is_one_bottleneck_however_the_road_is_cut() {
 fn a_queue_that_outgrows_the_network_is_charged_with_the_wait_to_enter() {
     let (_, ranking) = ranking(&towns::lane_drop(400.0, 2));
     assert_eq!(ranking[0][1], "road 2");
-    assert_near(&ranking[0][2], 50.0, 1.0);
-    assert_near(&ranking[0][3], 400.0, 20.0);
+    assert_close!(ranking[0][2].parse::<f64>().unwrap(), 50.0, 1.0);
+    assert_close!(ranking[0][3].parse::<f64>().unwrap(), 400.0, 20.0);
 }
 
 #[test]
 fn the_bottlenecks_share_out_the_time_lost_once() {
-    let (desk, ranking) = ranking(&towns::ring());
-    let summary = json(desk.path("results/summary.json"));
+    let (folder, ranking) = ranking(&towns::ring());
+    let summary = folder.summary("results");
     let lost = summary["congestion"]["vehicle_hours_lost"].as_f64().unwrap();
     let ranked: f64 = ranking.iter().map(|row| row[2].parse::<f64>().unwrap()).sum();
     assert!(lost > 10.0 && (0.98 * lost..lost + 0.01).contains(&ranked), "{ranked} of {lost}");
@@ -48,10 +49,10 @@ fn the_bottlenecks_share_out_the_time_lost_once() {
 
 #[test]
 fn a_gridlock_is_named_and_warned_of() {
-    let desk = Desk::new();
-    desk.run("results", &towns::ring());
-    let page = desk.report("page", &["results"]);
-    let written = &rows(desk.path("results/gridlocks.csv"))[0];
+    let folder = Folder::new();
+    run(&folder, "results", &towns::ring());
+    let page = report(&folder, "page", &["results"]);
+    let written = &folder.rows("results/gridlocks.csv")[0];
     let shown = &page.table("Rings that locked")[0];
     assert_eq!(shown[0].replace(" → ", ";"), written["link_sequence"]);
     assert_eq!(shown[1], written["interventions"]);
@@ -60,9 +61,9 @@ fn a_gridlock_is_named_and_warned_of() {
 
 #[test]
 fn free_flow_has_no_bottleneck() {
-    let (desk, mut model) = (Desk::new(), towns::lane_drop(1_000.0, 1));
+    let (folder, mut model) = (Folder::new(), towns::lane_drop(1_000.0, 1));
     model.settings.demand.scale = 0.1;
-    desk.run("results", &model);
-    let page = desk.report("page", &["results"]);
+    run(&folder, "results", &model);
+    let page = report(&folder, "page", &["results"]);
     assert!(page.says("No queues") && !page.says(TITLE) && !page.says("Gridlocks"));
 }

@@ -4,10 +4,10 @@
 use std::io::Write;
 use std::process::Command;
 
+use wardrop_kit::{Folder, repository};
 use wardrop_network::Point;
 
-use crate::desk::Desk;
-use crate::support::repository;
+use crate::page::{report, run};
 use crate::towns::{self, MARKUP};
 
 #[test]
@@ -15,14 +15,14 @@ fn the_pages_work_in_chromium() {
     if !has_browser() {
         return;
     }
-    let desk = Desk::new();
-    make_pages(&desk);
+    let folder = Folder::new();
+    make_pages(&folder);
     let mut node = Command::new("node");
     node.args(["--test", "--test-reporter=spec", "tests/report.test.js"]);
-    let run = node.current_dir(web()).env("WARDROP_PAGES", desk.path("")).output().unwrap();
+    let run = node.current_dir(web()).env("WARDROP_PAGES", folder.path("")).output().unwrap();
     let [said, complained] = [&run.stdout, &run.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     if !run.status.success() {
-        panic!("{said}{complained}The pages are kept in {}", desk.0.keep().display());
+        panic!("{said}{complained}The pages are kept in {}", folder.keep().display());
     }
 }
 
@@ -44,18 +44,18 @@ fn has_browser() -> bool {
     false
 }
 
-fn make_pages(desk: &Desk) {
-    desk.run("base", &towns::town());
+fn make_pages(folder: &Folder) {
+    run(folder, "base", &towns::town());
     let counts = "link_id,start,end,count\nbridge,07:00,07:15,190\nbridge,07:15,07:30,230\n";
     let counts = format!("{counts}{MARKUP},07:00,07:15,90\n");
-    std::fs::write(desk.path("counts.csv"), counts).unwrap();
-    desk.report("town", &["base", "--counts", "counts.csv"]);
+    folder.write("counts.csv", counts);
+    report(folder, "town", &["base", "--counts", "counts.csv"]);
 
-    desk.run("closed", &towns::town_without_its_bridge());
-    desk.report("comparison", &["base", "closed"]);
+    run(folder, "closed", &towns::town_without_its_bridge());
+    report(folder, "comparison", &["base", "closed"]);
 
-    desk.run("unplaced", &towns::lane_drop(2_000.0, 4));
-    desk.report("unplaced", &["unplaced"]);
+    run(folder, "unplaced", &towns::lane_drop(2_000.0, 4));
+    report(folder, "unplaced", &["unplaced"]);
 
     let mut ring = towns::ring();
     ring.network.crs = "EPSG:32632".into();
@@ -63,10 +63,11 @@ fn make_pages(desk: &Desk) {
         // 10° east and 60° north, in that zone of UTM.
         *place = Point { x: 555_776.0 + place.x, y: 6_651_833.0 + place.y };
     }
-    desk.run("ring", &ring);
+    run(folder, "ring", &ring);
     let tile = "<svg xmlns='http://www.w3.org/2000/svg' width='256' height='256'/>";
-    std::fs::write(desk.path("tile.svg"), tile).unwrap();
-    desk.report(
+    folder.write("tile.svg", tile);
+    report(
+        folder,
         "ring",
         &["ring", "--base-map", "tile.svg?{z}/{x}/{y}", "--base-map-credit", MARKUP],
     );
@@ -74,6 +75,6 @@ fn make_pages(desk: &Desk) {
     // Two networks with nothing in common, of which the first has no trips.
     let mut empty = towns::lane_drop(1_000.0, 1);
     empty.settings.demand.scale = 0.0;
-    desk.run("empty", &empty);
-    desk.report("strangers", &["empty", "ring"]);
+    run(folder, "empty", &empty);
+    report(folder, "strangers", &["empty", "ring"]);
 }

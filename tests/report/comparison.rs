@@ -1,17 +1,18 @@
 //! When two runs may be said to differ.
 
+use wardrop_kit::{Folder, assert_close};
 use wardrop_network::Model;
 
-use crate::desk::{Desk, Html, assert_near};
+use crate::page::{Html, report, run};
 use crate::towns;
 
 const WARNING: &str = "smaller than the runs&#39; remaining gaps can support";
 
 fn compare(base: &Model, other: &Model) -> Html {
-    let desk = Desk::new();
-    desk.run("base", base);
-    desk.run("other", other);
-    desk.report("page", &["base", "other"])
+    let folder = Folder::new();
+    run(&folder, "base", base);
+    run(&folder, "other", other);
+    report(&folder, "page", &["base", "other"])
 }
 
 #[test]
@@ -23,11 +24,17 @@ fn a_faster_road_gains_each_trip_what_it_saves() {
     other.network.links[0].free_speed *= 2.0;
     let page = compare(&base, &other);
     let origin = &page.table("Mean travel time by origin")[0];
-    assert_near(&origin[3], -36.0, 0.2);
-    assert_near(&origin[2], -300.0 * 36.0 / 3_600.0, 0.02);
+    assert_close!(origin[3].parse::<f64>().unwrap(), -36.0, 0.2);
+    assert_close!(origin[2].parse::<f64>().unwrap(), -300.0 * 36.0 / 3_600.0, 0.02);
     assert_eq!(origin[1], "gains");
     let totals = page.table("Totals");
-    assert_near(&totals.iter().find(|row| row[0] == "Vehicle-kilometres").unwrap()[2], 450.0, 0.0);
+    assert_close!(
+        totals.iter().find(|row| row[0] == "Vehicle-kilometres").unwrap()[2]
+            .parse::<f64>()
+            .unwrap(),
+        450.0,
+        0.0
+    );
     assert!(!page.says(WARNING));
 }
 

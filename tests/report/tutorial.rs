@@ -2,21 +2,22 @@
 
 use std::fs;
 
-use crate::desk::{Desk, Html};
-use crate::support::{json, repository, rows};
+use wardrop_kit::{Folder, repository, rows};
+
+use crate::page::Html;
 
 /// Saves each `toml` block under the name in its first line, and runs each line of each `sh` block.
-fn follow(tutorial: &str, desk: &Desk) {
+fn follow(tutorial: &str, folder: &Folder) {
     for block in tutorial.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
             ("toml", text) => {
                 let name = text.lines().next().unwrap().strip_prefix("# ").unwrap();
-                fs::write(desk.path(name), text).unwrap();
+                folder.write(name, text);
             }
             ("sh", commands) => {
                 for command in commands.lines() {
-                    let words = command.strip_prefix("wardrop ").unwrap().split_whitespace();
-                    desk.wardrop(&words.collect::<Vec<_>>()).success();
+                    let words = command.strip_prefix("wardrop ").unwrap();
+                    folder.wardrop(words).with(0);
                 }
             }
             (language, _) => panic!("a block of {language:?} would go unchecked"),
@@ -26,11 +27,11 @@ fn follow(tutorial: &str, desk: &Desk) {
 
 #[test]
 fn the_tutorial_does_what_it_says() {
-    let desk = Desk::new();
-    follow(&fs::read_to_string(repository().join("docs/tutorial.md")).unwrap(), &desk);
+    let folder = Folder::new();
+    follow(&fs::read_to_string(repository().join("docs/tutorial.md")).unwrap(), &folder);
 
     let crossings = |results: &str, links: [&str; 2]| -> u32 {
-        let rows = rows(desk.path(results).join("link_performance.csv"));
+        let rows = rows(folder.path(results).join("link_performance.csv"));
         let bridge = rows.iter().filter(|row| links.contains(&row["link_id"].as_str()));
         bridge.map(|row| row["inflow"].parse::<u32>().unwrap()).sum()
     };
@@ -38,9 +39,9 @@ fn the_tutorial_does_what_it_says() {
     assert!(crossings("base", market) > 500);
     assert_eq!(crossings("closed", market), 0);
     assert!(crossings("closed", mill) > crossings("base", mill));
-    assert_eq!(json(desk.path("closed/summary.json"))["converged"], true);
+    assert_eq!(folder.summary("closed")["converged"], true);
 
-    let page = |name| Html(fs::read_to_string(desk.path(name)).unwrap());
+    let page = |name| Html(folder.read(name));
     assert!(page("base.html").says("Yes, all 12,000"));
     let comparison = page("comparison.html");
     assert!(comparison.says("Yes, in both") && !comparison.says("remaining gaps can support"));

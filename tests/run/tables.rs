@@ -3,22 +3,15 @@
 use std::collections::{HashMap, HashSet};
 
 use wardrop::run::Finished;
-
-use crate::place::{Place, Row, number, total};
-use crate::support::json;
+use wardrop_kit::{Folder, Row, assert_close, json, number, total};
 
 const DISTRICT: &str = "run --trajectories --set assignment.max_iterations=3 \
                         --set assignment.target_gap=0 --set demand.scale=0.3";
 
-#[track_caller]
-fn assert_close(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance, "{found} is not {expected} ± {tolerance}");
-}
-
 #[test]
 fn the_files_start_with_their_documented_columns() {
-    let place = Place::with_two_routes();
-    place.wardrop("run roads -o out --trajectories").with(0);
+    let folder = Folder::with_two_routes();
+    folder.wardrop("run roads -o out --trajectories").with(0);
     for (file, columns) in [
         (
             "convergence",
@@ -33,9 +26,9 @@ fn the_files_start_with_their_documented_columns() {
         ("turn_times", "link_id,next_link_id,start,end,volume,travel_time"),
         ("trajectories", "vehicle_id,link_id,lane,enter,exit"),
     ] {
-        assert!(place.read(&format!("out/{file}.csv")).starts_with(columns), "{file}");
+        assert!(folder.read(&format!("out/{file}.csv")).starts_with(columns), "{file}");
     }
-    let timing = json(place.path("out/timing.json"));
+    let timing = json(folder.path("out/timing.json"));
     let [all, loading, routing] =
         ["total_s", "loading_s", "routing_s"].map(|key| timing[key].as_f64().unwrap());
     assert!(loading > 0.0 && routing > 0.0 && all > loading + routing);
@@ -45,39 +38,43 @@ fn the_files_start_with_their_documented_columns() {
 #[test]
 fn a_bottleneck_gives_the_flows_and_queues_of_theory() {
     // One vehicle every 3 s meets a link that takes one every 6 s, so vehicle k waits 3k s.
-    let place = Place::with_roads(&["in,a,b,3000,2400", "neck,b,c,500,600"], "a,c,200,0,600");
-    place.wardrop("run roads -o out --set demand.headways=even").with(0);
-    let rows = place.rows("out/link_performance.csv");
+    let folder = Folder::with_roads(&["in,a,b,3000,2400", "neck,b,c,500,600"], "a,c,200,0,600");
+    folder.wardrop("run roads -o out --set demand.headways=even").with(0);
+    let rows = folder.rows("out/link_performance.csv");
     let row = |link, start| {
         rows.iter().find(|row| row["link_id"] == link && row["start"] == start).unwrap()
     };
 
     // The first 100 vehicles drive 300 s and wait 148.5 s on average.
     assert_eq!(number(row("in", "0"), "inflow"), 100.0);
-    assert_close(number(row("in", "0"), "travel_time"), 448.5, 0.5);
-    assert_close(number(row("in", "0"), "speed"), 3.6 * 3_000.0 / 448.5, 0.1);
+    assert_close!(number(row("in", "0"), "travel_time"), 448.5, 0.5);
+    assert_close!(number(row("in", "0"), "speed"), 3.6 * 3_000.0 / 448.5, 0.1);
     // From 300 s the queue grows by one every 6 s: from 50 to 100 between 600 s and 900 s.
-    assert_close(number(row("in", "0"), "queue"), 0.0, 0.01);
-    assert_close(number(row("in", "600"), "queue"), 75.0, 1.0);
+    assert_close!(number(row("in", "0"), "queue"), 0.0, 0.01);
+    assert_close!(number(row("in", "600"), "queue"), 75.0, 1.0);
     // 600 an hour at 36 km/h.
     assert_eq!(["inflow", "outflow"].map(|column| number(row("neck", "600"), column)), [50.0; 2]);
-    assert_close(number(row("neck", "600"), "density"), 600.0 / 36.0, 0.01);
+    assert_close!(number(row("neck", "600"), "density"), 600.0 / 36.0, 0.01);
     // No one enters yet, and one who did would find it empty.
     assert_eq!(number(row("neck", "0"), "travel_time"), 50.0);
 
-    assert_close(number(&place.rows("out/route_flows.csv")[0], "travel_time"), 350.0 + 298.5, 0.5);
-    let congestion = &place.summary("out")["congestion"];
-    assert_close(congestion["mean_delay"].as_f64().unwrap(), 298.5, 0.5);
+    assert_close!(
+        number(&folder.rows("out/route_flows.csv")[0], "travel_time"),
+        350.0 + 298.5,
+        0.5
+    );
+    let congestion = &folder.summary("out")["congestion"];
+    assert_close!(congestion["mean_delay"].as_f64().unwrap(), 298.5, 0.5);
     assert_eq!(congestion["worst_links"][0]["link_id"], "in");
     assert_eq!(congestion["overloaded"], false);
 }
 
 #[test]
 fn all_files_describe_one_loading() {
-    let place = Place::new();
-    place.wardrop(&format!("{DISTRICT} -o out")).with(0);
-    let table = |name: &str| place.rows(&format!("out/{name}.csv"));
-    let (summary, trips, steps) = (place.summary("out"), table("trips"), table("trajectories"));
+    let folder = Folder::new();
+    folder.wardrop(&format!("{DISTRICT} -o out")).with(0);
+    let table = |name: &str| folder.rows(&format!("out/{name}.csv"));
+    let (summary, trips, steps) = (folder.summary("out"), table("trips"), table("trajectories"));
     let paths: HashMap<String, Row> =
         table("paths").into_iter().map(|path| (path["path_id"].clone(), path)).collect();
 
@@ -92,16 +89,20 @@ fn all_files_describe_one_loading() {
         );
         assert!(journey.windows(2).all(|pair| pair[0]["exit"] == pair[1]["enter"]));
         let entry = number(trip, "departure") + number(trip, "origin_wait");
-        assert_close(number(&journey[0], "enter"), entry, 1e-6);
+        assert_close!(number(&journey[0], "enter"), entry, 1e-6);
         assert_eq!(journey[journey.len() - 1]["exit"], trip["arrival"]);
     }
 
     let seconds = total(&trips, "arrival") - total(&trips, "departure");
-    assert_close(summary["mean_travel_time"].as_f64().unwrap(), seconds / trips.len() as f64, 1e-6);
+    assert_close!(
+        summary["mean_travel_time"].as_f64().unwrap(),
+        seconds / trips.len() as f64,
+        1e-6
+    );
     let flows = table("route_flows");
     let flow_seconds =
         flows.iter().map(|flow| number(flow, "volume") * number(flow, "travel_time"));
-    assert_close(flow_seconds.sum(), seconds, 1.0);
+    assert_close!(flow_seconds.sum::<f64>(), seconds, 1.0);
     assert_eq!(total(&flows, "volume"), trips.len() as f64);
     assert_eq!(summary["traversals"], steps.len());
     assert_eq!(total(&table("turn_times"), "volume"), steps.len() as f64);
@@ -122,31 +123,31 @@ fn all_files_describe_one_loading() {
 
 #[test]
 fn threads_change_no_byte_and_a_moved_folder_reads_back_exactly() {
-    let place = Place::new();
+    let folder = Folder::new();
     for threads in [1, 2, 8] {
-        place.wardrop(&format!("{DISTRICT} -o on-{threads} --threads {threads}")).with(0);
-        place.assert_same("on-1", &format!("on-{threads}"));
+        folder.wardrop(&format!("{DISTRICT} -o on-{threads} --threads {threads}")).with(0);
+        folder.assert_same("on-1", &format!("on-{threads}"));
     }
-    std::fs::rename(place.path("on-8"), place.path("moved")).unwrap();
-    Finished::read(&place.path("moved")).unwrap().save(&place.path("again")).unwrap();
-    let first = place.contents("on-1");
-    for (name, bytes) in place.contents("again").iter().filter(|file| file.0 != ".wardrop.json") {
+    std::fs::rename(folder.path("on-8"), folder.path("moved")).unwrap();
+    Finished::read(&folder.path("moved")).unwrap().save(&folder.path("again")).unwrap();
+    let first = folder.contents("on-1");
+    for (name, bytes) in folder.contents("again").iter().filter(|file| file.0 != ".wardrop.json") {
         assert!(first[name] == *bytes, "{name} differs");
     }
 }
 
 #[test]
 fn ids_stay_text_and_generated_vehicles_take_none_of_the_users() {
-    let place = Place::with_roads(&["=1+1,007,-5,500,", "-12,-5,c,500,"], "007,c,3,0,60");
-    place.write(
+    let folder = Folder::with_roads(&["=1+1,007,-5,500,", "-12,-5,c,500,"], "007,c,3,0,60");
+    folder.write(
         "roads/vehicles.csv",
         "vehicle_id,departure,o_zone_id,d_zone_id\n2,5,007,c\nbus,9,-5,c\n",
     );
-    place.wardrop("run roads -o out").with(0);
-    let trips = place.rows("out/trips.csv");
+    folder.wardrop("run roads -o out").with(0);
+    let trips = folder.rows("out/trips.csv");
     let ids: HashSet<&str> = trips.iter().map(|trip| trip["vehicle_id"].as_str()).collect();
     assert!(ids.len() == 5 && ids.contains("2") && ids.contains("bus"), "{ids:?}");
-    let paths = place.read("out/paths.csv");
+    let paths = folder.read("out/paths.csv");
     assert!(
         paths.contains(",007,c,'=1+1;-12,1000\n") && paths.contains(",-5,c,-12,500\n"),
         "{paths}"
@@ -155,33 +156,33 @@ fn ids_stay_text_and_generated_vehicles_take_none_of_the_users() {
 
 #[test]
 fn counts_are_compared_and_kept() {
-    let place = Place::with_two_routes();
-    place.write("roads/counts.csv", "link_id,start,end,count\nin,0,900,450\nin,900,1800,490\n");
+    let folder = Folder::with_two_routes();
+    folder.write("roads/counts.csv", "link_id,start,end,count\nin,0,900,450\nin,900,1800,490\n");
     // 450 pass in each period: the errors are 0 and 40.
-    place
+    folder
         .wardrop("run roads -o out --set demand.headways=even")
         .with(0)
         .says("fit to 2 counts")
         .says("RMSE 28.3");
-    assert_eq!(total(&place.rows("out/count_fit.csv"), "simulated"), 900.0);
-    assert_eq!(place.read("out/counts.csv"), place.read("roads/counts.csv"));
+    assert_eq!(total(&folder.rows("out/count_fit.csv"), "simulated"), 900.0);
+    assert_eq!(folder.read("out/counts.csv"), folder.read("roads/counts.csv"));
 
-    place.edit("roads/counts.csv", "in,900", "nowhere,900");
-    place.wardrop("run roads -o other").with(1).says("counts.csv, line 3");
+    folder.edit("roads/counts.csv", "in,900", "nowhere,900");
+    folder.wardrop("run roads -o other").with(1).says("counts.csv, line 3");
 }
 
 #[test]
 fn signals_without_a_plan_get_one_that_the_scenario_can_take_over() {
     let links = ["west,w,x,300,", "east,x,e,300,", "south,s,x,300,", "north,x,n,300,"];
-    let place = Place::with_roads(&links, "w,e,150,0,900\ns,n,80,0,900");
+    let folder = Folder::with_roads(&links, "w,e,150,0,900\ns,n,80,0,900");
     let nodes = "w,w,-300,0,\ne,e,300,0,\ns,s,0,-300,\nn,n,0,300,\nx,,0,0,signal\n";
-    place.write("roads/node.csv", &format!("node_id,zone_id,x_coord,y_coord,ctrl_type\n{nodes}"));
-    place.wardrop("run roads -o planned").with(0).says("1 signal had no plan");
-    for name in place.names("planned") {
+    folder.write("roads/node.csv", format!("node_id,zone_id,x_coord,y_coord,ctrl_type\n{nodes}"));
+    folder.wardrop("run roads -o planned").with(0).says("1 signal had no plan");
+    for name in folder.names("planned") {
         if name.starts_with("signal_") || name == "movement.csv" {
-            place.write(&format!("roads/{name}"), &place.read(&format!("planned/{name}")));
+            folder.write(format!("roads/{name}"), folder.read(&format!("planned/{name}")));
         }
     }
-    assert!(!place.wardrop("run roads -o own").with(0).stdout.contains("Webster"));
-    assert_eq!(place.read("own/trips.csv"), place.read("planned/trips.csv"));
+    assert!(!folder.wardrop("run roads -o own").with(0).stdout.contains("Webster"));
+    assert_eq!(folder.read("own/trips.csv"), folder.read("planned/trips.csv"));
 }

@@ -1,5 +1,6 @@
 //! Pockets, closed lanes, bans, stops, top speeds and tolls.
 
+use wardrop_kit::{HOUR, assert_close};
 use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{ClassId, Dwell, Lane, LaneSet, Movement, NodeControl, Stop, Uses};
@@ -28,10 +29,10 @@ fn a_pocket_fills_and_then_blocks_the_through_lane() {
             sketch.trip(0.0, &[left.0, left.1]);
         }
         sketch.trip(30.0, &[through.0, through.1]);
-        let crossed = *load(&sketch).exits("w in").last().unwrap();
+        let crossed = *load(&sketch).exits_by_departure("w in").last().unwrap();
         match is_blocked {
             true => assert!(crossed > 202.0, "{crossed}"),
-            false => assert_near(crossed, 30.0 + ARM / SPEED, 0.2),
+            false => assert_close!(crossed, 30.0 + ARM / SPEED, 0.2),
         }
     }
 }
@@ -49,8 +50,8 @@ fn buses_pass_the_queue_in_their_own_lane() {
     sketch.trip(215.0, &["road", "buses"]);
     // The car that goes the bus's way waits until the hundred before it have left, 4 s apart.
     let delays = load(&sketch).delays("buses");
-    assert_near(delays[0], 0.0, 0.5);
-    assert_near(delays[1], 100.0 * 4.0 - 215.0, 5.0);
+    assert_close!(delays[0], 0.0, 0.5);
+    assert_close!(delays[1], 100.0 * 4.0 - 215.0, 5.0);
 }
 
 /// From `a` to `d` by `short`, or 500 m further by `long`.
@@ -71,9 +72,9 @@ fn two_ways() -> Sketch {
 const DETOUR: f64 = 500.0 / SPEED;
 
 fn on_the_long_way(sketch: &Sketch) -> usize {
-    let loaded = assign(sketch, 10);
-    assert!(loaded.outcome.converged);
-    loaded.traversals("long").len()
+    let traffic = assign(sketch, 10);
+    assert!(traffic.outcome.converged);
+    traffic.volume("long")
 }
 
 #[test]
@@ -119,8 +120,8 @@ fn a_bus_at_a_stop_holds_up_its_lane_unless_it_has_a_bay() {
         sketch.trip(0.0, &["road"]).dwells.push(Dwell { stop: 0, seconds: 30.0 });
         sketch.trip(10.0, &["road"]);
         let delays = load(&sketch).delays("road");
-        assert_near(delays[0], 30.0, 0.01);
-        assert_near(delays[1], car_delay, 0.01);
+        assert_close!(delays[0], 30.0, 0.01);
+        assert_close!(delays[1], car_delay, 0.01);
     }
 }
 
@@ -133,9 +134,9 @@ fn a_slow_class_keeps_its_top_speed_and_is_overtaken_where_there_is_a_lane() {
         sketch.link("road", "a", "b", 1_000.0).lanes(lanes);
         sketch.trip(0.0, &["road"]).class = tractor;
         sketch.trip(10.0, &["road"]);
-        let exits = load(&sketch).exits("road");
-        assert_near(exits[0], 144.0, 0.01);
-        assert_near(
+        let exits = load(&sketch).exits_by_departure("road");
+        assert_close!(exits[0], 144.0, 0.01);
+        assert_close!(
             exits[1],
             if is_held_up { 144.0 + 1.5 + 7.0 / (25.0 / 3.6) } else { 82.0 },
             0.01,
@@ -148,10 +149,10 @@ fn a_slow_turn_costs_time_and_capacity() {
     let mut sketch = crossroads(NodeControl::None);
     sketch.movement("w in", "s out").speed = Some(5.0);
     sketch.demand("w", "s", 1_500.0, 0.0, HOUR);
-    let loaded = load(&sketch);
+    let traffic = load(&sketch);
     let braking_and_accelerating = (SPEED - 5.0).powi(2) / (2.0 * SPEED) * (1.0 / 4.0 + 1.0 / 2.0);
-    assert_near(loaded.delays("w in")[0], braking_and_accelerating, 0.01);
-    assert_near(loaded.outflow("w in", 600.0, HOUR), HOUR / (1.5 + 7.0 / 5.0), 2.0);
+    assert_close!(traffic.delays("w in")[0], braking_and_accelerating, 0.01);
+    assert_close!(traffic.outflow("w in", 600.0..HOUR), HOUR / (1.5 + 7.0 / 5.0), 2.0);
 }
 
 #[test]
@@ -171,8 +172,8 @@ fn drivers_who_plan_ahead_leave_a_lane_that_soon_ends_unused() {
         sketch.movement("2", "3").from_lanes = LaneSet(0b011);
         sketch.model.network.movements.push(right);
         sketch.demand("a", "b", 1_200.0, 0.0, HOUR);
-        assert_near(
-            load(&sketch).outflow("1", 600.0, HOUR),
+        assert_close!(
+            load(&sketch).outflow("1", 600.0..HOUR),
             lanes_used * 0.25 * HOUR / HEADWAY,
             5.0,
         );

@@ -7,7 +7,5 @@ mod roundabouts;
 mod signals;
 mod street;
 mod sumo;
-#[path = "../support/mod.rs"]
-mod support;
 mod waves;
 mod webster;

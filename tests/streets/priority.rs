@@ -1,5 +1,6 @@
 //! Junctions without lights.
 
+use wardrop_kit::{HOUR, Traffic, assert_close};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{Lane, NodeControl, TurnControl};
 
@@ -11,7 +12,7 @@ const HOURS: f64 = 12.0;
 fn minor_capacity(sketch: &mut Sketch, to: &str, major: f64) -> f64 {
     random_flow(sketch, "w", "e", major, HOURS);
     sketch.demand("s", to, 1_100.0 * HOURS, 0.0, 60.0);
-    load(sketch).outflow("s in", 60.0, HOURS * HOUR)
+    load(sketch).outflow("s in", 60.0..HOURS * HOUR)
 }
 
 #[test]
@@ -34,7 +35,7 @@ fn at_default_settings_a_side_road_has_harders_capacity_across_a_main_road_of_on
         sketch.model.settings = Default::default();
         sketch.demand("w", "e", major * HOURS, 0.0, HOURS * HOUR);
         sketch.demand("s", "n", 1_100.0 * HOURS, 0.0, 60.0);
-        let capacity = load(&sketch).outflow("s in", 60.0, HOURS * HOUR);
+        let capacity = load(&sketch).outflow("s in", 60.0..HOURS * HOUR);
         assert_within_a_tenth(capacity, gap_capacity(major, 6.5, 4.0, 0.0));
     }
 }
@@ -90,10 +91,10 @@ fn the_major_road_is_not_delayed() {
     let mut sketch = crossroads(NodeControl::Yield);
     sketch.demand("w", "e", 400.0, 0.0, HOUR);
     sketch.demand("s", "e", 900.0, 0.0, HOUR);
-    let loaded = load(&sketch);
-    assert_near(loaded.mean_delay("w in"), 0.0, 0.01);
+    let traffic = load(&sketch);
+    assert_close!(traffic.mean_delay("w in"), 0.0, 0.01);
     // Each gap of 9 s takes one driver: 6.2 s for the first, and 9.5 s for two.
-    assert_near(loaded.outflow("s in", 90.0, 3_510.0), 400.0, 2.0);
+    assert_close!(traffic.outflow("s in", 90.0..3_510.0), 400.0, 2.0);
 }
 
 #[test]
@@ -106,9 +107,9 @@ fn a_blocked_vehicle_holds_no_right_of_way() {
         sketch.link("beyond", "e", "far", 100.0).capacity(exit_capacity);
         sketch.demand("w", "far", 1_700.0, 0.0, HOUR);
         sketch.demand("s", "n", 250.0, 1_800.0, HOUR);
-        let loaded = load(&sketch);
-        assert_near(loaded.outflow("w in", 1_800.0, HOUR), exit_capacity, 10.0);
-        assert!(loaded.mean_delay("s in") < 3.0, "{}", loaded.mean_delay("s in"));
+        let traffic = load(&sketch);
+        assert_close!(traffic.outflow("w in", 1_800.0..HOUR), exit_capacity, 10.0);
+        assert!(traffic.mean_delay("s in") < 3.0, "{}", traffic.mean_delay("s in"));
     }
 }
 
@@ -117,7 +118,7 @@ fn a_driver_who_finds_no_gap_is_let_in_at_last() {
     let mut sketch = crossroads(NodeControl::Yield);
     sketch.demand("w", "e", 1_500.0, 0.0, HOUR);
     sketch.trip(600.0, &["s in", "n out"]);
-    assert_near(load(&sketch).mean_delay("s in"), 180.0, 0.01);
+    assert_close!(load(&sketch).mean_delay("s in"), 180.0, 0.01);
 }
 
 #[test]
@@ -125,9 +126,9 @@ fn a_stop_sign_costs_braking_and_accelerating() {
     let mut sketch = crossroads(NodeControl::Stop);
     sketch.trip(0.0, &["s in", "n out"]);
     sketch.trip(100.0, &["w in", "e out"]);
-    let loaded = load(&sketch);
-    assert_near(loaded.mean_delay("s in"), SPEED / (2.0 * 4.0) + SPEED / (2.0 * 2.0), 0.01);
-    assert_near(loaded.mean_delay("w in"), 0.0, 0.01);
+    let traffic = load(&sketch);
+    assert_close!(traffic.mean_delay("s in"), SPEED / (2.0 * 4.0) + SPEED / (2.0 * 2.0), 0.01);
+    assert_close!(traffic.mean_delay("w in"), 0.0, 0.01);
 }
 
 /// Which of two vehicles that reach the node together has to wait, by its approach.
@@ -136,11 +137,11 @@ fn who_waits(sketch: &Sketch, trips: [(&str, &str); 2]) -> String {
     for (from, to) in trips {
         sketch.trip(0.0, &[&format!("{from} in"), &format!("{to} out")]);
     }
-    let loaded = load(&sketch);
+    let traffic = load(&sketch);
     trips
         .map(|trip| trip.0)
         .into_iter()
-        .filter(|from| loaded.mean_delay(&format!("{from} in")) > 0.5)
+        .filter(|from| traffic.mean_delay(&format!("{from} in")) > 0.5)
         .collect()
 }
 
@@ -190,8 +191,8 @@ fn all_straight_on(control: NodeControl, arms: &[(&str, &str)]) -> Vec<f64> {
     for (from, to) in arms {
         sketch.demand(from, to, 1_200.0, 0.0, HOUR);
     }
-    let loaded = load(&sketch);
-    arms.iter().map(|(from, _)| loaded.outflow(&format!("{from} in"), 600.0, HOUR)).collect()
+    let traffic = load(&sketch);
+    arms.iter().map(|(from, _)| traffic.outflow(&format!("{from} in"), 600.0..HOUR)).collect()
 }
 
 const ALL_ARMS: [(&str, &str); 4] = [("w", "e"), ("s", "n"), ("e", "w"), ("n", "s")];
@@ -206,13 +207,13 @@ fn four_queues_at_right_before_left_neither_lock_nor_starve() {
 #[test]
 fn an_all_way_stop_serves_its_approaches_in_turn() {
     // Alone, one every 3.9 s; with a crossing queue, each waits 3 s for the other.
-    assert_near(all_straight_on(NodeControl::AllWayStop, &ALL_ARMS[..1])[0], HOUR / 3.9, 2.0);
+    assert_close!(all_straight_on(NodeControl::AllWayStop, &ALL_ARMS[..1])[0], HOUR / 3.9, 2.0);
     for flow in all_straight_on(NodeControl::AllWayStop, &ALL_ARMS[..2]) {
-        assert_near(flow, HOUR / 6.0, 2.0);
+        assert_close!(flow, HOUR / 6.0, 2.0);
     }
 }
 
-fn on_ramp(lanes_beyond: usize, main: f64, ramp: f64) -> Loaded {
+fn on_ramp(lanes_beyond: usize, main: f64, ramp: f64) -> Traffic {
     let mut sketch = Sketch::default();
     sketch.place("x", 0.0, 0.0).control = NodeControl::Yield;
     for (node, x, y) in [("up", -1_000.0, 0.0), ("down", 1_000.0, 0.0), ("side", -300.0, -50.0)] {
@@ -235,15 +236,16 @@ fn on_ramp(lanes_beyond: usize, main: f64, ramp: f64) -> Loaded {
 fn a_ramp_gives_way_but_forces_its_way_into_a_full_lane() {
     let light = on_ramp(1, 700.0, 500.0);
     // A gap of 3 s is half a second short of two headways, which is the most that a merge costs.
-    assert!(light.delays("main").iter().all(|&delay| delay < 0.51));
+    let delays = light.delays("main");
+    assert!(!delays.is_empty() && delays.iter().all(|&delay| delay < 0.51));
     assert!(light.mean_delay("on") > 0.3);
 
     // The merge passes the lane's capacity, and the ramp gets all of its demand in.
     let heavy = on_ramp(1, 2_000.0, 500.0);
-    assert_near(heavy.outflow("both", 600.0, HOUR), HOUR / (1.5 + 7.0 / (100.0 / 3.6)), 40.0);
-    assert_near(heavy.outflow("on", 600.0, HOUR), 500.0, 5.0);
+    assert_close!(heavy.outflow("both", 600.0..HOUR), HOUR / (1.5 + 7.0 / (100.0 / 3.6)), 40.0);
+    assert_close!(heavy.outflow("on", 600.0..HOUR), 500.0, 5.0);
 
-    assert_near(on_ramp(2, 2_000.0, 500.0).mean_delay("on"), 0.0, 0.5);
+    assert_close!(on_ramp(2, 2_000.0, 500.0).mean_delay("on"), 0.0, 0.5);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What holds on any grid of junctions, however they are controlled.
 
 use wardrop::webster::plan_signals;
+use wardrop_kit::Traffic;
 use wardrop_network::keyed::Key;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{NodeControl, Timetable};
@@ -52,7 +53,7 @@ fn everyone_arrives_and_no_one_crosses_on_red() {
         let mut sketch = grid(seed, 1.0);
         // Without waiting places, a link is left at its stop line.
         sketch.model.settings.junctions.waiting_places = 0;
-        let Loaded { model, outcome } = load(&sketch);
+        let Traffic { model, outcome } = load(&sketch);
         assert_eq!(outcome.last().unfinished, 0, "seed {seed}");
         let timetable = Timetable::new(&model, &outcome.graph);
         let all = outcome

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use wardrop_kit::{HOUR, assert_close};
 use wardrop_network::NodeControl;
 use wardrop_network::sketch::Sketch;
 
@@ -49,7 +50,7 @@ fn an_entry_has_the_capacity_of_the_gaps_in_the_ring() {
             let mut sketch = roundabout(8.0, control);
             random_flow(&mut sketch, "a", "c", circulating, 6.0);
             sketch.demand("b", "d", 6.0 * 1_400.0, 0.0, 60.0);
-            let capacity = load(&sketch).outflow("b in", 60.0, 6.0 * HOUR);
+            let capacity = load(&sketch).outflow("b in", 60.0..6.0 * HOUR);
             // Those who entered at `a` are a follow-up time apart.
             assert_within_a_tenth(capacity, gap_capacity(circulating, 4.1, 2.6, 2.6));
         }
@@ -59,10 +60,13 @@ fn an_entry_has_the_capacity_of_the_gaps_in_the_ring() {
 #[test]
 fn an_overloaded_ring_of_8_m_links_neither_locks_nor_loses_capacity() {
     let capacity = |link_length: f64| {
-        let loaded =
+        let traffic =
             load(&with_all_pairs(roundabout(link_length, NodeControl::Roundabout), 1_200.0));
-        assert_eq!((loaded.outcome.last().interventions, loaded.outcome.last().unfinished), (0, 0));
-        ["a in", "b in", "c in", "d in"].map(|entry| loaded.outflow(entry, 600.0, 2.0 * HOUR))
+        assert_eq!(
+            (traffic.outcome.last().interventions, traffic.outcome.last().unfinished),
+            (0, 0)
+        );
+        ["a in", "b in", "c in", "d in"].map(|entry| traffic.outflow(entry, 600.0..2.0 * HOUR))
     };
     // With even turning, each entry meets as much as it lets in. The Highway Capacity Manual's
     // 1,380 exp(-0.00102 q) equals q at 686 an hour.
@@ -76,9 +80,9 @@ fn a_slow_exit_does_not_lock_the_ring() {
     let mut sketch = with_all_pairs(roundabout(8.0, NodeControl::Roundabout), 700.0);
     let exit = sketch.link_id("c out");
     sketch.model.network.links[exit].capacity = Some(400.0);
-    let loaded = load(&sketch);
-    assert_eq!((loaded.outcome.last().interventions, loaded.outcome.last().unfinished), (0, 0));
-    assert!(loaded.outflow("c out", 600.0, 2.0 * HOUR) > 330.0);
+    let traffic = load(&sketch);
+    assert_eq!((traffic.outcome.last().interventions, traffic.outcome.last().unfinished), (0, 0));
+    assert!(traffic.outflow("c out", 600.0..2.0 * HOUR) > 330.0);
 }
 
 #[test]
@@ -86,7 +90,7 @@ fn at_a_roundabout_of_one_node_those_from_the_left_go_first() {
     let mut sketch = crossroads(NodeControl::Roundabout);
     sketch.trip(0.0, &["s in", "n out"]);
     sketch.trip(0.0, &["e in", "w out"]);
-    let loaded = load(&sketch);
-    assert_near(loaded.mean_delay("s in"), 0.0, 0.01);
-    assert_near(loaded.mean_delay("e in"), HEADWAY, 0.1);
+    let traffic = load(&sketch);
+    assert_close!(traffic.mean_delay("s in"), 0.0, 0.01);
+    assert_close!(traffic.mean_delay("e in"), HEADWAY, 0.1);
 }

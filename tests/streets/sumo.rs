@@ -2,11 +2,10 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::Path;
 
 use flate2::{Compression, write::GzEncoder};
-use tempfile::TempDir;
 use wardrop_exchange::sumo::{Routes, import, import_without};
+use wardrop_kit::{Ended, Folder, assert_close, public_data};
 use wardrop_network::{
     Graph, LaneSet, LinkId, Model, MovementId, Point, Time, Timetable, Trip, Uses,
 };
@@ -16,12 +15,11 @@ use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Checked, Faults};
 
 use crate::street::*;
-use crate::support::{json, public_data, rows, wardrop};
 
 const NET: &str = include_str!("junction.net.xml");
 
-fn simulation(net: &str, additional: &str, demand: &str) -> TempDir {
-    let folder = TempDir::new().unwrap();
+fn simulation(net: &str, additional: &str, demand: &str) -> Folder {
+    let folder = Folder::new();
     let configuration = r#"<configuration><input><net-file value="a.net.xml"/>
         <route-files value="a.rou.xml"/><additional-files value="a.add.xml"/></input></configuration>"#;
     for (name, text) in [
@@ -30,13 +28,13 @@ fn simulation(net: &str, additional: &str, demand: &str) -> TempDir {
         ("a.add.xml", &format!("<additional>{additional}</additional>")),
         ("a.rou.xml", &format!("<routes>\n{demand}</routes>")),
     ] {
-        fs::write(folder.path().join(name), text).unwrap();
+        folder.write(name, text);
     }
     folder
 }
 
 fn try_import(additional: &str, demand: &str) -> Result<Checked<Model>, Faults> {
-    import(&simulation(NET, additional, demand).path().join("a.sumocfg"), Routes::Free)
+    import(&simulation(NET, additional, demand).path("a.sumocfg"), Routes::Free)
 }
 
 fn imported(additional: &str, demand: &str) -> Model {
@@ -66,8 +64,8 @@ fn green(model: &Model, from: &str, to: &str, time: f64) -> (f64, f64) {
 
 #[track_caller]
 fn assert_green(found: (f64, f64), start: f64, end: f64) {
-    assert_near(found.0, start, 1e-3);
-    assert_near(found.1, end, 1e-3);
+    assert_close!(found.0, start, 1e-3);
+    assert_close!(found.1, end, 1e-3);
 }
 
 #[test]
@@ -94,7 +92,7 @@ fn lanes_connections_and_right_of_way_come_over() {
 #[test]
 fn left_hand_networks_count_their_lanes_from_the_left() {
     let folder = simulation(&NET.replace("<net>", r#"<net lefthand="true">"#), "", "");
-    let model = import(&folder.path().join("a.sumocfg"), Routes::Free).unwrap().value;
+    let model = import(&folder.path("a.sumocfg"), Routes::Free).unwrap().value;
     assert!(model.settings.junctions.left_hand_traffic);
     assert_eq!(model.network.movements[4].from_lanes, LaneSet(0b10));
 }
@@ -153,7 +151,7 @@ fn flows_become_their_vehicles() {
         assert_eq!(departures(rate), [100.0, 110.0, 120.0], "{rate}");
     }
     for rate in [r#"end="10100" probability="0.25""#, r#"end="10100" period="exp(0.25)""#] {
-        assert_near(departures(rate).len() as f64, 2_500.0, 150.0);
+        assert_close!(departures(rate).len() as f64, 2_500.0, 150.0);
     }
 }
 
@@ -166,8 +164,8 @@ fn types_and_distributions_become_classes() {
         <trip id="t" type="lorry" depart="0:01:00" from="w" to="n"/>"#;
     let model = imported(types, demand);
     let [mix, lorry] = &model.settings.classes[..] else { panic!("two classes") };
-    assert_near(mix.length, 6.0, 0.1);
-    assert_near(mix.length_sd, 3f64.sqrt(), 0.1);
+    assert_close!(mix.length, 6.0, 0.1);
+    assert_close!(mix.length_sd, 3f64.sqrt(), 0.1);
     assert_eq!(
         (&*mix.name, &*lorry.name, lorry.length, lorry.max_speed),
         ("mix", "lorry", 9.6, Some(36.0))
@@ -188,7 +186,7 @@ const PLACES: &str = r#"<busStop id="halt" lane="w_1" endPos="150"/>
 fn routes_are_kept_on_request_and_always_where_a_vehicle_stops() {
     let folder = simulation(NET, PLACES, ROUTED);
     for (keep, first) in [(Routes::Free, ""), (Routes::Kept, "w e")] {
-        let model = import(&folder.path().join("a.sumocfg"), keep).unwrap().value;
+        let model = import(&folder.path("a.sumocfg"), keep).unwrap().value;
         let Model { network, demand, .. } = &model;
         let routes: Vec<String> = demand.trips.iter().map(|trip| route(&model, trip)).collect();
         assert_eq!(routes, [first, "w e", "-s#1 n", "w", ""]);
@@ -238,7 +236,7 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
         let folder = simulation(NET, "", &demand);
         let read = |names: &[&str]| {
             let leave_out = LeaveOut::new(names.iter().copied());
-            import_without(&folder.path().join("a.sumocfg"), Routes::Free, &leave_out)
+            import_without(&folder.path("a.sumocfg"), Routes::Free, &leave_out)
         };
         let message = read(&[]).unwrap_err().to_string();
         assert!(message.contains(&format!("--leave-out {name}")), "{message}");
@@ -297,36 +295,33 @@ fn a_plan_that_cannot_run_is_named_before_the_run() {
 #[test]
 fn gzipped_files_give_the_same_scenario() {
     let folder = simulation(NET, PLACES, ROUTED);
-    let read = || import(&folder.path().join("a.sumocfg"), Routes::Kept).unwrap().value;
+    let read = || import(&folder.path("a.sumocfg"), Routes::Kept).unwrap().value;
     let plain = read();
     for name in ["a.net.xml", "a.rou.xml", "a.add.xml"] {
-        let packed = fs::File::create(folder.path().join(format!("{name}.gz"))).unwrap();
+        let packed = fs::File::create(folder.path(format!("{name}.gz"))).unwrap();
         let mut encoder = GzEncoder::new(packed, Compression::fast());
-        encoder.write_all(&fs::read(folder.path().join(name)).unwrap()).unwrap();
+        encoder.write_all(&fs::read(folder.path(name)).unwrap()).unwrap();
         encoder.finish().unwrap();
-        fs::remove_file(folder.path().join(name)).unwrap();
+        fs::remove_file(folder.path(name)).unwrap();
     }
     assert_eq!(read(), plain);
-}
-
-fn command(folder: &Path, words: &str) {
-    wardrop().current_dir(folder).args(words.split(' ')).assert().success();
 }
 
 #[test]
 fn exported_routes_come_back_as_the_same_trips() {
     let folder = simulation(NET, PLACES, ROUTED);
-    let folder = folder.path();
-    command(folder, "import sumo a.sumocfg -o free");
-    command(
-        folder,
-        "run free -o first --set assignment.target_gap=0 --set assignment.max_iterations=3",
-    );
-    command(folder, "export sumo first -o a.rou.xml");
-    command(folder, "import sumo a.sumocfg --keep-routes -o fixed");
-    command(folder, "run fixed -o second");
+    folder.wardrop("import sumo a.sumocfg -o free").with(0);
+    folder
+        .wardrop(
+            "run free -o first --set assignment.target_gap=0 --set assignment.max_iterations=3",
+        )
+        .with(0);
+    folder.wardrop("export sumo first -o a.rou.xml").with(0);
+    folder.wardrop("import sumo a.sumocfg --keep-routes -o fixed").with(0);
+    folder.wardrop("run fixed -o second").with(0);
     let arrivals = |results: &str| -> Vec<String> {
-        rows(folder.join(results).join("trips.csv"))
+        folder
+            .rows(&format!("{results}/trips.csv"))
             .iter()
             .map(|trip| trip["arrival"].clone())
             .collect()
@@ -344,13 +339,12 @@ fn the_districts_are_within_a_tenth_of_sumos_trip_times() {
         ("cologne8/cologne8.sumocfg", 2_046, 8, 115.0),
     ] {
         let Some(path) = public_data(&format!("sumo/{file}")) else { return };
-        let folder = TempDir::new().unwrap();
-        let words = ["import", "sumo", path.to_str().unwrap(), "--keep-routes", "-o", "district"];
-        wardrop().current_dir(&folder).args(words).assert().success();
-        command(folder.path(), "run district -o out --set assignment.target_gap=0.03");
-        let summary = json(folder.path().join("out/summary.json"));
+        let folder = Folder::new();
+        Ended::of(folder.command("import sumo --keep-routes -o district").arg(path)).with(0);
+        folder.wardrop("run district -o out --set assignment.target_gap=0.03").with(0);
+        let summary = folder.summary("out");
         assert_eq!(summary["demand"]["arrived"], vehicles);
-        assert_eq!(rows(folder.path().join("district/signal_controller.csv")).len(), signals);
+        assert_eq!(folder.rows("district/signal_controller.csv").len(), signals);
         assert_within_a_tenth(summary["mean_travel_time"].as_f64().unwrap(), sumo);
     }
 }

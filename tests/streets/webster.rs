@@ -1,6 +1,7 @@
 //! Plans for signal nodes that have none.
 
 use wardrop::webster::plan_signals;
+use wardrop_kit::{HOUR, assert_close};
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{Lane, LaneSet, NodeControl, Plan, Protection};
 
@@ -21,10 +22,10 @@ fn the_cycle_and_the_greens_are_websters() {
     }
     // The flow ratios are 0.5 and 0.25, and 8 s are lost: (1.5 × 8 + 5) / 0.25 = 68 s.
     let plan = planned(&mut sketch);
-    assert_near(plan.cycle.unwrap(), 68.0, 1.0);
-    assert_near(plan.phases[0].min_green, 40.0, 1.0);
-    assert_near(plan.phases[1].min_green, 20.0, 1.0);
-    assert_near(load(&sketch).outflow("w in", 600.0, HOUR), 900.0, 15.0);
+    assert_close!(plan.cycle.unwrap(), 68.0, 1.0);
+    assert_close!(plan.phases[0].min_green, 40.0, 1.0);
+    assert_close!(plan.phases[1].min_green, 20.0, 1.0);
+    assert_close!(load(&sketch).outflow("w in", 600.0..HOUR), 900.0, 15.0);
 }
 
 #[test]

@@ -1,41 +1,38 @@
 //! What the embedded district is there to show, and the files in `configs/`.
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::Value;
-use tempfile::TempDir;
 use wardrop::study::{Changes, Study};
-
-use crate::support::{json, repository, rows, wardrop};
+use wardrop_kit::{Ended, Folder, repository, rows};
 
 /// Runs the district, which must end with status 0, and returns the summary.
-fn run(out: &Path, preset: Option<&str>) -> Value {
-    let mut command = wardrop();
-    command.current_dir(repository()).args(["run", "--quiet", "-o"]).arg(out);
+fn run(out: &Folder, preset: Option<&str>) -> Value {
+    let mut command = out.command("run --quiet -o");
+    command.current_dir(repository()).arg(out.root());
     command.args(preset.map(|preset| format!("--config=configs/{preset}.toml")));
-    command.assert().success();
-    json(out.join("summary.json"))
+    Ended::of(&mut command).with(0);
+    out.summary("")
 }
 
 #[test]
 fn by_default_it_converges_and_clearly_beats_a_one_shot_run() {
-    let out = TempDir::new().unwrap();
-    let summary = run(out.path(), None);
+    let out = Folder::new();
+    let summary = run(&out, None);
     assert_eq!(summary["converged"], true);
     assert_eq!(summary["demand"]["arrived"], 12_000);
-    let first = &rows(out.path().join("convergence.csv"))[0];
+    let first = &out.rows("convergence.csv")[0];
     let one_shot: f64 = first["mean_travel_time"].parse().unwrap();
     assert!(summary["mean_travel_time"].as_f64().unwrap() < 0.75 * one_shot, "{one_shot}");
 }
 
 #[test]
 fn the_modified_msa_takes_every_intervals_path_gap_under_five_percent() {
-    let out = TempDir::new().unwrap();
-    let summary = run(out.path(), Some("modified-msa"));
+    let out = Folder::new();
+    let summary = run(&out, Some("modified-msa"));
     assert_eq!(summary["settings"]["assignment"]["method"], "modified-msa");
     assert_eq!(summary["converged"], true);
-    let gaps = rows(out.path().join("interval_gaps.csv"));
+    let gaps = out.rows("interval_gaps.csv");
     let last =
         gaps.iter().filter(|row| row["iteration"].parse().ok() == summary["iterations"].as_u64());
     let last: Vec<f64> = last.map(|row| row["path_gap"].parse().unwrap()).collect();
@@ -44,8 +41,8 @@ fn the_modified_msa_takes_every_intervals_path_gap_under_five_percent() {
 
 #[test]
 fn c_logit_stops_on_its_own_measure_with_some_drivers_on_dearer_paths() {
-    let out = TempDir::new().unwrap();
-    let summary = run(out.path(), Some("c-logit"));
+    let out = Folder::new();
+    let summary = run(&out, Some("c-logit"));
     assert_eq!(summary["converged"], true);
     let target = summary["settings"]["assignment"]["target_gap"].as_f64().unwrap();
     assert!(summary["gap"]["vehicle"].as_f64().unwrap() > target);
@@ -66,10 +63,10 @@ fn the_tutorial_and_the_readme_can_rely_on_the_bridges_ids() {
 
 #[test]
 fn every_study_that_we_ship_or_print_is_sound() {
-    let scratch = TempDir::new().unwrap();
+    let scratch = Folder::new();
     let manual = fs::read_to_string(repository().join("docs/studies.md")).unwrap();
     let printed = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
-    fs::write(scratch.path().join("printed.toml"), printed).unwrap();
+    scratch.write("printed.toml", printed);
     let shipped = [
         ("linares-design", 12),
         ("initial-paths", 3),
@@ -79,7 +76,7 @@ fn every_study_that_we_ship_or_print_is_sound() {
     ];
     let file = |name| repository().join(format!("configs/{name}.toml"));
     let shipped = shipped.map(|(name, variants)| (file(name), variants * 5));
-    let others = [(file("flow-models"), 9), (scratch.path().join("printed.toml"), 12)];
+    let others = [(file("flow-models"), 9), (scratch.path("printed.toml"), 12)];
     for (file, runs) in shipped.into_iter().chain(others) {
         let study = Study::read(&file, &Changes::default()).unwrap();
         assert_eq!((study.value.run_count(), study.warnings.listing()), (runs, String::new()));

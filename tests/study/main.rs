@@ -5,6 +5,5 @@ mod district;
 mod folder;
 mod meaning;
 mod released;
-#[path = "../support/mod.rs"]
-mod support;
+mod roads;
 mod workers;

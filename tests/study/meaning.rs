@@ -3,15 +3,16 @@
 use std::fs;
 
 use wardrop::study::{Changes, Study};
+use wardrop_kit::number;
 
-use crate::command::{Desk, ONE, number};
+use crate::roads::{ONE, run_study, with_study, write_roads};
 
 /// The refusal, if there is one.
 fn read(study: &str, settings: &[&str]) -> Option<String> {
-    let (desk, mut changes) =
-        (Desk::new(&format!("scenarios = ['roads']\n{study}")), Changes::default());
+    let (folder, mut changes) =
+        (with_study(&format!("scenarios = ['roads']\n{study}")), Changes::default());
     changes.settings = settings.iter().map(|&setting| setting.into()).collect();
-    Study::read(&desk.path("study.toml"), &changes).err().map(|faults| faults.to_string())
+    Study::read(&folder.path("study.toml"), &changes).err().map(|faults| faults.to_string())
 }
 
 #[test]
@@ -68,48 +69,49 @@ fn a_key_is_set_in_one_place_by_whatever_name() {
 
 #[test]
 fn a_study_may_give_the_key_without_which_its_scenario_is_refused() {
-    let desk = Desk::new(&format!("{ONE}vary.demand.interval = [300, 900]"));
-    desk.write("roads/scenario.toml", "demand.interval = 0");
-    assert!(desk.study(0).contains("2 runs done."));
+    let folder = with_study(&format!("{ONE}vary.demand.interval = [300, 900]"));
+    folder.write("roads/scenario.toml", "demand.interval = 0");
+    assert!(run_study(&folder, 0).contains("2 runs done."));
 }
 
 #[test]
 fn a_folder_wins_over_an_example_unless_it_is_an_output() {
-    let desk = Desk::new(&format!("{ONE}settings.demand.scale = 0.01").replace("roads", "freeway"));
+    let folder =
+        with_study(&format!("{ONE}settings.demand.scale = 0.01").replace("roads", "freeway"));
     let time = |out: &str| {
-        desk.wardrop(&format!("study study.toml -o {out}"), 0);
-        number(&desk.rows(&format!("{out}/runs.csv"))[0], "mean_travel_time")
+        folder.wardrop(&format!("study study.toml -o {out}")).with(0);
+        number(&folder.rows(&format!("{out}/runs.csv"))[0], "mean_travel_time")
     };
     assert_eq!(time("freeway"), time("again"));
-    fs::remove_dir_all(desk.path("freeway")).unwrap();
-    desk.roads("freeway");
-    fs::rename(desk.path("freeway/link.csv"), desk.path("freeway/Link.csv")).unwrap();
+    fs::remove_dir_all(folder.path("freeway")).unwrap();
+    write_roads(&folder, "freeway");
+    fs::rename(folder.path("freeway/link.csv"), folder.path("freeway/Link.csv")).unwrap();
     // 1 km at 60 km/h.
     assert!((time("own") - 60.0).abs() < 3.0);
-    fs::rename(desk.path("freeway/Link.csv"), desk.path("freeway/roads.csv")).unwrap();
-    assert!(desk.study(1).contains("link.csv"));
+    fs::rename(folder.path("freeway/Link.csv"), folder.path("freeway/roads.csv")).unwrap();
+    assert!(run_study(&folder, 1).contains("link.csv"));
 }
 
 #[test]
 fn lost_trips_stand_beside_every_mean_and_make_a_miss() {
-    let desk = Desk::new(ONE);
+    let folder = with_study(ONE);
     let demand = "o_zone_id,d_zone_id,volume,start,end\na,b,10,0,900\nb,a,90,0,900\n";
-    desk.write("roads/demand.csv", demand);
-    let said = desk.study(3);
+    folder.write("roads/demand.csv", demand);
+    let said = run_study(&folder, 3);
     assert!(said.contains("1 of them missed") && said.contains("90 unroutable trips"), "{said}");
-    let run = &desk.rows("out/runs.csv")[0];
+    let run = &folder.rows("out/runs.csv")[0];
     assert_eq!([&run["converged"], &run["missed"], &run["unroutable"]], ["false", "true", "90"]);
-    assert_eq!(desk.rows("out/iterations.csv")[0]["unroutable"], "90");
-    let means = desk.rows("out/means.csv");
+    assert_eq!(folder.rows("out/iterations.csv")[0]["unroutable"], "90");
+    let means = folder.rows("out/means.csv");
     assert_eq!(means.iter().find(|row| row["measure"] == "unroutable").unwrap()["mean"], "90");
-    let page = desk.read("out/study.html");
+    let page = folder.read("out/study.html");
     assert!(page.contains("90 unroutable trips") && page.contains("data-value=\"90\""));
-    assert!(desk.read("out/gap_by_iteration.svg").contains("90 trips lost"));
+    assert!(folder.read("out/gap_by_iteration.svg").contains("90 trips lost"));
 }
 
 #[test]
 fn the_page_says_what_a_model_leaves_out() {
-    let desk = Desk::new(&format!("{ONE}settings.loading.model = 'point-queue'"));
-    desk.study(0);
-    assert!(desk.read("out/study.html").contains("The point-queue model has no spillback"));
+    let folder = with_study(&format!("{ONE}settings.loading.model = 'point-queue'"));
+    run_study(&folder, 0);
+    assert!(folder.read("out/study.html").contains("The point-queue model has no spillback"));
 }

@@ -4,38 +4,39 @@ use std::fs;
 use std::sync::atomic::AtomicBool;
 
 use wardrop::study::{Changes, Study, Task, perform};
+use wardrop_kit::Folder;
 
-use crate::command::{Desk, STEPS};
+use crate::roads::{STEPS, run_study, with_study};
 
-fn open(desk: &Desk, out: &str) -> (Study, Vec<Task>) {
-    let study = Study::read(&desk.path("study.toml"), &Changes::default()).unwrap().value;
-    let tasks = study.pending(&desk.path(out)).unwrap();
+fn open(folder: &Folder, out: &str) -> (Study, Vec<Task>) {
+    let study = Study::read(&folder.path("study.toml"), &Changes::default()).unwrap().value;
+    let tasks = study.pending(&folder.path(out)).unwrap();
     (study, tasks)
 }
 
 #[test]
 fn workers_that_cannot_see_the_scenarios_folder_give_the_same_tables() {
-    let desk = Desk::new(STEPS);
-    desk.wardrop("study study.toml -o one --threads 1", 0);
-    desk.wardrop("study study.toml -o many --threads 5 --jobs 2", 0);
-    let (study, tasks) = open(&desk, "far");
-    fs::remove_dir_all(desk.path("roads")).unwrap();
+    let folder = with_study(STEPS);
+    folder.wardrop("study study.toml -o one --threads 1").with(0);
+    folder.wardrop("study study.toml -o many --threads 5 --jobs 2").with(0);
+    let (study, tasks) = open(&folder, "far");
+    fs::remove_dir_all(folder.path("roads")).unwrap();
     for task in tasks.iter().rev() {
         let reply = perform(task.scenario(), task.order(), &AtomicBool::new(false)).unwrap();
-        assert_eq!(task.save(&desk.path("far"), reply).unwrap(), None);
+        assert_eq!(task.save(&folder.path("far"), reply).unwrap(), None);
     }
-    study.finish(&desk.path("far")).unwrap();
+    study.finish(&folder.path("far")).unwrap();
     for file in ["runs.csv", "iterations.csv", "means.csv", "gap_by_iteration.svg"] {
         let [one, many, far] =
-            ["one", "many", "far"].map(|out| desk.read(&format!("{out}/{file}")));
+            ["one", "many", "far"].map(|out| folder.read(&format!("{out}/{file}")));
         assert!(one == many && one == far, "{file}");
     }
 }
 
 #[test]
 fn runs_that_were_lost_stopped_or_made_by_another_release_stay_to_do() {
-    let desk = Desk::new(STEPS);
-    let ((study, tasks), out) = (open(&desk, "out"), desk.path("out"));
+    let folder = with_study(STEPS);
+    let ((study, tasks), out) = (open(&folder, "out"), folder.path("out"));
     let (go, stop) = (AtomicBool::new(false), AtomicBool::new(true));
     tasks[0].save(&out, perform(tasks[0].scenario(), tasks[0].order(), &go).unwrap()).unwrap();
     tasks[1].save_failure(&out, "the worker died").unwrap();
@@ -46,6 +47,6 @@ fn runs_that_were_lost_stopped_or_made_by_another_release_stay_to_do() {
 
     let tally = study.finish(&out).unwrap();
     assert_eq!((tally.done, tally.failed, tally.pending), (1, 2, 9));
-    assert!(desk.read("out/runs.csv").contains("the worker died"));
-    assert!(desk.study(0).contains("12 runs, 11 to do"));
+    assert!(folder.read("out/runs.csv").contains("the worker died"));
+    assert!(run_study(&folder, 0).contains("12 runs, 11 to do"));
 }

@@ -1,15 +1,7 @@
-//! What the whole-program tests share: the command, the public data, and reading its output.
+//! Where the repository and the public data sets are.
 
-// Each test program uses a part of this.
-#![allow(dead_code)]
-
-use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-
-pub fn wardrop() -> assert_cmd::Command {
-    assert_cmd::Command::new(env!("CARGO_BIN_EXE_wardrop"))
-}
 
 pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
@@ -27,13 +19,4 @@ pub fn public_data(path: &str) -> Option<PathBuf> {
     // Written directly, because the test harness hides what `eprintln!` prints.
     let _ = writeln!(std::io::stderr(), "skipped: the public data set {path} is not here");
     None
-}
-
-pub fn json(file: impl AsRef<Path>) -> serde_json::Value {
-    serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap()
-}
-
-/// The rows of a CSV file, each by column name.
-pub fn rows(file: impl AsRef<Path>) -> Vec<HashMap<String, String>> {
-    csv::Reader::from_path(file).unwrap().deserialize().map(Result::unwrap).collect()
 }

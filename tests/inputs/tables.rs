@@ -1,20 +1,20 @@
-//! Small folders in memory, and ways to say what should be found in them.
+//! The tables of small scenarios in memory, and ways to say what should be found in them.
 
 use std::path::Path;
 
-use tempfile::TempDir;
+use wardrop_kit::{Ended, Folder};
 use wardrop_network::{Link, Model};
 use wardrop_scenario::check::review_files;
 use wardrop_scenario::{Files, Overrides, read_files};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 
 #[derive(Clone, Default)]
-pub struct Folder(pub Files);
+pub struct Tables(pub Files);
 
-impl Folder {
+impl Tables {
     /// From zone `west` by links `a` and `b` to zone `east`; at node 2, link `c` forks to `north`.
-    pub fn fork() -> Folder {
-        Folder::default()
+    pub fn fork() -> Tables {
+        Tables::default()
             .with("config.csv", "long_length,short_length,speed\nmeter,meter,kph")
             .with(
                 "node.csv",
@@ -40,8 +40,8 @@ impl Folder {
     }
 
     /// The fork with a signal: 30 s of green for `a` to `b`, then 20 s for `a` to `c`.
-    pub fn signalled() -> Folder {
-        Folder::fork()
+    pub fn signalled() -> Tables {
+        Tables::fork()
             .edit("node.csv", "2,1000,0,,,", "2,1000,0,,,signal")
             .with("movement.csv", "mvmt_id,node_id,ib_link_id,ob_link_id,type\nab,2,a,b,thru\nac,2,a,c,left")
             .with("signal_controller.csv", "controller_id\nk")
@@ -56,8 +56,8 @@ impl Folder {
     }
 
     /// One that has every table.
-    pub fn full() -> Folder {
-        Folder::signalled()
+    pub fn full() -> Tables {
+        Tables::signalled()
             .with(
                 "scenario.toml",
                 "seed = 3\n[demand]\nscale = 1.5\n[[class]]\nname = \"car\"\nvalue_of_time = 15.0\n[[class]]\nname = \"bus\"
@@ -87,19 +87,19 @@ impl Folder {
     }
 
     /// The lines lose their indentation.
-    pub fn with(self, file: &str, text: &str) -> Folder {
+    pub fn with(self, file: &str, text: &str) -> Tables {
         self.with_bytes(
             file,
             text.lines().flat_map(|line| [line.trim_start(), "\n"]).collect::<String>(),
         )
     }
 
-    pub fn with_bytes(mut self, file: &str, bytes: impl Into<Vec<u8>>) -> Folder {
+    pub fn with_bytes(mut self, file: &str, bytes: impl Into<Vec<u8>>) -> Tables {
         self.0.insert(file.into(), bytes.into());
         self
     }
 
-    pub fn without(mut self, file: &str) -> Folder {
+    pub fn without(mut self, file: &str) -> Tables {
         self.0.remove(file).unwrap();
         self
     }
@@ -109,13 +109,13 @@ impl Folder {
     }
 
     #[track_caller]
-    pub fn edit(self, file: &str, old: &str, new: &str) -> Folder {
+    pub fn edit(self, file: &str, old: &str, new: &str) -> Tables {
         let text = self.text(file).to_string();
         assert!(text.contains(old), "{file} has no {old}");
         self.with_bytes(file, text.replacen(old, new, 1))
     }
 
-    pub fn add(self, file: &str, rows: &str) -> Folder {
+    pub fn add(self, file: &str, rows: &str) -> Tables {
         let text = format!("{}{rows}", self.text(file));
         self.with(file, &text)
     }
@@ -143,11 +143,11 @@ impl Folder {
         review_files(&self.0, &Overrides::default()).faults
     }
 
-    pub fn save(&self) -> TempDir {
-        let folder = TempDir::new().unwrap();
-        self.0
-            .iter()
-            .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    pub fn save(&self) -> Folder {
+        let folder = Folder::new();
+        for (name, bytes) in &self.0 {
+            folder.write(name, bytes);
+        }
         folder
     }
 }
@@ -179,22 +179,11 @@ pub fn trips(model: &Model) -> f64 {
     model.demand.cells.iter().map(|cell| cell.volume).sum()
 }
 
-#[track_caller]
-pub fn assert_near(found: f64, expected: f64) {
-    assert!(
-        (found - expected).abs() <= 1e-6 * expected.abs().max(1.0),
-        "{found} is not {expected}"
-    );
-}
-
 /// Runs the scenario, and gives back its summary.
 #[track_caller]
 pub fn run(scenario: &Path, settings: &[&str]) -> serde_json::Value {
-    let results = TempDir::new().unwrap();
-    let mut command = crate::support::wardrop();
-    command.arg("run").arg(scenario).arg("-o").arg(results.path()).arg("--quiet");
-    let output =
-        command.args(settings.iter().flat_map(|setting| ["--set", setting])).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    crate::support::json(results.path().join("summary.json"))
+    let folder = Folder::new();
+    let settings = settings.iter().flat_map(|setting| ["--set", setting]);
+    Ended::of(folder.command("run -o results --quiet").arg(scenario).args(settings)).with(0);
+    folder.summary("results")
 }
