@@ -316,6 +316,7 @@ fn exported_routes_come_back_as_the_same_trips() {
             "run free -o first --set assignment.target_gap=0 --set assignment.max_iterations=3",
         )
         .with(0);
+    fs::remove_file(folder.path("a.rou.xml")).unwrap();
     folder.wardrop("export sumo first -o a.rou.xml").with(0);
     folder.wardrop("import sumo a.sumocfg --keep-routes -o fixed").with(0);
     folder.wardrop("run fixed -o second").with(0);
