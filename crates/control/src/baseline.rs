@@ -57,7 +57,7 @@ pub fn tunings(testbed: &Testbed<'_>) -> Vec<Plan> {
 
 fn best_first<'a>(testbed: &Testbed<'_>, tunings: Vec<Tuning<'a>>) -> Vec<Tuning<'a>> {
     let cost =
-        |tuning: Tuning<'a>| (testbed.mean_cost(&tuning.plan(testbed), Purpose::Search), tuning);
+        |tuning: Tuning<'a>| (testbed.mean_cost(&tuning.plan(testbed), Purpose::Compare), tuning);
     let mut costed: Vec<_> = tunings.into_par_iter().map(cost).collect();
     costed.sort_by(|a, b| a.0.total_cmp(&b.0));
     costed.into_iter().map(|(_, tuning)| tuning).collect()

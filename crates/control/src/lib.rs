@@ -6,53 +6,37 @@
 
 mod baseline;
 mod devices;
+mod event;
 mod evolution;
 mod genes;
-mod page;
 mod plan;
+mod replay;
 mod search;
 mod summary;
 mod testbed;
 
-use std::ops::ControlFlow;
 use std::path::Path;
 
-use wardrop::{Assignment, webster};
-use wardrop_costs::Outcome;
+use wardrop::webster;
 use wardrop_network::settings::FlowModel;
 use wardrop_network::{Model, ModelError};
 use wardrop_tables::output::OutputError;
 
 use crate::devices::Devices;
+pub use crate::event::Event;
 pub use crate::plan::Plan;
+pub use crate::replay::{Case, CellSpeed, RampQueue, Replay};
 pub use crate::summary::{Judged, Rerouted, Strategy, Summary};
-use crate::testbed::{Purpose, Testbed};
+use crate::testbed::{Purpose, Testbed, equilibrium};
 
 pub const PLAN: &str = "plan.toml";
 pub const SUMMARY: &str = "summary.json";
-pub const REPORT: &str = "report.html";
-
-/// What an observer hears.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// Something that the scenario holds and the search's model cannot represent.
-    Omitted(&'a str),
-    /// The search for a strategy's plan begins.
-    Searching(Strategy),
-    /// The best total time so far, in vehicle-seconds.
-    Generation {
-        number: u32,
-        total_time: f64,
-    },
-    Judging,
-}
 
 #[non_exhaustive]
 pub struct Findings {
     pub plan: Plan,
     pub summary: Summary,
-    page: wardrop_report::Page,
+    pub replay: Replay,
 }
 
 /// Works on the current rayon pool. The findings do not depend on its size.
@@ -74,22 +58,18 @@ pub fn optimise(model: &Model, mut observe: impl FnMut(Event<'_>)) -> Result<Fin
     let trials: Vec<_> = candidates.iter().map(judge).collect();
     let rerouted = Rerouted::measure(&model, &plan)?;
     let summary = Summary::new(&testbed, chosen, &trials, rerouted, omissions);
-    let page = page::build(&testbed, &plan, &summary);
-    Ok(Findings { plan: plan.with_those_of(&model.settings), summary, page })
+    let replay = Replay::of(&testbed, plan.clone());
+    Ok(Findings { plan: plan.with_those_of(&model.settings), summary, replay })
 }
 
 impl Findings {
-    /// Writes [`PLAN`], [`SUMMARY`] and [`REPORT`] into a folder that exists.
+    /// Writes [`PLAN`] and [`SUMMARY`] into a folder that exists.
     pub fn write_into(&self, folder: &Path) -> Result<(), OutputError> {
         let summary = serde_json::to_string_pretty(&self.summary).expect("a summary is plain data");
         for (name, text) in [(PLAN, self.plan.toml()), (SUMMARY, summary + "\n")] {
             let file = folder.join(name);
             std::fs::write(&file, text).map_err(OutputError::at(&file))?;
         }
-        self.page.write(&folder.join(REPORT))
+        Ok(())
     }
-}
-
-fn equilibrium(model: &Model) -> Result<Outcome, ModelError> {
-    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
 }

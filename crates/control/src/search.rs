@@ -4,12 +4,13 @@ use wardrop::study::Estimate;
 use wardrop_network::Time;
 use wardrop_network::keyed::Key;
 
+use crate::baseline;
+use crate::event::Event;
 use crate::evolution::Evolution;
 use crate::genes::{Genes, OFF};
 use crate::plan::Plan;
 use crate::summary::Strategy;
 use crate::testbed::{Purpose, Testbed};
-use crate::{Event, baseline};
 
 /// A smaller share of the total time is not worth a plan.
 const LEAST_GAIN: f64 = 0.002;
@@ -26,18 +27,18 @@ pub fn all_strategies(
     testbed: &Testbed<'_>,
     observe: &mut dyn FnMut(Event<'_>),
 ) -> Vec<(Strategy, Plan)> {
-    let mut search = Search { testbed, genes: Genes::new(testbed), observe, found: Vec::new() };
-    search.found.push((Strategy::NoControl, Plan::default()));
+    let mut planner = Planner { testbed, genes: Genes::new(testbed), observe, found: Vec::new() };
+    planner.found.push((Strategy::NoControl, Plan::default()));
     let (mut metering, mut limits) = (Vec::new(), Vec::new());
     if !testbed.devices.meters.is_empty() {
-        (search.observe)(Event::Searching(Strategy::Alinea));
+        (planner.observe)(Event::Searching(Strategy::Alinea));
         let tunings = baseline::tunings(testbed);
-        search.found.extend(tunings.first().map(|plan| (Strategy::Alinea, plan.clone())));
-        let seeds = tunings.iter().take(IMITATED).map(|plan| search.imitation(plan)).collect();
-        metering = search.run(Strategy::Metering, seeds);
+        planner.found.extend(tunings.first().map(|plan| (Strategy::Alinea, plan.clone())));
+        let seeds = tunings.iter().take(IMITATED).map(|plan| planner.imitation(plan)).collect();
+        metering = planner.run(Strategy::Metering, seeds);
     }
     if !testbed.devices.signs.is_empty() {
-        limits = search.run(Strategy::Limits, Vec::new());
+        limits = planner.run(Strategy::Limits, Vec::new());
     }
     if !metering.is_empty() && !limits.is_empty() {
         // Each search leaves the other's genes off, so the lower gene is the one that is set.
@@ -45,13 +46,13 @@ pub fn all_strategies(
             rates.iter().zip(speeds).map(|(rate, speed)| rate.min(*speed)).collect()
         };
         let key = Key::new(testbed.model.settings.seed);
-        let signs = |at| search.genes.random(key.with(at), |it| !search.genes.is_meter(it));
+        let signs = |at| planner.genes.random(key.with(at), |it| !planner.genes.is_meter(it));
         let fresh: Vec<Vec<f64>> = (0..metering.len() as u64).map(signs).collect();
         let pairs = metering.iter().zip(&limits).chain(metering.iter().zip(&fresh));
         let seeds = [&metering[0], &limits[0]].into_iter().cloned().chain(pairs.map(joined));
-        search.run(Strategy::Both, seeds.collect());
+        planner.run(Strategy::Both, seeds.collect());
     }
-    search.found
+    planner.found
 }
 
 /// The cheapest plan whose gain over no control is beyond chance, or else no control.
@@ -69,18 +70,18 @@ pub fn pick<'a>(testbed: &Testbed<'_>, found: &'a [(Strategy, Plan)]) -> &'a (St
     gains.min_by(|a, b| b.0.total_cmp(&a.0)).map_or(&found[0], |(_, candidate)| candidate)
 }
 
-struct Search<'a, 'o> {
+struct Planner<'a, 'o> {
     testbed: &'a Testbed<'a>,
     genes: Genes<'a>,
     observe: &'o mut dyn FnMut(Event<'_>),
     found: Vec<(Strategy, Plan)>,
 }
 
-impl Search<'_, '_> {
+impl Planner<'_, '_> {
     /// The fixed rates that pass what a feedback plan passed in each step.
     fn imitation(&self, plan: &Plan) -> Vec<f64> {
         let Testbed { cells, ramps, devices, .. } = self.testbed;
-        let replication = self.testbed.replications(Purpose::Search).start;
+        let replication = self.testbed.replications(Purpose::Compare).start;
         let trajectories = cells.load(&self.testbed.conditions(plan), replication);
         let exits: Vec<Vec<Time>> = ramps.iter().map(|ramp| ramp.exits(&trajectories)).collect();
         self.genes.from(|step, device| {
@@ -94,7 +95,7 @@ impl Search<'_, '_> {
     /// Notes the strategy's plan, and returns the last population with that plan's genes first.
     fn run(&mut self, strategy: Strategy, mut seeds: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         (self.observe)(Event::Searching(strategy));
-        let Search { testbed, genes, .. } = self;
+        let Planner { testbed, genes, .. } = self;
         let settings = &testbed.model.settings;
         let (size, key) =
             (settings.control.population, Key::new(settings.seed).with(strategy as u64));
@@ -109,9 +110,9 @@ impl Search<'_, '_> {
         }
         let costs = |values: &[f64]| {
             let (testbed, conditions) = (*testbed, testbed.conditions(&genes.plan(values)));
-            let replications = testbed.replications(Purpose::Search);
+            let replications = testbed.replications(Purpose::Compare);
             replications
-                .map(move |it| testbed.cost(&testbed.trial(&conditions, Purpose::Search, it)))
+                .map(move |it| testbed.cost(&testbed.trial(&conditions, Purpose::Compare, it)))
         };
         let mut evolution = Evolution::new(seeds, size as usize, key, costs);
         for number in 1..=settings.control.generations {

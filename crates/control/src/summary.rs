@@ -8,7 +8,7 @@ use wardrop_results::DemandBalance;
 use wardrop_tables::fault::counted;
 
 use crate::plan::Plan;
-use crate::testbed::{Testbed, Trial, total_time, unfinished};
+use crate::testbed::{Testbed, Trial, equilibrium, total_time, unfinished};
 
 const FORMAT: u32 = 1;
 
@@ -87,26 +87,36 @@ pub struct Rerouted {
     pub unfinished_after: usize,
 }
 
+#[derive(Clone, Copy)]
+struct Equilibrium {
+    total_time: f64,
+    converged: bool,
+    unfinished: usize,
+}
+
 impl Rerouted {
     /// The plan is added to the scenario's own meters and limits.
     pub fn measure(model: &Model, plan: &Plan) -> Result<Rerouted, ModelError> {
         let mut model = model.clone();
         model.settings.loading.model = FlowModel::Event;
         let run = |model: &Model| {
-            let outcome = crate::equilibrium(model)?;
+            let outcome = equilibrium(model)?;
             let trajectories = &outcome.loading.trajectories;
-            let time = total_time(model, &outcome, trajectories);
-            Ok((time, outcome.converged, unfinished(&outcome, trajectories)))
+            Ok(Equilibrium {
+                total_time: total_time(model, &outcome, trajectories),
+                converged: outcome.converged,
+                unfinished: unfinished(&outcome, trajectories),
+            })
         };
         let before = run(&model)?;
         plan.add_to(&mut model.settings);
         let after = if *plan == Plan::default() { before } else { run(&model)? };
         Ok(Rerouted {
-            total_time_before: before.0,
-            total_time_after: after.0,
-            converged: before.1 && after.1,
-            unfinished_before: before.2,
-            unfinished_after: after.2,
+            total_time_before: before.total_time,
+            total_time_after: after.total_time,
+            converged: before.converged && after.converged,
+            unfinished_before: before.unfinished,
+            unfinished_after: after.unfinished,
         })
     }
 }
@@ -176,12 +186,6 @@ impl Summary {
             0 => String::new(),
             trips => format!(" ({} lost)", counted(trips, "trip")),
         }
-    }
-
-    /// Why the totals do not stand for the demand, if too many trips were lost.
-    pub fn shortfall(&self) -> Option<String> {
-        let cause = self.demand.as_ref().and_then(wardrop_report::too_many_lost)?;
-        Some(format!("The plan rests on a run that has not converged, because {cause}."))
     }
 }
 

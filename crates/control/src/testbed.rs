@@ -1,12 +1,13 @@
 //! Runs plans on the stochastic cell model, with everyone on the route that they take without one.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use rayon::prelude::*;
+use wardrop::Assignment;
 use wardrop_costs::Outcome;
 use wardrop_flow_models::Replications;
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{LinkId, Model, Time, Trajectories, VehicleId, loading_end};
+use wardrop_network::{LinkId, Model, ModelError, Time, Trajectories, VehicleId, loading_end};
 
 use crate::devices::Devices;
 use crate::plan::Plan;
@@ -21,7 +22,8 @@ const MAX_PACKET_SIZE: u64 = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    Search,
+    /// The candidates within a search.
+    Compare,
     Pick,
     Judge,
 }
@@ -52,6 +54,10 @@ pub struct Trial {
     /// The longest queue of each ramp.
     pub queues: Vec<f64>,
     pub unfinished: usize,
+}
+
+pub fn equilibrium(model: &Model) -> Result<Outcome, ModelError> {
+    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
 }
 
 impl Ramp {
@@ -107,7 +113,7 @@ impl<'a> Testbed<'a> {
         let (set, count) = match purpose {
             Purpose::Judge => (0, control.trials),
             Purpose::Pick => (1, PICKING_REPLICATIONS),
-            Purpose::Search => (2, control.replications),
+            Purpose::Compare => (2, control.replications),
         };
         set << 16..(set << 16) + count
     }
@@ -128,7 +134,7 @@ impl<'a> Testbed<'a> {
     }
 
     pub fn trial(&self, conditions: &RoadConditions, purpose: Purpose, replication: u32) -> Trial {
-        let cells = if purpose == Purpose::Search { &self.in_packets } else { &self.cells };
+        let cells = if purpose == Purpose::Compare { &self.in_packets } else { &self.cells };
         let trajectories = cells.load(conditions, replication);
         let longest = |ramp: &Ramp| {
             let exits = ramp.exits(&trajectories);

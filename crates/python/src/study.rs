@@ -56,7 +56,8 @@ impl Study {
 
     /// Writes the tables and the page, and returns what fell short.
     fn finish(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        let tally = detached(py, None, |_| self.study.finish(&self.out).map_err(error))?;
+        let finish = || wardrop_report::study::finish(&self.study, &self.out);
+        let tally = detached(py, None, |_| finish().map_err(error))?;
         let shortfalls = [
             (tally.failed, "of the runs failed"),
             (tally.missed, "of the runs missed the target gap or lost trips"),

@@ -1,5 +1,5 @@
 //! Pages that open with no server and no network: the [`Report`] on a results folder, and the
-//! parts from which studies, estimates and control plans make theirs.
+//! pages of a [`study`] and of a [`control`] plan.
 //!
 //! Whatever text comes in stays text: every part escapes it.
 //!
@@ -9,12 +9,13 @@
 
 mod analysis;
 pub mod chart;
+pub mod control;
 mod data;
 mod losses;
 mod markup;
 mod page;
 mod report;
+pub mod study;
 
 pub use losses::{lost_trips, too_many_lost};
-pub use page::{Cell, Figure, Page, Picture, Table};
 pub use report::Report;

@@ -20,6 +20,11 @@ pub(crate) fn escape(text: &str) -> String {
     safe
 }
 
+/// For a chart, which may be saved as XML.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// The text, as a link if there is a fragment of the page to lead to.
 pub(crate) fn anchor(text: &str, fragment: Option<&str>) -> String {
     match fragment {

@@ -19,11 +19,8 @@ export default [
       "no-restricted-syntax": [
         "error",
         ...forbid(
-          "src/page/script.rs joins the modules, and knows only plain named imports and exports.",
-          "ImportDefaultSpecifier, ImportNamespaceSpecifier, ImportExpression",
-          "ExportDefaultDeclaration, ExportAllDeclaration, ExportSpecifier",
-          "ExportNamedDeclaration > VariableDeclaration[kind!='const']",
-          "ExportNamedDeclaration > VariableDeclaration > VariableDeclarator[id.type!='Identifier']",
+          'A page has no folders: import "#name.js", which its import map holds.',
+          "ImportDeclaration[source.value=/^[^#]/]",
         ),
         ...forbid(
           "Names from the results must stay text: use element() and fill().",

@@ -18,7 +18,7 @@ pub fn iterations(rig: &Rig) -> u32 {
 }
 
 pub fn measure(rig: &mut Rig) -> Result<String> {
-    let large_seeds = if rig.options.all_seeds { SEEDS } else { 1 };
+    let large_seeds = if rig.effort.all_seeds { SEEDS } else { 1 };
     let small = [ANAHEIM, FRIEDRICHSHAIN, BERLIN_DISTRICTS];
     let full = [
         &small.map(|city| (city, SEEDS))[..],

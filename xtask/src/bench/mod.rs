@@ -16,7 +16,7 @@ use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use crate::common::markdown::replace_block;
-use rig::Rig;
+use rig::{Effort, Rig};
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -28,15 +28,8 @@ pub enum Task {
 pub struct Options {
     /// The sections to measure [default: all]
     sections: Vec<Section>,
-    /// Smaller cases and short limits, in under two minutes; prints only
-    #[arg(long)]
-    quick: bool,
-    /// Seconds for each peer's equilibrium solver [default: 120, or 12 with --quick]
-    #[arg(long, value_name = "SECONDS")]
-    peer_limit: Option<u32>,
-    /// Run Berlin-Center and Chicago with five seeds too, not with one
-    #[arg(long)]
-    all_seeds: bool,
+    #[command(flatten)]
+    effort: Effort,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -81,7 +74,7 @@ impl Task {
             [] => Section::value_variants().to_vec(),
             named => named.to_vec(),
         };
-        let (mut rig, mut failed) = (Rig::new(options)?, Vec::new());
+        let (mut rig, mut failed) = (Rig::new(options.effort)?, Vec::new());
         for section in sections {
             let name = section.to_possible_value().expect("none is skipped").get_name().to_owned();
             let started = Instant::now();
@@ -101,5 +94,5 @@ fn publish(section: Section, name: &str, rig: &mut Rig) -> Result<()> {
     let figures = section.measure(rig)?;
     let block = format!("{}\n\nMeasured on {}.", figures.trim_end(), machine::description());
     println!("## {name}\n\n{block}\n");
-    if rig.options.quick { Ok(()) } else { replace_block("docs/performance.md", name, &block) }
+    if rig.effort.quick { Ok(()) } else { replace_block("docs/performance.md", name, &block) }
 }

@@ -77,7 +77,7 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
     for (runner, name) in
         [("sumo", format!("SUMO {SUMO} duaIterate")), ("uxsim", format!("UXsim {UXSIM} SolverDUE"))]
     {
-        let limit = rig.options.peer_limit.unwrap_or(rig.pick(12, 120));
+        let limit = rig.effort.peer_limit.unwrap_or(rig.pick(12, 120));
         solvers.extend(peer(&problem, runner, &name, limit)?);
     }
     let header = "Solver | Time to 5% (s) | Times ours | Iterations | Least gap | Arrived \
@@ -93,7 +93,7 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
         percent(audited),
         percent(reported),
     );
-    if !rig.options.quick {
+    if !rig.effort.quick {
         plot(&solvers)?;
         block += &format!("\n\n![The vehicle gap of each solver against time]({PLOT})");
     }

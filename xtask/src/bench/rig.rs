@@ -11,9 +11,21 @@ use wardrop_benches::GridCity;
 use wardrop_results::{Summary, TimingFile};
 use wardrop_scenario::Scenario;
 
-use super::Options;
 use super::machine::{Spent, timed};
 use crate::common::{output_of, public_data, wardrop_binary};
+
+#[derive(clap::Args)]
+pub struct Effort {
+    /// Smaller cases and short limits, in under two minutes; prints only
+    #[arg(long)]
+    pub quick: bool,
+    /// Seconds for each peer's equilibrium solver [default: 120, or 12 with --quick]
+    #[arg(long, value_name = "SECONDS")]
+    pub peer_limit: Option<u32>,
+    /// Run Berlin-Center and Chicago with five seeds too, not with one
+    #[arg(long)]
+    pub all_seeds: bool,
+}
 
 /// A network of the Transportation Networks for Research.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,7 +70,7 @@ pub const CHICAGO: City = City {
 };
 
 pub struct Rig {
-    pub options: Options,
+    pub effort: Effort,
     binary: PathBuf,
     scratch: TempDir,
     /// Several sections look at the same long runs.
@@ -104,13 +116,13 @@ impl Run {
 }
 
 impl Rig {
-    pub fn new(options: Options) -> Result<Rig> {
+    pub fn new(effort: Effort) -> Result<Rig> {
         let (binary, scratch) = (wardrop_binary()?, TempDir::new()?);
-        Ok(Rig { options, binary, scratch, kept: HashMap::new() })
+        Ok(Rig { effort, binary, scratch, kept: HashMap::new() })
     }
 
     pub fn pick<T>(&self, quick: T, full: T) -> T {
-        if self.options.quick { quick } else { full }
+        if self.effort.quick { quick } else { full }
     }
 
     pub fn wardrop(&self) -> Command {

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{FLOW_MODELS, row};
+use super::manual::{FLOW_MODELS, row};
 use crate::common::markdown::{figure, percent, replace_block, table};
 use crate::common::{output_of, public_data, repository, wardrop_binary};
 

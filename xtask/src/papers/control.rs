@@ -6,7 +6,8 @@ use wardrop::study::Estimate;
 use wardrop_control::{Findings, Plan, Rerouted, optimise};
 use wardrop_network::{Lane, Link, Model, NodeId};
 
-use super::{example, row};
+use super::loaded::example;
+use super::manual::row;
 use crate::common::markdown::{replace_block, table};
 
 const PAGE: &str = "docs/control.md";

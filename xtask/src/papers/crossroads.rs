@@ -4,7 +4,8 @@ use anyhow::Result;
 use wardrop::study::Estimate;
 use wardrop_network::TurnKind;
 
-use super::{Crossing, FLOW_MODELS, Loaded, example, most_at_once, row};
+use super::loaded::{Crossing, Loaded, example, most_at_once};
+use super::manual::{FLOW_MODELS, row};
 use crate::common::markdown::{replace_block, table};
 
 const SEEDS: u32 = 20;

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use wardrop_network::Model;
 
-use super::{FLOW_MODELS, Loaded, example, greatest, most_at_once, row};
+use super::loaded::{Loaded, example, greatest, most_at_once};
+use super::manual::{FLOW_MODELS, row};
 use crate::common::markdown::{replace_block, table, whole};
 
 const RAMPS: [&str; 3] = ["on-leach-west", "on-leach-east", "on-cranford"];

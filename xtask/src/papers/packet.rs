@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use super::{FLOW_MODELS, Loaded, example, greatest, row};
+use super::loaded::{Loaded, example, greatest};
+use super::manual::{FLOW_MODELS, row};
 use crate::common::markdown::{replace_block, table};
 
 /// A link counts as creeping when it is crossed at no more than this, in km/h.

@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use super::{FLOW_MODELS, Loaded, example, greatest, row};
+use super::loaded::{Loaded, example, greatest};
+use super::manual::{FLOW_MODELS, row};
 use crate::common::markdown::{replace_block, table};
 
 const PROFILES: [&str; 4] = ["light", "heavy", "peak", "waves"];

@@ -8,8 +8,8 @@ use wardrop_network::Model;
 use wardrop_report::chart::{Axis, Chart, Series};
 
 use super::district::{District, FIXED, MESO, MICRO};
-use super::traffic::{Cell, Traffic};
-use super::{assign, excess, percent, publish_chart, publish_table};
+use super::publish::{excess, percent, publish_chart, publish_table};
+use super::traffic::{Cell, Traffic, assign};
 
 const SEEDS: u64 = 5;
 const INTERVAL: f64 = 900.0;

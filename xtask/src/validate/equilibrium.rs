@@ -7,8 +7,8 @@ use wardrop_network::Model;
 use wardrop_network::keyed::Key;
 
 use super::district::{District, MICRO};
-use super::traffic::Traffic;
-use super::{assign, excess, percent, publish_table};
+use super::publish::{excess, percent, publish_table};
+use super::traffic::{Traffic, assign};
 
 pub fn write(districts: &[District], seeds: u64) -> Result<()> {
     let mut rows = Vec::new();

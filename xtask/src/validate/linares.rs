@@ -6,8 +6,8 @@ use wardrop_network::{LinkId, Model};
 use wardrop_report::chart::{Axis, Chart, Series};
 use wardrop_scenario::Overrides;
 
-use super::traffic::Traffic;
-use super::{assign, publish_chart, publish_table};
+use super::publish::{publish_chart, publish_table};
+use super::traffic::{Traffic, assign};
 use crate::common::markdown::whole;
 use crate::common::repository;
 
@@ -20,17 +20,17 @@ fn run(name: &str) -> Result<(Model, Outcome)> {
 }
 
 /// A lane's fundamental diagram for the mean vehicle, in metres and seconds.
-struct Triangle {
+struct FundamentalDiagram {
     speed: f64,
     length: f64,
     reaction_time: f64,
 }
 
-impl Triangle {
-    fn new(model: &Model, outcome: &Outcome) -> Triangle {
+impl FundamentalDiagram {
+    fn new(model: &Model, outcome: &Outcome) -> FundamentalDiagram {
         let all = &outcome.vehicles.all;
         let mean = |sum: f64| sum / all.len() as f64;
-        Triangle {
+        FundamentalDiagram {
             speed: model.network.links[0].free_speed,
             length: mean(all.iter().map(|vehicle| f64::from(vehicle.length)).sum()),
             reaction_time: mean(all.iter().map(|vehicle| f64::from(vehicle.reaction_time)).sum()),
@@ -52,7 +52,7 @@ impl Triangle {
 
 pub fn fundamental_diagram() -> Result<()> {
     let (model, outcome) = run("fundamental-diagram")?;
-    let triangle = Triangle::new(&model, &outcome);
+    let triangle = FundamentalDiagram::new(&model, &outcome);
     let mut traffic = Traffic::new(&model, model.settings.loading.report_interval);
     traffic.add_ours(&outcome)?;
     let in_units = |(density, flow): (f64, f64)| (1e3 * density, 3_600.0 * flow);
@@ -98,7 +98,7 @@ pub fn fundamental_diagram() -> Result<()> {
 pub fn shock_wave() -> Result<()> {
     let (model, outcome) = run("shock-wave")?;
     let Outcome { vehicles, itineraries, loading, .. } = &outcome;
-    let (triangle, links) = (Triangle::new(&model, &outcome), &model.network.links);
+    let (triangle, links) = (FundamentalDiagram::new(&model, &outcome), &model.network.links);
     let (closes, opens, closed_link) = (1_200.0, 1_800.0, 4);
     // When each vehicle passed the end of a link, or for 0 the start of the first.
     let passing = |link: usize| {

@@ -4,19 +4,12 @@ mod comparison;
 mod district;
 mod equilibrium;
 mod linares;
+mod publish;
 mod traffic;
 
-use std::ops::ControlFlow;
-
 use anyhow::Result;
-use wardrop::Assignment;
-use wardrop_costs::Outcome;
-use wardrop_network::Model;
 
-use crate::common::{markdown, repository};
 use district::District;
-
-const PAGE: &str = "docs/validation.md";
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -56,29 +49,4 @@ impl Task {
         }
         Ok(())
     }
-}
-
-fn assign(model: &Model) -> Result<Outcome> {
-    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
-}
-
-fn publish_table(name: &str, header: &str, rows: Vec<Vec<String>>) -> Result<()> {
-    let table = markdown::table(header, rows);
-    println!("{table}");
-    markdown::replace_block(PAGE, name, &table)
-}
-
-fn publish_chart(name: &str, svg: String) -> Result<()> {
-    let folder = repository().join("docs/validation");
-    std::fs::create_dir_all(&folder)?;
-    Ok(std::fs::write(folder.join(format!("{name}.svg")), svg)?)
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
-}
-
-/// By how much `value` is above `reference`, with its sign.
-fn excess(value: f64, reference: f64) -> String {
-    format!("{:+.1}%", 100.0 * (value / reference - 1.0))
 }

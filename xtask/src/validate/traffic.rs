@@ -1,9 +1,11 @@
 //! The same measures from any model's trajectories.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use wardrop::Assignment;
 use wardrop_costs::Outcome;
 use wardrop_network::{LinkId, Model};
 use wardrop_tables::input::Xml;
@@ -133,4 +135,8 @@ impl<'a> Traffic<'a> {
     pub fn vehicles(&self, cell: Cell) -> f64 {
         self.sums(cell).presence / self.runs / self.interval
     }
+}
+
+pub fn assign(model: &Model) -> Result<Outcome> {
+    Ok(Assignment::new(model)?.run(|_| ControlFlow::Continue(())))
 }

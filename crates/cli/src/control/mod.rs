@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use wardrop_control::{Event, PLAN, REPORT, Summary, optimise};
+use wardrop_control::{Event, PLAN, Summary, optimise};
+use wardrop_report::control as page;
 use wardrop_tables::output::{Contents, NewFolder};
 
 use crate::Status;
@@ -58,11 +59,12 @@ impl Arguments {
         let folder = NewFolder::begin(&self.output, FOLDER)?;
         let findings = optimise(&read.value, |event| self.tell(event))?;
         findings.write_into(folder.path())?;
+        page::write_into(&findings, folder.path())?;
         folder.commit()?;
         if !self.quiet {
             print(std::io::stdout(), &self.closing(&findings.summary));
         }
-        let Some(cause) = findings.summary.shortfall() else { return Ok(Status::Done) };
+        let Some(cause) = page::shortfall(&findings.summary) else { return Ok(Status::Done) };
         eprintln!("warning: {cause} `wardrop run` names those trips.");
         Ok(Status::Missed)
     }
@@ -104,7 +106,7 @@ impl Arguments {
             lost(rerouted.unfinished_after as f64),
             if rerouted.converged { "" } else { "; not converged" },
             self.output.join(PLAN).display(),
-            self.output.join(REPORT).display(),
+            self.output.join(page::FILE).display(),
         )
     }
 }

@@ -78,7 +78,7 @@ impl Command {
         };
         let stop = interrupt::watch();
         on_threads(threads.map(usize::from), || perform_all(&tasks, &out, jobs, stop, tell))??;
-        let tally = study.finish(&out)?;
+        let tally = wardrop_report::study::finish(&study, &out)?;
         let is_whole = tally.done - tally.missed == study.run_count();
         if !quiet || !is_whole || tally.most_unroutable > 0 {
             say(tally);

@@ -1,6 +1,7 @@
-//! Small static SVG charts from plain series, for pages and docs.
+//! What a chart shows. In a page `web/src/plain.js` draws it with Plot, and for a file
+//! [`Chart::svg`] draws it with `plotters`.
 //!
-//! They have no background, and their colours read on light and dark ones and to the colour-blind.
+//! Files have no background, and colours read on light and dark ones and to the colour-blind.
 //! A point that cannot be drawn (not finite, or not positive on a log axis) breaks its line.
 //!
 //! ```
@@ -14,13 +15,13 @@
 //! ```
 
 mod axis;
-mod frame;
 mod heat_map;
 mod series;
+mod svg;
 
 pub use axis::Axis;
-pub use heat_map::HeatMap;
-pub use series::{Chart, Series};
+pub(crate) use heat_map::HeatMap;
+pub use series::{Chart, Series, Spread};
 
 #[cfg(test)]
 mod tests;

@@ -2,32 +2,50 @@ use proptest::prelude::*;
 
 use super::*;
 
-fn ticks(axis: Axis, values: [f64; 2]) -> Vec<String> {
-    axis.around(values.into_iter()).ticks().into_iter().map(|(_, text)| text).collect()
+fn svg(y: Axis, series: Series) -> String {
+    Chart::new("", Axis::new(""), y).with(series).svg()
+}
+
+/// The first series's elements of this kind.
+fn drawn<'a>(svg: &'a str, tag: &str) -> Vec<&'a str> {
+    svg.lines().filter(|line| line.starts_with(tag) && line.contains("#1F7FC4")).collect()
+}
+
+fn attribute<'a>(element: &'a str, name: &str) -> &'a str {
+    element.split_once(&format!(" {name}=\"")).unwrap().1.split('"').next().unwrap()
 }
 
 #[test]
 fn ticks_fall_on_round_values_of_their_notation() {
-    let axis = || Axis::new("");
-    assert_eq!(ticks(axis(), [0.12, 0.58]), ["0.1", "0.2", "0.3", "0.4", "0.5", "0.6"]);
-    assert_eq!(ticks(axis().log().percent(), [0.002, 0.3]), ["0.1%", "1%", "10%", "100%"]);
-    let morning = ["07:00", "07:30", "08:00", "08:30", "09:00"];
-    assert_eq!(ticks(axis().clock(), [25_300.0, 32_000.0]), morning);
+    let has_ticks = |axis, [low, high]: [f64; 2], ticks: &[&str]| {
+        let svg = svg(axis, Series::line("", [(1_000.0, low), (5_000.0, high)]));
+        assert!(ticks.iter().all(|tick| svg.lines().any(|line| line == *tick)), "{svg}");
+    };
+    has_ticks(Axis::new(""), [0.12, 0.58], &["0.2", "0.3", "0.4", "0.5", "1,000", "5,000"]);
+    has_ticks(Axis::new("").log().percent(), [0.002, 0.3], &["0.1%", "1%", "10%", "100%"]);
+    has_ticks(Axis::new("").log(), [3.0, 8.0], &["1", "2", "5", "10"]);
 }
 
 #[test]
 fn a_zero_on_a_log_axis_breaks_the_line() {
     let points = [(1.0, 1.0), (2.0, 0.1), (3.0, 0.0), (4.0, 0.1), (5.0, 0.01)];
-    let svg = Chart::new("", Axis::new(""), Axis::new("").log()).with(Series::line("", points));
-    assert_eq!(svg.svg().matches("stroke-linejoin").count(), 2);
+    assert_eq!(drawn(&svg(Axis::new("").log(), Series::line("", points)), "<polyline").len(), 2);
 }
 
 #[test]
-fn a_point_with_equal_values_lies_on_the_diagonal() {
-    let dots = Series::dots("", [(0.0, 0.0), (50.0, 50.0), (20.0, 100.0)]);
-    let svg = Chart::new("", Axis::new(""), Axis::new("")).diagonal().with(dots).svg();
-    // Three-digit ticks leave the plot 483 wide and 250 high.
-    assert!(svg.contains("M0.0 250.0L483.0 0.0") && svg.contains("M241.5 125.0h0"), "{svg}");
+fn a_band_that_starts_at_zero_reaches_the_floor_of_a_log_axis() {
+    let band = [1.0, 2.0].map(|x| Spread { x, low: 0.0, high: 0.5 });
+    let on_the_floor = Series::line("", [(2.0, 0.01), (1.0, 0.01)]).band(band.into());
+    let svg = svg(Axis::new("").log(), on_the_floor);
+    let [band, line] = ["<polygon", "<polyline"].map(|it| attribute(drawn(&svg, it)[0], "points"));
+    assert!(band.ends_with(line), "{band} and {line}");
+}
+
+#[test]
+fn a_diagonal_gives_both_axes_the_same_span() {
+    let dots = Series::dots("", [(5.0, 10.0), (20.0, 100.0)]);
+    let chart = Chart::new("", Axis::new(""), Axis::new("")).with(dots).diagonal();
+    assert_eq!([chart.x.domain(), chart.y.domain()], [[5.0, 100.0]; 2]);
 }
 
 #[test]
@@ -54,10 +72,9 @@ proptest! {
     ) {
         let axis = || if log { Axis::new("").log() } else { Axis::new("") };
         let line = Series::line("", data.iter().map(|&[x, y, _]| (x, y)));
-        let banded = line.band(data.iter().map(|&[x, y, z]| (x, y, z)));
-        let cells = data.iter().map(|&[x, y, z]| (x..y, y..z, z));
-        let svg = Chart::new("", axis(), axis()).with(banded).svg()
-            + &HeatMap::new("", axis(), axis(), axis()).cells(cells).svg();
-        prop_assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+        let banded = line.band(data.iter().map(|&[x, low, high]| Spread { x, low, high }).collect());
+        let svg = Chart::new("", axis(), axis()).with(banded).svg();
+        // A coordinate that is not finite would be cast to the end of the integers, ±214748364….
+        prop_assert!(!["NaN", "inf", "214748364"].iter().any(|it| svg.contains(it)), "{svg}");
     }
 }

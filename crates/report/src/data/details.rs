@@ -8,7 +8,7 @@ use wardrop_results::{UsedPath, UsedPaths};
 use wardrop_scenario::geometry;
 
 use super::network::Network;
-use super::{active_span, rounded};
+use super::trim::{active_span, rounded};
 use crate::analysis::{Run, Tally};
 
 #[derive(Serialize)]

@@ -5,6 +5,7 @@ mod details;
 mod network;
 mod projection;
 mod run;
+mod trim;
 mod trips;
 
 use std::io::{BufWriter, Write};
@@ -17,6 +18,7 @@ use serde::Serialize;
 
 pub(crate) use projection::to_degrees;
 
+use self::trim::rounded;
 use crate::analysis::{OriginChange, Run};
 
 #[derive(Serialize)]
@@ -76,16 +78,4 @@ fn block(id: &str, data: &impl Serialize) -> String {
     };
     let letters = BASE64_STANDARD.encode(pack().expect("plain data is written to memory"));
     format!("<script id=\"{id}\" type=\"application/gzip\">{letters}</script>\n")
-}
-
-/// More digits than the page shows would only make it larger.
-fn rounded(value: f64, decimals: i32) -> f64 {
-    let scale = 10f64.powi(decimals);
-    (value * scale).round() / scale
-}
-
-/// From the first interval in which something happens to the last.
-fn active_span(count: usize, is_active: impl Fn(&usize) -> bool) -> std::ops::Range<usize> {
-    let first = (0..count).find(&is_active).unwrap_or(0);
-    first..(0..count).rfind(&is_active).map_or(0, |last| last + 1)
 }

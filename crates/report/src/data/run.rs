@@ -5,8 +5,8 @@ use wardrop_network::{self as model, LinkId};
 use wardrop_results::LinkState;
 
 use super::network::Network;
+use super::trim::{active_span, rounded};
 use super::trips::Trips;
-use super::{active_span, rounded};
 use crate::analysis::{self, Diagram, Run};
 use crate::markup::counted;
 

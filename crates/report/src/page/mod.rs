@@ -1,19 +1,19 @@
 //! A page of figures, tables and charts, in the order in which they are added.
 
-mod script;
+mod modules;
 mod table;
 
 use std::path::Path;
 
+use serde_json::Value;
 use wardrop_tables::output::{OutputError, write_file};
 
+pub(crate) use modules::{Library, Module, modules};
 pub use table::{Cell, Table};
 
 use crate::markup::{anchor, escape};
 
 const STYLE: &str = include_str!("../../web/style/page.css");
-const MODULES: [&str; 2] =
-    [include_str!("../../web/src/dom.js"), include_str!("../../web/src/save.js")];
 
 /// One headline number.
 #[derive(Clone, Debug)]
@@ -59,16 +59,6 @@ impl Figure {
 }
 
 /// One HTML file that needs no server and no network. Its charts save as SVG, its tables as CSV.
-///
-/// ```
-/// use wardrop_report::{Cell, Figure, Page, Table};
-///
-/// let mut runs = Table::new("Runs", ["Method", "Gap"]);
-/// runs.row(["msa".into(), Cell::percent(0.0123, 2)]);
-/// let mut page = Page::new("Step sizes");
-/// page.figures([Figure::new("Runs", "1")]).heading("Results").table(&runs);
-/// assert!(page.html().contains("1.23%"));
-/// ```
 #[derive(Clone, Debug)]
 pub struct Page {
     title: String,
@@ -78,19 +68,23 @@ pub struct Page {
     application: Application,
 }
 
-/// What an interactive page adds to a plain one.
-#[derive(Clone, Debug, Default)]
+/// What a kind of page adds to the parts that all have.
+#[derive(Clone, Debug)]
 pub(crate) struct Application {
     pub styles: &'static [&'static str],
-    pub libraries: &'static [&'static str],
-    pub modules: &'static [&'static str],
+    pub libraries: &'static [Library],
+    /// The first starts the page.
+    pub modules: &'static [Module],
     /// The browser is otherwise told to refuse every request.
     pub loads_images: bool,
 }
 
+const PLAIN: Application =
+    Application { styles: &[], libraries: &[], modules: modules!["plain.js"], loads_images: false };
+
 impl Page {
     pub fn new(title: impl Into<String>) -> Self {
-        Self::running(title.into(), Application::default())
+        Self::running(title.into(), PLAIN)
     }
 
     pub(crate) fn running(title: String, application: Application) -> Self {
@@ -125,34 +119,36 @@ impl Page {
         self.add(table.html())
     }
 
-    /// Sets charts side by side where there is room.
-    pub fn charts(&mut self, charts: impl IntoIterator<Item = impl Picture>) -> &mut Self {
-        let card = |svg| format!("<figure class=\"card picture\">{svg}</figure>\n");
-        let cards: String = charts.into_iter().map(|chart| card(chart.picture())).collect();
+    /// Sets charts side by side where there is room. The script of a plain page draws them.
+    pub fn charts(&mut self, charts: impl IntoIterator<Item = Value>) -> &mut Self {
+        let card = |chart: Value| {
+            let data = escape(&chart.to_string());
+            format!("<p data-chart=\"{data}\"><noscript>A chart needs JavaScript.</noscript></p>\n")
+        };
+        let cards: String = charts.into_iter().map(card).collect();
         self.add(format!("<div class=\"cards\">\n{cards}</div>\n"))
     }
 
     pub fn html(&self) -> String {
         let Application { styles, libraries, modules, loads_images } = self.application;
         let [title, subtitle] = [&self.title, &self.subtitle].map(|text| escape(text));
-        let libraries: String =
-            libraries.iter().map(|library| format!("<script>{library}</script>\n")).collect();
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <meta name=\"generator\" content=\"wardrop {version}\">\n\
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
-             script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:{images}\">\n\
+             script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:{images}\">\n\
              <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n\
              <style>\n{STYLE}{styles}</style>\n</head>\n<body>\n<main>\n\
-             <header><h1>{title}</h1><p>{subtitle}</p>{contents}</header>\n{body}</main>\n\
-             {libraries}<script type=\"module\">\n{script}</script>\n</body>\n</html>\n",
+             <header><h1>{title}</h1><p>{subtitle}</p>{contents}</header>\n{body}{licences}\
+             </main>\n{scripts}</body>\n</html>\n",
             version = env!("CARGO_PKG_VERSION"),
             images = if loads_images { " https: http: file:" } else { "" },
             styles = styles.concat(),
             contents = self.contents(),
             body = self.body,
-            script = script::bundle(&[&MODULES, modules].concat()),
+            licences = modules::licences(libraries),
+            scripts = modules::scripts(libraries, modules),
         )
     }
 
@@ -175,23 +171,5 @@ impl Page {
     pub(crate) fn add(&mut self, html: String) -> &mut Self {
         self.body += &html;
         self
-    }
-}
-
-/// A chart that a [`Page`] can hold.
-pub trait Picture {
-    /// As SVG, with its text escaped.
-    fn picture(&self) -> String;
-}
-
-impl Picture for crate::chart::Chart {
-    fn picture(&self) -> String {
-        self.svg()
-    }
-}
-
-impl Picture for crate::chart::HeatMap {
-    fn picture(&self) -> String {
-        self.svg()
     }
 }

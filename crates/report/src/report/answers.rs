@@ -8,7 +8,7 @@ use wardrop_results::Summary;
 use crate::analysis::{Run, quantile};
 use crate::losses::{lost, lost_trips, too_many_lost};
 use crate::markup::{clock, counted, distance, grouped, minutes, percent};
-use crate::{Figure, Page};
+use crate::page::{Figure, Page};
 
 pub(super) fn add(page: &mut Page, run: &Run<'_>) {
     let (network, vehicles) = (&run.model.network, &run.outcome.vehicles);

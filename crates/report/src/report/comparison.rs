@@ -8,7 +8,7 @@ use super::answers;
 use crate::analysis::{Change, OriginChange, Run, lost_by_origin};
 use crate::losses::{are_equal_losses, lost, too_many_lost, volume};
 use crate::markup::{counted, fragment, grouped, minutes, percent, signed};
-use crate::{Cell, Figure, Page, Table};
+use crate::page::{Cell, Figure, Page, Table};
 
 type Pair<'a, 'b> = [&'a Run<'b>; 2];
 

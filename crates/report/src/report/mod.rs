@@ -148,7 +148,6 @@ impl Report {
         }
         sections::add_all(&mut page, &runs);
         page.add(data::blocks(&runs, &origins, self.base_map.as_ref()));
-        page.add(application::licences());
         page
     }
 }

@@ -5,7 +5,7 @@ use wardrop_results::counts::{self, Count, Detector, geh};
 use crate::analysis::Run;
 use crate::losses::lost_trips;
 use crate::markup::{clock, fragment, grouped, percent};
-use crate::{Cell, Figure, Page, Table};
+use crate::page::{Cell, Figure, Page, Table};
 
 /// More would slow the page, and the results folder has them all.
 const MOST_ROWS: usize = 500;

@@ -1,10 +1,9 @@
 // Charts that fit their card's width. Each is one SVG element, legend included, so it saves whole.
 
-import { CONGESTION, INK, MUTED, SERIES } from "./colours.js";
-import { comparing, runs } from "./data.js";
-import { element, fill } from "./dom.js";
-import { clock, number } from "./format.js";
-import { offerSvg } from "./save.js";
+import { CONGESTION, INK, MUTED } from "#colours.js";
+import { element, fill } from "#dom.js";
+import { clock, number } from "#format.js";
+import { offerSvg } from "#save.js";
 
 /**
  * @typedef {import("@observablehq/plot").PlotOptions} PlotOptions
@@ -94,7 +93,9 @@ function legendOf(keys, width) {
     if (x + room > width + 12) [x, y] = [0, y + LEGEND_ROW];
     const line = { d: `M${x} ${y - 10}h15`, stroke: colour, "stroke-width": dashed ? 2 : 6 };
     const mark = svg("path", { ...line, "stroke-dasharray": dashed ? "4 2" : "none" });
-    const label = svg("text", { x: x + 20, y: y - 6, "text-anchor": "start" }, name);
+    // A long name is squeezed and not cut: its end may tell of lost trips.
+    const fit = room > width + 12 && { textLength: width - 22, lengthAdjust: "spacingAndGlyphs" };
+    const label = svg("text", { x: x + 20, y: y - 6, "text-anchor": "start", ...fit }, name);
     x += room;
     return [mark, label];
   });
@@ -143,10 +144,10 @@ export function clockAxis(start, end, label = "Time") {
 /**
  * Lines whose points tell their values to the pointer.
  * @param {string} title
- * @param {{x: ScaleOptions, y: ScaleOptions, dots?: boolean, height?: number, under?: PlotOptions["marks"]}} look
+ * @param {{x: ScaleOptions, y: ScaleOptions, dots?: boolean, height?: number, marginLeft?: number, under?: PlotOptions["marks"], keys?: Key[]}} look
  * @param {Line[]} lines
  */
-export function lineChart(title, { x, y, dots, height, under = [] }, lines) {
+export function lineChart(title, { x, y, dots, under = [], keys, ...size }, lines) {
   /** @type {(axis: ScaleOptions, value: number) => string} */
   const read = ({ tickFormat }, value) =>
     typeof tickFormat === "function" ? tickFormat(value, 0) : number(Number(value.toPrecision(4)));
@@ -155,25 +156,13 @@ export function lineChart(title, { x, y, dots, height, under = [] }, lines) {
   );
   const marks = lines.flatMap(({ points, colour, dashed }) => [
     Plot.line(points, { stroke: colour, strokeWidth: 1.8, strokeDasharray: dashed ? "4 3" : "" }),
-    (dots || points.length === 1) && !dashed ? Plot.dot(points, { fill: colour, r: 2.5 }) : null,
+    (dots && !dashed) || points.length === 1 ? Plot.dot(points, { fill: colour, r: 2.5 }) : null,
   ]);
   const tip = Plot.tip(tips, Plot.pointer({ x: "a", y: "b", title: "text" }));
   const isFlat = !under.length && !tips.some(({ b }) => b > 0);
   const upright = { zero: y.type !== "log", nice: true, ...(isFlat && { domain: [0, 1] }), ...y };
-  const keys = lines.length > 1 ? lines : [];
-  return chart(title, { x, y: upright, height, marks: [...under, ...marks, tip] }, keys);
-}
-
-/**
- * The key of one of a run's series. Where there are two runs, each keeps its colour throughout.
- * @param {Run} run
- * @param {string} name
- * @param {number} [position] Among the run's series in this chart.
- * @returns {Key}
- */
-export function keyOf(run, name, position = 0) {
-  if (!comparing) return { name, colour: SERIES[position] };
-  return { name: `${run.name}: ${name}`, colour: SERIES[runs.indexOf(run)], dashed: position > 0 };
+  keys ??= lines.length > 1 ? lines : [];
+  return chart(title, { x, y: upright, ...size, marks: [...under, ...marks, tip] }, keys);
 }
 
 /**

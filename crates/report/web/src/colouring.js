@@ -1,12 +1,12 @@
 // The map's colours for the present view, with their legend.
 
-import { UNUSED } from "./colours.js";
-import { intervalAt, linkLabel, network, timeline } from "./data.js";
-import { element, fill } from "./dom.js";
-import { number, period, signed } from "./format.js";
-import { MEASURES, reader, scaleOf, shadeOf } from "./measures.js";
-import { swatch } from "./tables.js";
-import { view } from "./view.js";
+import { UNUSED } from "#colours.js";
+import { intervalAt, linkLabel, network, timeline } from "#data.js";
+import { element, fill } from "#dom.js";
+import { number, period, signed } from "#format.js";
+import { MEASURES, reader, scaleOf, shadeOf } from "#measures.js";
+import { swatch } from "#tables.js";
+import { view } from "#view.js";
 
 const NO_TRAFFIC = { colour: UNUSED, emphasis: -0.2 };
 
@@ -25,7 +25,7 @@ export class Colouring {
     });
   }
 
-  /** @param {import("./map.js").Feature} feature */
+  /** @param {import("#map.js").Feature} feature */
   describe(feature) {
     if ("node" in feature) return [element("b", {}, `Junction ${network.nodes[feature.node].id}`)];
     const format = view.shown.length > 1 ? signed : number;

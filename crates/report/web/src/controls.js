@@ -1,9 +1,9 @@
 // The controls around the map: what to colour by, which run, and the time.
 
-import { shownPeriod } from "./colouring.js";
-import { comparing, runs, timeline } from "./data.js";
-import { byId, element, fill } from "./dom.js";
-import { changeView, view, watchView } from "./view.js";
+import { shownPeriod } from "#colouring.js";
+import { comparing, runs, timeline } from "#data.js";
+import { byId, element, fill } from "#dom.js";
+import { changeView, view, watchView } from "#view.js";
 
 const STEP_MS = 450;
 

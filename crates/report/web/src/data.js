@@ -1,6 +1,6 @@
 // The results, as the page holds them: gzipped JSON in base 64.
 
-import { byId } from "./dom.js";
+import { byId } from "#dom.js";
 
 /**
  * @param {string} id

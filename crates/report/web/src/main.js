@@ -1,14 +1,14 @@
 // Starts the report: joins the controls, the map and the panel to the view.
 
-import { Colouring } from "./colouring.js";
-import { connectControls } from "./controls.js";
-import { network, runs, startOf } from "./data.js";
-import { byId } from "./dom.js";
-import { NetworkMap } from "./map.js";
-import { connectPanel } from "./panel.js";
-import { connectSearch } from "./search.js";
-import { drawSections } from "./sections.js";
-import { addressOf, view, watchView } from "./view.js";
+import { Colouring } from "#colouring.js";
+import { connectControls } from "#controls.js";
+import { network, runs, startOf } from "#data.js";
+import { byId } from "#dom.js";
+import { NetworkMap } from "#map.js";
+import { connectPanel } from "#panel.js";
+import { connectSearch } from "#search.js";
+import { drawSections } from "#sections.js";
+import { addressOf, view, watchView } from "#view.js";
 
 const explorer = byId("explorer", HTMLElement);
 /** The map stays still when the selection was made on it. */

@@ -1,8 +1,8 @@
 // The map: Leaflet pans and zooms, and the roads lie on it as one picture.
 
-import { core, network, runs, sum } from "./data.js";
-import { element } from "./dom.js";
-import { Roads, extentOf, typicalSpan } from "./roads.js";
+import { core, network, runs, sum } from "#data.js";
+import { element } from "#dom.js";
+import { Roads, extentOf, typicalSpan } from "#roads.js";
 
 /**
  * @typedef {object} Pin
@@ -13,7 +13,7 @@ import { Roads, extentOf, typicalSpan } from "./roads.js";
  * @property {string} [href]
  *
  * What a panel marks on the map, and the links that it wants in sight.
- * @typedef {{bands?: import("./roads.js").Band[], pins?: Pin[], focus?: number[]}} Highlight
+ * @typedef {{bands?: import("#roads.js").Band[], pins?: Pin[], focus?: number[]}} Highlight
  *
  * @typedef {NonNullable<ReturnType<Roads["at"]>>} Feature
  */
@@ -117,7 +117,7 @@ export class NetworkMap {
     }
   }
 
-  /** @param {import("./measures.js").Shade[]} shades By link. */
+  /** @param {import("#measures.js").Shade[]} shades By link. */
   colour(shades) {
     this.#roads.shades = shades;
     this.#redraw();

@@ -1,8 +1,8 @@
 // What the map can colour links by, and the classes into which it sorts their values.
 
-import { CHANGE, CONGESTION, VOLUME } from "./colours.js";
-import { intervalAt, network, runs, sum, timeline, weightedMean } from "./data.js";
-import { number, signed } from "./format.js";
+import { CHANGE, CONGESTION, VOLUME } from "#colours.js";
+import { intervalAt, network, runs, sum, timeline, weightedMean } from "#data.js";
+import { number, signed } from "#format.js";
 
 /**
  * One way to read a link's traffic. NaN means that there was none to measure.

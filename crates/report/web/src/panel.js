@@ -1,21 +1,21 @@
 // The panel beside the map, which shows whatever the address selects.
 
-import { findLink, findNode, findZone, network, runs } from "./data.js";
-import { byId, element, fill } from "./dom.js";
-import { distance, number } from "./format.js";
-import { junctionPanel } from "./panels/junction.js";
-import { linkPanel, outline } from "./panels/link.js";
-import { overviewPanel } from "./panels/overview.js";
-import { pairPanel } from "./panels/pair.js";
-import { pathPanel } from "./panels/path.js";
-import { Routes } from "./routes.js";
-import { note } from "./tables.js";
-import { addressOf, changeView, selectedRun, view, watchView } from "./view.js";
+import { findLink, findNode, findZone, network, runs } from "#data.js";
+import { byId, element, fill } from "#dom.js";
+import { distance, number } from "#format.js";
+import { junctionPanel } from "#panels/junction.js";
+import { linkPanel, outline } from "#panels/link.js";
+import { overviewPanel } from "#panels/overview.js";
+import { pairPanel } from "#panels/pair.js";
+import { pathPanel } from "#panels/path.js";
+import { Routes } from "#routes.js";
+import { note } from "#tables.js";
+import { addressOf, changeView, selectedRun, view, watchView } from "#view.js";
 
 /**
  * `atTime` brings the parts that follow the slider up to date.
- * @typedef {import("./map.js").Highlight & {
- *   title: string, content: import("./dom.js").Child[], atTime?: () => void, time?: number
+ * @typedef {import("#map.js").Highlight & {
+ *   title: string, content: import("#dom.js").Child[], atTime?: () => void, time?: number
  * }} Panel
  * @typedef {(selection: URLSearchParams) => Promise<Panel | undefined>} Opener
  */

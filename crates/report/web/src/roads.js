@@ -1,11 +1,11 @@
 // The network on a canvas. A city has tens of thousands of links, too many for an element each,
 // so they are drawn in a few batches, and the picture is redrawn only when the map comes to rest.
 
-import { INK } from "./colours.js";
-import { groupBy, network } from "./data.js";
+import { INK } from "#colours.js";
+import { groupBy, network } from "#data.js";
 
 /**
- * @typedef {import("./measures.js").Shade} Shade
+ * @typedef {import("#measures.js").Shade} Shade
  *
  * Links that stand out while all others fade, in one colour or else each in its own. `width` is in
  * road widths.

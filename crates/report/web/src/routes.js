@@ -1,6 +1,6 @@
 // A run's turns and paths. They are most of a large page, so they are unpacked on first use.
 
-import { network, runs, sum, unpack, weightedMean } from "./data.js";
+import { network, runs, sum, unpack, weightedMean } from "#data.js";
 
 /**
  * @typedef {object} Path

@@ -1,6 +1,6 @@
 // The buttons that save a chart as SVG and a table as CSV.
 
-import { element } from "./dom.js";
+import { element } from "#dom.js";
 
 /** @typedef {(string | number)[][]} Rows */
 
@@ -65,8 +65,7 @@ function cellValue({ dataset, textContent }) {
 }
 
 for (const card of document.querySelectorAll("figure.card")) {
-  const [picture, table] = [card.querySelector("svg"), card.querySelector("table")];
-  if (picture) offerSvg(card, picture.getAttribute("aria-label") ?? "", () => picture);
+  const table = card.querySelector("table");
   if (table) {
     const rows = () => [...table.rows].map((row) => [...row.cells].map(cellValue));
     offerCsv(card, card.querySelector("figcaption")?.textContent ?? "", rows);

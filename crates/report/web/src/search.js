@@ -1,8 +1,8 @@
 // Finds links, junctions and zones by id or name.
 
-import { linkLabel, network } from "./data.js";
-import { byId, element, fill } from "./dom.js";
-import { addressOf } from "./view.js";
+import { linkLabel, network } from "#data.js";
+import { byId, element, fill } from "#dom.js";
+import { addressOf } from "#view.js";
 
 const MOST_MATCHES = 12;
 

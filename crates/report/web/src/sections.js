@@ -1,12 +1,13 @@
 // The charts below the map: convergence, trips and counts.
 
-import { chart, classes, clockAxis, keyOf, lineChart } from "./charts.js";
-import { INK, MUTED } from "./colours.js";
-import { comparing, groupBy, linkLabel, runs, startOf, sum, titled } from "./data.js";
-import { fill } from "./dom.js";
-import { number, percent, period } from "./format.js";
-import { note } from "./tables.js";
-import { addressOf } from "./view.js";
+import { chart, classes, clockAxis, lineChart } from "#charts.js";
+import { INK, MUTED } from "#colours.js";
+import { comparing, groupBy, linkLabel, runs, startOf, sum, titled } from "#data.js";
+import { fill } from "#dom.js";
+import { number, percent, period } from "#format.js";
+import { keyOf } from "#keys.js";
+import { note } from "#tables.js";
+import { addressOf } from "#view.js";
 
 export function drawSections() {
   for (const [id, draw] of Object.entries({ convergence, trips, counts })) {
@@ -25,7 +26,7 @@ function gapText(share) {
  * @param {(run: Run) => Item[]} itemsOf
  * @param {(item: Item) => number} x
  * @param {Record<string, (item: Item) => number>} series A comparison has room for two a run.
- * @returns {import("./charts.js").Line[]}
+ * @returns {import("#charts.js").Line[]}
  */
 function linesOf(itemsOf, x, series) {
   return runs.flatMap((run) =>
@@ -108,7 +109,7 @@ function convergence() {
 
 /**
  * @param {number[]} values
- * @returns {import("./charts.js").ScaleOptions}
+ * @returns {import("#charts.js").ScaleOptions}
  */
 function logAxis(values) {
   const powers = values.filter((value) => value > 0).map(Math.log10);

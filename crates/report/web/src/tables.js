@@ -1,8 +1,8 @@
 // Tables and lists of facts, in the markup that `page.css` styles.
 
-import { element } from "./dom.js";
-import { number } from "./format.js";
-import { offerCsv } from "./save.js";
+import { element } from "#dom.js";
+import { number } from "#format.js";
+import { offerCsv } from "#save.js";
 
 /**
  * @typedef {string | Node | {value: number, text: string}} Cell
@@ -77,7 +77,7 @@ export function facts(values) {
   return element("dl", { class: "facts" }, ...pairs);
 }
 
-/** @param {...import("./dom.js").Child} words */
+/** @param {...import("#dom.js").Child} words */
 export function note(...words) {
   return element("p", { class: "note" }, ...words);
 }

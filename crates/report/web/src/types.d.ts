@@ -160,3 +160,36 @@ type PackedPath = [
   steps: string,
   flows: [vehicleClass: number, start: number, volume: number, travelTime: number | null][],
 ];
+
+// The charts of a plain page, which `crates/report/src/chart` writes.
+
+interface AxisData {
+  label: string;
+  notation: "plain" | "percent" | "clock";
+  domain: [low: number, high: number];
+  /** `null` on a linear axis. */
+  logTicks: number[] | null;
+}
+
+interface LineChartData {
+  title: string;
+  x: AxisData;
+  y: AxisData;
+  series: {
+    name: string;
+    colour: [red: number, green: number, blue: number];
+    dashed: boolean;
+    /** The unbroken parts of the line. */
+    stretches: Point[][];
+    band: { x: number; low: number; high: number }[];
+  }[];
+  levels: { name: string; y: number }[];
+}
+
+interface HeatMapData {
+  title: string;
+  x: AxisData;
+  y: AxisData;
+  value: AxisData;
+  cells: [left: number, right: number, bottom: number, top: number, value: number][];
+}

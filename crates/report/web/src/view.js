@@ -1,8 +1,8 @@
 // What the reader has chosen to see. The selection lives in the address after "#", so that every
 // way to select is a plain link, the back button works and a view can be bookmarked.
 
-import { comparing, linkLabel, network, runs, timeline } from "./data.js";
-import { element } from "./dom.js";
+import { comparing, linkLabel, network, runs, timeline } from "#data.js";
+import { element } from "#dom.js";
 
 export const view = {
   measure: comparing ? "flow" : "congestion",

@@ -361,3 +361,30 @@ test("runs with no link in common, one of them without trips, can be compared", 
   assert.doesNotMatch(await reader.page.locator("main").innerText(), /NaN|undefined/);
   await reader.close();
 });
+
+test("a study's page draws each variant as a line in a band, with its name", async () => {
+  for (const device of [undefined, PHONE]) {
+    const reader = await Reader.open(browser, "study/study", device);
+    assert.deepEqual(await reader.charts("main"), ["Gap against iteration", "Gap against time"]);
+    const card = reader.card("Gap against iteration");
+    for (const mark of ["line", "area"])
+      assert.equal(await card.locator(`[aria-label=${mark}] > path[d]`).count(), 2, mark);
+    assert.ok((await card.textContent()).includes(MARKUP));
+    const picture = await reader.saved("Gap against time");
+    assert.ok(picture.text.includes("as it is") && !picture.text.includes("NaN"));
+    assert.equal(csvParse((await reader.saved("Means")).text.slice(1)).length, 2);
+    await reader.close();
+  }
+});
+
+test("a control plan's page draws the speeds, and the queues against their bound", async () => {
+  const reader = await Reader.open(browser, "plan/report");
+  const shades = reader.card("Speed without control").locator("[aria-label=geo] > path[d]");
+  // The freeway breaks down without control, so it shows more than its free speed.
+  assert.ok((await shades.count()) > 3);
+  assert.match(await reader.card("Speed without control").textContent(), /km\/h/);
+  assert.match((await reader.saved("Ramp queues without control")).text, /Bound/);
+  const count = (selector) => reader.page.locator(selector).count();
+  assert.equal(await count("figure .save"), await count("figure"));
+  await reader.close();
+});

@@ -9,15 +9,42 @@ use wardrop_scenario::{Overrides, apply};
 use wardrop_tables::fault::{Checked, Fault, Faults, Severity, quoted};
 
 use super::effect::Effects;
-use super::file::{Factor, Level, Setting, StudyFile};
-use super::record::RELEASE;
+use super::file::{Changes, Factor, Level, Setting, StudyFile};
+use super::record::{Measure, RELEASE};
 use super::source::{self, Source};
-use super::task::Order;
-use super::{Changes, Run, Study, Task, Variant};
+use super::task::{Order, Task};
 
 const MOST_RUNS: f64 = 100_000.0;
 
-pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Study>, Faults> {
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub file: PathBuf,
+    /// Where the scenarios' paths start.
+    pub base: PathBuf,
+    pub title: String,
+    /// What the plots show.
+    pub measure: &'static Measure,
+    /// `scenario`, `case` if there are cases, and each varied key.
+    pub factors: Vec<String>,
+    pub variants: Vec<Variant>,
+}
+
+/// The runs that differ only in their seed.
+#[derive(Clone, Debug)]
+pub struct Variant {
+    /// By factor.
+    pub levels: Vec<String>,
+    pub runs: Vec<Run>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub seed: Option<u64>,
+    /// Or why it cannot start.
+    pub task: Result<Task, String>,
+}
+
+pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Design>, Faults> {
     if !changes.seeds.is_empty() {
         let mut seen = HashSet::new();
         file.seeds = changes.seeds.iter().copied().filter(|&seed| seen.insert(seed)).collect();
@@ -58,8 +85,7 @@ pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Study>, F
             .map(|fault| fault.clone().with_severity(fault.severity.max(Severity::Warning))),
     );
     let StudyFile { path: file, title, measure, .. } = file;
-    let study = Study { file, base, title, measure, factors, variants, locks: Arc::default() };
-    Ok(Checked { value: study, warnings })
+    Ok(Checked { value: Design { file, base, title, measure, factors, variants }, warnings })
 }
 
 fn check_size(file: &StudyFile, scenarios: usize) -> Result<(), Fault> {

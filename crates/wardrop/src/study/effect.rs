@@ -8,8 +8,7 @@ use wardrop_network::Settings;
 use wardrop_network::settings::{Class, Diversion, FlowModel, Method};
 use wardrop_tables::fault::{Fault, Faults, quoted};
 
-use super::Changes;
-use super::file::{Level, Setting, StudyFile};
+use super::file::{Changes, Level, Setting, StudyFile};
 
 /// A line of the study file, a key on it, and the name of its case.
 type Place = (Option<u64>, String, Option<String>);

@@ -28,6 +28,18 @@ struct Written {
     case: Vec<Table>,
 }
 
+/// What a command line changes in a study file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Changes {
+    /// Folders or examples' names, in place of the file's if there are any.
+    pub scenarios: Vec<PathBuf>,
+    /// In place of the file's if there are any.
+    pub seeds: Vec<u64>,
+    /// `KEY=VALUE`, for every run and after all that the file sets.
+    pub settings: Vec<String>,
+}
+
 pub struct StudyFile {
     pub path: PathBuf,
     pub title: String,

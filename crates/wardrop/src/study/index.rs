@@ -10,39 +10,33 @@ use serde::{Deserialize, Serialize};
 use wardrop_network::keyed::Key;
 use wardrop_tables::output::{OutputError, write_file};
 
-use super::record::{RELEASE, Record};
-use super::{Study, released, task};
+use super::design::Design;
+use super::record::{Entry, RELEASE, Record};
+use super::{released, task};
 
 const FILE: &str = ".study.json";
 const FORMAT: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-pub struct Index {
+struct Index {
     format: u32,
     /// Stands for the way from the folder to the study file.
     file: Option<u64>,
     factors: Vec<String>,
-    pub runs: Vec<Entry>,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
-    /// By factor.
-    pub levels: Vec<String>,
-    pub seed: Option<u64>,
-    pub id: String,
+    runs: Vec<Entry>,
 }
 
 impl Index {
-    pub fn new(file: Option<u64>, factors: Vec<String>, runs: Vec<Entry>) -> Index {
+    fn new(file: Option<u64>, factors: Vec<String>, runs: Vec<Entry>) -> Index {
         Index { format: FORMAT, file, factors, runs }
     }
 
-    fn read(out: &Path, study: &Study) -> Result<Option<Index>, OutputError> {
+    fn read(out: &Path, study: &Design) -> Result<Option<Index>, OutputError> {
         let path = out.join(FILE);
         let bytes = match fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                return Ok(released::index(out, &study.base));
+                let listed = released::listing(out, &study.base);
+                return Ok(listed.map(|listed| Index::new(None, listed.factors, listed.runs)));
             }
             read => read.map_err(OutputError::at(&path))?,
         };
@@ -61,7 +55,7 @@ impl Index {
 
 /// Enters the study's runs, unless the folder is another study's. Gives the finished runs of other
 /// releases, with their levels in the order of this study's factors.
-pub fn renew(study: &Study, out: &Path) -> Result<Vec<(Entry, Record)>, OutputError> {
+pub fn renew(study: &Design, out: &Path) -> Result<Vec<(Entry, Record)>, OutputError> {
     let mut runs: Vec<Entry> = (study.variants.iter())
         .flat_map(|variant| {
             variant.runs.iter().filter_map(|run| {
@@ -85,7 +79,7 @@ pub fn renew(study: &Study, out: &Path) -> Result<Vec<(Entry, Record)>, OutputEr
 /// leaves every finished run in the tables.
 fn take_over(
     index: Index,
-    study: &Study,
+    study: &Design,
     own: &[Entry],
     file: Option<u64>,
     out: &Path,
@@ -96,7 +90,7 @@ fn take_over(
         remedy: "choose another folder",
     };
     let finished = index.runs.into_iter().filter_map(|entry| {
-        let record = Record::read(&task::folder(out, &entry.id))?;
+        let record = task::stored_record(out, &entry.id)?;
         record.error.is_none().then_some((entry, record))
     });
     let (current, mut earlier): (Vec<_>, Vec<_>) =

@@ -8,7 +8,7 @@ use std::thread;
 
 use wardrop_tables::output::OutputError;
 
-use super::{Task, perform};
+use super::task::{Task, perform};
 
 /// Performs and saves the tasks, at most `jobs` at a time, on as many threads as the current pool
 /// has. `ended` hears of each, with the cause if it failed. Setting `stop` drops the rest.

@@ -20,10 +20,10 @@
 mod design;
 mod effect;
 mod file;
+mod findings;
 mod index;
 mod local;
 mod lock;
-mod page;
 mod record;
 mod released;
 mod source;
@@ -32,146 +32,39 @@ mod tables;
 mod task;
 
 use std::collections::{HashMap, HashSet};
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use wardrop_tables::fault::{Checked, Faults, counted};
+use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::output::{Contents, FileClaim, FileKind, OutputError, claim_folder};
 
+use design::{Design, Run};
+pub use file::Changes;
+pub use findings::{Finding, Findings, Row, Tally};
 pub use local::perform_all;
 use lock::Lock;
-use record::{RELEASE, Record};
-pub use statistics::Estimate;
+pub use record::{MEASURES, Measure, Record};
+pub use statistics::{CONFIDENCE, Estimate};
 pub use task::{Task, perform};
+
+/// The page and the plots in a study's folder, which `wardrop_report` writes.
+pub const PAGE_AND_PLOTS: [&str; 3] = ["study.html", "gap_by_iteration.svg", "gap_by_time.svg"];
 
 const FOLDER: Contents = Contents::made("a study");
 const FILES: FileKind = FileKind { name: "a study's file", marks: &[] };
 
-/// What a command line changes in a study file.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Changes {
-    /// Folders or examples' names, in place of the file's if there are any.
-    pub scenarios: Vec<PathBuf>,
-    /// In place of the file's if there are any.
-    pub seeds: Vec<u64>,
-    /// `KEY=VALUE`, for every run and after all that the file sets.
-    pub settings: Vec<String>,
-}
-
 #[derive(Clone, Debug)]
 pub struct Study {
-    file: PathBuf,
-    /// Where the scenarios' paths start.
-    base: PathBuf,
-    title: String,
-    /// What the plots show.
-    measure: &'static record::Measure,
-    /// `model`, `case` if there are cases, and each varied key.
-    factors: Vec<String>,
-    variants: Vec<Variant>,
+    design: Design,
     /// By folder, from `pending` to `finish`.
     locks: Arc<Mutex<HashMap<PathBuf, Lock>>>,
-}
-
-/// The runs that differ only in their seed.
-#[derive(Clone, Debug)]
-struct Variant {
-    /// By factor.
-    levels: Vec<String>,
-    runs: Vec<Run>,
-}
-
-#[derive(Clone, Debug)]
-struct Run {
-    seed: Option<u64>,
-    /// Or why it cannot start.
-    task: Result<Task, String>,
-}
-
-/// How the runs of a study stand.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Tally {
-    pub done: usize,
-    /// Of those done: the target gap was missed, or trips were lost.
-    pub missed: usize,
-    pub failed: usize,
-    pub pending: usize,
-    /// The most trips that had no path in any one run.
-    pub most_unroutable: u64,
-    /// Finished runs of other releases, which count in none of the above.
-    pub earlier: usize,
-}
-
-impl Tally {
-    fn of(findings: &[Finding]) -> Tally {
-        let mut tally = Tally::default();
-        for finding in findings {
-            for row in &finding.rows {
-                match &row.record {
-                    _ if finding.release != RELEASE => tally.earlier += 1,
-                    None => tally.pending += 1,
-                    Some(record) if record.error.is_some() => tally.failed += 1,
-                    Some(record) => {
-                        tally.done += 1;
-                        tally.missed += usize::from(record.missed);
-                        let unroutable = record.trips("unroutable").ceil() as u64;
-                        tally.most_unroutable = tally.most_unroutable.max(unroutable);
-                    }
-                }
-            }
-        }
-        tally
-    }
-}
-
-impl fmt::Display for Tally {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} done", counted(self.done, "run"))?;
-        let shortfalls = [
-            (self.missed, "of them missed the target gap or lost trips"),
-            (self.failed, "failed"),
-            (self.pending, "left, which the same command will do"),
-            (self.earlier, "of an earlier release kept, with means of their own"),
-        ];
-        for (count, what) in shortfalls.into_iter().filter(|&(count, _)| count > 0) {
-            write!(f, "; {count} {what}")?;
-        }
-        if self.most_unroutable > 0 {
-            let trips = counted(self.most_unroutable as usize, "unroutable trip");
-            write!(f, ". A run has up to {trips}, which its mean travel time leaves out")?;
-        }
-        f.write_str(".")
-    }
-}
-
-/// A variant with what its runs gave under one release.
-struct Finding {
-    levels: Vec<String>,
-    release: String,
-    rows: Vec<Row>,
-}
-
-struct Row {
-    seed: Option<u64>,
-    /// Empty for a run that cannot start.
-    id: String,
-    /// `None` for a run that is still to do.
-    record: Option<Record>,
-}
-
-impl Finding {
-    fn done(&self) -> impl Iterator<Item = &Record> + Clone {
-        self.rows.iter().flat_map(|row| &row.record).filter(|record| record.error.is_none())
-    }
 }
 
 impl Study {
     /// A fault that spoils only some runs is a warning here, and those runs count as failed.
     pub fn read(file: &Path, changes: &Changes) -> Result<Checked<Study>, Faults> {
-        design::cross(file::read(file)?, changes)
+        let Checked { value: design, warnings } = design::cross(file::read(file)?, changes)?;
+        Ok(Checked { value: Study { design, locks: Arc::default() }, warnings })
     }
 
     pub fn run_count(&self) -> usize {
@@ -182,8 +75,8 @@ impl Study {
     /// study can write there until [`finish`](Self::finish), or until this one is dropped.
     pub fn pending(&self, out: &Path) -> Result<Vec<Task>, OutputError> {
         let lock = self.lock(out)?;
-        claim_files(out)?;
-        index::renew(self, out)?;
+        claim_files(out, &PAGE_AND_PLOTS)?;
+        index::renew(&self.design, out)?;
         let mut seen = HashSet::new();
         let tasks = self.runs().flat_map(|run| &run.task);
         let tasks: Vec<Task> =
@@ -193,44 +86,28 @@ impl Study {
         Ok(tasks)
     }
 
-    /// Writes the tables, the plots and the page from the runs that `out` holds.
+    /// Writes the tables from the runs that `out` holds, and leaves any page and plots as they are.
+    /// `wardrop_report::study::finish` writes those too.
     pub fn finish(&self, out: &Path) -> Result<Tally, OutputError> {
-        let _lock = self.lock(out)?;
-        let claim = claim_files(out)?;
-        let findings = self.findings(out)?;
-        let tally = Tally::of(&findings);
-        claim.fill(|| {
-            tables::write(self, &findings, out)?;
-            page::write(self, &findings, tally, out)
-        })?;
-        Ok(tally)
+        self.finish_with(out, &[], |_| Ok(()))
     }
 
-    /// The variants, and after them those of earlier releases.
-    fn findings(&self, out: &Path) -> Result<Vec<Finding>, OutputError> {
-        let row = |Run { seed, task }: &Run| match task {
-            Ok(task) => Row { seed: *seed, id: task.id().into(), record: task.record(out) },
-            Err(cause) => {
-                Row { seed: *seed, id: String::new(), record: Some(Record::failure(cause)) }
-            }
-        };
-        let mut findings: Vec<Finding> = (self.variants.iter())
-            .map(|Variant { levels, runs }| Finding {
-                levels: levels.clone(),
-                release: RELEASE.into(),
-                rows: runs.iter().map(row).collect(),
-            })
-            .collect();
-        let mut places = HashMap::new();
-        for (index::Entry { levels, seed, id }, record) in index::renew(self, out)? {
-            let release = record.release.clone();
-            let place = *places.entry((levels.clone(), release.clone())).or_insert_with(|| {
-                findings.push(Finding { levels, release, rows: Vec::new() });
-                findings.len() - 1
-            });
-            findings[place].rows.push(Row { seed, id, record: Some(record) });
-        }
-        Ok(findings)
+    /// Also lets `show` write the files of these `names` in `out`. They are guarded as the tables
+    /// are: if any has been edited, nothing is written.
+    pub fn finish_with(
+        &self,
+        out: &Path,
+        names: &[&str],
+        show: impl FnOnce(&Findings) -> Result<(), OutputError>,
+    ) -> Result<Tally, OutputError> {
+        let _lock = self.lock(out)?;
+        let claim = claim_files(out, names)?;
+        let findings = Findings::read(&self.design, out)?;
+        claim.fill(|| {
+            tables::write(&findings, out)?;
+            show(&findings)
+        })?;
+        Ok(findings.tally)
     }
 
     /// The one that this study holds, or a new one.
@@ -245,11 +122,11 @@ impl Study {
     }
 
     fn runs(&self) -> impl Iterator<Item = &Run> {
-        self.variants.iter().flat_map(|variant| &variant.runs)
+        self.design.variants.iter().flat_map(|variant| &variant.runs)
     }
 }
 
-fn claim_files(out: &Path) -> Result<FileClaim, OutputError> {
-    let names = tables::FILES.into_iter().chain(page::PLOTS).chain([page::FILE]);
+fn claim_files(out: &Path, beside_tables: &[&str]) -> Result<FileClaim, OutputError> {
+    let names = tables::FILES.iter().chain(beside_tables);
     FileClaim::new(names.map(|name| out.join(name)), FILES)
 }

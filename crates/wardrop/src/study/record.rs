@@ -1,14 +1,11 @@
-//! What a study keeps of one run: `run.json`.
+//! What a study keeps of one run: `run.json`, and its entry in the index.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use wardrop_costs::Outcome;
 use wardrop_network::Iteration;
 
-use super::released;
 use crate::run::Finished;
 
 pub const FILE: &str = "run.json";
@@ -71,6 +68,7 @@ pub static MEASURES: [Measure; 10] = [
 ];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Record {
     pub format: u32,
     /// Of wardrop. Runs of two releases are never averaged.
@@ -91,7 +89,7 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn of(finished: &Finished, left_out: Vec<String>) -> Record {
+    pub(super) fn of(finished: &Finished, left_out: Vec<String>) -> Record {
         let outcome = &finished.results.outcome;
         let series = |measure: &Measure| {
             outcome.iterations.iter().map(|it| (measure.of)(it, finished)).collect()
@@ -110,7 +108,7 @@ impl Record {
         }
     }
 
-    pub fn failure(cause: &str) -> Record {
+    pub(super) fn failure(cause: &str) -> Record {
         Record {
             format: FORMAT,
             release: RELEASE.into(),
@@ -119,17 +117,11 @@ impl Record {
         }
     }
 
-    /// From a run's folder, of any release. `None` if it is missing or damaged.
-    pub fn read(folder: &Path) -> Option<Record> {
-        let json = fs::read(folder.join(FILE)).ok()?;
-        Record::from_json(&json).or_else(|| released::record(&json, folder))
-    }
-
-    pub fn from_json(bytes: &[u8]) -> Option<Record> {
+    pub(super) fn from_json(bytes: &[u8]) -> Option<Record> {
         serde_json::from_slice(bytes).ok().filter(|record: &Record| record.format == FORMAT)
     }
 
-    pub fn to_json(&self) -> Vec<u8> {
+    pub(super) fn to_json(&self) -> Vec<u8> {
         serde_json::to_vec(self).expect("its keys are text")
     }
 
@@ -151,6 +143,15 @@ impl Record {
     pub fn trips(&self, name: &str) -> f64 {
         self.series.get(name).and_then(|series| *series.last()?).unwrap_or(0.0)
     }
+}
+
+/// Where a run stands in its study.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// By factor.
+    pub levels: Vec<String>,
+    pub seed: Option<u64>,
+    pub id: String,
 }
 
 fn paths_in_use(Outcome { vehicles, itineraries, .. }: &Outcome) -> Option<f64> {

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use wardrop_tables::output::unguarded;
 
-use super::index::{Entry, Index};
-use super::record::Record;
+use super::record::{Entry, Record};
 use super::source;
 
 /// The only release that wrote version 1.
@@ -53,24 +52,29 @@ pub fn record(json: &[u8], folder: &Path) -> Option<Record> {
     Some(Record { release, error, converged, missed, paths, threads, seconds, series, ..rest })
 }
 
+pub struct Listing {
+    pub factors: Vec<String>,
+    pub runs: Vec<Entry>,
+}
+
 /// Version 1 had no index: only its tables say which variant a run belongs to. Any of these three
 /// does, and the first is the least likely to have been edited.
-pub fn index(out: &Path, base: &Path) -> Option<Index> {
+pub fn listing(out: &Path, base: &Path) -> Option<Listing> {
     let tables = ["timing.csv", "iterations.csv", "runs.csv"];
-    let mut index = tables.into_iter().find_map(|name| listed_in(&out.join(name)))?;
+    let mut listing = tables.into_iter().find_map(|name| listed_in(&out.join(name)))?;
     // It gave each scenario's path.
-    let mut paths: Vec<PathBuf> = index.runs.iter().map(|run| (&run.levels[0]).into()).collect();
+    let mut paths: Vec<PathBuf> = listing.runs.iter().map(|run| (&run.levels[0]).into()).collect();
     paths.sort();
     paths.dedup();
     let names: BTreeMap<_, _> = paths.iter().zip(source::names(base, &paths)).collect();
-    for run in &mut index.runs {
+    for run in &mut listing.runs {
         run.levels[0] = names[&PathBuf::from(&run.levels[0])].clone();
     }
-    Some(index)
+    Some(listing)
 }
 
 /// The factors' columns come first, then `seed` and `run_id`.
-fn listed_in(table: &Path) -> Option<Index> {
+fn listed_in(table: &Path) -> Option<Listing> {
     let mut reader = csv::Reader::from_path(table).ok()?;
     let header = reader.headers().ok()?.clone();
     let factors = header.iter().position(|name| name == "run_id")?.checked_sub(1)?;
@@ -87,5 +91,5 @@ fn listed_in(table: &Path) -> Option<Index> {
         runs.push(Entry { levels: levels(&row), seed, id });
     }
     runs.dedup();
-    Some(Index::new(None, levels(&header), runs))
+    Some(Listing { factors: levels(&header), runs })
 }

@@ -4,16 +4,16 @@ use std::path::Path;
 
 use wardrop_tables::output::{OutputError, Table};
 
+use super::findings::{Finding, Findings, Row};
 use super::record::{MEASURES, Record};
 use super::statistics::Estimate;
-use super::{Finding, Row, Study};
 
 pub const FILES: [&str; 4] = ["runs.csv", "iterations.csv", "timing.csv", "means.csv"];
 const DECIMALS: u32 = 8;
 
-pub fn write(study: &Study, findings: &[Finding], out: &Path) -> Result<(), OutputError> {
+pub fn write(findings: &Findings, out: &Path) -> Result<(), OutputError> {
     let table = |own: &[&[&str]]| {
-        let factors: Vec<&str> = study.factors.iter().map(String::as_str).collect();
+        let factors: Vec<&str> = findings.factors.iter().map(String::as_str).collect();
         Table::new(&[factors, own.concat()].concat())
     };
     let (run, measures) =
@@ -23,7 +23,7 @@ pub fn write(study: &Study, findings: &[Finding], out: &Path) -> Result<(), Outp
     let mut iterations = table(&[&run, &["iteration"], &measures]);
     let mut timing = table(&[&run, &["iteration", "seconds", "threads"]]);
     let mut means = table(&[&["release", "measure", "runs", "mean", "sd", "ci_low", "ci_high"]]);
-    for finding in findings {
+    for finding in &findings.variants {
         let mut levels = Table::default();
         finding.levels.iter().fold(&mut levels, |cells, level| cells.text(level));
         for Row { seed, id, record } in &finding.rows {

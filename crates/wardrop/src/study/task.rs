@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use super::record::{self, RELEASE, Record};
+use super::released;
 use super::source::Source;
 use crate::run::{Event, Files, Finished, Next, Overrides, Run, RunError, Summary};
 
@@ -93,7 +94,7 @@ impl Task {
     }
 
     pub(super) fn record(&self, out: &Path) -> Option<Record> {
-        Record::read(&self.folder(out))
+        stored_record(out, &self.id)
     }
 
     pub(super) fn is_done(&self, out: &Path) -> bool {
@@ -120,7 +121,14 @@ impl Task {
     }
 }
 
-pub(super) fn folder(out: &Path, id: &str) -> PathBuf {
+/// Of any release. `None` if it is missing or damaged.
+pub(super) fn stored_record(out: &Path, id: &str) -> Option<Record> {
+    let folder = folder(out, id);
+    let json = fs::read(folder.join(record::FILE)).ok()?;
+    Record::from_json(&json).or_else(|| released::record(&json, &folder))
+}
+
+fn folder(out: &Path, id: &str) -> PathBuf {
     out.join("runs").join(id)
 }
 

@@ -1,15 +1,15 @@
 // One junction: volume, delay and level of service per turn, and its signal plans.
 
-import { chart } from "../charts.js";
-import { shownPeriod } from "../colouring.js";
-import { CONGESTION } from "../colours.js";
-import { intervalAt, network, sum, titled } from "../data.js";
-import { element, fill } from "../dom.js";
-import { number, period, shortened } from "../format.js";
-import { middleOf } from "../roads.js";
-import { Routes } from "../routes.js";
-import { facts, figure, note, table } from "../tables.js";
-import { toLink, view } from "../view.js";
+import { chart } from "#charts.js";
+import { shownPeriod } from "#colouring.js";
+import { CONGESTION } from "#colours.js";
+import { intervalAt, network, sum, titled } from "#data.js";
+import { element, fill } from "#dom.js";
+import { number, period, shortened } from "#format.js";
+import { middleOf } from "#roads.js";
+import { Routes } from "#routes.js";
+import { facts, figure, note, table } from "#tables.js";
+import { toLink, view } from "#view.js";
 
 /** The most seconds of control delay for levels A to E, from the Highway Capacity Manual. */
 const LIMITS = { signal: [10, 20, 35, 55, 80], other: [10, 15, 25, 35, 50] };
@@ -23,7 +23,7 @@ const LIGHTS = {
 
 /**
  * @param {number} node
- * @returns {Promise<import("../panel.js").Panel>}
+ * @returns {Promise<import("#panel.js").Panel>}
  */
 export async function junctionPanel(node) {
   const parts = await Promise.all(view.shown.map((run) => junctionOf(run, node)));
@@ -34,7 +34,7 @@ export async function junctionPanel(node) {
   };
   const links = [...network.links.keys()].filter(touches);
   const streets = new Set(links.map((link) => network.links[link].name).filter(Boolean));
-  /** @type {import("../map.js").Pin[]} */
+  /** @type {import("#map.js").Pin[]} */
   const approaches = links
     .filter((link) => network.links[link].to === node)
     .map((link) => ({

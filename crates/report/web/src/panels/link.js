@@ -1,22 +1,23 @@
 // One link: its time series, cumulative curves and fundamental diagram, and the paths through it.
 
-import { chart, clockAxis, keyOf, lineChart } from "../charts.js";
-import { shownPeriod } from "../colouring.js";
-import { INK, MUTED } from "../colours.js";
-import { groupBy, network, runs, startOf, timeline, titled } from "../data.js";
-import { element, fill } from "../dom.js";
-import { counted, distance, number, period } from "../format.js";
-import { MEASURES } from "../measures.js";
-import { Routes } from "../routes.js";
-import { facts, figure, note, table } from "../tables.js";
-import { toLink, toNode, view } from "../view.js";
-import { toPair, toPath } from "./path.js";
+import { chart, clockAxis, lineChart } from "#charts.js";
+import { shownPeriod } from "#colouring.js";
+import { INK, MUTED } from "#colours.js";
+import { groupBy, network, runs, startOf, timeline, titled } from "#data.js";
+import { element, fill } from "#dom.js";
+import { counted, distance, number, period } from "#format.js";
+import { keyOf } from "#keys.js";
+import { MEASURES } from "#measures.js";
+import { Routes } from "#routes.js";
+import { facts, figure, note, table } from "#tables.js";
+import { toLink, toNode, view } from "#view.js";
+import { toPair, toPath } from "#panels/path.js";
 
 /** @typedef {{run: Run, traffic: Traffic}} Source */
 
 /**
  * @param {number} link
- * @returns {Promise<import("../panel.js").Panel>}
+ * @returns {Promise<import("#panel.js").Panel>}
  */
 export async function linkPanel(link) {
   const sources = runs.flatMap((run) => {
@@ -48,7 +49,7 @@ export async function linkPanel(link) {
 
 /**
  * @param {number} link
- * @returns {import("../roads.js").Band[]}
+ * @returns {import("#roads.js").Band[]}
  */
 export function outline(link) {
   const layers = [{ colour: INK, width: 3.6 }, { colour: "white", width: 2.7 }, { width: 1.9 }];
@@ -204,7 +205,7 @@ function fundamentalDiagram(sources) {
 
 /**
  * @param {Run} run
- * @param {import("../routes.js").Path[]} paths
+ * @param {import("#routes.js").Path[]} paths
  */
 function pathTable(run, paths) {
   return table(titled("Paths through the link", run), paths, {
@@ -231,8 +232,8 @@ function seriesTable({ run, traffic }) {
 
 /**
  * Where the link's traffic comes from and goes to, wider where there is more of it.
- * @param {import("../routes.js").Path[]} paths
- * @returns {import("../roads.js").Band[]}
+ * @param {import("#routes.js").Path[]} paths
+ * @returns {import("#roads.js").Band[]}
  */
 function bundle(paths) {
   /** @type {Map<number, number>} */

@@ -1,17 +1,17 @@
 // The worst bottlenecks, and in a comparison the origins that gain and lose most.
 
-import { chart } from "../charts.js";
-import { CHANGE } from "../colours.js";
-import { core, linkLabel, network, titled } from "../data.js";
-import { element } from "../dom.js";
-import { distance, number, shortened, signed } from "../format.js";
-import { kerbOf, middleOf } from "../roads.js";
-import { note } from "../tables.js";
-import { addressOf, view } from "../view.js";
+import { chart } from "#charts.js";
+import { CHANGE } from "#colours.js";
+import { core, linkLabel, network, titled } from "#data.js";
+import { element } from "#dom.js";
+import { distance, number, shortened, signed } from "#format.js";
+import { kerbOf, middleOf } from "#roads.js";
+import { note } from "#tables.js";
+import { addressOf, view } from "#view.js";
 
 const WORST = 8;
 
-/** @returns {import("../panel.js").Panel} */
+/** @returns {import("#panel.js").Panel} */
 export function overviewPanel() {
   const run = view.shown[view.shown.length - 1];
   const worst = run.bottlenecks.slice(0, WORST).map((bottleneck, at) => ({
@@ -48,7 +48,7 @@ export function overviewPanel() {
       pins: incidentPins(view.shown),
     };
   }
-  /** @type {import("../map.js").Pin[]} */
+  /** @type {import("#map.js").Pin[]} */
   const pins = worst.map(({ head, text, href }) => ({
     at: middleOf(head),
     kind: "rank",
@@ -61,7 +61,7 @@ export function overviewPanel() {
 
 /**
  * @param {Run[]} runs
- * @returns {import("../map.js").Pin[]}
+ * @returns {import("#map.js").Pin[]}
  */
 function incidentPins(runs) {
   const links = new Set(runs.flatMap((run) => run.incidents.map((incident) => incident.link)));

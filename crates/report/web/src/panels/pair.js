@@ -1,17 +1,17 @@
 // One OD pair: its paths, with their shares and times in each departure interval. At equilibrium
 // the paths in use take the same time.
 
-import { chart, clockAxis, lineChart } from "../charts.js";
-import { SERIES } from "../colours.js";
-import { groupBy, network, sum, titled } from "../data.js";
-import { element } from "../dom.js";
-import { number, percent, period } from "../format.js";
-import { Routes, totalOf } from "../routes.js";
-import { figure, note, swatch, table } from "../tables.js";
-import { addressOf, view } from "../view.js";
-import { endPins, toPath } from "./path.js";
+import { chart, clockAxis, lineChart } from "#charts.js";
+import { SERIES } from "#colours.js";
+import { groupBy, network, sum, titled } from "#data.js";
+import { element } from "#dom.js";
+import { number, percent, period } from "#format.js";
+import { Routes, totalOf } from "#routes.js";
+import { figure, note, swatch, table } from "#tables.js";
+import { addressOf, view } from "#view.js";
+import { endPins, toPath } from "#panels/path.js";
 
-/** @typedef {import("../routes.js").Path & {colour: string}} ColouredPath */
+/** @typedef {import("#routes.js").Path & {colour: string}} ColouredPath */
 
 const OTHERS = SERIES[SERIES.length - 1];
 
@@ -19,7 +19,7 @@ const OTHERS = SERIES[SERIES.length - 1];
  * @param {number} origin
  * @param {number | undefined} wanted Without it, the busiest destination.
  * @param {string | undefined} className Without it, all classes.
- * @returns {Promise<import("../panel.js").Panel>}
+ * @returns {Promise<import("#panel.js").Panel>}
  */
 export async function pairPanel(origin, wanted, className) {
   const leaving = await Promise.all(
@@ -98,7 +98,7 @@ function picker(label, choices, chosen, nameOf, address) {
 
 /**
  * @param {Run} run
- * @param {import("../routes.js").Path[]} paths
+ * @param {import("#routes.js").Path[]} paths
  * @param {string | undefined} className
  */
 function ofClass(run, paths, className) {
@@ -113,7 +113,7 @@ function ofClass(run, paths, className) {
 
 /**
  * The same links have the same colour in both runs.
- * @param {import("../routes.js").Path[][]} byRun
+ * @param {import("#routes.js").Path[][]} byRun
  * @returns {ColouredPath[][]}
  */
 function coloured(byRun) {

@@ -1,16 +1,16 @@
 // One path: speed over time and distance, with the course of a vehicle that leaves in each interval.
 
-import { chart, classes, clockAxis } from "../charts.js";
-import { INK, SERIES } from "../colours.js";
-import { intervalAt, linkLabel, network, startOf, titled } from "../data.js";
-import { element } from "../dom.js";
-import { distance, number, period } from "../format.js";
-import { MEASURES } from "../measures.js";
-import { facts, figure, note, table } from "../tables.js";
-import { addressOf, toLink } from "../view.js";
+import { chart, classes, clockAxis } from "#charts.js";
+import { INK, SERIES } from "#colours.js";
+import { intervalAt, linkLabel, network, startOf, titled } from "#data.js";
+import { element } from "#dom.js";
+import { distance, number, period } from "#format.js";
+import { MEASURES } from "#measures.js";
+import { facts, figure, note, table } from "#tables.js";
+import { addressOf, toLink } from "#view.js";
 
 /**
- * @typedef {import("../routes.js").Path} Path
+ * @typedef {import("#routes.js").Path} Path
  * @typedef {{link: number, traffic: Traffic, from: number, to: number}} Stretch In kilometres.
  */
 
@@ -32,7 +32,7 @@ export function toPair({ origin, destination }) {
 
 /**
  * @param {Path} path
- * @returns {import("../map.js").Pin[]}
+ * @returns {import("#map.js").Pin[]}
  */
 export function endPins({ origin, destination, links }) {
   const [first, last] = [links[0], links[links.length - 1]].map((link) => network.links[link]);
@@ -45,7 +45,7 @@ export function endPins({ origin, destination, links }) {
 /**
  * @param {Run} run
  * @param {Path} path
- * @returns {import("../panel.js").Panel}
+ * @returns {import("#panel.js").Panel}
  */
 export function pathPanel(run, path) {
   let reached = 0;

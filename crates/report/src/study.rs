@@ -1,20 +1,18 @@
-//! The study's plots and its page.
+//! A study's plots and its page.
 
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 
-use wardrop_report::chart::{Axis, Chart, Series};
-use wardrop_report::{Cell, Figure, Page, Table};
+use wardrop::study::{
+    CONFIDENCE, Estimate, Finding, Findings, MEASURES, Measure, PAGE_AND_PLOTS, Record, Study,
+    Tally,
+};
 use wardrop_tables::fault::counted;
 use wardrop_tables::output::{OutputError, write_file};
 
-use super::record::{MEASURES, Measure, RELEASE, Record};
-use super::statistics::{CONFIDENCE, Estimate};
-use super::{Finding, Study, Tally, design};
-
-pub const FILE: &str = "study.html";
-pub const PLOTS: [&str; 2] = ["gap_by_iteration.svg", "gap_by_time.svg"];
+use crate::chart::{Axis, Chart, Series, Spread};
+use crate::page::{Cell, Figure, Page, Table};
 
 /// The measures of the trips that a mean travel time leaves out.
 const LOST: [&str; 2] = ["unroutable", "unfinished"];
@@ -22,23 +20,27 @@ const LOST: [&str; 2] = ["unroutable", "unfinished"];
 /// More lines than this are spread over several plots of the page.
 const LINES_A_PLOT: usize = 7;
 
-pub fn write(
-    study: &Study,
-    findings: &[Finding],
-    tally: Tally,
-    out: &Path,
-) -> Result<(), OutputError> {
-    for (name, chart) in PLOTS.into_iter().zip(plots(study, findings)) {
-        write_file(&out.join(name), |file| file.write_all(chart.svg().as_bytes()))?;
-    }
+/// Writes the study's tables, plots and page from the runs that `out` holds.
+pub fn finish(study: &Study, out: &Path) -> Result<Tally, OutputError> {
+    let [page_file, plot_files @ ..] = PAGE_AND_PLOTS.map(|name| out.join(name));
+    study.finish_with(out, &PAGE_AND_PLOTS, |study| {
+        for (file, chart) in plot_files.iter().zip(plots(study, &study.variants)) {
+            write_file(file, |file| file.write_all(chart.svg().as_bytes()))?;
+        }
+        page(study).write(&page_file)
+    })
+}
+
+fn page(study: &Findings) -> Page {
+    let (findings, tally) = (&study.variants[..], study.tally);
     let mut page = Page::new(&study.title);
-    page.figures(figures(study, findings, tally));
+    page.figures(figures(study));
     if tally.pending > 0 {
         let runs = counted(tally.pending, "run");
         page.warning(&format!("The study was stopped with {runs} to do. Run it again to go on."));
     }
     if tally.missed > 0 || tally.most_unroutable > 0 {
-        page.warning(&Tally { failed: 0, pending: 0, earlier: 0, ..tally }.to_string());
+        page.warning(&tally.of_those_done().to_string());
     }
     if tally.failed > 0 {
         page.warning(&format!("{} failed.", counted(tally.failed, "run")));
@@ -69,13 +71,13 @@ pub fn write(
         if panel.len() < findings.len() {
             let shared = |factor| !varies(panel, factor) && varies(findings, factor);
             let release = (tally.earlier > 0).then(|| format!("Release {}", panel[0].release));
-            let levels = Some(design::label(&study.factors, &panel[0].levels, shared));
+            let levels = Some(study.label(&panel[0], shared));
             let parts = release.into_iter().chain(levels.filter(|levels| !levels.is_empty()));
             page.heading(&parts.collect::<Vec<_>>().join(", "));
         }
-        page.charts(plots(study, panel));
+        page.charts(plots(study, panel).iter().map(Chart::data));
     }
-    page.write(&out.join(FILE))
+    page
 }
 
 fn varies(findings: &[Finding], factor: usize) -> bool {
@@ -95,17 +97,17 @@ fn panels(findings: &[Finding], factor: usize) -> Vec<&[Finding]> {
 
 /// Names each variant by the factors in which these differ, with its lost trips and its release if
 /// that is an earlier one.
-fn labels(study: &Study, findings: &[Finding]) -> Vec<String> {
+fn labels(study: &Findings, findings: &[Finding]) -> Vec<String> {
     let varied: Vec<bool> = (0..study.factors.len()).map(|at| varies(findings, at)).collect();
     let shown = |factor| varied[factor] || !varied.contains(&true);
     let label = |finding: &Finding| {
-        let mut label = design::label(&study.factors, &finding.levels, shown);
+        let mut label = study.label(finding, shown);
         let lost = finding.done().map(|record| LOST.map(|name| record.trips(name)).iter().sum());
         let lost = Estimate::of(lost).mean;
         if lost > 0.0 {
             label += &format!(", {} lost", counted(lost.ceil() as usize, "trip"));
         }
-        if finding.release != RELEASE {
+        if !finding.is_of_this_release() {
             label += &format!(" ({})", finding.release);
         }
         label
@@ -113,7 +115,7 @@ fn labels(study: &Study, findings: &[Finding]) -> Vec<String> {
     findings.iter().map(label).collect()
 }
 
-fn plots(study: &Study, findings: &[Finding]) -> [Chart; 2] {
+fn plots(study: &Findings, findings: &[Finding]) -> [Chart; 2] {
     let measure = study.measure;
     let plot = |title: &str, axis: &str, x: &dyn Fn(&Record, usize) -> f64| {
         let lines = labels(study, findings).into_iter().zip(findings);
@@ -142,7 +144,8 @@ fn curve(
         let gaps = finding.done().map(|record| record.at(measure, position).unwrap_or(f64::NAN));
         points.push((x, gaps.clone().sum::<f64>() / runs));
         if runs > 1.0 {
-            band.push((x, gaps.clone().fold(f64::NAN, f64::min), gaps.fold(f64::NAN, f64::max)));
+            let low = gaps.clone().fold(f64::NAN, f64::min);
+            band.push(Spread { x, low, high: gaps.fold(f64::NAN, f64::max) });
         }
     }
     Series::line(label, points).band(band)
@@ -152,9 +155,10 @@ fn final_estimate(finding: &Finding, measure: &Measure) -> Estimate {
     Estimate::of(finding.done().filter_map(|record| record.last(measure)))
 }
 
-fn figures(study: &Study, findings: &[Finding], tally: Tally) -> Vec<Figure> {
-    let findings = &findings[..study.variants.len()];
-    let runs = Figure::new("Runs done", format!("{} of {}", tally.done, study.run_count()));
+fn figures(study: &Findings) -> Vec<Figure> {
+    let findings = &study.variants[..study.variants.partition_point(Finding::is_of_this_release)];
+    let Tally { done, failed, pending, .. } = study.tally;
+    let runs = Figure::new("Runs done", format!("{done} of {}", done + failed + pending));
     let gaps = findings.iter().map(|finding| final_estimate(finding, study.measure).mean);
     let gaps = gaps.zip(labels(study, findings)).filter(|(gap, _)| gap.is_finite());
     let least = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(gap, label)| {
@@ -164,7 +168,7 @@ fn figures(study: &Study, findings: &[Finding], tally: Tally) -> Vec<Figure> {
     [runs.note(counted(findings.len(), "variant"))].into_iter().chain(least).collect()
 }
 
-fn means(study: &Study, findings: &[Finding]) -> Table {
+fn means(study: &Findings, findings: &[Finding]) -> Table {
     let is_shown = |measure: &&Measure| match measure.name {
         "mean_travel_time" => true,
         "interventions" => findings.iter().any(|it| final_estimate(it, measure).mean > 0.0),
@@ -172,8 +176,9 @@ fn means(study: &Study, findings: &[Finding]) -> Table {
     };
     let measures: Vec<&Measure> = MEASURES.iter().filter(is_shown).collect();
     let lost = || MEASURES.iter().filter(|measure| LOST.contains(&measure.name));
-    let has_earlier = findings.len() > study.variants.len();
-    let columns = (study.factors.iter().map(|factor| design::short_name(&study.factors, factor)))
+    let has_earlier = study.tally.earlier > 0;
+    let columns = study
+        .short_names()
         .chain(has_earlier.then_some("Release"))
         .chain(["Runs", "Iterations", "Paths"])
         .chain(measures.iter().flat_map(|measure| [measure.title, "±"]))
@@ -199,7 +204,7 @@ fn means(study: &Study, findings: &[Finding]) -> Table {
     table
 }
 
-fn failures(study: &Study, findings: &[Finding]) -> Table {
+fn failures(study: &Findings, findings: &[Finding]) -> Table {
     let mut table = Table::new("Failed runs", ["Variant", "Seed", "Cause"]);
     for (label, finding) in labels(study, findings).into_iter().zip(findings) {
         for run in &finding.rows {
