@@ -17,6 +17,7 @@ fn the_pages_work_in_chromium() {
     }
     let folder = Folder::new();
     make_pages(&folder);
+    make_plain_pages(&folder);
     let mut node = Command::new("node");
     node.args(["--test", "--test-reporter=spec", "tests/report.test.js"]);
     let run = node.current_dir(web()).env("WARDROP_PAGES", folder.path("")).output().unwrap();
@@ -77,4 +78,19 @@ fn make_pages(folder: &Folder) {
     empty.settings.demand.scale = 0.0;
     run(folder, "empty", &empty);
     report(folder, "strangers", &["empty", "ring"]);
+}
+
+/// Those of a study and of a control plan.
+fn make_plain_pages(folder: &Folder) {
+    let study = format!(
+        "seeds = [1, 2]\n\
+         [settings]\ndemand.scale = 0.2\nassignment = {{ max_iterations = 3, target_gap = 0 }}\n\
+         [[case]]\nname = \"as it is\"\n\
+         [[case]]\nname = \"{MARKUP}\"\nclass.truck.max_speed = 40\n"
+    );
+    folder.write("study.toml", study);
+    folder.wardrop("study study.toml -o study").with(0);
+    folder.wardrop("example freeway -o freeway").with(0);
+    let brief = "--set control.generations=1 --set control.population=6";
+    folder.wardrop(&format!("control freeway -o plan {brief}")).with(0);
 }

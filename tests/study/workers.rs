@@ -25,7 +25,7 @@ fn workers_that_cannot_see_the_scenarios_folder_give_the_same_tables() {
         let reply = perform(task.scenario(), task.order(), &AtomicBool::new(false)).unwrap();
         assert_eq!(task.save(&folder.path("far"), reply).unwrap(), None);
     }
-    study.finish(&folder.path("far")).unwrap();
+    wardrop_report::study::finish(&study, &folder.path("far")).unwrap();
     for file in ["runs.csv", "iterations.csv", "means.csv", "gap_by_iteration.svg"] {
         let [one, many, far] =
             ["one", "many", "far"].map(|out| folder.read(&format!("{out}/{file}")));
