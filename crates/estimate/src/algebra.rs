@@ -1,4 +1,7 @@
 //! The little linear algebra that the estimator needs.
+//!
+//! `faer` 0.24 is not used: it takes 170 s of processor time to build, and its LU makes every
+//! unknown NaN where one of them is in no equation.
 
 /// Of the squared residual of conjugate gradients, as a share of the first.
 const TOLERANCE: f64 = 1e-9;
@@ -69,14 +72,14 @@ impl Sparse {
 }
 
 /// A square matrix as lower and upper triangles, by Gauss's elimination with row swaps.
-pub(crate) struct Triangles {
+pub(crate) struct LuFactors {
     rows: Vec<Vec<f64>>,
     /// By row: which of the matrix's it was.
     order: Vec<usize>,
 }
 
-impl Triangles {
-    pub fn new(mut rows: Vec<Vec<f64>>) -> Triangles {
+impl LuFactors {
+    pub fn new(mut rows: Vec<Vec<f64>>) -> LuFactors {
         let mut order: Vec<usize> = (0..rows.len()).collect();
         for at in 0..rows.len() {
             let size = |row: &usize| rows[*row][at].abs();
@@ -95,7 +98,7 @@ impl Triangles {
                 add_scaled(&mut row[at + 1..], -factor, &pivot[at + 1..]);
             }
         }
-        Triangles { rows, order }
+        LuFactors { rows, order }
     }
 
     pub fn solve(&self, right_side: &[f64]) -> Vec<f64> {
@@ -167,11 +170,17 @@ mod tests {
     }
 
     #[test]
-    fn triangles_solve_a_system_that_needs_row_swaps_and_its_transpose() {
+    fn an_unknown_that_is_in_no_equation_is_zero() {
+        let factors = LuFactors::new(vec![vec![2.0, 0.0], vec![0.0, 0.0]]);
+        assert_close(&factors.solve(&[4.0, 0.0]), &[2.0, 0.0]);
+    }
+
+    #[test]
+    fn lu_factors_solve_a_system_that_needs_row_swaps_and_its_transpose() {
         let matrix = [[0.0, 2.0, 1.0], [1.0, 1.0, 0.0], [4.0, 0.0, 3.0]];
-        let triangles = Triangles::new(matrix.map(Vec::from).into());
+        let factors = LuFactors::new(matrix.map(Vec::from).into());
         // The rows times (1, 2, 3), and then the columns.
-        assert_close(&triangles.solve(&[7.0, 3.0, 13.0]), &[1.0, 2.0, 3.0]);
-        assert_close(&triangles.solve_transposed(vec![14.0, 4.0, 10.0]), &[1.0, 2.0, 3.0]);
+        assert_close(&factors.solve(&[7.0, 3.0, 13.0]), &[1.0, 2.0, 3.0]);
+        assert_close(&factors.solve_transposed(vec![14.0, 4.0, 10.0]), &[1.0, 2.0, 3.0]);
     }
 }

@@ -12,7 +12,7 @@ use crate::factors::Factors;
 use crate::least_squares::Problem;
 use crate::queues::Queues;
 use crate::response::Response;
-use crate::search::Search;
+use crate::runs::Runs;
 
 /// The short runs, unless they would take over half of the budget.
 const SHORT_ROUNDS: u32 = 10;
@@ -29,26 +29,26 @@ const MOST_CAUTION: f64 = 1e3;
 /// A count's further error, as a share of it, if all the time on the roads were spent in queues.
 const CONGESTION_ERROR: f64 = 0.4;
 
-pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
-    let prior = search.prior;
+pub(crate) fn estimate(runs: &mut Runs<'_>) -> Result<(), Error> {
+    let prior = runs.prior;
     let factors = &Factors::new(prior);
     let (mut parameters, mut loaded) = (vec![0.0; factors.count], prior.volumes());
-    let mut evidence = search.evidence();
-    let short_rounds = SHORT_ROUNDS.min(search.budget / search.short_run / 2);
+    let mut evidence = runs.evidence();
+    let short_rounds = SHORT_ROUNDS.min(runs.budget / runs.short_run / 2);
     let (misfit_of_prior, mut caution) = (evidence.misfit(), 1.0);
     for round in 0.. {
         if evidence.misfit() > misfit_of_prior {
             caution = MOST_CAUTION.min(caution * SETBACK);
         }
         let doubt = caution * (1.0 + FIRST_DOUBT * DOUBT_KEPT.powf(round.into())).sqrt();
-        let goal = update(search, factors, &evidence, &loaded, doubt, &parameters);
+        let goal = update(runs, factors, &evidence, &loaded, doubt, &parameters);
         parameters = blend(&parameters, &goal, STEP / (f64::from(round) + STEP));
         loaded = factors.volumes(&parameters).0;
         if round < short_rounds {
-            evidence = search.run_short(&loaded)?;
+            evidence = runs.run_short(&loaded)?;
         } else {
-            evidence = search.run_cold(&loaded)?;
-            if search.spent() > search.budget {
+            evidence = runs.run_cold(&loaded)?;
+            if runs.spent() > runs.budget {
                 break;
             }
         }
@@ -58,7 +58,7 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
 
 /// The parameters that the latest run asks for. It was of the `loaded` volumes.
 fn update(
-    search: &Search<'_>,
+    runs: &Runs<'_>,
     factors: &Factors<'_>,
     evidence: &Evidence,
     loaded: &[f64],
@@ -66,10 +66,11 @@ fn update(
     parameters: &[f64],
 ) -> Vec<f64> {
     let until = evidence.readings.iter().map(|reading| reading.period.1).max();
-    let queues = Queues::new(search.model, search.outcome(), until.unwrap_or(Time::MAX));
-    let response = &Response::new(search.prior, search.outcome(), &queues, evidence);
+    let queues = Queues::new(runs.model, runs.outcome(), until.unwrap_or(Time::MAX));
+    let response = &Response::new(runs.prior, runs.outcome(), &queues, evidence);
     let weight = |reading: &Reading| {
-        let error = CONGESTION_ERROR * queues.congestion(reading.period) * reading.level;
+        let (start, end) = reading.period;
+        let error = CONGESTION_ERROR * queues.congestion(start, end) * reading.level;
         reading.weight / (reading.variance() + error * error)
     };
     let weights: &Vec<f64> = &evidence.readings.iter().map(weight).collect();

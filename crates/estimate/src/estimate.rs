@@ -1,11 +1,10 @@
 //! A whole estimation: a cold run of the prior, the search, and the cold run of what it found.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
-use serde::Serialize;
-use wardrop::run::{Results, RunError};
+use wardrop::run::Results;
 use wardrop_costs::Outcome;
 use wardrop_network::Model;
 use wardrop_results::counts::{self, Counts};
@@ -13,86 +12,17 @@ use wardrop_scenario::Scenario;
 use wardrop_tables::fault::{Fault, Faults, counted};
 use wardrop_tables::output::{OutputError, Table, write_file};
 
+use crate::error::Error;
 use crate::evidence::Evidence;
+use crate::options::{Method, Options};
 use crate::prior::{Prior, pool_trips};
+use crate::runs::{Runs, equilibrium};
 use crate::screening::Screened;
-use crate::search::{Search, equilibrium};
 use crate::summary::{FORMAT, Round, State, Summary};
 use crate::{alternation, bounds, spsa};
 
 /// A prior with a mean GEH below this is within the noise of counting, so to keep it is no miss.
 const NOISE_GEH: f64 = 1.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    LeastSquares,
-    Spsa,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    pub method: Method,
-    /// Against the counts, each of which has a weight of its own.
-    pub prior_weight: f64,
-    /// The bounds of every cell, as multiples of its prior.
-    pub min_factor: f64,
-    pub max_factor: f64,
-    /// A table of bounds and weights for single cells.
-    pub bounds: Option<PathBuf>,
-    /// The share of the counted links that is kept from the estimator, to test it.
-    pub hold_out: f64,
-    /// The loadings to spend between the first run and the last. `None` is five cold runs' worth.
-    pub loadings: Option<u32>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            method: Method::LeastSquares,
-            prior_weight: 1.0,
-            min_factor: 0.1,
-            max_factor: 10.0,
-            bounds: None,
-            hold_out: 0.0,
-            loadings: None,
-        }
-    }
-}
-
-impl Options {
-    fn check(&self) -> Result<(), Fault> {
-        let ranges = [
-            ("the prior's weight", self.prior_weight, 1e-3, 1e9),
-            ("the least factor", self.min_factor, 0.0, 1.0),
-            ("the greatest factor", self.max_factor, 1.0, 1e3),
-            ("the share to hold out", self.hold_out, 0.0, 0.9),
-        ];
-        let outside =
-            ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value));
-        outside.map_or(Ok(()), |(name, value, least, most)| {
-            let remedy = format!("give a number from {least} to {most}");
-            Err(Fault::error("bad-option", format!("{name} is {value}"), remedy))
-        })
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    #[error(transparent)]
-    Input(#[from] Faults),
-    #[error(transparent)]
-    Run(#[from] RunError),
-}
-
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Error {
-        Error::Input(fault.into())
-    }
-}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -124,13 +54,12 @@ pub fn estimate(
 
     let first = Rc::new(equilibrium(model.clone(), None)?);
     let counts = &Screened::new(counts, options.hold_out, &model, &first.outcome, &mut warnings)?;
-    let mut search =
-        Search::new((&model, &prior, counts), Rc::clone(&first), options, &mut observe);
+    let mut runs = Runs::new(&model, &prior, counts, Rc::clone(&first), options, &mut observe);
     match options.method {
-        Method::LeastSquares => alternation::estimate(&mut search)?,
-        Method::Spsa => spsa::estimate(&mut search)?,
+        Method::LeastSquares => alternation::estimate(&mut runs)?,
+        Method::Spsa => spsa::estimate(&mut runs)?,
     }
-    let (best, rounds) = search.finish();
+    let (best, rounds) = runs.finish();
     let mut loadings = rounds.iter().map(|round| round.loadings).sum();
 
     // Pooled trips leave at other times, so it is the listed ones that an estimate has to beat.

@@ -140,7 +140,7 @@ impl Queues {
     }
 
     /// The share of all the time on the roads that is spent in standing queues, around a period.
-    pub fn congestion(&self, (start, end): (Time, Time)) -> f64 {
+    pub fn congestion(&self, start: Time, end: Time) -> f64 {
         let at = |time: Time| self.grid.of(time.max(self.grid.start)).min(self.grid.count - 1);
         let within = &self.road_seconds[at(start)..=at(end)];
         let (standing, all) = within.iter().fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));

@@ -5,7 +5,7 @@
 use wardrop_network::keyed::Key;
 
 use crate::Error;
-use crate::search::Search;
+use crate::runs::Runs;
 
 /// Spall's exponents, by which the step and the nudge shrink.
 const STEP_DECAY: f64 = 0.602;
@@ -17,13 +17,13 @@ const FIRST_STEP: f64 = 0.03;
 const PRIOR_DEVIATION: f64 = 0.4;
 
 /// Ends with a cold run of the demand that fitted best.
-pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
-    let unknowns = &search.prior.unknowns;
+pub(crate) fn estimate(runs: &mut Runs<'_>) -> Result<(), Error> {
+    let unknowns = &runs.prior.unknowns;
     let mut logs = vec![0.0; unknowns.len()];
-    let mut best = (search.evidence().misfit(), search.prior.volumes());
-    let (mut slopes_so_far, seed) = (0.0, Key::new(search.model.settings.seed).with_text("spsa"));
+    let mut best = (runs.evidence().misfit(), runs.prior.volumes());
+    let (mut slopes_so_far, seed) = (0.0, Key::new(runs.model.settings.seed).with_text("spsa"));
     for round in 1u32.. {
-        if search.spent() >= search.budget {
+        if runs.spent() >= runs.budget {
             break;
         }
         let nudge = FIRST_NUDGE / f64::from(round).powf(NUDGE_DECAY);
@@ -38,7 +38,7 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
                 (unknown.cell.volume * log.exp()).clamp(unknown.least, unknown.most)
             });
             let volumes: Vec<f64> = cells.collect();
-            let misfit = search.run_short(&volumes)?.misfit();
+            let misfit = runs.run_short(&volumes)?.misfit();
             *cost = misfit + distance;
             if misfit < best.0 {
                 best = (misfit, volumes);
@@ -51,5 +51,5 @@ pub(crate) fn estimate(search: &mut Search<'_>) -> Result<(), Error> {
         let step = FIRST_STEP * (11.0 / (10.0 + f64::from(round))).powf(STEP_DECAY) * slope / usual;
         logs.iter_mut().zip(&signs).for_each(|(log, sign)| *log -= step * sign);
     }
-    search.run_cold(&best.1).map(drop)
+    runs.run_cold(&best.1).map(drop)
 }

@@ -9,7 +9,7 @@ use wardrop_network::{DemandCell, Intervals, LinkId, Model, Time};
 use wardrop_results::counts::{Comparison, Count, Counts, Detector, Fit};
 
 use crate::prior::Prior;
-use crate::search::equilibrium;
+use crate::runs::equilibrium;
 use crate::{Error, Options};
 
 /// One road in so many is counted.

@@ -74,7 +74,7 @@ pub fn detached<T: Send>(
     work: impl FnOnce(&Caller) -> PyResult<T> + Send,
 ) -> PyResult<T> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
-    let (pool, raised) = (pool.map_err(crate::error)?, Arc::new(Raised::default()));
+    let (pool, raised) = (pool.map_err(crate::faults::error)?, Arc::new(Raised::default()));
     let outcome = py.detach(|| {
         let (jobs, inbox) = mpsc::channel::<Job>();
         let caller = Caller { jobs, raised: raised.clone() };

@@ -1,40 +1,32 @@
-//! Columns as the buffers of Arrow arrays, which `_arrow.py` wraps without a copy.
+//! Columns as Arrow tables, which pyarrow takes without a copy.
 
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, Int64Array, LargeStringArray, RecordBatch};
+use arrow_buffer::{NullBuffer, OffsetBuffer};
+use pyo3_arrow::PyRecordBatch;
 use wardrop_results::{Column, Values};
 
-/// The name, the Arrow type, the number of rows, and the buffers with the validity bitmap first.
-pub type Buffers = (&'static str, &'static str, usize, Vec<Vec<u8>>);
-
-pub fn buffers(columns: impl IntoIterator<Item = Column>) -> Vec<Buffers> {
-    columns.into_iter().map(buffers_of).collect()
+pub fn batch(columns: impl IntoIterator<Item = Column>) -> PyRecordBatch {
+    let arrays = columns.into_iter().map(|column| (column.name, array(column.values), true));
+    let batch = RecordBatch::try_from_iter_with_nullable(arrays);
+    PyRecordBatch::new(batch.expect("a table has columns, all of one length"))
 }
 
-fn buffers_of(Column { name, values }: Column) -> Buffers {
+/// An empty text and NaN become nulls.
+fn array(values: Values) -> ArrayRef {
     match values {
         Values::Text { offsets, text } => {
-            let rows = offsets.len() - 1;
-            let valid = bitmap(rows, |row| offsets[row] < offsets[row + 1]);
-            (name, "large_string", rows, vec![valid, bytes(offsets, i64::to_ne_bytes), text.into()])
+            let valid: NullBuffer = offsets.windows(2).map(|cell| cell[0] < cell[1]).collect();
+            let offsets = OffsetBuffer::new(offsets.into());
+            Arc::new(LargeStringArray::new(offsets, text.into_bytes().into(), Some(valid)))
         }
-        Values::Integer(values) => {
-            let rows = values.len();
-            (name, "int64", rows, vec![bitmap(rows, |_| true), bytes(values, i64::to_ne_bytes)])
-        }
+        Values::Integer(values) => Arc::new(Int64Array::from(values)),
         Values::Real(values) => {
-            let valid = bitmap(values.len(), |row| !values[row].is_nan());
-            (name, "float64", values.len(), vec![valid, bytes(values, f64::to_ne_bytes)])
+            let valid: NullBuffer = values.iter().map(|value| !value.is_nan()).collect();
+            Arc::new(Float64Array::new(values.into(), Some(valid)))
         }
     }
-}
-
-fn bytes<T>(values: Vec<T>, to_bytes: impl Fn(T) -> [u8; 8]) -> Vec<u8> {
-    values.into_iter().map(to_bytes).collect::<Vec<_>>().into_flattened()
-}
-
-fn bitmap(rows: usize, is_set: impl Fn(usize) -> bool) -> Vec<u8> {
-    let mut bits = vec![0; rows.div_ceil(8)];
-    (0..rows).for_each(|row| bits[row / 8] |= u8::from(is_set(row)) << (row % 8));
-    bits
 }
 
 pub fn text<'a>(name: &'static str, cells: impl Iterator<Item = &'a str>) -> Column {

@@ -2,6 +2,7 @@
 
 mod caller;
 mod columns;
+mod faults;
 mod results;
 mod rule;
 mod run;
@@ -10,24 +11,8 @@ mod study;
 mod table;
 
 use pyo3::prelude::*;
-use wardrop_tables::fault::{Faults, Severity};
 
-pyo3::create_exception!(
-    wardrop,
-    WardropError,
-    pyo3::exceptions::PyException,
-    "Bad input or a failure, with the message that the command would print."
-);
-
-fn error(cause: impl std::fmt::Display) -> PyErr {
-    WardropError::new_err(cause.to_string())
-}
-
-/// A message for each group of warnings, as the command prints it.
-fn messages(faults: &Faults) -> Vec<String> {
-    let warnings = faults.groups().iter().filter(|g| g.examples[0].severity == Severity::Warning);
-    warnings.map(|group| group.to_string().replacen("warning: ", "", 1)).collect()
-}
+use faults::{error, messages};
 
 #[pymodule]
 mod _native {
@@ -35,7 +20,7 @@ mod _native {
 
     #[pymodule_export]
     use super::{
-        WardropError,
+        faults::WardropError,
         results::Results,
         run::run,
         scenario::{

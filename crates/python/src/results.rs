@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3_arrow::PyRecordBatch;
 use wardrop::run::{Files, Finished};
 use wardrop_estimate::AssignmentMatrix;
 use wardrop_network::{LinkId, Model};
@@ -13,8 +14,8 @@ use wardrop_results::counts::Detector;
 use wardrop_tables::fault::quoted;
 
 use crate::caller::detached;
-use crate::columns::{Buffers, buffers, integers, reals, text};
-use crate::error;
+use crate::columns::{batch, integers, reals, text};
+use crate::faults::error;
 use crate::scenario::for_python;
 
 #[pyclass(frozen, module = "wardrop._native")]
@@ -45,7 +46,7 @@ impl Results {
         detached(py, None, |_| for_python(&self.0.results.scenario))
     }
 
-    fn table(&self, py: Python<'_>, name: &str) -> PyResult<Vec<Buffers>> {
+    fn table(&self, py: Python<'_>, name: &str) -> PyResult<PyRecordBatch> {
         detached(py, None, |_| {
             let tables = Tables::new(&self.0.results.model, &self.0.results.outcome);
             let table = tables.get(name).ok_or_else(|| {
@@ -55,7 +56,7 @@ impl Results {
                     quoted(name)
                 ))
             })?;
-            Ok(buffers(table.columns()))
+            Ok(batch(table.columns()))
         })
     }
 
@@ -65,7 +66,7 @@ impl Results {
         py: Python<'_>,
         places: Option<Vec<(String, Option<String>)>>,
         interval: f64,
-    ) -> PyResult<[Vec<Buffers>; 3]> {
+    ) -> PyResult<[PyRecordBatch; 3]> {
         let (model, outcome) = (&self.0.results.model, &self.0.results.outcome);
         detached(py, None, |_| {
             let detectors = places.map(|places| detectors(model, &places)).transpose()?;
@@ -88,23 +89,23 @@ fn detectors(model: &Model, places: &[(String, Option<String>)]) -> PyResult<Vec
     places.iter().map(detector).collect()
 }
 
-fn matrix_tables(matrix: &AssignmentMatrix, model: &Model) -> [Vec<Buffers>; 3] {
+fn matrix_tables(matrix: &AssignmentMatrix, model: &Model) -> [PyRecordBatch; 3] {
     let (rows, columns) = (|| matrix.rows.iter(), || matrix.columns.iter());
     let zones = &model.network.zones;
     [
-        buffers([
+        batch([
             integers("row", matrix.entries().map(|entry| entry.0)),
             integers("column", matrix.entries().map(|entry| entry.1)),
             reals("share", matrix.entries().map(|entry| entry.2)),
         ]),
-        buffers([
+        batch([
             text("link_id", rows().map(|row| row.detector.names(model)[0])),
             text("next_link_id", rows().map(|row| row.detector.names(model)[1])),
             reals("start", rows().map(|row| row.start.seconds())),
             reals("end", rows().map(|row| row.end.seconds())),
             integers("count", rows().map(|row| row.count as usize)),
         ]),
-        buffers([
+        batch([
             text("o_zone_id", columns().map(|column| &*zones[column.origin].id)),
             text("d_zone_id", columns().map(|column| &*zones[column.destination].id)),
             text("class", columns().map(|column| &*model.settings.classes[column.class].name)),

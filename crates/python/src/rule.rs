@@ -9,7 +9,7 @@ use wardrop_reassign::{Evidence, Rule};
 use wardrop_results::Column;
 
 use crate::caller::Caller;
-use crate::columns::{buffers, integers, reals, text};
+use crate::columns::{batch, integers, reals, text};
 
 pub fn with_python_step(settings: &Settings, caller: Caller, step: Py<PyAny>) -> Box<dyn Rule> {
     let step = Arc::new(step);
@@ -40,7 +40,7 @@ impl Rule for PythonRule {
         let vehicles = evidence.vehicles;
         let choosers: Vec<(VehicleId, GroupId)> =
             vehicles.ids().filter_map(|id| Some((id, vehicles.all[id].group?))).collect();
-        let arguments = (evidence.iteration, buffers(describe(&choosers, evidence, itineraries)));
+        let arguments = (evidence.iteration, batch(describe(&choosers, evidence, itineraries)));
         let choose = self.choose.clone();
         let call = move |py: Python<'_>| choose.bind(py).call1(arguments)?.extract::<Vec<i64>>();
         let Some(answer) = self.caller.call(call) else { return };

@@ -10,9 +10,9 @@ use wardrop_network::settings::Method;
 use wardrop_tables::fault::Faults;
 
 use crate::caller::{Caller, detached};
+use crate::faults::{error, messages};
 use crate::results::Results;
 use crate::rule::{PythonRule, with_python_step};
-use crate::{error, messages};
 
 #[derive(FromPyObject)]
 pub enum Source {

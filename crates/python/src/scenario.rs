@@ -8,7 +8,7 @@ use wardrop_scenario::{Scenario, write_folder};
 use wardrop_tables::fault::{Checked, Faults};
 
 use crate::caller::detached;
-use crate::{error, messages};
+use crate::faults::{error, messages};
 
 /// The scenario's files as wardrop writes them, and its warnings.
 #[pyfunction]

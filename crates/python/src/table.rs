@@ -8,7 +8,7 @@ use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Column, Row, Table, simplified};
 use wardrop_tables::output::{FileClaim, FileKind, write_file};
 
-use crate::error;
+use crate::faults::error;
 
 #[pyclass(unsendable)]
 pub struct DetectorTable(Table);

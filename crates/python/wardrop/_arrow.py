@@ -1,4 +1,4 @@
-"""Arrow tables from buffers, data frames and CSV. pyarrow is imported late, to keep the command
+"""Arrow tables from the engine, data frames and CSV. pyarrow is imported late, to keep the command
 quick to start."""
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from wardrop._native import Buffers
+    from wardrop._native import Batch
 
 
 class ArrowStream(Protocol):
@@ -26,14 +26,11 @@ Frame: TypeAlias = ArrowStream | Mapping[str, Any]
 _GUARDED = r"^'([' ]*[=@+\-\t\r])"
 
 
-def from_buffers(columns: list[Buffers]) -> pa.Table:
+def from_native(batch: Batch) -> pa.Table:
     import pyarrow as pa
 
-    arrays: dict[str, Any] = {}
-    for name, kind, rows, buffers in columns:
-        wrapped: Any = [pa.py_buffer(buffer) for buffer in buffers]
-        arrays[name] = pa.Array.from_buffers(getattr(pa, kind)(), rows, wrapped)
-    return pa.table(arrays)
+    source: Any = batch
+    return pa.Table.from_batches([pa.record_batch(source)])
 
 
 def from_frame(frame: Frame) -> pa.Table:

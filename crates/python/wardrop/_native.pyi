@@ -1,15 +1,17 @@
 import os
 from collections.abc import Callable
-from typing import TypeAlias, TypedDict, final
+from typing import Protocol, TypeAlias, TypedDict, final
 
 _Path: TypeAlias = str | os.PathLike[str]
 _Files: TypeAlias = dict[str, bytes]
-Buffers: TypeAlias = tuple[str, str, int, list[bytes]]
 
 VERSION: str
 
 class WardropError(Exception):
     """Bad input or a failure, with the message that the command would print."""
+
+class Batch(Protocol):
+    def __arrow_c_array__(self, requested_schema: object = None) -> tuple[object, object]: ...
 
 class Options(TypedDict):
     out: _Path | None
@@ -22,7 +24,7 @@ class Options(TypedDict):
     warn: Callable[[list[str]], None]
     progress: Callable[..., bool]
     step: Callable[[int], float] | None
-    rule: Callable[[int, list[Buffers]], list[int]] | None
+    rule: Callable[[int, Batch], list[int]] | None
 
 @final
 class Results:
@@ -32,10 +34,10 @@ class Results:
     def summary(self) -> str: ...
     def timing(self) -> str: ...
     def scenario(self) -> _Files: ...
-    def table(self, name: str) -> list[Buffers]: ...
+    def table(self, name: str) -> Batch: ...
     def assignment_matrix(
         self, places: list[tuple[str, str | None]] | None, interval: float
-    ) -> list[list[Buffers]]: ...
+    ) -> list[Batch]: ...
 
 @final
 class Study:

@@ -64,7 +64,7 @@ class Results:
         return Scenario._from_files(self._native.scenario(), [])
 
     def __getitem__(self, name: str) -> pa.Table:
-        return _arrow.from_buffers(self._native.table(name))
+        return _arrow.from_native(self._native.table(name))
 
     def assignment_matrix(
         self,
@@ -89,7 +89,7 @@ class Results:
         if interval is None:
             interval = self.summary["settings"]["demand"]["interval"]
         tables = self._native.assignment_matrix(places, interval)
-        entries, rows, columns = (_arrow.from_buffers(table) for table in tables)
+        entries, rows, columns = (_arrow.from_native(table) for table in tables)
         row, column, share = (values.to_numpy() for values in entries.columns)
         matrix = csr_array((share, (row, column)), shape=(len(rows), len(columns)))
         return AssignmentMatrix(matrix, rows, columns)

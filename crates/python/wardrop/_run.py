@@ -81,8 +81,8 @@ def run(
             return True
         return False
 
-    def choose(iteration: int, vehicles: list[_native.Buffers]) -> list[int]:
-        return _arrow.path_numbers(rule(iteration, _arrow.from_buffers(vehicles))) if rule else []
+    def choose(iteration: int, vehicles: _native.Batch) -> list[int]:
+        return _arrow.path_numbers(rule(iteration, _arrow.from_native(vehicles))) if rule else []
 
     options: _native.Options = {
         "out": out,

@@ -15,7 +15,7 @@ use std::ops::Range;
 use wardrop_costs::Outcome;
 use wardrop_network::VehicleId;
 
-use crate::algebra::{Sparse, Triangles, add_scaled, dot, times};
+use crate::algebra::{LuFactors, Sparse, add_scaled, dot, times};
 use crate::evidence::Evidence;
 use crate::prior::Prior;
 use crate::queues::{Queues, passes};
@@ -50,7 +50,7 @@ pub(crate) struct Response {
     /// By count and knot: its change for a second more of delay, with the paths held fixed.
     thinned: Sparse,
     /// From the vehicles that arrive in excess at each knot, to the delays.
-    delays: Triangles,
+    delays: LuFactors,
     /// By knot, in vehicles.
     outflow_noise: Vec<f64>,
     counts: usize,
@@ -83,7 +83,7 @@ impl Response {
             }
         }
         let outflow_noise = queues.knots.iter().map(|knot| OUTFLOW_NOISE * knot.vehicles).collect();
-        let (delays, counts) = (Triangles::new(equations), evidence.readings.len());
+        let (delays, counts) = (LuFactors::new(equations), evidence.readings.len());
         Response { flows, counted, served, diverted, thinned, delays, outflow_noise, counts }
     }
 

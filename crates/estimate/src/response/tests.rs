@@ -5,7 +5,7 @@ use wardrop_results::counts::{Count, Counts, Detector};
 
 use super::*;
 use crate::Options;
-use crate::search::equilibrium;
+use crate::runs::equilibrium;
 
 /// An hour of demand on a road that narrows to 1,200 an hour, and has room for the queue.
 fn bottleneck(demand: f64) -> Sketch {

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use geojson::Geometry;
 use serde_json::{Value, json};
 use wardrop_network::{Link, LinkId, Network, Point};
 
@@ -103,9 +104,9 @@ fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
 }
 
-fn geometry(line: &[Point]) -> Value {
-    let pairs: Vec<[f64; 2]> = line.iter().map(|p| [rounded(p.x, 7), rounded(p.y, 7)]).collect();
-    if pairs.is_empty() { Value::Null } else { json!({"type": "LineString", "coordinates": pairs}) }
+fn geometry(line: &[Point]) -> Option<Geometry> {
+    let pairs = line.iter().map(|point| [rounded(point.x, 7), rounded(point.y, 7)]);
+    (!line.is_empty()).then(|| Geometry::new_line_string(pairs))
 }
 
 fn properties(network: &Network, link: &Link, span: (f64, f64), states: &[LinkState]) -> Value {

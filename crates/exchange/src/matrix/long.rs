@@ -4,8 +4,9 @@ use std::collections::hash_map::Entry::{Occupied, Vacant};
 
 use rustc_hash::FxHashMap;
 
-use super::sheet::{is_total, refuse_short_rows, volume};
-use super::{Context, Entry, Matrix, Period, unknown_zone};
+use super::context::{Context, Entry, Matrix, unknown_zone};
+use super::rows::{is_total, refuse_short_rows, volume};
+use wardrop_scenario::Period;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Column, Row, Table, simplified};
 

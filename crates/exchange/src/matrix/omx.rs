@@ -2,7 +2,7 @@
 
 use hdf5_pure::{DType, Dataset, File};
 
-use super::{Context, MAX_CELLS, MAX_ZONES, Matrix, Side, bad_volume, is_volume};
+use super::context::{Context, MAX_CELLS, MAX_ZONES, Matrix, Side, bad_volume, is_volume};
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 

@@ -1,10 +1,10 @@
 //! A matrix as a table: long, with a row for each cell, or square, with a row for each origin.
 
+use super::context::{Context, Entry, Matrix, Side, repeated_zone, unknown_zone};
 use super::long::{self, DESTINATION, ORIGIN};
-use super::{Context, Entry, Matrix, Side, repeated_zone, unknown_zone};
-use wardrop_tables::fault::{Fault, Faults, counted, quoted};
-use wardrop_tables::input::{Column, Row, Table, simplified};
-use wardrop_tables::limits;
+use super::rows::{is_total, refuse_short_rows, volume};
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{Column, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -63,24 +63,6 @@ fn short_rows(table: &Table, text: &str, context: &Context<'_>) -> Vec<(u64, usi
     b",;\t|".iter().copied().find_map(with).unwrap_or_default()
 }
 
-/// Those that end before the `needed` cells.
-pub(super) fn refuse_short_rows(
-    table: &Table,
-    rows: &[(u64, usize)],
-    needed: usize,
-    faults: &mut Faults,
-) {
-    faults.extend(rows.iter().filter(|row| row.1 < needed).map(|&(line, cells)| {
-        let cause = format!(
-            "the row has {}, and the header {}",
-            counted(cells, "cell"),
-            table.header().len()
-        );
-        let remedy = "export the file again if it was cut short, or write 0 for no trips";
-        Fault::error("row-too-short", cause, remedy).in_file(table.name()).at_line(line)
-    }));
-}
-
 /// Takes off the empty columns to the left of a matrix that does not start in the first.
 fn without_margin(text: String) -> String {
     let mut lines = text.lines().filter(|line| !line.trim_matches([',', ';', '\t']).is_empty());
@@ -92,17 +74,6 @@ fn without_margin(text: String) -> String {
         return text;
     }
     text.split_inclusive('\n').map(|line| &line[margin_of(line).min(margin)..]).collect()
-}
-
-pub(super) fn volume(row: &Row<'_>, column: Column) -> Option<f64> {
-    // Spreadsheets show a zero as a dash.
-    let column = Some(column).filter(|&column| row.text(column) != "-")?;
-    row.within(column, 0.0..=limits::VEHICLES as f64).filter(|&volume| volume > 0.0)
-}
-
-pub(super) fn is_total(label: &str, context: &Context<'_>) -> bool {
-    let words = ["total", "totals", "sum", "grandtotal", "all", "summe"];
-    words.contains(&&*simplified(label)) && context.zone(label).is_none()
 }
 
 fn square(

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use wardrop_network::{DemandCell, Model};
 
-use super::{Imported, Options, Period, no_period};
+use super::cells::{Imported, no_period, read_all};
+use super::options::Options;
 use crate::osm::SYNTHETIC_MARK;
-use wardrop_scenario::{Files, Overrides, Source};
+use wardrop_scenario::{Files, Overrides, Period, Source};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::limits;
 use wardrop_tables::output::{OutputError, Table, write_file};
@@ -39,7 +40,7 @@ pub fn import(
         return Err(Fault::error("own-demand", cause, "import a copy of it").in_file(file).into());
     }
     let mut model = open(folder, &source)?;
-    let Checked { value, warnings } = super::read_all(files, &model, options)?;
+    let Checked { value, warnings } = read_all(files, &model, options)?;
     let Imported { cells: new, classes, untimed } = value;
     let trips = |cells: &[DemandCell]| cells.iter().fold(0.0, |sum, cell| sum + cell.volume);
     let is_synthetic = model.network.name.ends_with(SYNTHETIC_MARK);

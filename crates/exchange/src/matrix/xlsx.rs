@@ -1,19 +1,17 @@
 //! Excel workbooks. A sheet becomes delimited text, so that the one table reader, with its
 //! tolerance and its messages, reads it; a line of that text is the sheet's row.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use flate2::read::DeflateDecoder;
-use rawzip::{CompressionMethod, ZipArchive, ZipSliceArchive};
+use calamine::{DataRef, Reader, Xlsx, XlsxError};
+use zip::ZipArchive;
 
+use super::context::{Context, Matrix};
 use super::sheet::{self, Origin};
-use super::{Context, Matrix};
 use wardrop_tables::fault::{Fault, Faults};
-use wardrop_tables::input::{Element, Xml, XmlEvent};
 use wardrop_tables::limits;
 
-const MAX_ROWS: usize = 1 << 20;
-const MAX_COLUMNS: usize = 1 << 14;
+const MAX_SHEETS: usize = 1_000;
 
 pub(super) fn read(
     file: &str,
@@ -21,7 +19,7 @@ pub(super) fn read(
     context: &Context<'_>,
     faults: &mut Faults,
 ) -> Result<Vec<Matrix>, Fault> {
-    let sheets = sheets(file, bytes, context).map_err(|fault| fault.in_file(file).at_line(None))?;
+    let sheets = sheets(bytes, context).map_err(|fault| fault.in_file(file).at_line(None))?;
     let mut matrices = Vec::new();
     for (name, text) in sheets {
         let mut found = sheet::read(
@@ -43,14 +41,15 @@ pub(super) fn read(
 }
 
 /// The names and texts of the chosen sheets.
-fn sheets(file: &str, bytes: &[u8], context: &Context<'_>) -> Result<Vec<(String, String)>, Fault> {
-    let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
-    let room = limits::UNPACKED_FREELY.max(bytes.len() as u64 * limits::UNPACK_RATIO);
-    let mut book = Workbook { file, archive, room: room.min(limits::UNPACKED_SIZE) };
-    let (strings, time_styles) = (book.shared_strings()?, book.time_styles()?);
+fn sheets(bytes: &[u8], context: &Context<'_>) -> Result<Vec<(String, String)>, Fault> {
+    let mut room = Room::for_file(bytes);
+    room.spend_on_parts(bytes)?;
+    let mut book = Xlsx::new(Packed::new(bytes)).map_err(damaged)?;
+    let names = book.sheet_names();
+    limits::at_most(names.len() as f64, MAX_SHEETS as f64, "sheets")?;
     let mut sheets = Vec::new();
-    for (name, part) in book.sheet_parts()? {
-        let text = book.sheet_text(&part, &strings, &time_styles)?;
+    for name in names {
+        let text = sheet_text(&mut book, &name, &mut room)?;
         if !text.is_empty() {
             sheets.push((name, text));
         }
@@ -60,175 +59,102 @@ fn sheets(file: &str, bytes: &[u8], context: &Context<'_>) -> Result<Vec<(String
 }
 
 fn damaged(why: impl std::fmt::Display) -> Fault {
+    let why: String = why.to_string().chars().take(200).collect();
     let cause = format!("this is not an xlsx workbook that can be read: {why}");
     Fault::error("bad-workbook", cause, "save it again as xlsx, or save the sheet as CSV")
 }
 
-struct Workbook<'a> {
-    file: &'a str,
-    archive: ZipSliceArchive<&'a [u8]>,
-    /// The bytes that may still be unpacked.
-    room: u64,
-}
+/// The bytes that a workbook may still unpack to.
+struct Room(u64);
 
-impl Workbook<'_> {
-    fn spend(&mut self, bytes: usize) -> Result<(), Fault> {
-        self.room = self.room.checked_sub(bytes as u64).ok_or_else(|| {
+impl Room {
+    fn for_file(bytes: &[u8]) -> Room {
+        let room = limits::UNPACKED_FREELY.max(bytes.len() as u64 * limits::UNPACK_RATIO);
+        Room(room.min(limits::UNPACKED_SIZE))
+    }
+
+    fn spend(&mut self, bytes: u64) -> Result<(), Fault> {
+        self.0 = self.0.checked_sub(bytes).ok_or_else(|| {
             let cause = format!("it unpacks to over {} times its size", limits::UNPACK_RATIO);
             Fault::error("over-limit", cause, "save the sheet as CSV if it is real")
         })?;
         Ok(())
     }
 
-    fn part(&mut self, name: &str) -> Result<Option<Xml>, Fault> {
-        let mut entries = self.archive.entries();
-        let header = loop {
-            match entries.next_entry().map_err(damaged)? {
-                Some(header) if header.file_path().as_ref() == name.as_bytes() => break header,
-                Some(_) => {}
-                None => return Ok(None),
-            }
-        };
-        let entry = self.archive.get_entry(header.wayfinder()).map_err(damaged)?;
-        let unpacker: Box<dyn Read> = match header.compression_method() {
-            CompressionMethod::STORE => Box::new(entry.data()),
-            _ => Box::new(DeflateDecoder::new(entry.data())),
-        };
-        let mut bytes = Vec::new();
-        let mut checked = entry.verifying_reader(unpacker).take(self.room + 1);
-        checked.read_to_end(&mut bytes).map_err(damaged)?;
-        drop(checked);
-        self.spend(bytes.len())?;
-        Xml::new(self.file, Cursor::new(bytes)).map(Some)
-    }
-
-    /// A part that is not there has no events.
-    fn each_event(
-        &mut self,
-        part: &str,
-        mut visit: impl FnMut(&mut Self, XmlEvent) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let Some(mut xml) = self.part(part)? else { return Ok(()) };
-        while let Some(event) = xml.next_event()? {
-            visit(self, event)?;
+    /// `calamine` unpacks without a limit, so each part is measured first. That also tests its
+    /// checksum.
+    fn spend_on_parts(&mut self, bytes: &[u8]) -> Result<(), Fault> {
+        let mut archive = ZipArchive::new(Packed::new(bytes)).map_err(damaged)?;
+        for at in 0..archive.len() {
+            let mut part = archive.by_index(at).map_err(damaged)?.take(self.0 + 1);
+            self.spend(io::copy(&mut part, &mut io::sink()).map_err(damaged)?)?;
         }
         Ok(())
     }
+}
 
-    fn elements(&mut self, part: &str, names: &[&str]) -> Result<Vec<Element>, Fault> {
-        let mut found = Vec::new();
-        self.each_event(part, |_, event| {
-            if let XmlEvent::Open(element) = event
-                && names.contains(&element.name())
-            {
-                found.push(element);
-            }
-            Ok(())
-        })?;
-        Ok(found)
-    }
+/// The file, which may be read only a few times over: a bomb's sheets all name one large part.
+struct Packed<'a> {
+    file: Cursor<&'a [u8]>,
+    left: usize,
+}
 
-    /// Each sheet's name, and its place in the archive.
-    fn sheet_parts(&mut self) -> Result<Vec<(String, String)>, Fault> {
-        let relations = self.elements("xl/_rels/workbook.xml.rels", &["Relationship"])?;
-        let sheets = self.elements("xl/workbook.xml", &["sheet"])?;
-        if sheets.is_empty() {
-            return Err(damaged("it lists no sheet"));
-        }
-        limits::at_most(sheets.len() as f64, 1_000.0, "sheets")?;
-        let part_of = |sheet: &Element| {
-            let id = sheet.attributes().find(|(name, _)| name.ends_with(":id")).map(|id| id.1);
-            let relation = relations.iter().find(|relation| relation.text("Id") == id);
-            let target =
-                relation.ok_or_else(|| damaged("a sheet is missing"))?.required("Target")?;
-            let part = target.strip_prefix('/').map_or(format!("xl/{target}"), String::from);
-            Ok((sheet.required("name")?.into(), part))
-        };
-        sheets.iter().map(part_of).collect()
-    }
-
-    fn shared_strings(&mut self) -> Result<Vec<String>, Fault> {
-        let (mut strings, mut runs) = (Vec::new(), Vec::new());
-        self.each_event("xl/sharedStrings.xml", |_, event| {
-            if let XmlEvent::Close { name, text } = event {
-                match &*name {
-                    "t" => runs.push(text),
-                    // The run before was a guide to pronunciation.
-                    "rPh" => _ = runs.pop(),
-                    "si" => strings.push(std::mem::take(&mut runs).concat()),
-                    _ => {}
-                }
-            }
-            Ok(())
-        })?;
-        Ok(strings)
-    }
-
-    /// For each cell style, whether it shows a time of day, which is stored as a share of a day.
-    fn time_styles(&mut self) -> Result<Vec<bool>, Fault> {
-        let names = ["numFmt", "cellStyleXfs", "cellXfs", "xf"];
-        let mut formats = std::collections::HashSet::from(["18", "19", "20", "21", "45", "46"]);
-        let elements = self.elements("xl/styles.xml", &names)?;
-        let (mut styles, mut of_cells) = (Vec::new(), false);
-        for element in &elements {
-            let id = element.text("numFmtId").unwrap_or_default();
-            let code = element.text("formatCode").unwrap_or_default().to_lowercase();
-            match element.name() {
-                "numFmt" if code.contains(":mm") => _ = formats.insert(id),
-                "xf" if of_cells => styles.push(formats.contains(id)),
-                name => of_cells = name == "cellXfs",
-            }
-        }
-        Ok(styles)
-    }
-
-    /// Empty if no cell has a value.
-    fn sheet_text(
-        &mut self,
-        part: &str,
-        strings: &[String],
-        times: &[bool],
-    ) -> Result<String, Fault> {
-        let (mut grid, mut cell) = (Grid::default(), None::<Element>);
-        let (mut value, mut has_formula) = (String::new(), false);
-        self.each_event(part, |book, event| {
-            match event {
-                XmlEvent::Open(row) if row.name() == "row" => grid.start_row(row.text("r"))?,
-                XmlEvent::Open(element) if element.name() == "c" => {
-                    (cell, value, has_formula) = (Some(element), String::new(), false);
-                }
-                XmlEvent::Close { name, text } if name == "v" || name == "t" => value += &text,
-                XmlEvent::Close { name, .. } if name == "f" => has_formula = true,
-                XmlEvent::Close { name, .. } if name == "c" => {
-                    let Some(cell) = cell.take() else { return Ok(()) };
-                    if has_formula && value.is_empty() && cell.text("t") != Some("str") {
-                        // Refused if a number is needed here, where an empty cell would be 0.
-                        value = "a formula that was never calculated".into();
-                    }
-                    let before = grid.text.len();
-                    grid.put(cell.text("r"), &shown(&cell, &value, strings, times)?)?;
-                    book.spend(grid.text.len() - before)?;
-                }
-                _ => {}
-            }
-            Ok(())
-        })?;
-        Ok(grid.text)
+impl Packed<'_> {
+    fn new(bytes: &[u8]) -> Packed<'_> {
+        Packed { file: Cursor::new(bytes), left: 8 * bytes.len() + (4 << 10) }
     }
 }
 
-fn shown(cell: &Element, value: &str, strings: &[String], times: &[bool]) -> Result<String, Fault> {
-    let style = cell.text("s").and_then(|style| times.get(style.parse::<usize>().ok()?));
-    match (cell.text("t"), value.parse::<f64>()) {
-        (Some("s"), _) => {
-            let shared = value.parse().ok().and_then(|at: usize| strings.get(at));
-            shared.cloned().ok_or_else(|| damaged("a cell's text is missing"))
+impl Read for Packed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        let left = self.left.checked_sub(count);
+        self.left = left.ok_or_else(|| io::Error::other("it uses one part over and over"))?;
+        Ok(count)
+    }
+}
+
+impl Seek for Packed<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.file.seek(to)
+    }
+}
+
+/// Empty if no cell has a value. Cells come one by one, as a whole range would take memory for
+/// the empty ones too.
+fn sheet_text(book: &mut Xlsx<Packed<'_>>, name: &str, room: &mut Room) -> Result<String, Fault> {
+    let mut cells = match book.worksheet_cells_reader(name) {
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(String::new()),
+        cells => cells.map_err(damaged)?,
+    };
+    let mut grid = Grid::default();
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        let value = match cell.value {
+            // Refused if a number is needed here, where an empty cell would be 0.
+            DataRef::Empty if cell.formula.is_some() => {
+                "a formula that was never calculated".into()
+            }
+            value => shown(value),
+        };
+        grid.put(cell.pos.0, cell.pos.1, &value, room)?;
+    }
+    Ok(grid.text)
+}
+
+fn shown(value: DataRef<'_>) -> String {
+    match value {
+        DataRef::Bool(is_true) => u8::from(is_true).to_string(),
+        DataRef::DateTime(time) => {
+            // Times and dates are both stored as days. A date stays that number.
+            let (days, seconds) = (time.as_f64(), (time.as_f64() * 86_400.0).round());
+            let is_date = time.is_datetime() && days.fract() == 0.0 && seconds > limits::HORIZON;
+            if is_date || days < 0.0 {
+                return days.to_string();
+            }
+            let seconds = seconds as u64;
+            format!("{}:{:02}:{:02}", seconds / 3_600, seconds / 60 % 60, seconds % 60)
         }
-        (None | Some("n"), Ok(days)) if style == Some(&true) && days >= 0.0 => {
-            let seconds = (days * 86_400.0).round() as u64;
-            Ok(format!("{}:{:02}:{:02}", seconds / 3_600, seconds / 60 % 60, seconds % 60))
-        }
-        _ => Ok(value.into()),
+        value => calamine::Data::from(value).to_string(),
     }
 }
 
@@ -236,39 +162,24 @@ fn shown(cell: &Element, value: &str, strings: &[String], times: &[bool]) -> Res
 #[derive(Default)]
 struct Grid {
     text: String,
-    /// From 1, the row and column of the last cell that was read.
-    row: usize,
-    column: usize,
     /// From 0, the row and column at the end of `text`.
-    written: (usize, usize),
+    last: Option<(u32, u32)>,
 }
 
 impl Grid {
-    fn start_row(&mut self, number: Option<&str>) -> Result<(), Fault> {
-        let row = number.map_or(Some(self.row + 1), |number| number.parse().ok());
-        self.row = (row.filter(|&row| self.row < row && row <= MAX_ROWS))
-            .ok_or_else(|| damaged("its rows are out of order"))?;
-        self.column = 0;
-        Ok(())
-    }
-
-    fn put(&mut self, address: Option<&str>, value: &str) -> Result<(), Fault> {
-        let column = address.map_or(self.column + 1, |address| {
-            let letters = address.bytes().take_while(u8::is_ascii_uppercase).take(4);
-            letters.fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1)
-        });
-        if self.row == 0 || column <= self.column || column > MAX_COLUMNS {
+    fn put(&mut self, row: u32, column: u32, value: &str, room: &mut Room) -> Result<(), Fault> {
+        if value.is_empty() {
+            return Ok(());
+        } else if Some((row, column)) <= self.last {
             return Err(damaged("its cells are out of order"));
         }
-        self.column = column;
-        if !value.is_empty() {
-            let (row, column) = (self.row - 1, column - 1);
-            let commas = column - if row > self.written.0 { 0 } else { self.written.1 };
-            self.text.extend(std::iter::repeat_n('\n', row - self.written.0));
-            self.text.extend(std::iter::repeat_n(',', commas));
-            self.text.extend(["\"", &value.replace('"', "\"\"").replace(['\n', '\r'], " "), "\""]);
-            self.written = (row, column);
-        }
+        let (last_row, last_column) = self.last.replace((row, column)).unwrap_or_default();
+        let lines = row - last_row;
+        let commas = column - if lines > 0 { 0 } else { last_column };
+        room.spend(u64::from(lines) + u64::from(commas) + value.len() as u64)?;
+        self.text.extend(std::iter::repeat_n('\n', lines as usize));
+        self.text.extend(std::iter::repeat_n(',', commas as usize));
+        self.text.extend(["\"", &value.replace('"', "\"\"").replace(['\n', '\r'], " "), "\""]);
         Ok(())
     }
 }

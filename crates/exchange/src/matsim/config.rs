@@ -2,10 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Inputs;
 use super::unheld::SideFile;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml};
+
+/// The files of a scenario, by what they hold.
+#[derive(Debug, Default)]
+pub(super) struct Inputs {
+    pub networks: Vec<PathBuf>,
+    pub plans: Vec<PathBuf>,
+    pub facilities: Vec<PathBuf>,
+    pub crs: Option<String>,
+    pub capacity_factor: Option<f64>,
+    /// Those that take up room on the roads.
+    pub road_modes: Option<Vec<String>>,
+    pub side_files: Vec<SideFile>,
+}
 
 struct Config<'a> {
     folder: &'a Path,

@@ -3,8 +3,10 @@
 //! As in MATSim, a trip starts at the downstream end of its first activity's link and ends at the
 //! downstream end of the next one's. Each such link is a zone, under the link's id.
 
+mod clock;
 mod config;
 mod network;
+mod options;
 mod places;
 mod plans;
 mod unheld;
@@ -13,9 +15,11 @@ use std::path::PathBuf;
 
 use wardrop_network::Model;
 
-use wardrop_scenario::leave_out::LeaveOut;
+use config::Inputs;
 use wardrop_tables::fault::{Checked, Fault, Faults, quoted};
 use wardrop_tables::input::Xml;
+
+pub use options::Options;
 
 /// For `--leave-out`.
 const OMISSIONS: [&str; 9] = [
@@ -31,30 +35,6 @@ const OMISSIONS: [&str; 9] = [
 ];
 /// The modes that are taken to drive on the roads where no config lists them.
 const USUAL_ROAD_MODES: [&str; 5] = ["truck", "freight", "hgv", "van", "motorcycle"];
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Whether a leg that has a route keeps it, and so takes no part in the route choice.
-    pub keep_routes: bool,
-    /// The share of all travellers that the plans hold, by which their trips are multiplied up.
-    /// `None` takes a config's `flowCapacityFactor`, or else 1.
-    pub sample: Option<f64>,
-    pub leave_out: LeaveOut,
-}
-
-/// The files of a scenario, by what they hold.
-#[derive(Debug, Default)]
-struct Inputs {
-    networks: Vec<PathBuf>,
-    plans: Vec<PathBuf>,
-    facilities: Vec<PathBuf>,
-    crs: Option<String>,
-    capacity_factor: Option<f64>,
-    /// Those that take up room on the roads.
-    road_modes: Option<Vec<String>>,
-    side_files: Vec<unheld::SideFile>,
-}
 
 /// Takes a config, or a network with any plans and facilities, in any order. A file that is named
 /// replaces the config's of its kind.
@@ -127,18 +107,5 @@ fn sort(files: &[PathBuf]) -> Result<Inputs, Fault> {
         plans: either(named.plans, configured.plans),
         facilities: either(named.facilities, configured.facilities),
         ..configured
-    })
-}
-
-/// Seconds from `07:15:00` or from a number; `None` if the attribute is absent or undefined.
-fn time(element: &wardrop_tables::input::Element, attribute: &str) -> Result<Option<f64>, Fault> {
-    let text = element.text(attribute).map(str::trim);
-    let Some(text) = text.filter(|text| !["", "undefined"].contains(text)) else { return Ok(None) };
-    let seconds = wardrop_tables::input::parse_time(text).filter(|&seconds| seconds >= 0.0);
-    seconds.map(Some).ok_or_else(|| {
-        let cause = format!("{} is not a time", quoted(text));
-        element
-            .place(Fault::error("not-a-time", cause, "write it as 07:15:00"))
-            .in_column(attribute)
     })
 }

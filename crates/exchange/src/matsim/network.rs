@@ -6,7 +6,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use wardrop_network::{Lane, Link, LinkId, Movement, Network, Node, NodeId, Point};
 
-use super::time;
+use super::clock::time;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Element, Ids, Xml, XmlEvent};
 use wardrop_tables::limits;

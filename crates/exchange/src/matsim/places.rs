@@ -79,7 +79,7 @@ impl<'a> Places<'a> {
             });
             RTree::bulk_load(lines.collect())
         });
-        let mut near = lines.nearest_neighbor_iter_with_distance_2(&[place.x, place.y]).peekable();
+        let mut near = lines.nearest_neighbor_iter_with_distance_2([place.x, place.y]).peekable();
         let least = near.peek()?.1;
         let nearest = near.take_while(|&(_, distance)| distance <= least * (1.0 + 1e-9)).take(16);
         let choice = nearest.map(|(line, _)| {

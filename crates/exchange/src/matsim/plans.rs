@@ -5,9 +5,10 @@ use std::path::Path;
 use wardrop_network::keyed::Key;
 use wardrop_network::{LinkId, Model, Network, Trip, Zone, ZoneId};
 
+use super::clock::time;
 use super::network::turns_from;
+use super::options::Options;
 use super::places::Places;
-use super::{Options, time};
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults, counted, quoted};
 use wardrop_tables::input::{Element, Xml, XmlEvent};
@@ -28,7 +29,7 @@ pub(super) struct Leg {
 }
 
 /// An activity or a leg.
-struct Step {
+struct PlanElement {
     element: Element,
     route: Option<Element>,
     route_text: String,
@@ -43,7 +44,7 @@ pub(super) struct Reader<'a> {
 impl Reader<'_> {
     pub fn read(&self, file: &Path, legs: &mut Vec<Leg>, faults: &mut Faults) -> Result<(), Fault> {
         let (mut xml, mut person) = (Xml::open(file)?, String::new());
-        let (mut steps, mut plans, mut is_kept) = (Vec::<Step>::new(), 0, false);
+        let (mut parts, mut plans, mut is_kept) = (Vec::<PlanElement>::new(), 0, false);
         while let Some(event) = xml.next_event()? {
             match event {
                 XmlEvent::Open(element) => match element.name() {
@@ -53,22 +54,22 @@ impl Reader<'_> {
                         is_kept =
                             plans == 1 || matches!(element.text("selected"), Some("yes" | "true"));
                         if is_kept {
-                            steps.clear();
+                            parts.clear();
                         }
                     }
                     "act" | "activity" | "leg" if is_kept => {
-                        steps.push(Step { element, route: None, route_text: String::new() });
+                        parts.push(PlanElement { element, route: None, route_text: String::new() });
                     }
                     "route" if is_kept => {
-                        steps.last_mut().into_iter().for_each(|s| s.route = Some(element.clone()))
+                        parts.last_mut().into_iter().for_each(|s| s.route = Some(element.clone()))
                     }
                     _ => {}
                 },
-                XmlEvent::Close { name, text } => match (&*name, steps.last_mut()) {
-                    ("route", Some(step)) if is_kept => step.route_text = text,
+                XmlEvent::Close { name, text } => match (&*name, parts.last_mut()) {
+                    ("route", Some(part)) if is_kept => part.route_text = text,
                     ("person", _) => {
                         let added =
-                            self.add_legs(&person, &std::mem::take(&mut steps), legs, faults);
+                            self.add_legs(&person, &std::mem::take(&mut parts), legs, faults);
                         faults.keep(added);
                         limits::at_most(legs.len() as f64, limits::VEHICLES as f64, "car legs")?;
                     }
@@ -82,12 +83,13 @@ impl Reader<'_> {
     fn add_legs(
         &self,
         person: &str,
-        steps: &[Step],
+        parts: &[PlanElement],
         legs: &mut Vec<Leg>,
         faults: &mut Faults,
     ) -> Result<(), Fault> {
         let (places, leave_out) = (self.places, &self.options.leave_out);
-        for Step { element, .. } in steps.iter().filter(|step| step.element.name() == "leg") {
+        for PlanElement { element, .. } in parts.iter().filter(|part| part.element.name() == "leg")
+        {
             let mode = element.text("mode").unwrap_or_default();
             if mode != "car" && self.road_modes.iter().any(|own| own == mode) {
                 let cause =
@@ -95,12 +97,13 @@ impl Reader<'_> {
                 faults.add(element.place(leave_out.fault("other-modes", cause)));
             }
         }
-        let is_car =
-            |step: &Step| step.element.name() == "leg" && step.element.text("mode") == Some("car");
-        let Some(last_drive) = steps.iter().rposition(is_car) else { return Ok(()) };
+        let is_car = |part: &PlanElement| {
+            part.element.name() == "leg" && part.element.text("mode") == Some("car")
+        };
+        let Some(last_drive) = parts.iter().rposition(is_car) else { return Ok(()) };
         let (mut clock, mut number) = (0.0f64, 0);
-        for (position, step) in steps[..=last_drive].iter().enumerate() {
-            let element = &step.element;
+        for (position, part) in parts[..=last_drive].iter().enumerate() {
+            let element = &part.element;
             if element.name() != "leg" {
                 let lasts = time(element, "max_dur")?.or(time(element, "dur")?);
                 clock = match time(element, "end_time")? {
@@ -111,10 +114,10 @@ impl Reader<'_> {
             }
             let ends = || -> Result<[LinkId; 2], Fault> {
                 let before =
-                    steps[..position].iter().rev().take(8).find(|s| s.element.name() != "leg");
-                let after = steps[position..].iter().take(8).find(|s| s.element.name() != "leg");
-                let end = |attribute, activity: Option<&Step>| {
-                    let named = step.route.as_ref().and_then(|route| route.text(attribute));
+                    parts[..position].iter().rev().take(8).find(|s| s.element.name() != "leg");
+                let after = parts[position..].iter().take(8).find(|s| s.element.name() != "leg");
+                let end = |attribute, activity: Option<&PlanElement>| {
+                    let named = part.route.as_ref().and_then(|route| route.text(attribute));
                     match (named.and_then(|id| places.roads.links.find(id)), activity) {
                         (Some(link), _) => Ok(LinkId::new(link)),
                         (None, Some(activity)) => places.link(&activity.element),
@@ -127,12 +130,12 @@ impl Reader<'_> {
                 Ok([end("start_link", before)?, end("end_link", after)?])
             };
             clock = time(element, "dep_time")?.unwrap_or(clock);
-            if is_car(step) {
+            if is_car(part) {
                 let [from, to] = ends()?;
                 number += 1;
                 if clock <= limits::HORIZON {
-                    let route = route(&step.route_text, from, to, places);
-                    let is_broken = route.is_empty() && from != to && !step.route_text.is_empty();
+                    let route = route(&part.route_text, from, to, places);
+                    let is_broken = route.is_empty() && from != to && !part.route_text.is_empty();
                     if is_broken && self.options.keep_routes {
                         let cause =
                             format!("the route of person {} cannot be driven", quoted(person));
@@ -155,7 +158,7 @@ impl Reader<'_> {
                     )));
                 }
             }
-            let of_route = step.route.as_ref().map(|route| time(route, "trav_time")).transpose()?;
+            let of_route = part.route.as_ref().map(|route| time(route, "trav_time")).transpose()?;
             clock += time(element, "trav_time")?.or(of_route.flatten()).unwrap_or_else(|| {
                 let surface = Surface::of(&places.roads.network.crs);
                 let ends = ends().map(|ends| ends.map(|link| places.end_of(link)));

@@ -1,16 +1,12 @@
 //! What an extract holds that bears on cars, whatever its format.
 
 use std::collections::BTreeSet;
-use std::io::BufRead;
-use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 use wardrop_network::Point;
 
 use super::tags::{Highway, Road, Sign, Tags};
-use super::{pbf, xml};
 use wardrop_tables::fault::Fault;
-use wardrop_tables::input::{self, Xml};
 use wardrop_tables::limits;
 
 /// Several times the nodes of the largest city, in 8 GB.
@@ -64,24 +60,15 @@ pub(super) struct Member<'a> {
 }
 
 impl Extract {
-    pub fn read(files: &[PathBuf], service_roads: bool) -> Result<Extract, Fault> {
-        let mut extract = Extract { service_roads, ..Extract::default() };
-        for path in files {
-            let mut stream = input::open(path)?;
-            match stream.fill_buf().map_err(|error| Fault::unreadable(path, &error))? {
-                [0, 0, ..] => pbf::read(stream, &mut extract).map_err(|f| f.in_file(path))?,
-                [b'B', b'Z', b'h', ..] | [b'P', b'K', ..] => {
-                    let cause = "this is a bzip2 or zip archive";
-                    let remedy = "unpack it, or download the area as .osm.pbf";
-                    return Err(Fault::error("packed-file", cause, remedy).in_file(path));
-                }
-                _ => xml::read(Xml::new(&path.display().to_string(), stream)?, &mut extract)?,
-            }
-        }
-        extract.nodes.sort_unstable();
-        extract.ways.sort_by_key(|way| way.id);
-        extract.ways.dedup_by_key(|way| way.id);
-        Ok(extract)
+    pub fn new(service_roads: bool) -> Extract {
+        Extract { service_roads, ..Extract::default() }
+    }
+
+    /// Once all files are read, so that nodes and ways can be found by id.
+    pub fn sort(&mut self) {
+        self.nodes.sort_unstable();
+        self.ways.sort_by_key(|way| way.id);
+        self.ways.dedup_by_key(|way| way.id);
     }
 
     pub fn place(&self, node: OsmId) -> Option<Point> {

@@ -2,11 +2,14 @@
 
 use wardrop_network::{ClassId, DemandCell, Model, ZoneId};
 
+use super::options::{Options, Trips};
 use super::zones::Place;
-use super::{Options, Trips};
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults};
 use wardrop_tables::limits;
+
+/// Ends the name of a network whose demand is made up, and so shows in its results and report.
+pub const SYNTHETIC_MARK: &str = " (synthetic demand)";
 
 /// Trips between two zones fall to 1/e over this many metres.
 const DETERRENCE: f64 = 4_000.0;
@@ -65,7 +68,7 @@ pub(super) fn add(
             model.demand.cells.push(DemandCell { origin, destination, class, start, end, volume });
         }
     }
-    model.network.name += super::SYNTHETIC_MARK;
+    model.network.name += SYNTHETIC_MARK;
     let cause =
         format!("the demand is SYNTHETIC: {total} trips from a gravity model, not from data");
     let remedy = "choose the total with --demand, or bring your own with `wardrop import matrix`";

@@ -4,8 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::Point;
 
-use super::Options;
 use super::extract::{Extract, OsmId, Restriction, Via};
+use super::options::Options;
 use super::streets::{Meeting, Street, largest_component};
 use super::tags::SignKind;
 use wardrop_scenario::geometry::Surface;
@@ -46,9 +46,9 @@ impl Junctions {
             rules.entry(rule.from).or_default().push(rule);
         }
         let merge_distance = options.merge_distance;
-        let search = Search { streets, meetings, junctions: &junctions, rules, merge_distance };
-        let mut turns: Vec<_> = (0..streets.len()).map(|from| search.turns_from(from)).collect();
-        notes.extend(lost_restrictions(&search, extract, options));
+        let finder = TurnFinder { streets, meetings, junctions: &junctions, rules, merge_distance };
+        let mut turns: Vec<_> = (0..streets.len()).map(|from| finder.turns_from(from)).collect();
+        notes.extend(lost_restrictions(&finder, extract, options));
 
         let steps =
             turns.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |t| (at, t.to)));
@@ -132,7 +132,8 @@ fn cluster(
     leaders
 }
 
-struct Search<'a> {
+/// Finds the ways through a junction.
+struct TurnFinder<'a> {
     streets: &'a [Street<'a>],
     meetings: FxHashMap<OsmId, Meeting>,
     junctions: &'a Junctions,
@@ -141,7 +142,7 @@ struct Search<'a> {
     merge_distance: f64,
 }
 
-impl Search<'_> {
+impl TurnFinder<'_> {
     /// Dijkstra's search, on a handful of streets. Turning back is the last resort.
     fn turns_from(&self, from: usize) -> Vec<Turn> {
         let approach = &self.streets[from];
@@ -206,10 +207,10 @@ impl Search<'_> {
 }
 
 /// A turn cannot say where a driver was two junctions ago.
-fn lost_restrictions(search: &Search<'_>, extract: &Extract, options: &Options) -> Vec<Fault> {
-    let inside = search.streets.iter().filter(|street| search.junctions.returns(street));
+fn lost_restrictions(finder: &TurnFinder<'_>, extract: &Extract, options: &Options) -> Vec<Fault> {
+    let inside = finder.streets.iter().filter(|street| finder.junctions.returns(street));
     let inside: FxHashSet<OsmId> = inside.flat_map(|street| street.ways.clone()).collect();
-    let known: FxHashSet<OsmId> = search.streets.iter().flat_map(|s| s.ways.clone()).collect();
+    let known: FxHashSet<OsmId> = finder.streets.iter().flat_map(|s| s.ways.clone()).collect();
     let is_lost = |rule: &&Restriction| match &rule.via {
         Via::Ways(ways) => {
             ways.iter().chain([&rule.from, &rule.to]).all(|way| known.contains(way))

@@ -11,6 +11,7 @@ mod gravity;
 mod junctions;
 mod lanes;
 mod network;
+mod options;
 mod pbf;
 mod polygons;
 mod streets;
@@ -18,6 +19,7 @@ mod tags;
 mod xml;
 mod zones;
 
+use std::io::BufRead;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashSet;
@@ -25,92 +27,19 @@ use wardrop_network::{Model, NodeControl};
 
 use extract::Extract;
 use streets::Street;
-use wardrop_scenario::Period;
-use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Checked, Fault, Faults, counted};
-use wardrop_tables::limits;
+use wardrop_tables::input::{self, Xml};
 
-/// Ends the name of a network whose demand is made up, and so shows in its results and report.
-pub const SYNTHETIC_MARK: &str = " (synthetic demand)";
-/// For `--leave-out`.
-const OMISSIONS: [&str; 5] =
-    ["long-restrictions", "reversible-roads", "timed-access", "unconnected-roads", "zone-access"];
+pub use gravity::SYNTHETIC_MARK;
+pub use options::{Options, Trips, Zoning};
+
 /// The percentage of its roads' length that any extract may lose along its edge.
 const FRINGE: f64 = 25.0;
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// Junctions joined by a street of fewer metres become one.
-    pub merge_distance: f64,
-    pub left_hand_traffic: bool,
-    /// Whether to take service roads, such as driveways and the aisles of car parks.
-    pub service_roads: bool,
-    pub zoning: Zoning,
-    /// The most nodes to which a zone is connected.
-    pub connectors: usize,
-    pub demand: Trips,
-    pub period: Period,
-    pub leave_out: LeaveOut,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Zoning {
-    /// Square cells of this many metres; `None` suits them to the network.
-    Grid(Option<f64>),
-    /// The polygons of a GeoJSON file, with the properties that hold a zone's id and its size.
-    Polygons { file: PathBuf, id: Option<String>, size: Option<String> },
-}
-
-/// How many trips the synthetic demand has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Trips {
-    Total(f64),
-    /// A light load for the network's size.
-    Light,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            merge_distance: 25.0,
-            left_hand_traffic: false,
-            service_roads: false,
-            zoning: Zoning::Grid(None),
-            connectors: 4,
-            demand: Trips::Total(0.0),
-            period: Period { start: 7.0 * 3_600.0, end: 8.0 * 3_600.0 },
-            leave_out: LeaveOut::default(),
-        }
-    }
-}
-
-impl Options {
-    fn check(&self) -> Result<(), Fault> {
-        let within = |name: &str, value: f64, least: f64, most: f64| {
-            let remedy = format!("give a number from {least} to {most}");
-            let fault = || Fault::error("bad-option", format!("{name} is {value}"), remedy);
-            (least..=most).contains(&value).then_some(()).ok_or_else(fault)
-        };
-        self.leave_out.check(&OMISSIONS)?;
-        within("the merge distance", self.merge_distance, 0.0, 100.0)?;
-        within("the number of connectors", self.connectors as f64, 1.0, 64.0)?;
-        if let Zoning::Grid(Some(size)) = self.zoning {
-            within("the grid's cell size", size, 50.0, 1e6)?;
-        }
-        match self.demand {
-            Trips::Total(total) => within("the demand", total, 0.0, limits::VEHICLES as f64),
-            Trips::Light => Ok(()),
-        }
-    }
-}
 
 /// Reads XML or PBF files, which may overlap, as one map.
 pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Model>, Faults> {
     options.check()?;
-    let extract = Extract::read(files, options.service_roads)?;
+    let extract = read(files, options.service_roads)?;
     let mut notes = Faults::default();
     for (name, ways, problem) in [
         ("reversible-roads", &extract.reversible, "changes its direction with the time"),
@@ -145,6 +74,24 @@ pub fn import(files: &[PathBuf], options: &Options) -> Result<Checked<Model>, Fa
     notes
         .add(Fault::note("credit", "the map data is © OpenStreetMap contributors, under the ODbL"));
     notes.finish(model)
+}
+
+fn read(files: &[PathBuf], service_roads: bool) -> Result<Extract, Fault> {
+    let mut extract = Extract::new(service_roads);
+    for path in files {
+        let mut stream = input::open(path)?;
+        match stream.fill_buf().map_err(|error| Fault::unreadable(path, &error))? {
+            [0, 0, ..] => pbf::read(stream, &mut extract).map_err(|f| f.in_file(path))?,
+            [b'B', b'Z', b'h', ..] | [b'P', b'K', ..] => {
+                let cause = "this is a bzip2 or zip archive";
+                let remedy = "unpack it, or download the area as .osm.pbf";
+                return Err(Fault::error("packed-file", cause, remedy).in_file(path));
+            }
+            _ => xml::read(Xml::new(&path.display().to_string(), stream)?, &mut extract)?,
+        }
+    }
+    extract.sort();
+    Ok(extract)
 }
 
 /// The streets of the largest connected part, each from one junction to another.

@@ -1,5 +1,8 @@
 //! OSM PBF: zlib-packed blocks of Protocol Buffers. Fields are read where they lie, so memory
 //! follows the bytes of a block and never a count that the file claims.
+//!
+//! `osmpbf` 0.3 is not used: it panics on an unknown kind of member, and it does not tell what a
+//! block unpacks to, so a bomb could not be refused.
 
 use std::io::{BufRead, Read};
 

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use geo::{Contains, LineString, Polygon};
+use geojson::{Geometry, GeometryValue, PolygonType, Position};
 use serde_json::Value;
 use wardrop_network::Point;
 
@@ -15,21 +17,17 @@ const ID_NAMES: [&str; 7] = ["zoneid", "taz", "tazid", "zone", "id", "no", "name
 pub(super) struct Area {
     pub id: String,
     pub size: Option<f64>,
-    /// Outer rings and holes alike, in longitude and latitude.
-    rings: Vec<Vec<Point>>,
+    /// In longitude and latitude.
+    parts: Vec<Polygon>,
     /// The south-west and north-east corners.
     pub bounds: [Point; 2],
 }
 
 impl Area {
-    /// By the parity of the edges that a line to the east crosses.
+    /// A node on a shared border belongs to one zone: the one to its east, or else its north.
     pub fn contains(&self, point: Point) -> bool {
-        let crosses = |(a, b): &(&Point, &Point)| {
-            (a.y > point.y) != (b.y > point.y)
-                && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y)
-        };
-        let edges = self.rings.iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
-        edges.filter(crosses).count() % 2 == 1
+        let beside = geo::Point::new(point.x + 1e-10, point.y + 1e-13);
+        self.parts.iter().any(|part| part.contains(&beside))
     }
 }
 
@@ -99,17 +97,15 @@ fn area(
             .ok_or_else(|| lacks("size of 0 or more", "--zone-size"))
     });
 
-    let rings = rings(&feature["geometry"]).unwrap_or_default();
-    let rings: Option<Vec<Vec<Point>>> = rings
-        .iter()
-        .map(|ring| ring.iter().map(|&point| projection.point(point)).collect())
-        .collect();
-    let rings = rings.ok_or_else(|| {
+    let parts = polygons(&feature["geometry"]);
+    let parts: Option<Vec<Polygon>> = parts.iter().map(|rings| placed(rings, projection)).collect();
+    let parts = parts.ok_or_else(|| {
         refuse("its coordinates are not longitude and latitude", "export it in EPSG:4326")
     })?;
-    let bounds = bounds(rings.iter().flatten().copied())
+    let rings = parts.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
+    let bounds = bounds(rings.flatten().map(|at| Point { x: at.x, y: at.y }))
         .ok_or_else(|| refuse("it is not a polygon", "give each zone a Polygon or MultiPolygon"))?;
-    Ok(Area { id, size: size.transpose()?, rings, bounds })
+    Ok(Area { id, size: size.transpose()?, parts, bounds })
 }
 
 /// A number reads `1`, also where the file has `1.0`.
@@ -122,13 +118,48 @@ fn text(value: &Value) -> Option<String> {
     }
 }
 
-fn rings(geometry: &Value) -> Option<Vec<Vec<Point>>> {
-    let parts = geometry["coordinates"].as_array()?;
-    let rings: Vec<&Value> = match geometry["type"].as_str()? {
-        "Polygon" => parts.iter().collect(),
-        "MultiPolygon" => parts.iter().filter_map(Value::as_array).flatten().collect(),
-        _ => return None,
+fn polygons(geometry: &Value) -> Vec<PolygonType> {
+    match serde_json::from_value(geometry.clone()).map(|geometry: Geometry| geometry.value) {
+        Ok(GeometryValue::Polygon { coordinates }) => vec![coordinates],
+        Ok(GeometryValue::MultiPolygon { coordinates }) => coordinates,
+        _ => Vec::new(),
+    }
+}
+
+/// `None` if a corner is not on the globe. The first ring is the outline, and the rest are holes.
+fn placed(rings: &PolygonType, projection: &ToWgs84) -> Option<Polygon> {
+    let corner = |position: &Position| {
+        let &[x, y] = position.as_slice().first_chunk()?;
+        projection.point(Point { x, y }).map(|at| geo::Coord { x: at.x, y: at.y })
     };
-    let point = |pair: &Value| Some(Point { x: pair[0].as_f64()?, y: pair[1].as_f64()? });
-    rings.into_iter().map(|ring| ring.as_array()?.iter().map(point).collect()).collect()
+    let mut rings = rings.iter().map(|ring| ring.iter().map(corner).collect());
+    let outline = rings.next().unwrap_or(Some(LineString::new(Vec::new())))?;
+    Some(Polygon::new(outline, rings.collect::<Option<_>>()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn zone(rings: Value) -> Area {
+        let feature = json!({"id": 1, "geometry": {"type": "Polygon", "coordinates": rings}});
+        area(&feature, None, None, &ToWgs84::new("EPSG:4326").unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_node_on_a_border_is_in_one_zone_and_one_in_a_hole_in_none() {
+        let hole = [[0.1, 0.1], [0.3, 0.1], [0.1, 0.3]];
+        let zones = [
+            zone(json!([[[0, 0], [1, 0], [1, 1], [0, 1]], hole])),
+            zone(json!([[[1, 0], [2, 0], [2, 1], [1, 1]]])),
+            zone(json!([[[0, 1], [2, 1], [2, 2], [0, 2]]])),
+        ];
+        let holding = |x, y| zones.each_ref().map(|zone| zone.contains(Point { x, y }));
+        assert_eq!(holding(0.5, 0.5), [true, false, false]);
+        assert_eq!(holding(1.0, 0.5), [false, true, false]);
+        assert_eq!(holding(1.0, 1.0), [false, false, true]);
+        assert_eq!(holding(0.15, 0.15), [false; 3]);
+    }
 }

@@ -8,7 +8,8 @@ use wardrop_network::{
 };
 
 use super::network::{centimetres, middle};
-use super::{Options, Zoning, polygons};
+use super::options::{Options, Zoning};
+use super::polygons;
 use crate::matrix::MAX_ZONES;
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults, quoted};

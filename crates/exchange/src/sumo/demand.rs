@@ -8,10 +8,19 @@ use wardrop_network::{ClassId, Dwell, Graph, LinkId, Model, Stop, Trip, Zone, Zo
 use super::config::Config;
 use super::items::Item;
 use super::net::RoadIds;
+use super::omissions::{Findings, Omission};
 use super::types::{DEFAULT_TYPE, Types, draw};
-use super::{Findings, Omission, Routes, departures, others, via};
+use super::{departures, others, via};
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
+
+/// What becomes of the routes that SUMO's vehicles come with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routes {
+    /// Only the two ends are kept, except for buses and vehicles that stop on the way.
+    Free,
+    Kept,
+}
 
 /// Metres. Trips that start and end this near to their edges' ends, on average, are as good as
 /// ours, which take those edges whole: they differ by some ten seconds.
@@ -429,13 +438,13 @@ impl<'a> DemandReader<'a> {
             Ok(graph) => graph,
             Err(error) => return findings.faults.add(Fault::error("unloadable", error.0, "")),
         };
+        let mut router = via::Router::new(&graph, model.network.links.len());
         for Pending { trip, via, place } in pending {
             let trip = &mut model.demand.trips[trip];
             let name = |link: &LinkId| quoted(&model.network.links[*link].id);
             let obstacle = if trip.route.is_empty() {
                 let ends = &model.network.zones[trip.destination].end_links;
-                let found =
-                    via::route(&graph, trip.class, graph.start_links(trip.origin), &via, ends);
+                let found = router.route(trip.class, graph.start_links(trip.origin), &via, ends);
                 trip.route = found.unwrap_or_default();
                 let names = || via.iter().map(name).collect::<Vec<_>>().join(", ");
                 trip.route.is_empty().then(|| format!("has no route by way of {}", names()))

@@ -3,7 +3,7 @@
 use std::ops::{Deref, RangeInclusive};
 use std::path::{Path, PathBuf};
 
-use super::Findings;
+use super::omissions::Findings;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml, XmlEvent};
 

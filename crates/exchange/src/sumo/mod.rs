@@ -27,15 +27,8 @@ use types::Types;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Checked, Faults};
 
+pub use demand::Routes;
 pub use export::write_routes;
-
-/// What becomes of the routes that SUMO's vehicles come with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Routes {
-    /// Only the two ends are kept, except for buses and vehicles that stop on the way.
-    Free,
-    Kept,
-}
 
 /// Reads a `.sumocfg` and the files that it names.
 pub fn import(configuration: &Path, routes: Routes) -> Result<Checked<Model>, Faults> {

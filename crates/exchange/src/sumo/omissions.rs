@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::items::Item;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Fault, Faults};
+use wardrop_tables::input::Element;
 
 /// A name for `--leave-out`, and the things that it stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,7 +69,7 @@ impl Findings {
         }
     }
 
-    pub fn omit(&mut self, omission: Omission, item: &Item) {
+    pub fn omit(&mut self, omission: Omission, item: &Element) {
         self.omitted.entry(omission).or_insert_with(|| (0, item.place(Fault::note("", "")))).0 += 1;
     }
 

@@ -2,53 +2,28 @@
 //!
 //! TNTP gives a road's whole capacity and its free time, so lanes and speeds are worked out here.
 
+mod options;
 mod places;
 mod plausible;
 mod text;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use wardrop_network::settings::Class;
 use wardrop_network::{DemandCell, Lane, Link, Model, Network, Node, NodeId, Zone, ZoneId};
 
 use crate::gmns::warn_of_tolls;
-use text::{LinkRow, Net, Trips};
+use text::{LinkRow, Net, Trips, UNLIMITED, Units};
 use wardrop_scenario::Places;
 use wardrop_scenario::check;
 use wardrop_scenario::geometry::median;
-use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_scenario::read::spread_over_lanes;
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::input::{LengthUnit, TimeUnit};
 use wardrop_tables::limits;
 
-/// Vehicles an hour. A capacity of this or more stands for none.
-const UNLIMITED: f64 = 99_999.0;
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Coordinates, as a TNTP node file or as GeoJSON points.
-    pub nodes: Option<PathBuf>,
-    /// Where `None`, the unit that the file's header names, or else kilometres.
-    pub length_unit: Option<LengthUnit>,
-    /// Where `None`, the unit that the file's header names, or else minutes.
-    pub time_unit: Option<TimeUnit>,
-    /// The seconds over which the trips leave; by default the first hour.
-    pub period: Option<(f64, f64)>,
-    /// Vehicles an hour on every road, in place of the file's capacities.
-    pub capacity: Option<f64>,
-    /// km/h on every road, in place of the file's free times.
-    pub speed: Option<f64>,
-    /// The most vehicles an hour on one lane, from which lanes are counted.
-    pub lane_capacity: Option<f64>,
-    /// In the tolls' money an hour. Where `None`, what the header's toll factor gives.
-    pub value_of_time: Option<f64>,
-    pub leave_out: LeaveOut,
-    /// Only warns of capacities and speeds that cannot be real.
-    pub as_is: bool,
-}
+pub use options::Options;
 
 pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Model>, Faults> {
     options.leave_out.check(&["zero-capacity"])?;
@@ -93,11 +68,11 @@ pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Mod
     let name = net_file.file_name().unwrap_or_default().to_string_lossy();
     model.network.name = name.split("_net").next().unwrap_or_default().into();
     if let Some(file) = &options.nodes {
-        places::read(file, &nodes, units.0, &mut model.network, &mut faults);
-        let wrong = check::lengths::wrong_unit(&model.network, units.0);
+        places::read(file, &nodes, units.length, &mut model.network, &mut faults);
+        let wrong = check::lengths::wrong_unit(&model.network, units.length);
         faults.extend(wrong.map(|fault| fault.in_file(net_file).in_column("length")));
     }
-    weigh_tolls(&mut model.settings.classes[0], &net, units.1, options);
+    weigh_tolls(&mut model.settings.classes[0], &net, units.time, options);
     warn_of_tolls(&model, &Places::default(), &mut faults);
     faults.finish(model)
 }
@@ -109,7 +84,7 @@ fn weigh_tolls(class: &mut Class, net: &Net, unit: TimeUnit, options: &Options) 
     class.ignores_tolls = class.value_of_time.is_none() && net.toll_factor.is_some();
 }
 
-fn units(net: &Net, options: &Options, faults: &mut Faults) -> (LengthUnit, TimeUnit) {
+fn units(net: &Net, options: &Options, faults: &mut Faults) -> Units {
     let length = options.length_unit.or(net.length_unit).unwrap_or(LengthUnit::KILOMETRE);
     let time = options.time_unit.or(net.time_unit).unwrap_or(TimeUnit::MINUTE);
     if !net.has_units(options) {
@@ -117,7 +92,7 @@ fn units(net: &Net, options: &Options, faults: &mut Faults) -> (LengthUnit, Time
         let remedy = "if they are not, give --length-unit and --time-unit";
         faults.add(Fault::warning("assumed-units", cause, remedy));
     }
-    (length, time)
+    Units { length, time }
 }
 
 /// Zone n is node n. It is a centroid if the file closes it to through traffic, or if it hangs on
@@ -167,15 +142,15 @@ fn fill_link(
     link: &mut Link,
     row: &LinkRow,
     network: &Network,
-    units: (LengthUnit, TimeUnit),
+    units: Units,
     usual_speed: f64,
     options: &Options,
 ) -> Option<Fault> {
     let ends = [&network.nodes[link.from], &network.nodes[link.to]];
     let is_connector = row.capacity >= UNLIMITED
         || ends.iter().any(|node| node.centroid || (node.zone.is_some() && row.time == 0.0));
-    let time = units.1.seconds(row.time);
-    link.length = (units.0.metres(row.length) * 1e6).round() / 1e6;
+    let time = units.time.seconds(row.time);
+    link.length = (units.length.metres(row.length) * 1e6).round() / 1e6;
     link.lanes = Lane::plain(1);
     link.facility_type = if is_connector { Link::CONNECTOR.into() } else { row.kind.clone() };
     if !is_connector {

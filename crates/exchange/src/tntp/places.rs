@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use geojson::{Geometry, GeometryValue};
 use serde_json::Value;
 use wardrop_network::{Network, NodeId, Point};
 
@@ -74,8 +75,10 @@ fn features(content: &str) -> Result<Vec<(u64, Point)>, Fault> {
         let id =
             properties.find(|property| is_id(property.0)).map_or(&feature["id"], |found| found.1);
         let id = id.as_f64().or_else(|| parse_number(id.as_str()?))?;
-        let place = &feature["geometry"]["coordinates"];
-        Some((id as u64, Point { x: place[0].as_f64()?, y: place[1].as_f64()? }))
+        let geometry: Geometry = serde_json::from_value(feature["geometry"].clone()).ok()?;
+        let GeometryValue::Point { coordinates } = geometry.value else { return None };
+        let &[x, y] = coordinates.as_slice().first_chunk()?;
+        Some((id as u64, Point { x, y }))
     };
     Ok(collection["features"].as_array().into_iter().flatten().filter_map(point).collect())
 }

@@ -1,7 +1,7 @@
 //! Static assignment needs no real capacities or speeds, and some files have none. A loading does.
 
-use super::text::{LinkRow, Net};
-use super::{Options, UNLIMITED};
+use super::options::Options;
+use super::text::{LinkRow, Net, UNLIMITED, Units};
 use wardrop_scenario::geometry::median;
 use wardrop_tables::fault::{Fault, Severity};
 use wardrop_tables::input::{LengthUnit, TimeUnit};
@@ -13,7 +13,7 @@ const LEAST_CAPACITY: f64 = 20.0;
 const POSSIBLE: std::ops::Range<f64> = 5.0..200.0;
 const LIKELY: std::ops::Range<f64> = 20.0..130.0;
 
-pub(super) fn faults(net: &Net, units: (LengthUnit, TimeUnit), options: &Options) -> Vec<Fault> {
+pub(super) fn faults(net: &Net, units: Units, options: &Options) -> Vec<Fault> {
     let severity = if options.as_is { Severity::Warning } else { Severity::Error };
     let is_road = |row: &&LinkRow| {
         row.time > 0.0 && row.capacity < UNLIMITED && row.from.min(row.to) >= net.first_through_node
@@ -46,14 +46,15 @@ pub(super) fn faults(net: &Net, units: (LengthUnit, TimeUnit), options: &Options
         let severity = if is_meant { Severity::Warning } else { severity };
         let cause = format!(
             "with lengths in {} and times in {}, the middle road's speed is {speed:.1} km/h",
-            units.0, units.1
+            units.length, units.time
         );
         let times = [TimeUnit::MINUTE, TimeUnit::SECOND, TimeUnit::HOUR];
         let pairs =
             times.into_iter().flat_map(|time| LengthUnit::COMMON.map(|length| (length, time)));
-        let one_changed = pairs.filter(|pair| pair.0 == units.0 || pair.1 == units.1);
+        let one_changed = pairs.filter(|pair| pair.0 == units.length || pair.1 == units.time);
         let likely = one_changed.filter_map(|(length, time)| {
-            let speed = usual_speed((length, time)).filter(|speed| LIKELY.contains(speed))?;
+            let speed =
+                usual_speed(Units { length, time }).filter(|speed| LIKELY.contains(speed))?;
             Some(format!("--length-unit {length} --time-unit {time} gives {speed:.0} km/h; "))
         });
         let remedy = format!(
@@ -73,10 +74,15 @@ pub(super) fn faults(net: &Net, units: (LengthUnit, TimeUnit), options: &Options
             Fault::warning("implausible-speed", cause, remedy).at_line(row.line)
         }));
     }
-    let too_long = net.links.iter().filter(|row| units.0.metres(row.length) > limits::LINK_LENGTH);
+    let too_long =
+        net.links.iter().filter(|row| units.length.metres(row.length) > limits::LINK_LENGTH);
     faults.extend(too_long.map(|row| {
-        let cause =
-            format!("{} {} is over the limit of {} m", row.length, units.0, limits::LINK_LENGTH);
+        let cause = format!(
+            "{} {} is over the limit of {} m",
+            row.length,
+            units.length,
+            limits::LINK_LENGTH
+        );
         Fault::error("over-limit", cause, "check --length-unit")
             .at_line(row.line)
             .in_column("length")

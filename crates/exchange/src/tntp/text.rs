@@ -3,10 +3,20 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::Options;
+use super::options::Options;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{LengthUnit, TimeUnit, parse_number, read_text, simplified};
 use wardrop_tables::limits;
+
+/// Vehicles an hour. A capacity of this or more stands for none.
+pub(super) const UNLIMITED: f64 = 99_999.0;
+
+/// Those of the links' lengths and free times.
+#[derive(Clone, Copy)]
+pub(super) struct Units {
+    pub length: LengthUnit,
+    pub time: TimeUnit,
+}
 
 pub(super) struct Net {
     pub zones: Option<u64>,
@@ -33,8 +43,8 @@ pub(super) struct LinkRow {
 
 impl LinkRow {
     /// Metres a second.
-    pub fn speed(&self, (length, time): (LengthUnit, TimeUnit)) -> f64 {
-        length.metres(self.length) / time.seconds(self.time)
+    pub fn speed(&self, units: Units) -> f64 {
+        units.length.metres(self.length) / units.time.seconds(self.time)
     }
 }
 

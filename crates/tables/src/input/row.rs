@@ -1,4 +1,4 @@
-//! The cells of one row, as values.
+//! A table's rows, and the cells of each as values.
 //!
 //! A getter gives `None` for an empty cell and for a bad one. A bad one also leaves a fault with
 //! its file, line and column, so the caller just goes on to the next.
@@ -10,8 +10,7 @@ use csv::StringRecord;
 
 use super::ids::without_point;
 use super::layout::trimmed;
-use super::table::Survey;
-use super::tidy::Content;
+use super::table::{Content, Survey};
 use super::values::{Reading, parse_clock, read_number, simplified};
 use super::{Column, Ids, Table, clock};
 use crate::fault::{Fault, Faults, Severity, quoted};
@@ -23,6 +22,53 @@ pub struct Row<'a> {
     line: u64,
     faults: &'a RefCell<Faults>,
     refused: Cell<bool>,
+}
+
+impl Table {
+    /// Visits the rows that are not blank. Ask for all columns first: one that nobody asked for,
+    /// and that looks like a misspelling of a missing one, is refused.
+    pub fn each_row(&self, faults: &mut Faults, mut visit: impl FnMut(&Row<'_>)) {
+        faults.extend(self.header_faults());
+        let found = RefCell::new(std::mem::take(faults));
+        let mut usual_width = None;
+        self.each_record(|record, line| {
+            let row = Row::new(self, record, line, &found);
+            if self.has_row_shape(&row, record, *usual_width.get_or_insert(record.len())) {
+                visit(&row);
+            }
+        });
+        *faults = found.into_inner();
+    }
+
+    /// Whether the cells still stand under their names.
+    fn has_row_shape(&self, row: &Row<'_>, record: &StringRecord, usual_width: usize) -> bool {
+        let (width, delimiter) = (self.header().len(), char::from(self.delimiter()));
+        let holds_rows = |cell: &str| {
+            let mut later_lines = cell.split('\n').skip(1);
+            later_lines.any(|line| line.matches(delimiter).count() + 1 == width.max(2))
+        };
+        if record.as_slice().contains('\n') && record.iter().any(holds_rows) {
+            let cause = "a quote opens here and swallows the rows below";
+            row.add(Fault::error("open-quote", cause, "close the quote, or take it out"));
+            return false;
+        }
+        if record.len() <= width {
+            return true;
+        }
+        let cause = || format!("the row has {} cells, and the header {width}", record.len());
+        let remedy = || format!("put quotes around a value that holds {delimiter:?}");
+        let spills = record.iter().skip(width).any(|cell| !trimmed(cell).is_empty());
+        if spills {
+            row.add(Fault::error("row-too-long", cause(), remedy()));
+        } else if record.len() != usual_width {
+            // Cells that were pushed along leave no other trace if the last one was empty.
+            let may_be_pushed = self.survey(width - 1).has_gaps;
+            let severity = if may_be_pushed { Severity::Error } else { Severity::Warning };
+            let remedy = format!("{}, or take out the spare {delimiter:?} at the end", remedy());
+            row.add(Fault::new(severity, "row-too-long", cause(), remedy));
+        }
+        row.is_sound()
+    }
 }
 
 impl<'a> Row<'a> {

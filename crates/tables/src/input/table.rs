@@ -8,10 +8,9 @@ use csv::StringRecord;
 use super::ids::without_point;
 use super::layout::{self, Layout, trimmed};
 use super::spelling::resembles_column;
-use super::tidy::Content;
 use super::values::{Mark, Reading, parse_number, read_number, simplified};
-use super::{Row, bytes, clock};
-use crate::fault::{Fault, Faults, Severity, quoted};
+use super::{bytes, clock};
+use crate::fault::{Fault, Severity, quoted};
 
 /// Columns that only label or draw, so that a result is right without them.
 const LABELS: [&str; 4] = ["name", "dataset_name", "geometry", "geometry_id"];
@@ -34,6 +33,17 @@ impl Column {
     }
 }
 
+/// What a reader took a column's cells for. The later one wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Content {
+    #[default]
+    Text,
+    Number,
+    Time,
+    /// As seconds these would look like the clock's hours.
+    EarlyTime,
+}
+
 /// What all the cells of a column show, which settles what a single one means.
 #[derive(Clone, Copy, Debug, Default)]
 struct Habits {
@@ -47,7 +57,7 @@ struct Habits {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Survey {
     pub has_values: bool,
-    has_gaps: bool,
+    pub has_gaps: bool,
     /// Of its numbers, or 0.
     pub greatest: f64,
     /// Some number is no time of day in the form `730`.
@@ -121,6 +131,10 @@ impl Table {
         &self.layout.header
     }
 
+    pub(super) fn delimiter(&self) -> u8 {
+        self.layout.delimiter
+    }
+
     pub fn column(&self, names: &'static str) -> Column {
         let column =
             Column { position: layout::position(self.header(), names), name: first(names) };
@@ -130,21 +144,6 @@ impl Table {
 
     pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> [Column; N] {
         names.map(|names| self.column(names))
-    }
-
-    /// Visits the rows that are not blank. Ask for all columns first: one that nobody asked for,
-    /// and that looks like a misspelling of a missing one, is refused.
-    pub fn each_row(&self, faults: &mut Faults, mut visit: impl FnMut(&Row<'_>)) {
-        faults.extend(self.header_faults());
-        let found = RefCell::new(std::mem::take(faults));
-        let mut usual_width = None;
-        self.each_record(|record, line| {
-            let row = Row::new(self, record, line, &found);
-            if self.has_row_shape(&row, record, *usual_width.get_or_insert(record.len())) {
-                visit(&row);
-            }
-        });
-        *faults = found.into_inner();
     }
 
     pub(super) fn content(&self, column: Column) -> Content {
@@ -171,36 +170,6 @@ impl Table {
             let blank = body.as_bytes()[byte as usize..].iter().take_while(|&&b| b == b'\n');
             visit(&record, self.layout.header_line + line + blank.count() as u64);
         }
-    }
-
-    /// Whether the cells still stand under their names.
-    fn has_row_shape(&self, row: &Row<'_>, record: &StringRecord, usual_width: usize) -> bool {
-        let (width, delimiter) = (self.header().len(), char::from(self.layout.delimiter));
-        let holds_rows = |cell: &str| {
-            let mut later_lines = cell.split('\n').skip(1);
-            later_lines.any(|line| line.matches(delimiter).count() + 1 == width.max(2))
-        };
-        if record.as_slice().contains('\n') && record.iter().any(holds_rows) {
-            let cause = "a quote opens here and swallows the rows below";
-            row.add(Fault::error("open-quote", cause, "close the quote, or take it out"));
-            return false;
-        }
-        if record.len() <= width {
-            return true;
-        }
-        let cause = || format!("the row has {} cells, and the header {width}", record.len());
-        let remedy = || format!("put quotes around a value that holds {delimiter:?}");
-        let spills = record.iter().skip(width).any(|cell| !trimmed(cell).is_empty());
-        if spills {
-            row.add(Fault::error("row-too-long", cause(), remedy()));
-        } else if record.len() != usual_width {
-            // Cells that were pushed along leave no other trace if the last one was empty.
-            let may_be_pushed = self.survey(width - 1).has_gaps;
-            let severity = if may_be_pushed { Severity::Error } else { Severity::Warning };
-            let remedy = format!("{}, or take out the spare {delimiter:?} at the end", remedy());
-            row.add(Fault::new(severity, "row-too-long", cause(), remedy));
-        }
-        row.is_sound()
     }
 
     /// A file that was cut short stops within a row, with no line end.
@@ -242,7 +211,7 @@ impl Table {
         Err(self.at_header(Fault::error("missing-column", cause, remedy)))
     }
 
-    fn header_faults(&self) -> Vec<Fault> {
+    pub(super) fn header_faults(&self) -> Vec<Fault> {
         let asked = self.asked.borrow();
         let mut faults = Vec::new();
         for (position, name) in self.header().iter().enumerate() {

@@ -4,20 +4,10 @@
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
+use super::table::Content;
 use super::{Column, Row, Table};
 use crate::fault::Faults;
 use crate::output;
-
-/// What a reader took a column's cells for. The later one wins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Content {
-    #[default]
-    Text,
-    Number,
-    Time,
-    /// As seconds these would look like the clock's hours.
-    EarlyTime,
-}
 
 /// Changes to a table, by line.
 #[derive(Debug, Default)]

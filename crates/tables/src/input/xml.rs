@@ -1,14 +1,15 @@
 //! XML as a stream of elements, plain or gzipped. Entities are never expanded and nothing outside
 //! the file is fetched; nesting and the size of a tag have limits.
 
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use quick_xml::Reader;
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::bytes::{self, narrow_text, wide_encoding};
+use super::bytes;
 use crate::fault::{Fault, quoted};
 use crate::limits;
 
@@ -99,12 +100,7 @@ impl Xml {
 
     /// From a stream that is already unpacked.
     pub fn new(name: &str, stream: impl BufRead + Send + 'static) -> Result<Xml, Fault> {
-        let unreadable = |error| Fault::unreadable(name, &error);
-        let mut stream: Box<dyn BufRead + Send> = Box::new(stream);
-        if wide_encoding(stream.fill_buf().map_err(unreadable)?).is_some() {
-            let text = bytes::decode(bytes::read_all(stream).map_err(unreadable)?)?;
-            stream = Box::new(Cursor::new(text));
-        }
+        let stream = bytes::decode_xml(stream).map_err(|fault| fault.in_file(name))?;
         let mut reader = Reader::from_reader(Metered { stream, line: 1, item_size: 0 });
         reader.config_mut().expand_empty_elements = true;
         Ok(Xml { file: name.into(), reader, buffer: Vec::new(), depth: 0, has_root: false })
@@ -147,16 +143,16 @@ impl Xml {
                 }
                 Event::End(tag) => {
                     self.depth = self.depth.saturating_sub(1);
-                    let name = narrow_text(tag.local_name().as_ref());
+                    let name = tag.local_name().as_ref().into();
                     return Ok(Some(XmlEvent::Close { name, text: text.trim().into() }));
                 }
                 Event::Text(part) if text.is_empty() && part.trim_ascii().is_empty() => {}
-                Event::Text(part) => text += &narrow_text(&part),
-                Event::CData(part) => text += &narrow_text(&part),
+                Event::Text(part) => text += &part,
+                Event::CData(part) => text += &part,
                 Event::GeneralRef(name) => {
-                    text += &unescaped(&format!("&{};", narrow_text(&name)))?
+                    text += &unescape(&format!("&{};", &*name)).map_err(bad_xml)?
                 }
-                Event::DocType(rules) if narrow_text(&rules).contains("<!ENTITY") => {
+                Event::DocType(rules) if rules.contains("<!ENTITY") => {
                     let cause = "the file defines XML entities, which can expand without limit";
                     return Err(Fault::error(
                         "xml-entity",
@@ -175,12 +171,11 @@ impl Xml {
 
 fn parts(tag: &BytesStart<'_>) -> Result<String, Fault> {
     let mut parts = String::with_capacity(tag.len() + 1);
-    let mut push = |part: &[u8]| {
-        match str::from_utf8(part) {
-            _ if part.contains(&0) => return Err(bad_xml("it holds a NUL")),
-            Ok(text) if !text.contains('&') => parts.push_str(text),
-            _ => parts.push_str(&unescaped(&narrow_text(part))?),
+    let mut push = |part: &str| {
+        if part.contains('\0') {
+            return Err(bad_xml("it holds a NUL"));
         }
+        parts.push_str(&unescape(part).map_err(bad_xml)?);
         parts.push('\0');
         Ok(())
     };
@@ -194,13 +189,15 @@ fn parts(tag: &BytesStart<'_>) -> Result<String, Fault> {
     Ok(parts)
 }
 
-fn unescaped(text: &str) -> Result<String, Fault> {
-    quick_xml::escape::unescape(text).map(String::from).map_err(bad_xml)
-}
-
 fn broken(error: quick_xml::Error) -> Fault {
     match error {
         quick_xml::Error::Io(error) => Fault::unreadable("", &error),
+        quick_xml::Error::Encoding(_) => {
+            let cause = "the text is not UTF-8, and the file declares no other encoding";
+            let remedy =
+                r#"name it in the first line: <?xml version="1.0" encoding="windows-1252"?>"#;
+            Fault::error("bad-encoding", cause, remedy)
+        }
         other => bad_xml(other),
     }
 }

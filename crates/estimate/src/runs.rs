@@ -28,7 +28,7 @@ pub(crate) fn equilibrium(model: Model, earlier: Option<&Results>) -> Result<Res
     Ok(run.execute(|_| Next::Go)?.results)
 }
 
-pub(crate) struct Search<'a> {
+pub(crate) struct Runs<'a> {
     pub prior: &'a Prior,
     pub model: &'a Model,
     counts: &'a Screened,
@@ -43,10 +43,12 @@ pub(crate) struct Search<'a> {
     observe: &'a mut dyn FnMut(&Round),
 }
 
-impl<'a> Search<'a> {
+impl<'a> Runs<'a> {
     /// `first` is the cold run of the prior.
     pub fn new(
-        (model, prior, counts): (&'a Model, &'a Prior, &'a Screened),
+        model: &'a Model,
+        prior: &'a Prior,
+        counts: &'a Screened,
         first: Rc<Results>,
         options: &Options,
         observe: &'a mut dyn FnMut(&Round),
@@ -55,10 +57,10 @@ impl<'a> Search<'a> {
         let budget = options.loadings.unwrap_or(BUDGET * cold.min(LONG_RUN));
         let short_run = (budget / SHORT_RUNS).clamp(cold.min(2), cold);
         let (latest, best, rounds) = (first, None, Vec::new());
-        let mut search =
-            Search { prior, model, counts, latest, best, short_run, budget, rounds, observe };
-        search.record();
-        search
+        let mut runs =
+            Runs { prior, model, counts, latest, best, short_run, budget, rounds, observe };
+        runs.record();
+        runs
     }
 
     /// The loadings since the first run.

@@ -1,0 +1,62 @@
+//! What the user chooses about an estimation.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use wardrop_tables::fault::Fault;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    LeastSquares,
+    Spsa,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub method: Method,
+    /// Against the counts, each of which has a weight of its own.
+    pub prior_weight: f64,
+    /// The bounds of every cell, as multiples of its prior.
+    pub min_factor: f64,
+    pub max_factor: f64,
+    /// A table of bounds and weights for single cells.
+    pub bounds: Option<PathBuf>,
+    /// The share of the counted links that is kept from the estimator, to test it.
+    pub hold_out: f64,
+    /// The loadings to spend between the first run and the last. `None` is five cold runs' worth.
+    pub loadings: Option<u32>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            method: Method::LeastSquares,
+            prior_weight: 1.0,
+            min_factor: 0.1,
+            max_factor: 10.0,
+            bounds: None,
+            hold_out: 0.0,
+            loadings: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        let ranges = [
+            ("the prior's weight", self.prior_weight, 1e-3, 1e9),
+            ("the least factor", self.min_factor, 0.0, 1.0),
+            ("the greatest factor", self.max_factor, 1.0, 1e3),
+            ("the share to hold out", self.hold_out, 0.0, 0.9),
+        ];
+        let outside =
+            ranges.into_iter().find(|&(_, value, least, most)| !(least..=most).contains(&value));
+        outside.map_or(Ok(()), |(name, value, least, most)| {
+            let remedy = format!("give a number from {least} to {most}");
+            Err(Fault::error("bad-option", format!("{name} is {value}"), remedy))
+        })
+    }
+}
