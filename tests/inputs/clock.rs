@@ -41,6 +41,13 @@ fn a_clock_without_its_colon_is_not_read_as_seconds() {
 }
 
 #[test]
+fn an_incident_in_minutes_of_the_day_is_not_read_as_seconds() {
+    // The demand leaves from 07:00, which is minute 420.
+    let folder = Tables::fork().with("scenario.toml", &incident("437", "463"));
+    find(&folder.errors(), &["scenario.toml", "437 to 463"]);
+}
+
+#[test]
 fn plain_seconds_stay_seconds() {
     for (start, end) in [(0, 120), (25_200, 28_800), (0, 1_000), (450, 750), (1_200, 1_800)] {
         let folder = with_demand("start,end", &[&format!("{start},{end}")]);

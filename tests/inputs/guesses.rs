@@ -28,6 +28,33 @@ fn a_toll_needs_a_value_of_time_or_a_class_that_ignores_it() {
 }
 
 #[test]
+fn a_toll_on_the_only_way_needs_no_value_of_time() {
+    let only_way = Tables::fork().with(
+        "link.csv",
+        "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,toll
+         a,1,2,true,1000,36,1,\nb,2,3,true,500,36,1,2\nc,2,4,true,400,36,1,",
+    );
+    assert_eq!(link(&only_way.read(), "b").toll, 2.0);
+    find(&only_way.add("link.csv", "d,4,3,true,640,36,1,").errors(), &["value_of_time"]);
+}
+
+#[test]
+fn rows_of_demand_that_stand_for_other_modes_or_years_are_not_added_up() {
+    let with = |column: &str, [one, other]: [&str; 2]| {
+        let rows = format!("west,east,10,{one}\nwest,east,20,{other}");
+        Tables::fork().with("demand.csv", &format!("o_zone_id,d_zone_id,volume,{column}\n{rows}"))
+    };
+    for (column, values) in
+        [("mode", ["car", "walk"]), ("mode", ["car", "van"]), ("Year", ["2025", "2040"])]
+    {
+        find(&with(column, values).errors(), &[&format!("line 3, {column}")]);
+    }
+    for (column, values) in [("purpose", ["work", "shops"]), ("year", ["2040"; 2])] {
+        assert_eq!(crate::tables::trips(&with(column, values).read()), 30.0);
+    }
+}
+
+#[test]
 fn two_files_for_one_table_are_both_named() {
     for (name, twin) in [("demand.csv", "demand.csv.gz"), ("link.csv", "Link.csv")] {
         let folder = Tables::fork().with(twin, Tables::fork().text(name));

@@ -47,7 +47,8 @@ proptest! {
     ) {
         let folder = with_days(days, speed);
         let imported = gmns::import(folder.save().root(), &Default::default()).unwrap().value.0;
-        let twice = open(&Tables(open(&folder).tidied().files())).tidied();
+        let twice = open(&Tables(open(&folder).files()));
+        prop_assert_eq!(&twice, &open(&folder));
         for copy in [open(&folder), twice, imported].map(|copy| Tables(copy.files())) {
             for day in DAYS {
                 prop_assert_eq!(on(day, &copy), on(day, &folder), "on {}", day);
@@ -109,7 +110,7 @@ fn a_tidied_table_keeps_its_other_columns_and_its_early_times() {
     let demand =
         "Trips by zone\norig_taz;dest_taz;Total;start;end;note\nwest;east;1,5;00:11:40;00:13:20;=a";
     let folder = Tables::fork().with("demand.csv", demand);
-    let tidied = Tables(open(&folder).tidied().files());
+    let tidied = Tables(open(&folder).files());
     assert!(tidied.text("demand.csv").starts_with("o_zone_id,d_zone_id,volume,start,end,note,"));
     assert!(tidied.text("demand.csv").contains("\nwest,east,1.5,00:11:40,00:13:20,'=a,"));
     assert_eq!(tidied.read(), folder.read());

@@ -102,7 +102,12 @@ fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
     assert_close!(value(import(&with_factor, |_| {}).unwrap().value).unwrap(), 600.0);
     let flagged = import(&small(), |options| options.value_of_time = Some(900.0));
     assert_eq!(value(flagged.unwrap().value), Some(900.0));
-    let Checked { value, warnings } = import(&small(), |_| {}).unwrap();
+    let with_free_road = (small().edit("net", "LINKS> 3", "LINKS> 4")).edit(
+        "net",
+        "4 2 9000",
+        "3 4 5400 3 4 0.15 4 0 0 1 ;\n4 2 9000",
+    );
+    let Checked { value, warnings } = import(&with_free_road, |_| {}).unwrap();
     find(&warnings, &["before it can run", "value_of_time"]);
     find(&Tables(Scenario::of(&value).files()).errors(), &["value_of_time"]);
 }

@@ -88,3 +88,20 @@ def test_warnings_point_at_the_callers_line(two_routes):
         wardrop.run(two_routes)
     assert any("unroutable: 4 trips" in str(warning.message) for warning in caught)
     assert {warning.filename for warning in caught} == {__file__}
+
+
+def test_saving_a_scenario_in_place_applies_a_segment_once(tmp_path):
+    link = {"link_id": ["a"], "from_node_id": [1], "to_node_id": [2]}
+    wardrop.Scenario(
+        node={"node_id": [1, 2]},
+        link={**link, "length": [1000], "free_speed": [36], "lanes": [1]},
+        demand={"o_zone_id": [1], "d_zone_id": [2], "volume": [1]},
+    ).write(tmp_path / "road")
+    slow_half = "segment_id,link_id,ref_node_id,start_lr,end_lr,free_speed,toll\n1,a,1,0,500,18,3\n"
+    (tmp_path / "road" / "segment.csv").write_text(slow_half)
+    for _ in range(3):
+        scenario = wardrop.Scenario.read(tmp_path / "road")
+        assert scenario["segment"]["toll"].to_pylist() == [3]
+        # 500 m at 5 m/s, and 500 m at 10.
+        assert wardrop.run(tmp_path / "road").summary["mean_travel_time"] == pytest.approx(150)
+        scenario.write(tmp_path / "road")

@@ -26,10 +26,9 @@ fn as_files(read: Result<Checked<Run<'_>>, Faults>) -> PyResult<(Files, Vec<Stri
     Ok((for_python(run.scenario())?, messages(&warnings)))
 }
 
-/// Tables that Arrow can read, and settings with their defaults, so that every key is there to be
-/// edited.
+/// A folder leaves the defaults out. Python shows them, so that every key is there to be edited.
 pub fn for_python(scenario: &Scenario) -> PyResult<Files> {
-    let (mut files, settings) = (scenario.clone().tidied().files(), &scenario.settings);
+    let (mut files, settings) = (scenario.files(), &scenario.settings);
     files.insert("scenario.toml".into(), toml::to_string(settings).map_err(error)?.into());
     Ok(files)
 }

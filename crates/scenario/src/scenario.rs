@@ -18,7 +18,8 @@ use wardrop_tables::output::{Contents, NewFolder, OutputError, guarded_table};
 #[non_exhaustive]
 pub struct Scenario {
     pub settings: Settings,
-    /// Under their usual names, such as `link.csv`, and as they were saved.
+    /// Under their usual names, such as `link.csv`. Reading makes each plain CSV with the usual
+    /// names of columns, however it was saved.
     tables: Arc<Files>,
 }
 
@@ -47,12 +48,15 @@ impl Scenario {
         source: &Source<'_>,
         overrides: &Overrides,
     ) -> Result<Checked<(Scenario, Model)>, Faults> {
-        let Reading { model, settings, mut faults, .. } = read::as_written(source, overrides);
+        let Reading { model, settings, tables, mut faults, .. } =
+            read::as_written(source, overrides);
         if faults.has_errors() {
             return Err(faults);
         }
-        let mut tables = Files::new();
-        for name in read::table_names() {
+        let mut tables = tables.tidied();
+        for name in
+            read::table_names().filter(|&name| !tables.contains_key(name)).collect::<Vec<_>>()
+        {
             let bytes = source.bytes(name).and_then(|bytes| faults.keep(bytes));
             tables.extend(bytes.map(|bytes| (name.into(), bytes)));
         }
@@ -89,13 +93,6 @@ impl Scenario {
     pub fn with_tables(mut self, tables: Files) -> Scenario {
         Arc::make_mut(&mut self.tables).extend(tables);
         self
-    }
-
-    /// The same, with every table as plain CSV under the usual names of its columns.
-    #[must_use]
-    pub fn tidied(self) -> Scenario {
-        let tables = self.reading().tables.tidied();
-        self.with_tables(tables)
     }
 
     /// With the trips of a model that was made from it, in place of its own.

@@ -1,25 +1,24 @@
 //! Tolls that drivers would pay without weighing them.
 
-use wardrop_network::Model;
+use std::collections::{BTreeSet, HashMap};
 
-use crate::Places;
+use wardrop_network::{ClassId, Graph, LinkId, Model, ZoneId};
 use wardrop_tables::fault::{Fault, quoted};
 
-/// One for each class that chooses its paths, may meet a toll, and does not say what it makes of it.
-pub fn unheeded_tolls(model: &Model, places: &Places) -> Vec<Fault> {
-    let Model { settings, network, demand } = model;
-    let mut chooses = vec![false; settings.classes.len()];
-    let of_cells = demand.cells.iter().filter(|cell| cell.volume > 0.0).map(|cell| cell.class);
-    let of_trips = demand.trips.iter().filter(|trip| trip.route.is_empty()).map(|trip| trip.class);
-    of_cells.chain(of_trips).for_each(|class| chooses[class] = true);
+use crate::Places;
 
-    let classes = settings.classes.iter().zip(chooses).filter(|(class, chooses)| {
-        *chooses && class.value_of_time.is_none() && !class.ignores_tolls
-    });
-    let faults = classes.filter_map(|(class, _)| {
+/// One for each class that has a choice of paths, may meet a toll, and does not say what it makes
+/// of it.
+pub fn unheeded_tolls(model: &Model, places: &Places) -> Vec<Fault> {
+    let Model { settings, network, .. } = model;
+    let classes = ClassId::all(settings.classes.len()).zip(&settings.classes);
+    let classes =
+        classes.filter(|(_, class)| class.value_of_time.is_none() && !class.ignores_tolls);
+    let faults = classes.filter_map(|(id, class)| {
         let mut links = network.links.iter();
         let position =
             links.position(|link| link.toll > 0.0 && class.may_use(&link.allowed_uses))?;
+        has_choice(model, id).then_some(())?;
         let (link, name) = (quoted(&network.links[position].id), quoted(&class.name));
         let cause = format!("link {link} has a toll, and the class {name} has no value_of_time");
         let remedy = "give that [[class]] in scenario.toml a value_of_time, in the tolls' money an \
@@ -29,4 +28,41 @@ pub fn unheeded_tolls(model: &Model, places: &Places) -> Vec<Fault> {
         )
     });
     faults.collect()
+}
+
+fn has_choice(model: &Model, class: ClassId) -> bool {
+    let cells = model.demand.cells.iter().filter(|cell| cell.class == class && cell.volume > 0.0);
+    let trips =
+        model.demand.trips.iter().filter(|trip| trip.class == class && trip.route.is_empty());
+    let pairs: BTreeSet<(ZoneId, ZoneId)> = (cells.map(|cell| (cell.origin, cell.destination)))
+        .chain(trips.map(|trip| (trip.origin, trip.destination)))
+        .collect();
+    // A network that does not compile has a fault of its own.
+    let Ok(graph) = Graph::new(model) else { return false };
+    let pairs: Vec<_> = pairs.into_iter().filter(|pair| pair.0 != pair.1).collect();
+    pairs.chunk_by(|a, b| a.0 == b.0).any(|pairs| {
+        let Some(reached) = sole_ways(&graph, pairs[0].0) else { return true };
+        pairs.iter().any(|&(_, destination)| {
+            let ends = graph.end_turns(destination).iter();
+            ends.filter(|&&turn| reached.contains_key(&graph.turns[turn].from)).count() > 1
+        })
+    })
+}
+
+/// Each link that can be reached, with the one before it. `None` if there are two ways to any.
+fn sole_ways(graph: &Graph, origin: ZoneId) -> Option<HashMap<LinkId, Option<LinkId>>> {
+    let mut open = graph.start_links(origin).to_vec();
+    let mut before: HashMap<_, _> = open.iter().map(|&link| (link, None)).collect();
+    while let Some(link) = open.pop() {
+        for next in graph.turns_from(link).filter_map(|turn| graph.turns[turn].to) {
+            if !before.contains_key(&next) {
+                before.insert(next, Some(link));
+                open.push(next);
+            } else {
+                // Driving in a circle is no second way.
+                std::iter::successors(Some(link), |link| before[link]).find(|&own| own == next)?;
+            }
+        }
+    }
+    Some(before)
 }
