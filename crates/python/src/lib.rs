@@ -12,8 +12,6 @@ mod table;
 
 use pyo3::prelude::*;
 
-use faults::{error, messages};
-
 #[pymodule]
 mod _native {
     use pyo3::prelude::*;

@@ -7,7 +7,7 @@ use wardrop::run::Files;
 use wardrop::study::{self, Changes, Task};
 
 use crate::caller::detached;
-use crate::{error, messages};
+use crate::faults::{error, messages};
 
 #[pyclass(frozen, module = "wardrop._native")]
 pub struct Study {

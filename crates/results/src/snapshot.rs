@@ -15,14 +15,14 @@ use wardrop_network::{
     ClassId, Demand, DemandCell, Graph, GroupId, Itineraries, LinkId, Model, PathId, Settings,
     Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
 };
+use wardrop_scenario::Scenario;
+use wardrop_tables::fault::Fault;
+use wardrop_tables::output::OutputError;
 
 use super::packed::Packed;
 use super::sealed::Seal;
 use super::stored::{self, Frozen, SettingsV1};
 use crate::folder::SNAPSHOT;
-use wardrop_scenario::Scenario;
-use wardrop_tables::fault::Fault;
-use wardrop_tables::output::OutputError;
 
 /// All that a snapshot holds.
 #[derive(Clone, Debug)]

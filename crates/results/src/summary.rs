@@ -5,10 +5,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use wardrop_costs::Outcome;
 use wardrop_network::{Model, Settings, StopReason};
+use wardrop_tables::fault::Fault;
 
 use crate::congestion::Congestion;
 use crate::folder::{FORMAT, check_is_results, read_json};
-use wardrop_tables::fault::Fault;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use wardrop_costs::Outcome;
 use wardrop_network::{ExtraTable, ExtraValue, LinkId, Model, Source, TurnId, Vehicle, VehicleId};
+use wardrop_tables::input::join_list;
 
 use super::cells::{Cells, Column, ResultTable};
 use super::link_performance::TICKS_PER_SECOND;
 use super::{LinkPerformance, UsedPaths};
-use wardrop_tables::input::join_list;
 
 pub struct Tables<'a> {
     model: &'a Model,

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use wardrop_network::{Model, Settings};
+use wardrop_tables::fault::{Checked, Faults};
+use wardrop_tables::input::concatenated;
+use wardrop_tables::output::{Contents, NewFolder, OutputError, guarded_table};
 
 use super::read::{self, Reading};
 use super::settings::{self, Overrides};
 use super::source::{Files, Source};
 use super::write;
-use wardrop_tables::fault::{Checked, Faults};
-use wardrop_tables::input::concatenated;
-use wardrop_tables::output::{Contents, NewFolder, OutputError, guarded_table};
 
 /// What a run makes of it for one day is its [`model`](Scenario::model).
 #[derive(Clone, Debug, PartialEq)]

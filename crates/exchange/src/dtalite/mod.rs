@@ -9,15 +9,15 @@ use std::path::Path;
 
 use wardrop_network::Model;
 use wardrop_network::settings::Class;
-
-use crate::gmns::{self, Options};
-use settings::{Record, Sections};
 use wardrop_scenario::is_motor_use;
 use wardrop_scenario::read::{self, DemandFile, Dialect};
 use wardrop_scenario::{Scenario, Source, parse_period};
 use wardrop_tables::fault::{Checked, Fault, Faults, quoted};
 use wardrop_tables::input::parse_number;
 use wardrop_tables::limits;
+
+use crate::gmns::{self, Options};
+use settings::{Record, Sections};
 
 pub fn import(folder: &Path, options: &Options) -> Result<Checked<(Scenario, Model)>, Faults> {
     options.leave_out.check(&[&gmns::may_leave_out()[..], &unread::MAY_LEAVE_OUT].concat())?;

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use wardrop_network::Model;
-
-use super::settings::Sections;
 use wardrop_scenario::Source;
 use wardrop_scenario::read::Dialect;
 use wardrop_tables::fault::{Faults, quoted};
 use wardrop_tables::input::{Column, Table, parse_number, simplified};
+
+use super::settings::Sections;
 
 /// What `--leave-out` may name, beside what it may for GMNS.
 pub(super) const MAY_LEAVE_OUT: [&str; 7] = [

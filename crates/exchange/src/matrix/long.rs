@@ -3,12 +3,12 @@
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 
 use rustc_hash::FxHashMap;
-
-use super::context::{Context, Entry, Matrix, unknown_zone};
-use super::rows::{is_total, refuse_short_rows, volume};
 use wardrop_scenario::Period;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Column, Row, Table, simplified};
+
+use super::context::{Context, Entry, Matrix, unknown_zone};
+use super::rows::{is_total, refuse_short_rows, volume};
 
 pub(super) const ORIGIN: &str = "o_zone_id|origin|origin_zone|origin_id|orig|orig_taz|o_taz|\
                                  o_zone|from_zone_id|from_zone|from_taz|from_no|from|o|i";

@@ -1,10 +1,10 @@
 //! Open Matrix: an HDF5 file with its tables under `/data` and its zone ids under `/lookup`.
 
 use hdf5_pure::{DType, Dataset, File};
-
-use super::context::{Context, MAX_CELLS, MAX_ZONES, Matrix, Side, bad_volume, is_volume};
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
+
+use super::context::{Context, MAX_CELLS, MAX_ZONES, Matrix, Side, bad_volume, is_volume};
 
 /// Bytes of one chunk or lookup, unpacked.
 const MAX_CHUNK: f64 = (1u64 << 28) as f64;

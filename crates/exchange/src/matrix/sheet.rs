@@ -1,10 +1,11 @@
 //! A matrix as a table: long, with a row for each cell, or square, with a row for each origin.
 
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{Column, Table};
+
 use super::context::{Context, Entry, Matrix, Side, repeated_zone, unknown_zone};
 use super::long::{self, DESTINATION, ORIGIN};
 use super::rows::{is_total, refuse_short_rows, volume};
-use wardrop_tables::fault::{Fault, Faults, quoted};
-use wardrop_tables::input::{Column, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {

@@ -4,14 +4,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use wardrop_network::{DemandCell, Model};
-
-use super::cells::{Imported, no_period, read_all};
-use super::options::Options;
-use crate::osm::SYNTHETIC_MARK;
 use wardrop_scenario::{Files, Overrides, Period, Source};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::limits;
 use wardrop_tables::output::{OutputError, Table, write_file};
+
+use super::cells::{Imported, no_period, read_all};
+use super::options::Options;
+use crate::osm::SYNTHETIC_MARK;
 
 const FILE: &str = "demand.csv";
 

@@ -2,11 +2,12 @@
 //!
 //! Letters after the first say what precedes them: `M` a mode number, `N` no period and no factor.
 
+use wardrop_scenario::Period;
+use wardrop_tables::fault::{Fault, Faults, quoted};
+
 use super::context::{
     Context, Entry, MAX_ZONES, Matrix, Side, bad_volume, is_volume, unknown_zone,
 };
-use wardrop_scenario::Period;
-use wardrop_tables::fault::{Fault, Faults, quoted};
 
 pub(super) fn is_visum(text: &str) -> bool {
     let mut lines = Words::new(text).lines;

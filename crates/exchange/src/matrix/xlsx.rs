@@ -4,12 +4,12 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use calamine::{DataRef, Reader, Xlsx, XlsxError};
+use wardrop_tables::fault::{Fault, Faults};
+use wardrop_tables::limits;
 use zip::ZipArchive;
 
 use super::context::{Context, Matrix};
 use super::sheet::{self, Origin};
-use wardrop_tables::fault::{Fault, Faults};
-use wardrop_tables::limits;
 
 const MAX_SHEETS: usize = 1_000;
 

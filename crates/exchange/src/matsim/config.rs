@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::unheld::SideFile;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml};
+
+use super::unheld::SideFile;
 
 /// The files of a scenario, by what they hold.
 #[derive(Debug, Default)]

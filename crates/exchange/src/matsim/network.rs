@@ -5,11 +5,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 use wardrop_network::{Lane, Link, LinkId, Movement, Network, Node, NodeId, Point};
-
-use super::clock::time;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Element, Ids, Xml, XmlEvent};
 use wardrop_tables::limits;
+
+use super::clock::time;
 
 /// Vehicles an hour. A "lane" with more than the first stands for several of the second.
 const MOST_A_LANE: f64 = 3_000.0;

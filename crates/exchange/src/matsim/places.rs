@@ -7,10 +7,10 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 use rustc_hash::FxHashMap;
 use wardrop_network::{LinkId, Point};
-
-use super::network::Roads;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml};
+
+use super::network::Roads;
 
 pub(super) struct Places<'a> {
     pub roads: &'a Roads,

@@ -4,15 +4,15 @@ use std::path::Path;
 
 use wardrop_network::keyed::Key;
 use wardrop_network::{LinkId, Model, Network, Trip, Zone, ZoneId};
+use wardrop_scenario::geometry::Surface;
+use wardrop_tables::fault::{Fault, Faults, counted, quoted};
+use wardrop_tables::input::{Element, Xml, XmlEvent};
+use wardrop_tables::limits;
 
 use super::clock::time;
 use super::network::turns_from;
 use super::options::Options;
 use super::places::Places;
-use wardrop_scenario::geometry::Surface;
-use wardrop_tables::fault::{Fault, Faults, counted, quoted};
-use wardrop_tables::input::{Element, Xml, XmlEvent};
-use wardrop_tables::limits;
 
 /// Metres a second as the crow flies, for a leg whose travel time the plan does not give.
 const CROW_SPEED: f64 = 10.0;

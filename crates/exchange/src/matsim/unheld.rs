@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::network::Roads;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::input::{Element, Xml, XmlEvent};
+
+use super::network::Roads;
 
 /// A file that a config names and switches on.
 #[derive(Debug)]

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use wardrop_network::Point;
-
-use super::tags::{Highway, Road, Sign, Tags};
 use wardrop_tables::fault::Fault;
 use wardrop_tables::limits;
+
+use super::tags::{Highway, Road, Sign, Tags};
 
 /// Several times the nodes of the largest city, in 8 GB.
 const MAX_NODES: usize = 500_000_000;

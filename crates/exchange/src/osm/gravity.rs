@@ -1,12 +1,12 @@
 //! A made-up demand, so that a map alone can be run. It is no estimate of real traffic.
 
 use wardrop_network::{ClassId, DemandCell, Model, ZoneId};
-
-use super::options::{Options, Trips};
-use super::zones::Place;
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults};
 use wardrop_tables::limits;
+
+use super::options::{Options, Trips};
+use super::zones::Place;
 
 /// Ends the name of a network whose demand is made up, and so shows in its results and report.
 pub const SYNTHETIC_MARK: &str = " (synthetic demand)";

@@ -3,13 +3,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::Point;
+use wardrop_scenario::geometry::Surface;
+use wardrop_tables::fault::{Fault, Faults};
 
 use super::extract::{Extract, OsmId, Restriction, Via};
 use super::options::Options;
 use super::streets::{Meeting, Street, largest_component};
 use super::tags::SignKind;
-use wardrop_scenario::geometry::Surface;
-use wardrop_tables::fault::{Fault, Faults};
 
 /// A junction may span this many times the merge distance, and hold this many nodes.
 const SPAN: f64 = 2.5;

@@ -8,11 +8,11 @@ use std::io::{BufRead, Read};
 
 use flate2::read::ZlibDecoder;
 use wardrop_network::Point;
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::limits;
 
 use super::extract::{Extract, Member};
 use super::tags::Tags;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::limits;
 
 /// The format's own limits.
 const MAX_HEADER: u64 = 64 << 10;

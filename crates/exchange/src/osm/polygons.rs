@@ -6,10 +6,10 @@ use geo::{Contains, LineString, Polygon};
 use geojson::{Geometry, GeometryValue, PolygonType, Position};
 use serde_json::Value;
 use wardrop_network::Point;
-
-use crate::export::ToWgs84;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Ids, parse_number, read_text, simplified};
+
+use crate::export::ToWgs84;
 
 /// The properties that are taken for the id, in this order.
 const ID_NAMES: [&str; 7] = ["zoneid", "taz", "tazid", "zone", "id", "no", "name"];

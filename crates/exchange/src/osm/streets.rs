@@ -4,13 +4,13 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::Point;
+use wardrop_scenario::geometry::Surface;
+use wardrop_tables::fault::{Fault, Faults, counted};
+use wardrop_tables::limits;
 
 use super::extract::{Extract, OsmId, Via, Way};
 use super::lanes::Arrows;
 use super::tags::{Carriageway, Road, SignKind};
-use wardrop_scenario::geometry::Surface;
-use wardrop_tables::fault::{Fault, Faults, counted};
-use wardrop_tables::limits;
 
 /// Signs and signals are mapped at the stop line, up to this many metres before their junction.
 const SIGN_REACH: f64 = 40.0;

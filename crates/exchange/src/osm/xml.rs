@@ -1,11 +1,11 @@
 //! OSM XML, as the main site, Overpass and JOSM write it.
 
 use wardrop_network::Point;
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Element, Xml, XmlEvent};
 
 use super::extract::{Extract, Member, OsmId};
 use super::tags::Tags;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Element, Xml, XmlEvent};
 
 pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
     let (mut object, mut children) = (None, Vec::new());

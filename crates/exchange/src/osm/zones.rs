@@ -6,14 +6,14 @@ use wardrop_network::{
     Lane, Link, LinkId, Movement, Network, Node, NodeControl, NodeId, Point, TurnControl, Zone,
     ZoneId,
 };
+use wardrop_scenario::geometry::Surface;
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::limits;
 
 use super::network::{centimetres, middle};
 use super::options::{Options, Zoning};
 use super::polygons;
 use crate::matrix::MAX_ZONES;
-use wardrop_scenario::geometry::Surface;
-use wardrop_tables::fault::{Fault, Faults, quoted};
-use wardrop_tables::limits;
 
 /// Metres a second.
 const CONNECTOR_SPEED: f64 = 30.0 / 3.6;

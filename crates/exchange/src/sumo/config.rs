@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use wardrop_tables::fault::{Fault, Faults};
+
 use super::Findings;
 use super::items::{Item, each_item, named_file};
-use wardrop_tables::fault::{Fault, Faults};
 
 pub struct Config {
     pub name: String,

@@ -4,6 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::keyed::Key;
 use wardrop_network::{ClassId, Dwell, Graph, LinkId, Model, Stop, Trip, Zone, ZoneId};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::limits;
 
 use super::config::Config;
 use super::items::Item;
@@ -11,8 +13,6 @@ use super::net::RoadIds;
 use super::omissions::{Findings, Omission};
 use super::types::{DEFAULT_TYPE, Types, draw};
 use super::{departures, others, via};
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::limits;
 
 /// What becomes of the routes that SUMO's vehicles come with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,11 +1,11 @@
 //! When the vehicles of a flow leave.
 
 use wardrop_network::keyed::Key;
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::limits;
 
 use super::config::Config;
 use super::items::Item;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::limits;
 
 /// SUMO ends a flow after a day unless told otherwise.
 const DAY: f64 = 86_400.0;

@@ -10,10 +10,10 @@ use quick_xml::escape::escape;
 use wardrop_costs::Outcome;
 use wardrop_network::settings::Class;
 use wardrop_network::{Model, Source};
+use wardrop_tables::fault::quoted;
 
 use super::drivers::REACTION_OVER_TAU;
 use super::types::{IGNORING, defaults};
-use wardrop_tables::fault::quoted;
 
 /// In order of departure, as SUMO reads them.
 pub fn write_routes(model: &Model, outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {

@@ -3,9 +3,10 @@
 use std::ops::{Deref, RangeInclusive};
 use std::path::{Path, PathBuf};
 
-use super::omissions::Findings;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml, XmlEvent};
+
+use super::omissions::Findings;
 
 /// Files that include each other would otherwise never end.
 const MOST_INCLUDES: usize = 1_000;

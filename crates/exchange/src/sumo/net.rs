@@ -8,13 +8,13 @@ use wardrop_network::{
     Lane, LaneSet, Link, LinkId, Movement, MovementId, Network, Node, NodeControl, NodeId, Point,
     TurnControl, TurnKind, Uses,
 };
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::limits;
 
 use super::items::Item;
 use super::programs::Programs;
 use super::types::{Types, use_of};
 use super::{Findings, Omission, drivers};
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::limits;
 
 #[derive(Default)]
 pub struct Net {

@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use wardrop_network::{MovementId, Phase, Plan, Protection, Signal};
+use wardrop_tables::fault::{Fault, quoted};
 
 use super::drivers;
 use super::items::Item;
-use wardrop_tables::fault::{Fault, quoted};
 
 const DAY: f64 = 86_400.0;
 

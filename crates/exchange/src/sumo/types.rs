@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use wardrop_network::keyed::Key;
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, Trip, Uses};
+use wardrop_tables::fault::Fault;
 
 use super::drivers::{self, REACTION_OVER_TAU};
 use super::items::Item;
-use wardrop_tables::fault::Fault;
 
 pub const DEFAULT_TYPE: &str = "DEFAULT_VEHTYPE";
 /// The vehicle class that may use every lane.

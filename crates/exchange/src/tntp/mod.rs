@@ -12,9 +12,6 @@ use std::path::Path;
 
 use wardrop_network::settings::Class;
 use wardrop_network::{DemandCell, Lane, Link, Model, Network, Node, NodeId, Zone, ZoneId};
-
-use crate::gmns::warn_of_tolls;
-use text::{LinkRow, Net, Trips, UNLIMITED, Units};
 use wardrop_scenario::Places;
 use wardrop_scenario::check;
 use wardrop_scenario::geometry::median;
@@ -22,6 +19,9 @@ use wardrop_scenario::read::spread_over_lanes;
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::input::{LengthUnit, TimeUnit};
 use wardrop_tables::limits;
+
+use crate::gmns::warn_of_tolls;
+use text::{LinkRow, Net, Trips, UNLIMITED, Units};
 
 pub use options::Options;
 

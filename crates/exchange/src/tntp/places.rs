@@ -6,12 +6,12 @@ use std::path::Path;
 use geojson::{Geometry, GeometryValue};
 use serde_json::Value;
 use wardrop_network::{Network, NodeId, Point};
-
-use super::text::{Text, words};
-use crate::gmns::name_degrees;
 use wardrop_scenario::geometry::fits_the_globe;
 use wardrop_tables::fault::{Fault, Faults, counted, quoted};
 use wardrop_tables::input::{LengthUnit, parse_number, read_text, simplified};
+
+use super::text::{Text, words};
+use crate::gmns::name_degrees;
 
 pub(super) fn read(
     file: &Path,

@@ -1,11 +1,12 @@
 //! Static assignment needs no real capacities or speeds, and some files have none. A loading does.
 
-use super::options::Options;
-use super::text::{LinkRow, Net, UNLIMITED, Units};
 use wardrop_scenario::geometry::median;
 use wardrop_tables::fault::{Fault, Severity};
 use wardrop_tables::input::{LengthUnit, TimeUnit};
 use wardrop_tables::limits;
+
+use super::options::Options;
+use super::text::{LinkRow, Net, UNLIMITED, Units};
 
 /// Vehicles an hour, below which a network's middle capacity is a placeholder.
 const LEAST_CAPACITY: f64 = 20.0;

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::options::Options;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{LengthUnit, TimeUnit, parse_number, read_text, simplified};
 use wardrop_tables::limits;
+
+use super::options::Options;
 
 /// Vehicles an hour. A capacity of this or more stands for none.
 pub(super) const UNLIMITED: f64 = 99_999.0;

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::{ClassId, Graph, LinkId, Model, NodeId};
-
-use super::Detector;
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Column, Ids, Row, Table, simplified, split_list};
+
+use super::Detector;
 
 /// Ends the id of the second link of a two-way row of `link.csv`.
 pub(super) const REVERSE: &str = ":reverse";

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use crate::TimeCell;
-use serde::Serialize;
 use wardrop_costs::Outcome;
 use wardrop_network::Model;
+use wardrop_tables::output::Table;
+
+use crate::TimeCell;
+use serde::Serialize;
 
 use super::{Count, Counts, Coverage, Detector};
-use wardrop_tables::output::Table;
 
 /// The GEH statistic. Its threshold of 5 is meant for hourly flows, so counts are scaled to those.
 pub fn geh(observed: f64, simulated: f64, hours: f64) -> f64 {

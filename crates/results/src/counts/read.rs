@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use wardrop_network::{Model, Time};
-
-use super::finder::{Finder, TWO_WAY};
-use super::{Count, Counts, Detector};
 use wardrop_scenario::Period;
 use wardrop_tables::fault::{Checked, Fault, Faults, Severity, quoted};
 use wardrop_tables::input::{Column, Row, SpeedUnit, Table, parse_time, read_bytes, simplified};
 use wardrop_tables::limits;
+
+use super::finder::{Finder, TWO_WAY};
+use super::{Count, Counts, Detector};
 
 const LINK: &str = "link_id|from_node_id";
 /// DTALite's heirs number their columns by demand period.

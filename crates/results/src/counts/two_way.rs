@@ -2,11 +2,11 @@
 
 use wardrop_costs::Outcome;
 use wardrop_network::{LinkId, Model};
+use wardrop_tables::fault::Faults;
+use wardrop_tables::input::Ids;
 
 use super::finder::REVERSE;
 use super::{Comparison, Count, Counts, Detector, geh};
-use wardrop_tables::fault::Faults;
-use wardrop_tables::input::Ids;
 
 /// The GEH under which a loading meets a count.
 const MET: f64 = 5.0;

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use wardrop_network::{ClassId, DemandCell, Graph, LinkId, Model, Reach, ZoneId};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 
 use crate::Places;
 use crate::period::clock_range;
-use wardrop_tables::fault::{Fault, Faults, quoted};
 
 pub(super) fn review(model: &Model, graph: &Graph, places: &Places, faults: &mut Faults) {
     let scale = model.settings.demand.scale;

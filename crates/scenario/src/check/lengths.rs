@@ -1,12 +1,12 @@
 //! Lengths that disagree with the coordinates.
 
 use wardrop_network::{Link, Network};
-
-use crate::Places;
-use crate::geometry::{Surface, fits_the_globe, median, shape, usual_scale};
 use wardrop_tables::fault::{Fault, Faults, Severity, quoted};
 use wardrop_tables::input::LengthUnit;
 use wardrop_tables::limits;
+
+use crate::Places;
+use crate::geometry::{Surface, fits_the_globe, median, shape, usual_scale};
 
 /// Metres. No road network's middle link is longer.
 const LONGEST_USUAL: f64 = 50_000.0;

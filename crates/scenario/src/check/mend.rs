@@ -1,10 +1,10 @@
 //! The least change that lets a faulty signal plan run, where the user asks for it.
 
 use wardrop_network::{Plan, TurnControl};
+use wardrop_tables::fault::{Fault, quoted};
 
 use crate::check::signals::{adds_up, describe_turn, never_green, sum_of_phases};
 use crate::read::{Dialect, Reading};
-use wardrop_tables::fault::{Fault, quoted};
 
 pub fn signals(Reading { model, tables, faults, places, .. }: &mut Reading, dialect: &Dialect) {
     let may = |kind| dialect.imports || dialect.leave_out.has(kind);

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use petgraph::unionfind::UnionFind;
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassSet, Graph, LaneSet, Link, LinkId, Model, Network, ZoneId};
+use wardrop_tables::fault::{Fault, Faults, counted, quoted};
 
 use crate::Places;
-use wardrop_tables::fault::{Fault, Faults, counted, quoted};
 
 /// km/h.
 const SPEEDS: RangeInclusive<f64> = 5.0..=170.0;

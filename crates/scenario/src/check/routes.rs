@@ -1,9 +1,9 @@
 //! Fixed routes that cannot be driven.
 
 use wardrop_network::{Graph, Model, Trip};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 
 use crate::Places;
-use wardrop_tables::fault::{Fault, Faults, quoted};
 
 pub(super) fn check(model: &Model, places: &Places, faults: &mut Faults) {
     let trips = &model.demand.trips;

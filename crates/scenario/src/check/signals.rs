@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use wardrop_network::{LinkId, MovementId, Network, NodeControl, Phase, Plan, TurnControl};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 
 use crate::Places;
 use crate::words::closed;
-use wardrop_tables::fault::{Fault, Faults, quoted};
 
 /// Seconds by which rounded splits may miss their cycle.
 const ROUNDING: f64 = 1.0 + 1e-6;

@@ -2,10 +2,11 @@
 
 use std::str::FromStr;
 
-use super::reader::Reader;
-use super::reading::Units;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::input::{Column, LengthUnit, Row, SpeedUnit, parse_number};
+
+use super::reader::Reader;
+use super::reading::Units;
 
 const FILE: &str = "config.csv";
 

@@ -2,6 +2,9 @@
 
 use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
+use wardrop_tables::fault::{Fault, counted, nearest, quoted};
+use wardrop_tables::input::{Column, Row, clock};
+use wardrop_tables::limits;
 
 use super::demand_cases::Cases;
 use super::demand_times::DemandTimes;
@@ -9,9 +12,6 @@ use super::dialect::DemandFile;
 use super::reader::Reader;
 use super::reader::Zoning;
 use crate::places::Lines;
-use wardrop_tables::fault::{Fault, counted, nearest, quoted};
-use wardrop_tables::input::{Column, Row, clock};
-use wardrop_tables::limits;
 
 const FILE: &str = "demand.csv";
 /// Words in the name of a class that is plainly no car.

@@ -3,12 +3,13 @@
 
 use std::collections::BTreeSet;
 
-use super::calendar::Untimed;
-use super::reader::Reader;
-use crate::period::{DAY, parse_period};
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Column, Row, Table, clock};
 use wardrop_tables::limits;
+
+use super::calendar::Untimed;
+use super::reader::Reader;
+use crate::period::{DAY, parse_period};
 
 const HOUR: f64 = 3_600.0;
 /// Other tools' names for a column that says when a row's trips leave.

@@ -1,9 +1,10 @@
 //! Files that are not read, and whose names say that they should have been.
 
-use super::reader::Reader;
-use crate::{Overrides, settings};
 use wardrop_tables::fault::{Fault, Severity};
 use wardrop_tables::input::{Table, decode, is_slip_for, simplified};
+
+use super::reader::Reader;
+use crate::{Overrides, settings};
 
 /// Each table, with a column that shows a file to be that table. It is empty for one without which
 /// traffic is the same.

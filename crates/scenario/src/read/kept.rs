@@ -4,8 +4,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use crate::source::Files;
 use wardrop_tables::input::{Amendments, Table};
+
+use crate::source::Files;
 
 #[derive(Default)]
 pub struct KeptTables {

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use wardrop_network::{Lane, Link, LinkId, Uses};
+use wardrop_tables::fault::{Fault, counted, quoted};
+use wardrop_tables::input::{Column, Row, Table};
+use wardrop_tables::limits;
 
 use super::periods::WhenColumns;
 use super::reader::Reader;
 use super::register::Register;
-use wardrop_tables::fault::{Fault, counted, quoted};
-use wardrop_tables::input::{Column, Row, Table};
-use wardrop_tables::limits;
 
 const FILE: &str = "lane.csv";
 

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use wardrop_network::LinkId;
+use wardrop_tables::fault::{Fault, quoted};
 
 use super::reader::Reader;
 use crate::geometry::{Surface, shape, usual_scale};
-use wardrop_tables::fault::{Fault, quoted};
 
 impl Reader<'_> {
     pub(super) fn fill_lengths(&mut self, gaps: &[LinkId]) {

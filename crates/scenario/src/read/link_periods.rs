@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use wardrop_network::settings::Incident;
 use wardrop_network::{Lane, LinkId, Uses};
+use wardrop_tables::limits;
 
 use super::calendar::When;
 use super::periods::WhenColumns;
 use super::reader::Reader;
 use crate::period::DAY;
 use crate::words::closed;
-use wardrop_tables::limits;
 
 /// `None` where a row changes nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 
 use wardrop_network::{Lane, Link, LinkId, NodeId, Point};
+use wardrop_tables::fault::{Fault, counted, quoted};
+use wardrop_tables::input::{Column, Row, Table, simplified};
+use wardrop_tables::limits;
 
 use super::reader::{Reader, Road};
 use super::register::Register;
 use crate::geometry::Surface;
 use crate::places::Lines;
 use crate::wkt;
-use wardrop_tables::fault::{Fault, counted, quoted};
-use wardrop_tables::input::{Column, Row, Table, simplified};
-use wardrop_tables::limits;
 
 const FILE: &str = "link.csv";
 /// Facility types that carry no motor traffic unless `allowed_uses` says so.

@@ -1,6 +1,9 @@
 //! `movement.csv` and `movement_tod.csv`.
 
 use wardrop_network::{LaneSet, LinkId, Movement, MovementId, NodeId};
+use wardrop_tables::fault::{Fault, counted, quoted};
+use wardrop_tables::input::{Column, Row, Table, parse_number, split_list};
+use wardrop_tables::limits;
 
 use super::lanes::LaneTables;
 use super::periods::WhenColumns;
@@ -8,9 +11,6 @@ use super::reader::Reader;
 use crate::places::Lines;
 use crate::words::closed;
 use crate::words::{TURN_CONTROLS, TURN_KINDS};
-use wardrop_tables::fault::{Fault, counted, quoted};
-use wardrop_tables::input::{Column, Row, Table, parse_number, split_list};
-use wardrop_tables::limits;
 
 const FILE: &str = "movement.csv";
 const FOES: &str = "opt_yields_to|yields_to";

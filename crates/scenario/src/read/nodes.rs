@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use wardrop_network::{Network, Node, NodeId, Point, Zone, ZoneId};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, Table, simplified, split_list};
 
 use super::reader::{Reader, Zoning};
 use crate::places::Lines;
 use crate::words::NODE_CONTROLS;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, Table, simplified, split_list};
 
 const ZONE_COLUMNS: [&str; 3] =
     ["zone_id", "opt_start_links|start_links", "opt_end_links|end_links"];

@@ -1,10 +1,11 @@
 //! Times of day: `time_day` cells and `time_set_definitions.csv`.
 
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, Table};
+
 use super::calendar::When;
 use super::reader::Reader;
 use crate::period::{DAY, clock_range, parse_period};
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, Table};
 
 /// The two columns of which a row with a period fills one.
 #[derive(Clone, Copy)]

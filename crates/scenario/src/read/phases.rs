@@ -1,14 +1,14 @@
 //! `signal_timing_phase.csv` and `signal_phase_mvmt.csv`.
 
 use wardrop_network::{Phase, Protection};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, Table};
+use wardrop_tables::limits;
 
 use super::reader::Reader;
 use super::register::Register;
 use super::signals::PlanRow;
 use crate::words::PROTECTIONS;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, Table};
-use wardrop_tables::limits;
 
 const PHASES: &str = "signal_timing_phase.csv";
 const SERVED: &str = "signal_phase_mvmt.csv";

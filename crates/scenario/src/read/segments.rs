@@ -6,15 +6,15 @@
 use std::collections::BTreeMap;
 
 use wardrop_network::{Lane, Link, LinkId, Uses};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, Table};
+use wardrop_tables::limits;
 
 use super::lanes::{LaneColumns, LaneRow, LaneTables};
 use super::periods::WhenColumns;
 use super::reader::Reader;
 use super::register::Register;
 use crate::geometry::to_the_micrometre;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, Table};
-use wardrop_tables::limits;
 
 const FILE: &str = "segment.csv";
 /// Metres. Files often measure a pocket to the stop line, and its link to the junction's middle.

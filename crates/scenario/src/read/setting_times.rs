@@ -1,11 +1,11 @@
 //! The settings that have a start and an end.
 
 use wardrop_network::Settings;
+use wardrop_tables::fault::Fault;
+use wardrop_tables::input::clock;
 
 use super::reader::Reader;
 use crate::period::DAY;
-use wardrop_tables::fault::Fault;
-use wardrop_tables::input::clock;
 
 /// Each with its dotted key.
 fn periods(settings: &Settings) -> Vec<(String, Option<f64>, Option<f64>)> {

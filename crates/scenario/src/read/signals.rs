@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 
 use wardrop_network::{Plan, Signal};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::limits;
 
 use super::calendar::When;
 use super::periods::WhenColumns;
@@ -11,8 +13,6 @@ use super::register::Register;
 use crate::check::signals::adds_up;
 use crate::period::clock_range;
 use crate::places::Lines;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::limits;
 
 pub(super) const PLANS: &str = "signal_timing_plan.csv";
 /// Seconds of a clearance that are taken for amber, which GMNS does not give.

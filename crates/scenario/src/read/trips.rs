@@ -1,15 +1,15 @@
 //! `vehicles.csv`, and the stops in `location.csv` at which its vehicles dwell.
 
 use wardrop_network::{Dwell, LinkId, Stop, Trip};
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, parse_number, simplified, split_list};
+use wardrop_tables::limits;
 
 use super::demand::{CLASS, DESTINATION, ORIGIN};
 use super::reader::Reader;
 use super::reader::Road;
 use super::register::Register;
 use crate::places::Lines;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, parse_number, simplified, split_list};
-use wardrop_tables::limits;
 
 pub(super) const DEPARTURE: &str = "departure|departure_time|depart";
 

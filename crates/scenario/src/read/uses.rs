@@ -1,11 +1,11 @@
 //! `use_definition.csv`, `use_group.csv`, and the `allowed_uses` cells that refer to them.
 
 use wardrop_network::Uses;
+use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::input::{Column, Row, is_slip_for};
 
 use super::reader::{Reader, UseTables};
 use crate::words::is_motor_use;
-use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Column, Row, is_slip_for};
 
 fn words(cell: &str) -> impl Iterator<Item = String> {
     let words = cell.split([',', ';', '|']).map(|word| word.trim().to_lowercase());

@@ -7,10 +7,10 @@ use std::fmt::Display;
 use serde::de::value::SeqDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Visitor};
 use toml::Value;
-
-use super::stack::{Stack, dotted};
 use wardrop_tables::fault::{Fault, Faults, nearest, quoted};
 use wardrop_tables::input::{parse_time, simplified};
+
+use super::stack::{Stack, dotted};
 
 const MOST_FAULTS: usize = 50;
 

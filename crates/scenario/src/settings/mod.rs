@@ -7,12 +7,12 @@ use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use wardrop_network::Settings;
-
-use super::Source;
-pub(crate) use stack::Stack;
 use wardrop_tables::fault::{Fault, Faults};
 use wardrop_tables::input::{decode, read_bytes};
 use wardrop_tables::limits;
+
+use super::Source;
+pub(crate) use stack::Stack;
 
 pub(super) const FILE: &str = "scenario.toml";
 

@@ -1,11 +1,11 @@
 //! `demand.csv` and `vehicles.csv`.
 
 use wardrop_network::{Model, NodeId, ZoneId};
+use wardrop_tables::input::clock;
+use wardrop_tables::output::Table;
 
 use super::sheet::{Sheet, listed, row};
 use crate::Files;
-use wardrop_tables::input::clock;
-use wardrop_tables::output::Table;
 
 pub(super) fn cells(model: &Model) -> Vec<u8> {
     let zones = &model.network.zones;

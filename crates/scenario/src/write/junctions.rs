@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use wardrop_network::{Crossroads, Graph, LaneSet, Link, Model, Network, Plan, Signal, TurnKind};
+use wardrop_tables::input::SpeedUnit;
 
 use super::lanes;
 use super::sheet::{Sheet, listed, row, unless_zero};
@@ -10,7 +11,6 @@ use crate::Files;
 use crate::period::time_day;
 use crate::read::Reading;
 use crate::words::{PROTECTIONS, TURN_CONTROLS, TURN_KINDS, word_for};
-use wardrop_tables::input::SpeedUnit;
 
 /// The ids as they are if each is a key, and else `None`.
 fn as_keys<'a>(ids: impl Iterator<Item = &'a String>) -> Option<Vec<String>> {

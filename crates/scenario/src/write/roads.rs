@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use wardrop_network::{LinkId, Network, NodeControl, Point};
+use wardrop_tables::input::{LengthUnit, SpeedUnit};
 
 use super::sheet::{Sheet, listed, row, unless_zero};
 use crate::read::Units;
 use crate::words::is_motor_use;
 use crate::words::{NODE_CONTROLS, word_for};
 use crate::{Files, wkt};
-use wardrop_tables::input::{LengthUnit, SpeedUnit};
 
 /// km/h, unless that would pass the schema's highest speed of 200.
 pub(super) fn speed_unit(network: &Network) -> SpeedUnit {

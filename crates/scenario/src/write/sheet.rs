@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 
-use crate::Files;
 use wardrop_tables::input::join_list;
 use wardrop_tables::output::Table;
+
+use crate::Files;
 
 pub(super) enum Cell<'a> {
     Text(&'a str),
