@@ -37,6 +37,17 @@ fn friedrichshain_reaches_an_equilibrium() {
 }
 
 #[test]
+fn a_run_that_counts_on_from_a_long_history_of_other_vehicles_still_converges() {
+    let Some(folder) = Folder::friedrichshain() else { return };
+    let mut model = folder.model();
+    (model.settings.assignment.target_gap, model.settings.assignment.max_iterations) = (0.02, 100);
+    let mut assignment = Assignment::new(&model).unwrap();
+    assignment.follow(vec![Default::default(); 60]);
+    let outcome = assignment.run(|_| ControlFlow::Continue(()));
+    assert!(outcome.converged && outcome.last().number > 60, "{:?}", outcome.last());
+}
+
+#[test]
 fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     let Some(folder) = Folder::friedrichshain() else { return };
     let mut model = folder.model();

@@ -86,7 +86,8 @@ fn is_short(street: &Street<'_>, merge_distance: f64) -> bool {
     street.length <= 2.0 * SPAN * merge_distance
 }
 
-/// Merges the closest pairs first. Roundabouts and motorways keep their nodes.
+/// Merges the closest pairs first. Roundabouts and motorways keep their nodes. A merge depends
+/// on each group's members, which a library's union-find does not list.
 fn cluster(
     streets: &[Street<'_>],
     meetings: &FxHashMap<OsmId, Meeting>,

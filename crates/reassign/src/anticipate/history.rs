@@ -18,9 +18,9 @@ pub struct History {
 }
 
 impl History {
-    pub(super) fn start(Evidence { vehicles, gaps, iteration, .. }: Evidence<'_>) -> History {
+    pub(super) fn start(Evidence { vehicles, gaps, .. }: Evidence<'_>) -> History {
         History {
-            thresholds: Thresholds::start(iteration, gaps.vehicle, vehicles.len()),
+            thresholds: Thresholds::start(gaps.vehicle, vehicles.len()),
             setbacks: Setbacks::default(),
             divergence: Divergence::new(gaps.vehicle),
             target_gap: 0.0,

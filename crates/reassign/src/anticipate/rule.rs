@@ -61,7 +61,7 @@ impl Rule for Anticipate {
         if std::mem::replace(&mut history.target_gap, target_gap) != target_gap {
             *thresholds = thresholds.aimed(target.as_ref().and_then(Target::first_miss));
         }
-        let may_skip = thresholds.had_head_start(iteration - 1);
+        let may_skip = thresholds.had_head_start;
         let done = target.as_ref().filter(|_| may_skip).map_or(0, Target::done);
         let has_diverged = history.divergence.observe(gaps.vehicle);
         *thresholds = thresholds.next(gaps.vehicle, done, has_diverged);

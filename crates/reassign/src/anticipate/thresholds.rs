@@ -50,6 +50,9 @@ pub struct Thresholds {
     /// How far the front has come, in iterations at its usual speed.
     front: u32,
     vehicles: u32,
+    /// Whether the run began near an equilibrium. In one that began far from it, an interval's
+    /// gap is low well before its flows are right, and stopping there spoils a demand estimate.
+    pub had_head_start: bool,
     is_damped: bool,
 }
 
@@ -62,17 +65,11 @@ pub struct Threshold {
 }
 
 impl Thresholds {
-    /// As it would have been before this `iteration`. A run that starts near an equilibrium skips
-    /// the iterations that would have led there.
-    pub fn start(iteration: u32, gap: f64, vehicles: usize) -> Thresholds {
-        let age = (GAP_BY_AGE / gap).min(LAG.into()) as u32 + iteration - 1;
-        Thresholds { age, front: age, vehicles: vehicles as u32, is_damped: false }
-    }
-
-    /// Whether the run began near an equilibrium. In one that began far from it, an interval's
-    /// gap is low well before its flows are right, and stopping there spoils a demand estimate.
-    pub fn had_head_start(self, rounds: u32) -> bool {
-        self.age >= rounds + NEAR_START
+    /// A run that starts near an equilibrium skips the iterations that would have led there.
+    pub fn start(gap: f64, vehicles: usize) -> Thresholds {
+        let age = (GAP_BY_AGE / gap).min(LAG.into()) as u32;
+        let (vehicles, had_head_start) = (vehicles as u32, age >= NEAR_START);
+        Thresholds { age, front: age, vehicles, had_head_start, is_damped: false }
     }
 
     /// For a new target: takes back the front's leaps, and leaves no one behind who misses it.
@@ -140,7 +137,7 @@ mod tests {
     /// A cold run with these gaps in percent.
     fn after(gaps: impl IntoIterator<Item = f64>, done: usize) -> Thresholds {
         let next = |before: Thresholds, gap| before.next(gap / 100.0, done, false);
-        gaps.into_iter().fold(Thresholds::start(1, 0.2, VEHICLES), next)
+        gaps.into_iter().fold(Thresholds::start(0.2, VEHICLES), next)
     }
 
     #[test]
@@ -161,7 +158,7 @@ mod tests {
     #[test]
     fn a_head_start_does_not_freeze_an_interval_that_misses_the_target() {
         let margin = |first_miss| {
-            let thresholds = Thresholds::start(1, 0.005, VEHICLES).aimed(first_miss);
+            let thresholds = Thresholds::start(0.005, VEHICLES).aimed(first_miss);
             thresholds.next(0.005, 0, false).of(VehicleId(0)).margin
         };
         assert_eq!(margin(None), FULL_MARGIN);

@@ -23,49 +23,7 @@ pub fn start_from_earlier(
     earlier: &Outcome,
 ) -> usize {
     let paths = translated_paths(assignment.graph(), model, earlier_model, earlier);
-    start_from(assignment, precedents(model, earlier_model, earlier, &paths), &paths)
-}
-
-/// For paths on this network, of vehicles that are known only by their order of departure. A path
-/// names its zones, and its rank gives the time.
-pub(super) fn start_from_ranked(
-    assignment: &mut Assignment<'_>,
-    itineraries: &Itineraries,
-) -> usize {
-    let (graph, vehicles) = (assignment.graph(), assignment.vehicles());
-    let mut origins = vec![Vec::new(); graph.link_count()];
-    let mut destinations = vec![Vec::new(); graph.turns.len()];
-    for zone in ZoneId::all(graph.zone_count()) {
-        graph.start_links(zone).iter().for_each(|&link| origins[link].push(zone));
-        graph.end_turns(zone).iter().for_each(|&turn| destinations[turn].push(zone));
-    }
-    let mut precedents = Vec::new();
-    for (rank, &path) in itineraries.chosen.iter().enumerate() {
-        let turns = itineraries.paths.get(path);
-        let peer = vehicles.all.get(rank * vehicles.len() / itineraries.chosen.len());
-        let (Some(&first), Some(&last), Some(peer)) = (turns.first(), turns.last(), peer) else {
-            continue;
-        };
-        for &origin in &origins[graph.turns[first].from] {
-            precedents.extend(destinations[last].iter().map(|&destination| Precedent {
-                zones: (origin, destination),
-                class: None,
-                departure: peer.departure,
-                path,
-            }));
-        }
-    }
-    let paths =
-        PathId::all(itineraries.paths.len()).map(|path| Some(itineraries.paths.get(path).to_vec()));
-    start_from(assignment, precedents, &paths.collect::<Vec<_>>())
-}
-
-/// `precedents` are in order of departure.
-fn start_from(
-    assignment: &mut Assignment<'_>,
-    mut precedents: Vec<Precedent>,
-    paths: &[Option<Vec<TurnId>>],
-) -> usize {
+    let mut precedents = precedents(model, earlier_model, earlier, &paths);
     precedents.par_sort_by_key(|precedent| (precedent.zones, precedent.class));
     let vehicles = assignment.vehicles();
     let mut chosen: Vec<Option<PathId>> = vec![None; vehicles.len()];
@@ -78,11 +36,43 @@ fn start_from(
         };
         let departure = |&id: &VehicleId| vehicles.all[id].departure;
         for together in vehicles.members(group).chunk_by(|a, b| departure(a) == departure(b)) {
-            let models = nearest(candidates, departure(&together[0])).iter().cycle();
-            together.iter().zip(models).for_each(|(&id, model)| chosen[id] = Some(model.path));
+            let alike = nearest(candidates, departure(&together[0])).iter().cycle();
+            together.iter().zip(alike).for_each(|(&id, other)| chosen[id] = Some(other.path));
         }
     }
     assignment.start_from(|id| paths[chosen[id]?].as_deref())
+}
+
+/// For paths on this network, of vehicles that are known only by their order of departure. A path
+/// names its zones, and the vehicles between those take such paths in the same order.
+pub(super) fn start_from_ranked(assignment: &mut Assignment<'_>, earlier: &Itineraries) -> usize {
+    let (graph, vehicles) = (assignment.graph(), assignment.vehicles());
+    let mut origins = vec![Vec::new(); graph.link_count()];
+    let mut destinations = vec![Vec::new(); graph.turns.len()];
+    for zone in ZoneId::all(graph.zone_count()) {
+        graph.start_links(zone).iter().for_each(|&link| origins[link].push(zone));
+        graph.end_turns(zone).iter().for_each(|&turn| destinations[turn].push(zone));
+    }
+    let mut by_pair: HashMap<(ZoneId, ZoneId), (Vec<PathId>, Vec<VehicleId>)> = HashMap::new();
+    for &path in &earlier.chosen {
+        let turns = earlier.paths.get(path);
+        let Some((&first, &last)) = turns.first().zip(turns.last()) else { continue };
+        for &origin in &origins[graph.turns[first].from] {
+            for &destination in &destinations[last] {
+                by_pair.entry((origin, destination)).or_default().0.push(path);
+            }
+        }
+    }
+    for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
+        by_pair.entry((vehicle.origin, vehicle.destination)).and_modify(|pair| pair.1.push(id));
+    }
+    let mut chosen: Vec<Option<PathId>> = vec![None; vehicles.len()];
+    for (paths, drivers) in by_pair.values() {
+        for (rank, &id) in drivers.iter().enumerate() {
+            chosen[id] = Some(paths[rank * paths.len() / drivers.len()]);
+        }
+    }
+    assignment.start_from(|id| Some(earlier.paths.get(chosen[id]?)))
 }
 
 /// An earlier vehicle, in the ids of the new scenario.
