@@ -1,5 +1,6 @@
 //! Tolls that drivers would pay without weighing them.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 
 use wardrop_network::{ClassId, Graph, LinkId, Model, ZoneId};
@@ -55,8 +56,8 @@ fn sole_ways(graph: &Graph, origin: ZoneId) -> Option<HashMap<LinkId, Option<Lin
     let mut before: HashMap<_, _> = open.iter().map(|&link| (link, None)).collect();
     while let Some(link) = open.pop() {
         for next in graph.turns_from(link).filter_map(|turn| graph.turns[turn].to) {
-            if !before.contains_key(&next) {
-                before.insert(next, Some(link));
+            if let Entry::Vacant(entry) = before.entry(next) {
+                entry.insert(Some(link));
                 open.push(next);
             } else {
                 // Driving in a circle is no second way.
