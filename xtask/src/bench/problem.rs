@@ -27,7 +27,7 @@ pub struct Problem {
 struct Tables {
     nodes: usize,
     links: Vec<LinkRow>,
-    itineraries: Vec<Vec<u32>>,
+    routes: Vec<Vec<u32>>,
     /// Departure, origin node, destination node and route.
     trips: Vec<(f64, usize, usize, usize)>,
 }
@@ -144,5 +144,5 @@ fn tables(Results { model, outcome, .. }: &Results) -> Tables {
         (start(id), end(id), link.length, link.free_speed, lanes, capacity, onward)
     };
     let links = LinkId::all(network.links.len()).map(row).collect();
-    Tables { nodes: zone_trips.len(), links, itineraries: used, trips }
+    Tables { nodes: zone_trips.len(), links, routes: used, trips }
 }
