@@ -1,5 +1,6 @@
 //! Other tools' formats, a module each. An import makes a scenario, and an export reads results.
 
+pub mod account;
 pub mod dtalite;
 pub mod export;
 pub mod gmns;

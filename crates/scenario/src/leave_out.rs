@@ -1,7 +1,7 @@
 //! Input that changes traffic and that the model cannot hold. An import refuses it until the user
 //! names it with `--leave-out`.
 
-use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 
 /// What the user has agreed to go on without.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,15 @@ impl LeaveOut {
 
     pub fn has(&self, name: &str) -> bool {
         self.names.iter().any(|named| named == name)
+    }
+
+    /// Adds to a scenario's setting `leave_out` the names that some of these faults bear, so that
+    /// its results can say what they lack.
+    pub fn record(&self, faults: &Faults, setting: &mut Vec<String>) {
+        let met = self.names.iter().filter(|name| faults.iter().any(|fault| fault.kind == *name));
+        setting.extend(met.cloned());
+        setting.sort();
+        setting.dedup();
     }
 
     /// An error of the kind `name` that asks for the flag, or a note once the flag is given.

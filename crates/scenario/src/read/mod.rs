@@ -30,6 +30,7 @@ mod uses;
 
 use wardrop_network::{ClassSet, Model};
 use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{is_slip_for, simplified};
 
 use crate::check;
 use crate::leave_out::LeaveOut;
@@ -64,7 +65,11 @@ pub fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Dialect) -> 
     }
     let mut dialect = dialect.clone();
     dialect.leave_out.extend(&settings.leave_out);
-    if let Err(fault) = LeaveOut::new(&settings.leave_out).check(&MAY_LEAVE_OUT) {
+    // Any other name is an import's record of what it left out.
+    let slips = settings.leave_out.iter().filter(|name| {
+        MAY_LEAVE_OUT.iter().any(|known| is_slip_for(&simplified(name), &simplified(known)))
+    });
+    if let Err(fault) = LeaveOut::new(slips).check(&MAY_LEAVE_OUT) {
         faults.add(stack.place("leave_out", fault));
     }
     let (dialect, own_incidents) = (&dialect, settings.incidents.len());
