@@ -51,6 +51,7 @@ fn a_run_that_counts_on_from_a_long_history_of_other_vehicles_still_converges() 
 fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     let Some(folder) = Folder::friedrichshain() else { return };
     let mut model = folder.model();
+    model.settings.assignment.flow_tolerance = Some(1.0);
     model.settings.assignment.target_gap = 0.08;
     let rough = Traffic::assign(model.clone()).outcome.itineraries;
 

@@ -5,5 +5,6 @@ mod folders;
 mod losses;
 mod own_files;
 mod resume;
+mod stopping;
 mod tables;
 mod warm_start;

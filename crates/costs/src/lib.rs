@@ -6,6 +6,7 @@
 
 mod best_paths;
 mod class;
+mod link_flows;
 mod loading;
 mod model;
 mod outcome;
@@ -14,6 +15,7 @@ mod turn_times;
 
 pub use best_paths::*;
 pub use class::ClassCosts;
+pub use link_flows::LinkFlows;
 pub use loading::Loading;
 pub use model::{Cost, CostModel, Leg, Pricer};
 pub use outcome::Outcome;

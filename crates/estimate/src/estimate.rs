@@ -135,7 +135,7 @@ fn miss_of_run(Results { model, outcome, .. }: &Results) -> Option<Fault> {
         let remedy = "look for a closure that never ends, or raise loading.max_overrun";
         Some(Fault::warning("unfinished", cause, remedy))
     } else {
-        let gap = outcome.last().gaps.vehicle;
+        let gap = outcome.kept().gaps.vehicle;
         let cause = format!("the run of the estimate did not converge; its gap is {gap:.4}");
         run.missed()
             .then(|| Fault::warning("not-converged", cause, "raise assignment.max_iterations"))

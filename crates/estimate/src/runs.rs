@@ -113,7 +113,7 @@ impl<'a> Runs<'a> {
         self.rounds.push(Round {
             number: self.rounds.len() as u32,
             loadings: outcome.last().number,
-            gap: outcome.last().gaps.vehicle,
+            gap: outcome.kept().gaps.vehicle,
             trips: outcome.vehicles.requested,
             fit: self.counts.compare(outcome).fit_where(|count| count.weight > 0.0),
         });

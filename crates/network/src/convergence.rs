@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::LinkId;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Iteration {
@@ -14,6 +16,36 @@ pub struct Iteration {
     pub moved: u64,
     pub interventions: u64,
     pub unfinished: u64,
+    /// `None` for a run's first loading.
+    pub stability: Option<Stability>,
+}
+
+impl Iteration {
+    pub fn flow_drift(&self) -> Option<f64> {
+        self.stability?.flow_drift
+    }
+}
+
+/// How far the traffic on the roads still moves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stability {
+    /// The share of the flow, by road and quarter of an hour, by which this loading differs from
+    /// the furthest of the last few. `None` until there are that many.
+    pub flow_drift: Option<f64>,
+    /// The shares of the roads in use whose flow, or mean time, is so near that of the loading
+    /// before: P and P2 of TAG M3.1.
+    pub flow_within_1pct: f64,
+    pub flow_within_5pct: f64,
+    pub time_within_1pct: f64,
+    pub time_within_5pct: f64,
+}
+
+impl Stability {
+    /// In the order of the fields.
+    pub fn shares(self) -> [f64; 4] {
+        [self.flow_within_1pct, self.flow_within_5pct, self.time_within_1pct, self.time_within_5pct]
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,6 +80,33 @@ pub enum StopReason {
     TargetGap,
     MaxIterations,
     Interrupted,
+    /// More iterations would not help.
+    Stalled,
+}
+
+/// Why a run came no nearer to its target, and where.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stall {
+    pub cause: StallCause,
+    /// Worst first.
+    pub links: Vec<LinkId>,
+    /// When the drivers concerned leave, or when the gridlock lasted.
+    pub start: f64,
+    pub end: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StallCause {
+    /// Vehicles do not arrive.
+    Stuck,
+    Gridlock,
+    /// The gap misses its target, and the rule moves no one.
+    AtRest,
+    /// The gap misses its target, and the rule's moves do not lower it.
+    GapSwings,
+    /// The gap meets its target, and the flows do not settle.
+    FlowsSwing,
 }
 
 /// Wall-clock seconds, summed over iterations.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use wardrop::Progress;
 use wardrop::run::{Event, Files, Next, Overrides, Run};
+use wardrop_network::Stability;
 use wardrop_network::settings::Method;
 use wardrop_tables::fault::Faults;
 
@@ -105,6 +106,8 @@ fn asks_to_stop(caller: &Caller, callback: &Arc<Py<PyAny>>, progress: Progress<'
         iteration.interventions,
         iteration.unfinished,
         progress.timing.iteration_ends_s.last().copied().unwrap_or_default(),
+        iteration.flow_drift(),
+        iteration.stability.map(Stability::shares),
     );
     let call = move |py: Python<'_>| callback.call1(py, fields)?.is_truthy(py);
     caller.call(call).unwrap_or(false)

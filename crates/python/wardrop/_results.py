@@ -30,7 +30,7 @@ class AssignmentMatrix:
 
 
 class Results:
-    """The final loading of a run. `results["trips"]` is `trips.csv` as an Arrow table."""
+    """The loading that a run kept. `results["trips"]` is `trips.csv` as an Arrow table."""
 
     def __init__(self, native: _native.Results):
         self._native = native
@@ -97,6 +97,8 @@ class Results:
     def __repr__(self) -> str:
         summary = self.summary
         state = "converged" if summary["converged"] else "not converged"
+        if summary["stop_reason"] == "stalled":
+            state += ", stalled"
         gap = summary["gap"]["vehicle"]
         line = f"{state} at iteration {summary['iterations']}, gap {gap:.2%}"
         if self.lost_trips:

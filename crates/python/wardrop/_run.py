@@ -30,6 +30,11 @@ class Iteration:
     interventions: int
     unfinished: int
     seconds: float
+    flow_drift: float | None = None
+    flow_within_1pct: float | None = None
+    flow_within_5pct: float | None = None
+    time_within_1pct: float | None = None
+    time_within_5pct: float | None = None
 
 
 def run(
@@ -50,7 +55,7 @@ def run(
     """Finds the equilibrium of a scenario or a scenario folder, as `wardrop run` does.
 
     Other Python threads run meanwhile. Ctrl-C ends the run after the iteration under way, writes
-    its results to `out`, and raises `KeyboardInterrupt`. A run that misses its target is no
+    the best results to `out`, and raises `KeyboardInterrupt`. A run that misses its target is no
     error: see `results.summary["converged"]`.
 
     Args:
@@ -74,9 +79,10 @@ def run(
         warm_start = Results.read(warm_start)
 
     def asks_to_stop(*fields: Any) -> bool:
+        *figures, shares = fields
         try:
             if progress:
-                progress(Iteration(*fields))
+                progress(Iteration(*figures, *(shares or ())))
         except StopIteration:
             return True
         return False

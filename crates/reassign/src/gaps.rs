@@ -58,3 +58,22 @@ pub fn measure_gaps(
     }
     gaps
 }
+
+/// In a locked network every path is as slow as the next, so the measured gap is small. But a trip
+/// that never ends has no finite cost: each gap that it is part of is given as at least 1.
+pub fn allow_for_stuck(gaps: &mut Gaps, vehicles: &Vehicles, loading: &Loading) {
+    let mut has_stuck = vec![false; vehicles.intervals.count];
+    for id in vehicles.ids().filter(|&id| loading.trajectories.arrival(id).is_none()) {
+        has_stuck[vehicles.intervals.of(vehicles.all[id].departure)] = true;
+    }
+    if !has_stuck.contains(&true) {
+        return;
+    }
+    let overall = [&mut gaps.vehicle, &mut gaps.path, &mut gaps.experienced];
+    let worst = [&mut gaps.vehicle_worst_interval, &mut gaps.path_worst_interval];
+    let intervals = gaps.intervals.iter_mut().filter(|own| has_stuck[own.interval]);
+    let intervals = intervals.flat_map(|own| [&mut own.vehicle, &mut own.path]);
+    for gap in overall.into_iter().chain(worst).chain(&mut gaps.own).chain(intervals) {
+        *gap = gap.max(1.0);
+    }
+}

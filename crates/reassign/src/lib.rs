@@ -11,7 +11,7 @@ use wardrop_network::{Settings, Vehicles};
 
 use crate::anticipate::Anticipate;
 pub use crate::evidence::Evidence;
-pub use crate::gaps::measure_gaps;
+pub use crate::gaps::{allow_for_stuck, measure_gaps};
 pub use crate::rule::{Rule, RuleState};
 
 /// The rule that `assignment.method` names, for a run of these travellers.

@@ -15,7 +15,9 @@ mod losses;
 mod markup;
 mod page;
 mod report;
+mod stability;
 pub mod study;
 
 pub use losses::{lost_trips, too_many_lost};
 pub use report::Report;
+pub use stability::drift;

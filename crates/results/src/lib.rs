@@ -1,5 +1,5 @@
 //! The results folder: tables for people and other tools, and a snapshot from which the run's
-//! scenario and final loading are read back exactly.
+//! scenario and loading are read back exactly.
 
 mod cells;
 mod congestion;
@@ -9,6 +9,7 @@ mod link_performance;
 mod packed;
 pub mod sealed;
 mod snapshot;
+mod stall;
 pub mod stored;
 mod summary;
 mod tables;
@@ -27,6 +28,7 @@ pub use folder::FORMAT;
 use folder::{check_is_results, write_json};
 pub use link_performance::{LinkPerformance, LinkState, Stay, each_stay};
 pub use snapshot::Results;
+pub use stall::StallSummary;
 pub use summary::{DemandBalance, GapSummary, Summary};
 pub use tables::Tables;
 pub use timing::TimingFile;

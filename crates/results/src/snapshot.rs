@@ -1,4 +1,4 @@
-//! `snapshot.bin`: the scenario, its model and the final loading, exactly and compactly.
+//! `snapshot.bin`: the scenario, its model and the loading that was kept, exactly and compactly.
 //!
 //! The content is MessagePack with named fields, in [`stored`] types. What there are millions of
 //! is packed in columns. Version 1 had its settings as a struct, numbered vehicles by rank, and
@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use wardrop_costs::{Loading, Measured, Outcome};
 use wardrop_network::{
-    ClassId, Demand, DemandCell, Graph, GroupId, Itineraries, LinkId, Model, PathId, Settings,
-    Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
+    ClassId, Demand, DemandCell, Graph, GroupId, Iteration, Itineraries, LinkId, Model, PathId,
+    Settings, Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
 };
 use wardrop_scenario::Scenario;
 use wardrop_tables::fault::Fault;
@@ -42,7 +42,7 @@ const SEAL: Seal = Seal {
 };
 
 #[derive(Serialize, Deserialize)]
-struct Snapshot<S> {
+struct Snapshot<S, I> {
     /// The settings and the tables that the model below was made from.
     written: Option<(S, BTreeMap<String, ByteBuf>)>,
     settings: S,
@@ -60,8 +60,11 @@ struct Snapshot<S> {
     lanes: Option<Packed>,
     turn_times: Packed,
     gridlocks: Vec<stored::Gridlock>,
-    iterations: Vec<stored::Iteration>,
+    iterations: Vec<I>,
+    /// Version 1 kept the last.
+    kept: Option<u64>,
     stop_reason: stored::StopReason,
+    stall: Option<stored::Stall>,
     converged: bool,
 }
 
@@ -82,7 +85,7 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
     let json =
         |settings| serde_json::to_string::<Settings>(settings).expect("settings are plain data");
     let tables = scenario.tables().iter().map(|(name, bytes)| (name.clone(), bytes.clone().into()));
-    let snapshot = Snapshot {
+    let snapshot = Snapshot::<_, stored::IterationV2> {
         written: Some((json(&scenario.settings), tables.collect())),
         settings: json(&model.settings),
         network: Frozen::freeze(&model.network),
@@ -100,7 +103,9 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
         turn_times: Packed::runs(turn_times.map(|time| time.to_bits())),
         gridlocks: Frozen::freeze(&loading.gridlocks),
         iterations: Frozen::freeze(&outcome.iterations),
+        kept: Some(outcome.kept as u64),
         stop_reason: Frozen::freeze(&outcome.stop_reason),
+        stall: Frozen::freeze(&outcome.stall),
         converged: outcome.converged,
     };
     let content = rmp_serde::to_vec_named(&snapshot).expect("plain data always serialises");
@@ -111,20 +116,22 @@ pub fn read(folder: &Path) -> Result<Results, Fault> {
     let file = folder.join(SNAPSHOT);
     let foreign = || SEAL.refuse(&file, "another release of wardrop wrote these results");
     let results = match SEAL.read(&file)? {
-        (1, content) => decode(&content, SettingsV1::migrate),
-        (_, content) => decode(&content, |json: String| serde_json::from_str(&json).ok()),
+        (1, content) => decode::<_, stored::Iteration>(&content, SettingsV1::migrate),
+        (_, content) => decode::<_, stored::IterationV2>(&content, |json: String| {
+            serde_json::from_str(&json).ok()
+        }),
     };
     results.ok_or_else(foreign)
 }
 
-fn decode<S: DeserializeOwned>(
+fn decode<S: DeserializeOwned, I: DeserializeOwned + Frozen<Iteration>>(
     content: &[u8],
     settings: fn(S) -> Option<Settings>,
 ) -> Option<Results> {
-    rmp_serde::from_slice::<Snapshot<S>>(content).ok()?.unpack(settings)
+    rmp_serde::from_slice::<Snapshot<S, I>>(content).ok()?.unpack(settings)
 }
 
-impl<S> Snapshot<S> {
+impl<S, I: Frozen<Iteration>> Snapshot<S, I> {
     fn unpack(self, settings: fn(S) -> Option<Settings>) -> Option<Results> {
         let model = Model {
             settings: settings(self.settings)?,
@@ -168,6 +175,7 @@ impl<S> Snapshot<S> {
         }
         stored.next().is_none().then_some(())?;
 
+        let last = self.iterations.len().checked_sub(1)?;
         let outcome = Outcome {
             graph,
             vehicles,
@@ -175,7 +183,9 @@ impl<S> Snapshot<S> {
             loading,
             best: Default::default(),
             iterations: self.iterations.thaw(),
+            kept: self.kept.map_or(last, |kept| last.min(kept as usize)),
             stop_reason: self.stop_reason.thaw(),
+            stall: self.stall.thaw(),
             converged: self.converged,
             timing: Default::default(),
         };

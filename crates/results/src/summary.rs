@@ -4,11 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use wardrop_costs::Outcome;
-use wardrop_network::{Model, Settings, StopReason};
+use wardrop_network::{Model, Settings, Stability, StopReason};
 use wardrop_tables::fault::Fault;
 
 use crate::congestion::Congestion;
 use crate::folder::{FORMAT, check_is_results, read_json};
+use crate::stall::StallSummary;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -18,12 +19,17 @@ pub struct Summary {
     pub version: String,
     pub converged: bool,
     pub stop_reason: StopReason,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stall: Option<StallSummary>,
     pub iterations: u32,
-    /// Links crossed in the final loading.
+    /// The one that the results describe. Release 0.1 did not say: it kept the last.
+    pub kept_iteration: Option<u32>,
+    /// Links crossed.
     pub traversals: u64,
     pub interventions: u64,
     pub mean_travel_time: f64,
     pub gap: GapSummary,
+    pub stability: Option<Stability>,
     pub demand: DemandBalance,
     pub congestion: Congestion,
     pub settings: Settings,
@@ -64,7 +70,7 @@ impl DemandBalance {
 impl Summary {
     pub fn of(model: &Model, outcome: &Outcome) -> Summary {
         let Outcome { vehicles, loading, .. } = outcome;
-        let (last, gaps) = (outcome.last(), &outcome.last().gaps);
+        let (kept, gaps) = (outcome.kept(), &outcome.kept().gaps);
         let has_arrived = |&id: &_| loading.trajectories.arrival(id).is_some();
         let (generated, arrived) = (vehicles.len(), vehicles.ids().filter(has_arrived).count());
         // A sum of many decimal fractions is off in its last digits.
@@ -74,10 +80,12 @@ impl Summary {
             version: env!("CARGO_PKG_VERSION").into(),
             converged: outcome.converged,
             stop_reason: outcome.stop_reason,
-            iterations: last.number,
+            stall: outcome.stall.as_ref().map(|stall| StallSummary::of(model, stall, kept)),
+            iterations: outcome.last().number,
+            kept_iteration: Some(kept.number),
             traversals: loading.trajectories.traversals(),
             interventions: loading.interventions(),
-            mean_travel_time: last.mean_travel_time,
+            mean_travel_time: kept.mean_travel_time,
             gap: GapSummary {
                 vehicle: gaps.vehicle,
                 vehicle_worst_interval: gaps.vehicle_worst_interval,
@@ -86,6 +94,7 @@ impl Summary {
                 experienced: gaps.experienced,
                 own: gaps.own,
             },
+            stability: kept.stability,
             demand: DemandBalance {
                 requested: tidy(vehicles.requested),
                 intrazonal: tidy(vehicles.intrazonal),

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use wardrop_costs::Outcome;
-use wardrop_network::{ExtraTable, ExtraValue, LinkId, Model, Source, TurnId, Vehicle, VehicleId};
+use wardrop_network::{
+    ExtraTable, ExtraValue, LinkId, Model, Source, Stability, TurnId, Vehicle, VehicleId,
+};
 use wardrop_tables::input::join_list;
 
 use super::cells::{Cells, Column, ResultTable};
@@ -86,7 +88,8 @@ fn convergence<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a
     let columns = columns![
         integer iteration, real vehicle_gap, real vehicle_gap_worst_interval, real path_gap,
         real path_gap_worst_interval, real mean_travel_time, integer moved, real experienced_gap,
-        integer interventions, integer unfinished, real unroutable,
+        integer interventions, integer unfinished, real unroutable, real flow_drift,
+        real flow_within_1pct, real flow_within_5pct, real time_within_1pct, real time_within_5pct,
     ];
     let iterations = &tables.outcome.iterations;
     let unroutable = tables.outcome.vehicles.unroutable_volume();
@@ -100,7 +103,10 @@ fn convergence<'a>(tables: &'a Tables<'a>, name: &'static str) -> ResultTable<'a
         row.number(gaps.path).number(gaps.path_worst_interval);
         row.number(iteration.mean_travel_time).integer(iteration.moved).number(gaps.experienced);
         row.integer(iteration.interventions).integer(iteration.unfinished);
-        row.rounded(unroutable);
+        row.rounded(unroutable).number(iteration.flow_drift().unwrap_or(f64::NAN));
+        for share in iteration.stability.map_or([f64::NAN; 4], Stability::shares) {
+            row.number(share);
+        }
         if has_own_gap {
             row.number(gaps.own.unwrap_or(f64::NAN));
         }

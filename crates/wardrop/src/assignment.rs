@@ -1,7 +1,9 @@
 //! The loop: choose, load, search, compare. It prints nothing; it tells an observer.
 
+mod course;
 mod findings;
 mod progress;
+mod stall;
 mod stop;
 mod stopwatch;
 #[cfg(test)]
@@ -9,12 +11,13 @@ mod tests;
 
 use std::ops::ControlFlow;
 
+use course::Course;
 use findings::Findings;
 pub use progress::{Progress, State};
 use stopwatch::{Stage, Stopwatch};
-use wardrop_costs::{CostModel, Outcome, Simulation, TimeSlice};
+use wardrop_costs::{CostModel, Outcome, Simulation, TimeSlice, load_day};
 use wardrop_loader::EventLoader;
-use wardrop_network::settings::FlowModel;
+use wardrop_network::settings::{FlowModel, Method};
 use wardrop_network::{
     Graph, Iteration, Itineraries, Model, ModelError, PathId, StopReason, TurnId, VehicleId,
     Vehicles,
@@ -31,11 +34,14 @@ pub struct Assignment<'a> {
     has_path: Vec<bool>,
     simulation: Box<dyn Simulation + 'a>,
     rule: Box<dyn Rule + 'a>,
+    has_default_rule: bool,
     keep_lanes: bool,
     /// The iterations before the next loading.
     history: Vec<Iteration>,
-    /// What the rule knew at the loading that is made again, and how many had moved for it.
-    resumed: Option<(RuleState, u64)>,
+    /// What the rule and the loop knew at the loading that is made again.
+    resumed: Option<(RuleState, Course)>,
+    /// The loading that the run starts from.
+    earlier: Option<Iteration>,
     watch: Stopwatch,
 }
 
@@ -57,9 +63,11 @@ impl<'a> Assignment<'a> {
             graph,
             travellers,
             simulation,
+            has_default_rule: settings.assignment.method == Method::Anticipate,
             keep_lanes: false,
             history: Vec::new(),
             resumed: None,
+            earlier: None,
             watch,
         })
     }
@@ -85,7 +93,7 @@ impl<'a> Assignment<'a> {
 
     /// Takes the place of the rule that `assignment.method` names.
     pub fn set_rule(&mut self, rule: Box<dyn Rule + 'a>) {
-        self.rule = rule;
+        (self.rule, self.has_default_rule) = (rule, false);
     }
 
     /// Starts vehicles on known paths, and returns how many. One that gets no path, or a path
@@ -106,16 +114,24 @@ impl<'a> Assignment<'a> {
         started
     }
 
+    /// Names the loading whose paths the vehicles start on. If the first loading proves to be the
+    /// same, its flows are as settled as they were then.
+    pub fn start_after(&mut self, earlier: &Iteration) {
+        self.earlier.insert(earlier.clone()).moved = 0;
+    }
+
     /// Goes on from a state of this same scenario, by loading its last iteration again.
     ///
     /// # Panics
     /// If the state is of another number of travellers.
-    pub fn resume(&mut self, state: State) {
+    pub fn resume(&mut self, mut state: State) {
         assert!(state.itineraries.are_of(&self.travellers), "a state of other travellers");
         self.has_path.fill(true);
         self.itineraries = state.itineraries;
         self.history = state.iterations;
-        self.resumed = Some((state.rule, self.history.pop().map_or(0, |again| again.moved)));
+        self.earlier = self.history.pop();
+        state.course.take_back();
+        self.resumed = Some((state.rule, state.course));
     }
 
     /// Counts on from the iterations of a run with other vehicles. If they leave no room for a
@@ -127,19 +143,19 @@ impl<'a> Assignment<'a> {
         self.history = history;
     }
 
-    /// Iterates until the settings or the observer say stop.
+    /// Iterates until the settings or the observer say stop, and keeps the best loading.
     pub fn run(self, mut observe: impl FnMut(Progress<'_>) -> ControlFlow<()>) -> Outcome {
         let Assignment {
             model, graph, mut itineraries, mut simulation, mut rule, mut watch, ..
         } = self;
-        let costs = CostModel::new(model, &graph);
+        let (settings, costs) = (&model.settings.assignment, CostModel::new(model, &graph));
         let mut known = Findings::new(model, &costs, self.travellers, &itineraries);
         known.find_first_paths(&mut itineraries, &self.has_path);
         known.loading.trajectories.keep_lanes = self.keep_lanes;
-        known.iterations = self.history;
-        if let Some((state, moved)) = self.resumed {
+        (known.iterations, known.earlier) = (self.history, self.earlier);
+        if let Some((state, course)) = self.resumed {
             rule.restore(state);
-            known.moved_before = moved;
+            known.course = course;
         }
         watch.lap(Stage::Setup);
 
@@ -165,13 +181,15 @@ impl<'a> Assignment<'a> {
             known.compare(&itineraries, &*rule);
             watch.end_iteration();
 
-            let stop = stop::reason(&model.settings, &known.vehicles, known.last());
+            let (own, best) = (known.own_iterations(), known.best_iteration());
+            let stop = stop::reason(settings, &known.vehicles, own, best);
             let answer = observe(Progress {
                 iteration: known.last(),
                 iterations: &known.iterations,
                 itineraries: &itineraries,
                 timing: &watch.timing,
                 is_last: stop.is_some(),
+                course: &known.course,
                 rule: &*rule,
             });
             watch.lap(Stage::Other);
@@ -180,20 +198,38 @@ impl<'a> Assignment<'a> {
             }
         };
 
-        let converged = stop::has_converged(&model.settings, &known.vehicles, known.last());
-        let Findings { vehicles, loading, best, iterations, .. } = { known };
-        let timing = watch.timing;
-        Outcome {
+        // Who asks another rule for exactly so many iterations studies where they lead.
+        let is_studied = !self.has_default_rule && settings.target_gap == 0.0;
+        let keeps_last = is_studied || stop::meets_target(settings, known.last());
+        let mut kept = known.iterations.len() - 1;
+        if let Some(best) = known.course.best.take().filter(|b| b.position < kept && !keeps_last) {
+            // Loading it again costs less than holding two loadings all along.
+            kept = best.position;
+            known.return_to(best, &mut itineraries);
+            load_day(&mut *simulation, model, &known.vehicles, &itineraries, &mut known.loading);
+            known.search(&itineraries);
+        }
+
+        let Findings { vehicles, loading, best, iterations, course, .. } = { known };
+        let converged =
+            stop::meets_target(settings, &iterations[kept]) && !vehicles.loses_too_many();
+        let mut outcome = Outcome {
             graph,
             vehicles,
             itineraries,
             loading,
             best,
             iterations,
+            kept,
             stop_reason,
+            stall: None,
             converged,
-            timing,
+            timing: watch.timing,
+        };
+        if stop_reason == StopReason::Stalled {
+            outcome.stall = Some(stall::diagnose(model, &outcome, &course));
         }
+        outcome
     }
 }
 

@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use wardrop::run::{Finished, Summary};
-use wardrop_network::StopReason;
 use wardrop_network::settings::GapKind;
-use wardrop_report::{lost_trips, too_many_lost};
+use wardrop_network::{Stability, StopReason};
+use wardrop_report::{drift, lost_trips, too_many_lost};
 
 use super::progress::{counted, duration, grouped, percent};
 
 pub fn lines(finished: &Finished, output: &Path) -> String {
     let Finished { summary, timing, .. } = finished;
-    let mut lines = vec![verdict(summary), arrivals(summary)];
+    let mut lines = vec![verdict(summary)];
+    lines.extend(summary.stability.map(stability));
+    lines.push(arrivals(summary));
     lines.extend(finished.fit().map(|fit| format!("The {fit}.")));
     if finished.planned_signals > 0 {
         lines.push(format!(
@@ -38,6 +40,10 @@ pub fn lines(finished: &Finished, output: &Path) -> String {
         )),
         _ => {}
     }
+    if let Some(stall) = summary.stall.as_ref().filter(|stall| !stall.accept_with.is_empty()) {
+        let settings = stall.accept_with.join(" --set ");
+        lines.push(format!("To accept these results, add: --resume --set {settings}"));
+    }
     lines.push(format!("The results are in {}\n", output.display()));
     lines.join("\n")
 }
@@ -58,7 +64,9 @@ pub fn verdict(summary: &Summary) -> String {
     let ending = match summary.stop_reason {
         StopReason::Interrupted => "Interrupted after",
         _ if settings.target_gap == 0.0 => "Finished",
+        _ if summary.converged && kind == "path" => "Converged on the path gap after",
         _ if summary.converged => "Converged after",
+        StopReason::Stalled => "Not converged, and stalled after",
         _ => "Not converged after",
     };
     let mut line = format!(
@@ -73,6 +81,16 @@ pub fn verdict(summary: &Summary) -> String {
     if settings.target_gap > 0.0 {
         line += &format!(" (target {})", percent(settings.target_gap));
     }
+    if kind == "path" {
+        line += &format!(". The vehicle gap is {}", percent(gap.vehicle));
+        if gap.vehicle > settings.target_gap.max(2.0 * gap.path) {
+            line += ": a shorter demand.interval brings the two nearer";
+        }
+    }
+    line.extend(drift(summary).map(|drift| format!(". {drift}")));
+    if let Some(kept) = summary.kept_iteration.filter(|&kept| kept < summary.iterations) {
+        line += &format!(". These are the results of iteration {kept}, which was the best");
+    }
     if let Some(cause) = too_many_lost(&summary.demand) {
         line += &format!(". The run falls short because {cause}");
     }
@@ -80,6 +98,14 @@ pub fn verdict(summary: &Summary) -> String {
         line += &format!(". Gridlock took {}", counted(summary.interventions, "intervention"));
     }
     line + "."
+}
+
+fn stability(stability: Stability) -> String {
+    let [flow_1, flow_5, time_1, time_5] = stability.shares().map(|share| 100.0 * share);
+    format!(
+        "Since the iteration before, the flow changed by under 1% on {flow_1:.1}% of the roads, and \
+         by under 5% on {flow_5:.1}%; the time on {time_1:.1}% and {time_5:.1}%."
+    )
 }
 
 fn arrivals(summary: &Summary) -> String {

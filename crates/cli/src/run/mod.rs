@@ -28,8 +28,8 @@ Examples:
   wardrop run city -o base --set assignment.target_gap=0.005
   wardrop run city-with-bridge -o bridge --warm-start base
 
-Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 results written, but the target gap
-was missed, vehicles did not arrive, or over 0.5% of the trips have no path.")]
+Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 results written, but the run did
+not converge, vehicles did not arrive, or over 0.5% of the trips have no path.")]
     Run(Arguments),
 }
 

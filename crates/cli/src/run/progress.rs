@@ -34,7 +34,10 @@ impl ProgressLines {
             lines += &format!("Warm start: {vehicles} on paths of the earlier results.\n");
         }
         let gap = if self.stops_on_path_gap { "path gap" } else { "vehicle gap" };
-        lines + &format!("\niteration {gap:>12}  worst interval  mean trip      moved     time\n")
+        lines
+            + &format!(
+                "\niteration {gap:>12}  worst interval  flow drift  mean trip      moved     time\n"
+            )
     }
 
     pub fn iteration(&self, progress: Progress<'_>) -> String {
@@ -50,10 +53,11 @@ impl ProgressLines {
             [] => 0.0,
         };
         let mut line = format!(
-            "{:>9} {:>12} {:>15} {:>10} {:>10} {seconds:>6.2} s  {}",
+            "{:>9} {:>12} {:>15} {:>11} {:>10} {:>10} {seconds:>6.2} s  {}",
             iteration.number,
             percent(overall),
             percent(worst),
+            iteration.flow_drift().map_or(String::new(), percent),
             duration(iteration.mean_travel_time),
             grouped(iteration.moved),
             bar(gaps.own.unwrap_or(worst)),

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::faults::SettingFaults;
+use crate::convergence::Iteration;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -14,6 +15,10 @@ pub struct AssignmentSettings {
     /// 0 asks for exactly `max_iterations`.
     pub target_gap: f64,
     pub stop_on: GapKind,
+    /// The most `flow_drift` of a run that has converged; 1 stops on the gap alone. If not given,
+    /// it follows `target_gap`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub flow_tolerance: Option<f64>,
     /// The most Lim-Kim paths that a pair starts with. If not given, the default method starts
     /// from a static assignment, and the others from one path.
     pub initial_paths: Option<u32>,
@@ -45,6 +50,7 @@ impl Default for AssignmentSettings {
             max_iterations: 50,
             target_gap: 0.01,
             stop_on: GapKind::Vehicle,
+            flow_tolerance: None,
             initial_paths: None,
             max_overlap: 0.5,
             overlap_exponent: 5.0,
@@ -131,6 +137,26 @@ pub enum Diversion {
 }
 
 impl AssignmentSettings {
+    /// The gap that is to meet `target_gap`.
+    pub fn deciding_gap(&self, Iteration { gaps, .. }: &Iteration) -> f64 {
+        gaps.own.unwrap_or(match self.stop_on {
+            GapKind::Path => gaps.path_worst_interval,
+            GapKind::Vehicle => gaps.vehicle_worst_interval,
+        })
+    }
+
+    /// The flow tolerance in force. `None` if the gap alone decides, as Linares's path gap does.
+    pub fn target_drift(&self) -> Option<f64> {
+        let usual = (self.stop_on == GapKind::Vehicle).then_some(self.target_gap);
+        self.flow_tolerance.or(usual).filter(|&tolerance| tolerance < 1.0)
+    }
+
+    /// Where no one can gain at all, there is no need to watch the flows.
+    pub fn flows_have_settled(&self, iteration: &Iteration) -> bool {
+        let is_within = |most| iteration.flow_drift().is_some_and(|drift| drift <= most);
+        self.target_drift().is_none_or(is_within) || self.deciding_gap(iteration) <= 0.0
+    }
+
     /// Whether the first paths are those of a static assignment, and not Lim and Kim's. The
     /// drivers of a one-shot run know nothing of the traffic.
     pub fn starts_balanced(&self) -> bool {
@@ -146,6 +172,7 @@ impl AssignmentSettings {
     pub(super) fn check(&self, faults: &mut SettingFaults) {
         faults.within("assignment.max_iterations", f64::from(self.max_iterations), 1.0, 1e5);
         faults.within("assignment.target_gap", self.target_gap, 0.0, 1e3);
+        faults.within("assignment.flow_tolerance", self.flow_tolerance, 0.0, 1.0);
         faults.within("assignment.initial_paths", self.initial_paths.map(f64::from), 1.0, 100.0);
         faults.within("assignment.max_overlap", self.max_overlap, 0.01, 0.99);
         faults.within("assignment.overlap_exponent", self.overlap_exponent, 0.01, 10.0);

@@ -23,6 +23,8 @@ pub(super) struct RunData<'a> {
     gridlocks: Vec<Vec<usize>>,
     target_gap: f64,
     iterations: Vec<Iteration<'a>>,
+    /// The position of the one that the page shows.
+    kept: usize,
     trips: Trips,
     counts: Vec<Count>,
 }
@@ -62,6 +64,7 @@ impl<'a> RunData<'a> {
             gridlocks: run.outcome.loading.gridlocks.iter().map(|g| on_page(&g.links)).collect(),
             target_gap: settings.assignment.target_gap,
             iterations: run.outcome.iterations.iter().map(Iteration::of).collect(),
+            kept: run.outcome.kept,
             trips: Trips::of(run, network),
             counts: Count::all(run, network),
         }
@@ -168,16 +171,18 @@ struct Iteration<'a> {
     vehicle: f64,
     vehicle_worst: f64,
     path: f64,
+    stability: Option<model::Stability>,
     intervals: &'a [model::IntervalGap],
 }
 
 impl<'a> Iteration<'a> {
-    fn of(model::Iteration { number, gaps, .. }: &'a model::Iteration) -> Self {
+    fn of(model::Iteration { number, gaps, stability, .. }: &'a model::Iteration) -> Self {
         Iteration {
             number: *number,
             vehicle: gaps.vehicle,
             vehicle_worst: gaps.vehicle_worst_interval,
             path: gaps.path,
+            stability: *stability,
             intervals: &gaps.intervals,
         }
     }

@@ -9,6 +9,7 @@ use crate::analysis::{Run, quantile};
 use crate::losses::{lost, lost_trips, too_many_lost};
 use crate::markup::{clock, counted, distance, grouped, minutes, percent};
 use crate::page::{Figure, Page};
+use crate::stability::drift;
 
 pub(super) fn add(page: &mut Page, run: &Run<'_>) {
     let (network, vehicles) = (&run.model.network, &run.outcome.vehicles);
@@ -40,7 +41,17 @@ fn convergence(summary: &Summary) -> Figure {
         (None, _) => ("Gap", gap.vehicle, Some(gap.vehicle_worst_interval)),
     };
     let worst = worst.map_or(String::new(), |gap| format!(", worst interval {}", percent(gap, 2)));
-    let note = format!("{name} {}{worst}", percent(overall, 2));
+    let mut note = format!("{name} {}{worst}", percent(overall, 2));
+    if !summary.converged && assignment.target_gap > 0.0 {
+        note += &format!("; target {}", percent(assignment.target_gap, 2));
+    }
+    if assignment.stop_on == GapKind::Path {
+        note += &format!(". Vehicle gap {}", percent(gap.vehicle, 2));
+    }
+    note.extend(drift(summary).map(|drift| format!(". {drift}")));
+    if let Some(kept) = summary.kept_iteration.filter(|&kept| kept < summary.iterations) {
+        note += &format!(". This page shows the best iteration, {kept}");
+    }
     let iterations = counted(summary.iterations.into(), "iteration");
     let figure = |value: String| Figure::new("Did it converge?", value).note(&note);
     if let Some(cause) = too_many_lost(&summary.demand) {
@@ -50,10 +61,8 @@ fn convergence(summary: &Summary) -> Figure {
         _ if summary.converged => figure(format!("Yes, in {iterations}")).good(true),
         StopReason::Interrupted => figure(format!("Stopped after {iterations}")).good(false),
         _ if assignment.target_gap == 0.0 => figure(format!("No target; {iterations}")),
-        _ => {
-            let note = format!("{note}; target {}", percent(assignment.target_gap, 2));
-            figure(format!("Not in {iterations}")).note(note).good(false)
-        }
+        StopReason::Stalled => figure(format!("No, stalled after {iterations}")).good(false),
+        _ => figure(format!("Not in {iterations}")).good(false),
     }
 }
 
@@ -109,8 +118,11 @@ fn worst(run: &Run<'_>) -> Figure {
 
 /// What makes the figures unsafe to quote.
 pub(super) fn warnings(run: &Run<'_>) -> Vec<String> {
-    let Summary { interventions, congestion, demand, .. } = &run.summary;
+    let Summary { interventions, congestion, demand, stall, .. } = &run.summary;
     let mut warnings = Vec::new();
+    if let Some(stall) = stall {
+        warnings.push(format!("Not converged: {}. Remedy: {}.", stall.why, stall.remedy));
+    }
     if *interventions > 0 {
         warnings.push(format!(
             "Traffic locked in a ring of links and had to be moved on {}, so the times near it are \

@@ -58,7 +58,7 @@ function iterationAxis(most) {
 }
 
 function convergence() {
-  const lastGaps = (/** @type {Run} */ run) => run.iterations[run.iterations.length - 1].intervals;
+  const lastGaps = (/** @type {Run} */ run) => run.iterations[run.kept].intervals;
   if (!runs.some((run) => lastGaps(run).length))
     return [note("No vehicle chooses its route, so there is no gap.")];
   const targets = runs.map((run) => run.targetGap).filter((target) => target > 0);
@@ -104,7 +104,25 @@ function convergence() {
     ),
     lineChart("Final gap by interval", { x: departures, y, under, dots: true }, byInterval),
     ...runs.filter((run) => lastGaps(run).length).map(gapGrid),
+    ...stability(x),
   ];
+}
+
+/** @param {import("#charts.js").ScaleOptions} x */
+function stability(x) {
+  const lines = linesOf(
+    (run) => run.iterations.filter((iteration) => iteration.stability),
+    (iteration) => iteration.number,
+    {
+      "Flow within 1%": ({ stability }) => stability?.flow_within_1pct ?? NaN,
+      "Time within 1%": ({ stability }) => stability?.time_within_1pct ?? NaN,
+      "Flow within 5%": ({ stability }) => stability?.flow_within_5pct ?? NaN,
+      "Time within 5%": ({ stability }) => stability?.time_within_5pct ?? NaN,
+    },
+  );
+  if (!lines.some((line) => line.points.length > 1)) return [];
+  const y = { label: "Roads in use", tickFormat: gapText, domain: [0, 1] };
+  return [lineChart("Change from the iteration before", { x, y }, lines)];
 }
 
 /**

@@ -55,6 +55,8 @@ interface Run {
   gridlocks: number[][];
   targetGap: number;
   iterations: Iteration[];
+  /** The position of the iteration that the page shows. */
+  kept: number;
   trips: Trips;
   counts: { link: number; period: Period | null; count: number; model: number }[];
 }
@@ -91,6 +93,7 @@ interface Iteration {
   vehicle: number;
   vehicleWorst: number;
   path: number;
+  stability: Record<`${"flow" | "time"}_within_${1 | 5}pct`, number> | null;
   intervals: { start: number; end: number; vehicle: number; path: number }[];
 }
 

@@ -11,5 +11,5 @@ mod settings;
 
 pub use frozen::Frozen;
 pub use roads::Network;
-pub use run::{Demand, Gridlock, Iteration, StopReason, Trip, Unroutable};
+pub use run::{Demand, Gridlock, Iteration, IterationV2, Stall, StopReason, Trip, Unroutable};
 pub use settings::SettingsV1;

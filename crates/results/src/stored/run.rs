@@ -34,5 +34,30 @@ frozen! {
 frozen! { open struct IntervalGap { interval: u64, start: f64, end: f64, vehicle: f64, path: f64 } }
 frozen! {
     #[serde(rename_all = "snake_case")]
-    enum StopReason { TargetGap, MaxIterations, Interrupted }
+    enum StopReason { TargetGap, MaxIterations, Interrupted, Stalled }
+}
+
+// Since version 2.
+frozen! {
+    open struct Stability {
+        flow_drift: Option<f64>, flow_within_1pct: f64, flow_within_5pct: f64,
+        time_within_1pct: f64, time_within_5pct: f64,
+    }
+}
+frozen! { struct Stall { cause: StallCause, links: Vec<u32>, start: f64, end: f64 } }
+frozen! { enum StallCause { Stuck, Gridlock, AtRest, GapSwings, FlowsSwing } }
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct IterationV2(Iteration, Option<Stability>);
+
+impl Frozen<wardrop_network::Iteration> for IterationV2 {
+    fn freeze(live: &wardrop_network::Iteration) -> Self {
+        IterationV2(Frozen::freeze(live), Frozen::freeze(&live.stability))
+    }
+
+    fn thaw(self) -> wardrop_network::Iteration {
+        let mut live = self.0.thaw();
+        live.stability = self.1.thaw();
+        live
+    }
 }

@@ -1,9 +1,11 @@
 //! What the loop knows of the last day: who drove, the loading, the best paths and the gaps.
 
-use wardrop_costs::{BestPaths, CostModel, Loading};
-use wardrop_network::{Iteration, Itineraries, Model, PathId, Vehicles};
+use wardrop_costs::{BestPaths, CostModel, LinkFlows, Loading, Measured};
+use wardrop_network::{Gaps, Iteration, Itineraries, Model, PathId, Vehicles};
 use wardrop_paths::Router;
-use wardrop_reassign::{Evidence, Rule, measure_gaps};
+use wardrop_reassign::{Evidence, Rule, allow_for_stuck, measure_gaps};
+
+use super::course::{Best, Course};
 
 pub struct Findings<'a> {
     model: &'a Model,
@@ -14,11 +16,14 @@ pub struct Findings<'a> {
     pub vehicles: Vehicles,
     pub loading: Loading,
     pub best: BestPaths,
+    /// As measured, which tells a rule more than those of the iteration do if vehicles are stuck.
+    gaps: Gaps,
     pub iterations: Vec<Iteration>,
+    pub course: Course,
     /// By vehicle: its path in the last loading. `None` before the first.
     driven: Option<Vec<PathId>>,
-    /// How many had moved for the first loading, if it is one that is made again.
-    pub moved_before: u64,
+    /// An earlier loading, which the first may turn out to repeat.
+    pub earlier: Option<Iteration>,
 }
 
 impl<'a> Findings<'a> {
@@ -40,9 +45,11 @@ impl<'a> Findings<'a> {
             vehicles,
             loading: Loading::default(),
             best: BestPaths::default(),
+            gaps: Gaps::default(),
             iterations: Vec::new(),
+            course: Course::default(),
             driven: None,
-            moved_before: 0,
+            earlier: None,
         }
     }
 
@@ -53,10 +60,9 @@ impl<'a> Findings<'a> {
 
     /// `None` until this run has loaded a day.
     pub fn evidence(&self) -> Option<Evidence<'_>> {
-        let Findings { model, costs, vehicles, loading, best, .. } = self;
-        let Iteration { number, gaps, .. } = self.driven.as_ref().and(self.iterations.last())?;
+        let Findings { model, costs, vehicles, loading, best, gaps, .. } = self;
+        let iteration = self.driven.as_ref().and(self.iterations.last())?.number;
         let (graph, travellers) = (costs.graph, &self.travellers.as_ref().unwrap_or(vehicles).all);
-        let iteration = *number;
         Some(Evidence { model, graph, costs, travellers, vehicles, loading, best, gaps, iteration })
     }
 
@@ -79,16 +85,25 @@ impl<'a> Findings<'a> {
         self.search(itineraries);
     }
 
+    /// Makes the vehicles and the itineraries those of an earlier loading, which is to be repeated.
+    pub fn return_to(&mut self, best: Best, itineraries: &mut Itineraries) {
+        (itineraries.chosen, itineraries.departures) = (best.chosen, best.departures);
+        if let Some(travellers) = self.travellers.take() {
+            self.vehicles = itineraries.departures.vehicles(&travellers).unwrap_or(travellers);
+            self.router.regroup(&self.vehicles);
+        }
+    }
+
     pub fn search(&mut self, itineraries: &Itineraries) {
         // A large run has no room for two.
         self.best = BestPaths::default();
         self.best = self.router.best_paths(&self.vehicles, itineraries, &self.loading.turn_times);
     }
 
-    /// Records the iteration, with its gaps.
+    /// Records the iteration, with its gaps and how far its flows have moved.
     pub fn compare(&mut self, itineraries: &Itineraries, rule: &dyn Rule) {
         assert!(!itineraries.departures.need_regrouping(), "a departure changed during the day");
-        let Findings { model, vehicles, loading, best, .. } = &*self;
+        let Findings { model, costs, ref vehicles, ref loading, ref best, .. } = *self;
         let (mut arrived, mut seconds) = (0, 0.0);
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
             if let Some(arrival) = loading.trajectories.arrival(id) {
@@ -101,16 +116,35 @@ impl<'a> Findings<'a> {
         };
         let mut iteration = Iteration::default();
         iteration.number = self.iterations.len() as u32 + 1;
-        iteration.gaps = measure_gaps(model, vehicles, loading, best);
         iteration.mean_travel_time = seconds / arrived.max(1) as f64;
         iteration.interventions = loading.interventions();
         iteration.unfinished = vehicles.len() as u64 - arrived;
-        iteration.moved =
-            self.driven.replace(itineraries.chosen.clone()).map_or(self.moved_before, moved);
+        iteration.moved = self.driven.replace(itineraries.chosen.clone()).map_or(0, moved);
+        let (graph, trajectories) = (costs.graph, &loading.trajectories);
+        let measured = Measured { model, graph, vehicles, itineraries, trajectories };
+        iteration.stability = self.course.add(LinkFlows::of(measured));
+        self.gaps = measure_gaps(model, vehicles, loading, best);
         let at = self.iterations.len();
         self.iterations.push(iteration);
-        self.iterations[at].gaps.own =
-            self.evidence().and_then(|own| rule.own_gap(own, itineraries));
+        self.gaps.own = self.evidence().and_then(|own| rule.own_gap(own, itineraries));
+
+        let iteration = &mut self.iterations[at];
+        iteration.gaps = self.gaps.clone();
+        allow_for_stuck(&mut iteration.gaps, &self.vehicles, &self.loading);
+        let figures = |of: &Iteration| (of.mean_travel_time, of.gaps.vehicle);
+        if let Some(same) = self.earlier.take().filter(|old| figures(old) == figures(iteration)) {
+            (iteration.moved, iteration.stability) = (same.moved, same.stability);
+        }
+        self.course.keep_if_best(&model.settings.assignment, &self.iterations, itineraries);
+    }
+
+    /// Those that this run made itself.
+    pub fn own_iterations(&self) -> &[Iteration] {
+        &self.iterations[self.iterations.len() - self.course.loadings..]
+    }
+
+    pub fn best_iteration(&self) -> &Iteration {
+        self.course.best.as_ref().map_or(self.last(), |best| &self.iterations[best.position])
     }
 
     pub fn last(&self) -> &Iteration {

@@ -3,12 +3,16 @@
 use wardrop_network::{Iteration, Itineraries, Timing};
 use wardrop_reassign::{Rule, RuleState};
 
-/// What a checkpoint holds: the itineraries of the last of `iterations`, and what the rule knew then.
+use super::course::Course;
+
+/// What a checkpoint holds: the itineraries of the last of `iterations`, and what the rule and
+/// the loop knew then.
 #[derive(Clone, Debug, Default)]
 pub struct State {
     pub itineraries: Itineraries,
     pub iterations: Vec<Iteration>,
     pub rule: RuleState,
+    pub course: Course,
 }
 
 /// What an observer sees once an iteration's gaps are known.
@@ -22,6 +26,7 @@ pub struct Progress<'a> {
     pub timing: &'a Timing,
     /// Whether the run ends here whatever the observer says.
     pub is_last: bool,
+    pub(crate) course: &'a Course,
     pub(super) rule: &'a dyn Rule,
 }
 
@@ -32,6 +37,6 @@ impl Progress<'_> {
 
     pub fn state(&self) -> State {
         let (itineraries, iterations) = (self.itineraries.clone(), self.iterations.to_vec());
-        State { itineraries, iterations, rule: self.rule_state() }
+        State { itineraries, iterations, rule: self.rule_state(), course: self.course.clone() }
     }
 }

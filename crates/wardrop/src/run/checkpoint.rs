@@ -32,22 +32,24 @@ const SEAL: Seal = Seal {
     remedy: "run without --resume to start again",
 };
 
-/// `S` stands for the settings, and `R` for what the rule knew and the departures that it had
-/// set, which only their release can read.
+/// `S` stands for the settings, `I` for an iteration, and `R` for what the rule and the loop knew
+/// and the departures that were set, which only their release can read.
 #[derive(Serialize, Deserialize)]
-struct Checkpoint<S, R> {
+struct Checkpoint<S, I, R> {
     identity: Identity<S>,
     head_start: u32,
-    iterations: Vec<stored::Iteration>,
+    iterations: Vec<I>,
     rule: R,
     #[serde(with = "serde_bytes")]
     itineraries: Vec<u8>,
 }
 
 /// The settings as a checksum.
-type Version1 = Checkpoint<u32, (Vec<u32>, Vec<f64>)>;
+type Version1 = Checkpoint<u32, stored::Iteration, (Vec<u32>, Vec<f64>)>;
 /// The settings as JSON, and the rule's state in an encoding of its own.
-type Version2 = Checkpoint<String, ByteBuf>;
+type Version2 = Checkpoint<String, stored::IterationV2, ByteBuf>;
+/// Of any version, with whether its settings are the run's.
+type Migrated = Checkpoint<bool, Iteration, Vec<u8>>;
 
 /// All that decides the course of a run. The numbers are checksums.
 #[derive(Clone, Serialize, Deserialize)]
@@ -76,11 +78,11 @@ fn but_for_stopping(settings: &Settings) -> Settings {
     settings.assignment.max_iterations = assignment.max_iterations;
     settings.assignment.target_gap = assignment.target_gap;
     settings.assignment.stop_on = assignment.stop_on;
+    settings.assignment.flow_tolerance = assignment.flow_tolerance;
     settings
 }
 
-/// A checkpoint of any version, with whether its settings are these.
-fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Checkpoint<bool, Vec<u8>>> {
+fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Migrated> {
     let mut settings = but_for_stopping(settings);
     if version == 1 {
         let old: Version1 = decode(content)?;
@@ -98,12 +100,13 @@ fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Checkpoi
     Some(saved.with(are_same, ByteBuf::into_vec))
 }
 
-impl<S, R> Checkpoint<S, R> {
-    fn with(self, settings: bool, rule: fn(R) -> Vec<u8>) -> Checkpoint<bool, Vec<u8>> {
+impl<S, I: Frozen<Iteration>, R> Checkpoint<S, I, R> {
+    fn with(self, settings: bool, rule: fn(R) -> Vec<u8>) -> Migrated {
         let Checkpoint { identity, head_start, iterations, itineraries, .. } = self;
         let Identity { release, network, demand, .. } = identity;
         let identity = Identity { release, network, demand, settings };
-        Checkpoint { identity, head_start, iterations, rule: rule(self.rule), itineraries }
+        let (iterations, rule) = (iterations.thaw(), rule(self.rule));
+        Checkpoint { identity, head_start, iterations, rule, itineraries }
     }
 }
 
@@ -195,15 +198,15 @@ impl Checkpoints {
             return Err(Fault::error("other-scenario", cause, remedy).in_file(file));
         }
 
-        let iterations: Vec<Iteration> = saved.iterations.thaw();
+        let iterations = saved.iterations;
         let resumed = Resumed { iteration: iterations.len() as u32, head_start: saved.head_start };
         if is_ours {
-            let (rule, departures) = decode(&saved.rule).ok_or_else(damaged)?;
+            let (rule, departures, course) = decode(&saved.rule).ok_or_else(damaged)?;
             let itineraries = Itineraries { departures, ..itineraries };
             if !itineraries.are_of(assignment.vehicles()) {
                 return Err(damaged());
             }
-            assignment.resume(State { itineraries, iterations, rule });
+            assignment.resume(State { itineraries, iterations, rule, course });
         } else {
             start_from_ranked(assignment, &itineraries);
             assignment.follow(iterations);
@@ -214,11 +217,12 @@ impl Checkpoints {
     pub fn save(&mut self, progress: Progress<'_>, head_start: u32) -> Result<(), OutputError> {
         let _span = tracing::debug_span!("checkpoint").entered();
         self.wait()?;
+        let known = (progress.rule_state(), &progress.itineraries.departures, progress.course);
         let checkpoint = Version2 {
             identity: self.identity.clone(),
             head_start,
             iterations: progress.iterations.iter().map(Frozen::freeze).collect(),
-            rule: encode(&(progress.rule_state(), &progress.itineraries.departures)).into(),
+            rule: encode(&known).into(),
             itineraries: progress.itineraries.to_bytes(),
         };
         // By way of the draft, so that a killed run leaves no scraps among the user's files.

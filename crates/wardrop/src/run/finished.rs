@@ -118,13 +118,15 @@ impl Finished {
     }
 
     /// What a reader of these results should know: trips that did not drive or did not arrive,
-    /// gridlocks, an overloaded network, and counts that no one passes.
+    /// gridlocks, an overloaded network, a stall, and counts that no one passes.
     pub fn warnings(&self) -> Faults {
         let mut warnings = Faults::default();
         warnings.extend(self.unroutable());
         warnings.extend(self.unfinished());
         warnings.extend(self.gridlocks());
         warnings.extend(overload(&self.summary.congestion));
+        let stall = self.summary.stall.iter();
+        warnings.extend(stall.map(|stall| Fault::warning("stalled", &stall.why, &stall.remedy)));
         if let Some(counts) = &self.counts {
             warnings.append(counts.unused(&self.results.model, &self.results.outcome));
         }

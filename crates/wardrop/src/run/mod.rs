@@ -112,7 +112,7 @@ pub enum StartingPoint {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
     Go,
-    /// End with the results of this iteration, or of the first.
+    /// End after this iteration, or after the first, with the best results so far.
     Stop,
     /// End with [`RunError::Abandoned`], and write no results.
     Abandon,
@@ -320,6 +320,7 @@ fn warm_start(
 ) -> (StartingPoint, u32) {
     let vehicles = start_from_earlier(assignment, model, &earlier.model, &earlier.outcome);
     if vehicles > 0 {
+        assignment.start_after(earlier.outcome.kept());
         return (
             StartingPoint::Warm { vehicles },
             earlier.outcome.last().number.min(MAX_HEAD_START),

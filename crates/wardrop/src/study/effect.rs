@@ -121,6 +121,9 @@ fn unused(key: &str, settings: &Settings) -> Option<&'static str> {
         ["assignment", "stop_on"] => {
             (method != CLogit, "choose another assignment.method: \"c-logit\" has its own measure")
         }
+        ["assignment", "flow_tolerance"] => {
+            (assignment.target_gap > 0.0, "set assignment.target_gap above 0")
+        }
         ["assignment", "max_overlap" | "overlap_exponent"] => {
             (assignment.initial_paths > Some(1), "set assignment.initial_paths to 2 or more")
         }

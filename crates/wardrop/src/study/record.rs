@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use wardrop_costs::Outcome;
-use wardrop_network::Iteration;
+use wardrop_network::{Iteration, StopReason};
 
 use crate::run::Finished;
 
@@ -29,8 +29,16 @@ const fn gap(
     Measure { name, title, is_gap: true, of }
 }
 
+const fn figure(
+    name: &'static str,
+    title: &'static str,
+    of: fn(&Iteration, &Finished) -> Option<f64>,
+) -> Measure {
+    Measure { is_gap: false, ..gap(name, title, of) }
+}
+
 /// The first is the one that a study plots unless told otherwise.
-pub static MEASURES: [Measure; 10] = [
+pub static MEASURES: [Measure; 15] = [
     gap("vehicle_gap", "Vehicle gap", |it, _| Some(it.gaps.vehicle)),
     gap("vehicle_gap_worst_interval", "Vehicle gap, worst interval", |it, _| {
         Some(it.gaps.vehicle_worst_interval)
@@ -40,31 +48,16 @@ pub static MEASURES: [Measure; 10] = [
         Some(it.gaps.path_worst_interval)
     }),
     gap("own_gap", "The rule's own gap", |it, _| it.gaps.own),
-    Measure {
-        name: "mean_travel_time",
-        title: "Mean travel time (s)",
-        is_gap: false,
-        of: |it, _| Some(it.mean_travel_time),
-    },
-    Measure { name: "moved", title: "Moved", is_gap: false, of: |it, _| Some(it.moved as f64) },
-    Measure {
-        name: "interventions",
-        title: "Interventions",
-        is_gap: false,
-        of: |it, _| Some(it.interventions as f64),
-    },
-    Measure {
-        name: "unfinished",
-        title: "Unfinished",
-        is_gap: false,
-        of: |it, _| Some(it.unfinished as f64),
-    },
-    Measure {
-        name: "unroutable",
-        title: "Unroutable",
-        is_gap: false,
-        of: |_, run| Some(run.summary.demand.unroutable),
-    },
+    figure("mean_travel_time", "Mean travel time (s)", |it, _| Some(it.mean_travel_time)),
+    figure("moved", "Moved", |it, _| Some(it.moved as f64)),
+    figure("interventions", "Interventions", |it, _| Some(it.interventions as f64)),
+    figure("unfinished", "Unfinished", |it, _| Some(it.unfinished as f64)),
+    figure("unroutable", "Unroutable", |_, run| Some(run.summary.demand.unroutable)),
+    figure("flow_drift", "Drift of the flows", |it, _| it.flow_drift()),
+    figure("flow_within_1pct", "Flows within 1%", |it, _| Some(it.stability?.flow_within_1pct)),
+    figure("flow_within_5pct", "Flows within 5%", |it, _| Some(it.stability?.flow_within_5pct)),
+    figure("time_within_1pct", "Times within 1%", |it, _| Some(it.stability?.time_within_1pct)),
+    figure("time_within_5pct", "Times within 5%", |it, _| Some(it.stability?.time_within_5pct)),
 ];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -75,6 +68,9 @@ pub struct Record {
     pub release: String,
     pub error: Option<String>,
     pub converged: bool,
+    pub stop_reason: Option<StopReason>,
+    /// The position of the iteration that the run kept, if that may not be its last.
+    pub kept: Option<usize>,
     /// The target gap was missed, or trips were lost.
     pub missed: bool,
     /// The mean number in use, over pairs, classes and intervals.
@@ -99,6 +95,8 @@ impl Record {
             release: RELEASE.into(),
             error: None,
             converged: outcome.converged,
+            stop_reason: Some(outcome.stop_reason),
+            kept: Some(outcome.kept),
             missed: finished.summary.missed(),
             paths: paths_in_use(outcome),
             threads: finished.timing.threads,
@@ -129,10 +127,10 @@ impl Record {
         self.seconds.len()
     }
 
-    /// At a position from 0. A run that has stopped keeps its last value.
+    /// At a position from 0. A run that has stopped stays at the loading that it kept.
     pub fn at(&self, measure: &Measure, iteration: usize) -> Option<f64> {
         let series = self.series.get(measure.name)?;
-        *series.get(iteration).or(series.last())?
+        *series.get(iteration).or(self.kept.map_or(series.last(), |kept| series.get(kept)))?
     }
 
     pub fn last(&self, measure: &Measure) -> Option<f64> {
@@ -141,7 +139,8 @@ impl Record {
 
     /// The trips that the measure of this name counts; 0 if it was not recorded.
     pub fn trips(&self, name: &str) -> f64 {
-        self.series.get(name).and_then(|series| *series.last()?).unwrap_or(0.0)
+        let measure = MEASURES.iter().find(|measure| measure.name == name);
+        measure.and_then(|measure| self.last(measure)).unwrap_or(0.0)
     }
 }
 

@@ -19,7 +19,8 @@ pub fn write(findings: &Findings, out: &Path) -> Result<(), OutputError> {
     let (run, measures) =
         (["seed", "run_id", "release"], MEASURES.each_ref().map(|measure| measure.name));
     let finals: Vec<&str> = finals(&Record::default()).map(|(name, _)| name).collect();
-    let mut runs = table(&[&run, &["status", "converged", "missed"], &finals, &["error"]]);
+    let mut runs =
+        table(&[&run, &["status", "converged", "missed"], &finals, &["error", "stop_reason"]]);
     let mut iterations = table(&[&run, &["iteration"], &measures]);
     let mut timing = table(&[&run, &["iteration", "seconds", "threads"]]);
     let mut means = table(&[&["release", "measure", "runs", "mean", "sd", "ci_low", "ci_high"]]);
@@ -64,7 +65,8 @@ fn add_run(table: &mut Table, record: Option<&Record>) {
     let record = record.unwrap_or(&blank);
     finals(record).map(|(_, value)| value).fold(&mut *table, add_number);
     let error: Vec<&str> = record.error.iter().flat_map(|e| e.lines()).map(str::trim).collect();
-    table.text(&error.join("; ")).end_row();
+    let reason = serde_json::json!(record.stop_reason);
+    table.text(&error.join("; ")).text(reason.as_str().unwrap_or_default()).end_row();
 }
 
 fn add_iterations(values: &mut Table, timing: &mut Table, head: &Table, record: &Record) {
