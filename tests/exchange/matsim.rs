@@ -32,7 +32,7 @@ fn the_car_legs_of_selected_plans_become_trips() {
         let route: String = trip.route.iter().map(|&link| &*network.links[link].id).collect();
         format!("{} at {} from {from} to {to} by {route}", trip.id, trip.departure)
     };
-    // Ann walks 2 min from 7:00, drives 3 min and works 8 h. Her home is to the right of link 1.
+    // Ann walks 2 min from 7:00, drives 3 min and works 8 h. Her home is beside links 1 and 4.
     let expected = [
         "ann#1 at 25320 from 1 to 3 by 23",
         "ann#2 at 54300 from 3 to 1 by ",
@@ -65,15 +65,18 @@ fn a_config_names_the_files_and_the_sample() {
 }
 
 /// With `params` as `module.name=value`.
-fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Model, Faults> {
+pub fn config(params: &str) -> String {
     let all = format!("network.inputNetworkFile=n.xml plans.inputPlansFile=p.xml {params}");
     let modules = all.split_whitespace().map(|param| {
         let (module, param) = param.split_once('.').unwrap();
         let (name, value) = param.split_once('=').unwrap();
         format!("<module name='{module}'><param name='{name}' value='{value}'/></module>")
     });
-    let config = folder.write("c.xml", format!("<config>{}</config>", modules.collect::<String>()));
-    matsim::import(&[config], options).map(|read| read.value)
+    format!("<config>{}</config>", modules.collect::<String>())
+}
+
+fn configured(folder: &Folder, params: &str, options: &Options) -> Result<Model, Faults> {
+    matsim::import(&[folder.write("c.xml", config(params))], options).map(|read| read.value)
 }
 
 #[test]
@@ -93,12 +96,9 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
     for (name, link) in [("bus.xml", 2), ("train.xml", 5)] {
         folder.write(name, format!("<transitSchedule><link refId='{link}'/></transitSchedule>"));
     }
-    for (name, pce) in [("long.xml", 2), ("cars.xml", 1)] {
-        folder.write(
-            name,
-            format!("<v><vehicleType><passengerCarEquivalents pce='{pce}'/></vehicleType></v>"),
-        );
-    }
+    let narrowing = "<link refId='1'/><lanes type='absolute' value='1'/>";
+    let event = format!("<networkChangeEvent startTime='07:00'>{narrowing}</networkChangeEvent>");
+    folder.write("e.xml", format!("<networkChangeEvents>{event}</networkChangeEvents>"));
     let check = |params: &str, name: &str| {
         let mut options = Options::default();
         options.keep_routes = true;
@@ -112,12 +112,11 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
     check("signalsystems.useSignalsystems=true signalsystems.signalsystems=s.xml", "signals");
     check("roadpricing.tollLinksFile=t.xml", "tolls");
     check("transit.useTransit=true transit.transitScheduleFile=bus.xml", "transit");
-    check("qsim.vehiclesSource=fromVehiclesData vehicles.vehiclesFile=long.xml", "vehicle-types");
-    check("qsim.mainMode=car,walk", "other-modes");
+    check("multiModeDrt.mode=drt", "fleets");
+    check("qsim.mainMode=car,walk qsim.linkDynamics=PassingQ", "other-modes");
 
     let harmless = "network.inputChangeEventsFile=off.xml transit.useTransit=true \
-        transit.transitScheduleFile=train.xml qsim.vehiclesSource=fromVehiclesData \
-        vehicles.vehiclesFile=cars.xml";
+        transit.transitScheduleFile=train.xml vehicles.vehiclesFile=unused.xml";
     configured(&folder, harmless, &Options::default()).unwrap();
 
     folder.write("p.xml", MATSIM_PLANS.replace(">1 2 3<", ">1 4 3<"));

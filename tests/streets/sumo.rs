@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 
 use flate2::{Compression, write::GzEncoder};
-use wardrop_exchange::sumo::{Routes, import, import_without};
+use wardrop_exchange::sumo::{Routes, import, import_files};
 use wardrop_kit::{Ended, Folder, assert_close, public_data};
 use wardrop_network::{
     Graph, LaneSet, LinkId, Model, MovementId, Point, Time, Timetable, Trip, Uses,
@@ -223,11 +223,11 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
         ("driver-models", typed(r#"speedFactor="normc(0.7,0.1,0.2,2)""#)),
         ("other-vehicles", typed(r#"vClass="drone""#)),
         ("pedestrians", person(r#"<walk from="w" to="n"/>"#)),
-        ("person-trips", person(r#"<personTrip from="w" to="n" modes="car"/>"#)),
+        ("person-trips", person(r#"<personTrip from="w" to="n" modes="car public"/>"#)),
         ("positions", trip(r#"departPos="190" arrivalPos="10">"#)),
         ("rail", typed(r#"vClass="tram""#)),
         ("rerouters", r#"<rerouter id="r" edges="w"/>"#.into()),
-        ("signal-logic", OTHER_PROGRAM.replace("static", "NEMA")),
+        ("signal-logic", OTHER_PROGRAM.replace("static", "delay_based")),
         ("speed-signs", r#"<variableSpeedSign id="s" lanes="w_2"/>"#.into()),
         ("stops-off-road", trip(r#"><stop lane="w_0" duration="9"/>"#)),
         ("timetables", trip(r#"><stop lane="e_0" until="900"/>"#)),
@@ -236,14 +236,14 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
         let folder = simulation(NET, "", &demand);
         let read = |names: &[&str]| {
             let leave_out = LeaveOut::new(names.iter().copied());
-            import_without(&folder.path("a.sumocfg"), Routes::Free, &leave_out)
+            import_files(&[folder.path("a.sumocfg")], Routes::Free, &leave_out)
         };
         let message = read(&[]).unwrap_err().to_string();
         assert!(message.contains(&format!("--leave-out {name}")), "{message}");
         assert!(message.contains("a.rou.xml, line 2"), "{message}");
         assert!(read(&[name]).unwrap().warnings.iter().any(|note| note.kind == name));
         assert!(
-            read(&[name, "trolls"]).unwrap_err().to_string().contains("rerouters, signal-logic")
+            read(&[name, "trolls"]).unwrap_err().to_string().contains("shared-lanes, signal-logic")
         );
     }
     let ordinary = typed(r#"speedFactor="1.05" carFollowModel="Krauss" sigma="0""#);

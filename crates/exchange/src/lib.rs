@@ -3,9 +3,12 @@
 pub mod account;
 pub mod dtalite;
 pub mod export;
+mod findings;
 pub mod gmns;
+mod items;
 pub mod matrix;
 pub mod matsim;
+mod nearest;
 pub mod osm;
 pub mod sumo;
 pub mod tntp;

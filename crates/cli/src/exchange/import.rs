@@ -19,7 +19,7 @@ pub enum Import {
   wardrop import osm town.osm.pbf --demand 8000 -o town
   wardrop import osm town.osm --zones zones.geojson --zone-id TAZ -o town")]
     Osm(Osm),
-    /// A MATSim network, and the car legs of its plans
+    /// A MATSim network, and the legs by road of its plans
     #[command(after_help = "Examples:
   wardrop import matsim config.xml -o city
   wardrop import matsim network.xml.gz plans.xml.gz --sample 0.1 -o city")]
@@ -77,7 +77,7 @@ pub struct Osm {
 
 #[derive(clap::Args)]
 pub struct Matsim {
-    /// A config; or a network, with any plans and facilities
+    /// A config; or a network, with any plans, facilities, vehicles and change events
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The scenario folder to write

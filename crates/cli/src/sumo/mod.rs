@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use wardrop_exchange::sumo::{self, Routes};
+use wardrop_exchange::sumo::{self, Beside, Routes};
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::counted;
 use wardrop_tables::output;
@@ -12,10 +12,13 @@ use crate::Status;
 #[derive(clap::Subcommand)]
 pub enum Import {
     /// A SUMO simulation: its network, signal programs and vehicles
-    #[command(after_help = "Example:\n  wardrop import sumo run.sumocfg -o bologna")]
+    #[command(after_help = "Examples:
+  wardrop import sumo run.sumocfg -o bologna
+  wardrop import sumo town.net.xml zones.taz.xml trips.od -o town")]
     Sumo {
-        /// The .sumocfg; the files that it names may be gzipped
-        file: PathBuf,
+        /// A .sumocfg; or a network, with any additional files, routes and matrices
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
         /// Vehicles that come with a route stay on it; otherwise only buses do
         #[arg(long)]
         keep_routes: bool,
@@ -30,10 +33,10 @@ pub enum Import {
 
 impl Import {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let Import::Sumo { file, keep_routes, leave_out, out } = self;
-        output::spare_input(&file, &out)?;
+        let Import::Sumo { files, keep_routes, leave_out, out } = self;
+        files.iter().try_for_each(|file| output::spare_input(file, &out))?;
         let routes = if keep_routes { Routes::Kept } else { Routes::Free };
-        let imported = sumo::import_without(&file, routes, &LeaveOut::new(leave_out))?;
+        let imported = sumo::import_files(&files, routes, &LeaveOut::new(leave_out))?;
         crate::inputs::save_import(imported, &out)
     }
 }
@@ -46,6 +49,9 @@ pub enum Export {
     Sumo {
         /// The results folder of a run
         results: PathBuf,
+        /// For SUMO with the network alone, not the configuration that was imported
+        #[arg(long)]
+        standalone: bool,
         /// The .rou.xml file to write
         #[arg(short, long, value_name = "PATH")]
         out: PathBuf,
@@ -54,16 +60,27 @@ pub enum Export {
 
 impl Export {
     pub fn execute(self) -> anyhow::Result<Status> {
-        let Export::Sumo { results, out } = self;
+        let Export::Sumo { results, standalone, out } = self;
         let marks = &["<routes>\n    <vType id=\"wardrop."];
         let claim = output::FileClaim::new(
             [&out],
             output::FileKind { name: "a file of SUMO routes", marks },
         )?;
         let wardrop_results::Results { model, outcome, .. } = wardrop_results::read(&results)?;
-        claim
-            .fill(|| output::write_file(&out, |file| sumo::write_routes(&model, &outcome, file)))?;
-        eprintln!("wrote {} to {}", counted(outcome.vehicles.len(), "vehicle"), out.display());
+        let beside = if standalone { Beside::Network } else { Beside::Configuration };
+        let mut written = 0;
+        claim.fill(|| {
+            output::write_file(&out, |file| {
+                sumo::write_routes_beside(beside, &model, &outcome, file).map(|n| written = n)
+            })
+        })?;
+        eprintln!("wrote {} to {}", counted(written, "vehicle"), out.display());
+        if written < outcome.vehicles.len() {
+            eprintln!(
+                "SUMO loads the other {} from the additional files; --standalone writes them too",
+                outcome.vehicles.len() - written
+            );
+        }
         Ok(Status::Done)
     }
 }

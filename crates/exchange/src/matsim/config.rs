@@ -3,104 +3,166 @@
 use std::path::{Path, PathBuf};
 
 use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Element, Xml};
 
-use super::unheld::SideFile;
+use super::values::time;
+use super::vocabulary::{GRAMMAR, LANES, SIGNALS, TOLLS, VOCABULARY};
+use crate::account::Meaning;
+use crate::findings::Findings;
+use crate::items::{Item, meet_unknown_file, named_file};
 
-/// The files of a scenario, by what they hold.
+#[derive(Debug, Default)]
+pub(super) struct Files {
+    pub paths: Vec<PathBuf>,
+    /// The coordinate system of one that does not name its own; empty if unknown.
+    pub crs: String,
+}
+
+/// When an activity ends that has both an end and a duration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum ActivityEnd {
+    #[default]
+    AtItsEnd,
+    AtTheEarlier,
+}
+
+/// The files of a scenario, by what they hold, and how they are to be run.
 #[derive(Debug, Default)]
 pub(super) struct Inputs {
-    pub networks: Vec<PathBuf>,
-    pub plans: Vec<PathBuf>,
-    pub facilities: Vec<PathBuf>,
-    pub crs: Option<String>,
+    pub networks: Files,
+    pub plans: Files,
+    pub facilities: Files,
+    pub vehicles: Files,
+    pub changes: Files,
+    /// With the config's line that names it.
+    pub schedule: Option<(PathBuf, Item)>,
     pub capacity_factor: Option<f64>,
+    pub storage_factor: Option<f64>,
     /// Those that take up room on the roads.
     pub road_modes: Option<Vec<String>>,
-    pub side_files: Vec<SideFile>,
+    pub has_passing: bool,
+    /// Whether a leg's vehicle is always the type with the name of its mode.
+    pub types_by_mode: bool,
+    pub activity_end: ActivityEnd,
+    pub start: f64,
+    pub end: Option<f64>,
 }
 
 struct Config<'a> {
-    folder: &'a Path,
-    /// Those that have a value, each after its module's name.
-    params: Vec<(String, Element)>,
+    file: &'a Path,
+    modules: Vec<Item>,
 }
 
-pub(super) fn read(file: &Path, mut xml: Xml) -> Result<Inputs, Fault> {
-    let mut config = Config { folder: file.parent().unwrap_or(file), params: Vec::new() };
-    let mut module = String::new();
-    while let Some(element) = xml.next_element()? {
-        if element.name() == "module" {
-            module = element.text("name").unwrap_or_default().into();
-        } else if element.text("value").is_some_and(|value| !["", "null"].contains(&value)) {
-            config.params.push((module.clone(), element));
-        }
-    }
-    let factor = config.param("qsim", "flowCapacityFactor");
-    let modes = config.value("qsim", "mainMode").unwrap_or("car").split(',');
+pub(super) fn read(file: &Path, findings: &mut Findings) -> Result<Inputs, Fault> {
+    let mut config = Config { file, modules: Vec::new() };
+    GRAMMAR.each_item(file, findings, &mut |item, _| {
+        config.modules.extend((item.name() == "module").then_some(item));
+        Ok(())
+    })?;
+    config.account_for_side_files(findings);
+    let mobsim = config.value("controler controller", "mobsim");
+    let mobsim =
+        mobsim.filter(|own| ["hermes", "JDEQSim"].contains(own)).unwrap_or("qsim simulation");
+    let factor =
+        |name| config.param(mobsim, name).map_or(Ok(None), |it| it.within("value", 1e-4..=1e12));
+    let clock = |name| config.param(mobsim, name).map_or(Ok(None), |it| time(it, "value"));
+    let modes =
+        config.value(mobsim, "mainMode").or(config.value("qsim", "mainMode")).unwrap_or("car");
+    let modes = modes.split(',').map(str::trim).filter(|mode| !mode.is_empty());
+    let modes: Vec<String> = modes.map(String::from).collect();
+    let source = config.value("qsim", "vehiclesSource").unwrap_or("defaultVehicle");
+    let is_off =
+        |name| config.value("transit", name).is_some_and(|it| it.eq_ignore_ascii_case("false"));
+    let has_transit =
+        config.is_on("transit scenario", "useTransit") && !is_off("usingTransitInMobsim");
+    let schedule = config.param("transit", "transitScheduleFile").filter(|_| has_transit);
     Ok(Inputs {
-        networks: config.files("network", "inputNetworkFile")?,
-        plans: config.files("plans", "inputPlansFile")?,
-        facilities: config.files("facilities", "inputFacilitiesFile")?,
-        crs: config
-            .value("global", "coordinateSystem")
-            .filter(|&c| c != "Atlantis")
-            .map(Into::into),
-        capacity_factor: factor.map_or(Ok(None), |factor| factor.number("value"))?,
-        road_modes: Some(modes.map(|mode| mode.trim().into()).collect()),
-        side_files: config.side_files(),
+        networks: config.files("network", "inputNetworkFile", true)?,
+        plans: config.files("plans", "inputPlansFile", true)?,
+        facilities: config.files("facilities", "inputFacilitiesFile", true)?,
+        vehicles: config.files("vehicles", "vehiclesFile", source != "defaultVehicle")?,
+        changes: (config).files(
+            "network",
+            "inputChangeEventsFile",
+            config.is_on("network", "timeVariantNetwork"),
+        )?,
+        schedule: schedule.map(|param| (config.path(param), param.clone())),
+        capacity_factor: factor("flowCapacityFactor")?,
+        storage_factor: factor("storageCapacityFactor")?,
+        road_modes: Some(modes).filter(|modes| !modes.is_empty()),
+        has_passing: config.value("qsim", "linkDynamics").is_some_and(|own| own != "FIFO"),
+        types_by_mode: source == "modeVehicleTypesFromVehiclesData",
+        activity_end: match config.value("plans", "activityDurationInterpretation") {
+            Some("minOfDurationAndEndTime") => ActivityEnd::AtTheEarlier,
+            _ => ActivityEnd::AtItsEnd,
+        },
+        start: clock("startTime")?.unwrap_or(0.0),
+        // Midnight stands for no end.
+        end: clock("endTime")?.filter(|&end| end > 0.0),
     })
 }
 
 impl Config<'_> {
-    fn param(&self, module: &str, name: &str) -> Option<&Element> {
-        let found = self.params.iter().rfind(|p| p.0 == module && p.1.text("name") == Some(name));
-        found.map(|param| &param.1)
+    /// The last that has a value, in one of these modules.
+    fn param(&self, modules: &str, name: &str) -> Option<&Item> {
+        let is_among =
+            |module: &&Item| modules.split(' ').any(|own| module.text("name") == Some(own));
+        let params =
+            self.modules.iter().filter(is_among).flat_map(|module| module.children("param"));
+        let param = params.filter(|param| param.text("name") == Some(name)).last();
+        param
+            .filter(|param| param.text("value").is_some_and(|value| !["", "null"].contains(&value)))
     }
 
-    fn value(&self, module: &str, name: &str) -> Option<&str> {
-        self.param(module, name)?.text("value")
+    fn value(&self, modules: &str, name: &str) -> Option<&str> {
+        self.param(modules, name)?.text("value")
     }
 
-    fn path(&self, name: &str) -> PathBuf {
-        let path = self.folder.join(name);
-        let packed = path.with_added_extension("gz");
-        if !path.exists() && packed.exists() { packed } else { path }
+    fn is_on(&self, modules: &str, name: &str) -> bool {
+        self.value(modules, name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
-    fn files(&self, module: &str, name: &str) -> Result<Vec<PathBuf>, Fault> {
-        let Some(param) = self.param(module, name) else { return Ok(Vec::new()) };
-        let value = param.required("value")?;
-        if value.contains("://") {
-            let cause = format!("{} is an address, and nothing is downloaded", quoted(value));
+    fn path(&self, param: &Item) -> PathBuf {
+        named_file(self.file, param.text("value").unwrap_or_default())
+    }
+
+    fn files(&self, module: &str, name: &str, is_used: bool) -> Result<Files, Fault> {
+        let param = self.param(module, name).filter(|_| is_used);
+        if let Some((param, address)) =
+            param.zip(self.value(module, name).filter(|value| value.contains("://")))
+        {
+            let cause = format!("{} is an address, and nothing is downloaded", quoted(address));
             let remedy = "download the files, and name them in place of the config";
             return Err(param.place(Fault::error("remote-file", cause, remedy)));
         }
-        Ok(vec![self.path(value)])
+        let crs = self.value(module, "inputCRS").or(self.value("global", "coordinateSystem"));
+        let paths = Vec::from_iter(param.map(|param| self.path(param)));
+        Ok(Files { paths, crs: crs.unwrap_or_default().into() })
     }
 
-    fn side_files(&self) -> Vec<SideFile> {
-        let is_on = |module, name| {
-            self.value(module, name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
-        };
-        let file = |name, things, module, param| {
-            let param = self.param(module, param)?.clone();
-            Some(SideFile { name, things, path: self.path(param.text("value")?), param })
-        };
-        let has_types = self.value("qsim", "vehiclesSource").is_some_and(|s| s != "defaultVehicle");
-        let files = [
-            file("change-events", "network change events", "network", "inputChangeEventsFile")
-                .filter(|_| is_on("network", "timeVariantNetwork")),
-            file("lanes", "MATSim's lanes", "network", "laneDefinitionsFile")
-                .filter(|_| is_on("qsim", "useLanes")),
-            file("signals", "MATSim's signals", "signalsystems", "signalsystems")
-                .filter(|_| is_on("signalsystems", "useSignalsystems")),
-            file("tolls", "MATSim's tolls", "roadpricing", "tollLinksFile"),
-            file("transit", "transit vehicles among the cars", "transit", "transitScheduleFile")
-                .filter(|_| is_on("transit", "useTransit")),
-            file("vehicle-types", "cars of their own size or speed", "vehicles", "vehiclesFile")
-                .filter(|_| has_types),
-        ];
-        files.into_iter().flatten().collect()
+    fn account_for_side_files(&self, findings: &mut Findings) {
+        for (kind, module, name, is_on) in [
+            (LANES, "network", "laneDefinitionsFile", self.is_on("qsim scenario", "useLanes")),
+            (
+                SIGNALS,
+                "signalsystems",
+                "signalsystems",
+                self.is_on("signalsystems", "useSignalsystems"),
+            ),
+            (TOLLS, "roadpricing", "tollLinksFile", true),
+        ] {
+            let param = self.param(module, name).filter(|_| is_on);
+            param.into_iter().for_each(|param| findings.cannot_hold(kind, param));
+        }
+        for module in &self.modules {
+            let within = module.text("name").unwrap_or_default();
+            let is_unknown = |param: &&Item| match VOCABULARY.meaning("config", within) {
+                Meaning::Read => VOCABULARY.meaning(within, param.text("name").unwrap_or_default()),
+                of_module => of_module,
+            } == Meaning::Unknown;
+            let files = module.children("param").filter(is_unknown).map(|param| self.path(param));
+            files
+                .filter(|file| file.is_file())
+                .for_each(|file| meet_unknown_file(&file, &mut findings.account));
+        }
     }
 }

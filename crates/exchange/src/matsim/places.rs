@@ -3,89 +3,140 @@
 use std::cell::OnceCell;
 use std::path::Path;
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
 use rustc_hash::FxHashMap;
 use wardrop_network::{LinkId, Point};
 use wardrop_tables::fault::{Fault, quoted};
-use wardrop_tables::input::{Element, Xml};
 
+use super::crs::usual_name;
+use super::modes::admits;
 use super::network::Roads;
+use super::values::crs_in;
+use super::vocabulary::GRAMMAR;
+use crate::export::ToWgs84;
+use crate::findings::Findings;
+use crate::items::Item;
+use crate::nearest::{NearestLinks, mercator};
+
+#[derive(Clone, Copy)]
+enum Position {
+    /// In the network's coordinates.
+    Own(Point),
+    /// On Mercator's map, for one that came in other coordinates.
+    Mercator(Point),
+}
+
+/// Where an activity or a facility is. Faults in its coordinates count only if they are needed.
+struct Place {
+    link: Option<String>,
+    position: Result<Option<Position>, Fault>,
+}
 
 pub(super) struct Places<'a> {
     pub roads: &'a Roads,
-    facilities: FxHashMap<String, LinkId>,
-    lines: OnceCell<RTree<GeomWithData<Line<[f64; 2]>, LinkId>>>,
+    /// From the coordinates of the file that is being read, unless they are the network's.
+    to_globe: Option<Result<ToWgs84, Fault>>,
+    facilities: FxHashMap<String, Place>,
+    on_the_plane: OnceCell<NearestLinks>,
+    on_the_globe: OnceCell<Result<NearestLinks, Fault>>,
 }
 
 impl<'a> Places<'a> {
     pub fn new(roads: &'a Roads) -> Self {
-        Places { roads, facilities: FxHashMap::default(), lines: OnceCell::new() }
+        let (to_globe, facilities, on_the_plane, on_the_globe) = Default::default();
+        Places { roads, to_globe, facilities, on_the_plane, on_the_globe }
     }
 
-    pub fn read_facilities(&mut self, file: &Path) -> Result<(), Fault> {
-        let mut xml = Xml::open(file)?;
-        while let Some(element) = xml.next_element()? {
-            if element.name() == "facility" {
-                self.facilities.insert(element.required("id")?.into(), self.link(&element)?);
+    /// For the places that are read from now on.
+    pub fn set_crs(&mut self, crs: &str) {
+        let (crs, own) = (usual_name(crs), &self.roads.network.crs);
+        let differs = !(crs.is_empty() || own.is_empty() || crs.eq_ignore_ascii_case(own));
+        self.to_globe = differs.then(|| ToWgs84::new(&crs));
+    }
+
+    pub fn read_facilities(
+        &mut self,
+        file: &Path,
+        crs: &str,
+        findings: &mut Findings,
+    ) -> Result<(), Fault> {
+        self.set_crs(crs);
+        GRAMMAR.each_item(file, findings, &mut |item, _| {
+            if item.name() == "facility" {
+                self.facilities.insert(item.required("id")?.into(), self.place(&item, "linkId"));
+            } else if let Some(crs) = crs_in(&item) {
+                self.set_crs(crs);
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
-    /// Of an activity or a facility.
-    pub fn link(&self, element: &Element) -> Result<LinkId, Fault> {
-        let named = element.text("link").or(element.text("linkId"));
-        let facility = element.text("facility").and_then(|id| self.facilities.get(id));
-        let known = named.and_then(|id| self.roads.links.find(id)).map(LinkId::new);
-        if let Some(link) = known.or(facility.copied()) {
+    fn place(&self, item: &Item, link: &str) -> Place {
+        Place { link: item.text(link).map(String::from), position: self.position(item) }
+    }
+
+    fn position(&self, item: &Item) -> Result<Option<Position>, Fault> {
+        let Some((x, y)) = item.number("x")?.zip(item.number("y")?) else { return Ok(None) };
+        let Some(to_globe) = &self.to_globe else { return Ok(Some(Position::Own(Point { x, y }))) };
+        let place = to_globe.as_ref().map_err(Fault::clone)?.point(Point { x, y });
+        Ok(place.map(|place| Position::Mercator(mercator(place))))
+    }
+
+    /// The link `id`, if it is open to the mode.
+    pub fn open_link(&self, id: &str, mode: &str) -> Option<LinkId> {
+        self.roads.links.find(id).map(LinkId::new).filter(|&link| self.is_open(link, mode))
+    }
+
+    fn is_open(&self, link: LinkId, mode: &str) -> bool {
+        admits(&self.roads.network.links[link].allowed_uses, mode)
+    }
+
+    /// The one at which a leg by that mode leaves or reaches the activity.
+    pub fn link(&self, activity: &Item, mode: &str) -> Result<LinkId, Fault> {
+        let facility = activity.text("facility").and_then(|id| self.facilities.get(id));
+        let own = self.place(activity, "link");
+        let places = || [Some(&own), facility].into_iter().flatten();
+        let named = || places().filter_map(|place| place.link.as_deref());
+        if let Some(link) = named().find_map(|id| self.open_link(id, mode)) {
             return Ok(link);
         }
-        let closed = named.map(|id| self.roads.closed.get(id).copied().ok_or(id)).transpose();
-        let closed = closed.map_err(|id| {
-            let cause = format!("there is no link {}", quoted(id));
-            element.place(Fault::error(
-                "unknown-id",
-                cause,
-                "use the network that these plans were made for",
-            ))
-        })?;
-        let place = element.number("x")?.zip(element.number("y")?).map(|(x, y)| Point { x, y });
-        place.or(closed).and_then(|place| self.nearest(place)).ok_or_else(|| {
+        let middle = named().next().map(|id| {
+            self.roads.middle_of(id).map(Position::Own).ok_or_else(|| {
+                let cause = format!("there is no link {}", quoted(id));
+                Fault::error("unknown-id", cause, "use the network that these plans were made for")
+            })
+        });
+        let nearest = middle.transpose().and_then(|middle| {
+            let given =
+                places().find_map(|place| place.position.clone().transpose()).transpose()?;
+            given.or(middle).map_or(Ok(None), |position| self.nearest(position, mode))
+        });
+        nearest.map_err(|fault| activity.place(fault))?.ok_or_else(|| {
             let cause = "it has no link, no known facility and no usable coordinates";
-            element.place(Fault::error("no-place", cause, "name the facilities' file too"))
+            activity.place(Fault::error("no-place", cause, "name the facilities' file too"))
         })
+    }
+
+    fn nearest(&self, position: Position, mode: &str) -> Result<Option<LinkId>, Fault> {
+        let network = &self.roads.network;
+        let on_the_globe = || {
+            let to_globe = ToWgs84::new(&network.crs)?;
+            Ok(NearestLinks::new(network, |place| to_globe.point(place).map(mercator)))
+        };
+        let (links, place) = match position {
+            Position::Own(place) => {
+                (self.on_the_plane.get_or_init(|| NearestLinks::new(network, Some)), place)
+            }
+            Position::Mercator(place) => {
+                (self.on_the_globe.get_or_init(on_the_globe).as_ref().map_err(Fault::clone)?, place)
+            }
+        };
+        // With no link for the mode, a run counts the leg as unroutable.
+        let has_links = self.roads.modes_with_links.iter().any(|own| own == mode);
+        Ok(links.find(place, |link| !has_links || self.is_open(link, mode)))
     }
 
     pub fn end_of(&self, link: LinkId) -> Point {
         let network = &self.roads.network;
         network.nodes[network.links[link].to].position.unwrap_or_default()
-    }
-
-    /// Of a road's two directions, the one that has the place on its right.
-    fn nearest(&self, place: Point) -> Option<LinkId> {
-        if place.x.abs().max(place.y.abs()) > 1e12 {
-            return None;
-        }
-        let network = &self.roads.network;
-        let lines = self.lines.get_or_init(|| {
-            let lines = LinkId::all(network.links.len()).map(|id| {
-                let from = network.nodes[network.links[id].from].position.unwrap_or_default();
-                // A line of no length has no nearest point.
-                let to =
-                    Some(self.end_of(id)).filter(|&to| (to.x - from.x).hypot(to.y - from.y) > 1e-9);
-                let to = to.unwrap_or(Point { x: from.x + 1e-3, y: from.y });
-                GeomWithData::new(Line::new([from.x, from.y], [to.x, to.y]), id)
-            });
-            RTree::bulk_load(lines.collect())
-        });
-        let mut near = lines.nearest_neighbor_iter_with_distance_2([place.x, place.y]).peekable();
-        let least = near.peek()?.1;
-        let nearest = near.take_while(|&(_, distance)| distance <= least * (1.0 + 1e-9)).take(16);
-        let choice = nearest.map(|(line, _)| {
-            let ([x, y], [u, v]) = (line.geom().from, line.geom().to);
-            ((u - x) * (place.y - y) - (v - y) * (place.x - x) > 0.0, line.data)
-        });
-        choice.min().map(|(_, link)| link)
     }
 }

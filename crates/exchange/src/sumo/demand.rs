@@ -1,18 +1,27 @@
-//! Vehicles, trips and flows, with the routes, zones and stops that they name. Each vehicle
-//! becomes a single trip.
+//! Vehicles, trips, flows and the cars of persons, each of which becomes a single trip; and
+//! matrices.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassId, Dwell, Graph, LinkId, Model, Stop, Trip, Zone, ZoneId};
+use wardrop_network::{ClassId, DemandCell, LinkId, Model, Trip, ZoneId};
+use wardrop_scenario::Period;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 
 use super::config::Config;
-use super::items::Item;
-use super::net::RoadIds;
-use super::omissions::{Findings, Omission};
+use super::fixed_routes::{self, Pending};
+use super::map::{Map, to_centimetres};
+use super::others::{self, Boardings};
+use super::road_ids::RoadIds;
+use super::routes::{self, NamedRoutes};
+use super::stops::{self, Stops};
 use super::types::{DEFAULT_TYPE, Types, draw};
-use super::{departures, others, via};
+use super::vocabulary::{CALIBRATORS, DRIVERS, POSITIONS, TRIGGERED};
+use super::zones::Zones;
+use super::{departures, drivers, marks, matrices};
+use crate::findings::Findings;
+use crate::items::Item;
+use crate::matrix;
 
 /// What becomes of the routes that SUMO's vehicles come with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,245 +35,368 @@ pub enum Routes {
 /// ours, which take those edges whole: they differ by some ten seconds.
 const JUNCTION_REACH: f64 = 150.0;
 
-/// A trip whose route is to be found or checked once the classes are known.
-struct Pending {
-    trip: usize,
-    via: Vec<LinkId>,
-    /// Holds the file and the line.
-    place: Fault,
+/// What has been read before the demand.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub config: &'a Config,
+    pub ids: &'a RoadIds,
+    pub types: &'a Types,
+    pub boardings: &'a Boardings,
+    pub keep: Routes,
 }
 
+/// One vehicle or a flow of them.
+#[derive(Clone, Copy)]
+struct Journey<'a> {
+    /// Has the id and the departures.
+    owner: &'a Item,
+    /// Has the places: the owner itself, or a person's stage.
+    way: &'a Item,
+    type_id: &'a str,
+    /// The element around a flow.
+    interval: Option<&'a Item>,
+}
+
+impl<'a> Journey<'a> {
+    fn of(vehicle: &'a Item, interval: Option<&'a Item>) -> Self {
+        let type_id = vehicle.text("type").unwrap_or(DEFAULT_TYPE);
+        Journey { owner: vehicle, way: vehicle, type_id, interval }
+    }
+}
+
+/// Until [`finish`](Self::finish), the class of a trip or a cell is its type's position.
 pub struct DemandReader<'a> {
+    /// Whether the file that is being read is among the configuration's additional ones.
+    pub is_additional: bool,
     model: &'a mut Model,
-    config: &'a Config,
-    ids: &'a RoadIds,
-    types: &'a Types,
-    keep: Routes,
-    /// By the id of a route or a distribution, with weights. A route is only read when a road
-    /// vehicle takes it, because it may run on rails.
-    routes: FxHashMap<String, Vec<(Item, f64)>>,
-    /// By kind (`edge`, `taz` or `junction`) and id.
-    zones: FxHashMap<(&'static str, String), ZoneId>,
-    zone_names: FxHashSet<String>,
-    /// `None` for one that is not on a road.
-    stops: FxHashMap<String, Option<usize>>,
+    setting: Setting<'a>,
+    map: Map,
+    routes: NamedRoutes,
+    zones: Zones,
+    stops: Stops<'a>,
     pending: Vec<Pending>,
-    /// The part of a vehicle that the configuration's `scale` still owes.
-    owed: f64,
+    /// By scale: the part of a vehicle that it still owes.
+    owed: Vec<(f64, f64)>,
     /// Of all vehicles, in metres.
     undriven: f64,
 }
 
 impl<'a> DemandReader<'a> {
-    pub fn new(
-        model: &'a mut Model,
-        config: &'a Config,
-        ids: &'a RoadIds,
-        types: &'a Types,
-        keep: Routes,
-    ) -> Self {
+    pub fn new(model: &'a mut Model, setting: Setting<'a>, map: Map) -> Self {
+        let (is_additional, routes, zones, pending, owed, undriven) = Default::default();
+        let stops = Stops::new(setting.ids);
         DemandReader {
+            is_additional,
             model,
-            config,
-            ids,
-            types,
-            keep,
-            routes: FxHashMap::default(),
-            zones: FxHashMap::default(),
-            zone_names: FxHashSet::default(),
-            stops: FxHashMap::default(),
-            pending: Vec::new(),
-            owed: 0.5,
-            undriven: 0.0,
+            setting,
+            map,
+            routes,
+            zones,
+            stops,
+            pending,
+            owed,
+            undriven,
         }
     }
 
+    pub fn add_taz(&mut self, taz: &Item) -> Result<(), Fault> {
+        self.zones.add_taz(&mut self.model.network, self.setting.ids, taz)
+    }
+
     pub fn add(&mut self, item: &Item, findings: &mut Findings) -> Result<(), Fault> {
+        let sets_traffic = || {
+            item.text("file").is_some()
+                || item.children("flow").chain(item.children("include")).next().is_some()
+        };
         match item.name() {
-            "vehicle" | "trip" | "flow" => self.add_vehicles(item, None, findings)?,
-            "interval" => {
+            "vehicle" | "trip" | "flow" => self.add_vehicles(Journey::of(item, None), findings)?,
+            "interval" | "actorConfig" => {
                 for flow in item.children("flow") {
-                    self.add_vehicles(flow, Some(item), findings)?;
+                    self.add_vehicles(Journey::of(flow, Some(item)), findings)?;
+                }
+                self.add_matrix(item, findings)?;
+            }
+            "route" | "routeDistribution" => self.routes.add(item)?,
+            "person" | "personFlow" => {
+                if let Some((way, type_id)) = others::add_person(item, self.setting.ids, findings) {
+                    let drive = Journey { owner: item, way, type_id, interval: None };
+                    self.add_vehicles(drive, findings)?;
                 }
             }
-            "route" | "routeDistribution" => {
-                let choices = self.route_choices(item)?;
-                for route in item.children("route").filter(|route| route.text("edges").is_some()) {
-                    self.routes
-                        .extend(route.text("id").map(|id| (id.into(), vec![(route.clone(), 1.0)])));
-                }
-                self.routes.insert(item.required("id")?.into(), choices);
-            }
-            "taz" => self.add_taz(item)?,
-            "busStop" | "trainStop" | "containerStop" | "chargingStation" | "parkingArea" => {
-                let id = item.required("id")?;
-                let stop = self.add_stop(item, id, item.name() == "parkingArea")?;
-                self.stops.insert(id.into(), stop);
-            }
-            "person" | "personFlow" => others::add_person(item, self.ids, findings),
-            "container" | "containerFlow" => findings.pass_over("containers", 1),
-            "rerouter" => findings.omit(Omission::REROUTERS, item),
-            "variableSpeedSign" => findings.omit(Omission::SPEED_SIGNS, item),
-            "calibrator"
-                if item.children("flow").next().is_some() || item.text("file").is_some() =>
-            {
-                findings.omit(Omission::CALIBRATORS, item);
-            }
-            name if name.ends_with("Detector")
-                || matches!(name, "inductionLoop" | "calibrator") =>
-            {
-                findings.pass_over("detectors", 1)
+            "container" | "containerFlow" => findings.account.pass_over("containers", 1),
+            "calibrator" if sets_traffic() => findings.cannot_hold(CALIBRATORS, item),
+            "inductionLoop" | "calibrator" => findings.account.pass_over("detectors", 1),
+            name if name.ends_with("Detector") => findings.account.pass_over("detectors", 1),
+            name if stops::KINDS.contains(&name) => {
+                self.stops.add(&mut self.model.network, item)?
             }
             _ => {}
         }
         Ok(())
     }
 
-    fn route_choices(&self, item: &Item) -> Result<Vec<(Item, f64)>, Fault> {
-        if item.name() == "route" {
-            return Ok(vec![(item.clone(), 1.0)]);
-        }
-        let named = |id: &str, item: &Item, attribute: &str| match self.routes.get(id) {
-            Some(known) => Ok(known[0].0.clone()),
-            None => Err(item.unknown(attribute, "route", id)),
-        };
-        let mut choices = Vec::new();
-        let mut weights = item.list("probabilities").map(|weight| weight.parse().ok());
-        for id in item.list("routes") {
-            choices.push((named(id, item, "routes")?, weights.next().flatten().unwrap_or(1.0)));
-        }
-        for route in item.children("route") {
-            let own =
-                route.text("refId").map_or(Ok(route.clone()), |id| named(id, route, "refId"))?;
-            choices.push((own, route.amount("probability")?.unwrap_or(1.0)));
-        }
-        if choices.is_empty() {
-            let cause = "the distribution has no route".into();
-            return Err(item.error("empty-distribution", "routes", cause, "add one"));
-        }
-        Ok(choices)
-    }
-
-    fn add_vehicles(
-        &mut self,
-        item: &Item,
-        interval: Option<&Item>,
-        findings: &mut Findings,
-    ) -> Result<(), Fault> {
-        let id = item.required("id")?;
-        let is_flow = item.name() == "flow";
-        let scale = self.config.scale;
-        let room = limits::VEHICLES.saturating_sub(self.model.demand.trips.len());
-        let departures = match item.text(if is_flow { "begin" } else { "depart" }) {
-            Some("triggered" | "containerTriggered" | "split") => {
-                findings.omit(Omission::TRIGGERED, item);
-                return Ok(());
-            }
-            _ if is_flow => departures::of_flow(item, interval, self.config, room)?,
-            Some("begin" | "now") => vec![self.config.begin],
-            _ => vec![item.time("depart")?.map_or_else(|| item.required_number("depart"), Ok)?],
-        };
-        limits::at_most(departures.len() as f64 * scale, room as f64, "more vehicles")
-            .map_err(|f| item.place(f))?;
-        let own_route = item.children("route").chain(item.children("routeDistribution")).next();
-        let own_route = own_route.map(|route| self.route_choices(route)).transpose()?;
-        for (number, departure) in departures.into_iter().enumerate() {
-            if departure < self.config.begin || self.config.end.is_some_and(|end| departure > end) {
-                findings.pass_over("vehicles outside the configuration's begin and end", 1);
-                continue;
-            }
-            limits::at_most(departure, limits::HORIZON, "seconds before this departure")
-                .map_err(|f| item.place(f))?;
-            let id = if is_flow { format!("{id}.{number}") } else { id.into() };
-            let copies = (self.owed + scale).floor();
-            self.owed += scale - copies;
-            for copy in 0..copies as usize {
-                let id = if copy == 0 { id.clone() } else { format!("{id}.{copy}") };
-                self.add_trip(
-                    item,
-                    Trip { id, departure, ..Trip::default() },
-                    own_route.as_deref(),
-                    findings,
-                )?;
+    fn add_matrix(&mut self, item: &Item, findings: &mut Findings) -> Result<(), Fault> {
+        let Setting { ids, types, .. } = self.setting;
+        let type_id = item.text("id").filter(|id| types.has(id)).unwrap_or(DEFAULT_TYPE);
+        for relation in matrices::relations(item)? {
+            let [origin, destination] = (relation.ends)
+                .map(|end| self.zones.of_taz(&mut self.model.network, ids, (relation.item, end)));
+            let (Period { start, end }, class) = (relation.period, ClassId::default());
+            let (origin, destination, volume) = (origin?, destination?, relation.volume);
+            for (own, share) in types.shares(type_id) {
+                let own_type = &types.all[own];
+                own_type.unheld.iter().for_each(|&kind| findings.cannot_hold(kind, item));
+                match own_type.other_mode() {
+                    Some(mode) => others::add_vehicle(item, None, mode, ids, findings),
+                    None => {
+                        let cell = DemandCell { origin, destination, class, start, end, volume };
+                        self.add_cell(cell, own, share, findings);
+                    }
+                }
             }
         }
         Ok(())
+    }
+
+    /// The part of a cell's `share` that lies between the configuration's begin and end.
+    fn add_cell(&mut self, cell: DemandCell, own_type: usize, share: f64, findings: &mut Findings) {
+        let Setting { config, types, .. } = self.setting;
+        let (start, end) =
+            (cell.start.max(config.begin), cell.end.min(config.end.unwrap_or(cell.end)));
+        let is_cut = (start, end) != (cell.start, cell.end);
+        findings.account.pass_over("parts of cells outside the begin and end", is_cut.into());
+        let scale = config.scale * types.all[own_type].scale;
+        let volume = cell.volume * share * scale * ((end - start) / (cell.end - cell.start));
+        let cell = DemandCell { class: ClassId::new(own_type), start, end, volume, ..cell };
+        self.model.demand.cells.extend((volume > 0.0).then_some(cell));
+    }
+
+    fn add_vehicles(&mut self, journey: Journey<'_>, findings: &mut Findings) -> Result<(), Fault> {
+        let (Setting { config, types, boardings, .. }, item) = (self.setting, journey.owner);
+        let (id, is_flow) = (item.required("id")?, item.name().to_lowercase().ends_with("flow"));
+        let at_most = |amount: f64, limit: f64, things| {
+            limits::at_most(amount, limit, things).map_err(|fault| item.place(fault))
+        };
+        let room = |model: &Model| limits::VEHICLES.saturating_sub(model.demand.trips.len());
+        let departures =
+            match (item.text(if is_flow { "begin" } else { "depart" }), boardings.of(id)) {
+                (Some("triggered"), Some(boarding)) if !is_flow => vec![boarding],
+                (Some("triggered" | "containerTriggered" | "split"), _) => {
+                    findings.cannot_hold(TRIGGERED, item);
+                    return Ok(());
+                }
+                _ if is_flow => {
+                    departures::of_flow(item, journey.interval, config, room(self.model))?
+                }
+                (Some("begin" | "now"), _) => vec![config.begin],
+                _ => vec![item.required_time("depart")?],
+            };
+        let choices = self.routes.of_vehicle(item)?;
+        let mark = if self.is_additional { marks::ADDITIONAL } else { "" };
+        let of_person = if journey.way.name() == "personTrip" { "_0" } else { "" };
+        // The copies of a flow's vehicle leave in the gap after it.
+        let gap = departures.last().map_or(0.0, |last| last - departures[0])
+            / departures.len().saturating_sub(1).max(1) as f64;
+        for (number, &departure) in departures.iter().enumerate() {
+            if departure < config.begin || config.end.is_some_and(|end| departure >= end) {
+                findings.account.pass_over("vehicles outside the configuration's begin and end", 1);
+                continue;
+            }
+            let number_in_flow = if is_flow { format!(".{number}") } else { String::new() };
+            let id = format!("{id}{number_in_flow}{of_person}");
+            let own_type = (types.draw(journey.type_id, Key::new(0).with_text(&id).with(1)))
+                .ok_or_else(|| item.unknown("type", "vehicle type", journey.type_id))?;
+            let scale = config.scale * types.all[own_type].scale;
+            let rest = (departures.len() - number) as f64;
+            at_most(rest * scale, room(self.model) as f64, "more vehicles")?;
+            let copies = self.copies(scale);
+            for copy in 0..copies {
+                let id = if copy == 0 { id.clone() } else { format!("{id}.{copy}") };
+                let key = Key::new(0).with_text(&id);
+                let late = gap * copy as f64 / copies as f64
+                    + config.departure_spread * key.with(3).uniform();
+                let departure = departure + to_centimetres(late);
+                at_most(departure, limits::HORIZON, "seconds before this departure")?;
+                let (id, class) = (format!("{mark}{id}"), ClassId::new(own_type));
+                let route = (!choices.is_empty()).then(|| &**draw(&choices, key.with(2)));
+                let trip = Trip { id, departure, class, ..Trip::default() };
+                self.add_trip(journey.way, route, trip, findings)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many vehicles stand for the next one.
+    fn copies(&mut self, scale: f64) -> usize {
+        let at = self.owed.iter().position(|own| own.0 == scale).unwrap_or_else(|| {
+            self.owed.push((scale, 0.5));
+            self.owed.len() - 1
+        });
+        let due = self.owed[at].1 + scale;
+        self.owed[at].1 = due.fract();
+        due as usize
     }
 
     fn add_trip(
         &mut self,
         item: &Item,
+        route: Option<&Item>,
         mut trip: Trip,
-        own_route: Option<&[(Item, f64)]>,
         findings: &mut Findings,
     ) -> Result<(), Fault> {
-        let key = Key::new(0).with_text(&trip.id);
-        let type_id = item.text("type").unwrap_or(DEFAULT_TYPE);
-        let own_type = self.types.draw(type_id, key.with(1));
-        let own_type = own_type.ok_or_else(|| item.unknown("type", "vehicle type", type_id))?;
-        let choices = match item.text("route") {
-            Some(id) => {
-                Some(&self.routes.get(id).ok_or_else(|| item.unknown("route", "route", id))?[..])
-            }
-            None => own_route,
-        };
-        let route = choices.map(|choices| draw(choices, key.with(2)).clone());
-        if let Some(mode) = self.types.all[own_type].other_mode() {
-            others::add_vehicle(item, route.as_ref(), mode, self.ids, findings);
+        let own_type = &self.setting.types.all[trip.class];
+        if let Some(mode) = own_type.other_mode() {
+            others::add_vehicle(item, route, mode, self.setting.ids, findings);
             return Ok(());
-        } else if !self.types.all[own_type].has_usual_driver {
-            findings.omit(Omission::DRIVERS, item);
         }
-        trip.class = ClassId::new(own_type);
-        for stop in route.iter().chain([item]).flat_map(|owner| owner.children("stop")) {
-            trip.dwells.extend(self.dwell(stop, findings)?);
+        let is_unusual = !drivers::is_usual_vehicle(item);
+        for kind in own_type.unheld.iter().copied().chain(is_unusual.then_some(DRIVERS)) {
+            findings.cannot_hold(kind, item);
         }
-        let mut via = Vec::new();
-        if let Some(route) = &route {
-            let links = self.links(route, "edges")?;
-            let (Some(&first), Some(&last)) = (links.first(), links.last()) else {
-                return Err(route.error(
-                    "empty-route",
-                    "edges",
-                    "the route has no edge".into(),
-                    "list its edges",
-                ));
-            };
-            (trip.origin, trip.destination) = (self.edge_zone(first), self.edge_zone(last));
-            let is_bus =
-                item.text("line").is_some() || self.types.all[own_type].vehicle_class == "bus";
-            if self.keep == Routes::Kept || is_bus || !trip.dwells.is_empty() || first == last {
-                trip.route = links;
+        let laps = route.map_or(Ok(1), routes::laps)?;
+        for (owner, laps) in route.map(|route| (route, laps)).into_iter().chain([(item, 1)]) {
+            let (network, mut dwells) = (&mut self.model.network, Vec::new());
+            for stop in owner.children("stop") {
+                let driver = (&self.map, &own_type.vehicle_class[..]);
+                dwells.extend(self.stops.dwells(network, driver, stop, findings)?);
             }
-        } else {
-            via = self.links(item, "via")?;
-            if via.is_empty() {
-                via.extend(
-                    trip.dwells.iter().map(|dwell| self.model.network.stops[dwell.stop].link),
-                );
-            }
-            trip.origin = self.end_zone(item, ["from", "fromTaz", "fromJunction"], via.first())?;
-            trip.destination = self.end_zone(item, ["to", "toTaz", "toJunction"], via.last())?;
-            // A trip along one edge does drive, unlike one within a zone.
-            if via.is_empty() && item.text("from").is_some() && trip.origin == trip.destination {
-                via = self.links(item, "from")?;
-            }
+            trip.dwells.extend(dwells.repeat(laps));
         }
+        let via = match route {
+            Some(route) => self.follow(item, (route, laps), &mut trip, findings).map(|()| None)?,
+            None => self.find_ends(item, &mut trip)?,
+        };
         let undriven = self.undriven(item, &trip);
         self.undriven += undriven;
         if undriven > JUNCTION_REACH {
-            findings.omit(Omission::POSITIONS, item);
+            findings.cannot_hold(POSITIONS, item);
         }
         let trips = &mut self.model.demand.trips;
-        if !(trip.route.is_empty() && via.is_empty()) {
-            self.pending.push(Pending {
-                trip: trips.len(),
-                via,
-                place: item.place(Fault::note("", "")),
-            });
+        if via.is_some() || !trip.route.is_empty() {
+            let (via, element) = (via.unwrap_or_default(), (**item).clone());
+            self.pending.push(Pending { trip: trips.len(), via, element });
         }
         trips.push(trip);
         Ok(())
+    }
+
+    /// Gives a trip the ends of its route, and the route itself if it must keep to it.
+    fn follow(
+        &mut self,
+        item: &Item,
+        (route, laps): (&Item, usize),
+        trip: &mut Trip,
+        findings: &mut Findings,
+    ) -> Result<(), Fault> {
+        let (Setting { config, ids, types, keep, .. }, network) =
+            (self.setting, &mut self.model.network);
+        let edges = route.list("edges").zip(ids.links(route, "edges")?);
+        let mut edges = edges.collect::<Vec<_>>().repeat(laps);
+        if edges.is_empty() {
+            let cause = "the route has no edge".into();
+            return Err(route.error("empty-route", "edges", cause, "list its edges"));
+        }
+        routes::cut_to_driven_part(&mut edges, item, &trip.id)?;
+        if let Some((id, _)) = edges.iter().find(|edge| edge.1.is_none()) {
+            let obstacle = format!("takes {}, which has no lane for a road vehicle", quoted(id));
+            let is_error = !config.ignores_route_errors;
+            findings.faults.add(fixed_routes::undrivable(trip, &obstacle, is_error, item));
+            trip.origin = self.zones.off_road(network, id);
+            trip.destination = self.zones.out_of_reach(network);
+            trip.dwells.clear();
+            return Ok(());
+        }
+        let links: Vec<LinkId> = edges.into_iter().filter_map(|edge| edge.1).collect();
+        let ends = [links[0], links[links.len() - 1]];
+        [trip.origin, trip.destination] = ends.map(|link| self.zones.of_link(network, link));
+        if routes::drives_a_part(item) {
+            trip.dwells.retain(|dwell| links.contains(&network.stops[dwell.stop].link));
+        }
+        let is_bus = item.text("line").is_some() || types.all[trip.class].vehicle_class == "bus";
+        let is_bound = !trip.dwells.is_empty() || laps > 1 || item.text("via").is_some();
+        if keep == Routes::Kept || is_bus || is_bound || ends[0] == ends[1] {
+            trip.route = links;
+        }
+        Ok(())
+    }
+
+    /// Gives a trip its zones. Returns the places that it must pass, if its route is to be fixed.
+    fn find_ends(
+        &mut self,
+        item: &Item,
+        trip: &mut Trip,
+    ) -> Result<Option<Vec<Vec<LinkId>>>, Fault> {
+        let (Setting { ids, types, .. }, network) = (self.setting, &mut self.model.network);
+        let vehicle_class = &types.all[trip.class].vehicle_class;
+        let mut via: Vec<Vec<LinkId>> =
+            ids.links(item, "via")?.into_iter().map(Vec::from_iter).collect();
+        for id in item.list("viaJunctions") {
+            let zone = self.zones.of_junction(network, id, ids.node(item, "viaJunctions", id)?);
+            via.push(network.zones[zone].end_links.clone());
+        }
+        for name in ["viaXY", "viaLonLat"] {
+            for place in item.list(name) {
+                via.push(Vec::from_iter(self.map.link_at(
+                    network,
+                    vehicle_class,
+                    (item, name, place),
+                )?));
+            }
+        }
+        let stops: Vec<LinkId> =
+            trip.dwells.iter().map(|own| network.stops[own.stop].link).collect();
+        if via.is_empty() {
+            via.extend(stops.iter().map(|&link| vec![link]));
+        }
+        // A person's trip may end at a stop.
+        let last_stop = self.stops.named_by(item)?.flatten().map(|stop| network.stops[stop].link);
+        let [first, last] = [via.first(), via.last()].map(|links| links?.first().copied());
+        trip.origin =
+            self.end_zone(item, "from", vehicle_class, stops.first().copied().or(first))?;
+        let last = last_stop.or(stops.last().copied()).or(last);
+        trip.destination = self.end_zone(item, "to", vehicle_class, last)?;
+        // A trip along one edge does drive, unlike one within a zone.
+        let is_within_a_zone = item.text("from").is_none()
+            && item.text("fromTaz").or(item.text("fromJunction")).is_some();
+        let is_one_edge = trip.origin == trip.destination && !is_within_a_zone;
+        Ok((!via.is_empty() || is_one_edge || routes::drives_a_part(item)).then_some(via))
+    }
+
+    /// `end` is `from` or `to`. A trip that does not name it has the link that it `passes`.
+    fn end_zone(
+        &mut self,
+        item: &Item,
+        end: &str,
+        vehicle_class: &str,
+        passes: Option<LinkId>,
+    ) -> Result<ZoneId, Fault> {
+        let (ids, network) = (self.setting.ids, &mut self.model.network);
+        let named = ["", "XY", "LonLat", "Taz", "Junction"].into_iter().find_map(|kind| {
+            let attribute = format!("{end}{kind}");
+            item.text(&attribute).map(|text| (kind, attribute, text.trim()))
+        });
+        let Some((kind, attribute, text)) = named else {
+            return passes.map(|link| self.zones.of_link(network, link)).ok_or_else(|| {
+                let cause = format!("<{}> has neither a route nor {end}", item.name());
+                item.error("missing-attribute", end, cause, "add one of them")
+            });
+        };
+        let link = match kind {
+            "Taz" => return self.zones.of_taz(network, ids, (item, &attribute)),
+            "Junction" => {
+                return Ok(self.zones.of_junction(
+                    network,
+                    text,
+                    ids.node(item, &attribute, text)?,
+                ));
+            }
+            "" => ids.link(item, end, text)?,
+            _ => self.map.link_at(network, vehicle_class, (item, &attribute, text))?,
+        };
+        Ok(match link {
+            Some(link) => self.zones.of_link(network, link),
+            None => self.zones.off_road(network, text),
+        })
     }
 
     /// The metres of its first and last edge that a vehicle skips in SUMO, and drives here.
@@ -284,186 +416,30 @@ impl<'a> DemandReader<'a> {
         start.map_or(0.0, |[before, _]| before) + end.map_or(0.0, |[_, after]| after)
     }
 
-    fn links(&self, item: &Item, attribute: &str) -> Result<Vec<LinkId>, Fault> {
-        let link = |id: &str| match self.ids.edges.get(id) {
-            Some(&Some(link)) => Ok(link),
-            Some(None) => {
-                let cause = format!("the edge {} has no lane for a road vehicle", quoted(id));
-                Err(item.error("closed-edge", attribute, cause, "use another edge, or open a lane"))
+    /// Reads the matrices that are no XML, makes the classes, and settles the fixed routes.
+    pub fn finish(mut self, findings: &mut Findings) {
+        let Setting { config, types, .. } = self.setting;
+        let read = matrix::read(&config.matrices, self.model, &matrix::Options::default());
+        if let Some(read) = findings.faults.keep(read) {
+            findings.faults.append(read.warnings);
+            for (own, share) in types.shares(DEFAULT_TYPE) {
+                read.value.iter().for_each(|&cell| self.add_cell(cell, own, share, findings));
             }
-            None => Err(item.unknown(attribute, "edge", id)),
-        };
-        item.list(attribute).map(link).collect()
-    }
-
-    fn end_zone(
-        &mut self,
-        item: &Item,
-        [edge, taz, junction]: [&str; 3],
-        passed: Option<&LinkId>,
-    ) -> Result<ZoneId, Fault> {
-        if let Some(&link) = self.links(item, edge)?.first() {
-            return Ok(self.edge_zone(link));
         }
-        if let Some(id) = item.text(taz) {
-            let known = self.zones.get(&("taz", id.into()));
-            return known.copied().ok_or_else(|| item.unknown(taz, "zone", id));
-        }
-        if let Some(id) = item.text(junction) {
-            let node = *self
-                .ids
-                .junctions
-                .get(id)
-                .ok_or_else(|| item.unknown(junction, "junction", id))?;
-            return Ok(self.zone("junction", id, |model| {
-                let links = &model.network.links;
-                let all = LinkId::all(links.len());
-                let leaving = all.clone().filter(|&link| links[link].from == node).collect();
-                (leaving, all.filter(|&link| links[link].to == node).collect())
-            }));
-        }
-        passed.map(|&link| self.edge_zone(link)).ok_or_else(|| {
-            let cause = format!("<{}> has neither a route nor {edge}", item.name());
-            item.error("missing-attribute", edge, cause, "add one of them")
-        })
-    }
-
-    fn edge_zone(&mut self, link: LinkId) -> ZoneId {
-        let id = self.model.network.links[link].id.clone();
-        self.zone("edge", &id, |_| (vec![link], vec![link]))
-    }
-
-    fn add_taz(&mut self, item: &Item) -> Result<(), Fault> {
-        let links = |kind: &str| -> Result<Vec<LinkId>, Fault> {
-            let own = item.children(kind).filter(|edge| edge.number("weight") != Ok(Some(0.0)));
-            let ids = item.list("edges").chain(own.filter_map(|edge| edge.text("id")));
-            let known = ids
-                .map(|id| self.ids.edges.get(id).ok_or_else(|| item.unknown("edges", "edge", id)));
-            let mut links: Vec<LinkId> =
-                known.filter_map(|link| link.copied().transpose()).collect::<Result<_, _>>()?;
-            links.sort_unstable();
-            links.dedup();
-            Ok(links)
-        };
-        let links = (links("tazSource")?, links("tazSink")?);
-        self.zone("taz", item.required("id")?, |_| links);
-        Ok(())
-    }
-
-    /// `links` gives the start and end links of a zone that is new. Where an edge, a junction and
-    /// a zone share an id, the later ones are named after their kind too.
-    fn zone(
-        &mut self,
-        kind: &'static str,
-        id: &str,
-        links: impl FnOnce(&Model) -> (Vec<LinkId>, Vec<LinkId>),
-    ) -> ZoneId {
-        *self.zones.entry((kind, id.into())).or_insert_with(|| {
-            let (start_links, end_links) = links(self.model);
-            let id =
-                if self.zone_names.insert(id.into()) { id.into() } else { format!("{kind} {id}") };
-            let zones = &mut self.model.network.zones;
-            zones.push(Zone { id, start_links, end_links });
-            ZoneId::new(zones.len() - 1)
-        })
-    }
-
-    fn add_stop(&mut self, item: &Item, id: &str, bay: bool) -> Result<Option<usize>, Fault> {
-        let link = match item.text("edge") {
-            Some(_) => self.links(item, "edge")?.pop(),
-            None => {
-                let lane = item.required("lane")?;
-                self.ids
-                    .lanes
-                    .get(lane)
-                    .ok_or_else(|| item.unknown("lane", "lane", lane))?
-                    .map(|lane| lane.0)
-            }
-        };
-        let Some(link) = link else { return Ok(None) };
-        let network = &mut self.model.network;
-        let length = network.links[link].length;
-        let end = item.number("endPos")?.unwrap_or(length);
-        let position = if end < 0.0 { length + end } else { end }.clamp(0.0, length);
-        network.stops.push(Stop { id: id.into(), link, position, bay });
-        Ok(Some(network.stops.len() - 1))
-    }
-
-    fn dwell(&mut self, stop: &Item, findings: &mut Findings) -> Result<Option<Dwell>, Fault> {
-        let kinds = ["busStop", "trainStop", "containerStop", "chargingStation", "parkingArea"];
-        let named = kinds.iter().find_map(|&kind| Some((kind, stop.text(kind)?)));
-        let bay = stop.is_set("parking");
-        let place = match named {
-            Some((kind, id)) => {
-                *self.stops.get(id).ok_or_else(|| stop.unknown(kind, "stop", id))?
-            }
-            None => {
-                let road = stop.text("edge").map_or_else(|| stop.required("lane"), Ok)?;
-                let at = stop.text("endPos").unwrap_or("end");
-                let id = format!("{road} at {at}{}", if bay { " in a bay" } else { "" });
-                match self.stops.get(&id) {
-                    Some(&known) => known,
-                    None => {
-                        let place = self.add_stop(stop, &id, bay)?;
-                        *self.stops.entry(id).or_insert(place)
-                    }
-                }
-            }
-        };
-        if stop.text("until").is_some() {
-            findings.omit(Omission::TIMETABLES, stop);
-        }
-        if place.is_none() {
-            findings.omit(Omission::STOPS_OFF_ROAD, stop);
-        }
-        let seconds = stop.time("duration")?.unwrap_or(0.0).clamp(0.0, limits::HORIZON);
-        Ok(place.map(|stop| {
-            self.model.network.stops[stop].bay |= bay;
-            Dwell { stop, seconds }
-        }))
-    }
-
-    /// Makes the classes, and with them finds and checks the fixed routes.
-    pub fn finish(self, findings: &mut Findings) {
-        let DemandReader { model, types, pending, undriven, .. } = self;
+        let DemandReader { model, mut zones, pending, undriven, .. } = self;
         if undriven <= JUNCTION_REACH * model.demand.trips.len() as f64 {
-            findings.excuse(Omission::POSITIONS);
+            findings.account.excuse(POSITIONS);
+        }
+        // The id that a copy gets may be another vehicle's own.
+        let mut taken = FxHashSet::default();
+        for (position, trip) in model.demand.trips.iter_mut().enumerate() {
+            while !taken.insert(trip.id.clone()) {
+                trip.id += &format!("#{position}");
+            }
         }
         let fastest = model.network.links.iter().map(|link| link.free_speed).fold(0.0, f64::max);
-        let classes = types.make_classes(&mut model.demand.trips, fastest);
-        if !classes.is_empty() {
-            model.settings.classes = classes;
-        }
-        let graph = match Graph::new(model) {
-            Ok(graph) => graph,
-            Err(error) => return findings.faults.add(Fault::error("unloadable", error.0, "")),
-        };
-        let mut router = via::Router::new(&graph, model.network.links.len());
-        for Pending { trip, via, place } in pending {
-            let trip = &mut model.demand.trips[trip];
-            let name = |link: &LinkId| quoted(&model.network.links[*link].id);
-            let obstacle = if trip.route.is_empty() {
-                let ends = &model.network.zones[trip.destination].end_links;
-                let found = router.route(trip.class, graph.start_links(trip.origin), &via, ends);
-                trip.route = found.unwrap_or_default();
-                let names = || via.iter().map(name).collect::<Vec<_>>().join(", ");
-                trip.route.is_empty().then(|| format!("has no route by way of {}", names()))
-            } else {
-                graph.path_along(&trip.route, trip.class).err().map(|step| {
-                    match &trip.route[step..] {
-                        [from, to, ..] => {
-                            format!("has no turn from {} to {}", name(from), name(to))
-                        }
-                        rest => format!("may not use {}", name(&rest[0])),
-                    }
-                })
-            };
-            findings.faults.extend(obstacle.map(|obstacle| {
-                let cause = format!("the vehicle {} {obstacle}", quoted(&trip.id));
-                let remedy = "mend its route, or connect the edges for its class";
-                let file = place.file.as_deref().unwrap_or_default();
-                Fault::error("broken-route", cause, remedy).in_file(file).at_line(place.line)
-            }));
-        }
+        model.settings.classes = types.make_classes(&mut model.demand, fastest);
+        let faults = &mut findings.faults;
+        fixed_routes::settle(model, &mut zones, pending, config.ignores_route_errors, faults);
     }
 }

@@ -5,7 +5,7 @@ use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 
 use super::config::Config;
-use super::items::Item;
+use crate::items::Item;
 
 /// SUMO ends a flow after a day unless told otherwise.
 const DAY: f64 = 86_400.0;
@@ -20,11 +20,13 @@ pub fn of_flow(
     let time = |name: &str| {
         flow.time(name).transpose().or_else(|| interval?.time(name).transpose()).transpose()
     };
-    let begin = time("begin")?.unwrap_or(config.begin);
+    let is_from_the_start = matches!(flow.text("begin"), Some("begin" | "now"));
+    let begin = if is_from_the_start { None } else { time("begin")? }.unwrap_or(config.begin);
     let own_end = time("end")?;
     let number = flow.amount("number")?.map(f64::round);
     let end = own_end.or(config.end).unwrap_or(begin + DAY);
     let hourly = flow.amount("vehsPerHour")?.or(flow.amount("perHour")?);
+    let hourly = hourly.or(flow.amount("personsPerHour")?);
     let random_rate = (flow.text("period"))
         .and_then(|period| {
             period.trim().strip_prefix("exp(")?.strip_suffix(')')?.parse::<f64>().ok()
@@ -45,6 +47,7 @@ pub fn of_flow(
             return Err(flow.error("missing-attribute", "number", cause, remedy));
         }
     };
+    let end = config.end.map_or(end, |last| end.min(last));
     let count = number.unwrap_or(f64::INFINITY);
     if count == 0.0 || period.is_infinite() {
         return Ok(Vec::new());

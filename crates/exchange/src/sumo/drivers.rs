@@ -3,6 +3,9 @@
 
 use wardrop_network::settings::JunctionSettings;
 
+use super::xml::is_true;
+use crate::items::Item;
+
 /// A queue leaves the stop line at this many seconds a vehicle more than SUMO's `tau` gives.
 pub const REACTION_OVER_TAU: f64 = 0.33;
 
@@ -12,12 +15,40 @@ pub fn free_speed(limit: f64) -> f64 {
     0.89 * limit
 }
 
+/// The mean speed of a driver who aims at `speed`. Each second takes off up to `sigma`, which is
+/// 0.5, of an acceleration of 2.6 m/s², or of the speed if that is less.
+pub fn dawdling_below(speed: f64) -> f64 {
+    speed - 0.25 * speed.min(2.6)
+}
+
+/// Whether a device changes how or where its vehicle drives. The others only record, or reroute.
+pub fn takes_the_wheel(device: &str) -> bool {
+    ["bluelight", "driverstate", "fcd-replay", "glosa", "stationfinder", "toc"].contains(&device)
+}
+
+/// Of a vehicle or a type.
+pub fn has_driving_device(item: &Item) -> bool {
+    item.children("param").filter(|param| param.text("value").is_some_and(is_true)).any(|param| {
+        let device =
+            param.text("key").and_then(|k| k.strip_prefix("has.")?.strip_suffix(".device"));
+        device.is_some_and(takes_the_wheel)
+    })
+}
+
 /// Whether a driver follows by Krauss's model, and on average wishes to go within a tenth of the
 /// limit, which is SUMO's own spread. The factor is a number, or as `normc(mean,…)`.
 pub fn is_usual(model: Option<&str>, speed_factor: Option<&str>) -> bool {
     let mean = |text: &str| text.rsplit('(').next()?.split([',', ')']).next()?.trim().parse().ok();
     model.is_none_or(|model| model.contains("Krauss"))
         && speed_factor.is_none_or(|text| mean(text).is_some_and(|m: f64| (0.9..=1.1).contains(&m)))
+}
+
+/// A single driver's own factor is one draw, so it may lie three times as far from the limit.
+pub fn is_usual_vehicle(vehicle: &Item) -> bool {
+    let factor = vehicle.text("speedFactor");
+    let is_a_draw = |text: &str| text.parse().is_ok_and(|own: f64| (0.7..=1.3).contains(&own));
+    !has_driving_device(vehicle)
+        && (is_usual(None, factor) || vehicle.name() != "flow" && factor.is_some_and(is_a_draw))
 }
 
 pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {

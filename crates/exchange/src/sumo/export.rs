@@ -1,7 +1,7 @@
 //! A run's routes as a SUMO route file.
 //!
-//! The file needs nothing but the network. Its types have names of their own, so that it can also
-//! be loaded beside the additional files that it came from.
+//! Its types have names of their own, so that it can be loaded beside the additional files that it
+//! came from.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -13,14 +13,35 @@ use wardrop_network::{Model, Source};
 use wardrop_tables::fault::quoted;
 
 use super::drivers::REACTION_OVER_TAU;
+use super::marks;
 use super::types::{IGNORING, defaults};
 
-/// In order of departure, as SUMO reads them.
+/// What SUMO loads with the route file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Beside {
+    /// The one that was imported. Its additional files bring their own vehicles, and its `scale`
+    /// must not multiply ours a second time.
+    Configuration,
+    Network,
+}
+
+/// For the configuration that was imported.
 pub fn write_routes(model: &Model, outcome: &Outcome, out: &mut impl Write) -> io::Result<()> {
+    write_routes_beside(Beside::Configuration, model, outcome, out).map(drop)
+}
+
+/// In order of departure, as SUMO reads them. Returns how many vehicles it wrote.
+pub fn write_routes_beside(
+    beside: Beside,
+    model: &Model,
+    outcome: &Outcome,
+    out: &mut impl Write,
+) -> io::Result<usize> {
     let Model { settings, network, demand } = model;
+    let (is_configured, mut written) = (beside == Beside::Configuration, 0);
     writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<routes>")?;
     for class in &settings.classes {
-        write_type(class, out)?;
+        write_type(class, marks::scale_in(&network.name).filter(|_| is_configured), out)?;
     }
     for (id, vehicle) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
         let trip = vehicle.trip().map(|trip| &demand.trips[trip]);
@@ -28,6 +49,10 @@ pub fn write_routes(model: &Model, outcome: &Outcome, out: &mut impl Write) -> i
             Source::Listed(trip) => sumo_id(&demand.trips[trip].id),
             _ => format!("wardrop.{}", vehicle.number),
         };
+        if is_configured && name.starts_with(marks::ADDITIONAL) {
+            continue;
+        }
+        written += 1;
         let class = sumo_id(&settings.classes[vehicle.class].name);
         let departure = vehicle.departure.seconds();
         writeln!(
@@ -51,7 +76,8 @@ pub fn write_routes(model: &Model, outcome: &Outcome, out: &mut impl Write) -> i
         }
         writeln!(out, "    </vehicle>")?;
     }
-    writeln!(out, "</routes>")
+    writeln!(out, "</routes>")?;
+    Ok(written)
 }
 
 /// An edge must have the id that SUMO's network gives it, so there is no other way to write one.
@@ -66,7 +92,7 @@ fn edge(id: &str) -> io::Result<Cow<'_, str>> {
     Ok(escape(id))
 }
 
-fn write_type(class: &Class, out: &mut impl Write) -> io::Result<()> {
+fn write_type(class: &Class, scale_to_undo: Option<f64>, out: &mut impl Write) -> io::Result<()> {
     let vehicle_class = match class.uses.as_slice() {
         [only] if defaults(only).is_some() => only,
         [] if defaults(&class.name).is_some() => &class.name,
@@ -83,6 +109,9 @@ fn write_type(class: &Class, out: &mut impl Write) -> io::Result<()> {
     )?;
     if class.max_speed.is_some() {
         write!(out, " maxSpeed=\"{:.2}\"", class.top_speed())?;
+    }
+    if let Some(scale) = scale_to_undo {
+        write!(out, " scale=\"{}\"", 1.0 / scale)?;
     }
     writeln!(out, "/>")
 }

@@ -5,70 +5,98 @@ mod demand;
 mod departures;
 mod drivers;
 mod export;
-mod items;
+mod fixed_routes;
+mod lights;
+mod map;
+mod marks;
+mod matrices;
+mod nema;
 mod net;
-mod omissions;
 mod others;
 mod programs;
+mod road_ids;
+mod routes;
+mod stages;
+mod stops;
 mod types;
 mod via;
+mod vocabulary;
+mod xml;
+mod zones;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use wardrop_network::Model;
-
-use config::Config;
-use demand::DemandReader;
-use items::each_item;
-use net::Net;
-use omissions::{Findings, Omission};
-use programs::Programs;
-use types::Types;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Checked, Faults};
 
+use crate::findings::Findings;
+use config::Config;
+use demand::{DemandReader, Setting};
+use net::Net;
+use others::Boardings;
+use programs::Programs;
+use types::Types;
+use vocabulary::VOCABULARY;
+use xml::each_item;
+
 pub use demand::Routes;
-pub use export::write_routes;
+pub use export::{Beside, write_routes, write_routes_beside};
 
 /// Reads a `.sumocfg` and the files that it names.
 pub fn import(configuration: &Path, routes: Routes) -> Result<Checked<Model>, Faults> {
-    import_without(configuration, routes, &LeaveOut::default())
+    import_files(&[configuration.into()], routes, &LeaveOut::default())
 }
 
-/// As [`import`], and goes on without what is named.
-pub fn import_without(
-    configuration: &Path,
+/// Reads a configuration, a network, additional files, routes and matrices, in any mix.
+pub fn import_files(
+    files: &[PathBuf],
     routes: Routes,
     leave_out: &LeaveOut,
 ) -> Result<Checked<Model>, Faults> {
-    leave_out.check(&Omission::names())?;
-    let config = Config::read(configuration)?;
-    let mut findings = Findings::default();
-    let (mut net, mut programs, mut types) =
-        (Net::default(), Programs::default(), Types::default());
-    let root = each_item(&config.net, &mut findings, &mut |item, findings| match item.name() {
-        "tlLogic" => programs.add(&item),
-        _ => net.add(item, findings),
-    })?;
-    net.is_left_hand = root.is_set("lefthand");
+    leave_out.check(&VOCABULARY.may_leave_out())?;
+    let mut findings = Findings::new(VOCABULARY);
+    let config = Config::read(files, &mut findings)?;
+    let (mut net, mut programs) = (Net::default(), Programs::new(&config));
+    let (mut types, mut boardings, mut tazs) = (Types::default(), Boardings::default(), Vec::new());
     // Lanes are open to the classes that the demand has, so all types are read before either.
-    for file in &config.others {
-        each_item(file, &mut findings, &mut |item, _| match item.name() {
-            "tlLogic" | "WAUT" | "wautJunction" => programs.add(&item),
-            "vType" | "vTypeDistribution" => types.add(&item),
-            _ => Ok(()),
+    for file in config.nets.iter().chain(config.files_beside_the_net()) {
+        each_item(file, &mut findings, &mut |item, findings| {
+            match item.name() {
+                "tlLogic" | "WAUT" | "wautJunction" => programs.add(&item)?,
+                "vType" | "vTypeDistribution" => types.add(&item)?,
+                "vehicle" | "trip" | "flow" | "interval" => types.add_built_in_for(&item),
+                "person" => boardings.add(&item),
+                "taz" => tazs.push(item),
+                _ => net.add(item, findings)?,
+            }
+            Ok(())
         })?;
     }
-    types.add_default();
+    types.add_built_in(types::DEFAULT_TYPE);
+    types.obey_limits(|vehicle_class| net.limits_for(vehicle_class));
 
     let mut model = Model::default();
     model.settings.junctions = drivers::junction_settings(net.is_left_hand);
-    let lanes = net.build(&config.net, &mut model.network, &types, &programs, &mut findings)?;
-    model.network.name = config.name.clone();
-    let mut demand = DemandReader::new(&mut model, &config, &lanes, &types, routes);
-    for file in &config.others {
-        each_item(file, &mut findings, &mut |item, findings| demand.add(&item, findings))?;
+    model.settings.junctions.skip_idle_phases = programs.all_skip_idle_phases();
+    let ids = net.build(&config.nets[0], &mut model.network, &types, &programs, &mut findings)?;
+    let name = config.nets[0].file_name().unwrap_or_default().to_string_lossy();
+    model.network.name =
+        marks::with_scale(name.split('.').next().unwrap_or_default(), config.scale);
+
+    let (config, ids, types, boardings) = (&config, &ids, &types, &boardings);
+    let setting = Setting { config, ids, types, boardings, keep: routes };
+    let mut demand = DemandReader::new(&mut model, setting, net.map());
+    for taz in &tazs {
+        findings.faults.keep(demand.add_taz(taz));
     }
+    // The names in these files have been counted already.
+    let mut again = Findings::new(VOCABULARY);
+    for (position, file) in config.files_beside_the_net().enumerate() {
+        demand.is_additional = position < config.additional.len();
+        each_item(file, &mut again, &mut |item, _| demand.add(&item, &mut findings))?;
+    }
+    findings.faults.append(again.faults);
     demand.finish(&mut findings);
-    findings.finish(leave_out).finish(model)
+    findings.finish(model, leave_out)
 }

@@ -6,15 +6,20 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use wardrop_network::{
     Lane, LaneSet, Link, LinkId, Movement, MovementId, Network, Node, NodeControl, NodeId, Point,
-    TurnControl, TurnKind, Uses,
+    Protection, TurnControl, TurnKind, Uses,
 };
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 
-use super::items::Item;
+use super::drivers;
+use super::lights::Head;
+use super::map::{Map, to_centimetres};
 use super::programs::Programs;
-use super::types::{Types, use_of};
-use super::{Findings, Omission, drivers};
+use super::road_ids::RoadIds;
+use super::types::{Types, present_name, use_of};
+use super::vocabulary::{SHARED_LANES, SIGNAL_LOGIC};
+use crate::findings::Findings;
+use crate::items::Item;
 
 #[derive(Default)]
 pub struct Net {
@@ -29,25 +34,22 @@ pub struct Net {
     /// By id: whether a pedestrians' edge is a crossing, not a walking area.
     footways: FxHashMap<String, bool>,
     roundabout_nodes: BTreeSet<String>,
-}
-
-/// What SUMO's ids have become. An edge or lane that was left out maps to `None`.
-#[derive(Default)]
-pub struct RoadIds {
-    pub edges: FxHashMap<String, Option<LinkId>>,
-    /// With its position in `Link::lanes`.
-    pub lanes: FxHashMap<String, Option<(LinkId, usize)>>,
-    pub junctions: FxHashMap<String, NodeId>,
-    /// Whether cars give way to pedestrians anywhere.
-    pub has_crossings: bool,
-    /// Whether cars wait for trains anywhere.
-    pub has_level_crossings: bool,
+    /// By vehicle class and type of edge: the speed limit that holds in place of the lanes'.
+    class_limits: BTreeMap<String, FxHashMap<String, f64>>,
 }
 
 impl Net {
     pub fn add(&mut self, item: Item, findings: &mut Findings) -> Result<(), Fault> {
         match (item.name(), item.text("function")) {
-            ("location", _) => self.location = Some(item),
+            ("net", _) => self.is_left_hand = item.is_set("lefthand"),
+            ("location", _) if self.location.is_none() => self.location = Some(item),
+            ("type", _) => {
+                for limit in item.children("restriction") {
+                    let class = present_name(limit.required("vClass")?);
+                    let own = self.class_limits.entry(class.into()).or_default();
+                    own.insert(item.required("id")?.into(), speed_of(limit)?);
+                }
+            }
             ("edge", Some("internal")) => {
                 for lane in item.children("lane") {
                     let figures = (length_of(lane)?, speed_of(lane)?);
@@ -55,7 +57,9 @@ impl Net {
                 }
             }
             ("edge", Some(function @ ("crossing" | "walkingarea"))) => {
-                findings.pass_over("pedestrian crossings", usize::from(function == "crossing"));
+                findings
+                    .account
+                    .pass_over("pedestrian crossings", usize::from(function == "crossing"));
                 self.footways.insert(item.required("id")?.into(), function == "crossing");
             }
             ("edge", _) => self.edges.push(item),
@@ -75,20 +79,23 @@ impl Net {
         file: &Path,
         network: &mut Network,
         types: &Types,
-        programs: &Programs,
+        programs: &Programs<'_>,
         findings: &mut Findings,
     ) -> Result<RoadIds, Fault> {
         limits::at_most(self.edges.len() as f64, limits::LINKS as f64, "edges")?;
-        let (crs, origin) = self.projection();
-        network.crs = crs;
+        let map = self.map();
+        network.crs.clone_from(&map.crs);
         let mut builder = Builder {
             net: self,
             network,
             programs,
-            origin,
+            map,
             junctions: self.junctions.iter().filter_map(|j| Some((j.text("id")?, j))).collect(),
             classes: types.road_classes(),
             ids: RoadIds {
+                junctions: (self.junctions.iter())
+                    .filter_map(|junction| Some((junction.text("id")?.into(), None)))
+                    .collect(),
                 has_crossings: self.footways.values().any(|&is_crossing| is_crossing),
                 has_level_crossings: (self.junctions.iter())
                     .any(|junction| junction.text("type") == Some("rail_crossing")),
@@ -111,25 +118,25 @@ impl Net {
         builder.close_dead_ends();
         for (id, heads) in &builder.signalled {
             builder.network.signals.extend(programs.signal(id, heads));
-            programs.other_logics(id).for_each(|item| findings.omit(Omission::SIGNAL_LOGIC, item));
+            programs.unheld(id).for_each(|item| findings.cannot_hold(SIGNAL_LOGIC, item));
         }
         Ok(builder.ids)
     }
 
-    /// The coordinate system, and the place in it from which SUMO counts.
-    fn projection(&self) -> (String, Point) {
-        let utm = self.location.as_ref().and_then(|location| {
-            let words: Vec<&str> = location.list("projParameter").collect();
-            let zone: u32 =
-                words.iter().find_map(|word| word.strip_prefix("+zone="))?.parse().ok()?;
-            let offset = point(location.text("netOffset")?, Point::default())?;
-            let first_code = if words.contains(&"+south") { 32_700 } else { 32_600 };
-            let is_utm = words.contains(&"+proj=utm") && (1..=60).contains(&zone);
-            is_utm.then(|| {
-                (format!("EPSG:{}", first_code + zone), Point { x: -offset.x, y: -offset.y })
-            })
+    pub fn map(&self) -> Map {
+        self.location.as_ref().map(Map::new).unwrap_or_default()
+    }
+
+    /// For each edge that is open to a class with limits of its own: the lanes' limit, and the one
+    /// that holds for the class.
+    pub fn limits_for(&self, class: &str) -> Vec<(f64, f64)> {
+        let Some(own) = self.class_limits.get(class) else { return Vec::new() };
+        let limits = self.edges.iter().filter_map(|edge| {
+            let open = edge.children("lane").filter(|lane| admits(lane, class));
+            let usual = open.filter_map(|lane| speed_of(lane).ok()).reduce(f64::max)?;
+            Some((usual, edge.text("type").and_then(|id| own.get(id)).map_or(usual, |own| *own)))
         });
-        utm.unwrap_or_default()
+        limits.collect()
     }
 
     /// The distance inside the junction by way of an inner lane, and the speed there.
@@ -168,13 +175,13 @@ impl Net {
 struct Builder<'a> {
     net: &'a Net,
     network: &'a mut Network,
-    programs: &'a Programs,
-    origin: Point,
+    programs: &'a Programs<'a>,
+    map: Map,
     junctions: FxHashMap<&'a str, &'a Item>,
     classes: BTreeSet<&'a str>,
     ids: RoadIds,
-    /// By traffic light: each movement with its place in the light's state.
-    signalled: BTreeMap<&'a str, Vec<(MovementId, usize)>>,
+    /// By traffic light.
+    signalled: BTreeMap<&'a str, Vec<Head>>,
 }
 
 impl<'a> Builder<'a> {
@@ -190,9 +197,9 @@ impl<'a> Builder<'a> {
             match self.uses(lane) {
                 Some(uses) => roadway.push((lane, uses)),
                 None if lane.list("allow").any(|word| word.contains("rail") || word == "tram") => {
-                    findings.pass_over("rail and tram tracks", 1);
+                    findings.account.pass_over("rail and tram tracks", 1);
                 }
-                None => findings.pass_over("footways, cycle lanes and closed lanes", 1),
+                None => findings.account.pass_over("footways, cycle lanes and closed lanes", 1),
             }
         }
         // SUMO counts from the kerb, and we from the left.
@@ -203,6 +210,9 @@ impl<'a> Builder<'a> {
         limits::at_most(roadway.len() as f64, limits::LANES as f64, "lanes")
             .map_err(|f| edge.place(f))?;
 
+        if edge.list("bidi").next().is_some() {
+            findings.cannot_hold(SHARED_LANES, edge);
+        }
         let speeds = roadway.iter().map(|(lane, _)| speed_of(lane));
         let limit = speeds.collect::<Result<Vec<f64>, Fault>>()?.into_iter().fold(0.0, f64::max);
         let mut link = Link {
@@ -217,7 +227,7 @@ impl<'a> Builder<'a> {
                 .unwrap_or_default()
                 .trim_start_matches("highway.")
                 .into(),
-            geometry: middle.list("shape").filter_map(|text| point(text, self.origin)).collect(),
+            geometry: self.map.line(middle),
             ..Link::default()
         };
         let own = LinkId::new(self.network.links.len());
@@ -235,13 +245,8 @@ impl<'a> Builder<'a> {
 
     /// Whom a lane or a connection is open to; `None` if to no road vehicle.
     fn uses(&self, item: &Item) -> Option<Uses> {
-        let names = |list: &str, class: &str| item.list(list).any(|w| w == class || w == "all");
-        let admits = |class: &&&str| match item.list("allow").next() {
-            Some(_) => names("allow", class),
-            None => !names("disallow", class),
-        };
-        let open: Vec<String> =
-            self.classes.iter().filter(admits).map(|c| use_of(c).into()).collect();
+        let open = self.classes.iter().filter(|class| admits(item, class));
+        let open: Vec<String> = open.map(|class| use_of(class).into()).collect();
         match open.len() {
             0 => None,
             count if count == self.classes.len() => Some(Uses::default()),
@@ -252,7 +257,7 @@ impl<'a> Builder<'a> {
     /// Only the junctions that a road touches become nodes.
     fn node(&mut self, edge: &Item, end: &str) -> Result<NodeId, Fault> {
         let id = edge.required(end)?;
-        if let Some(&known) = self.ids.junctions.get(id) {
+        if let Some(&Some(known)) = self.ids.junctions.get(id) {
             return Ok(known);
         }
         let junction = self.junctions.get(id).ok_or_else(|| edge.unknown(end, "junction", id))?;
@@ -266,10 +271,10 @@ impl<'a> Builder<'a> {
             _ => NodeControl::None,
         };
         let (x, y) = (junction.required_number("x")?, junction.required_number("y")?);
-        let position = Some(shifted(x, y, self.origin));
+        let position = Some(self.map.shifted(Point { x, y }));
         let own = NodeId::new(self.network.nodes.len());
         self.network.nodes.push(Node { id: id.into(), position, control, ..Node::default() });
-        self.ids.junctions.insert(id.into(), own);
+        self.ids.junctions.insert(id.into(), Some(own));
         Ok(own)
     }
 
@@ -293,7 +298,7 @@ impl<'a> Builder<'a> {
         // A rail crossing, or a light that was switched off.
         let is_lit =
             |&own: &MovementId| self.network.movements[own].control == Some(TurnControl::Signal);
-        if let Some(&node) = junction.text("id").and_then(|id| self.ids.junctions.get(id))
+        if let Some(&Some(node)) = junction.text("id").and_then(|id| self.ids.junctions.get(id))
             && self.network.nodes[node].control == NodeControl::Signal
             && !by_index.iter().flatten().any(is_lit)
         {
@@ -336,7 +341,10 @@ impl<'a> Builder<'a> {
                 return Ok(None);
             }
             Some((light, index)) => {
-                self.signalled.entry(light).or_default().push((own, index as usize));
+                let is_minor = connection.text("state") == Some("o");
+                let when_off = if is_minor { Protection::Permitted } else { Protection::Protected };
+                let head = Head { movement: own, index: index as usize, when_off };
+                self.signalled.entry(light).or_default().push(head);
                 TurnControl::Signal
             }
             None => match connection.text("state") {
@@ -393,26 +401,17 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Whether a lane or a connection is open to a vehicle class.
+fn admits(item: &Item, class: &str) -> bool {
+    let names = |list| item.list(list).any(|word| present_name(word) == class || word == "all");
+    if item.list("allow").next().is_some() { names("allow") } else { !names("disallow") }
+}
+
 fn length_of(lane: &Item) -> Result<f64, Fault> {
-    lane.within("length", 0.0..=limits::LINK_LENGTH)?
-        .map_or_else(|| lane.required_number("length"), Ok)
+    lane.required_within("length", 0.0..=limits::LINK_LENGTH)
 }
 
 fn speed_of(lane: &Item) -> Result<f64, Fault> {
-    let speed = lane.amount("speed")?.map_or_else(|| lane.required_number("speed"), Ok)?;
     // A limit of 0 closes a lane for SUMO; here it takes very long.
-    Ok(speed.max(0.1))
-}
-
-fn point(text: &str, origin: Point) -> Option<Point> {
-    let mut parts = text.split(',').map(|part| part.parse().ok().filter(|v: &f64| v.is_finite()));
-    Some(shifted(parts.next()??, parts.next()??, origin))
-}
-
-fn shifted(x: f64, y: f64, origin: Point) -> Point {
-    Point { x: to_centimetres(x + origin.x), y: to_centimetres(y + origin.y) }
-}
-
-fn to_centimetres(metres: f64) -> f64 {
-    (metres * 100.0).round() / 100.0
+    Ok(lane.required_within("speed", 0.0..=1e9)?.clamp(0.1, 1e3))
 }

@@ -1,63 +1,61 @@
-//! Traffic light programs. SUMO lists every state of the lights; we list greens, each with the
-//! clearance that follows it.
+//! Traffic light programs, and which of them runs when.
 
 use std::collections::BTreeMap;
 
-use wardrop_network::{MovementId, Phase, Plan, Protection, Signal};
+use wardrop_network::{Phase, Plan, Signal};
 use wardrop_tables::fault::{Fault, quoted};
 
-use super::drivers;
-use super::items::Item;
+use super::config::Config;
+use super::lights::{DAY, Head};
+use super::nema::Rings;
+use super::stages::Stages;
+use crate::items::Item;
 
-const DAY: f64 = 86_400.0;
+/// Each switch makes a plan. This many are one a minute.
+const MOST_SWITCHES: usize = 1_440;
 
 #[derive(Clone, Debug)]
-struct State {
-    /// A letter for each signal head.
-    lights: Vec<u8>,
-    duration: f64,
-    /// The least and the most seconds, if traffic decides.
-    range: Option<(f64, f64)>,
-}
-
-impl State {
-    fn protection(&self, head: usize) -> Option<Protection> {
-        match self.lights.get(head)? {
-            b'G' | b'O' => Some(Protection::Protected),
-            b'g' | b'o' => Some(Protection::Permitted),
-            b's' => Some(Protection::TurnOnRed),
-            _ => None,
-        }
-    }
-
-    fn is_amber(&self, head: usize) -> bool {
-        matches!(self.lights.get(head), Some(b'y' | b'Y'))
-    }
+enum Logic {
+    Off,
+    Stages(Stages),
+    Rings(Rings),
 }
 
 #[derive(Clone, Debug)]
 struct Program {
     id: String,
     offset: f64,
-    /// Seconds by which each vehicle prolongs an actuated green.
-    extension: f64,
-    /// Empty if the light is switched off.
-    states: Vec<State>,
-    /// Its element, if its type has a logic of its own, such as NEMA's rings.
-    other_logic: Option<Item>,
+    logic: Logic,
+    /// Its element, if it has a logic that we cannot follow.
+    unheld: Option<Item>,
 }
 
-#[derive(Default)]
-pub struct Programs {
+/// A `WAUT`.
+struct Switches {
+    /// Each program's name, after the time from which it runs.
+    in_a_day: Vec<(f64, String)>,
+    /// Its element, if it has more switches than those.
+    unheld: Option<Item>,
+}
+
+pub struct Programs<'a> {
+    config: &'a Config,
     /// By traffic light, in the order read: the last is the one that runs.
     lights: BTreeMap<String, Vec<Program>>,
-    /// By id: each program's name, after the time from which it runs.
-    switches: BTreeMap<String, Vec<(f64, String)>>,
+    switches: BTreeMap<String, Switches>,
     /// By traffic light.
     switched_by: BTreeMap<String, String>,
+    /// Every light has it without being told.
+    off: Program,
 }
 
-impl Programs {
+impl<'a> Programs<'a> {
+    pub fn new(config: &'a Config) -> Self {
+        let (lights, switches, switched_by) = Default::default();
+        let off = Program { id: "off".into(), offset: 0.0, logic: Logic::Off, unheld: None };
+        Programs { config, lights, switches, switched_by, off }
+    }
+
     pub fn add(&mut self, item: &Item) -> Result<(), Fault> {
         match item.name() {
             "WAUT" => self.add_switches(item),
@@ -66,7 +64,7 @@ impl Programs {
                 let switches =
                     self.switches.get(id).ok_or_else(|| item.unknown("wautID", "WAUT", id))?;
                 if let Some((_, name)) =
-                    switches.iter().find(|(_, name)| self.named(light, name).is_none())
+                    switches.in_a_day.iter().find(|(_, name)| self.named(light, name).is_none())
                 {
                     let thing = format!("program of the traffic light {} named", quoted(light));
                     return Err(item.unknown("junctionID", &thing, name));
@@ -80,71 +78,61 @@ impl Programs {
 
     fn add_program(&mut self, item: &Item) -> Result<(), Fault> {
         let (light, id) = (item.required("id")?, item.text("programID").unwrap_or("0"));
-        let is_actuated = item.text("type").is_some_and(|kind| kind != "static");
-        let mut states = Vec::new();
-        for phase in item.children("phase") {
-            let duration =
-                phase.time("duration")?.filter(|&seconds| seconds > 0.0).ok_or_else(|| {
-                    phase.error(
-                        "out-of-range",
-                        "duration",
-                        "the phase takes no time".into(),
-                        "give it a duration above 0",
-                    )
-                })?;
-            let least = phase.time("minDur")?.unwrap_or(duration).clamp(0.1, DAY);
-            let most = phase.time("maxDur")?.unwrap_or(duration).min(DAY);
-            let range = (is_actuated && most > least).then_some((least, most));
-            states.push(State {
-                lights: phase.required("state")?.into(),
-                duration: duration.min(DAY),
-                range,
-            });
-        }
-        let max_gap = item.children("param").find(|param| param.text("key") == Some("max-gap"));
-        let extension = max_gap.map_or(Ok(None), |param| param.amount("value"))?.unwrap_or(3.0);
-        let offset = if item.text("offset") == Some("begin") { None } else { item.time("offset")? };
-        let offset = offset.unwrap_or(0.0);
-        let is_other = is_actuated && item.text("type") != Some("actuated");
-        let other_logic = is_other.then(|| item.clone());
+        let logic = match item.text("type") {
+            _ if item.children("phase").next().is_none() => Logic::Off,
+            Some("off") => Logic::Off,
+            Some("NEMA") => Logic::Rings(Rings::read(item)?),
+            _ => Logic::Stages(Stages::read(item)?),
+        };
+        let offset = match item.text("offset") {
+            Some("begin") => self.config.begin,
+            _ => item.time("offset")?.unwrap_or(0.0),
+        };
+        let is_unheld = matches!(&logic, Logic::Stages(stages) if stages.has_own_logic);
+        let unheld = is_unheld.then(|| item.clone());
         let programs = self.lights.entry(light.into()).or_default();
         match programs.iter_mut().find(|program| program.id == id) {
             // This is how an additional file shifts a program that is there already.
-            Some(known) if states.is_empty() => known.offset = offset,
-            _ => programs.push(Program { id: id.into(), offset, extension, states, other_logic }),
+            Some(known) if matches!(logic, Logic::Off) => known.offset = offset,
+            _ => programs.push(Program { id: id.into(), offset, logic, unheld }),
         }
         Ok(())
     }
 
     fn add_switches(&mut self, item: &Item) -> Result<(), Fault> {
         let reference = item.time("refTime")?.unwrap_or(0.0);
-        let mut switches = vec![(0.0, item.required("startProg")?.to_string())];
+        let period = item.time("period")?.filter(|&period| period > 0.0);
+        let end = self.config.end.unwrap_or(f64::INFINITY);
+        let (mut in_a_day, mut has_more) = (vec![(0.0, item.required("startProg")?.into())], false);
         for switch in item.children("wautSwitch") {
-            let time = reference + switch.time("time")?.unwrap_or(0.0);
-            switches.push((time.max(0.0), switch.required("to")?.into()));
+            let (time, to) =
+                (reference + switch.time("time")?.unwrap_or(0.0), switch.required("to")?);
+            let first = period.map_or(time.max(0.0), |period| time.rem_euclid(period));
+            let times = std::iter::successors(Some(first), |time| Some(time + period?));
+            let room = MOST_SWITCHES.saturating_sub(in_a_day.len());
+            let mut times = times.take_while(|&time| time < DAY.min(end));
+            in_a_day.extend(times.by_ref().take(room).map(|time| (time, to.to_string())));
+            has_more |= times.next().is_some() || (DAY..end).contains(&first);
         }
-        switches.retain(|switch| switch.0 < DAY);
-        switches.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.switches.insert(item.required("id")?.into(), switches);
+        in_a_day.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let unheld = has_more.then(|| item.clone());
+        self.switches.insert(item.required("id")?.into(), Switches { in_a_day, unheld });
         Ok(())
     }
 
     fn named(&self, light: &str, id: &str) -> Option<&Program> {
-        self.lights.get(light)?.iter().rfind(|program| program.id == id)
+        self.lights.get(light)?.iter().chain([&self.off]).rfind(|program| program.id == id)
     }
 
-    /// The programs that run, each with its part of the day unless it is the only one.
+    /// The programs that run, each with its part of the day unless it is the only one. There are
+    /// none for a light that is always off.
     fn running(&self, light: &str) -> Vec<(&Program, Option<(f64, f64)>)> {
-        let mut running: Vec<_> = match self.switched_by.get(light) {
-            None => self
-                .lights
-                .get(light)
-                .and_then(|all| all.last())
-                .map(|last| (last, None))
-                .into_iter()
-                .collect(),
+        let running: Vec<_> = match self.switched_by.get(light) {
+            None => {
+                Vec::from_iter(self.lights.get(light).and_then(|all| Some((all.last()?, None))))
+            }
             Some(id) => {
-                let switches = &self.switches[id];
+                let switches = &self.switches[id].in_a_day;
                 let ends = switches.iter().skip(1).map(|next| next.0).chain([DAY]);
                 (switches.iter().zip(ends))
                     .filter(|((start, _), end)| start < end)
@@ -154,93 +142,60 @@ impl Programs {
                     .collect()
             }
         };
-        running.retain(|(program, _)| !program.states.is_empty());
-        running
+        let is_off = running.iter().all(|(program, _)| matches!(program.logic, Logic::Off));
+        if is_off || self.config.lights_off { Vec::new() } else { running }
     }
 
     pub fn runs(&self, light: &str) -> bool {
         !self.running(light).is_empty()
     }
 
-    pub fn other_logics(&self, light: &str) -> impl Iterator<Item = &Item> {
-        self.running(light).into_iter().filter_map(|(program, _)| program.other_logic.as_ref())
+    /// The elements that run this light in ways that we cannot follow.
+    pub fn unheld(&self, light: &str) -> impl Iterator<Item = &Item> {
+        let switches = self.switched_by.get(light).and_then(|id| self.switches[id].unheld.as_ref());
+        let programs = self.running(light).into_iter();
+        programs.filter_map(|(program, _)| program.unheld.as_ref()).chain(switches)
     }
 
-    pub fn ever_serves(&self, light: &str, head: usize) -> bool {
-        let running = self.running(light);
-        running
-            .iter()
-            .flat_map(|(program, _)| &program.states)
-            .any(|state| state.protection(head).is_some())
+    pub fn ever_serves(&self, light: &str, index: usize) -> bool {
+        self.running(light).iter().any(|(program, _)| match &program.logic {
+            Logic::Off => true,
+            Logic::Stages(stages) => stages.serves(index),
+            Logic::Rings(rings) => rings.serves(index),
+        })
     }
 
-    /// `heads` has each movement with its place in the light's states.
-    pub fn signal(&self, light: &str, heads: &[(MovementId, usize)]) -> Option<Signal> {
+    /// Whether every light that heeds traffic skips some phases, since one setting holds for all.
+    pub fn all_skip_idle_phases(&self) -> bool {
+        let running = self.lights.keys().flat_map(|light| self.running(light));
+        let skips = running.filter_map(|(program, _)| match &program.logic {
+            Logic::Stages(stages) if stages.is_actuated() => Some(false),
+            Logic::Rings(rings) => Some(rings.skips_idle_phases),
+            _ => None,
+        });
+        skips.reduce(|all, own| all && own).unwrap_or(false)
+    }
+
+    pub fn signal(&self, light: &str, heads: &[Head]) -> Option<Signal> {
         let plans: Vec<Plan> = (self.running(light).into_iter())
             .map(|(program, period)| {
                 let from = period.map(|(start, _)| format!(":{start}")).unwrap_or_default();
-                Plan { id: format!("{light}:{}{from}", program.id), period, ..program.plan(heads) }
+                let plan = match &program.logic {
+                    Logic::Off => switched_off(heads),
+                    Logic::Stages(stages) => stages.plan(heads, program.offset),
+                    Logic::Rings(rings) => rings.plan(heads, program.offset),
+                };
+                Plan { id: format!("{light}:{}{from}", program.id), period, ..plan }
             })
             .collect();
         (!plans.is_empty()).then(|| Signal { id: light.into(), plans })
     }
 }
 
-impl Program {
-    fn plan(&self, heads: &[(MovementId, usize)]) -> Plan {
-        let greens = |state: &State| -> Vec<(MovementId, Protection)> {
-            heads.iter().filter_map(|&(id, head)| Some((id, state.protection(head)?))).collect()
-        };
-        let has_amber = |state: &State| heads.iter().any(|&(_, head)| state.is_amber(head));
-        let is_change = |state: &State| has_amber(state) || greens(state).is_empty();
-        let first = self.states.iter().position(|state| !is_change(state)).unwrap_or(0);
-        let mut states = self.states.clone();
-        states.rotate_left(first);
-        states.dedup_by(|next, state| {
-            let is_same = state.range.or(next.range).is_none()
-                && greens(state) == greens(next)
-                && has_amber(state) == has_amber(next);
-            state.duration += if is_same { next.duration } else { 0.0 };
-            is_same
-        });
-
-        let amber_used = drivers::junction_settings(false).amber_used;
-        let mut phases: Vec<Phase> = Vec::new();
-        let (mut at, mut spent) = (0, 0.0);
-        while let Some(state) = states.get(at) {
-            let changes = &states[at + 1..];
-            let changes = &changes[..changes.iter().take_while(|state| is_change(state)).count()];
-            let next = &states[(at + 1 + changes.len()) % states.len()];
-            let goes = |state: &State, head: usize| state.protection(head).is_some();
-            // A clearance keeps green just the movements that the phases on both sides serve.
-            let is_clearance = changes.iter().all(|change| {
-                heads.iter().all(|&(_, h)| goes(change, h) == (goes(state, h) && goes(next, h)))
-            });
-            let clearance = match changes.first() {
-                _ if is_clearance => changes.iter().map(|change| change.duration).sum(),
-                Some(change) if has_amber(change) => amber_used.min(change.duration / 2.0),
-                _ => 0.0,
-            };
-            let number = phases.len() as u32 + 1;
-            let range = state.range.filter(|_| !is_change(state));
-            phases.push(Phase {
-                number,
-                ring: 1,
-                barrier: 1,
-                position: number,
-                min_green: range.map_or(state.duration - spent, |range| range.0),
-                max_green: range.map(|range| range.1),
-                extension: range.map(|_| self.extension),
-                clearance,
-                movements: greens(state),
-            });
-            (at, spent) =
-                if is_clearance { (at + 1 + changes.len(), 0.0) } else { (at + 1, clearance) };
-        }
-        let is_fixed = phases.iter().all(|phase| phase.max_green.is_none());
-        let cycle: f64 = self.states.iter().map(|state| state.duration).sum();
-        let before: f64 = self.states[..first].iter().map(|state| state.duration).sum();
-        let offset = (self.offset + before).rem_euclid(cycle);
-        Plan { cycle: is_fixed.then_some(cycle), offset, phases, ..Plan::default() }
-    }
+/// One green that never ends, in which the minor streams give way.
+fn switched_off(heads: &[Head]) -> Plan {
+    let movements = heads.iter().map(|head| (head.movement, head.when_off)).collect();
+    let (number, ring, barrier, position, min_green) = (1, 1, 1, 1, 60.0);
+    let green = Phase { number, ring, barrier, position, min_green, movements, ..Phase::default() };
+    Plan { cycle: Some(min_green), phases: vec![green], ..Plan::default() }
 }

@@ -20,18 +20,19 @@ impl<'a> Router<'a> {
         Router { graph, links, turns: FxHashMap::default() }
     }
 
-    /// The quickest route on empty roads from one of `starts`, by each of `via`, to one of `ends`.
+    /// The quickest route on empty roads from one of `starts`, by a link of each list in `via`, to
+    /// one of `ends`.
     pub fn route(
         &mut self,
         class: ClassId,
         starts: &[LinkId],
-        via: &[LinkId],
+        via: &[Vec<LinkId>],
         ends: &[LinkId],
     ) -> Option<Vec<LinkId>> {
         let turns =
             self.turns.entry(class).or_insert_with(|| open_to(class, self.graph, self.links));
         let mut route: Vec<LinkId> = Vec::new();
-        for goals in via.chunks(1).chain([ends]) {
+        for goals in via.iter().map(Vec::as_slice).chain([ends]) {
             let reached = route.pop().map(|last| [last]);
             route.extend(leg(turns, reached.as_ref().map_or(starts, |last| last), goals)?);
         }
