@@ -143,6 +143,8 @@ fn matrices() {
     fuzz("$O", VISUM_O.as_bytes(), read);
     fuzz("long", b"o,d,trips,start,end,class\n1,2,5,7:00,8:00,car\n2,3,1.5,0,900,truck\n", read);
     fuzz("square", b";1;2;3\n1;0;1,5;2\n2;3;0;4\n3;5;6;0\n", read);
+    fuzz("no header", b"1,2,5\n2,3,1.5\n3,1,4\n", read);
+    fuzz("Emme", b"t matrices\na matrix=mf1 am 0\n1 2: 5 3:1.5\n2 1 4\n", read);
     fuzz("OMX", &omx(&[("am", [1.0; 9])], &[("taz", [1, 2, 3])]), read);
     fuzz("zip", &workbook(&[("am", square.as_bytes())]), read);
     fuzz("sheet", square.as_bytes(), |folder, xml| read(folder, workbook(&[("am", &xml)])));

@@ -1,12 +1,14 @@
 //! Maps, plans and matrices in; tables, features and skims out.
 
 mod export;
+mod furness;
 mod fuzz;
 mod matrix;
 mod matsim;
 mod matsim_modes;
 mod osm;
 mod samples;
+mod skim_zones;
 mod sumo_account;
 mod sumo_demand;
 mod sumo_kit;

@@ -1,4 +1,4 @@
-use wardrop_exchange::matrix::{self, Options, Profile};
+use wardrop_exchange::matrix::{self, Layout, Options, Profile};
 use wardrop_kit::{Folder, public_data};
 use wardrop_network::{DemandCell, Zone};
 
@@ -34,7 +34,13 @@ fn every_format_gives_the_same_cells() {
     let long =
         sheet(&["A1=#0 B1=dest C1=trips", "A2=1 B2=2 C2=10", "A3=1 B3=3 C3=2.5", "A5=3 B5=2 C5=4"]);
     let utf16 = "\u{feff}O\tD\tFlow\r\n1\t2\t10\r\n1\t3\t2.5\r\n3\t2\t4\r\n".encode_utf16();
-    let files: [Vec<u8>; 9] = [
+    let files: [Vec<u8>; 15] = [
+        "1,2,10\n1,3,2.5\n3,2,4\n".into(),
+        " 1  2  10\n 1  3  2,5\n 3  2  4\n".into(),
+        "1;0;10;2,5\n2;;;\n3;0;4;0\n".into(),
+        "c AM\nt matrices\nd matrix=mf3\na matrix=mf3 am 0 'a b'\n1 2: 99 3:2.5 / x\n1 2 10\n3 2:4 9:0\n".into(),
+        "t matrices\na matrix=mo1 jobs 0\n1 all: 7\na matrix= mf1 am 4\n1 1:0 2:10 3:2.5\n2 1:0 2:0 3:0\n3 1:0 3:0\n".into(),
+        workbook(&[("Notes", sheet(&["A1=Year B1=2030", "A2=Draft"]).as_bytes()), ("AM", square.as_bytes())]),
         "o_zone_id,d_zone_id,volume\n1,2,10\n1,3,2.5\n3,2,4\n9,1,0\n".into(),
         "Trips in 2030\n\nAM;Destination;Origin\n10;2.0;1.0\n2,5;3.0;1.0\n\n4;2.0;3.0\n".into(),
         utf16.flat_map(u16::to_le_bytes).collect(),
@@ -102,6 +108,61 @@ fn a_profile_spreads_the_total_over_time() {
 }
 
 #[test]
+fn a_profile_may_be_in_percent_and_holds_past_midnight() {
+    let folder = Folder::new();
+    let day = folder
+        .write("day.csv", "start;end;share\n0:00;2:00;25%\n2:00;23:00;37,5 %\n23:00;0:00;37,5%\n");
+    let spread = |profile: &str| {
+        read_with("o,d,trips\n1,2,100\n", |options| {
+            options.profile = Some(Profile::parse(profile).unwrap());
+            options.periods = vec!["23:00-1:00".parse().unwrap()];
+        })
+    };
+    // The last hour of the day has 37.5, and the first has half of 25.
+    for profile in ["75%,25%", day.to_str().unwrap()] {
+        assert_eq!(spread(profile).as_deref(), Ok("1>2 25 @86400-90000, 1>2 75 @82800-86400"));
+    }
+    assert_eq!(read("$O\n22.00 6.00\n1.00\n1 2 10\n").as_deref(), Ok("1>2 10 @79200-108000"));
+    assert!(read("$O\n9.00 7.00\n1.00\n1 2 10\n").unwrap_err().contains("--period"));
+}
+
+#[test]
+fn a_table_with_no_header_that_reads_both_ways_needs_its_layout() {
+    let file = "1,2,3\n2,3,1\n";
+    assert!(read(file).unwrap_err().contains("--layout"));
+    let with = |layout| read_with(file, |options| options.layout = Some(layout)).unwrap();
+    assert_eq!(with(Layout::Cells), "1>2 3, 2>3 1");
+    assert_eq!(with(Layout::Rows), "1>1 2, 1>2 3, 2>1 3, 2>2 1");
+    assert!(read("1,2,10\n1,3,4\n3,2\n").unwrap_err().contains("line 3"));
+}
+
+const GROWING: &[u8] = include_bytes!("omx/growing.omx");
+
+#[test]
+fn omx_is_read_in_the_newer_layouts_and_na_is_no_trips() {
+    for file in [include_bytes!("omx/packed.omx"), GROWING] {
+        assert_eq!(read(file).as_deref(), Ok("1>2 10, 1>3 2, 3>2 4"));
+    }
+}
+
+#[test]
+fn what_is_not_read_is_named() {
+    let cells = sheet(&["A1=o B1=d C1=trips", "A2=1 B2=2 C2=7"]);
+    let book = workbook(&[("AM", cells.as_bytes()), ("About", sheet(&["A1=Draft"]).as_bytes())]);
+    for (file, named) in [
+        (&b"o,d,trips,Fare,note\n1,2,5,3,x\n2,1,5,3,y\n"[..], "\"Fare\" in columns (2)\n"),
+        (GROWING, "read: \"peak_factor\" in attributes (1)\n"),
+        (&book, "the sheet \"About\""),
+        (b"t matrices\na matrix=ms1 x 3\na matrix=mf1\n1 2:5\n", "\"ms1\""),
+    ] {
+        let (folder, options) = (Folder::new(), Options::default());
+        let read = matrix::read(&[folder.write("trips", file)], &three_zones(), &options);
+        let notes = read.unwrap().warnings.listing();
+        assert!(notes.contains(named), "{notes}");
+    }
+}
+
+#[test]
 fn what_is_wrong_or_unclear_is_refused_with_its_cause() {
     let formula =
         sheet(&["A1=o B1=d C1=trips", "A2=1 B2=2 C2=7"]).replace("<v>7</v>", "<f>3+4</f>");
@@ -112,7 +173,7 @@ fn what_is_wrong_or_unclear_is_refused_with_its_cause() {
         (",1,2\n1,0,NaN\n".into(), "not a finite number"),
         (",1,9\n1,0,5\n".into(), "zone \"9\""),
         (",1,2\n1,0,5\n1,0,5\n".into(), "twice"),
-        ("1,2,3\n2,3,1\n".into(), "is not a matrix's"),
+        ("1,2,3,4,5\n2,3,1,0,0\n".into(), "is not a matrix's"),
         (VISUM_V.replace("0 0 0\n", "").into(), "ends where a value"),
         (VISUM_O.replace("2.00\n", "").into(), "factor alone"),
         (omx(&[("am", [f64::INFINITY; 9])], &[]), "from 1 to 1"),

@@ -90,23 +90,31 @@ fn what_is_not_read_is_refused_until_it_is_left_out() {
     for (folder, name) in [
         (with_yaml().without("trucks.csv"), "missing-demand"),
         (
-            with_sections().edit("settings.csv", "trucks.csv,column", "trucks.csv,matrix"),
-            "matrix-demand",
+            with_sections().edit("settings.csv", "trucks.csv,column", "trucks.csv,path"),
+            "path-demand",
         ),
         (with_section("special_event: {name: works, enable: true}"), "special-events"),
-        (with_section("departure_time_profile: [{T0420: 1}]"), "departure-profiles"),
-        (with_column("toll_truck", "4"), "class-tolls"),
-        (with_column("VDF_allowed_uses1", "truck"), "vdf-uses"),
+        (with_section("departure_time_profile: [{T0300: 1}]"), "departure-profiles"),
+        (with_column("VDF_preload1", "400"), "preloads"),
+        (with_column("penalty_auto", "2"), "link-penalties"),
+        (with_column("restricted_turn_nodes", "3"), "turn-bans"),
+        (with_yaml().with("timing.csv", "mvmt_key,cycle_length\n1,90"), "link-signals"),
         (with_column("VDF_fftt1", "20"), "vdf-times"),
     ] {
         let (folder, mut options) = (folder.save(), Options::default());
         let errors = dtalite::import(folder.root(), &options).unwrap_err();
         find(&errors, &[&format!("--leave-out {name}")]);
         options.leave_out = LeaveOut::new([name]);
-        find(&dtalite::import(folder.root(), &options).unwrap().warnings, &["left out as asked"]);
+        let Checked { value, warnings } = dtalite::import(folder.root(), &options).unwrap();
+        find(&warnings, &["left out as asked"]);
+        assert_eq!(value.1.settings.leave_out, [name]);
     }
     // 10 miles at 60 mph.
-    for folder in [with_column("VDF_fftt1", "10"), with_section("special_event: {enable: false}")] {
+    for folder in [
+        with_column("VDF_fftt1", "10"),
+        with_column("VDF_preload1", "0"),
+        with_section("special_event: {enable: false}"),
+    ] {
         assert_eq!(import(folder).value, import(with_yaml()).value);
     }
 }

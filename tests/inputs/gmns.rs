@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use wardrop_exchange::gmns;
-use wardrop_kit::{Folder, public_data};
+use wardrop_kit::{Folder, assert_close, public_data};
 use wardrop_network::{Model, TurnControl};
 use wardrop_scenario::Scenario;
 use wardrop_scenario::check;
@@ -70,7 +70,84 @@ fn a_truck_is_not_taken_for_a_car() {
         Tables::fork().with("demand.csv", "o_zone_id,d_zone_id,volume,class\nwest,east,9,truck");
     find(&gmns::import(folder.save().root(), &Default::default()).unwrap_err(), &["pce"]);
     let sized = folder.with("use_definition.csv", "use,pce\ntruck,2");
-    assert_eq!(import(sized.save().root(), None).value.settings.classes[1].length, 14.0);
+    let classes = import(sized.save().root(), None).value.settings.classes;
+    assert_eq!(classes[1].length, 14.0);
+    // With a pce of 2, a lane carries half as many.
+    assert_close!(classes[1].headway(20.0), 2.0 * classes[0].headway(20.0));
+}
+
+#[test]
+fn a_class_may_use_what_the_groups_of_uses_say() {
+    let admitted = |group: &str, uses: &str| {
+        let links = format!(
+            "link_id,from_node_id,to_node_id,length,free_speed,lanes,allowed_uses\na,1,3,1500,36,1,\"{uses}\""
+        );
+        let folder = (Tables::fork().with("link.csv", &links))
+            .with("use_definition.csv", "use,pce\nsov,1\nhov,1\nvan,1\ntruck,2")
+            .with("use_group.csv", &format!("use_group,uses\nauto,\"{group}\""))
+            .with("demand.csv", "o_zone_id,d_zone_id,volume,use\nwest,east,9,truck");
+        let model = import(folder.save().root(), None).value;
+        [0, 1].map(|class| model.settings.classes[class].may_use(&link(&model, "a").allowed_uses))
+    };
+    assert_eq!(admitted("hov,van,truck", "van,truck,hov"), [true, true]);
+    assert_eq!(admitted("sov,hov,truck", "sov,hov"), [true, false]);
+    assert_eq!(admitted("sov,hov", "auto"), [true, false]);
+    assert_eq!(admitted("sov,hov", "hov"), [false, false]);
+}
+
+#[test]
+fn aequilibrae_gives_uses_by_letter_and_both_ways_one_id() {
+    let folder =
+        Tables::fork().with("use_definition.csv", "use,pce,mode_id\nprivate,1,c\nwalk,1,w").with(
+            "link.csv",
+            "link_id,from_node_id,to_node_id,directed,dir_flag,length,free_speed,lanes,allowed_uses
+             7,1,3,0,1,1500,54,2,cw\n8,1,2,1,1,1000,5,1,w\n7,3,1,1,-1,1500,36,1,c",
+        );
+    let model = import(folder.save().root(), None).value;
+    let links =
+        model.network.links.iter().map(|link| (&link.id[..], link.lanes.len(), link.free_time()));
+    assert_eq!(links.collect::<Vec<_>>(), [("7", 2, 100.0), ("7:reverse", 1, 150.0)]);
+    assert!(model.settings.classes[0].may_use(&link(&model, "7").allowed_uses));
+    for unclear in [
+        folder.clone().edit("link.csv", "7,3,1", "7,3,2"),
+        folder.with("lane.csv", "link_id,lane_num\n7,1"),
+    ] {
+        find(
+            &gmns::import(unclear.save().root(), &Default::default()).unwrap_err(),
+            &["defined twice"],
+        );
+    }
+}
+
+#[test]
+fn an_import_with_tolls_is_refused_or_passes_the_check() {
+    let links = "link_id,from_node_id,to_node_id,length,free_speed,lanes,toll
+                 tolled,1,3,1500,36,1,1\nfree,1,3,1600,36,1,";
+    let folder = Tables::fork().with("link.csv", links).save();
+    find(&gmns::import(folder.root(), &Default::default()).unwrap_err(), &["--value-of-time"]);
+    let class = |choose: fn(&mut gmns::Options)| {
+        let mut options = gmns::Options::default();
+        choose(&mut options);
+        let scenario = gmns::import(folder.root(), &options).unwrap().value.0;
+        Tables(scenario.files()).read().settings.classes.remove(0)
+    };
+    assert_eq!(class(|options| options.value_of_time = Some(36.0)).value_of_time, Some(36.0));
+    assert!(class(|options| options.leave_out = LeaveOut::new(["tolls"])).ignores_tolls);
+}
+
+#[test]
+fn unknown_columns_and_files_are_named() {
+    let folder = (Tables::fork().edit("link.csv", "lanes", "lanes,Surface,Ped Facility"))
+        .edit("link.csv", "400,36,1", "400,36,1,gravel,none")
+        .with("ferry.csv", "from,to")
+        .with("README.md", "# A fork");
+    let warnings = import(folder.save().root(), None).warnings;
+    let note = &find(&warnings, &["not known"]).cause;
+    assert!(
+        note.contains("\"Surface\" in link.csv") && note.contains("\"ferry.csv\" in folder"),
+        "{note}"
+    );
+    assert!(!note.contains("Ped") && !note.contains("README"), "{note}");
 }
 
 #[test]

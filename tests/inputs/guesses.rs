@@ -90,6 +90,26 @@ fn a_misnamed_file_is_refused_if_it_holds_the_table() {
 }
 
 #[test]
+fn demand_and_settings_do_not_lie_unread_beside_a_scenario() {
+    let trips = "o_zone_id,d_zone_id,volume\nwest,east,40";
+    let with_trucks = Tables::fork().with("demand_truck.csv", trips);
+    find(&with_trucks.errors(), &["demand_truck.csv", "import matrix"]);
+    find(&Tables::fork().with("demand_pm.csv", trips).warnings(), &["demand_pm.csv", "not read"]);
+    find(
+        &Tables::fork().with("settings.toml", "seed = 7").errors(),
+        &["settings.toml", "--config"],
+    );
+
+    // The remedy works, and the file may then stay.
+    let folder = with_trucks.with("scenario.toml", "[[class]]\n[[class]]\nname = 'truck'").save();
+    folder.wardrop("check .").with(1);
+    folder
+        .wardrop("import matrix demand_truck.csv --class truck --period 7:00-8:00 --into .")
+        .with(0);
+    folder.wardrop("check .").with(0);
+}
+
+#[test]
 fn a_column_that_is_nearly_a_missing_one_is_refused() {
     for name in ["capcity", "capacity_vph", "Capacity (veh/h)", "tolls"] {
         find(

@@ -4,6 +4,7 @@ mod bad_input;
 mod clock;
 mod commands;
 mod dtalite;
+mod dtalite_traffic;
 mod fuzz;
 mod gmns;
 mod guesses;

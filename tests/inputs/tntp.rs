@@ -95,7 +95,7 @@ fn a_file_that_was_cut_short_is_refused() {
 }
 
 #[test]
-fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
+fn tolls_are_weighed_by_the_header_or_the_flag_and_else_not_at_all() {
     let value = |model: Model| model.settings.classes[0].value_of_time;
     // 0.1 minutes a cent are 600 cents an hour.
     let with_factor = small().edit("net", "<END", "<TOLL FACTOR> 0.1\n<END");
@@ -108,8 +108,59 @@ fn tolls_are_weighed_by_the_header_or_the_flag_and_else_the_run_is_refused() {
         "3 4 5400 3 4 0.15 4 0 0 1 ;\n4 2 9000",
     );
     let Checked { value, warnings } = import(&with_free_road, |_| {}).unwrap();
-    find(&warnings, &["before it can run", "value_of_time"]);
-    find(&Tables(Scenario::of(&value).files()).errors(), &["value_of_time"]);
+    find(&warnings, &["as if nothing were tolled", "--value-of-time"]);
+    assert!(Tables(Scenario::of(&value).files()).read().settings.classes[0].ignores_tolls);
+}
+
+#[test]
+fn columns_are_read_by_their_header() {
+    let road = |header: &str, row: &str| {
+        let folder = small().with("net", &format!("<NUMBER OF ZONES> 2\n{header}\n{row} ;"));
+        let model = import(&folder, |options| options.nodes = None).unwrap().value;
+        let road = link(&model, "1");
+        assert_close!(road.free_time(), 180.0);
+        (road.length, road.lanes.len(), road.capacity.unwrap(), road.toll)
+    };
+    let with_lanes =
+        "~ init_node term_node capacity length free_flow_time b power speed critical_speed lanes";
+    assert_eq!(road(with_lanes, "1 2 1500 3 3 0.2 4 60 45 2"), (3_000.0, 2, 750.0, 0.0));
+    let per_lane = format!("<ORIGINAL HEADER>~ from to capacity (per lane)\n{with_lanes}");
+    assert_eq!(road(&per_lane, "1 2 1500 3 3 0.2 4 60 45 2"), (3_000.0, 2, 1_500.0, 0.0));
+    for header in [
+        "~ Init node Term node Toll (cents) Free Flow Time Length (m) Capacity",
+        "A\tB\ttoll\tfftt (min)\tlength (m)\tcap",
+    ] {
+        assert_eq!(road(header, "1 2 7 3 2500 900"), (2_500.0, 1, 900.0, 7.0), "{header}");
+    }
+    assert_eq!(
+        road("~ a remark from the author", "1 2 900 3 3 0.2 4 60 7"),
+        (3_000.0, 1, 900.0, 7.0)
+    );
+}
+
+#[test]
+fn zones_may_have_any_numbers() {
+    let folder = small()
+        .with(
+            "net",
+            "<NUMBER OF ZONES> 2\n900 40 999999 0 inf ;\n40 41 1800 1 1 ;\n41 77 999999 0 0 ;",
+        )
+        .with("trips", "Origin 900\n77 : 12;");
+    let model = import(&folder, |options| options.nodes = None).unwrap().value;
+    let zones: Vec<&str> = model.network.zones.iter().map(|zone| &zone.id[..]).collect();
+    assert_eq!((zones, trips(&model)), (vec!["77", "900"], 12.0));
+    let foreign = folder.with("trips", "Origin 5\n6 : 12;");
+    find(&import(&foreign, |_| {}).unwrap_err(), &["belong together"]);
+}
+
+#[test]
+fn unknown_keys_and_columns_are_named_and_a_cost_of_distance_is_refused() {
+    let folder =
+        small().edit("net", "<END", "<PEAK SHARE> 0.1\n<END").edit("net", "link_type", "camber");
+    let warnings = import(&folder, |_| {}).unwrap().warnings;
+    find(&warnings, &["\"PEAK SHARE\" in metadata (1); \"camber\" in links (3)"]);
+    let folder = small().edit("net", "<END", "<DISTANCE FACTOR> 0.04\n<END");
+    find(&import(&folder, |_| {}).unwrap_err(), &["net, line 6", "--leave-out distance-factor"]);
 }
 
 #[test]

@@ -57,7 +57,11 @@ pub enum Meaning {
 
 impl Vocabulary {
     pub fn meaning(&self, within: &str, name: &str) -> Meaning {
-        let here = || self.names.iter().filter(|names| is_among(within, names.within));
+        self.meaning_by(within, name, is_among)
+    }
+
+    fn meaning_by(&self, within: &str, name: &str, is_among: Match) -> Meaning {
+        let here = || self.names.iter().filter(|names| self::is_among(within, names.within));
         match here().flat_map(|names| names.unheld).find(|(list, _)| is_among(name, list)) {
             Some(&(_, kind)) => Meaning::Unheld(kind),
             None if here().any(|names| is_among(name, names.read)) => Meaning::Read,
@@ -76,17 +80,35 @@ impl Vocabulary {
     }
 }
 
+/// Whether a name is in a list.
+type Match = fn(&str, &str) -> bool;
+
+fn meaning_in(vocabularies: &[Vocabulary], within: &str, name: &str, is_among: Match) -> Meaning {
+    let mut meanings = vocabularies.iter().map(|words| words.meaning_by(within, name, is_among));
+    meanings.find(|&meaning| meaning != Meaning::Unknown).unwrap_or(Meaning::Unknown)
+}
+
 fn is_among(name: &str, list: &str) -> bool {
-    list.split_whitespace().any(|pattern| match pattern.split_once('*') {
-        Some((start, end)) => name.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
-        None => pattern == name,
-    })
+    list.split_whitespace().any(|pattern| fits(name, pattern))
+}
+
+fn fits(name: &str, pattern: &str) -> bool {
+    let Some((start, pattern)) = pattern.split_once('*') else { return name == pattern };
+    let Some(rest) = name.strip_prefix(start) else { return false };
+    (0..=rest.len()).any(|at| rest.get(at..).is_some_and(|rest| fits(rest, pattern)))
+}
+
+/// Where letter case, spaces and underscores do not count.
+fn is_typed_among(name: &str, list: &str) -> bool {
+    let plain = |text: &str| text.to_lowercase().replace(['_', '-'], "");
+    is_among(&plain(name).replace(' ', ""), &plain(list))
 }
 
 /// What an import has met so far.
 #[derive(Debug)]
 pub struct Account {
-    vocabulary: Vocabulary,
+    /// Where several know a name, the first holds.
+    vocabularies: Vec<Vocabulary>,
     /// By place and name, with the count. Large files repeat a few names millions of times.
     met: FxHashMap<String, FxHashMap<String, (Meaning, usize)>>,
     /// With the count, and the place of the first in a fault that holds nothing else.
@@ -97,7 +119,14 @@ pub struct Account {
 impl Account {
     pub fn new(vocabulary: Vocabulary) -> Account {
         let (met, unheld, passed_over) = Default::default();
-        Account { vocabulary, met, unheld, passed_over }
+        Account { vocabularies: vec![vocabulary], met, unheld, passed_over }
+    }
+
+    /// For a dialect, with the format that it builds on.
+    #[must_use]
+    pub fn with(mut self, vocabulary: Vocabulary) -> Account {
+        self.vocabularies.push(vocabulary);
+        self
     }
 
     /// Counts a name. `place` gives a fault its file and line, and is seldom called.
@@ -107,10 +136,35 @@ impl Account {
         name: &str,
         place: impl FnOnce(Fault) -> Fault,
     ) -> Meaning {
+        self.count(within, name, is_among, place)
+    }
+
+    /// As `meet`, for names that people type, in which `Link Id` is `link_id`.
+    pub fn meet_as_typed(
+        &mut self,
+        within: &str,
+        name: &str,
+        place: impl FnOnce(Fault) -> Fault,
+    ) -> Meaning {
+        self.count(within, name, is_typed_among, place)
+    }
+
+    /// Without counting it.
+    pub fn meaning_as_typed(&self, within: &str, name: &str) -> Meaning {
+        meaning_in(&self.vocabularies, within, name, is_typed_among)
+    }
+
+    fn count(
+        &mut self,
+        within: &str,
+        name: &str,
+        is_among: Match,
+        place: impl FnOnce(Fault) -> Fault,
+    ) -> Meaning {
         let (meaning, count) = match self.met.get_mut(within).and_then(|met| met.get_mut(name)) {
             Some(known) => known,
             None => (self.met.entry(within.into()).or_default().entry(name.into()))
-                .or_insert((self.vocabulary.meaning(within, name), 0)),
+                .or_insert((meaning_in(&self.vocabularies, within, name, is_among), 0)),
         };
         *count += 1;
         let meaning = *meaning;

@@ -11,4 +11,5 @@ pub mod matsim;
 mod nearest;
 pub mod osm;
 pub mod sumo;
+mod tabular;
 pub mod tntp;

@@ -34,13 +34,13 @@ use wardrop_network::{LaneSet, Model, Time};
 use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::limits;
 
-pub use period::{Period, clock_range, parse_period};
+pub use period::{DAY, Period, clock_range, parse_period};
 pub use places::Places;
 pub use read::table_names;
 pub use scenario::{Scenario, write_folder};
 pub use settings::{Overrides, apply, from_toml};
 pub use source::{COUNTS, Files, Source, find_table, find_table_in};
-pub use words::{closed, is_motor_use};
+pub use words::{closed, is_heavy_vehicle, is_motor_use};
 pub use write::{config_table, demand_table};
 
 /// Only the model of a folder, for those who will not write the scenario again.

@@ -5,7 +5,8 @@ use std::str::FromStr;
 use wardrop_tables::input::{Column, Row, parse_time};
 use wardrop_tables::limits;
 
-pub(crate) const DAY: f64 = 86_400.0;
+/// Seconds.
+pub const DAY: f64 = 86_400.0;
 
 /// Seconds from midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +23,13 @@ impl Period {
         (0.0 <= start && start < end && end <= limits::HORIZON).then_some(Period { start, end })
     }
 
+    /// As `new`, but one from an afternoon or evening to a morning, such as 22:00 to 6:00, ends on
+    /// the next day. Any other early end is likelier a slip.
+    pub fn by_the_clock(start: f64, end: f64) -> Option<Period> {
+        let is_night = (DAY / 2.0..=DAY).contains(&start) && end < DAY / 2.0;
+        Period::new(start, if is_night { end + DAY } else { end })
+    }
+
     /// `None` if both cells are empty, or if they leave a fault.
     pub fn of_row(row: &Row<'_>, start: Column, end: Column) -> Option<Period> {
         if row.is_empty(start) && row.is_empty(end) {
@@ -29,7 +37,7 @@ impl Period {
         }
         row.require(&[start, end]);
         let (from, to) = row.period(start, end);
-        let period = Period::new(from?, to?);
+        let period = Period::by_the_clock(from?, to?);
         if period.is_none() {
             let remedy = "give a later end; past midnight, go on with 24:15";
             row.refuse(end, "empty-period", "is not after the start", remedy);
@@ -53,7 +61,7 @@ impl FromStr for Period {
     fn from_str(text: &str) -> Result<Period, String> {
         // 1800-3600 may be seconds as well.
         let period = parse_period(text).filter(|period| text.contains(':') || period.1 <= DAY);
-        period.and_then(|(start, end)| Period::new(start, end)).ok_or(format!(
+        period.and_then(|(start, end)| Period::by_the_clock(start, end)).ok_or(format!(
             "write a start and a later end, up to {}:00, such as 7:00-9:00",
             limits::HORIZON / 3_600.0
         ))

@@ -51,6 +51,16 @@ pub fn is_motor_use(word: &str) -> bool {
     !NOT_MOTOR.split(' ').any(|other| other == word)
 }
 
+/// Whether a class's name shows that it is no car.
+pub fn is_heavy_vehicle(name: &str) -> bool {
+    const HEAVY: [&str; 8] =
+        ["truck", "lorry", "hgv", "heavy", "freight", "trailer", "bus", "coach"];
+    let is_heavy = |word: &str| {
+        HEAVY.iter().any(|heavy| matches!(word.strip_prefix(heavy), Some("" | "s" | "es")))
+    };
+    name.to_lowercase().split(|letter: char| !letter.is_alphabetic()).any(is_heavy)
+}
+
 /// Open to no one.
 pub fn closed() -> Uses {
     Uses(vec!["none".into()])

@@ -103,9 +103,10 @@ impl SkimFlags {
         let claim = FileClaim::new([output], if as_omx { Skims::OMX } else { Skims::TABLE })?;
         let results = wardrop_results::read(&self.files.results)?;
         let Results { model, outcome, .. } = &results;
-        let (zones, classes) = (model.network.zones.len(), model.settings.classes.len());
+        let listed = Skims::zones(&results);
+        let (zones, classes) = (listed.len(), model.settings.classes.len());
         ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
-        limits::at_most(zones as f64, matrix::MAX_ZONES as f64, "zones")?;
+        limits::at_most(model.network.zones.len() as f64, matrix::MAX_ZONES as f64, "zones")?;
         let departures = outcome.vehicles.intervals;
         let width =
             self.interval.map_or(departures.width, |seconds| Time::from_seconds(seconds.into()));
@@ -129,9 +130,9 @@ impl SkimFlags {
                 "{matrices} matrices of {zones} zones are over the limit of {MAX_OMX_VALUES} \
                  values: raise --interval, or use `export skims`"
             );
-            claim.fill(|| export::write_omx(output, model, skims))?;
+            claim.fill(|| export::write_omx(output, model, &listed, skims))?;
         } else {
-            claim.fill(|| export::write_skim_table(output, model, skims))?;
+            claim.fill(|| export::write_skim_table(output, model, &listed, skims))?;
         }
         eprintln!("Wrote {matrices} matrices of {zones} zones to {}.", output.display());
         tell_losses(&results);

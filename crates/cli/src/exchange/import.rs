@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use wardrop_exchange::matrix::{self, Profile};
+use wardrop_exchange::matrix::{self, Layout, Profile, TripEnd};
 use wardrop_exchange::matsim;
 use wardrop_exchange::osm::{self, Trips, Zoning};
 use wardrop_scenario::Period;
@@ -24,10 +24,11 @@ pub enum Import {
   wardrop import matsim config.xml -o city
   wardrop import matsim network.xml.gz plans.xml.gz --sample 0.1 -o city")]
     Matsim(Matsim),
-    /// OD matrices, into a scenario's demand.csv: OMX, CSV, xlsx, or Visum's $O and $V
+    /// OD matrices, into a scenario's demand.csv: OMX, CSV, xlsx, or the text of Emme or Visum
     #[command(after_help = "Examples:
   wardrop import matrix am.csv --period 7:00-9:00 --profile 1,3,4,2 --into city
-  wardrop import matrix trips.omx --table sov --class car --table hgv --class truck --into city")]
+  wardrop import matrix trips.omx --table sov --class car --table hgv --class truck --into city
+  wardrop import matrix city/demand.csv --trip-ends 2040.csv --into city")]
     Matrix(Matrix),
 }
 
@@ -124,15 +125,44 @@ pub struct Matrix {
     /// The OMX lookup that holds the zone ids, or `none` for zones 1 to n
     #[arg(long, value_name = "NAME")]
     lookup: Option<String>,
-    /// Multiplies every cell, as from persons to vehicles
-    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true)]
+    /// What a row stands for in a table with no header, where it may be either
+    #[arg(long, value_name = "cells|rows", value_parser = layout)]
+    layout: Option<Layout>,
+    /// Multiplies every cell, as from persons to vehicles: 0.8 or 80%
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true, value_parser = factor)]
     factor: f64,
+    /// Grow the trips to a table of zone_id, origins and destinations (Furness)
+    #[arg(long, value_name = "FILE")]
+    trip_ends: Option<PathBuf>,
+    /// The total that holds, where those of the trip ends differ
+    #[arg(long, value_name = "origins|destinations", requires = "trip_ends", value_parser = trip_end)]
+    keep_total: Option<TripEnd>,
     /// Add to the scenario's demand, and do not replace that of the same classes
     #[arg(long)]
     append: bool,
     /// Taken as by every import; a matrix holds nothing to leave out
     #[arg(long, value_name = "NAME", hide = true)]
     leave_out: Vec<String>,
+}
+
+fn layout(text: &str) -> Result<Layout, &'static str> {
+    match text {
+        "cells" => Ok(Layout::Cells),
+        "rows" => Ok(Layout::Rows),
+        _ => Err("write cells or rows"),
+    }
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    wardrop_tables::input::parse_share(text).ok_or("give a number, such as 0.8 or 80%")
+}
+
+fn trip_end(text: &str) -> Result<TripEnd, &'static str> {
+    match text {
+        "origins" => Ok(TripEnd::Origins),
+        "destinations" => Ok(TripEnd::Destinations),
+        _ => Err("write origins or destinations"),
+    }
 }
 
 fn column_and_value(text: &str) -> Result<(String, String), &'static str> {
@@ -196,7 +226,10 @@ impl Matrix {
         options.periods = self.period;
         options.profile = self.profile.as_deref().map(Profile::parse).transpose()?;
         options.lookup = self.lookup;
+        options.layout = self.layout;
         options.factor = self.factor;
+        options.trip_ends = self.trip_ends;
+        options.keep_total = self.keep_total;
         options.append = self.append;
         let stored = matrix::import(&self.files, &self.into, &options)?;
         eprint!("{}", stored.warnings.listing());

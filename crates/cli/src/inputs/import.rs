@@ -2,12 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use anyhow::Context;
 use wardrop_exchange::dtalite;
-use wardrop_exchange::gmns;
+use wardrop_exchange::gmns::{self, CapacityPer};
 use wardrop_exchange::tntp;
 use wardrop_network::Model;
-use wardrop_scenario::Scenario;
 use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_scenario::{Period, Scenario};
 use wardrop_tables::fault::{Checked, Faults, counted};
 use wardrop_tables::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
 use wardrop_tables::output;
@@ -57,6 +58,12 @@ pub struct Tables {
     /// For the links that have no speed
     #[arg(long, value_name = "KM/H", value_parser = positive)]
     missing_speed: Option<f64>,
+    /// What the column capacity is for [default: as the files show, else a lane]
+    #[arg(long, value_name = "lane|link", value_parser = capacity_per)]
+    capacity_per: Option<CapacityPer>,
+    /// What an hour is worth in the money of the tolls, for the classes that have no value
+    #[arg(long, value_name = "MONEY", value_parser = positive)]
+    value_of_time: Option<f64>,
     /// Go on without something that is refused, by the name that the refusal gives; may be repeated
     #[arg(long, value_name = "NAME")]
     leave_out: Vec<String>,
@@ -104,8 +111,18 @@ pub struct Tntp {
 }
 
 fn period(text: &str) -> Result<(f64, f64), &'static str> {
-    let period = wardrop_scenario::parse_period(text).filter(|(start, end)| start < end);
-    period.ok_or("write a start and a later end, as in 07:00-09:00")
+    let times = wardrop_scenario::parse_period(text);
+    let period = times.and_then(|(start, end)| Period::by_the_clock(start, end));
+    let period = period.ok_or("write a start and a later end, as in 07:00-09:00")?;
+    Ok((period.start, period.end))
+}
+
+fn capacity_per(text: &str) -> Result<CapacityPer, &'static str> {
+    match text {
+        "lane" => Ok(CapacityPer::Lane),
+        "link" => Ok(CapacityPer::Link),
+        _ => Err("write lane or link"),
+    }
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -135,6 +152,8 @@ impl Tables {
         options.period = self.period;
         options.missing_lanes = self.missing_lanes.map(usize::from);
         options.missing_speed = self.missing_speed;
+        options.capacity_per = self.capacity_per;
+        options.value_of_time = self.value_of_time;
         options.leave_out = LeaveOut::new(self.leave_out);
         if let Some(day) = self.day {
             options.settings = options.settings.toml("--day", format!("day = {day:?}"));
@@ -164,7 +183,9 @@ impl Tntp {
 
 /// For a format whose roads are the same on every day.
 pub fn save_import(imported: Checked<Model>, folder: &Path) -> anyhow::Result<Status> {
-    save(&Scenario::of(&imported.value), imported, folder)
+    let scenario = Scenario::of(&imported.value);
+    scenario.model().context("nothing is written, as the scenario would not pass `check`")?;
+    save(&scenario, imported, folder)
 }
 
 /// How every import ends: its warnings, the folder, and what is in it.

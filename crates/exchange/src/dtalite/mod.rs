@@ -1,131 +1,128 @@
 //! The dialect of DTALite, Path4GMNS and osm2gmns: GMNS-like tables in miles, with the classes and
 //! the demand's periods in a settings file.
 
+mod capacity;
+mod centroids;
+mod demand;
+mod links;
+mod modes;
 mod settings;
-mod unread;
+mod tolls;
+mod units;
+mod vocabulary;
 
 use std::collections::HashSet;
 use std::path::Path;
 
-use wardrop_network::Model;
-use wardrop_network::settings::Class;
-use wardrop_scenario::is_motor_use;
-use wardrop_scenario::read::{self, DemandFile, Dialect};
-use wardrop_scenario::{Scenario, Source, parse_period};
-use wardrop_tables::fault::{Checked, Fault, Faults, quoted};
-use wardrop_tables::input::parse_number;
-use wardrop_tables::limits;
+use wardrop_network::{DemandCell, Model};
+use wardrop_scenario::read::{self, Dialect, Reading};
+use wardrop_scenario::{Scenario, Source};
+use wardrop_tables::fault::{Checked, Fault, Faults};
+use wardrop_tables::input::Table;
 
-use crate::gmns::{self, Options};
-use settings::{Record, Sections};
+use crate::account::Account;
+use crate::gmns::vocabulary::GMNS;
+use crate::gmns::{self, Options, osm2gmns};
+use crate::tabular::{meet_columns, meet_files};
+use links::Links;
+use settings::Sections;
+use vocabulary::{DTALITE, SPECIAL_EVENTS};
 
 pub fn import(folder: &Path, options: &Options) -> Result<Checked<(Scenario, Model)>, Faults> {
-    options.leave_out.check(&[&gmns::may_leave_out()[..], &unread::MAY_LEAVE_OUT].concat())?;
+    options.leave_out.check(&[gmns::may_leave_out(), DTALITE.may_leave_out()].concat())?;
     let source = Source::folder(folder)?;
-    let mut faults = Faults::default();
+    let (mut account, mut faults) = (Account::new(DTALITE).with(GMNS), Faults::default());
     let sections = Sections::read(&source, &mut faults);
-    let mut dialect = Dialect { dtalite: true, ..options.dialect() };
-    if let Some(units) = sections.records("unit|units").next() {
-        dialect.long_length = dialect.long_length.or_else(|| units.unit("lengthunit", &mut faults));
-        dialect.speed = dialect.speed.or_else(|| units.unit("speedunit", &mut faults));
+    let table = osm2gmns::link_table(&source);
+    let mut dialect = dialect_of(&sections, &source, table.as_ref(), options, &mut faults);
+
+    let is_from_osm = table.as_ref().is_some_and(|links| links.find("osm_way_id").is_some());
+    let modes = modes::read(&sections, is_from_osm, &mut account, &mut faults);
+    dialect.classes = modes.iter().map(|mode| mode.class.clone()).collect();
+    let listed = demand::list(&sections, &modes, &dialect, &mut account, &mut faults);
+    if demand::entries(&sections).next().is_some() {
+        let long = listed.iter().filter(|listed| !listed.is_square);
+        dialect.demand_files = Some(long.map(|listed| listed.file.clone()).collect());
+    } else if dialect.period.is_none() {
+        dialect.period = demand::period_named(&sections, None, &mut faults).1;
     }
-    add_demand_files(&sections, &mut dialect, &mut faults);
-    if dialect.demand_files.as_ref().is_none_or(Vec::is_empty) {
-        dialect.period = dialect.period.or_else(|| period_named(&sections, None, &mut faults));
-    }
+
     let mut reading = read::tables(&source, &options.settings, &dialect);
-    unread::check_settings(&sections, &dialect, &mut faults);
-    unread::check_links(&source, &reading.model, &dialect, &mut faults);
     reading.faults.append(faults);
-    gmns::finish(reading, &source, &dialect)
-}
-
-fn add_demand_files(sections: &Sections, dialect: &mut Dialect, faults: &mut Faults) {
-    const TYPE: &str = "agenttype|modetype|type";
-    let agents = || sections.records("agents|agenttype|agenttypes|modetype|modetypes");
-    let with_own_file = agents().filter(|agent| agent.get("demandfile").is_some());
-    for file in sections.records("demandfiles|demandfilelist").chain(with_own_file) {
-        let Some(name) = file.get("filename|demandfile") else { continue };
-        dialect.demand_files.get_or_insert_default();
-        let agent = agents().find(|agent| agent.get(TYPE) == file.get(TYPE));
-        let words = [agent.and_then(|agent| agent.get("name")), file.get(TYPE)];
-        let words: Vec<String> = words.into_iter().flatten().map(str::to_lowercase).collect();
-        let layout = file.get("formattype").filter(|layout| !layout.eq_ignore_ascii_case("column"));
-        if let Some(mode) = words.iter().find(|word| !is_motor_use(word)) {
-            let cause =
-                format!("left out, with no motor traffic: the {mode} trips of {}", quoted(name));
-            faults.add(file.place(Fault::note("left-out", cause)));
-        } else if let Some(layout) = layout {
-            let cause =
-                format!("{} has the format {}, which is not read", quoted(name), quoted(layout));
-            let remedy = "save it in columns, or add it afterwards with `wardrop import matrix`";
-            faults.add(file.place(dialect.refusal("matrix-demand", cause, remedy)));
-        } else {
-            let class = words.first().cloned();
-            if class.is_some()
-                && dialect.classes.iter().all(|own| Some(&own.name) != class.as_ref())
-            {
-                dialect.classes.push(class_of(words, agent, faults));
-            }
-            let named = file.get("demandperiod|period");
-            let period = period_named(sections, named, faults);
-            if let Some(named) = named.filter(|_| period.or(dialect.period).is_none()) {
-                let cause = format!("nothing says when the period {} is", quoted(named));
-                let remedy = "give it a time_period among the demand periods, or give --period";
-                faults.add(file.place(Fault::error("no-times", cause, remedy)));
-            }
-            dialect.demand_files.get_or_insert_default().push(DemandFile {
-                name: name.into(),
-                period,
-                class,
-                scale: file
-                    .number("scalefactor|loadingscalefactor", 0.0..=1e6, faults)
-                    .unwrap_or(1.0),
-            });
-        }
+    for listed in listed.iter().filter(|listed| listed.is_square) {
+        demand::add_square(&listed.file, &source, &dialect, &mut reading);
     }
-    // The first class sets the capacities, which are in passenger cars.
-    let car = Class::default().length;
-    dialect.classes.sort_by_key(|class| class.length != car);
-}
-
-/// `words` are its name and its code.
-fn class_of(mut words: Vec<String>, agent: Option<&Record>, faults: &mut Faults) -> Class {
-    let mut class = Class::named(&words[0]);
-    if let Some(agent) = agent {
-        let size = agent.number("pce", 0.1..=10.0, faults).unwrap_or(1.0);
-        class.length *= size;
-        class.reaction_time *= size;
-        class.value_of_time = agent.number("vot", 0.0..=1e9, faults).filter(|&value| value >= 1e-3);
+    refuse_foreign_demand(&mut reading);
+    let links = table.as_ref().map(|table| Links::new(table, &sections, &modes, &listed, &reading));
+    if let Some(links) = &links {
+        links.mark_connectors(&mut reading);
+        links.limit_uses(&mut reading, &dialect, &mut account);
+        links.follow_free_times(&mut reading, &dialect, &mut account);
+        tolls::charge(links, options.value_of_time, &mut reading, &mut account);
     }
-    words.push("auto".into());
-    let mut seen = HashSet::new();
-    class.uses = words.into_iter().filter(|word| seen.insert(word.clone())).collect();
-    class
+    centroids::mark(&sections, &mut reading.model.network, &mut reading.faults);
+    show_the_rest(&mut account, &sections, &source, links.as_ref(), &reading);
+    gmns::finish(reading, &source, &dialect, account)
 }
 
-/// With no name, the first.
-fn period_named(
+/// With what must be known of `link.csv` before it is read.
+fn dialect_of(
     sections: &Sections,
-    name: Option<&str>,
+    source: &Source<'_>,
+    links: Option<&Table>,
+    options: &Options,
     faults: &mut Faults,
-) -> Option<(f64, f64)> {
-    let is_meant = |period: &&Record| {
-        name.zip(period.get("demandperiod|period")).is_none_or(|(a, b)| a.eq_ignore_ascii_case(b))
-    };
-    let Some(record) = sections.records("demandperiods|demandperiod").find(is_meant) else {
-        let flat = sections.records("settings").next()?;
-        let hours = |key| Some(parse_number(flat.get(key)?)? * 3_600.0);
-        let period = hours("demandperiodstartinghours").zip(hours("demandperiodendinghours"));
-        return period
-            .filter(|&(start, end)| 0.0 <= start && start < end && end <= limits::HORIZON);
-    };
-    let text = record.get("timeperiod").unwrap_or_default();
-    let period = parse_period(text).filter(|(start, end)| start < end);
-    if period.is_none() {
-        let cause = format!("{} is not a period", quoted(text));
-        let fault = Fault::error("not-a-period", cause, "write it as 0700_0800");
-        faults.add(record.place(fault.in_column("time_period")));
+) -> Dialect {
+    let mut dialect = Dialect { dtalite: true, ..options.dialect() };
+    units::settle(sections, source, links, &mut dialect, faults);
+    let Some(links) = links else { return dialect };
+    let is_osm2gmns = osm2gmns::wrote(links);
+    if is_osm2gmns {
+        osm2gmns::assume_units(source, &mut dialect);
     }
-    period
+    if options.capacity_per.is_none() {
+        let shown = faults.keep(capacity::is_whole(links)).flatten();
+        dialect.capacity_is_whole = shown.unwrap_or(is_osm2gmns);
+    }
+    dialect
+}
+
+/// Some trips may name zones that have no node. If all do, the files do not belong together.
+fn refuse_foreign_demand(Reading { model, places, faults, .. }: &mut Reading) {
+    let zones: HashSet<_> = model.network.nodes.iter().filter_map(|node| node.zone).collect();
+    let is_foreign =
+        |cell: &DemandCell| !zones.contains(&cell.origin) || !zones.contains(&cell.destination);
+    if faults.iter().any(|fault| fault.kind == "unknown-zone")
+        && model.demand.cells.iter().all(is_foreign)
+    {
+        let cause = "no trip is between two zones of node.csv";
+        let fault = Fault::error("unknown-id", cause, "check that the files belong together");
+        faults.add(places.demand.in_file(fault));
+    }
+}
+
+fn show_the_rest(
+    account: &mut Account,
+    sections: &Sections,
+    source: &Source<'_>,
+    links: Option<&Links<'_>>,
+    reading: &Reading,
+) {
+    sections.show_to(account);
+    for event in sections.records("special_event").filter(|event| event.values().next().is_some()) {
+        account.cannot_hold(SPECIAL_EVENTS, |fault| event.place(fault));
+    }
+    let demand_files = || demand::entries(sections).map(|entry| entry.1);
+    for (file, table) in reading.tables.iter() {
+        let mut columns = table.unasked();
+        if let Some(links) = links.filter(|_| file == links::FILE) {
+            columns.retain(|column| !tolls::is_read(links, column.0));
+        }
+        let within = if demand_files().any(|name| name == file) { "demand.csv" } else { file };
+        meet_columns(account, within, table, columns);
+    }
+    // A list of demand files takes the place of demand.csv.
+    let own = gmns::own_files().filter(|&name| name != "demand.csv" || demand_files().count() == 0);
+    let settings = sections.files.iter().map(|name| -> &str { name });
+    meet_files(account, source, own.chain(settings).chain(demand_files()));
 }

@@ -3,24 +3,36 @@
 //! The tables are read as a scenario's are. An import also fills the gaps that GMNS allows and a
 //! run does not, where the files or the user say how. All else stays as it was written.
 
+pub(crate) mod osm2gmns;
+pub(crate) mod vocabulary;
 mod zones;
 
 use std::path::Path;
 
 use wardrop_network::{Model, Network};
-
 use wardrop_scenario::check;
 use wardrop_scenario::geometry::recognise_degrees;
 use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_scenario::read::{self, Dialect, Reading};
-use wardrop_scenario::{COUNTS, Files, Overrides, Places, Scenario, Source};
-use wardrop_tables::fault::{Checked, Faults, Severity};
+use wardrop_scenario::{COUNTS, Files, Overrides, Scenario, Source};
+use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::input::{LengthUnit, SpeedUnit};
 use wardrop_tables::limits;
 
+use crate::account::Account;
+use crate::tabular::{meet_columns, meet_files};
+use vocabulary::{GMNS, TOLLS};
+
 /// What `--leave-out` may name.
 pub(crate) fn may_leave_out() -> Vec<&'static str> {
-    [&["class-size"][..], &read::MAY_LEAVE_OUT].concat()
+    [&GMNS.may_leave_out()[..], &read::MAY_LEAVE_OUT].concat()
+}
+
+/// What the column `capacity` is the capacity of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CapacityPer {
+    Lane,
+    Link,
 }
 
 /// The units win over those of `config.csv`.
@@ -38,6 +50,10 @@ pub struct Options {
     pub missing_lanes: Option<usize>,
     /// km/h, for the links that have no speed.
     pub missing_speed: Option<f64>,
+    /// Where `None`, as the files show.
+    pub capacity_per: Option<CapacityPer>,
+    /// In the tolls' money an hour, for the classes that have none.
+    pub value_of_time: Option<f64>,
     pub leave_out: LeaveOut,
     pub settings: Overrides,
 }
@@ -46,6 +62,7 @@ impl Options {
     pub(crate) fn dialect(&self) -> Dialect {
         Dialect {
             imports: true,
+            capacity_is_whole: self.capacity_per == Some(CapacityPer::Link),
             long_length: self.length_unit,
             short_length: self.short_length_unit,
             speed: self.speed_unit,
@@ -61,8 +78,43 @@ impl Options {
 /// The scenario, and its model for the day of the settings.
 pub fn import(folder: &Path, options: &Options) -> Result<Checked<(Scenario, Model)>, Faults> {
     options.leave_out.check(&may_leave_out())?;
-    let (source, dialect) = (Source::folder(folder)?, options.dialect());
-    finish(read::tables(&source, &options.settings, &dialect), &source, &dialect)
+    let (source, mut dialect) = (Source::folder(folder)?, options.dialect());
+    // A folder with a config.csv has been made to follow GMNS since.
+    if !source.has("config.csv")
+        && osm2gmns::link_table(&source).is_some_and(|links| osm2gmns::wrote(&links))
+    {
+        osm2gmns::assume_units(&source, &mut dialect);
+        dialect.capacity_is_whole = options.capacity_per != Some(CapacityPer::Lane);
+    }
+    let mut reading = read::tables(&source, &options.settings, &dialect);
+    weigh_tolls(&mut reading, options);
+    let mut account = Account::new(GMNS);
+    for (file, table) in reading.tables.iter() {
+        meet_columns(&mut account, file, table, table.unasked());
+    }
+    meet_files(&mut account, &source, own_files());
+    finish(reading, &source, &dialect, account)
+}
+
+pub(crate) fn own_files<'a>() -> impl Iterator<Item = &'a str> {
+    wardrop_scenario::table_names().chain(["scenario.toml"]).map(|name| -> &str { name })
+}
+
+/// GMNS has tolls and no value of time, without which a scenario does not run.
+fn weigh_tolls(Reading { model, settings, places, faults, .. }: &mut Reading, options: &Options) {
+    let unheeded = check::unheeded_tolls(model, places).into_iter().next();
+    let ignores = unheeded.is_some() && options.leave_out.has(TOLLS.name);
+    for class in &mut settings.classes {
+        if class.value_of_time.is_none() && !class.ignores_tolls {
+            class.value_of_time = options.value_of_time;
+            class.ignores_tolls = ignores && class.value_of_time.is_none();
+        }
+    }
+    if let Some(fault) = unheeded.filter(|_| options.value_of_time.is_none()) {
+        let remedy = "give --value-of-time, in the tolls' money an hour";
+        let refusal = options.dialect().refusal(TOLLS.name, fault.cause.clone(), remedy);
+        faults.add(places.links.in_file(refusal).at_line(fault.line).in_column("toll"));
+    }
 }
 
 /// The user's own tables, with what the import has worked out written into them.
@@ -70,10 +122,11 @@ pub(crate) fn finish(
     mut reading: Reading,
     source: &Source<'_>,
     dialect: &Dialect,
+    account: Account,
 ) -> Result<Checked<(Scenario, Model)>, Faults> {
+    account.close(&dialect.leave_out, &mut reading.faults, &mut reading.settings.leave_out);
     name_degrees(&mut reading.model.network, reading.units.long);
     check::before_run(&mut reading);
-    warn_of_tolls(&reading.model, &reading.places, &mut reading.faults);
     zones::make_at_the_edge(&mut reading);
     if reading.faults.has_errors() {
         return Err(reading.faults);
@@ -83,19 +136,20 @@ pub(crate) fn finish(
     let mut tables = reading.tables.tidied();
     tables.retain(|name, _| wardrop_scenario::table_names().any(|table| table == name));
     tables.extend(config);
+    zones::list_those_without_nodes(&reading.model.network, &mut tables);
     if dialect.demand_files.is_some() || !tables.contains_key("demand.csv") {
         tables.extend(wardrop_scenario::demand_table(&reading.model));
     }
     tables.extend(source.bytes(COUNTS).transpose()?.map(|bytes| (COUNTS.into(), bytes)));
+    // These may also be met on another day than the one that was read.
     let left_out = read::MAY_LEAVE_OUT.iter().filter(|kind| dialect.leave_out.has(kind));
     reading.settings.leave_out.extend(left_out.map(|kind| kind.to_string()));
     reading.settings.leave_out.sort();
     reading.settings.leave_out.dedup();
 
     let scenario = Scenario::new(reading.settings, tables);
-    let files = scenario.files();
-    let again = read::tables(&Source::memory(&files), &Overrides::default(), &Dialect::default());
-    reading.faults.finish((scenario, again.finish()?.value))
+    let model = scenario.model()?.value;
+    reading.faults.finish((scenario, model))
 }
 
 /// Into the user's `config.csv`, or else into the new one that it returns.
@@ -118,13 +172,4 @@ pub(crate) fn name_degrees(network: &mut Network, unit: LengthUnit) {
             network.crs.clear();
         }
     }
-}
-
-/// The import holds the tolls whole. It is the run that is refused until the classes weigh them.
-pub(crate) fn warn_of_tolls(model: &Model, places: &Places, faults: &mut Faults) {
-    let unheeded = check::unheeded_tolls(model, places).into_iter();
-    faults.extend(unheeded.map(|fault| {
-        let remedy = format!("before it can run, {}", fault.remedy);
-        fault.with_severity(Severity::Warning).with_remedy(remedy)
-    }));
 }

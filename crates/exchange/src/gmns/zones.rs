@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 
 use wardrop_network::{Network, Zone, ZoneId};
 
+use wardrop_scenario::Files;
 use wardrop_scenario::read::Reading;
-use wardrop_tables::fault::{Fault, quoted};
+use wardrop_tables::fault::{Fault, Faults, quoted};
+use wardrop_tables::input::{Table, concatenated};
+use wardrop_tables::output;
 
 /// A network with no zones gets one at each node where a road enters or leaves it.
 pub(super) fn make_at_the_edge(Reading { model, faults, places, .. }: &mut Reading) {
@@ -56,5 +59,29 @@ pub(super) fn write_down(Reading { model, tables, places, .. }: &mut Reading) {
         if node.centroid {
             tables.amend("node.csv", line, "node_type", "centroid");
         }
+    }
+}
+
+/// Puts them in `zone.csv`, so that their trips are counted as having no path.
+pub(super) fn list_those_without_nodes(network: &Network, tables: &mut Files) {
+    const FILE: &str = "zone.csv";
+    let mut unlisted: BTreeSet<&str> = network.zones.iter().map(|zone| &zone.id[..]).collect();
+    for zone in network.nodes.iter().filter_map(|node| node.zone) {
+        unlisted.remove(&network.zones[zone].id[..]);
+    }
+    let own = tables.get(FILE);
+    if let Some(table) = own.and_then(|own| Table::parse(FILE, own.clone(), &["zone_id"]).ok()) {
+        let id = table.column("zone_id");
+        table.each_row(&mut Faults::default(), |row| {
+            unlisted.remove(row.text(id));
+        });
+    }
+    if !unlisted.is_empty() {
+        let mut rows = output::Table::new(&["zone_id"]);
+        for id in unlisted {
+            rows.text(id).end_row();
+        }
+        let all = own.map_or(rows.bytes().into(), |own| concatenated(own, rows.bytes()));
+        tables.insert(FILE.into(), all);
     }
 }

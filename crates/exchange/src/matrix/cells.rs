@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 
 use wardrop_network::{ClassId, DemandCell, Model};
 use wardrop_scenario::Period;
+use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::{Checked, Fault, Faults, Severity, quoted};
 use wardrop_tables::{input, limits};
 
 use super::context::{Context, Entry, MAX_CELLS, Matrix};
 use super::options::Options;
-use super::profile::{self, Profile};
-use super::{omx, sheet, visum, xlsx};
+use super::profile::Profile;
+use super::vocabulary::MATRICES;
+use super::{emme, furness, omx, sheet, visum, xlsx};
+use crate::account::Account;
 
 /// What the matrices give to a scenario.
 #[derive(Default)]
@@ -38,7 +41,7 @@ pub(super) fn read_all(
     options: &Options,
 ) -> Result<Checked<Imported>, Faults> {
     let zones = model.network.zones.iter().map(|zone| &zone.id).collect();
-    let context = Context { model, options, zones };
+    let context = Context { model, options, zones, account: Account::new(MATRICES).into() };
     let (mut matrices, mut faults) = (Vec::new(), Faults::default());
     for file in files {
         let found = context.read_file(file, &mut faults);
@@ -48,7 +51,11 @@ pub(super) fn read_all(
         return Err(faults);
     }
     let imported = context.cells(&matrices, &mut faults);
-    let imported = faults.keep(imported).unwrap_or_default();
+    let mut imported = faults.keep(imported).unwrap_or_default();
+    if let Some(file) = options.trip_ends.as_ref().filter(|_| !faults.has_errors()) {
+        furness::grow(&mut imported.cells, file, &context, &mut faults);
+    }
+    context.account.into_inner().close(&LeaveOut::default(), &mut faults, &mut Vec::new());
     faults.finish(imported)
 }
 
@@ -63,6 +70,8 @@ impl Context<'_> {
         let text = input::decode(bytes).map_err(|fault| fault.in_file(path))?;
         if visum::is_visum(&text) {
             Ok(vec![visum::read(&file, &text, self, faults)?])
+        } else if emme::is_emme(&text) {
+            emme::read(&file, &text, self, faults)
         } else {
             sheet::read(&file, text, sheet::Origin::Text, self, faults)
         }
@@ -110,7 +119,10 @@ impl Context<'_> {
                 } else {
                     imported.untimed.get_or_insert_with(|| matrix.file.clone());
                 }
-                let slices = profile::spread(profile.as_ref(), period)?;
+                let slices = match profile {
+                    Some(profile) => profile.spread(period)?,
+                    None => vec![(period.unwrap_or(Period::FIRST_HOUR), 1.0)],
+                };
                 imported.cells.extend(slices.into_iter().map(|(Period { start, end }, share)| {
                     let volume = entry.volume * factor * share;
                     DemandCell { origin, destination, class, start, end, volume }

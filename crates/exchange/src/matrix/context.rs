@@ -1,5 +1,7 @@
 //! What the readers of all formats share: the scenario's zones and classes, and what they return.
 
+use std::cell::RefCell;
+
 use wardrop_network::{ClassId, Model, ZoneId};
 use wardrop_scenario::Period;
 use wardrop_tables::fault::{Fault, nearest, quoted};
@@ -7,6 +9,7 @@ use wardrop_tables::input::{Ids, simplified};
 use wardrop_tables::limits;
 
 use super::options::Options;
+use crate::account::Account;
 
 /// The most rows or columns of a matrix.
 pub const MAX_ZONES: usize = 25_000;
@@ -44,6 +47,7 @@ pub(super) struct Context<'a> {
     pub model: &'a Model,
     pub options: &'a Options,
     pub zones: Ids,
+    pub account: RefCell<Account>,
 }
 
 impl Context<'_> {

@@ -1,14 +1,15 @@
 //! A matrix as a long table, with a row for each cell.
 
-use std::collections::hash_map::Entry::{Occupied, Vacant};
-
 use rustc_hash::FxHashMap;
 use wardrop_scenario::Period;
+use wardrop_scenario::read::{DividingColumns, Known};
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{Column, Row, Table, simplified};
 
 use super::context::{Context, Entry, Matrix, unknown_zone};
 use super::rows::{is_total, refuse_short_rows, volume};
+use super::vocabulary::LABELS;
+use crate::tabular::meet_columns;
 
 pub(super) const ORIGIN: &str = "o_zone_id|origin|origin_zone|origin_id|orig|orig_taz|o_taz|\
                                  o_zone|from_zone_id|from_zone|from_taz|from_no|from|o|i";
@@ -16,17 +17,9 @@ pub(super) const DESTINATION: &str = "d_zone_id|destination|destination_zone|des
                                       dest_taz|d_taz|d_zone|to_zone_id|to_zone|to_taz|to_no|to|d|j";
 const KEYS: [&str; 5] = [ORIGIN, DESTINATION, "class", "start|start_time", "end|end_time"];
 const VOLUME: &str = "volume|trips|demand|flow|vehicles|value|total";
-/// Columns whose values stand for different matrices, even where no pair of zones is repeated;
-/// unless the rows have their own times, or their own classes.
-const TIMES: &str = "period|time_period|time_of_day|tod|hour|interval|time_slice|depart|departure|\
-                     departure_time|day|day_type|year";
-const MODES: &str = "mode|trip_mode|vehicle_type|vehicle_class|user_class|agent_type";
-/// Columns that number or describe a row, and say nothing of its trips.
-const LABELS: &str = "|id|fid|objectid|index|row|row_id|unnamed0|note|notes|comment|comments|\
-                      remark|remarks|description";
 
 fn is_among(name: &str, words: &str) -> bool {
-    words.split('|').any(|word| simplified(word) == simplified(name))
+    words.split(['|', ' ']).any(|word| simplified(word) == simplified(name))
 }
 
 pub(super) fn read(
@@ -38,10 +31,13 @@ pub(super) fn read(
     let [origin, destination, class, start, end] = table.columns(KEYS);
     let values = value_columns(table, context).map_err(|f| f.in_file(table.name()))?;
     refuse_short_rows(table, short_rows, values.iter().max().map_or(0, |last| last + 1), faults);
-    let dividing = [(start, TIMES), (class, MODES)].into_iter().filter(|own| !own.0.exists());
-    let dividing: Vec<&str> = dividing.map(|own| own.1).collect();
-    let extras = Extras::new(table, &values, &dividing, context);
-    let mut extras = extras.map_err(|fault| fault.in_file(table.name()))?;
+    let mut extras = Extras::new(table, &values, context).map_err(|f| f.in_file(table.name()))?;
+    let settled: Vec<Column> =
+        values.iter().map(|&at| Column::at(at)).chain(extras.named.iter().copied()).collect();
+    let known = Known { times: start.exists(), classes: class.exists(), columns: &settled };
+    let mut dividing = DividingColumns::of(table, known, choose_or_add_up);
+    let unread = table.unasked().into_iter().filter(|column| !settled.contains(&column.1));
+    meet_columns(&mut context.account.borrow_mut(), "columns", table, unread.collect());
     let matrix = |&at: &usize| Matrix {
         file: table.name().into(),
         name: table.header()[at].clone(),
@@ -70,6 +66,9 @@ pub(super) fn read(
                 && let (Some(origin), Some(destination)) = (zone(origin), zone(destination))
             {
                 let entry = Entry { origin, destination, volume, class, period };
+                if row.is_sound() {
+                    dividing.check(row);
+                }
                 extras.compare(row, &entry);
                 matrix.entries.push(entry);
             }
@@ -100,34 +99,31 @@ fn value_columns(table: &Table, context: &Context<'_>) -> Result<Vec<usize>, Fau
     Ok(chosen.into_iter().map(|at| positions[at]).collect())
 }
 
-/// The columns that are not read. One that tells rows apart must not be added up unasked.
+fn choose_or_add_up(column: &str) -> String {
+    let (some, all) = (quoted(&format!("{column}=VALUE")), quoted(column));
+    format!("take some rows with --where {some}, or add them all up with --sum-over {all}")
+}
+
+/// The columns that are not read. Whatever its name, one that tells apart two rows for the same
+/// cell must not be added up unasked.
 struct Extras<'a> {
     header: &'a [String],
     /// From `--where`.
     wanted: Vec<(Column, &'a str)>,
     /// Those that the user has named. Rows that differ in them are meant to be added up.
     named: Vec<Column>,
-    /// The others by position, first the `dividing` ones, which must be alike in all rows.
+    /// By position.
     others: Vec<usize>,
-    dividing: usize,
-    first_row: Option<Cells>,
-    /// By pair, class, period and the named columns.
-    first_of_cell: FxHashMap<Vec<u64>, Cells>,
+    /// By pair, class, period and the named columns: the first row's line, and the numbers of its
+    /// texts in the other columns.
+    first_of_cell: FxHashMap<Vec<u64>, (u64, Vec<u64>)>,
     /// A number for each text, so that a row is held in little room.
     numbers: FxHashMap<String, u64>,
     is_refused: bool,
 }
 
-/// A row's line, and the numbers of its texts in the other columns.
-type Cells = (u64, Vec<u64>);
-
 impl<'a> Extras<'a> {
-    fn new(
-        table: &'a Table,
-        values: &[usize],
-        dividing: &[&str],
-        context: &Context<'a>,
-    ) -> Result<Self, Fault> {
+    fn new(table: &'a Table, values: &[usize], context: &Context<'a>) -> Result<Self, Fault> {
         let (header, options) = (table.header(), context.options);
         let find = |name: &str| {
             let found = header.iter().position(|own| simplified(own) == simplified(name));
@@ -139,26 +135,13 @@ impl<'a> Extras<'a> {
         let named: Vec<Column> = options.named_columns().map(find).collect::<Result<_, _>>()?;
         let wanted = named.iter().zip(&options.rows).map(|(&at, row)| (at, &*row.1)).collect();
         let is_other = |&at: &usize| {
-            let is_known = KEYS.iter().chain([&LABELS]).any(|words| is_among(&header[at], words));
+            let is_known = KEYS.iter().chain([&LABELS]).any(|words| is_among(&header[at], words))
+                || header[at].is_empty();
             !is_known && !values.contains(&at) && !named.contains(&Column::at(at))
         };
-        let (mut others, rest): (Vec<usize>, Vec<usize>) = (0..header.len())
-            .filter(is_other)
-            .partition(|&at| dividing.iter().any(|words| is_among(&header[at], words)));
-        let dividing = others.len();
-        others.extend(rest);
-        let (first_row, first_of_cell, numbers, is_refused) = Default::default();
-        Ok(Extras {
-            header,
-            wanted,
-            named,
-            others,
-            dividing,
-            first_row,
-            first_of_cell,
-            numbers,
-            is_refused,
-        })
+        let others = (0..header.len()).filter(is_other).collect();
+        let (first_of_cell, numbers, is_refused) = Default::default();
+        Ok(Extras { header, wanted, named, others, first_of_cell, numbers, is_refused })
     }
 
     /// Whether each column of `--where` holds one of the values given for it.
@@ -171,6 +154,7 @@ impl<'a> Extras<'a> {
 
     /// Leaves a fault, once, where a row differs from one with which it would be merged.
     fn compare(&mut self, row: &Row<'_>, entry: &Entry) {
+        self.is_refused |= !row.is_sound();
         if self.others.is_empty() || self.is_refused {
             return;
         }
@@ -186,29 +170,12 @@ impl<'a> Extras<'a> {
         key.extend([start.to_bits(), end.to_bits()]);
         key.extend(self.named.iter().map(|&column| number(column)));
 
-        let difference = |(line, earlier): &Cells, columns: usize| {
-            (0..columns).find(|&at| earlier[at] != own[at]).map(|at| (*line, self.others[at]))
-        };
-        let first_row = self.first_row.get_or_insert_with(|| (row.line(), own.clone()));
-        let found = difference(first_row, self.dividing).or(match self.first_of_cell.entry(key) {
-            Occupied(first) => difference(first.get(), own.len()),
-            Vacant(place) => {
-                place.insert((row.line(), own.clone()));
-                None
-            }
-        });
-        let Some((line, at)) = found else { return };
-        let (name, value) = (&self.header[at], row.text(Column::at(at)));
-        let cause = format!(
-            "{} tells this row from line {line}, and their trips would be read as one matrix",
-            quoted(value)
-        );
-        let remedy = format!(
-            "take some rows with --where {}, or add them all up with --sum-over {}",
-            quoted(&format!("{name}=VALUE")),
-            quoted(name)
-        );
-        row.add_at(Column::at(at), Fault::error("dividing-column", cause, remedy));
+        let (line, first) = self.first_of_cell.entry(key).or_insert((row.line(), own.clone()));
+        let Some(at) = (0..own.len()).find(|&at| first[at] != own[at]) else { return };
+        let (name, column) = (&self.header[self.others[at]], Column::at(self.others[at]));
+        let problem =
+            format!("tells this row from line {line}, and their trips would be read as one matrix");
+        row.refuse(column, "mixed-demand", &problem, &choose_or_add_up(name));
         self.is_refused = true;
     }
 }

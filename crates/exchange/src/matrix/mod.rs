@@ -5,6 +5,9 @@
 
 mod cells;
 mod context;
+mod emme;
+mod furness;
+mod headless;
 mod long;
 mod omx;
 mod options;
@@ -13,10 +16,11 @@ mod rows;
 mod sheet;
 mod store;
 mod visum;
+mod vocabulary;
 mod xlsx;
 
 pub use cells::read;
 pub use context::{MAX_CELLS, MAX_ZONES};
-pub use options::Options;
+pub use options::{Layout, Options, TripEnd};
 pub use profile::Profile;
 pub use store::{Stored, import};

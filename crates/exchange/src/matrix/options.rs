@@ -1,8 +1,25 @@
 //! What the user chooses about an import of matrices.
 
+use std::path::PathBuf;
+
 use wardrop_scenario::Period;
 
 use super::profile::Profile;
+
+/// What a row of a table with no header stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// An origin, a destination and their trips.
+    Cells,
+    /// An origin, and its trips to each zone.
+    Rows,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TripEnd {
+    Origins,
+    Destinations,
+}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -20,7 +37,13 @@ pub struct Options {
     /// The OMX lookup that holds the zone ids.
     pub lookup: Option<String>,
     pub profile: Option<Profile>,
+    /// For a table with no header that may be read either way.
+    pub layout: Option<Layout>,
     pub factor: f64,
+    /// A table of each zone's origins and destinations, to which the trips are grown.
+    pub trip_ends: Option<PathBuf>,
+    /// The end whose total holds, where the two differ.
+    pub keep_total: Option<TripEnd>,
     /// Whether the scenario's cells stay. Otherwise only those of other classes do.
     pub append: bool,
 }
@@ -36,7 +59,10 @@ impl Default for Options {
             sum_over,
             lookup: None,
             profile: None,
+            layout: None,
             factor: 1.0,
+            trip_ends: None,
+            keep_total: None,
             append: false,
         }
     }

@@ -1,10 +1,12 @@
 //! A matrix as a table: long, with a row for each cell, or square, with a row for each origin.
 
 use wardrop_tables::fault::{Fault, Faults, quoted};
-use wardrop_tables::input::{Column, Table};
+use wardrop_tables::input::{Column, Table, parse_number};
 
 use super::context::{Context, Entry, Matrix, Side, repeated_zone, unknown_zone};
+use super::headless;
 use super::long::{self, DESTINATION, ORIGIN};
+use super::options::Layout;
 use super::rows::{is_total, refuse_short_rows, volume};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,20 +32,41 @@ pub(super) fn read(
         Err(fault) if fault.kind == "cut-short" => return Err(fault),
         Err(fault) => fault,
     };
-    let text = without_margin(text);
-    let table = Table::parse(name, text.clone().into(), &[])?;
+    let text = headless::delimited(without_margin(text), context);
+    let mut table = Table::parse(name, text.clone().into(), &[])?;
     let [corner, labels @ ..] = table.header() else { return Err(not_long) };
+    let first: Vec<String> = table.header().iter().take(4).map(|cell| quoted(cell)).collect();
+    let cause = format!("the header, which starts {}, is not a matrix's", first.join(", "));
+    let remedy = "name the columns o_zone_id, d_zone_id, volume; or put the scenario's zone ids \
+                  in the first row and column, with an empty corner";
+    let not_a_matrix = Fault::error("not-a-matrix", cause, remedy).in_file(name);
     let is_zone = |label: &String| context.zone(label).is_some();
-    if is_zone(corner) || !labels.iter().any(is_zone) {
-        let first: Vec<String> = table.header().iter().take(4).map(|cell| quoted(cell)).collect();
-        let cause = format!("the header, which starts {}, is not a matrix's", first.join(", "));
-        let remedy = "name the columns o_zone_id, d_zone_id, volume; or put the scenario's zone \
-                      ids in the first row and column, with an empty corner";
-        return Err(Fault::error("not-a-matrix", cause, remedy).in_file(name));
+    if is_zone(corner) {
+        let layout;
+        (table, layout) = headless::with_header(table, context)?.ok_or(not_a_matrix)?;
+        if layout == Layout::Cells {
+            return long::read(&table, &short_rows(&table, &text), context, faults);
+        }
+    } else if !labels.iter().any(is_zone) {
+        return Err(not_a_matrix);
     }
+    let labels = &table.header()[1..];
     let width = labels.iter().rposition(is_zone).map_or(0, |last| last + 2);
     refuse_short_rows(&table, &short_rows(&table, &text), width, faults);
     Ok(vec![square(&table, may_be_cut, context, faults).map_err(|fault| fault.in_file(name))?])
+}
+
+/// Whether a sheet is plainly no matrix, not even one with the wrong zones.
+pub(super) fn is_notes(text: &str, context: &Context<'_>) -> bool {
+    let mut builder = csv::ReaderBuilder::new();
+    let rows =
+        builder.has_headers(false).flexible(true).from_reader(text.as_bytes()).into_records();
+    let is_figure = |cell: &&str| parse_number(cell).is_some() || context.zone(cell).is_some();
+    let figures = rows.flatten().map(|row| row.iter().filter(is_figure).count());
+    let (rows, most) =
+        figures.fold((0, 0), |(rows, most), own| (rows + usize::from(own > 1), own.max(most)));
+    let is_long = Table::parse("", format!("{text}\n").into(), &[ORIGIN, DESTINATION]).is_ok();
+    !is_long && rows < 2 && most < 3
 }
 
 /// The line and the number of cells of each zone's row that has fewer than the header. The table
@@ -53,8 +76,12 @@ fn short_rows(table: &Table, text: &str, context: &Context<'_>) -> Vec<(u64, usi
     let with = |delimiter: u8| {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-        let mut rows = builder.from_reader(text.as_bytes()).into_records().flatten();
-        rows.find(|row| row == header)?;
+        let all = || builder.from_reader(text.as_bytes()).into_records().flatten();
+        // A file with no header starts with a zone's row.
+        let is_headless =
+            |row: &csv::StringRecord| row.len() > 2 && context.zone(&row[0]).is_some();
+        let start = all().position(|row| &row == header || is_headless(&row))?;
+        let rows = all().skip(start + 1);
         let is_cut = |row: &csv::StringRecord| {
             row.len() < header.len() && row.iter().any(|cell| context.zone(cell).is_some())
         };

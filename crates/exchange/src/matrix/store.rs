@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use wardrop_network::{DemandCell, Model};
-use wardrop_scenario::{Files, Overrides, Period, Source};
+use wardrop_scenario::{Files, Overrides, Period, Source, read};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::limits;
 use wardrop_tables::output::{OutputError, Table, write_file};
@@ -32,14 +32,16 @@ pub fn import(
     options: &Options,
 ) -> Result<Checked<Stored>, Faults> {
     let source = Source::folder(folder)?;
-    let demand = source.path(FILE).canonicalize().ok();
+    // To grow the scenario's own demand is to replace it.
+    let is_growing = options.trip_ends.is_some() && !options.append;
+    let demand = source.path(FILE).canonicalize().ok().filter(|_| !is_growing);
     if let Some(file) =
         files.iter().find(|file| demand.is_some() && file.canonicalize().ok() == demand)
     {
         let cause = "this is the scenario's own demand, which the import would replace";
         return Err(Fault::error("own-demand", cause, "import a copy of it").in_file(file).into());
     }
-    let mut model = open(folder, &source)?;
+    let mut model = open(&source)?;
     let Checked { value, warnings } = read_all(files, &model, options)?;
     let Imported { cells: new, classes, untimed } = value;
     let trips = |cells: &[DemandCell]| cells.iter().fold(0.0, |sum, cell| sum + cell.volume);
@@ -91,9 +93,9 @@ pub fn import(
 }
 
 /// A scenario that has no demand yet is read as if it had an empty one.
-fn open(folder: &Path, source: &Source<'_>) -> Result<Model, Faults> {
+fn open(source: &Source<'_>) -> Result<Model, Faults> {
     if source.has(FILE) {
-        return Ok(wardrop_scenario::read(folder, &Overrides::default())?.value);
+        return read_model(source);
     }
     with_demand(source, "o_zone_id,d_zone_id,volume\n".into())
 }
@@ -107,7 +109,14 @@ fn with_demand(source: &Source<'_>, demand: Vec<u8>) -> Result<Model, Faults> {
     {
         files.extend(source.bytes(name).transpose()?.map(|bytes| (name.into(), bytes)));
     }
-    Ok(wardrop_scenario::read_files(&files, &Overrides::default())?.value)
+    read_model(&Source::memory(&files))
+}
+
+fn read_model(source: &Source<'_>) -> Result<Model, Faults> {
+    let mut reading = read::as_written(source, &Overrides::default());
+    // The demand that lies unread in the folder may be what is now imported.
+    reading.faults.dismiss("unread-demand");
+    Ok(reading.finish()?.value)
 }
 
 /// As demand with no times does.

@@ -103,10 +103,12 @@ impl Reader<'_, '_> {
     fn period_and_factor(&mut self) -> Result<Option<Period>, Fault> {
         let start = clock(self.words.expect("the period")?)?;
         let end = clock(self.words.expect("the period's end")?)?;
-        let period = Period::new(start, end);
+        let period = Period::by_the_clock(start, end);
         // A matrix without times has 0.00 0.00.
-        if period.is_none() && (start, end) != (0.0, 0.0) {
-            return Err(malformed("the period ends before it starts, or past the horizon"));
+        if period.is_none() && (start, end) != (0.0, 0.0) && self.context.options.periods.is_empty()
+        {
+            let cause = "the period ends before it starts, or past the horizon";
+            return Err(Fault::error("bad-matrix", cause, "correct it, or give --period"));
         }
         if !self.words.rest.is_empty() {
             return Err(malformed("the line of the period holds more than two times"));

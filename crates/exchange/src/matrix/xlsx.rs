@@ -4,7 +4,7 @@
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use calamine::{DataRef, Reader, Xlsx, XlsxError};
-use wardrop_tables::fault::{Fault, Faults};
+use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::limits;
 use zip::ZipArchive;
 
@@ -19,7 +19,8 @@ pub(super) fn read(
     context: &Context<'_>,
     faults: &mut Faults,
 ) -> Result<Vec<Matrix>, Fault> {
-    let sheets = sheets(bytes, context).map_err(|fault| fault.in_file(file).at_line(None))?;
+    let sheets =
+        sheets(bytes, context, faults, file).map_err(|fault| fault.in_file(file).at_line(None))?;
     let mut matrices = Vec::new();
     for (name, text) in sheets {
         let mut found = sheet::read(
@@ -41,7 +42,12 @@ pub(super) fn read(
 }
 
 /// The names and texts of the chosen sheets.
-fn sheets(bytes: &[u8], context: &Context<'_>) -> Result<Vec<(String, String)>, Fault> {
+fn sheets(
+    bytes: &[u8],
+    context: &Context<'_>,
+    faults: &mut Faults,
+    file: &str,
+) -> Result<Vec<(String, String)>, Fault> {
     let mut room = Room::for_file(bytes);
     room.spend_on_parts(bytes)?;
     let mut book = Xlsx::new(Packed::new(bytes)).map_err(damaged)?;
@@ -52,6 +58,15 @@ fn sheets(bytes: &[u8], context: &Context<'_>) -> Result<Vec<(String, String)>, 
         let text = sheet_text(&mut book, &name, &mut room)?;
         if !text.is_empty() {
             sheets.push((name, text));
+        }
+    }
+    let is_notes = |sheet: &(String, String)| {
+        sheet::is_notes(&sheet.1, context) && context.asked_for(&[&sheet.0]).is_empty()
+    };
+    if !sheets.iter().all(is_notes) {
+        for (name, _) in sheets.extract_if(.., |sheet| is_notes(sheet)) {
+            let cause = format!("the sheet {} holds no matrix, and is not read", quoted(&name));
+            faults.add(Fault::note("left-out", cause).in_file(file));
         }
     }
     let names: Vec<&str> = sheets.iter().map(|sheet| sheet.0.as_str()).collect();

@@ -1,16 +1,18 @@
 //! The networks of Transportation Networks for Research.
 //!
-//! TNTP gives a road's whole capacity and its free time, so lanes and speeds are worked out here.
+//! TNTP gives a road's whole capacity and its free time, so speeds are worked out here, and lanes
+//! too unless a column has them.
 
+mod columns;
 mod options;
 mod places;
 mod plausible;
 mod text;
+mod vocabulary;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use wardrop_network::settings::Class;
 use wardrop_network::{DemandCell, Lane, Link, Model, Network, Node, NodeId, Zone, ZoneId};
 use wardrop_scenario::Places;
 use wardrop_scenario::check;
@@ -20,16 +22,18 @@ use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::input::{LengthUnit, TimeUnit};
 use wardrop_tables::limits;
 
-use crate::gmns::warn_of_tolls;
+use crate::account::Account;
 use text::{LinkRow, Net, Trips, UNLIMITED, Units};
+use vocabulary::TNTP;
 
 pub use options::Options;
 
 pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Model>, Faults> {
-    options.leave_out.check(&["zero-capacity"])?;
-    let mut faults = Faults::default();
+    options.leave_out.check(&TNTP.may_leave_out())?;
+    let (mut account, mut faults) = (Account::new(TNTP), Faults::default());
     let (net_file, trips_file) = (net, trips);
-    let (net, trips) = (Net::read(net_file, &mut faults), Trips::read(trips_file, &mut faults));
+    let net = Net::read(net_file, &mut account, &mut faults);
+    let trips = Trips::read(trips_file, &mut account, &mut faults);
     let (Some(net), Some(trips)) = (net, trips) else { return Err(faults) };
 
     let units = units(&net, options, &mut faults);
@@ -72,16 +76,27 @@ pub fn import(net: &Path, trips: &Path, options: &Options) -> Result<Checked<Mod
         let wrong = check::lengths::wrong_unit(&model.network, units.length);
         faults.extend(wrong.map(|fault| fault.in_file(net_file).in_column("length")));
     }
-    weigh_tolls(&mut model.settings.classes[0], &net, units.time, options);
-    warn_of_tolls(&model, &Places::default(), &mut faults);
+    faults.extend(weigh_tolls(&mut model, &net, units.time, options).map(|f| f.in_file(net_file)));
+    account.close(&options.leave_out, &mut faults, &mut model.settings.leave_out);
     faults.finish(model)
 }
 
-fn weigh_tolls(class: &mut Class, net: &Net, unit: TimeUnit, options: &Options) {
+/// In TNTP a toll weighs as much as the toll factor says, which is 0 if there is none.
+fn weigh_tolls(model: &mut Model, net: &Net, unit: TimeUnit, options: &Options) -> Option<Fault> {
     let factor = net.toll_factor.filter(|&factor| factor > 0.0);
     let of_factor = factor.map(|factor| (3_600.0 / unit.seconds(factor)).clamp(1e-3, 1e9));
-    class.value_of_time = options.value_of_time.or(of_factor);
-    class.ignores_tolls = class.value_of_time.is_none() && net.toll_factor.is_some();
+    model.settings.classes[0].value_of_time = options.value_of_time.or(of_factor);
+    let is_unweighed = !check::unheeded_tolls(model, &Places::default()).is_empty();
+    model.settings.classes[0].ignores_tolls = is_unweighed;
+    (is_unweighed && net.toll_factor.is_none()).then(|| {
+        let cause =
+            "there is no <TOLL FACTOR>, so drivers choose their paths as if nothing were tolled";
+        Fault::warning(
+            "unweighed-tolls",
+            cause,
+            "give --value-of-time, in the tolls' money an hour",
+        )
+    })
 }
 
 fn units(net: &Net, options: &Options, faults: &mut Faults) -> Units {
@@ -102,8 +117,6 @@ fn add_nodes(
     trips: &Trips,
     network: &mut Network,
 ) -> (BTreeMap<u64, NodeId>, BTreeMap<u64, ZoneId>) {
-    let in_trips = trips.cells.iter().map(|cell| cell.origin.max(cell.destination));
-    let last_zone = net.zones.or(in_trips.max()).unwrap_or(0);
     // `None` stands for any neighbour at the end of a road.
     let mut neighbours: BTreeMap<u64, BTreeSet<Option<u64>>> = BTreeMap::new();
     for row in &net.links {
@@ -111,6 +124,19 @@ fn add_nodes(
             neighbours.entry(node).or_default().insert((row.time == 0.0).then_some(other));
         }
     }
+    // The zones are the first nodes, unless the numbers show that they are not.
+    let count = net.zones.unwrap_or(0);
+    let is_first = |number: &u64| *number <= count;
+    let has_own_numbers = net.zones.is_none_or(|count| trips.zones.len() as u64 <= count)
+        && !trips.zones.iter().all(is_first)
+        && (!trips.zones.iter().any(is_first)
+            || (neighbours.keys().copied().take_while(is_first).count() as u64) < count);
+    let is_zone = |number: u64| match has_own_numbers {
+        true => trips.zones.contains(&number),
+        false => is_first(&number),
+    };
+    // With no zone in common, the files do not belong together.
+    let is_known = !has_own_numbers || trips.zones.iter().any(|zone| neighbours.contains_key(zone));
     // Where nodes are numbered from 1 without gaps, one that no link touches is a node too.
     let highest = neighbours.last_key_value().map_or(0, |last| *last.0);
     let dense = net.nodes.filter(|&count| (highest..=2 * neighbours.len() as u64).contains(&count));
@@ -118,14 +144,14 @@ fn add_nodes(
         neighbours.entry(node).or_default();
     }
     for zone in trips.cells.iter().flat_map(|cell| [cell.origin, cell.destination]) {
-        if zone <= last_zone {
+        if is_known && is_zone(zone) {
             neighbours.entry(zone).or_default();
         }
     }
     let (mut nodes, mut zones) = (BTreeMap::new(), BTreeMap::new());
     for (number, others) in neighbours {
         let id = number.to_string();
-        let zone = (number <= last_zone).then(|| {
+        let zone = is_zone(number).then(|| {
             network.zones.push(Zone { id: id.clone(), ..Zone::default() });
             *zones.entry(number).or_insert(ZoneId::new(network.zones.len() - 1))
         });
@@ -156,7 +182,13 @@ fn fill_link(
     if !is_connector {
         let capacity = options.capacity.unwrap_or(row.capacity);
         link.capacity = (capacity > 0.0).then_some(capacity);
-        spread_over_lanes(link, options.lane_capacity);
+        match row.lanes {
+            Some(lanes) => {
+                link.lanes = Lane::plain(lanes);
+                link.capacity = link.capacity.map(|whole| whole / lanes as f64);
+            }
+            None => spread_over_lanes(link, options.lane_capacity),
+        }
     }
     let speed_over =
         |length: f64| (length / time).clamp(2.0 * limits::SLOWEST, limits::SPEED / 3.6);

@@ -7,6 +7,7 @@ use wardrop_tables::limits;
 
 use super::options::Options;
 use super::text::{LinkRow, Net, UNLIMITED, Units};
+use super::vocabulary::ZERO_CAPACITY;
 
 /// Vehicles an hour, below which a network's middle capacity is a placeholder.
 const LEAST_CAPACITY: f64 = 20.0;
@@ -35,7 +36,11 @@ pub(super) fn faults(net: &Net, units: Units, options: &Options) -> Vec<Fault> {
     } else if capacity.is_some() {
         faults.extend(roads().filter(|row| row.capacity == 0.0).map(|row| {
             let cause = "a capacity of 0 may mean a closed road, or no value";
-            options.leave_out.fault("zero-capacity", cause).at_line(row.line).in_column("capacity")
+            options
+                .leave_out
+                .fault(ZERO_CAPACITY.name, cause)
+                .at_line(row.line)
+                .in_column("capacity")
         }));
     }
 

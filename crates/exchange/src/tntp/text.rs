@@ -1,13 +1,16 @@
 //! The two files: `<KEY> value` lines, `~` comments, and rows that end in `;`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{LengthUnit, TimeUnit, parse_number, read_text, simplified};
 use wardrop_tables::limits;
 
+use super::columns::{Columns, Role};
 use super::options::Options;
+use crate::account::Account;
+use crate::tabular::has_effect;
 
 /// Vehicles an hour. A capacity of this or more stands for none.
 pub(super) const UNLIMITED: f64 = 99_999.0;
@@ -35,7 +38,9 @@ pub(super) struct LinkRow {
     pub line: u64,
     pub from: u64,
     pub to: u64,
+    /// Of all lanes together.
     pub capacity: f64,
+    pub lanes: Option<usize>,
     pub length: f64,
     pub time: f64,
     pub toll: f64,
@@ -52,6 +57,8 @@ impl LinkRow {
 pub(super) struct Trips {
     /// Those above 0.
     pub cells: Vec<Cell>,
+    /// All that the file names.
+    pub zones: BTreeSet<u64>,
 }
 
 pub(super) struct Cell {
@@ -65,9 +72,10 @@ pub(super) struct Cell {
 pub(super) struct Text<'a> {
     file: &'a Path,
     faults: &'a mut Faults,
-    metadata: HashMap<String, (u64, String)>,
-    /// The comments and the original header.
-    remarks: String,
+    /// By [`simplified`] key: the line, the key as written, and its value.
+    metadata: HashMap<String, (u64, String, String)>,
+    /// The comments above the data, the original header among them.
+    remarks: Vec<String>,
 }
 
 impl<'a> Text<'a> {
@@ -77,14 +85,14 @@ impl<'a> Text<'a> {
         text: &'t str,
         faults: &'a mut Faults,
     ) -> (Self, Vec<(u64, &'t str)>) {
-        let mut own = Text { file, faults, metadata: HashMap::new(), remarks: String::new() };
+        let mut own = Text { file, faults, metadata: HashMap::new(), remarks: Vec::new() };
         let mut rows = Vec::new();
         for (number, line) in (1..).zip(text.lines()) {
             let (line, remark) = line.split_once('~').unwrap_or((line, ""));
-            own.remarks.extend([remark, " "].into_iter().filter(|_| rows.is_empty()));
+            own.remarks.extend(rows.is_empty().then(|| remark.into()));
             match line.trim().strip_prefix('<').and_then(|rest| rest.split_once('>')) {
                 Some((key, value)) => {
-                    drop(own.metadata.insert(simplified(key), (number, value.trim().into())))
+                    own.metadata.insert(simplified(key), (number, key.into(), value.trim().into()));
                 }
                 None => rows.extend(Some((number, line.trim())).filter(|row| !row.1.is_empty())),
             }
@@ -105,8 +113,16 @@ impl<'a> Text<'a> {
         self.faults.add(fault.in_file(self.file).at_line(line));
     }
 
+    fn show_metadata(&self, account: &mut Account) {
+        for (line, key, value) in self.metadata.values() {
+            if has_effect(value, account.meaning_as_typed("metadata", key)) {
+                account.meet_as_typed("metadata", key, |f| f.in_file(self.file).at_line(*line));
+            }
+        }
+    }
+
     fn stated(&mut self, key: &str) -> Option<(u64, f64)> {
-        let (line, value) = self.metadata.get(&simplified(key))?.clone();
+        let (line, _, value) = self.metadata.get(&simplified(key))?.clone();
         Some((line, self.number(line, key, &value, f64::MAX)?))
     }
 
@@ -135,7 +151,7 @@ impl<'a> Text<'a> {
 
     /// The unit in brackets after this word, as in `Length (ft)`.
     fn unit_after<T: std::str::FromStr>(&self, words: &[&str]) -> Option<T> {
-        let remarks = self.remarks.to_lowercase();
+        let remarks = self.remarks.join(" ").to_lowercase();
         let after = words.iter().flat_map(|word| remarks.split(word).skip(1));
         let mut units =
             after.filter_map(|rest| rest.trim_start().strip_prefix('(')?.split_once(')'));
@@ -154,7 +170,7 @@ impl Net {
             && options.time_unit.or(self.time_unit).is_some()
     }
 
-    pub fn read(file: &Path, faults: &mut Faults) -> Option<Net> {
+    pub fn read(file: &Path, account: &mut Account, faults: &mut Faults) -> Option<Net> {
         let content = faults.keep(read_text(file))?;
         let (mut text, mut rows) = Text::split(file, &content, faults);
         if rows.first().is_none_or(|row| row.1.to_lowercase().starts_with("origin")) {
@@ -163,10 +179,27 @@ impl Net {
             return None;
         }
         if rows[0].1.starts_with(char::is_alphabetic) {
-            text.remarks += rows.remove(0).1;
+            text.remarks.push(rows.remove(0).1.into());
         }
-        let links: Vec<LinkRow> =
-            rows.iter().filter_map(|&(line, row)| link(&mut text, line, row)).collect();
+        text.show_metadata(account);
+        // The original header may be that of the file from which this one was made.
+        let columns =
+            text.remarks.iter().rev().find_map(|line| Columns::of(line)).unwrap_or_default();
+        let remarks = simplified(&text.remarks.concat());
+        let is_per_lane = ["capacityperlane", "lanecapacity", "vehhlane", "vehhrlane", "vphpl"]
+            .iter()
+            .any(|words| remarks.contains(words));
+        let mut links = Vec::new();
+        for &(line, row) in &rows {
+            for name in columns.unknown(words(row).len()) {
+                account.meet("links", &name, |fault| fault);
+            }
+            links.extend(link(&mut text, line, row, &columns, is_per_lane));
+        }
+        if is_per_lane && columns.position(Role::Lanes).is_none() {
+            let cause = "the header gives the capacity per lane, and no column has the lanes";
+            text.add(None, Fault::error("missing-column", cause, "add a column named lanes"));
+        }
         if let Some((line, stated)) =
             text.stated("NUMBER OF LINKS").filter(|s| s.1 != rows.len() as f64)
         {
@@ -190,9 +223,18 @@ impl Net {
     }
 }
 
-fn link(text: &mut Text<'_>, line: u64, row: &str) -> Option<LinkRow> {
+fn link(
+    text: &mut Text<'_>,
+    line: u64,
+    row: &str,
+    columns: &Columns,
+    is_per_lane: bool,
+) -> Option<LinkRow> {
     let words = words(row);
-    let &[from, to, capacity, length, time, ref rest @ ..] = &words[..] else {
+    let cell = |role| words.get(columns.position(role)?).copied();
+    let [Some(from), Some(to), Some(capacity), Some(length), Some(time)] =
+        [Role::From, Role::To, Role::Capacity, Role::Length, Role::Time].map(cell)
+    else {
         let cause = format!("{} is not a link", quoted(row));
         let remedy = "give init_node, term_node, capacity, length and free_flow_time";
         text.add(line, Fault::error("row-too-short", cause, remedy));
@@ -201,23 +243,31 @@ fn link(text: &mut Text<'_>, line: u64, row: &str) -> Option<LinkRow> {
     let (from, to) = (text.id(line, "init_node", from), text.id(line, "term_node", to));
     let capacity = text.number(line, "capacity", capacity, limits::CAPACITY);
     let length = text.number(line, "length", length, limits::LINK_LENGTH);
-    let time = text.number(line, "free_flow_time", time, limits::HORIZON);
-    let toll = rest.get(3).map_or(Some(0.0), |toll| text.number(line, "toll", toll, limits::TOLL));
-    let kind = rest.get(4).map_or(String::new(), |kind| format!("type {kind}"));
+    // A link of no length takes no time, whatever a division by its length has left here.
+    let time = match time.eq_ignore_ascii_case("inf") && length == Some(0.0) {
+        true => Some(0.0),
+        false => text.number(line, "free_flow_time", time, limits::HORIZON),
+    };
+    let mut optional =
+        |role, name, most| cell(role).map_or(Some(0.0), |word| text.number(line, name, word, most));
+    let toll = optional(Role::Toll, "toll", limits::TOLL);
+    // Connectors often have 99, which stands for no limit.
+    let lanes = optional(Role::Lanes, "lanes", 999.0)?;
     Some(LinkRow {
         line,
         from: from?,
         to: to?,
-        capacity: capacity?,
+        capacity: capacity? * if is_per_lane && lanes > 0.0 { lanes } else { 1.0 },
+        lanes: (lanes > 0.0).then(|| (lanes.round() as usize).clamp(1, limits::LANES)),
         length: length?,
         time: time?,
         toll: toll?,
-        kind,
+        kind: cell(Role::Kind).map_or(String::new(), |kind| format!("type {kind}")),
     })
 }
 
 impl Trips {
-    pub fn read(file: &Path, faults: &mut Faults) -> Option<Trips> {
+    pub fn read(file: &Path, account: &mut Account, faults: &mut Faults) -> Option<Trips> {
         let content = faults.keep(read_text(file))?;
         let (mut text, rows) = Text::split(file, &content, faults);
         let after_origin =
@@ -230,16 +280,19 @@ impl Trips {
             );
             return None;
         }
-        let (mut cells, mut origin) = (Vec::new(), None);
+        text.show_metadata(account);
+        let (mut cells, mut zones, mut origin) = (Vec::new(), BTreeSet::new(), None);
         for (line, mut row) in rows {
             if after_origin(row) {
                 let rest = row[6..].trim_start();
                 let (number, rest) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
                 (origin, row) = (text.id(line, "Origin", number), rest);
+                zones.extend(origin);
             }
             for entry in row.split(';').map(str::trim).filter(|entry| !entry.is_empty()) {
                 let (destination, volume) = entry.split_once(':').unwrap_or((entry, ""));
                 let destination = text.id(line, "destination", destination);
+                zones.extend(destination);
                 let volume = text.number(line, "volume", volume.trim(), limits::VEHICLES as f64);
                 if let (Some(origin), Some(destination), Some(volume @ f64::MIN_POSITIVE..)) =
                     (origin, destination, volume)
@@ -258,6 +311,6 @@ impl Trips {
         if let Err(fault) = limits::at_most(total, limits::VEHICLES as f64, "vehicles") {
             text.add(None, fault);
         }
-        Some(Trips { cells })
+        Some(Trips { cells, zones })
     }
 }

@@ -1,25 +1,23 @@
 //! `demand.csv`.
 
-use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, ClassSet, DemandCell, ZoneId};
 use wardrop_tables::fault::{Fault, counted, nearest, quoted};
 use wardrop_tables::input::{Column, Row, clock};
 use wardrop_tables::limits;
 
-use super::demand_cases::Cases;
 use super::demand_times::DemandTimes;
 use super::dialect::DemandFile;
-use super::reader::Reader;
-use super::reader::Zoning;
+use super::dividing_columns::{DividingColumns, Known};
+use super::reader::{Reader, Zoning};
+use crate::period::Period;
 use crate::places::Lines;
+use crate::words::is_heavy_vehicle;
 
 const FILE: &str = "demand.csv";
-/// Words in the name of a class that is plainly no car.
-const HEAVY: [&str; 8] = ["truck", "lorry", "hgv", "heavy", "freight", "trailer", "bus", "coach"];
 pub(super) const ORIGIN: &str = "o_zone_id|orig_taz|from_zone_id|o_zone|origin";
 pub(super) const DESTINATION: &str = "d_zone_id|dest_taz|to_zone_id|d_zone|destination";
 pub(super) const CLASS: &str = "class|vehicle_class|vehicle_type|agent_type|use";
-const VOLUME: &str = "volume|total|trips|flow|demand|number_of_trips_demand_type1";
+pub(super) const VOLUME: &str = "volume|total|trips|flow|demand|number_of_trips_demand_type1";
 
 impl Reader<'_> {
     pub(super) fn read_demand(&mut self) {
@@ -41,6 +39,7 @@ impl Reader<'_> {
                 period: None,
                 class: None,
                 scale: 1.0,
+                profile: Vec::new(),
             });
         }
     }
@@ -51,11 +50,18 @@ impl Reader<'_> {
         };
         let [origin, destination, volume, class] =
             table.columns([ORIGIN, DESTINATION, VOLUME, CLASS]);
-        let mut times = DemandTimes::of(&table, self.dialect.period.or(file.period));
+        let usual_period = self.dialect.period.or(file.period);
+        let mut times = DemandTimes::of(&table, usual_period);
         let classes = &self.model.settings.classes;
         let usual_class = classes.iter().position(|class| Some(&class.name) == file.class.as_ref());
         let usual_class = ClassId::new(usual_class.unwrap_or(0));
-        let (mut cases, mut empty) = (Cases::of(&table, class.exists()), 0);
+        let known = Known { times: true, classes: class.exists(), columns: &[] };
+        let mut dividing = DividingColumns::of(&table, known, |_| {
+            "keep the rows of one; or rename the column: to class if it names classes, and to \
+             anything else if the rows add up"
+                .into()
+        });
+        let mut empty = 0;
         let is_own_file = self.dialect.demand_files.is_none();
         self.places.demand = Lines::of(table.name());
         self.each_row(&table, |reader, row| {
@@ -68,7 +74,7 @@ impl Reader<'_> {
             if reader.dialect.imports && volume == Some(0.0) {
                 return reader.tables.strike_out(FILE, row.line());
             }
-            cases.check(row);
+            dividing.check(row);
             let zones = (reader.zone_in(row, origin), reader.zone_in(row, destination));
             let class = reader.class_in(row, class).unwrap_or(usual_class);
             let (start, end) = times.period_in(row);
@@ -83,9 +89,13 @@ impl Reader<'_> {
             if let ((Some(origin), Some(destination)), Some(volume), true) =
                 (zones, volume, row.is_sound())
             {
-                let volume = volume * file.scale;
-                let cell = DemandCell { origin, destination, class, start, end, volume };
-                reader.model.demand.cells.push(cell);
+                let even = [(Period { start, end }, 1.0)];
+                let has_profile = !file.profile.is_empty() && usual_period == Some((start, end));
+                let parts = if has_profile { &file.profile[..] } else { &even };
+                reader.model.demand.cells.extend(parts.iter().map(|&(part, share)| {
+                    let (Period { start, end }, volume) = (part, volume * file.scale * share);
+                    DemandCell { origin, destination, class, start, end, volume }
+                }));
             }
         });
         self.settle_times(times);
@@ -109,6 +119,14 @@ impl Reader<'_> {
                 self.model.network.nodes[node].centroid |= self.zoning == Zoning::Centroids;
                 Some(self.zone_at(node, row))
             }
+            // DTALite and Path4GMNS go on without such trips.
+            _ if self.dialect.dtalite && zone.is_none() && !self.zones.is_lost => {
+                let id = row.id(column)?;
+                let cause = format!("no node is in zone {}, so its trips have no path", quoted(id));
+                let remedy = "give a node that zone_id, or take the trips out";
+                row.add_at(column, Fault::warning("unknown-zone", cause, remedy));
+                Some(self.zone_named(id, row))
+            }
             Some(_) => {
                 let remedy =
                     "correct the id; or, if the node is the zone's centroid, give it that zone_id";
@@ -124,28 +142,23 @@ impl Reader<'_> {
         let name = row.id(column)?;
         let classes = &mut self.model.settings.classes;
         let exact = classes.iter().position(|class| class.name == name);
-        let like =
-            || classes.iter().position(|class| class.name.to_lowercase() == name.to_lowercase());
-        if let Some(position) = exact.or_else(like) {
+        let lower = name.to_lowercase();
+        let like = || classes.iter().position(|class| class.name.to_lowercase() == lower);
+        let of_that_type =
+            || classes.iter().position(|class| self.dialect.dtalite && class.uses.contains(&lower));
+        if let Some(position) = exact.or_else(like).or_else(of_that_type) {
             return Some(ClassId::new(position));
         }
         if self.stack.is_unsure_of("class") {
             return None;
         }
         if self.dialect.imports && !self.stack.sets("class") && classes.len() < ClassSet::CAPACITY {
-            let mut class = Class::named(name);
-            let lower = name.to_lowercase();
-            let size = self.uses.sizes.get(&lower);
-            let mut words = lower.split(|letter: char| !letter.is_alphabetic());
-            let is_heavy = |word: &str| {
-                HEAVY.iter().any(|heavy| matches!(word.strip_prefix(heavy), Some("" | "s" | "es")))
-            };
-            if size.is_none() && words.any(is_heavy) {
+            if !self.uses.sizes.contains_key(&lower) && is_heavy_vehicle(name) {
                 let cause = format!("nothing tells the class {} from a car", quoted(name));
                 let remedy = "give its pce in use_definition.csv";
                 row.add_at(column, self.dialect.refusal("class-size", cause, remedy));
             }
-            class.length *= size.map_or(1.0, |pce| pce.clamp(0.2, 10.0));
+            let class = self.uses.class_named(name);
             let cause = format!("made the class {}, {} m long", quoted(name), class.length);
             row.add_at(column, Fault::note("assumed-class", cause));
             // The first class sets the capacities, so a car stays first.

@@ -5,9 +5,10 @@ use wardrop_tables::fault::Fault;
 use wardrop_tables::input::{LengthUnit, SpeedUnit};
 
 use crate::leave_out::LeaveOut;
+use crate::period::Period;
 
 /// What the tables may hold that a run can be told to go on without.
-pub const MAY_LEAVE_OUT: [&str; 10] = [
+pub const MAY_LEAVE_OUT: [&str; 11] = [
     "idle-signal",
     "lane-count",
     "never-green",
@@ -16,6 +17,7 @@ pub const MAY_LEAVE_OUT: [&str; 10] = [
     "unknown-lane",
     "unknown-use",
     "unknown-word",
+    "unread-demand",
     "wrong-cycle",
     "zero-capacity",
 ];
@@ -27,6 +29,8 @@ pub struct Dialect {
     pub imports: bool,
     /// In DTALite's tables, zone 0 is no zone and `dir_flag` gives the direction of travel.
     pub dtalite: bool,
+    /// A link's `capacity` is that of all its lanes together.
+    pub capacity_is_whole: bool,
     /// These win over `config.csv`.
     pub long_length: Option<LengthUnit>,
     pub short_length: Option<LengthUnit>,
@@ -60,4 +64,6 @@ pub struct DemandFile {
     pub period: Option<(f64, f64)>,
     pub class: Option<String>,
     pub scale: f64,
+    /// Parts of the period, each with its share. Empty for an even flow.
+    pub profile: Vec<(Period, f64)>,
 }

@@ -21,6 +21,11 @@ impl KeptTables {
         table
     }
 
+    /// Each under the name by which it was asked for.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Table)> {
+        self.tables.iter().map(|(file, table)| (file.as_str(), &**table))
+    }
+
     /// `column` is one that the table's reader asks for.
     pub fn amend(
         &mut self,

@@ -88,6 +88,9 @@ impl Reader<'_> {
         }
         let listed = by_link.keys().copied().collect();
         self.fill_lane_counts(&listed);
+        if self.dialect.capacity_is_whole {
+            self.share_capacities_among_lanes();
+        }
         if self.dialect.dtalite {
             self.widen_whole_roads(&listed);
         }
@@ -212,6 +215,22 @@ impl Reader<'_> {
             };
             self.faults.add(self.places.links.at(id.index(), fault.in_column("lanes")));
         }
+    }
+
+    fn share_capacities_among_lanes(&mut self) {
+        for (position, link) in self.model.network.links.iter_mut().enumerate() {
+            if let Some(capacity) = &mut link.capacity {
+                *capacity /= link.lanes.len() as f64;
+                self.tables.amend(
+                    "link.csv",
+                    self.places.links.line(position),
+                    "capacity",
+                    capacity,
+                );
+            }
+        }
+        let cause = "capacity is taken to be that of the whole link, and is shared among its lanes";
+        self.add("link.csv", Fault::note("whole-capacity", cause));
     }
 
     /// In DTALite's tables one "lane" may stand for a whole road, which would then hold only one

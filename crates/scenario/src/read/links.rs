@@ -81,16 +81,14 @@ impl Reader<'_> {
             return;
         };
         let (shapes, timed) = (self.read_shapes(), self.links_with_periods());
-        let columns = Columns::of(&table);
+        let (columns, both_ways) = (Columns::of(&table), self.ids_of_both_ways());
         let (mut gaps, mut reverses) = (Gaps::default(), Vec::new());
         self.places.links = Lines::of(table.name());
         self.each_row(&table, |reader, row| {
-            let id = match columns.id.exists() {
-                true => reader.roads.new_id(row, columns.id).map(String::from),
-                false => Some((reader.roads.items.len() + 1).to_string()),
-            };
-            if let Some(id) = id.as_ref().filter(|_| !columns.id.exists()) {
-                reader.tables.amend(FILE, row.line(), "link_id", id);
+            let shared_id = row.id(columns.id).filter(|&id| both_ways.contains(id));
+            let id = reader.link_id(row, columns.id, shared_id);
+            if shared_id.is_some() {
+                reader.tables.amend(FILE, row.line(), "directed", true);
             }
             let opens_later = id.as_ref().is_some_and(|id| timed.contains(id));
             let (mut road, link) = reader.read_link(row, &columns, &shapes, opens_later);
@@ -99,7 +97,8 @@ impl Reader<'_> {
                 return id.into_iter().for_each(|id| reader.roads.insert(&id, row, road));
             };
             let link = Link { id: id.clone(), ..link };
-            let reverse = reader.is_undirected(row, &columns).then(|| reversed(&link));
+            let is_two_way = shared_id.is_none() && reader.is_undirected(row, &columns);
+            let reverse = is_two_way.then(|| reversed(&link));
             if reader.dialect.dtalite {
                 let [from, to] =
                     [link.from, link.to].map(|end| &reader.model.network.nodes[end].id);
@@ -122,6 +121,26 @@ impl Reader<'_> {
         self.fill_lengths(&gaps.lengths);
         self.fill_speeds(&gaps.speeds);
         self.sum_up_links(&reverses);
+        if let Some(id) = both_ways.iter().min() {
+            let (roads, id) = (counted(both_ways.len(), "road"), quoted(&reverse_id(id)));
+            let cause = format!("{roads} had one id for both ways; the second is now such as {id}");
+            self.add(FILE, Fault::note("id-of-both-ways", cause));
+        }
+    }
+
+    /// The row's own, or else one that is made and written into it.
+    fn link_id(&mut self, row: &Row<'_>, column: Column, shared: Option<&str>) -> Option<String> {
+        let made = match shared.filter(|id| self.roads.get(id).is_some()) {
+            Some(id) => reverse_id(id),
+            // DTALite knows a link by its nodes.
+            None if column.exists() && self.dialect.dtalite && row.is_empty(column) => {
+                format!("line {}", row.line())
+            }
+            None if column.exists() => return self.roads.new_id(row, column).map(String::from),
+            None => (self.roads.items.len() + 1).to_string(),
+        };
+        self.tables.amend(FILE, row.line(), "link_id", &made);
+        Some(made)
     }
 
     /// The link, still without its id, unless it is left out or has no nodes.
@@ -321,8 +340,11 @@ fn line_in(row: &Row<'_>, column: Column) -> Option<Vec<Point>> {
     line.filter(|line| line.len() > 1)
 }
 
+fn reverse_id(id: &str) -> String {
+    format!("{id}:reverse")
+}
+
 fn reversed(link: &Link) -> Link {
     let geometry = link.geometry.iter().rev().copied().collect();
-    let id = format!("{}:reverse", link.id);
-    Link { id, from: link.to, to: link.from, geometry, ..link.clone() }
+    Link { id: reverse_id(&link.id), from: link.to, to: link.from, geometry, ..link.clone() }
 }

@@ -6,9 +6,9 @@
 mod calendar;
 mod config;
 mod demand;
-mod demand_cases;
 mod demand_times;
 mod dialect;
+mod dividing_columns;
 mod file_names;
 mod kept;
 mod lanes;
@@ -26,6 +26,7 @@ mod segments;
 mod setting_times;
 mod signals;
 mod trips;
+mod two_way;
 mod uses;
 
 use wardrop_network::{ClassSet, Model};
@@ -39,15 +40,17 @@ use crate::settings::{self, Overrides};
 use crate::source::Source;
 use calendar::Calendar;
 pub use dialect::{DemandFile, Dialect, MAY_LEAVE_OUT};
+pub use dividing_columns::{DividingColumns, Known};
 pub use file_names::table_names;
 use kept::KeptTables;
 pub use lanes::spread_over_lanes;
 use reader::{Reader, UseTables, Zoning};
 pub use reading::{Reading, Units};
 use register::Register;
+pub use uses::class_of_size;
 
 /// With the faults that only show when the tables are put together.
-pub(crate) fn as_written(source: &Source<'_>, overrides: &Overrides) -> Reading {
+pub fn as_written(source: &Source<'_>, overrides: &Overrides) -> Reading {
     let mut reading = tables(source, overrides, &Dialect::default());
     check::before_run(&mut reading);
     reading.faults.extend(check::unheeded_tolls(&reading.model, &reading.places));
@@ -94,6 +97,7 @@ pub fn tables(source: &Source<'_>, overrides: &Overrides, dialect: &Dialect) -> 
     };
     reader.check_file_names(overrides);
     reader.read_all();
+    reader.check_side_files(overrides);
     let Reader { model, tables, faults, places, units, is_whole, calendar, .. } = reader;
     let mut settings = model.settings.clone();
     settings.incidents.truncate(own_incidents);

@@ -32,6 +32,9 @@ impl Reader<'_> {
     }
 
     pub(super) fn read_zone_links(&mut self, table: Option<Rc<Table>>) {
+        if let Some(table) = table.as_ref().filter(|_| self.dialect.dtalite) {
+            self.read_zone_nodes(table);
+        }
         let columns = table.as_ref().map(|table| (table, table.columns(ZONE_COLUMNS)));
         if let Some((table, [id, starts, ends])) =
             columns.filter(|(_, c)| c[1].exists() || c[2].exists())
@@ -62,6 +65,22 @@ impl Reader<'_> {
         } else if self.dialect.imports {
             self.find_centroids();
         }
+    }
+
+    /// DTALite and Path4GMNS may list a zone's nodes in `zone.csv`.
+    fn read_zone_nodes(&mut self, table: &Table) {
+        let Some(list) = table.find("access_node_vector|activity_nodes") else { return };
+        let id = table.column("zone_id");
+        self.each_row(table, |reader, row| {
+            let Some(&zone) = reader.zones.get(row.text(id)) else { return };
+            for node in split_list(row.text(list)) {
+                let Some(node) = reader.nodes.position_of(&node, row, list) else { continue };
+                if *reader.model.network.nodes[node].zone.get_or_insert(zone) != zone {
+                    let remedy = "give each node one zone, here and in node.csv";
+                    row.refuse(list, "repeated-id", "lists a node of another zone", remedy);
+                }
+            }
+        });
     }
 
     /// In a planning model's export, each node has the zone that it lies in, and a zone's centroid

@@ -1,6 +1,6 @@
 //! What the readers of the tables share. Each table's own file adds its methods.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use wardrop_network::{LinkId, Model, MovementId, NodeId, ZoneId};
@@ -132,5 +132,7 @@ pub(super) enum Zoning {
 pub(super) struct UseTables {
     /// Passenger car equivalents.
     pub sizes: HashMap<String, f64>,
-    pub groups: HashMap<String, Vec<String>>,
+    pub groups: BTreeMap<String, Vec<String>>,
+    /// AequilibraE gives each use a letter, and writes `allowed_uses` as a string of them.
+    pub letters: HashMap<char, String>,
 }

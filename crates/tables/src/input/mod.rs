@@ -38,5 +38,5 @@ pub use spelling::is_slip_for;
 pub use table::{Column, Table};
 pub use tidy::{Amendments, concatenated};
 pub use units::{LengthUnit, SpeedUnit, TimeUnit};
-pub use values::{parse_number, parse_time, simplified};
+pub use values::{parse_number, parse_share, parse_time, simplified};
 pub use xml::{Element, Xml, XmlEvent};

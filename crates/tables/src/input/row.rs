@@ -161,8 +161,22 @@ impl<'a> Row<'a> {
 
     /// Any finite number.
     pub fn number(&self, column: Column) -> Option<f64> {
-        let (text, position) = (self.text(column), column.position?);
         self.table.note_content(column, Content::Number);
+        self.number_from(self.text(column), column)
+    }
+
+    /// A number of 0 or more, of which `25%` is 0.25.
+    pub fn share(&self, column: Column) -> Option<f64> {
+        let Some(percent) = self.text(column).strip_suffix('%') else { return self.amount(column) };
+        let share = self.number_from(trimmed(percent), column).filter(|&share| share >= 0.0);
+        if share.is_none() && self.is_sound() {
+            self.refuse(column, "out-of-range", "is no share", "give a number of 0 or more");
+        }
+        Some(share? / 100.0)
+    }
+
+    fn number_from(&self, text: &str, column: Column) -> Option<f64> {
+        let position = column.position?;
         if text.is_empty() {
             return None;
         }

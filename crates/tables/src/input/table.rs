@@ -88,11 +88,26 @@ impl Table {
     /// Finds the header by the `required` columns, and refuses a file that lacks one. A column's
     /// other names follow a `|`; letter case, spaces and underscores do not count.
     pub fn parse(name: &str, bytes: Vec<u8>, required: &[&str]) -> Result<Table, Fault> {
-        let mut text = bytes::decode(bytes).map_err(|fault| fault.in_file(name))?;
+        let text = bytes::decode(bytes).map_err(|fault| fault.in_file(name))?;
         let Some(layout) = Layout::find(&text, required) else {
             let remedy = "give it a header and rows, or export it again";
             return Err(Fault::error("empty-file", "the file is empty", remedy).in_file(name));
         };
+        Table::laid_out(name, text, layout, required)
+    }
+
+    /// The same file, if all its lines are rows, and these are the names that it lacks.
+    pub fn without_header(self, names: Vec<String>) -> Result<Table, Fault> {
+        let layout = Layout { header: names, header_line: 0, body: 0, ..self.layout };
+        Table::laid_out(&self.name, self.text, layout, &[])
+    }
+
+    fn laid_out(
+        name: &str,
+        mut text: String,
+        layout: Layout,
+        required: &[&str],
+    ) -> Result<Table, Fault> {
         if text.contains(" \"") {
             let body = text.split_off(layout.body);
             text += &layout::without_space_before_quotes(&body, layout.delimiter);
@@ -144,6 +159,19 @@ impl Table {
 
     pub fn columns<const N: usize>(&self, names: [&'static str; N]) -> [Column; N] {
         names.map(|names| self.column(names))
+    }
+
+    /// The columns that no one has asked for so far, each with its name.
+    pub fn unasked(&self) -> Vec<(&str, Column)> {
+        let asked = self.asked.borrow();
+        let is_unasked = |at: &usize| asked.iter().all(|column| column.position != Some(*at));
+        let positions = (0..self.header().len()).filter(is_unasked);
+        positions.map(|at| (self.header()[at].as_str(), Column::at(at))).collect()
+    }
+
+    /// A column that may be there, and that is neither missed nor added if it is not.
+    pub fn find(&self, names: &str) -> Option<Column> {
+        layout::position(self.header(), names).map(Column::at)
     }
 
     pub(super) fn content(&self, column: Column) -> Content {

@@ -94,6 +94,14 @@ pub fn parse_number(text: &str) -> Option<f64> {
     }
 }
 
+/// As [`parse_number`], and `25%` is 0.25.
+pub fn parse_share(text: &str) -> Option<f64> {
+    match text.trim_end().strip_suffix('%') {
+        Some(percent) => Some(parse_number(percent)? / 100.0),
+        None => parse_number(text),
+    }
+}
+
 /// Seconds from `26100`, `7:15`, `07:15:00`, `7:15 am` or `25:00`.
 pub fn parse_time(text: &str) -> Option<f64> {
     if text.contains(':') { parse_clock(text) } else { parse_number(text) }
