@@ -1,5 +1,6 @@
 //! Maps, plans and matrices in; tables, features and skims out.
 
+mod crs;
 mod export;
 mod furness;
 mod fuzz;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use wardrop_network::{Link, LinkId, Network, Point};
 use wardrop_results::{LinkPerformance, LinkState, Results};
 use wardrop_scenario::geometry::{Surface, fits_the_globe, shape, usual_scale};
-use wardrop_tables::fault::{Checked, Fault, Faults, counted};
+use wardrop_tables::fault::{Checked, Fault, Faults, counted, quoted};
 use wardrop_tables::output::{FileKind, OutputError, write_file};
 
 use super::ToWgs84;
@@ -16,8 +16,8 @@ use super::ToWgs84;
 /// A run's links, placed on the globe.
 pub struct LinkFeatures<'a> {
     results: &'a Results,
-    /// By link; empty for one without coordinates.
-    lines: Vec<Vec<Point>>,
+    /// By link, the parts of its line: one, unless it crosses the antimeridian.
+    lines: Vec<Vec<Vec<Point>>>,
 }
 
 impl<'a> LinkFeatures<'a> {
@@ -40,16 +40,21 @@ impl<'a> LinkFeatures<'a> {
             let cause = format!("there are no coordinates for {}", counted(unplaced, "link"));
             faults.add(Fault::warning("no-coordinates", cause, "give every node a position"));
         }
-        if let Some(projection) = projection(network, crs)? {
+        let projection = projection(network, crs)?;
+        if let Some(projection) = &projection {
             for point in lines.iter_mut().flatten() {
                 *point = projection.point(*point).ok_or_else(|| {
-                    let cause =
-                        format!("({}, {}) is off the globe in this system", point.x, point.y);
+                    let (Point { x, y }, crs) = (*point, quoted(crs.unwrap_or(&network.crs)));
+                    let cause = format!("({x}, {y}) cannot be placed on the globe in {crs}");
                     Fault::error("wrong-crs", cause, "name the coordinates' system with --crs")
                 })?;
             }
         }
-        faults.finish(LinkFeatures { results, lines })
+        let parts = |line: Vec<Point>| match projection {
+            Some(_) => cut_at_antimeridian(&line),
+            None => vec![line],
+        };
+        faults.finish(LinkFeatures { results, lines: lines.into_iter().map(parts).collect() })
     }
 
     /// A feature for each link with its totals, or for each link and report interval.
@@ -82,7 +87,7 @@ impl<'a> LinkFeatures<'a> {
 fn projection(network: &Network, crs: Option<&str>) -> Result<Option<ToWgs84>, Fault> {
     match crs.unwrap_or(&network.crs) {
         "none" => Ok(None),
-        "" if lengths_show_degrees(network) => Ok(None),
+        "" if lengths_show_degrees(network) => Ok(Some(ToWgs84::default())),
         "" => {
             let cause = "the network names no coordinate system, and its links' lengths do not \
                          show its coordinates to be longitude and latitude";
@@ -104,9 +109,32 @@ fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals)
 }
 
-fn geometry(line: &[Point]) -> Option<Geometry> {
-    let pairs = line.iter().map(|point| [rounded(point.x, 7), rounded(point.y, 7)]);
-    (!line.is_empty()).then(|| Geometry::new_line_string(pairs))
+/// RFC 7946, 3.1.9: a line that is not cut there is drawn the long way round the globe.
+fn cut_at_antimeridian(line: &[Point]) -> Vec<Vec<Point>> {
+    let (mut parts, mut part) = (Vec::new(), Vec::from_iter(line.first().copied()));
+    for &[before, here] in line.array_windows() {
+        if (here.x - before.x).abs() > 180.0 {
+            let x = 180f64.copysign(before.x);
+            let share = (x - before.x) / (here.x + 2.0 * x - before.x);
+            let y =
+                if share.is_finite() { before.y + share * (here.y - before.y) } else { before.y };
+            part.push(Point { x, y });
+            parts.push(std::mem::replace(&mut part, vec![Point { x: -x, y }]));
+        }
+        part.push(here);
+    }
+    parts.push(part);
+    parts
+}
+
+fn geometry(parts: &[Vec<Point>]) -> Option<Geometry> {
+    let pairs = |line: &Vec<Point>| {
+        line.iter().map(|point| [rounded(point.x, 7), rounded(point.y, 7)]).collect::<Vec<_>>()
+    };
+    match parts {
+        [line] => (!line.is_empty()).then(|| Geometry::new_line_string(pairs(line))),
+        _ => Some(Geometry::new_multi_line_string(parts.iter().map(pairs))),
+    }
 }
 
 fn properties(network: &Network, link: &Link, span: (f64, f64), states: &[LinkState]) -> Value {

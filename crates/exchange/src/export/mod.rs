@@ -1,6 +1,7 @@
 //! Results in the formats of other tools.
 
 mod crs;
+mod epsg;
 mod geojson;
 mod parquet;
 mod skims;
