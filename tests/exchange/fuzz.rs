@@ -99,7 +99,7 @@ fn maps() {
     options.demand = osm::Trips::Light;
     for (name, file) in [("OSM XML", map.xml()), ("PBF", map.pbf(false))] {
         fuzz(name, &file, |folder, bytes| {
-            Some(osm::import(&[folder.write("map", bytes)], &options).ok()?.value)
+            Some(osm::import(&[folder.write("map", bytes)], &options).ok()?.value.1)
         });
     }
     let zones = r#"{"features":[
@@ -109,7 +109,7 @@ fn maps() {
         let mut options = options.clone();
         options.zoning =
             osm::Zoning::Polygons { file: folder.write("zones", bytes), id: None, size: None };
-        Some(osm::import(&[folder.write("map", map.xml())], &options).ok()?.value)
+        Some(osm::import(&[folder.write("map", map.xml())], &options).ok()?.value.1)
     });
 }
 

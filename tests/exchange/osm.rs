@@ -8,7 +8,7 @@ use crate::samples::{Map, pbf_block};
 
 fn import_with(bytes: &[u8], options: &Options) -> Result<Model, Faults> {
     let folder = Folder::new();
-    osm::import(&[folder.write("map", bytes)], options).map(|read| read.value)
+    osm::import(&[folder.write("map", bytes)], options).map(|read| read.value.1)
 }
 
 fn network(map: &Map) -> Network {
@@ -73,6 +73,29 @@ fn tags_give_lanes_speeds_and_the_lanes_of_each_turn() {
 }
 
 #[test]
+fn the_arrows_of_bus_and_cycle_lanes_are_not_those_of_cars() {
+    let ahead = |tags: &str, left_hand| {
+        let mut map = Map::crossroads();
+        map.way(10, &[1, 5], &format!("highway=primary oneway=yes {tags}"));
+        let mut options = Options::default();
+        options.left_hand_traffic = Some(left_hand);
+        let network = import_with(&map.xml(), &options).unwrap().network;
+        assert_eq!(link(&network, "10#0").unwrap().lanes.len(), 2);
+        Vec::from_iter(turn(&network, "10#0", "r30#0").unwrap().from_lanes.iter())
+    };
+    let cycle_lane = "lanes=2 turn:lanes=left|through;right|through vehicle:lanes=yes|yes|no";
+    assert_eq!(ahead(cycle_lane, false), [1]);
+    let bus_lane = "lanes=3 lanes:bus=1 turn:lanes=left|through|right";
+    assert_eq!([ahead(bus_lane, false), ahead(bus_lane, true)], [[1], [0]]);
+}
+
+#[test]
+fn a_mini_roundabout_is_a_node_that_stands_for_a_ring() {
+    let network = network(Map::crossroads().node(5, 0.0, 0.0, "highway=mini_roundabout"));
+    assert_eq!(control(&network, "5"), NodeControl::Roundabout);
+}
+
+#[test]
 fn restrictions_ban_a_turn_or_all_the_others() {
     let mut map = Map::crossroads();
     map.restrict(10, (false, 5), 20, "restriction=no_left_turn");
@@ -131,7 +154,8 @@ fn a_roundabout_runs_one_way_and_keeps_its_nodes() {
 #[test]
 fn only_the_largest_part_that_cars_can_use_is_kept() {
     let mut map = Map::crossroads();
-    map.node(6, 900.0, 900.0, "").node(7, 900.0, 800.0, "").node(8, 600.0, 0.0, "");
+    map.node(6, 900.0, 900.0, "").node(8, 600.0, 0.0, "");
+    map.node(7, 900.0, 800.0, "noexit=yes");
     map.way(60, &[6, 7], "highway=primary").way(61, &[2, 6], "highway=footway");
     map.way(62, &[3, 7], "highway=primary access=private").way(
         63,
@@ -151,12 +175,12 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
     let tagged = |tags: &str| Map::crossroads().way(10, &[1, 5], tags).clone();
     let reversible = tagged("highway=primary oneway=reversible");
     assert!(link(&without("reversible-roads", &reversible, Options::default()), "10#0").is_none());
-    let timed = tagged("highway=primary motor_vehicle:conditional=no@(07:00-09:00)");
+    let timed = tagged("highway=primary motor_vehicle:conditional=no@(Nov-Mar)");
     assert!(link(&without("timed-access", &timed, Options::default()), "10#0").is_some());
     network(&tagged("highway=primary hgv:conditional=no@(22:00-06:00) access:conditional=no@snow"));
 
     let mut map = Map::crossroads();
-    map.restrict(10, (false, 5), 20, "restriction:conditional=no_left_turn@(Mo-Fr)");
+    map.restrict(10, (false, 5), 20, "restriction:conditional=no_left_turn@(sunset-sunrise)");
     without("timed-access", &map, Options::default());
     let mut map = Map::crossroads();
     map.node(6, 300.0, 300.0, "").way(60, &[3, 6], "highway=residential");
@@ -200,7 +224,9 @@ fn polygons_become_zones_whose_sizes_shape_the_demand() {
     let mut options = Options::default();
     options.zoning = Zoning::Polygons { file, id: None, size: Some("people".into()) };
     options.demand = Trips::Total(1_000.0);
-    let Model { network, demand, .. } = import_with(&Map::crossroads().xml(), &options).unwrap();
+    let mut map = Map::crossroads();
+    map.node(1, -300.0, 0.0, "noexit=yes").node(3, 300.0, 0.0, "noexit=yes");
+    let Model { network, demand, .. } = import_with(&map.xml(), &options).unwrap();
     assert!(network.zones.iter().map(|zone| &zone.id).eq(["7", "8", "9"]));
     assert!(
         link(&network, "z7_1").is_some_and(Link::is_connector) && link(&network, "5_z8").is_some()

@@ -41,6 +41,11 @@ enum Command {
     /// Write results in another tool's format
     #[command(subcommand, after_help = "Example:\n  wardrop export geojson results -o map.json")]
     Export(Export),
+    /// Cut a scenario out of a run, with the trips that cross its edge
+    #[command(
+        after_help = "Example:\n  wardrop subarea results --polygon centre.geojson -o centre"
+    )]
+    Subarea(exchange::Subarea),
     #[command(flatten)]
     Report(report::Command),
     #[command(flatten)]
@@ -86,6 +91,7 @@ impl Command {
             Command::Import(Import::Exchange(command)) => command.execute(),
             Command::Export(Export::Exchange(command)) => command.execute(),
             Command::Export(Export::Sumo(command)) => command.execute(),
+            Command::Subarea(command) => command.execute(),
             Command::Report(command) => command.execute(),
             Command::Study(command) => command.execute(),
             Command::Estimate(command) => command.execute(),

@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use wardrop_exchange::matrix::{self, Layout, Profile, TripEnd};
 use wardrop_exchange::matsim;
 use wardrop_exchange::osm::{self, Trips, Zoning};
 use wardrop_scenario::Period;
 use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_tables::fault::Checked;
 use wardrop_tables::output::spare_input;
 
 use crate::Status;
-use crate::inputs::save_import;
+use crate::inputs::{save, save_import};
 
 #[derive(clap::Subcommand)]
 pub enum Import {
@@ -65,9 +67,12 @@ pub struct Osm {
     /// Junctions closer than this become one; 0 merges none [default: 25]
     #[arg(long, value_name = "METRES", allow_negative_numbers = true)]
     merge_distance: Option<f64>,
-    /// Traffic keeps to the left
+    /// Traffic keeps to the left [default: as the map shows]
     #[arg(long)]
     left_hand: bool,
+    /// Traffic keeps to the right
+    #[arg(long, conflicts_with = "left_hand")]
+    right_hand: bool,
     /// Take driveways and the aisles of car parks too
     #[arg(long)]
     service_roads: bool,
@@ -197,10 +202,12 @@ impl Osm {
         options.connectors = self.connectors.unwrap_or(options.connectors);
         options.period = self.period.unwrap_or(options.period);
         options.merge_distance = self.merge_distance.unwrap_or(options.merge_distance);
-        options.left_hand_traffic = self.left_hand;
+        options.left_hand_traffic = (self.left_hand || self.right_hand).then_some(self.left_hand);
         options.service_roads = self.service_roads;
         options.leave_out = LeaveOut::new(self.leave_out);
-        save_import(osm::import(&self.files, &options)?, &self.output)
+        let Checked { value: (scenario, value), warnings } = osm::import(&self.files, &options)?;
+        scenario.model().context("nothing is written, as the scenario would not pass `check`")?;
+        save(&scenario, Checked { value, warnings }, &self.output)
     }
 }
 

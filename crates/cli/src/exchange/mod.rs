@@ -2,6 +2,8 @@
 
 mod export;
 mod import;
+mod subarea;
 
 pub use export::Export;
 pub use import::Import;
+pub use subarea::Subarea;

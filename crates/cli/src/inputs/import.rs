@@ -189,7 +189,11 @@ pub fn save_import(imported: Checked<Model>, folder: &Path) -> anyhow::Result<St
 }
 
 /// How every import ends: its warnings, the folder, and what is in it.
-fn save(scenario: &Scenario, imported: Checked<Model>, folder: &Path) -> anyhow::Result<Status> {
+pub fn save(
+    scenario: &Scenario,
+    imported: Checked<Model>,
+    folder: &Path,
+) -> anyhow::Result<Status> {
     eprint!("{}", imported.warnings.listing());
     scenario.write(folder)?;
     eprintln!("Wrote {}: {}.", folder.display(), contents(&imported.value));

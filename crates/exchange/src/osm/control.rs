@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use wardrop_network::{Movement, NodeControl, TurnControl};
 
+use super::signs::SignKind;
 use super::streets::Street;
-use super::tags::SignKind;
 
 pub(super) struct Approach<'a> {
     pub street: &'a Street<'a>,
@@ -13,18 +13,23 @@ pub(super) struct Approach<'a> {
     pub movements: Range<usize>,
 }
 
-/// Returns the node's control, and gives the movements theirs where signs single some out.
+/// Returns the node's control, and gives the movements theirs where signs single some out. The
+/// `signs` include those inside the junction.
 pub(super) fn set(
     approaches: &[Approach<'_>],
-    has_signal: bool,
+    signs: &[SignKind],
     movements: &mut [Movement],
 ) -> NodeControl {
     let streets = || approaches.iter().map(|approach| approach.street);
+    let showing = |kind| signs.iter().filter(|&&sign| sign == kind).count();
     if !streams_meet(approaches, movements) {
         return NodeControl::None;
-    } else if has_signal {
+    } else if showing(SignKind::Signal) > 0 || showing(SignKind::Crossing) > 1 {
+        // A crossing that stands alone has signals on one arm only.
         return NodeControl::Signal;
-    } else if streets().any(|street| street.road.roundabout) {
+    } else if streets().any(|street| street.road.roundabout)
+        || showing(SignKind::MiniRoundabout) > 0
+    {
         return NodeControl::Roundabout;
     } else if streets().all(|street| street.road.highway.is_motorway()) {
         return NodeControl::None;
@@ -34,7 +39,7 @@ pub(super) fn set(
     let signed = |street: &Street<'_>| match street.sign()? {
         SignKind::GiveWay => Some(TurnControl::Yield),
         SignKind::Stop | SignKind::MinorStop => Some(TurnControl::Stop),
-        SignKind::Signal => None,
+        SignKind::Crossing | SignKind::MiniRoundabout | SignKind::Signal => None,
     };
     // A sign on the junction's own node faces every approach, and so singles out none.
     let unsigned = streets().filter(|street| signed(street).is_none()).count();

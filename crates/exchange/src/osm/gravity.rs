@@ -1,6 +1,6 @@
 //! A made-up demand, so that a map alone can be run. It is no estimate of real traffic.
 
-use wardrop_network::{ClassId, DemandCell, Model, ZoneId};
+use wardrop_network::{ClassId, DemandCell, Graph, Model, Reach, ZoneId};
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults};
 use wardrop_tables::limits;
@@ -31,12 +31,20 @@ pub(super) fn add(
     }
     limits::at_most((places.len() as f64).powi(2), MAX_PAIRS, "pairs of zones")?;
     let zones = || ZoneId::all(places.len());
-    let pairs = || zones().flat_map(|o| zones().filter(move |&d| d != o).map(move |d| (o, d)));
+    let graph =
+        Graph::new(model).map_err(|error| Fault::error("bad-link", error.0, "mend the map"))?;
+    let mut reach = Reach::new(&graph, ClassId(0));
+    let all_pairs = || zones().flat_map(|o| zones().map(move |d| (o, d)));
+    let joined: Vec<bool> = all_pairs().map(|(o, d)| o != d && reach.connects(o, d)).collect();
+    let pairs = || all_pairs().zip(&joined).filter(|pair| *pair.1).map(|pair| pair.0);
     let distance =
         |(o, d): (ZoneId, ZoneId)| Surface::Globe.distance(places[o].centre, places[d].centre);
     let shortest = pairs().map(distance).fold(f64::INFINITY, f64::min);
     let pull = |(o, d): (ZoneId, ZoneId)| {
-        places[o].size * places[d].size * ((shortest - distance((o, d))) / DETERRENCE).exp()
+        // Those who pass through have come from afar, and the way across deters no one.
+        let further =
+            if places[o].is_gate && places[d].is_gate { 0.0 } else { distance((o, d)) - shortest };
+        places[o].size * places[d].size * (-further / DETERRENCE).exp()
     };
     let all_pull: f64 = pairs().map(pull).sum();
     if all_pull <= 0.0 {

@@ -4,12 +4,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::Point;
 use wardrop_scenario::geometry::Surface;
-use wardrop_tables::fault::{Fault, Faults};
 
-use super::extract::{Extract, OsmId, Restriction, Via};
-use super::options::Options;
-use super::streets::{Meeting, Street, largest_component};
-use super::tags::SignKind;
+use super::extract::{Extract, on_way};
+use super::hours::Hours;
+use super::reach::Steps;
+use super::restrictions::{Binds, OsmId, Restriction, Via};
+use super::signs::SignKind;
+use super::streets::{Meeting, Street};
+use super::vocabulary::{LONG_RESTRICTIONS, TIMED_ACCESS};
+use crate::account::Account;
 
 /// A junction may span this many times the merge distance, and hold this many nodes.
 const SPAN: f64 = 2.5;
@@ -17,47 +20,67 @@ const MAX_MEMBERS: usize = 16;
 /// Between two signals, the merge distance is this much longer: wide roads have signals.
 const SIGNAL_REACH: f64 = 1.6;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Turn {
     pub to: usize,
     /// Metres inside the junction.
     pub length: f64,
+    pub bans_trucks: bool,
+    pub banned: Vec<Hours>,
 }
 
+#[derive(Default)]
 pub(super) struct Junctions {
     /// The least node of the junction that each node belongs to.
     leaders: FxHashMap<OsmId, OsmId>,
-    /// By street. Empty for a street that is inside a junction or outside the largest part.
+    /// By street.
     pub turns: Vec<Vec<Turn>>,
+    /// In order, the streets that become links: those between junctions that can be reached and left.
+    pub links: Vec<usize>,
 }
 
 impl Junctions {
+    /// Traffic also enters and leaves at the `crossings` of the extract's edge.
     pub fn new(
         streets: &[Street<'_>],
         extract: &Extract,
-        options: &Options,
-        notes: &mut Faults,
+        crossings: &FxHashSet<OsmId>,
+        merge_distance: f64,
+        account: &mut Account,
     ) -> Junctions {
         let meetings = Meeting::at_nodes(streets);
-        let leaders = cluster(streets, &meetings, options.merge_distance);
-        let mut junctions = Junctions { leaders, turns: Vec::new() };
+        let leaders = cluster(streets, &meetings, extract, merge_distance);
+        let mut junctions = Junctions { leaders, ..Junctions::default() };
         let mut rules: FxHashMap<OsmId, Vec<&Restriction>> = FxHashMap::default();
         for rule in &extract.restrictions {
             rules.entry(rule.from).or_default().push(rule);
         }
-        let merge_distance = options.merge_distance;
         let finder = TurnFinder { streets, meetings, junctions: &junctions, rules, merge_distance };
-        let mut turns: Vec<_> = (0..streets.len()).map(|from| finder.turns_from(from)).collect();
-        notes.extend(lost_restrictions(&finder, extract, options));
+        let mut turns = finder.all_turns();
+        count_lost_restrictions(&finder, extract, account);
 
-        let steps =
-            turns.iter().enumerate().flat_map(|(at, own)| own.iter().map(move |t| (at, t.to)));
-        let kept = largest_component(streets.len(), steps);
+        let between = || (0..streets.len()).filter(|&at| !junctions.returns(&streets[at]));
+        let entries: Vec<_> =
+            between().filter(|&at| crossings.contains(&streets[at].from())).collect();
+        let exits: Vec<_> = between().filter(|&at| crossings.contains(&streets[at].to())).collect();
+        let kept = steps(&turns, |_, _| true).usable(&entries, &exits);
         for (from, own) in turns.iter_mut().enumerate() {
             own.retain(|turn| kept[from] && kept[turn.to]);
         }
+        junctions.links = (0..streets.len()).filter(|&at| kept[at]).collect();
         junctions.turns = turns;
         junctions
+    }
+
+    /// The streets that all reach each other at any time, by ways that are open to through traffic.
+    pub fn core(&self, streets: &[Street<'_>]) -> Vec<usize> {
+        let is_open = |from: usize, turn: &Turn| {
+            let next = &streets[turn.to];
+            turn.banned.is_empty()
+                && !next.carriageway.ever_closes()
+                && !streets[from].leads_into_local(next)
+        };
+        steps(&self.turns, is_open).core()
     }
 
     /// Whether a street ends at the junction where it starts.
@@ -70,13 +93,22 @@ impl Junctions {
     }
 }
 
+fn steps(turns: &[Vec<Turn>], is_open: impl Fn(usize, &Turn) -> bool) -> Steps {
+    let all = turns.iter().enumerate().flat_map(|(from, own)| own.iter().map(move |t| (from, t)));
+    Steps::new(turns.len(), all.filter(|own| is_open(own.0, own.1)).map(|(from, t)| (from, t.to)))
+}
+
 /// A node halfway along each long street that returns to its own junction, which a link cannot do.
-pub(super) fn middles_of_loops(streets: &[Street<'_>], options: &Options) -> FxHashSet<OsmId> {
-    let leaders = cluster(streets, &Meeting::at_nodes(streets), options.merge_distance);
-    let junctions = Junctions { leaders, turns: Vec::new() };
+pub(super) fn middles_of_loops(
+    streets: &[Street<'_>],
+    extract: &Extract,
+    merge_distance: f64,
+) -> FxHashSet<OsmId> {
+    let leaders = cluster(streets, &Meeting::at_nodes(streets), extract, merge_distance);
+    let junctions = Junctions { leaders, ..Junctions::default() };
     let loops = streets
         .iter()
-        .filter(|street| junctions.returns(street) && !is_short(street, options.merge_distance));
+        .filter(|street| junctions.returns(street) && !is_short(street, merge_distance));
     let middle = |nodes: &[OsmId]| nodes[nodes.len() / 2].min(nodes[(nodes.len() - 1) / 2]);
     loops.map(|street| middle(&street.nodes)).collect()
 }
@@ -91,6 +123,7 @@ fn is_short(street: &Street<'_>, merge_distance: f64) -> bool {
 fn cluster(
     streets: &[Street<'_>],
     meetings: &FxHashMap<OsmId, Meeting>,
+    extract: &Extract,
     distance: f64,
 ) -> FxHashMap<OsmId, OsmId> {
     let around = |node: OsmId| {
@@ -103,12 +136,18 @@ fn cluster(
     };
     let has_signal =
         |node| around(node).any(|s| s.to() == node && s.sign() == Some(SignKind::Signal));
+    // A restriction through a way can only be held inside a junction.
+    let through: FxHashSet<&OsmId> =
+        extract.restrictions.iter().flat_map(Restriction::via_ways).collect();
     let mut short: Vec<&Street<'_>> = (streets.iter())
         .filter(|street| {
             let ends = [street.from(), street.to()];
-            street.length < distance * SIGNAL_REACH
-                && (street.length < distance || ends.into_iter().all(has_signal))
-                && ends.into_iter().all(may_merge)
+            let reach = match street.ways.iter().any(|way| through.contains(way)) {
+                true => SPAN,
+                false if ends.into_iter().all(has_signal) => SIGNAL_REACH,
+                false => 1.0,
+            };
+            street.length < distance * reach && ends.into_iter().all(may_merge)
         })
         .collect();
     short.sort_by(|a, b| a.length.total_cmp(&b.length));
@@ -144,8 +183,39 @@ struct TurnFinder<'a> {
 }
 
 impl TurnFinder<'_> {
-    /// Dijkstra's search, on a handful of streets. Turning back is the last resort.
-    fn turns_from(&self, from: usize) -> Vec<Turn> {
+    /// By street. A rule that binds only at times, or only trucks, marks the turns that it takes away.
+    fn all_turns(&self) -> Vec<Vec<Turn>> {
+        let junction = |street: &Street<'_>| self.junctions.of(street.to());
+        let mut partial: FxHashMap<OsmId, Vec<&Restriction>> = FxHashMap::default();
+        for street in self.streets {
+            let rules = self.rules_after(street).filter(|rule| rule.binds != Binds::Always);
+            rules.for_each(|rule| partial.entry(junction(street)).or_default().push(rule));
+        }
+        let of_street = |(from, street)| {
+            let mut turns = self.turns_from(from, None);
+            for &rule in partial.get(&junction(street)).into_iter().flatten() {
+                let left = self.turns_from(from, Some(rule));
+                for turn in turns.iter_mut().filter(|turn| left.iter().all(|own| own.to != turn.to))
+                {
+                    match &rule.binds {
+                        Binds::During(hours) => turn.banned.extend(hours),
+                        binds => turn.bans_trucks |= *binds == Binds::Trucks,
+                    }
+                }
+            }
+            turns.iter_mut().for_each(|turn| turn.banned.dedup());
+            turns
+        };
+        self.streets.iter().enumerate().map(of_street).collect()
+    }
+
+    fn rules_after(&self, street: &Street<'_>) -> impl Iterator<Item = &Restriction> {
+        street.ways.last().and_then(|way| self.rules.get(way)).into_iter().flatten().copied()
+    }
+
+    /// Dijkstra's search, on a handful of streets, under the rules that always bind and one `more`.
+    /// Turning back is the last resort.
+    fn turns_from(&self, from: usize, more: Option<&Restriction>) -> Vec<Turn> {
         let approach = &self.streets[from];
         if self.junctions.returns(approach) {
             return Vec::new();
@@ -161,11 +231,11 @@ impl TurnFinder<'_> {
                 let circles =
                     is_inside && path.iter().any(|&at| self.streets[at].to() == next.to());
                 if next.is_reverse_of(approach) {
-                    back.push(Turn { to, length });
-                } else if circles || self.is_banned(&longer) || !reached.insert(to) {
+                    back.push(Turn { to, length, ..Turn::default() });
+                } else if circles || self.is_banned(&longer, more) || !reached.insert(to) {
                     continue;
                 } else if !is_inside {
-                    turns.push(Turn { to, length });
+                    turns.push(Turn { to, length, ..Turn::default() });
                 } else if is_short(next, self.merge_distance) {
                     open.push((length + next.length, longer));
                 }
@@ -175,13 +245,13 @@ impl TurnFinder<'_> {
     }
 
     /// Whether a restriction that starts anywhere on the path bans its last step.
-    fn is_banned(&self, path: &[usize]) -> bool {
+    fn is_banned(&self, path: &[usize], more: Option<&Restriction>) -> bool {
         let street = |step: usize| &self.streets[path[step]];
         let last = path.len() - 1;
         (0..last).any(|start| {
             let from = street(start);
-            let rules = from.ways.last().and_then(|way| self.rules.get(way));
-            rules.into_iter().flatten().any(|rule| {
+            let binds = |rule: &&Restriction| rule.binds == Binds::Always || Some(*rule) == more;
+            self.rules_after(from).filter(binds).any(|rule| {
                 let mut between: Vec<OsmId> =
                     (start + 1..last).flat_map(|step| street(step).ways.clone()).collect();
                 between.dedup();
@@ -208,20 +278,21 @@ impl TurnFinder<'_> {
 }
 
 /// A turn cannot say where a driver was two junctions ago.
-fn lost_restrictions(finder: &TurnFinder<'_>, extract: &Extract, options: &Options) -> Vec<Fault> {
+fn count_lost_restrictions(finder: &TurnFinder<'_>, extract: &Extract, account: &mut Account) {
     let inside = finder.streets.iter().filter(|street| finder.junctions.returns(street));
     let inside: FxHashSet<OsmId> = inside.flat_map(|street| street.ways.clone()).collect();
     let known: FxHashSet<OsmId> = finder.streets.iter().flat_map(|s| s.ways.clone()).collect();
-    let is_lost = |rule: &&Restriction| match &rule.via {
-        Via::Ways(ways) => {
-            ways.iter().chain([&rule.from, &rule.to]).all(|way| known.contains(way))
-                && ways.iter().any(|way| !inside.contains(way))
+    for rule in &extract.restrictions {
+        if !rule.via_ways().iter().chain([&rule.from, &rule.to]).all(|way| known.contains(way)) {
+            continue;
+        } else if rule.binds == Binds::Sometimes {
+            account.cannot_hold(TIMED_ACCESS, on_way(rule.from));
+        } else if rule.via_ways().iter().all(|way| inside.contains(way)) {
+            continue;
+        } else if rule.binds == Binds::Trucks {
+            account.pass_over("truck bans that span several junctions", 1);
+        } else {
+            account.cannot_hold(LONG_RESTRICTIONS, on_way(rule.from));
         }
-        Via::Node(_) => false,
-    };
-    let fault = |Restriction { from, to, .. }: &Restriction| {
-        let cause = format!("the restriction from way {from} to way {to} spans several junctions");
-        options.leave_out.fault("long-restrictions", cause)
-    };
-    extract.restrictions.iter().filter(is_lost).map(fault).collect()
+    }
 }

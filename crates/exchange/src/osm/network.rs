@@ -2,25 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use wardrop_network::{Lane, Link, LinkId, Movement, Network, Node, NodeId, Point, TurnKind};
+use wardrop_network::{Lane, Link, LinkId, Movement, Network, Node, NodeId, Point, TurnKind, Uses};
 
 use super::control::{self, Approach};
-use super::extract::OsmId;
 use super::junctions::{Junctions, Turn};
 use super::lanes;
+use super::restrictions::OsmId;
 use super::streets::{Street, angle_between};
-use super::tags::SignKind;
 
 /// Degrees: a turn below the first can be the way ahead, and one above the second turns back.
 const AHEAD: f64 = 40.0;
 const BACK: f64 = 155.0;
+/// Seconds for entering a road that is closed to through traffic: more than any short cut saves.
+const LOCAL_PENALTY: f64 = 600.0;
 
 pub(super) fn build(streets: &[Street<'_>], junctions: &Junctions, left_hand: bool) -> Network {
-    let kept: Vec<usize> =
-        (0..streets.len()).filter(|&at| !junctions.turns[at].is_empty()).collect();
+    let kept = &junctions.links;
     let link_of = |street: usize| LinkId::new(kept.partition_point(|&at| at < street));
     let mut approaches: BTreeMap<OsmId, Vec<usize>> = BTreeMap::new();
-    for &at in &kept {
+    let mut starts: BTreeMap<OsmId, Point> = BTreeMap::new();
+    for &at in kept {
+        // No street enters the node at which a one-way road comes in over the edge.
+        approaches.entry(junctions.of(streets[at].from())).or_default();
+        starts.insert(junctions.of(streets[at].from()), streets[at].shape[0]);
         approaches.entry(junctions.of(streets[at].to())).or_default().push(at);
     }
     let leaders: Vec<OsmId> = approaches.keys().copied().collect();
@@ -36,19 +40,20 @@ pub(super) fn build(streets: &[Street<'_>], junctions: &Junctions, left_hand: bo
         free_speed: street.carriageway.speed / 3.6,
         lanes: Lane::plain(street.carriageway.lanes.len()),
         facility_type: street.road.facility_type().into(),
+        allowed_uses: uses(street.carriageway.bans_trucks),
         geometry: street.shape.clone(),
         ..Link::default()
     }));
-    let mut has_signal = vec![false; leaders.len()];
-    for street in streets.iter().filter(|street| street.sign() == Some(SignKind::Signal)) {
+    let mut signs = vec![Vec::new(); leaders.len()];
+    for street in streets {
         if let Ok(node) = leaders.binary_search(&junctions.of(street.to())) {
-            has_signal[node] = true;
+            signs[node].extend(street.sign());
         }
     }
 
-    for ((leader, entering), has_signal) in approaches.iter().zip(has_signal) {
+    for ((leader, entering), signs) in approaches.iter().zip(signs) {
         let mut approaches = Vec::new();
-        for &from in entering {
+        for &from in entering.iter().filter(|&&from| !junctions.turns[from].is_empty()) {
             let (street, turns) = (&streets[from], &junctions.turns[from]);
             let kinds = kinds(street, turns, streets);
             let lanes = lanes::allot(&street.carriageway.lanes, &kinds, left_hand);
@@ -61,17 +66,28 @@ pub(super) fn build(streets: &[Street<'_>], junctions: &Junctions, left_hand: bo
                     from_lanes,
                     kind: Some(kind),
                     length: centimetres(turn.length),
+                    allowed_uses: uses(turn.bans_trucks),
+                    penalty: if street.leads_into_local(&streets[turn.to]) {
+                        LOCAL_PENALTY
+                    } else {
+                        0.0
+                    },
                     ..Movement::default()
                 });
             }
             approaches.push(Approach { street, movements: first..network.movements.len() });
         }
         let ends = entering.iter().filter_map(|&at| streets[at].shape.last().copied());
-        let control = control::set(&approaches, has_signal, &mut network.movements);
-        let (id, position) = (leader.to_string(), Some(middle(ends)));
+        let control = control::set(&approaches, &signs, &mut network.movements);
+        let position = if entering.is_empty() { starts[leader] } else { middle(ends) };
+        let (id, position) = (leader.to_string(), Some(position));
         network.nodes.push(Node { id, position, control, ..Node::default() });
     }
     network
+}
+
+fn uses(bans_trucks: bool) -> Uses {
+    Uses(if bans_trucks { vec!["car".into(), "bus".into()] } else { Vec::new() })
 }
 
 pub(super) fn centimetres(metres: f64) -> f64 {

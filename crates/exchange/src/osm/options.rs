@@ -7,16 +7,15 @@ use wardrop_scenario::leave_out::LeaveOut;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::limits;
 
-/// For `--leave-out`.
-const OMISSIONS: [&str; 5] =
-    ["long-restrictions", "reversible-roads", "timed-access", "unconnected-roads", "zone-access"];
+use super::vocabulary::VOCABULARY;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// Junctions joined by a street of fewer metres become one.
     pub merge_distance: f64,
-    pub left_hand_traffic: bool,
+    /// `None` leaves it to the map.
+    pub left_hand_traffic: Option<bool>,
     /// Whether to take service roads, such as driveways and the aisles of car parks.
     pub service_roads: bool,
     pub zoning: Zoning,
@@ -49,7 +48,7 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             merge_distance: 25.0,
-            left_hand_traffic: false,
+            left_hand_traffic: None,
             service_roads: false,
             zoning: Zoning::Grid(None),
             connectors: 4,
@@ -67,7 +66,7 @@ impl Options {
             let fault = || Fault::error("bad-option", format!("{name} is {value}"), remedy);
             (least..=most).contains(&value).then_some(()).ok_or_else(fault)
         };
-        self.leave_out.check(&OMISSIONS)?;
+        self.leave_out.check(&VOCABULARY.may_leave_out())?;
         within("the merge distance", self.merge_distance, 0.0, 100.0)?;
         within("the number of connectors", self.connectors as f64, 1.0, 64.0)?;
         if let Zoning::Grid(Some(size)) = self.zoning {

@@ -11,8 +11,10 @@ use wardrop_network::Point;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 
-use super::extract::{Extract, Member};
+use super::extract::Extract;
+use super::restrictions::Member;
 use super::tags::Tags;
+use crate::account::Account;
 
 /// The format's own limits.
 const MAX_HEADER: u64 = 64 << 10;
@@ -25,7 +27,11 @@ fn damaged(why: impl std::fmt::Display) -> Fault {
     Fault::error("bad-pbf", cause, "download it again, or convert it with `osmium cat`")
 }
 
-pub(super) fn read(mut stream: impl BufRead, extract: &mut Extract) -> Result<(), Fault> {
+pub(super) fn read(
+    mut stream: impl BufRead,
+    extract: &mut Extract,
+    account: &mut Account,
+) -> Result<(), Fault> {
     let (mut packed, mut unpacked) = (0, 0);
     while !stream.fill_buf().map_err(damaged)?.is_empty() {
         let size = take(&mut stream, 4, 4)?.iter().fold(0, |size, &b| size << 8 | u64::from(b));
@@ -36,8 +42,9 @@ pub(super) fn read(mut stream: impl BufRead, extract: &mut Extract) -> Result<()
         let room = limits::UNPACKED_FREELY.max(packed * limits::UNPACK_RATIO) - unpacked;
         let block = unpack(&blob, room.min(MAX_BLOCK))?;
         unpacked += block.len() as u64;
+        account.meet("PBF", &String::from_utf8_lossy(kind.bytes), |fault| fault);
         match kind.bytes {
-            b"OSMHeader" => check_features(Message(&block))?,
+            b"OSMHeader" => read_header(Message(&block), extract)?,
             b"OSMData" => Block::new(Message(&block))?.read(extract)?,
             _ => {}
         }
@@ -61,7 +68,13 @@ fn unpack(blob: &[u8], room: u64) -> Result<Vec<u8>, Fault> {
     }
 }
 
-fn check_features(header: Message<'_>) -> Result<(), Fault> {
+fn read_header(header: Message<'_>, extract: &mut Extract) -> Result<(), Fault> {
+    header.each(1, |bounds| {
+        let edges = Message(bounds.bytes).pick([1, 2, 3, 4])?;
+        let [west, east, north, south] = edges.map(|edge| signed(edge.number) as f64 / 1e9);
+        extract.bounds.push([Point { x: west, y: south }, Point { x: east, y: north }]);
+        Ok(())
+    })?;
     header.each(4, |feature| match feature.bytes {
         b"OsmSchema-V0.6" | b"DenseNodes" => Ok(()),
         other => Err(damaged(format!("it needs {}", quoted(&String::from_utf8_lossy(other))))),

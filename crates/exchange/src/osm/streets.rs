@@ -1,16 +1,17 @@
 //! Ways, cut at their junctions into streets that each run one way.
 
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::Point;
 use wardrop_scenario::geometry::Surface;
 use wardrop_tables::fault::{Fault, Faults, counted};
 use wardrop_tables::limits;
 
-use super::extract::{Extract, OsmId, Via, Way};
+use super::extract::{Extract, Way};
 use super::lanes::Arrows;
-use super::tags::{Carriageway, Road, SignKind};
+use super::reach::Steps;
+use super::restrictions::{OsmId, Via};
+use super::roads::{Carriageway, Road};
+use super::signs::SignKind;
 
 /// Signs and signals are mapped at the stop line, up to this many metres before their junction.
 const SIGN_REACH: f64 = 40.0;
@@ -47,10 +48,16 @@ impl Street<'_> {
         self.nodes[..2].iter().eq(other.nodes.iter().rev().take(2))
     }
 
+    /// Whether this is where a driver passes a sign that bans through traffic.
+    pub fn leads_into_local(&self, next: &Street<'_>) -> bool {
+        next.carriageway.is_local && !self.carriageway.is_local
+    }
+
     /// The strongest sign that governs the street's end.
     pub fn sign(&self) -> Option<SignKind> {
-        let governs = |&&(at, _, faces): &&(f64, SignKind, bool)| {
-            self.length - at <= SIGN_REACH && (faces || at >= self.length / 2.0)
+        let governs = |&&(at, kind, faces): &&(f64, SignKind, bool)| {
+            let reach = if kind == SignKind::MiniRoundabout { 0.01 } else { SIGN_REACH };
+            self.length - at <= reach && (faces || at >= self.length / 2.0)
         };
         self.signs.iter().filter(governs).map(|sign| sign.1).max()
     }
@@ -69,6 +76,8 @@ impl Street<'_> {
         let is_bare = own.lanes.iter().all(|&lane| lane == Arrows::default());
         (self.road.highway, self.road.roundabout, own.speed, own.lanes.len())
             == (next.road.highway, next.road.roundabout, other.speed, other.lanes.len())
+            && (own.is_local, own.bans_trucks) == (other.is_local, other.bans_trucks)
+            && own.changes == other.changes
             && (is_bare || own.lanes == other.lanes)
     }
 }
@@ -149,38 +158,49 @@ fn street<'a>(
     for (node, &[before, here]) in nodes[1..].iter().zip(shape.array_windows()) {
         length += Surface::Globe.distance(before, here);
         if let Some(sign) = extract.signs.get(node).filter(|sign| sign.against != Some(!against)) {
-            signs.push((length, sign.kind, sign.against.is_some() || road.is_one_way()));
+            let faces =
+                sign.against.is_some() || road.is_one_way() || sign.kind == SignKind::Crossing;
+            signs.push((length, sign.kind, faces));
         }
     }
     let id = format!("{}{}#{number}", if against { "r" } else { "" }, way.id);
     Some(Street { id, road, carriageway, ways: vec![way.id], nodes, shape, length, signs })
 }
 
-/// For each of `count` items, whether it is in the largest set whose members all reach each other.
-pub(super) fn largest_component(
-    count: usize,
-    steps: impl Iterator<Item = (usize, usize)>,
-) -> Vec<bool> {
-    let mut graph = DiGraph::<(), ()>::new();
-    (0..count).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(steps.map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to))));
-    let mut inside = vec![false; count];
-    let largest = kosaraju_scc(&graph).into_iter().max_by_key(Vec::len);
-    largest.iter().flatten().for_each(|item| inside[item.index()] = true);
-    inside
+/// Drops the streets with a barrier, but for those that end at it anyway.
+pub(super) fn drop_barred(streets: &mut Vec<Street<'_>>, extract: &Extract, notes: &mut Faults) {
+    let meetings = Meeting::at_nodes(streets);
+    let is_end = |node| meetings.get(node).is_some_and(|meeting| meeting.arms(streets) == 1);
+    let on_streets = streets.iter().flat_map(|street| &street.nodes);
+    let barriers: FxHashSet<OsmId> = on_streets
+        .filter(|node| extract.barriers.contains(node) && !is_end(node))
+        .copied()
+        .collect();
+    streets.retain(|street| !street.nodes.iter().any(|node| barriers.contains(node)));
+    if !barriers.is_empty() {
+        let cause = format!("roads are closed to cars at {}", counted(barriers.len(), "barrier"));
+        notes.add(Fault::note("barriers", cause));
+    }
 }
 
-/// Drops what could not be reached and left even if every turn were allowed.
-pub(super) fn largest_part(mut streets: Vec<Street<'_>>) -> Vec<Street<'_>> {
-    let mut numbers: FxHashMap<OsmId, usize> = FxHashMap::default();
+/// The nodes at the streets' ends, counted from 0.
+pub(super) fn node_numbers(streets: &[Street<'_>]) -> FxHashMap<OsmId, usize> {
+    let mut numbers = FxHashMap::default();
     for node in streets.iter().flat_map(|street| [street.from(), street.to()]) {
         let next = numbers.len();
         numbers.entry(node).or_insert(next);
     }
+    numbers
+}
+
+/// Drops what could not be reached and left even if every turn were allowed. Traffic also enters
+/// and leaves at the `crossings` of the extract's edge.
+pub(super) fn drop_unusable(streets: &mut Vec<Street<'_>>, crossings: &FxHashSet<OsmId>) {
+    let numbers = node_numbers(streets);
     let ends = |street: &Street<'_>| (numbers[&street.from()], numbers[&street.to()]);
-    let inside = largest_component(numbers.len(), streets.iter().map(ends));
-    streets.retain(|street| inside[ends(street).0] && inside[ends(street).1]);
-    streets
+    let edge: Vec<usize> = crossings.iter().filter_map(|node| numbers.get(node).copied()).collect();
+    let usable = Steps::new(numbers.len(), streets.iter().map(ends)).usable(&edge, &edge);
+    streets.retain(|street| usable[ends(street).0] && usable[ends(street).1]);
 }
 
 /// The streets at each node, by position.

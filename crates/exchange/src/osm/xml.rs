@@ -4,12 +4,21 @@ use wardrop_network::Point;
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::input::{Element, Xml, XmlEvent};
 
-use super::extract::{Extract, Member, OsmId};
+use super::extract::Extract;
+use super::restrictions::{Member, OsmId};
 use super::tags::Tags;
+use crate::account::{Account, Meaning};
 
-pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
-    let (mut object, mut children) = (None, Vec::new());
+pub(super) fn read(
+    mut xml: Xml,
+    extract: &mut Extract,
+    account: &mut Account,
+) -> Result<(), Fault> {
+    let (mut object, mut children, mut parents) = (None, Vec::new(), Vec::new());
     while let Some(event) = xml.next_event()? {
+        if let XmlEvent::Open(element) = &event {
+            show(element, &mut parents, account);
+        }
         match event {
             XmlEvent::Open(root) if root.depth() == 0 && root.name() != "osm" => {
                 let cause = format!("the root element is {}, not \"osm\"", quoted(root.name()));
@@ -24,7 +33,8 @@ pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
             XmlEvent::Close { name, text } => {
                 if let Some(object) = object.take_if(|object| object.name() == name) {
                     // Overpass closes the file properly after a query that ran out of time.
-                    if name == "remark" && text.contains("error") {
+                    let is_failure = |word| text.contains(word);
+                    if name == "remark" && ["error", "timed out"].into_iter().any(is_failure) {
                         let cause = format!("the download was cut short: {}", quoted(&text));
                         let remedy = "download it again, with a longer timeout or a smaller area";
                         return Err(object.place(Fault::error("cut-short", cause, remedy)));
@@ -37,6 +47,20 @@ pub(super) fn read(mut xml: Xml, extract: &mut Extract) -> Result<(), Fault> {
         }
     }
     Ok(())
+}
+
+/// `parents` has the open elements, with `None` for an unknown one, whose content is not listed.
+fn show(element: &Element, parents: &mut Vec<Option<String>>, account: &mut Account) {
+    parents.truncate(element.depth());
+    let mut meet = |within: &str, name: &str| account.meet(within, name, |f| element.place(f));
+    let is_known = parents.last().is_none_or(|parent| {
+        parent.as_ref().is_some_and(|parent| meet(parent, element.name()) != Meaning::Unknown)
+    });
+    let own = is_known.then(|| ["<", element.name(), ">"].concat());
+    if let Some(own) = &own {
+        element.attributes().for_each(|(name, _)| _ = meet(own, name));
+    }
+    parents.push(own);
 }
 
 fn add(object: &Element, children: &[Element], extract: &mut Extract) -> Result<(), Fault> {
@@ -60,9 +84,20 @@ fn add(object: &Element, children: &[Element], extract: &mut Extract) -> Result<
             let members: Result<Vec<_>, _> = named("member").map(member).collect();
             extract.add_relation(&members?, Tags(&tags));
         }
+        "bounds" => {
+            let edges = ["minlat", "minlon", "maxlat", "maxlon"].map(|name| object.text(name));
+            extract.bounds.extend(corners(edges.into_iter().flatten()));
+        }
+        "bound" => extract.bounds.extend(corners(object.text("box").unwrap_or("").split(','))),
         _ => {}
     }
     Ok(())
+}
+
+fn corners<'a>(edges: impl Iterator<Item = &'a str>) -> Option<[Point; 2]> {
+    let edges: Vec<f64> = edges.filter_map(|edge| edge.trim().parse().ok()).collect();
+    let [south, west, north, east] = edges.try_into().ok()?;
+    Some([Point { x: west, y: south }, Point { x: east, y: north }])
 }
 
 fn member(element: &Element) -> Result<Member<'_>, Fault> {

@@ -1,8 +1,8 @@
-//! The zones of a GeoJSON file.
+//! The polygons of a GeoJSON file: zones, or the outline of a subarea.
 
 use std::path::Path;
 
-use geo::{Contains, LineString, Polygon};
+use geo::{Contains, LineString, MapCoords, MultiPolygon, Polygon};
 use geojson::{Geometry, GeometryValue, PolygonType, Position};
 use serde_json::Value;
 use wardrop_network::Point;
@@ -11,14 +11,15 @@ use wardrop_tables::input::{Ids, parse_number, read_text, simplified};
 
 use crate::export::ToWgs84;
 
+const EXPORT: &str = "export the polygons from a GIS as GeoJSON";
 /// The properties that are taken for the id, in this order.
 const ID_NAMES: [&str; 7] = ["zoneid", "taz", "tazid", "zone", "id", "no", "name"];
 
-pub(super) struct Area {
+pub(crate) struct Area {
     pub id: String,
     pub size: Option<f64>,
     /// In longitude and latitude.
-    parts: Vec<Polygon>,
+    parts: MultiPolygon,
     /// The south-west and north-east corners.
     pub bounds: [Point; 2],
 }
@@ -31,7 +32,7 @@ impl Area {
     }
 }
 
-pub(super) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> {
+pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> Option<[Point; 2]> {
     points.map(|point| [point; 2]).reduce(|[low, high], [next, _]| {
         let corner = |x, y| Point { x, y };
         [
@@ -45,16 +46,33 @@ fn refuse(cause: impl Into<String>, remedy: &str) -> Fault {
     Fault::error("bad-zones", cause, remedy)
 }
 
-pub(super) fn read(path: &Path, id: Option<&str>, size: Option<&str>) -> Result<Vec<Area>, Fault> {
-    let remedy = "export the zones from a GIS as GeoJSON";
-    let json: Value = serde_json::from_str(&read_text(path)?).map_err(|error| {
-        let fault = refuse(format!("this is not JSON: {error}"), remedy);
+fn json(path: &Path) -> Result<Value, Fault> {
+    serde_json::from_str(&read_text(path)?).map_err(|error| {
+        let fault = Fault::error("bad-json", format!("this is not JSON: {error}"), EXPORT);
         fault.in_file(path).at_line(error.line() as u64)
-    })?;
+    })
+}
+
+fn crs(json: &Value) -> Option<&str> {
+    json["crs"]["properties"]["name"].as_str()
+}
+
+/// The system that the file names, and all its polygons as they are drawn.
+pub(crate) fn read_all(path: &Path) -> Result<(Option<String>, MultiPolygon), Fault> {
+    let json = json(path)?;
+    let all = MultiPolygon(polygons(&json));
+    if all.0.is_empty() {
+        return Err(Fault::error("no-polygon", "it holds no polygon", EXPORT).in_file(path));
+    }
+    Ok((crs(&json).map(String::from), all))
+}
+
+pub(crate) fn read(path: &Path, id: Option<&str>, size: Option<&str>) -> Result<Vec<Area>, Fault> {
+    let json = json(path)?;
     let Some(features) = json["features"].as_array().filter(|features| !features.is_empty()) else {
-        return Err(refuse("it holds no features", remedy).in_file(path));
+        return Err(refuse("it holds no features", EXPORT).in_file(path));
     };
-    let crs = json["crs"]["properties"]["name"].as_str().unwrap_or("EPSG:4326");
+    let crs = crs(&json).unwrap_or("EPSG:4326");
     let projection = ToWgs84::new(crs).map_err(|fault| fault.in_file(path))?;
     let mut ids = Ids::default();
     let area = |(position, feature): (usize, &Value)| {
@@ -97,11 +115,10 @@ fn area(
             .ok_or_else(|| lacks("size of 0 or more", "--zone-size"))
     });
 
-    let parts = polygons(&feature["geometry"]);
-    let parts: Option<Vec<Polygon>> = parts.iter().map(|rings| placed(rings, projection)).collect();
-    let parts = parts.ok_or_else(|| {
-        refuse("its coordinates are not longitude and latitude", "export it in EPSG:4326")
-    })?;
+    let parts =
+        placed(&MultiPolygon(polygons(&feature["geometry"])), projection).ok_or_else(|| {
+            refuse("its coordinates are not longitude and latitude", "export it in EPSG:4326")
+        })?;
     let rings = parts.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()]));
     let bounds = bounds(rings.flatten().map(|at| Point { x: at.x, y: at.y }))
         .ok_or_else(|| refuse("it is not a polygon", "give each zone a Polygon or MultiPolygon"))?;
@@ -118,23 +135,36 @@ fn text(value: &Value) -> Option<String> {
     }
 }
 
-fn polygons(geometry: &Value) -> Vec<PolygonType> {
-    match serde_json::from_value(geometry.clone()).map(|geometry: Geometry| geometry.value) {
+/// Of a geometry, a feature, or a collection of either.
+fn polygons(object: &Value) -> Vec<Polygon> {
+    if let Some(members) = object["features"].as_array().or(object["geometries"].as_array()) {
+        return members.iter().flat_map(polygons).collect();
+    } else if object["geometry"].is_object() {
+        return polygons(&object["geometry"]);
+    }
+    let all = match serde_json::from_value(object.clone()).map(|geometry: Geometry| geometry.value)
+    {
         Ok(GeometryValue::Polygon { coordinates }) => vec![coordinates],
         Ok(GeometryValue::MultiPolygon { coordinates }) => coordinates,
         _ => Vec::new(),
-    }
+    };
+    all.iter().filter_map(polygon).collect()
 }
 
-/// `None` if a corner is not on the globe. The first ring is the outline, and the rest are holes.
-fn placed(rings: &PolygonType, projection: &ToWgs84) -> Option<Polygon> {
-    let corner = |position: &Position| {
-        let &[x, y] = position.as_slice().first_chunk()?;
-        projection.point(Point { x, y }).map(|at| geo::Coord { x: at.x, y: at.y })
+/// The first ring is the outline, and the rest are holes.
+fn polygon(rings: &PolygonType) -> Option<Polygon> {
+    let corner = |position: &Position| position.as_slice().first_chunk::<2>().copied();
+    let mut rings =
+        rings.iter().map(|ring| ring.iter().map(corner).collect::<Option<LineString>>());
+    Some(Polygon::new(rings.next()??, rings.collect::<Option<_>>()?))
+}
+
+/// `None` if a corner is not on the globe.
+pub(crate) fn placed(drawn: &MultiPolygon, projection: &ToWgs84) -> Option<MultiPolygon> {
+    let corner = |geo::Coord { x, y }| {
+        projection.point(Point { x, y }).map(|Point { x, y }| geo::Coord { x, y }).ok_or(())
     };
-    let mut rings = rings.iter().map(|ring| ring.iter().map(corner).collect());
-    let outline = rings.next().unwrap_or(Some(LineString::new(Vec::new())))?;
-    Some(Polygon::new(outline, rings.collect::<Option<_>>()?))
+    drawn.try_map_coords(corner).ok()
 }
 
 #[cfg(test)]
