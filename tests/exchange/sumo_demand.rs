@@ -1,7 +1,7 @@
 //! The vehicles, types, stops and matrices of SUMO's files.
 
 use wardrop_kit::assert_close;
-use wardrop_network::Model;
+use wardrop_network::{DemandCell, Model};
 
 use crate::sumo_kit::*;
 
@@ -178,6 +178,37 @@ fn a_network_with_zones_and_a_matrix_needs_no_configuration() {
         folder.wardrop("import sumo matrix a.add.xml a.net.xml -o s").with(0).says("2 zones");
         let expected = format!("1,2,120,25200,28800,{class}");
         assert_eq!(folder.read("s/demand.csv").lines().skip(1).collect::<Vec<_>>(), [expected]);
+        folder.wardrop("import sumo a.add.xml a.net.xml -o later").with(0);
+        folder.wardrop("import matrix matrix --into later").with(0).says("120.0 trips");
+        assert!(folder.read("later/demand.csv").contains("1,2,120,25200,28800"));
+        std::fs::remove_dir_all(folder.path("later")).unwrap();
+    }
+}
+
+#[test]
+fn a_matrixs_trips_use_their_zones_edges_by_weight() {
+    let zones = r#"<taz id="1"><tazSource id="da" weight="0.9"/><tazSource id="ab" weight="0.1"/></taz>
+        <taz id="2"><tazSink id="bc" weight="3"/><tazSink id="cd" weight="1"/>
+        <tazSink id="ac" weight="4"/></taz>"#;
+    let folder = simulation(&square(), "", zones, "");
+    folder.wardrop("import sumo a.sumocfg -o scenario").with(0);
+    // One large cell is shared out exactly, and many small ones by a sample.
+    for (periods, tolerance) in [(1, 1e-6), (400, 0.02)] {
+        let rows = (0..periods)
+            .map(|at| format!("1,2,{},{},{}\n", 800 / periods, 9_000 + at * 10, 9_010 + at * 10));
+        let rows: String = rows.collect();
+        folder
+            .write("scenario/demand.csv", format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
+        let Model { network, demand, .. } = folder.model();
+        let share = |edge: &str| {
+            let touches = |cell: &&DemandCell| {
+                [cell.origin, cell.destination].iter().any(|&zone| network.zones[zone].id == edge)
+            };
+            demand.cells.iter().filter(touches).map(|cell| cell.volume).sum::<f64>() / 800.0
+        };
+        for (edge, expected) in [("da", 0.9), ("ab", 0.1), ("bc", 0.375), ("ac", 0.5)] {
+            assert_close!(share(edge), expected, tolerance);
+        }
     }
 }
 

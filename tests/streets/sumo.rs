@@ -236,7 +236,7 @@ fn what_changes_traffic_and_cannot_be_held_is_refused_until_it_is_named() {
         let folder = simulation(NET, "", &demand);
         let read = |names: &[&str]| {
             let leave_out = LeaveOut::new(names.iter().copied());
-            import_files(&[folder.path("a.sumocfg")], Routes::Free, &leave_out)
+            import_files(&[folder.path("a.sumocfg")], Routes::Free, &leave_out).map(|read| read.0)
         };
         let message = read(&[]).unwrap_err().to_string();
         assert!(message.contains(&format!("--leave-out {name}")), "{message}");

@@ -8,7 +8,7 @@ use wardrop_exchange::gmns::{self, CapacityPer};
 use wardrop_exchange::tntp;
 use wardrop_network::Model;
 use wardrop_scenario::leave_out::LeaveOut;
-use wardrop_scenario::{Period, Scenario};
+use wardrop_scenario::{Files, Period, Scenario};
 use wardrop_tables::fault::{Checked, Faults, counted};
 use wardrop_tables::input::{LengthUnit, SpeedUnit, TimeUnit, parse_number};
 use wardrop_tables::output;
@@ -183,7 +183,16 @@ impl Tntp {
 
 /// For a format whose roads are the same on every day.
 pub fn save_import(imported: Checked<Model>, folder: &Path) -> anyhow::Result<Status> {
-    let scenario = Scenario::of(&imported.value);
+    save_import_with(imported, Files::new(), folder)
+}
+
+/// With `tables` that a model has no place for.
+pub fn save_import_with(
+    imported: Checked<Model>,
+    tables: Files,
+    folder: &Path,
+) -> anyhow::Result<Status> {
+    let scenario = Scenario::of(&imported.value).with_tables(tables);
     scenario.model().context("nothing is written, as the scenario would not pass `check`")?;
     save(&scenario, imported, folder)
 }

@@ -5,7 +5,7 @@ mod example;
 mod import;
 
 use crate::Status;
-pub use import::{Import, save, save_import};
+pub use import::{Import, save, save_import, save_import_with};
 
 #[derive(clap::Subcommand)]
 pub enum Command {

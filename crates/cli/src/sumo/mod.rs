@@ -36,8 +36,8 @@ impl Import {
         let Import::Sumo { files, keep_routes, leave_out, out } = self;
         files.iter().try_for_each(|file| output::spare_input(file, &out))?;
         let routes = if keep_routes { Routes::Kept } else { Routes::Free };
-        let imported = sumo::import_files(&files, routes, &LeaveOut::new(leave_out))?;
-        crate::inputs::save_import(imported, &out)
+        let (imported, tables) = sumo::import_files(&files, routes, &LeaveOut::new(leave_out))?;
+        crate::inputs::save_import_with(imported, tables, &out)
     }
 }
 

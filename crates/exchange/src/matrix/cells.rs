@@ -13,7 +13,7 @@ use super::context::{Context, Entry, MAX_CELLS, Matrix};
 use super::options::Options;
 use super::profile::Profile;
 use super::vocabulary::MATRICES;
-use super::{emme, furness, omx, sheet, visum, xlsx};
+use super::{emme, furness, omx, sheet, visum, xlsx, xml};
 use crate::account::Account;
 
 /// What the matrices give to a scenario.
@@ -70,6 +70,8 @@ impl Context<'_> {
         let text = input::decode(bytes).map_err(|fault| fault.in_file(path))?;
         if visum::is_visum(&text) {
             Ok(vec![visum::read(&file, &text, self, faults)?])
+        } else if text.trim_start().starts_with('<') {
+            xml::read(path, self, faults)
         } else if emme::is_emme(&text) {
             emme::read(&file, &text, self, faults)
         } else {

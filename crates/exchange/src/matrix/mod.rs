@@ -18,6 +18,7 @@ mod store;
 mod visum;
 mod vocabulary;
 mod xlsx;
+mod xml;
 
 pub use cells::read;
 pub use context::{MAX_CELLS, MAX_ZONES};

@@ -7,10 +7,11 @@ use wardrop_tables::input::{self, Element, Xml, XmlEvent};
 
 use super::drivers;
 use super::vocabulary::{DRIVERS, REMOTE_CONTROL, SAVED_STATE, TIMETABLES, VEHICLE_LIMIT};
-use super::xml::{is_true, seconds};
+use super::xml::is_true;
 use crate::account::{Meaning, Unheld};
 use crate::findings::Findings;
 use crate::items::{meet_unknown_file, named_file};
+use crate::sumo_time::seconds;
 
 #[derive(Default)]
 pub struct Config {

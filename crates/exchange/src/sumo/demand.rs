@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 use wardrop_network::keyed::Key;
 use wardrop_network::{ClassId, DemandCell, LinkId, Model, Trip, ZoneId};
-use wardrop_scenario::Period;
+use wardrop_scenario::{Files, Period};
 use wardrop_tables::fault::{Fault, quoted};
 use wardrop_tables::limits;
 
@@ -18,10 +18,10 @@ use super::stops::{self, Stops};
 use super::types::{DEFAULT_TYPE, Types, draw};
 use super::vocabulary::{CALIBRATORS, DRIVERS, POSITIONS, TRIGGERED};
 use super::zones::Zones;
-use super::{departures, drivers, marks, matrices};
+use super::{departures, drivers, marks};
 use crate::findings::Findings;
 use crate::items::Item;
-use crate::matrix;
+use crate::{matrix, relations};
 
 /// What becomes of the routes that SUMO's vehicles come with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,7 +138,7 @@ impl<'a> DemandReader<'a> {
     fn add_matrix(&mut self, item: &Item, findings: &mut Findings) -> Result<(), Fault> {
         let Setting { ids, types, .. } = self.setting;
         let type_id = item.text("id").filter(|id| types.has(id)).unwrap_or(DEFAULT_TYPE);
-        for relation in matrices::relations(item)? {
+        for relation in relations::of(item)? {
             let [origin, destination] = (relation.ends)
                 .map(|end| self.zones.of_taz(&mut self.model.network, ids, (relation.item, end)));
             let (Period { start, end }, class) = (relation.period, ClassId::default());
@@ -416,8 +416,9 @@ impl<'a> DemandReader<'a> {
         start.map_or(0.0, |[before, _]| before) + end.map_or(0.0, |[_, after]| after)
     }
 
-    /// Reads the matrices that are no XML, makes the classes, and settles the fixed routes.
-    pub fn finish(mut self, findings: &mut Findings) {
+    /// Reads the matrices that are no XML, makes the classes, and settles the fixed routes. Gives
+    /// the tables that a model has no place for.
+    pub fn finish(mut self, findings: &mut Findings) -> Files {
         let Setting { config, types, .. } = self.setting;
         let read = matrix::read(&config.matrices, self.model, &matrix::Options::default());
         if let Some(read) = findings.faults.keep(read) {
@@ -441,5 +442,6 @@ impl<'a> DemandReader<'a> {
         model.settings.classes = types.make_classes(&mut model.demand, fastest);
         let faults = &mut findings.faults;
         fixed_routes::settle(model, &mut zones, pending, config.ignores_route_errors, faults);
+        zones.table_of_parts(&mut model.network)
     }
 }

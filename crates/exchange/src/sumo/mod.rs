@@ -9,7 +9,6 @@ mod fixed_routes;
 mod lights;
 mod map;
 mod marks;
-mod matrices;
 mod nema;
 mod net;
 mod others;
@@ -28,9 +27,11 @@ use std::path::{Path, PathBuf};
 
 use wardrop_network::Model;
 use wardrop_scenario::leave_out::LeaveOut;
+use wardrop_scenario::{Files, Scenario};
 use wardrop_tables::fault::{Checked, Faults};
 
 use crate::findings::Findings;
+use crate::relations;
 use config::Config;
 use demand::{DemandReader, Setting};
 use net::Net;
@@ -45,17 +46,24 @@ pub use export::{Beside, write_routes, write_routes_beside};
 
 /// Reads a `.sumocfg` and the files that it names.
 pub fn import(configuration: &Path, routes: Routes) -> Result<Checked<Model>, Faults> {
-    import_files(&[configuration.into()], routes, &LeaveOut::default())
+    let (mut imported, tables) =
+        import_files(&[configuration.into()], routes, &LeaveOut::default())?;
+    if !tables.is_empty() {
+        imported.value = Scenario::of(&imported.value).with_tables(tables).model()?.value;
+    }
+    Ok(imported)
 }
 
-/// Reads a configuration, a network, additional files, routes and matrices, in any mix.
+/// Reads a configuration, a network, additional files, routes and matrices, in any mix. The
+/// scenario is the model's, with the tables that come beside it.
 pub fn import_files(
     files: &[PathBuf],
     routes: Routes,
     leave_out: &LeaveOut,
-) -> Result<Checked<Model>, Faults> {
+) -> Result<(Checked<Model>, Files), Faults> {
     leave_out.check(&VOCABULARY.may_leave_out())?;
     let mut findings = Findings::new(VOCABULARY);
+    findings.account = findings.account.with(relations::VOCABULARY);
     let config = Config::read(files, &mut findings)?;
     let (mut net, mut programs) = (Net::default(), Programs::new(&config));
     let (mut types, mut boardings, mut tazs) = (Types::default(), Boardings::default(), Vec::new());
@@ -97,6 +105,6 @@ pub fn import_files(
         each_item(file, &mut again, &mut |item, _| demand.add(&item, &mut findings))?;
     }
     findings.faults.append(again.faults);
-    demand.finish(&mut findings);
-    findings.finish(model, leave_out)
+    let tables = demand.finish(&mut findings);
+    Ok((findings.finish(model, leave_out)?, tables))
 }

@@ -257,10 +257,5 @@ const NAMES: &[Names] = &[
         "from* to* *Stop parkingArea chargingStation arrivalPos cost intended depart routeLength \
          group vehicle started ended",
     ),
-    // Matrices.
-    names("interval", "id begin end <flow> <tazRelation>", "<edge> <edgeRelation>"),
-    names("tazRelation", "from to count", ""),
-    names("actorConfig", "id <timeSlice>", ""),
-    names("timeSlice", "startTime duration <odPair>", ""),
-    names("odPair", "origin destination amount", "<routeCost>"),
+    names("interval", "<flow>", ""),
 ];

@@ -1,8 +1,12 @@
 //! The zones that stand for edges, junctions and SUMO's own `taz`.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use wardrop_network::{LinkId, Network, NodeId, Zone, ZoneId};
+use wardrop_scenario::Files;
 use wardrop_tables::fault::Fault;
+use wardrop_tables::output::Table;
 
 use super::road_ids::RoadIds;
 use crate::items::Item;
@@ -12,6 +16,8 @@ pub struct Zones {
     /// By kind (`edge`, `taz` or `junction`) and id.
     known: FxHashMap<(&'static str, String), ZoneId>,
     names: FxHashSet<String>,
+    /// Where a `taz` has several: its link, 0 for a source or 1 for a sink, and the weight.
+    weights: Vec<(ZoneId, LinkId, usize, f64)>,
 }
 
 impl Zones {
@@ -59,20 +65,47 @@ impl Zones {
         ids: &RoadIds,
         taz: &Item,
     ) -> Result<(), Fault> {
-        let links = |kind: &str| -> Result<Vec<LinkId>, Fault> {
-            let mut links: Vec<LinkId> = ids.links(taz, "edges")?.into_iter().flatten().collect();
+        let weighted = |kind: &str| -> Result<Vec<(LinkId, f64)>, Fault> {
+            let listed = ids.links(taz, "edges")?.into_iter().flatten();
+            let mut links: Vec<_> = listed.map(|link| (link, 1.0)).collect();
             for edge in taz.children(kind) {
                 let link = ids.link(edge, "id", edge.required("id")?)?;
                 let weight = edge.amount("weight")?.unwrap_or(1.0);
-                links.extend(link.filter(|_| weight > 0.0));
+                links.extend(link.filter(|_| weight > 0.0).map(|link| (link, weight)));
             }
-            links.sort_unstable();
-            links.dedup();
             Ok(links)
         };
-        let links = [links("tazSource")?, links("tazSink")?];
-        self.zone(network, "taz", taz.required("id")?, |_| links);
+        let kinds = ["tazSource", "tazSink"];
+        let ends = [weighted(kinds[0])?, weighted(kinds[1])?];
+        let links = |end: &Vec<(LinkId, f64)>| {
+            Vec::from_iter(end.iter().map(|own| own.0).collect::<BTreeSet<_>>())
+        };
+        let zone = self.zone(network, "taz", taz.required("id")?, |_| ends.each_ref().map(links));
+        for (at, end) in ends.iter().enumerate() {
+            let has_weights = end.len() > 1 && taz.children(kinds[at]).next().is_some();
+            self.weights.extend(
+                end.iter().filter(|_| has_weights).map(|&(link, weight)| (zone, link, at, weight)),
+            );
+        }
         Ok(())
+    }
+
+    /// `zone_part.csv`, by which the cells of a matrix are shared out among their zones' edges.
+    pub fn table_of_parts(mut self, network: &mut Network) -> Files {
+        let weights = std::mem::take(&mut self.weights);
+        let mut table =
+            Table::new(&["zone_id", "part_zone_id", "origin_weight", "destination_weight"]);
+        for &(zone, link, end, weight) in &weights {
+            let part = self.of_link(network, link);
+            table.text(&network.zones[zone].id).text(&network.zones[part].id);
+            table
+                .number((end == 0).then_some(weight))
+                .number((end == 1).then_some(weight))
+                .end_row();
+        }
+        Files::from_iter(
+            (!weights.is_empty()).then(|| ("zone_part.csv".into(), table.bytes().into())),
+        )
     }
 
     /// `links` gives the start and end links of a zone that is new. Where an edge, a junction and

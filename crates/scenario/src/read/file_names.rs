@@ -12,12 +12,13 @@ use crate::{Overrides, settings};
 
 /// Each table, with a column that shows a file to be that table. It is empty for one without which
 /// traffic is the same.
-const TABLES: [(&str, &str); 27] = [
+const TABLES: [(&str, &str); 28] = [
     ("config.csv", "long_length|speed|short_length"),
     ("node.csv", "node_id"),
     ("link.csv", "from_node_id"),
     ("geometry.csv", ""),
     ("zone.csv", "opt_start_links|start_links|opt_end_links|end_links"),
+    ("zone_part.csv", "part_zone_id"),
     ("location.csv", ""),
     ("lane.csv", "lane_num"),
     ("segment.csv", "start_lr"),

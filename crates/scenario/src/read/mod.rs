@@ -28,6 +28,7 @@ mod signals;
 mod trips;
 mod two_way;
 mod uses;
+mod zone_parts;
 
 use wardrop_network::{ClassSet, Model};
 use wardrop_tables::fault::{Fault, Faults, quoted};
@@ -120,6 +121,7 @@ impl Reader<'_> {
         self.read_demand();
         self.read_trips();
         self.review_demand();
+        self.share_out_cells();
         self.check_times_of_settings();
         let mut lanes = self.read_lanes();
         self.read_link_periods();

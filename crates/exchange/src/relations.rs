@@ -4,7 +4,26 @@ use wardrop_scenario::Period;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::limits;
 
+use crate::account::Vocabulary;
+use crate::findings::names;
 use crate::items::Item;
+use crate::sumo_time::seconds;
+
+pub const VOCABULARY: Vocabulary = Vocabulary {
+    names: &[
+        names(
+            "file data meandata demand",
+            "<data> <meandata> <demand> <interval> <actorConfig>",
+            "",
+        ),
+        names("interval", "id begin end <tazRelation>", "<edge> <edgeRelation>"),
+        names("tazRelation", "from to count", ""),
+        names("actorConfig", "id <timeSlice>", ""),
+        names("timeSlice", "startTime duration <odPair>", ""),
+        names("odPair", "origin destination amount", "<routeCost>"),
+    ],
+    unheld: &[],
+};
 
 /// A cell above zero.
 pub struct Relation<'a> {
@@ -16,7 +35,7 @@ pub struct Relation<'a> {
 }
 
 /// Those of an `interval` or an `actorConfig`, whose id names the type of vehicle.
-pub fn relations(matrix: &Item) -> Result<Vec<Relation<'_>>, Fault> {
+pub fn of(matrix: &Item) -> Result<Vec<Relation<'_>>, Fault> {
     let mut relations = Vec::new();
     let mut add = |item, owner: &Item, (start, end), [from, to, count]: [&'static str; 3]| {
         let period =
@@ -38,7 +57,8 @@ pub fn relations(matrix: &Item) -> Result<Vec<Relation<'_>>, Fault> {
         Ok::<(), Fault>(())
     };
     for item in matrix.children("tazRelation") {
-        let times = (matrix.required_time("begin")?, matrix.required_time("end")?);
+        let time = |name| seconds(matrix.required(name)?, matrix, name);
+        let times = (time("begin")?, time("end")?);
         add(item, matrix, times, ["from", "to", "count"])?;
     }
     for slice in matrix.children("timeSlice") {
