@@ -36,6 +36,28 @@ fn the_files_start_with_their_documented_columns() {
 }
 
 #[test]
+fn density_stays_within_the_jam_density_on_the_shortest_link_and_a_connector_has_none() {
+    let folder = Folder::with_roads(&["in,a,b,500,1800"], "a,e,100,0,600");
+    folder.write(
+        "roads/link.csv",
+        "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity,facility_type
+         in,a,b,50,36,1,,centroid_connector
+         short,b,c,0.2,36,1,,
+         longer,c,d,10,36,1,,
+         neck,d,e,200,36,1,60,",
+    );
+    folder.write("roads/node.csv", "node_id,zone_id\na,a\nb,\nc,\nd,\ne,e");
+    folder.wardrop("run roads -o out").with(0);
+    let rows = folder.rows("out/link_performance.csv");
+    let of = |link: &'static str| rows.iter().filter(move |row| row["link_id"] == link);
+    for link in ["short", "longer"] {
+        let highest = of(link).map(|row| number(row, "density")).fold(0.0, f64::max);
+        assert_close!(highest, 1_000.0 / 7.0, 0.01);
+    }
+    assert!(of("in").count() > 0 && of("in").all(|row| row["density"].is_empty()));
+}
+
+#[test]
 fn a_bottleneck_gives_the_flows_and_queues_of_theory() {
     // One vehicle every 3 s meets a link that takes one every 6 s, so vehicle k waits 3k s.
     let folder = Folder::with_roads(&["in,a,b,3000,2400", "neck,b,c,500,600"], "a,c,200,0,600");

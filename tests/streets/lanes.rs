@@ -1,17 +1,10 @@
 //! Pockets, closed lanes, bans, stops, top speeds and tolls.
 
 use wardrop_kit::{HOUR, assert_close};
-use wardrop_network::settings::Class;
 use wardrop_network::sketch::Sketch;
-use wardrop_network::{ClassId, Dwell, Lane, LaneSet, Movement, NodeControl, Stop, Uses};
+use wardrop_network::{Dwell, Lane, LaneSet, Movement, NodeControl, Stop, Uses};
 
 use crate::street::*;
-
-fn with_class(sketch: &mut Sketch, name: &str) -> ClassId {
-    let classes = &mut sketch.model.settings.classes;
-    classes.push_mut(Class::named(name)).uses = vec![name.into()];
-    ClassId::new(classes.len() - 1)
-}
 
 #[test]
 fn a_pocket_fills_and_then_blocks_the_through_lane() {

@@ -1,9 +1,9 @@
 //! Small junctions to load, and their capacity in theory.
 
 use wardrop_kit::{HOUR, Traffic, assert_close};
-use wardrop_network::NodeControl;
-use wardrop_network::settings::Headways;
+use wardrop_network::settings::{Class, Headways};
 use wardrop_network::sketch::Sketch;
+use wardrop_network::{ClassId, NodeControl};
 
 pub const SPEED: f64 = 50.0 / 3.6;
 /// The default car at 50 km/h: T + L/V.
@@ -53,4 +53,10 @@ pub fn assign(sketch: &Sketch, iterations: u32) -> Traffic {
     model.settings.assignment.max_iterations = iterations;
     model.settings.assignment.initial_paths = Some(1);
     Traffic::assign(model)
+}
+
+pub fn with_class(sketch: &mut Sketch, name: &str) -> ClassId {
+    let classes = &mut sketch.model.settings.classes;
+    classes.push_mut(Class::named(name)).uses = vec![name.into()];
+    ClassId::new(classes.len() - 1)
 }

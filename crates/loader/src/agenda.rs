@@ -3,8 +3,9 @@
 //! clusters have any in a window.
 //!
 //! An event is a number with a slot of its own, at a leaf of its cluster's tournament tree. Of the
-//! events of one tick, the least comes first.
+//! events of one tick, those from `Agenda::LATE` on come last, and otherwise chance decides.
 
+use wardrop_network::keyed::tie_breaker;
 use wardrop_network::{Time, dense_ids, prefetch};
 
 const WINDOW_BITS: u32 = 15;
@@ -30,7 +31,6 @@ pub struct Slot {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tree(u32);
 
-#[derive(Clone)]
 pub struct Agenda {
     /// A time above an event. In each tree, node n holds the lesser of nodes 2n and 2n + 1, and
     /// node 0 the cluster's number.
@@ -46,6 +46,8 @@ pub struct Agenda {
 }
 
 impl Agenda {
+    pub const LATE: u32 = 1 << 31;
+
     /// For events in these clusters, with the slot of each.
     pub fn new(clusters: usize, cluster_of: &[ClusterId]) -> (Agenda, Vec<Slot>) {
         let mut events = vec![0u32; clusters];
@@ -124,7 +126,7 @@ impl Agenda {
     #[inline]
     pub fn first_before(&self, tree: Tree, until: Time) -> Option<(Time, u32)> {
         let root = self.root(tree);
-        (due_of(root) < until).then_some((due_of(root), root as u32))
+        (due_of(root) < until).then_some((due_of(root), event_of(root)))
     }
 
     pub fn is_set(&self, slot: Slot) -> bool {
@@ -195,7 +197,7 @@ impl Agenda {
         }
         // A large cluster has too many idle slots to look through.
         for &leaf in clusters.iter().map(|&c| leaves(c)).filter(|own| own.len() <= 256).flatten() {
-            events[count] = leaf as u32;
+            events[count] = event_of(leaf);
             count = (count + usize::from(leaf < until)).min(events.len() - 1);
         }
         &mut events[..count]
@@ -205,7 +207,12 @@ impl Agenda {
 /// Of two entries, the lesser comes first.
 #[inline(always)]
 fn entry(due: Time, event: u32) -> u64 {
-    u64::from(due.0) << 32 | u64::from(event)
+    u64::from(due.0) << 32 | u64::from(event ^ tie_breaker(due, Agenda::LATE.ilog2()))
+}
+
+#[inline(always)]
+fn event_of(entry: u64) -> u32 {
+    entry as u32 ^ tie_breaker(due_of(entry), Agenda::LATE.ilog2())
 }
 
 #[inline(always)]
@@ -231,8 +238,9 @@ mod tests {
             let wait = 2f64.powf(Key::new(draws.next().unwrap()).uniform() * 27.0) - 1.0;
             let due = (now.0 < 1 << 28).then(|| now + Time(wait as u32));
             agenda.set(slots[event as usize], due, event);
-            oracle
-                .extend(due.map(|due| (due.0 / WINDOW.0, cluster_of[event as usize], due, event)));
+            oracle.extend(
+                due.map(|due| (due.0 / WINDOW.0, cluster_of[event as usize], entry(due, event))),
+            );
         };
         (0..50).for_each(|event| set(&mut agenda, &mut oracle, Time::ZERO, event));
         cluster_of.iter().for_each(|&cluster| agenda.file(agenda.tree(cluster)));
@@ -243,7 +251,7 @@ mod tests {
                 while let Some((now, event)) =
                     agenda.first_before(agenda.tree(cluster), agenda.window_start())
                 {
-                    assert_eq!(oracle.pop_first(), Some((window, cluster, now, event)));
+                    assert_eq!(oracle.pop_first(), Some((window, cluster, entry(now, event))));
                     set(&mut agenda, &mut oracle, now, event);
                 }
                 agenda.file(agenda.tree(cluster));

@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 use wardrop_costs::{Census, Occupancy};
-use wardrop_network::{Graph, LinkId, Time, TurnId};
+use wardrop_network::{Graph, LaneSet, LinkId, Time, TurnId};
 
-use crate::ids::Lanes;
+use crate::ids::{LaneId, Lanes};
 use crate::lane::Lane;
-use crate::layout::Layout;
+use crate::layout::{Layout, nearest};
 use crate::regions::Regions;
+use crate::share::Owned;
 
 /// It has a row for each turn, and then for each link's origin.
 #[derive(Default)]
@@ -54,20 +55,32 @@ impl Counter {
     fn share_out(&mut self, graph: &Graph, layout: &Layout, regions: &Regions) {
         self.by_region.resize_with(regions.all().len(), RegionCount::default);
         let turns = graph.turns.len();
+        // The vehicles on a lead-in count for the turn whose lanes they are in.
+        let of_turn = |turn: TurnId| {
+            let link = graph.turns[turn].from;
+            let through = layout.through_lanes[link];
+            let lanes =
+                nearest(graph.turns[turn].from_lanes, through).0 >> through.0.trailing_zeros();
+            let before = graph.lead_ins(link).flat_map(|lead_in| layout.hops_of(lead_in));
+            let before = before.map(move |hop| (hop, LaneSet(lanes) & hop.lanes));
+            let own = layout.hops_of(turn).map(|hop| (hop, hop.lanes));
+            own.chain(before).map(move |(hop, lanes)| (turn.0, hop, lanes))
+        };
         let on_roads =
-            TurnId::all(turns).flat_map(|turn| layout.hops_of(turn).map(move |hop| (turn.0, hop)));
+            TurnId::all(turns).filter(|&turn| !graph.turns[turn].is_lead_in).flat_map(of_turn);
         let at_origins = LinkId::all(graph.link_count()).filter_map(|link| {
             let queue = layout.origin_hop(graph.turns_from(link).next()?)?;
-            Some((turns as u32 + link.0, queue))
+            Some((turns as u32 + link.0, queue, queue.lanes))
         });
-        for (row, hop) in on_roads.chain(at_origins) {
-            self.by_region[regions.of_head(layout, hop.section)].hops.push((row, hop.all_lanes()));
+        for (row, hop, lanes) in on_roads.chain(at_origins) {
+            let lanes = Lanes { lanes, ..hop.all_lanes() };
+            self.by_region[regions.of_head(layout, hop.section)].hops.push((row, lanes));
         }
     }
 }
 
 #[inline]
-fn count(lanes: &[Lane], own: Lanes, now: Time) -> Occupancy {
+fn count(lanes: &Owned<LaneId, Lane>, own: Lanes, now: Time) -> Occupancy {
     let (mut vehicles, mut least) = (0, now);
     for lane in own.iter().map(|lane| &lanes[lane]) {
         vehicles += lane.vehicle_count();

@@ -3,21 +3,22 @@
 //! A narrowed end, a meter and an entrance under the capacity drop are gates that all the lanes
 //! before them share. Each lane's first vehicle books a place, in the order of arrival.
 
+use std::sync::Arc;
+
 use wardrop_network::conditions::RoadConditions;
-use wardrop_network::{Graph, LinkId, Model, ModelError, Time, TurnId};
+use wardrop_network::{Graph, LinkId, Model, Time, TurnId};
 
 use crate::ids::LaneId;
 use crate::layout::Hop;
+use crate::share::{Owned, Share};
 
-#[derive(Clone)]
 pub struct Conditions {
     pub roads: RoadConditions,
     /// By turn.
-    next_links: Vec<Option<LinkId>>,
-    /// By link.
+    next_links: Arc<[Option<LinkId>]>,
+    /// By link; empty if none is ever narrowed.
     gates: Vec<Gates>,
-    /// By lane.
-    booked: Vec<Booked>,
+    booked: Owned<LaneId, Booked>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,18 +38,29 @@ enum Booked {
 }
 
 impl Conditions {
-    pub fn new(model: &Model, graph: &Graph, lanes: usize) -> Result<Self, ModelError> {
-        let gates = model.network.links.iter().map(|link| Gates {
+    /// For no lanes: each region takes its share.
+    pub fn new(model: &Model, graph: &Graph, roads: RoadConditions) -> Conditions {
+        let any = LinkId::all(graph.link_count()).any(|link| roads.narrows(link));
+        let gates = model.network.links.iter().filter(|_| any).map(|link| Gates {
             lanes: (!link.is_connector()).then(|| link.through_lanes().len() as f64),
             exit_opens: Time::ZERO,
             entry_opens: Time::ZERO,
         });
-        Ok(Conditions {
-            roads: RoadConditions::new(&model.settings, &model.network, graph)?,
+        Conditions {
+            roads,
             next_links: graph.turns.iter().map(|turn| turn.to).collect(),
             gates: gates.collect(),
-            booked: vec![Booked::Nowhere; lanes],
-        })
+            booked: Share::default().by_lane(|_| Booked::Nowhere),
+        }
+    }
+
+    pub fn for_share(&self, share: &Share) -> Conditions {
+        Conditions {
+            roads: self.roads.clone(),
+            next_links: self.next_links.clone(),
+            gates: self.gates.clone(),
+            booked: share.by_lane(|_| Booked::Nowhere),
+        }
     }
 
     pub fn clear(&mut self) {

@@ -8,6 +8,8 @@ dense_ids! {
     /// One lane of one section.
     LaneId,
     SectionId,
+    /// The vehicles that leave by one hop.
+    StreamId,
     /// One moment of one trajectory.
     MarkId,
 }
@@ -58,5 +60,35 @@ impl Lanes {
     #[inline]
     pub fn iter(self) -> impl Iterator<Item = LaneId> {
         self.lanes.iter().map(move |lane| LaneId(self.first_lane.0 + lane as u32))
+    }
+}
+
+/// How a driver may get into a section.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Way {
+    pub section: SectionId,
+    pub first_lane: LaneId,
+    /// The driver queues in one of these,
+    pub wanted: LaneSet,
+    /// and comes in by one of these.
+    pub via: LaneSet,
+    /// They are the same lanes, and the emptiest that is open will do.
+    pub is_straight: bool,
+}
+
+impl Way {
+    #[inline(always)]
+    pub fn wanted(self) -> Lanes {
+        Lanes { first_lane: self.first_lane, lanes: self.wanted }
+    }
+
+    #[inline(always)]
+    pub fn via(self) -> Lanes {
+        Lanes { first_lane: self.first_lane, lanes: self.via }
+    }
+
+    #[inline(always)]
+    pub fn lane(self, position: usize) -> LaneId {
+        LaneId(self.first_lane.0 + position as u32)
     }
 }

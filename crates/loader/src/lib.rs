@@ -17,6 +17,7 @@ mod lane;
 mod layout;
 mod marks;
 mod regions;
+mod share;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -25,6 +26,7 @@ mod tuning;
 mod waitlist;
 
 use wardrop_costs::{Census, Loading, Measured, Observable, Simulation, TimeSlice};
+use wardrop_network::conditions::RoadConditions;
 use wardrop_network::{
     Graph, Itineraries, Model, ModelError, Time, Trajectories, Vehicles, loading_end,
 };
@@ -36,7 +38,7 @@ use crate::layout::{Clusters, Layout, Role};
 use crate::marks::Marks;
 use crate::regions::Regions;
 use crate::trace::Trace;
-use crate::traffic::{Day, Traffic};
+use crate::traffic::Day;
 
 pub struct EventLoader<'a> {
     model: &'a Model,
@@ -45,6 +47,8 @@ pub struct EventLoader<'a> {
     regions: Regions,
     marks: Marks,
     counter: Counter,
+    free_speeds: Vec<f64>,
+    top_speeds: Vec<f64>,
     /// The furthest that any driver looks up the road.
     sight: Time,
     trace: Option<Trace>,
@@ -62,25 +66,25 @@ impl<'a> EventLoader<'a> {
         from_finest: impl FnOnce(Clusters) -> Clusters,
     ) -> Result<Self, ModelError> {
         let controls = Controls::new(model, graph);
-        let mut layout = Layout::new(model, graph, &controls.approaches);
-        let conditions = Conditions::new(model, graph, layout.section_of.len())?;
-        let roads = &conditions.roads;
-        let junctions = Junctions::new(model, graph, controls, &layout);
+        let roads = RoadConditions::new(&model.settings, &model.network, graph)?;
+        let mut layout = Layout::new(model, graph, &controls.approaches, &roads);
+        let junctions = Junctions::new(model, graph, &controls, &layout);
         for hop in layout.hops.iter_mut().filter(|hop| hop.role != Role::Aside) {
             if hop.role == Role::Sink && roads.narrows(hop.link) {
                 hop.role = Role::Approach;
             }
-            hop.varies |= hop.metres > 0.0 && (roads.slows(hop.link) || roads.counts(hop.link));
+            let is_road = layout.sections[hop.section].metres > 0.0;
+            hop.varies = is_road && (hop.varies || roads.slows(hop.link) || roads.counts(hop.link));
             hop.narrowed = hop.role == Role::Approach && roads.narrows(hop.link);
         }
         for hop in &mut layout.hops {
             hop.controlled = hop.narrowed || junctions.controls(hop);
-            hop.lanes_differ = junctions.lane_choice.concerns(hop);
         }
         let sight = junctions.sight();
-        layout.clusters =
-            from_finest(Clusters::new(&model.network, graph, &layout, roads, &junctions));
-        let regions = Regions::new(Traffic::new(model, &layout, conditions, junctions));
+        layout.renumber(graph, Clusters::new(&model.network, graph, &layout, &roads, &junctions));
+        layout.clusters = from_finest(std::mem::take(&mut layout.clusters));
+        let junctions = junctions.renumbered(model, graph, &controls, &layout);
+        let regions = Regions::new(&layout, Conditions::new(model, graph, roads), junctions);
         Ok(EventLoader {
             model,
             graph: graph.clone(),
@@ -88,6 +92,8 @@ impl<'a> EventLoader<'a> {
             regions,
             marks: Marks::default(),
             counter: Counter::default(),
+            free_speeds: model.network.links.iter().map(|link| link.free_speed).collect(),
+            top_speeds: model.settings.classes.iter().map(|class| class.top_speed()).collect(),
             sight,
             trace: Trace::from_environment(model)?,
         })
@@ -113,7 +119,8 @@ impl<'a> EventLoader<'a> {
 
     fn split<'s>(&'s mut self, vehicles: &'s Vehicles) -> (&'s mut Regions, Day<'s>) {
         let EventLoader { model, ref layout, ref mut regions, ref marks, trace, .. } = *self;
-        (regions, Day { model, layout, vehicles, marks, trace })
+        let (free_speeds, top_speeds) = (&self.free_speeds[..], &self.top_speeds[..]);
+        (regions, Day { model, layout, vehicles, marks, free_speeds, top_speeds, trace })
     }
 }
 

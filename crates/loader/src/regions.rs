@@ -10,19 +10,24 @@ use rayon::prelude::*;
 use wardrop_network::{Gridlock, Itineraries, Time, Vehicles};
 
 use crate::agenda::{ClusterId, WINDOW};
+use crate::conditions::Conditions;
 use crate::gridlock::Gridlocks;
 use crate::ids::{LaneId, SectionId};
+use crate::junctions::Junctions;
 use crate::layout::Layout;
 use crate::traffic::{Crossing, Day, Traffic};
 
 /// With fewer events in a window, a thread would cost more to wake than it saves.
 const EVENTS_PER_THREAD: usize = 300;
-/// Each region holds a copy of every lane, and longer borders mean more crossings to pass on.
+/// Longer borders mean more crossings to pass on.
 const MOST_REGIONS: usize = 8;
 /// One vehicle in so many tells where the traffic is.
 const SAMPLE: usize = 16;
 
 pub struct Regions {
+    /// What each region takes its share of.
+    conditions: Conditions,
+    junctions: Junctions,
     all: Vec<Traffic>,
     /// By region: the cluster after its last.
     ends: Vec<ClusterId>,
@@ -34,10 +39,10 @@ pub struct Regions {
 }
 
 impl Regions {
-    pub fn new(traffic: Traffic) -> Regions {
-        let gridlocks = Gridlocks::new(traffic.lanes.len());
-        let (ends, crossings, suspects) = Default::default();
-        Regions { all: vec![traffic], ends, gridlocks, crossings, suspects, events: 0 }
+    pub fn new(layout: &Layout, conditions: Conditions, junctions: Junctions) -> Regions {
+        let gridlocks = Gridlocks::new(layout.section_of.len());
+        let (all, ends, crossings, suspects) = Default::default();
+        Regions { conditions, junctions, all, ends, gridlocks, crossings, suspects, events: 0 }
     }
 
     /// As many as there are threads and work for, in a loading of so many marks.
@@ -69,12 +74,11 @@ impl Regions {
         vehicles: &Vehicles,
         itineraries: &Itineraries,
     ) {
-        self.share_out(count, layout, vehicles, itineraries);
-        let ends = &self.ends;
-        self.all.par_iter_mut().enumerate().for_each(|(region, traffic)| {
-            let first = region.checked_sub(1).map_or(ClusterId(0), |before| ends[before]);
-            traffic.clear(layout, first..ends[region]);
-        });
+        // Traffic shifts too little between loadings to be worth moving the borders.
+        if count != self.all.len() {
+            self.share_out(count, layout, vehicles, itineraries);
+        }
+        self.all.par_iter_mut().for_each(Traffic::clear);
         self.events = 0;
     }
 
@@ -131,10 +135,12 @@ impl Regions {
         let end =
             |region| ClusterId::new(passing.partition_point(|&sum| sum * count <= total * region));
         self.ends = (1..=count).map(end).collect();
-        while self.all.len() < count {
-            self.all.push(self.all[0].clone());
-        }
-        self.all.truncate(count);
+        let Regions { conditions, junctions, ends, .. } = &*self;
+        let region = |at: usize| {
+            let first = at.checked_sub(1).map_or(ClusterId(0), |before| ends[before]);
+            Traffic::new(layout, first..ends[at], conditions, junctions)
+        };
+        self.all = (0..count).into_par_iter().map(region).collect();
     }
 
     fn exchange_crossings(&mut self, layout: &Layout) {
@@ -145,10 +151,12 @@ impl Regions {
                 &self.ends,
                 match crossing {
                     Crossing::Entered { lane, .. } => layout.ends_of(lane).head,
-                    Crossing::Left { lane, .. } => layout.ends_of(lane).entrance,
+                    Crossing::Left { lane, .. } | Crossing::Discharged { lane, .. } => {
+                        layout.ends_of(lane).entrance
+                    }
                 },
             );
-            self.all[region].receive(crossing);
+            self.all[region].receive(layout, crossing);
         }
         self.crossings = crossings;
     }
@@ -172,7 +180,7 @@ impl Regions {
                 links.push(all[region(layout.ends_of(lane).head)].force(day, lane, target));
             }
             gridlocks.count(links, all[0].agenda().window_start());
-            all.iter_mut().for_each(Traffic::update_long_lanes);
+            all.iter_mut().for_each(|region| region.update_long_lanes(layout));
             self.exchange_crossings(layout);
         }
         self.suspects = suspects;

@@ -105,7 +105,7 @@ impl fmt::Display for Sighting<'_> {
         match self.hop.role {
             Role::Aside if self.is_origin => write!(f, " the queue at the origin")?,
             Role::Aside => write!(f, " a waiting place")?,
-            Role::Road => write!(f, " lane {} before a pocket", link.lanes[self.position].number)?,
+            Role::Road => write!(f, " lane {} along the way", link.lanes[self.position].number)?,
             _ => write!(f, " lane {}", link.lanes[self.position].number)?,
         }
         write!(f, " of link {:?}", link.id)

@@ -50,13 +50,18 @@ impl<'a> Crossroads<'a> {
             Some(TurnKind::Right) if self.mirrored => TurnKind::Left,
             Some(kind) => kind,
             None if turn.to.is_some_and(|to| self.is_reverse(turn.from, to)) => TurnKind::UTurn,
-            None => match self.ends(id).map(|(from, to)| (to - from).rem_euclid(TAU) / PI) {
+            None => match self.angle(id) {
                 Some(..0.75) => TurnKind::Right,
                 Some(1.9..) => TurnKind::UTurn,
                 Some(1.25..) => TurnKind::Left,
                 _ => TurnKind::Through,
             },
         }
+    }
+
+    /// Where a turn leads, as its driver sees it: 0.5 to the right, 1 ahead, 1.5 to the left.
+    pub fn angle(&self, turn: TurnId) -> Option<f64> {
+        self.ends(turn).map(|(from, to)| (to - from).rem_euclid(TAU) / PI)
     }
 
     pub fn crosses_traffic(&self, turn: TurnId) -> bool {
@@ -136,7 +141,8 @@ impl<'a> Crossroads<'a> {
         Some((self.entry(turn.from)?, exit - KEEP_RIGHT))
     }
 
-    fn entry(&self, link: LinkId) -> Option<f64> {
+    /// The direction from which a link comes to its end.
+    pub fn entry(&self, link: LinkId) -> Option<f64> {
         let link = &self.network.links[link];
         Some(self.bearing(link.geometry.iter().rev().copied(), link.to, link.from)? + KEEP_RIGHT)
     }

@@ -73,6 +73,8 @@ dense_ids! {
     MovementId,
     /// A way off a link, in `Graph::turns`.
     TurnId,
+    /// A traffic light. A turn's has the turn's own position, and those of single lanes follow.
+    LightId,
     PathId,
     /// Vehicles are numbered in order of departure.
     VehicleId,
@@ -112,7 +114,7 @@ macro_rules! bit_sets {
             }
 
             #[inline]
-            pub fn iter(self) -> impl Iterator<Item = usize> {
+            pub fn iter(self) -> impl Iterator<Item = usize> + Clone {
                 let mut rest = self.0;
                 std::iter::from_fn(move || {
                     let member = (rest != 0).then(|| rest.trailing_zeros() as usize);

@@ -1,5 +1,7 @@
 //! Random draws that depend on a key alone, never on a thread or on the order of work.
 
+use crate::Time;
+
 /// A seed refined by whatever identifies the draw: `Key::new(seed).with(vehicle).uniform()`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key(pub u64);
@@ -40,4 +42,12 @@ impl Key {
         let sum: f64 = (0..4).map(|draw| self.with(draw).uniform()).sum();
         (sum - 2.0) * 3f64.sqrt()
     }
+}
+
+/// Bits to flip in the numbers of the events of one moment before they are put in order, so that
+/// none is always first. Flipping them again gives the numbers back.
+#[inline(always)]
+pub fn tie_breaker(time: Time, bits: u32) -> u32 {
+    let mixed = u64::from(time.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - bits)) as u32
 }

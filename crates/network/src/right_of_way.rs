@@ -1,6 +1,7 @@
 //! Who gives way to whom: as the movements say, or else by the node's control, its shape and the
 //! class of its roads.
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::settings::Manoeuvre;
@@ -375,7 +376,9 @@ impl Rules<'_> {
             (faced, onward.any(|turn| self.shape.kind(turn) == TurnKind::Through))
         };
         let mut ranked: Vec<LinkId> = approaches.clone().collect();
-        ranked.sort_by_key(|&link| std::cmp::Reverse((weight(link), runs_through(link))));
+        // The last tie goes to the road that runs nearest to east and west, whatever its row.
+        let slope = |link| self.shape.entry(link).map(|bearing| (bearing.sin().abs() * 1e3) as u32);
+        ranked.sort_by_key(|&link| (Reverse((weight(link), runs_through(link))), slope(link)));
         let Some((&best, others)) = ranked.split_first() else { return ranked };
         let is_second = |&&link: &&LinkId| {
             let mut rest = others.iter().filter(|&&other| other != link).peekable();

@@ -7,14 +7,16 @@ use std::ops::Range;
 
 use crate::settings::JunctionSettings;
 use crate::{
-    Graph, Model, MovementId, Phase, Plan, Protection, Signal, Time, TurnControl, TurnId, prefetch,
+    Graph, LaneLights, LightId, Model, Phase, Plan, Protection, Signal, Time, TurnControl, TurnId,
+    prefetch,
 };
 
 #[derive(Clone, Debug, Default)]
 pub struct Timetable {
-    /// By turn: its places in `periods`. None for a turn that no plan serves.
-    of_turn: Vec<Range<u32>>,
-    /// In time order, the last of a turn without end.
+    pub lights: LaneLights,
+    /// By light: its places in `periods`. None for a turn that no plan serves.
+    of_light: Vec<Range<u32>>,
+    /// In time order, the last of a light without end.
     periods: Vec<Period>,
     greens: Vec<Green>,
 }
@@ -50,27 +52,29 @@ pub struct Green {
 impl Timetable {
     pub fn new(model: &Model, graph: &Graph) -> Timetable {
         let network = &model.network;
-        let mut table = Timetable { of_turn: vec![0..0; graph.turns.len()], ..Default::default() };
-        let turn_of = |movement: MovementId| {
-            let movement = &network.movements[movement];
-            graph.turn(movement.from, Some(movement.to))
-        };
+        let lights = LaneLights::new(model, graph);
+        let mut table = Timetable { of_light: vec![0..0; lights.count()], ..Default::default() };
         for signal in &network.signals {
-            let mut served: BTreeMap<TurnId, Vec<Period>> = (signal.plans.iter())
+            let mut served: BTreeMap<LightId, Vec<Period>> = (signal.plans.iter())
                 .flat_map(|plan| plan.phases.iter().flat_map(|phase| &phase.movements))
-                .filter_map(|&(movement, _)| Some((turn_of(movement)?, Vec::new())))
+                .flat_map(|&(movement, _)| lights.of_movement(movement))
+                .map(|light| (light, Vec::new()))
                 .collect();
             for (end, plan) in signal.schedule() {
                 let (starts, cycle) = plan.phase_starts();
-                for (&turn, periods) in &mut served {
+                for (&light, periods) in &mut served {
                     let serving = plan.phases.iter().zip(&starts).filter_map(|(phase, &span)| {
-                        let own = phase.movements.iter().filter(|m| turn_of(m.0) == Some(turn));
+                        let own = phase
+                            .movements
+                            .iter()
+                            .filter(|m| lights.of_movement(m.0).any(|it| it == light));
                         Some((phase, span, own.map(|movement| movement.1).min()?))
                     });
-                    let on_red = graph.turns[turn].movement.is_some_and(|movement| {
-                        network.movements[movement].control
-                            == Some(TurnControl::SignalWithTurnOnRed)
-                    });
+                    let on_red =
+                        graph.turns[lights.turn_of(light)].movement.is_some_and(|movement| {
+                            network.movements[movement].control
+                                == Some(TurnControl::SignalWithTurnOnRed)
+                        });
                     let greens =
                         greens(serving.collect(), cycle, on_red, &model.settings.junctions);
                     let ticks = Time::from_seconds(cycle).0.max(1);
@@ -79,29 +83,29 @@ impl Timetable {
                     periods.push(Period { end, cycle: ticks, shift, greens });
                 }
             }
-            for (turn, own) in served {
-                table.of_turn[turn] = append(&mut table.periods, own);
+            for (light, own) in served {
+                table.of_light[light] = append(&mut table.periods, own);
             }
         }
-        table
+        Timetable { lights, ..table }
     }
 
     #[inline]
     pub fn controls(&self, turn: TurnId) -> bool {
-        !self.of_turn[turn].is_empty()
+        !self.of_light[turn].is_empty()
     }
 
     /// Asks for what `next_green` will read.
     #[inline]
     pub fn prefetch(&self, turn: TurnId) {
-        if let Some(period) = self.periods.get(self.of_turn[turn].start as usize) {
+        if let Some(period) = self.periods.get(self.of_light[turn].start as usize) {
             prefetch(self.greens.as_ptr().wrapping_add(period.greens.start as usize));
         }
     }
 
     /// The rest of the green that holds at `time`, or else the next one; `None` if none comes.
-    pub fn next_green(&self, turn: TurnId, mut time: Time) -> Option<Green> {
-        for period in part(&self.periods, &self.of_turn[turn]) {
+    pub fn next_green(&self, light: impl Into<LightId>, mut time: Time) -> Option<Green> {
+        for period in part(&self.periods, &self.of_light[light.into()]) {
             if time >= period.end {
                 continue;
             }

@@ -21,7 +21,8 @@ pub struct LinkState {
     pub travel_time: f64,
     /// Length over travel time in km/h; not finite on a link that takes no time.
     pub speed: f64,
-    /// The mean number of vehicles per kilometre and lane; 0 on a link without length.
+    /// The mean number of vehicles per kilometre and lane. What does not fit, such as a part of
+    /// a vehicle on a short link, is not counted. NaN on a connector or a link without length.
     pub density: f64,
     /// The mean number of vehicles that an empty road would already have let go.
     pub queue: f64,
@@ -34,6 +35,8 @@ struct Sums {
     outflow: u32,
     time_of_entrants: u64,
     time_present: u64,
+    /// Each vehicle's time, by its metres.
+    room_taken: f64,
     time_queued: u64,
 }
 
@@ -60,6 +63,7 @@ impl<'a> LinkPerformance<'a> {
                 let since = |time: Time| u64::from((stay.until.min(end) - time.max(start)).0);
                 let sums = &mut sums[cell(interval)];
                 sums.time_present += since(stay.enter);
+                sums.room_taken += since(stay.enter) as f64 * f64::from(stay.length);
                 sums.time_queued += since(stay.due);
             }
         });
@@ -75,13 +79,15 @@ impl<'a> LinkPerformance<'a> {
         };
         let mean_vehicles = |ticks: u64| ticks as f64 / f64::from(self.intervals.width.0);
         let lane_km = link.length / 1e3 * link.through_lanes().len() as f64;
+        let occupancy = sums.room_taken / f64::from(self.intervals.width.0) / (1e3 * lane_km);
+        let density = mean_vehicles(sums.time_present) / lane_km / occupancy.max(1.0);
         LinkState {
             inflow: sums.inflow,
             outflow: sums.outflow,
             travel_time,
             speed: 3.6
                 * if travel_time > 0.0 { link.length / travel_time } else { link.free_speed },
-            density: if lane_km > 0.0 { mean_vehicles(sums.time_present) / lane_km } else { 0.0 },
+            density: if lane_km > 0.0 && !link.is_connector() { density } else { f64::NAN },
             queue: mean_vehicles(sums.time_queued),
         }
     }
@@ -104,6 +110,8 @@ pub struct Stay {
     pub link: LinkId,
     /// The way by which it leaves.
     pub turn: TurnId,
+    /// The vehicle's, in metres.
+    pub length: f32,
     pub enter: Time,
     /// When it would have left an empty road.
     pub due: Time,
@@ -145,6 +153,7 @@ pub fn each_stay(model: &Model, outcome: &Outcome, mut visit: impl FnMut(Stay)) 
             visit(Stay {
                 link,
                 turn,
+                length: vehicle.length,
                 enter,
                 due: enter + free_time,
                 until: exit.min(end),

@@ -32,6 +32,9 @@ pub struct Summary {
     pub stability: Option<Stability>,
     pub demand: DemandBalance,
     pub congestion: Congestion,
+    /// The input that the run did not model. Release 0.1 did not say.
+    #[serde(default)]
+    pub left_out: Vec<String>,
     pub settings: Settings,
 }
 
@@ -104,6 +107,7 @@ impl Summary {
                 unfinished: (generated - arrived) as u64,
             },
             congestion: Congestion::of(model, outcome),
+            left_out: model.settings.leave_out.clone(),
             settings: model.settings.clone(),
         }
     }

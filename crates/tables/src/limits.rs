@@ -7,6 +7,8 @@ pub const VEHICLES: usize = 100_000_000;
 pub const LINKS: usize = 20_000_000;
 /// On one link, pockets included.
 pub const LANES: usize = 32;
+/// Roads into a junction with signals or priorities, and roads out of it.
+pub const ARMS: usize = 16;
 /// Metres.
 pub const LINK_LENGTH: f64 = 1e7;
 /// A cell may pass [`LINK_LENGTH`] by this factor until the unit of all lengths has been judged,

@@ -1,6 +1,6 @@
 //! Turn times by the minute of entry, by the rules of `docs/model.md`.
 
-use wardrop_network::{LaneSet, LinkId, Network, ZoneId};
+use wardrop_network::{Graph, LaneSet, LinkId, Model, Network, ZoneId};
 
 use crate::Journey;
 use crate::turns::{links_where, ways_off, zone_served};
@@ -94,18 +94,30 @@ impl Table {
 
 /// By link. A turn that a peer allows and we do not is added once someone has driven it.
 fn observe(network: &Network, journeys: &[Journey], start: f64) -> Vec<Vec<Observed>> {
-    let unobserved = |(next, lanes)| Observed { next, lanes, samples: Vec::new() };
+    // Which lanes serve a turn is part of the model, and so is taken from it.
+    let graph = Graph::new(&Model { network: network.clone(), ..Model::default() }).unwrap();
+    let unobserved = |link: LinkId, next| {
+        let all = LaneSet::first(network.links[link].lanes.len());
+        let lanes = graph.turn(link, next).map_or(all, |turn| graph.turns[turn].from_lanes);
+        Observed { next, lanes, samples: Vec::new() }
+    };
     let mut observed: Vec<Vec<Observed>> = LinkId::all(network.links.len())
-        .map(|link| ways_off(network, link).into_iter().map(unobserved).collect())
+        .map(|link| {
+            ways_off(network, link).into_iter().map(|next| unobserved(link, next)).collect()
+        })
         .collect();
+    let mut carried = 0.0;
     for (step, next) in journeys.iter().flat_map(Journey::turns) {
         let (link, turns) = (&network.links[step.link], &mut observed[step.link]);
         let turn = turns.iter().position(|turn| turn.next == next).unwrap_or_else(|| {
-            turns.push(unobserved((next, LaneSet::first(link.lanes.len()))));
+            turns.push(unobserved(step.link, next));
             turns.len() - 1
         });
-        let delay = step.exit - step.enter - link.free_time();
-        turns[turn].samples.push(Sample { entry: step.enter - start, delay });
+        let entry = step.enter - carried;
+        let lost = step.exit - entry - link.free_time();
+        let is_lead_in = graph.turn(step.link, next).is_some_and(|it| graph.turns[it].is_lead_in);
+        carried = if is_lead_in { lost } else { 0.0 };
+        turns[turn].samples.push(Sample { entry: entry - start, delay: lost - carried });
     }
     observed
 }

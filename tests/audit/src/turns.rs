@@ -1,18 +1,16 @@
 //! Where a driver may go, read straight from the description of the network.
 
-use wardrop_network::{LaneSet, Link, LinkId, Network, NodeId, ZoneId};
+use wardrop_network::{Link, LinkId, Network, NodeId, ZoneId};
 
-/// The ways off a link, each with the lanes that serve it. `None` ends the trip.
-pub fn ways_off(network: &Network, from: LinkId) -> Vec<(Option<LinkId>, LaneSet)> {
+/// The ways off a link. `None` ends the trip.
+pub fn ways_off(network: &Network, from: LinkId) -> Vec<Option<LinkId>> {
     let link = &network.links[from];
-    let all_lanes = LaneSet::first(link.lanes.len());
     let listed_here = network.movements.iter().any(|turn| network.links[turn.from].to == link.to);
-    let mut ways: Vec<(Option<LinkId>, LaneSet)> = if network.nodes[link.to].centroid {
+    let mut ways: Vec<Option<LinkId>> = if network.nodes[link.to].centroid {
         Vec::new()
     } else if listed_here {
         let own = network.movements.iter().filter(|turn| turn.from == from);
-        let or_all = |lanes: LaneSet| if lanes.is_empty() { all_lanes } else { lanes };
-        own.map(|turn| (Some(turn.to), or_all(turn.from_lanes))).collect()
+        own.map(|turn| Some(turn.to)).collect()
     } else {
         let onward = links_where(network, |next| next.from == link.to);
         let leads_to = |next: &LinkId| network.links[*next].to;
@@ -20,10 +18,10 @@ pub fn ways_off(network: &Network, from: LinkId) -> Vec<(Option<LinkId>, LaneSet
         let dead_end =
             onward.iter().all(|next| is_u_turn(next) || network.nodes[leads_to(next)].centroid);
         let allowed = onward.iter().filter(|next| dead_end || !is_u_turn(next));
-        allowed.map(|&next| (Some(next), all_lanes)).collect()
+        allowed.map(|&next| Some(next)).collect()
     };
     if zone_served(network, link.to).is_some() {
-        ways.push((None, all_lanes));
+        ways.push(None);
     }
     ways
 }

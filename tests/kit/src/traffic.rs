@@ -115,6 +115,13 @@ impl Traffic {
             as f64
     }
 
+    /// For a position in the settings' classes.
+    pub fn mean_time_of(&self, class: u32) -> f64 {
+        let vehicles = &self.outcome.vehicles;
+        let own = vehicles.ids().filter(|&id| vehicles.all[id].class.0 == class);
+        mean(own.map(|vehicle| self.travel_time(vehicle)))
+    }
+
     /// The mean travel time of those who used a link and wished to leave in a period.
     pub fn mean_time_via(&self, link: &str, leaving: Range<f64>) -> f64 {
         let users = self.passages(link).into_iter().map(|passage| passage.vehicle);

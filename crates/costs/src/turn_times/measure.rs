@@ -43,7 +43,7 @@ impl TurnTimes {
                 for (slot, id) in turns() {
                     free_times[slot] = graph.turns[id].free_time as f32;
                     lone.fill(0.0);
-                    lone_delay(id, bins, lone);
+                    add_lone_delays(graph, id, bins, lone, &lone_delay);
                     if lone.iter().fold(false, |any, &delay| any | (delay > 0.0)) {
                         for (bin, &delay) in times.iter_mut().zip(&*lone) {
                             bin[slot] = at_least(bin[slot], delay);
@@ -81,6 +81,27 @@ impl TurnTimes {
         let tiles = (rows as usize).div_ceil(TILE);
         self.rows.reset(tiles, self.bins.count);
         (tiles, end)
+    }
+}
+
+/// A turn bears those of its lead-ins too, in the order in which they are met.
+fn add_lone_delays(
+    graph: &Graph,
+    id: TurnId,
+    bins: Intervals,
+    row: &mut [f32],
+    lone_delay: &impl Fn(TurnId, Intervals, &mut [f32]),
+) {
+    if graph.turns[id].is_lead_in {
+        return;
+    }
+    let mut start = bins.start;
+    let lead_ins = graph.lead_ins(graph.turns[id].from).map(|turn| {
+        start = start - Time::from_seconds(graph.turns[turn].free_time);
+        (turn, Intervals { start, ..bins })
+    });
+    for (turn, bins) in lead_ins.collect::<Vec<_>>().into_iter().rev().chain([(id, bins)]) {
+        lone_delay(turn, bins, row);
     }
 }
 

@@ -36,7 +36,8 @@ impl TurnTimes {
             .collect();
         let TurnTimes { bins, ref mut periods, ref origin_rows, .. } = *self;
         periods.resize(bins.count.div_ceil(PERIOD), Period::default());
-        let tallier = Tallier { measured, bins, origin_rows, free_times, end };
+        let is_lead_in = graph.turns.iter().map(|turn| turn.is_lead_in).collect();
+        let tallier = Tallier { measured, bins, origin_rows, free_times, is_lead_in, end };
 
         let (threads, mut rest, mut first) = (rayon::current_num_threads(), &mut periods[..], 0);
         let mut stretches = Vec::new();
@@ -60,6 +61,8 @@ struct Tallier<'a> {
     origin_rows: &'a [Option<u32>],
     /// By class, then turn.
     free_times: Vec<Vec<f32>>,
+    /// By turn.
+    is_lead_in: Vec<bool>,
     end: Time,
 }
 
@@ -86,6 +89,8 @@ impl Tallier<'_> {
             let (path, mut skipped) = (itineraries.path_of(id), 0);
             if vehicle.departure < from {
                 skipped = marks.partition_point(|&mark| mark < from);
+                skipped -=
+                    path[..skipped].iter().rev().take_while(|&&it| self.is_lead_in[it]).count();
             } else if let Some(row) = self.origin_rows[graph.turns[path[0]].from] {
                 add(
                     row as usize,
@@ -99,15 +104,25 @@ impl Tallier<'_> {
                 dwells.iter().any(|d| model.network.stops[d.stop].link == graph.turns[turn].from)
             };
             let free_times = &self.free_times[vehicle.class][..];
+            // A driver counts as crossing lead-ins at once, and as losing all that time after them.
+            let (mut unhindered, mut has_dwelt) = (None, false);
             for (&turn, &[entry, exit]) in
                 path[skipped..].iter().zip(marks[skipped..].array_windows())
             {
+                let entry = unhindered.take().unwrap_or(entry);
                 if entry >= until {
                     break;
                 }
-                if dwells.is_empty() || !stops_on(turn) {
-                    add(turn.index(), entry, seconds(exit.min(end) - entry) - free_times[turn]);
+                has_dwelt |= !dwells.is_empty() && stops_on(turn);
+                let mut delay = seconds(exit.min(end) - entry) - free_times[turn];
+                if self.is_lead_in[turn] {
+                    (unhindered, delay) =
+                        (Some(entry + Time::from_seconds(free_times[turn].into())), 0.0);
                 }
+                if entry >= from && !has_dwelt {
+                    add(turn.index(), entry, delay);
+                }
+                has_dwelt &= unhindered.is_some();
             }
         }
     }

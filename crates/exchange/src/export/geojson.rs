@@ -141,8 +141,9 @@ fn properties(network: &Network, link: &Link, span: (f64, f64), states: &[LinkSt
     let volume: u32 = states.iter().map(|state| state.inflow).sum();
     let seconds: f64 = states.iter().map(|state| f64::from(state.inflow) * state.travel_time).sum();
     let travel_time = if volume > 0 { seconds / f64::from(volume) } else { states[0].travel_time };
-    let most =
-        |value: fn(&LinkState) -> f64| rounded(states.iter().map(value).fold(0.0, f64::max), 2);
+    let most = |value: fn(&LinkState) -> f64| {
+        rounded(states.iter().map(value).fold(f64::NAN, f64::max), 2)
+    };
     json!({
         "link_id": link.id,
         "name": link.name,

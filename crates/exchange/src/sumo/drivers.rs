@@ -61,7 +61,9 @@ pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {
     settings.deceleration = 4.5;
     settings.give_way_speed = Some(18.0);
     let (gap, follow_up) = (&mut settings.critical_gap, &mut settings.follow_up);
-    [gap.minor_right, gap.minor_through, gap.minor_left] = [5.0; 3];
-    [follow_up.minor_right, follow_up.minor_through, follow_up.minor_left] = [2.4; 3];
+    [gap.major_left, gap.minor_through, gap.minor_left] = [5.6; 3];
+    [follow_up.major_left, follow_up.minor_through, follow_up.minor_left] = [2.55; 3];
+    (gap.minor_right, follow_up.minor_right, gap.permitted) = (8.0, 2.6, 6.0);
+    settings.waiting_places = 0;
     settings
 }

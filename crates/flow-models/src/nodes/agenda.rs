@@ -3,9 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use wardrop_network::keyed::tie_breaker;
 use wardrop_network::{LinkId, Time};
 
 /// Events of one moment come in this order, so that all who reach a merge then compete for it.
+/// Within a kind, chance decides.
 #[derive(Clone, Copy)]
 pub enum Event {
     /// A link's first packet reaches its end.
@@ -29,6 +31,7 @@ impl Agenda {
             Event::Front(channel) => (1, channel),
             Event::Opening(link) => (2, link.0),
         };
+        let number = number ^ tie_breaker(due, KIND_SHIFT);
         self.0.push(Reverse(u64::from(due.0) << 32 | u64::from(kind << KIND_SHIFT | number)));
     }
 
@@ -40,8 +43,9 @@ impl Agenda {
 
     #[inline]
     pub fn pop(&mut self) -> Option<Event> {
-        let code = self.0.pop()?.0 as u32;
-        let number = code & ((1 << KIND_SHIFT) - 1);
+        let key = self.0.pop()?.0;
+        let (due, code) = (Time((key >> 32) as u32), key as u32);
+        let number = code & ((1 << KIND_SHIFT) - 1) ^ tie_breaker(due, KIND_SHIFT);
         Some(match code >> KIND_SHIFT {
             0 => Event::Head(LinkId(number)),
             1 => Event::Front(number),

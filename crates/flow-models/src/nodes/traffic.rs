@@ -243,14 +243,20 @@ impl<D: Dynamics> Traffic<'_, D> {
         }
         let is_open = |&link: &LinkId| {
             let state = &self.links[link];
-            state.waiters.is_empty() && state.entry_opens <= self.now && self.has_room(link)
+            // Where lights let several go at once, each crossing must count in their turns.
+            D::QUEUES != Queues::ByTurn
+                && state.waiters.is_empty()
+                && state.entry_opens <= self.now
+                && self.has_room(link)
         };
         let Some(next) = self.channels[id as usize].to.filter(|link| !is_open(link)) else {
             return self.cross(id);
         };
         let (channel, state) = (&mut self.channels[id as usize], &mut self.links[next]);
         channel.front = Front::Waiting;
-        state.waiters.push((channel.next_place.max(state.served), id));
+        // At a light, a channel may be owed one turn, which it lost by setting off a moment later.
+        let owed = if D::QUEUES == Queues::ByTurn { channel.service_time } else { 0.0 };
+        state.waiters.push((channel.next_place.max(state.served - owed), id));
         self.announce_opening(next);
     }
 
@@ -276,7 +282,7 @@ impl<D: Dynamics> Traffic<'_, D> {
                     let channel = &mut self.channels[id as usize];
                     channel.next_place =
                         place + f64::from(channel.riders[0].pcu) * channel.service_time;
-                    self.links[link].served = place;
+                    self.links[link].served = place.max(self.links[link].served);
                     self.cross(id);
                 }
             }

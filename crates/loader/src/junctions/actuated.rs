@@ -4,7 +4,9 @@
 //! A controller has no events of its own. It catches up whenever a vehicle asks, which is exact,
 //! because only those who ask can change what it does.
 
-use wardrop_network::{Graph, Green, Model, Plan, Protection, Signal, Time, TurnControl, TurnId};
+use wardrop_network::{
+    Green, LaneLights, LightId, Model, Plan, Protection, Signal, Time, TurnControl,
+};
 
 /// What a turn's light shows.
 pub enum Aspect {
@@ -21,19 +23,19 @@ pub struct Controller {
     /// In time order: when each period ends, and its position in `programs` if it is actuated.
     periods: Vec<(Time, Option<usize>)>,
     programs: Vec<Program>,
-    turns: Vec<TurnId>,
+    lights: Vec<LightId>,
     /// The period that the state belongs to.
     period: Option<usize>,
 }
 
 impl Controller {
     /// `None` if all the signal's plans are fixed.
-    pub fn new(model: &Model, graph: &Graph, signal: &Signal) -> Option<Controller> {
+    pub fn new(model: &Model, lane_lights: &LaneLights, signal: &Signal) -> Option<Controller> {
         let is_actuated =
             |plan: &&Plan| plan.phases.iter().any(|phase| phase.actuated_max().is_some());
         let actuated: Vec<&Plan> = signal.plans.iter().filter(is_actuated).collect();
         let programs: Vec<Program> =
-            actuated.iter().map(|plan| Program::new(model, graph, plan)).collect();
+            actuated.iter().map(|plan| Program::new(model, lane_lights, plan)).collect();
         let position = |plan: &Plan| actuated.iter().position(|&own| std::ptr::eq(own, plan));
         let mut periods: Vec<_> =
             signal.schedule().into_iter().map(|(end, plan)| (end, position(plan))).collect();
@@ -41,12 +43,12 @@ impl Controller {
         periods.dedup_by_key(|period| period.1);
         periods.reverse();
         let stages = programs.iter().flat_map(|program| &program.stages);
-        let turns = stages.flat_map(|stage| &stage.turns).map(|turn| turn.0).collect();
-        (!programs.is_empty()).then_some(Controller { periods, programs, turns, period: None })
+        let lights = stages.flat_map(|stage| &stage.lights).map(|light| light.0).collect();
+        (!programs.is_empty()).then_some(Controller { periods, programs, lights, period: None })
     }
 
-    pub fn turns(&self) -> impl Iterator<Item = TurnId> {
-        self.turns.iter().copied()
+    pub fn lights(&self) -> impl Iterator<Item = LightId> {
+        self.lights.iter().copied()
     }
 
     pub fn clear(&mut self) {
@@ -78,10 +80,10 @@ impl Controller {
         (program, end)
     }
 
-    pub fn aspect(&mut self, turn: TurnId, now: Time) -> Aspect {
+    pub fn aspect(&mut self, light: LightId, now: Time) -> Aspect {
         match self.running(now) {
             (None, until) => Aspect::Fixed { until },
-            (Some(program), end) => match program.green(turn, now) {
+            (Some(program), end) => match program.green(light, now) {
                 Some(green) => Aspect::Green(green),
                 None => Aspect::Red { until: program.next_change().0.min(end) },
             },
@@ -89,23 +91,23 @@ impl Controller {
     }
 
     /// The aspect for a vehicle at the stop line, which asks for green if it has none.
-    pub fn call(&mut self, turn: TurnId, now: Time) -> Aspect {
+    pub fn call(&mut self, light: LightId, now: Time) -> Aspect {
         if let (Some(program), _) = self.running(now)
             && program
-                .green(turn, now)
+                .green(light, now)
                 .is_none_or(|green| green.protection == Protection::TurnOnRed)
         {
-            for stage in program.stages.iter_mut().filter(|stage| stage.serves(turn).is_some()) {
+            for stage in program.stages.iter_mut().filter(|stage| stage.serves(light).is_some()) {
                 stage.called.get_or_insert(now);
             }
         }
-        self.aspect(turn, now)
+        self.aspect(light, now)
     }
 
     /// A vehicle has crossed the stop line.
-    pub fn detect(&mut self, turn: TurnId, now: Time) {
+    pub fn detect(&mut self, light: LightId, now: Time) {
         if let (Some(Program { rings, stages, .. }), _) = self.running(now) {
-            for ring in rings.iter_mut().filter(|ring| stages[ring.stage].serves(turn).is_some()) {
+            for ring in rings.iter_mut().filter(|ring| stages[ring.stage].serves(light).is_some()) {
                 ring.last_seen = now;
             }
         }
@@ -113,7 +115,7 @@ impl Controller {
 
     /// The wait of a vehicle that comes at a random moment, with each green as long as it was on
     /// average. `None` while a fixed plan runs.
-    pub fn mean_wait(&self, turn: TurnId, time: Time) -> Option<f64> {
+    pub fn mean_wait(&self, light: LightId, time: Time) -> Option<f64> {
         let program = &self.programs[self.periods[self.period_at(time)].1?];
         let mut plan = program.plan.clone();
         let rounds = program.stages.iter().map(|stage| stage.served.1).max().unwrap_or(0).max(1);
@@ -122,14 +124,15 @@ impl Controller {
             if count > 0 {
                 phase.min_green = seconds / f64::from(count);
             }
-            if stage.may_be_skipped && stage.serves(turn).is_none() {
+            if stage.may_be_skipped && stage.serves(light).is_none() {
                 let share = f64::from(count) / f64::from(rounds);
                 (phase.min_green, phase.clearance) =
                     (share * phase.min_green, share * phase.clearance);
             }
         }
         let (_, cycle) = plan.phase_starts();
-        let own = plan.phases.iter().zip(&program.stages).filter(|(_, s)| s.serves(turn).is_some());
+        let own =
+            plan.phases.iter().zip(&program.stages).filter(|(_, s)| s.serves(light).is_some());
         let green = own.map(|(phase, _)| phase.min_green).reduce(|a, b| a + b);
         Some(green.map_or(Time::HORIZON.seconds(), |green| {
             (cycle - green).max(0.0).powi(2) / (2.0 * cycle)
@@ -150,20 +153,20 @@ struct Stage {
     /// In a plan with a cycle: the place in it by which the green must end, and for the first
     /// phase of a ring also the place before which it may not.
     window: Option<(Time, Time)>,
-    turns: Vec<(TurnId, Protection)>,
+    lights: Vec<(LightId, Protection)>,
     called: Option<Time>,
     /// Seconds of green, and the number of greens.
     served: (f64, u32),
 }
 
 impl Stage {
-    fn protection(&self, turn: TurnId) -> Option<Protection> {
-        self.turns.iter().filter(|own| own.0 == turn).map(|own| own.1).min()
+    fn protection(&self, light: LightId) -> Option<Protection> {
+        self.lights.iter().filter(|own| own.0 == light).map(|own| own.1).min()
     }
 
     /// Its green for the turn; turning on red is none.
-    fn serves(&self, turn: TurnId) -> Option<Protection> {
-        self.protection(turn).filter(|&own| own != Protection::TurnOnRed)
+    fn serves(&self, light: LightId) -> Option<Protection> {
+        self.protection(light).filter(|&own| own != Protection::TurnOnRed)
     }
 
     fn is_wanted(&self) -> bool {
@@ -184,7 +187,7 @@ struct Program {
     /// With its phases in the order of `stages`: by barrier, ring and position.
     plan: Plan,
     stages: Vec<Stage>,
-    on_red: Vec<TurnId>,
+    on_red: Vec<LightId>,
     start_up: Time,
     amber_used: Time,
     /// One for each ring of the present barrier.
@@ -196,7 +199,7 @@ struct Program {
 }
 
 impl Program {
-    fn new(model: &Model, graph: &Graph, plan: &Plan) -> Program {
+    fn new(model: &Model, lane_lights: &LaneLights, plan: &Plan) -> Program {
         let (network, settings) = (&model.network, &model.settings.junctions);
         let mut plan = plan.clone();
         plan.phases.sort_by_key(|phase| (phase.barrier, phase.ring, phase.position));
@@ -204,15 +207,13 @@ impl Program {
         let mut on_red = Vec::new();
         let stages = (plan.phases.iter().enumerate())
             .map(|(at, phase)| {
-                let turns = phase.movements.iter().filter_map(|&(id, protection)| {
-                    let movement = &network.movements[id];
-                    let turn = graph.turn(movement.from, Some(movement.to))?;
-                    on_red.extend(
-                        (movement.control == Some(TurnControl::SignalWithTurnOnRed))
-                            .then_some(turn),
-                    );
-                    Some((turn, protection))
-                });
+                let mut lights = Vec::new();
+                for &(id, protection) in &phase.movements {
+                    lights.extend(lane_lights.of_movement(id).map(|light| (light, protection)));
+                    if network.movements[id].control == Some(TurnControl::SignalWithTurnOnRed) {
+                        on_red.extend(lane_lights.of_movement(id));
+                    }
+                }
                 let window = windows.as_ref().map(|windows| windows[at]);
                 let is_coordinated = window.is_some_and(|window| window.0 > Time::ZERO);
                 // A green must outlast its start-up, and a cycle must take time.
@@ -231,7 +232,7 @@ impl Program {
                         && phase.actuated_max().is_some()
                         && !is_coordinated,
                     window,
-                    turns: turns.collect(),
+                    lights,
                     called: None,
                     served: (0.0, 0),
                 }
@@ -357,31 +358,31 @@ impl Program {
     }
 
     /// The turn's green, if it shows now or is the next thing to.
-    fn green(&self, turn: TurnId, now: Time) -> Option<Green> {
+    fn green(&self, light: LightId, now: Time) -> Option<Green> {
         let change = self.next_change().0;
         let was_green = |ring: &Ring| {
             let own = self.stages[ring.stage].ring;
             self.ended.iter().any(|&(at, _)| {
-                self.stages[at].ring == own && self.stages[at].serves(turn).is_some()
+                self.stages[at].ring == own && self.stages[at].serves(light).is_some()
             })
         };
         let showing = self.rings.iter().filter_map(|ring| {
             let stage = &self.stages[ring.stage];
             let start = if was_green(ring) { Time::ZERO } else { ring.start + self.start_up };
             let end = change.max(self.green_end(ring)) + self.amber_used.min(stage.clearance);
-            Some(Green { start, end, protection: stage.serves(turn)? })
+            Some(Green { start, end, protection: stage.serves(light)? })
                 .filter(|green| green.start < end)
         });
         let amber = self.ended.iter().filter_map(|&(at, time)| {
             let end = time + self.amber_used.min(self.stages[at].clearance);
-            Some(Green { start: time, end, protection: self.stages[at].serves(turn)? })
+            Some(Green { start: time, end, protection: self.stages[at].serves(light)? })
                 .filter(|_| now < end)
         });
         let best =
             showing.chain(amber).min_by_key(|green| (green.start.max(now), green.protection));
-        let on_red = self.on_red.contains(&turn)
+        let on_red = self.on_red.contains(&light)
             || self.rings.iter().any(|ring| {
-                self.stages[ring.stage].protection(turn) == Some(Protection::TurnOnRed)
+                self.stages[ring.stage].protection(light) == Some(Protection::TurnOnRed)
             });
         let on_red =
             on_red.then_some(Green { start: now, end: change, protection: Protection::TurnOnRed });

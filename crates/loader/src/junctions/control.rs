@@ -3,18 +3,25 @@
 use std::sync::Arc;
 
 use wardrop_network::settings::Manoeuvre;
-use wardrop_network::{GiveWay, Graph, Model, Protection, Time, Turn, TurnId, right_of_way};
+use wardrop_network::{
+    GiveWay, Graph, Model, Protection, Time, Timetable, Turn, TurnId, right_of_way,
+};
 
 use super::gaps::GapAcceptance;
-use super::lane_choice::LaneChoice;
 use super::lights::Lights;
 use super::lookout::Street;
 use crate::ids::{LaneId, SectionId};
 use crate::layout::{Approach, Hop, Layout, Role};
+use crate::share::Share;
+
+/// A turn that gives way takes as long as so many that do not. It is the Highway Capacity Manual's
+/// through-car equivalent of a left turn across some 800 vehicles an hour.
+const OPPOSED_TURN: f64 = 3.0;
 
 /// What the network says about junctions, before it is cut into lanes.
 pub struct Controls {
     rules: Vec<GiveWay>,
+    timetable: Arc<Timetable>,
     /// By turn.
     pub approaches: Vec<Approach>,
 }
@@ -46,6 +53,13 @@ impl Controls {
             };
             slowest[rule.turn] = limit.into_iter().chain(slowest[rule.turn]).reduce(f64::min);
         }
+        for rule in rules.iter().filter(|rule| rule.manoeuvre != Manoeuvre::TurnOnRed) {
+            approaches[rule.turn].gives_way |= !rule.foes.is_empty();
+        }
+        let (timetable, start) = (Timetable::new(model, graph), first_departure(model));
+        for (turn, approach) in TurnId::all(graph.turns.len()).zip(&mut approaches) {
+            approach.queue_weight = queue_weight(&timetable, turn, approach.gives_way, start);
+        }
         for ((turn, approach), slowest) in graph.turns.iter().zip(&mut approaches).zip(slowest) {
             let (from, to) = (&network.links[turn.from], turn.to.map(|to| &network.links[to]));
             if from.is_connector() {
@@ -56,8 +70,32 @@ impl Controls {
                     + time_lost(after, slowest, settings.acceleration);
             }
         }
-        Controls { rules, approaches }
+        Controls { rules, timetable: Arc::new(timetable), approaches }
     }
+}
+
+fn first_departure(Model { demand, .. }: &Model) -> Time {
+    let starts = demand.cells.iter().map(|cell| cell.start);
+    let first = starts.chain(demand.trips.iter().map(|trip| trip.departure)).reduce(f64::min);
+    Time::from_seconds(first.unwrap_or(0.0))
+}
+
+/// The inverse of the share of the hour from `start` in which the turn can go.
+fn queue_weight(timetable: &Timetable, turn: TurnId, gives_way: bool, start: Time) -> f32 {
+    let share = |protection| match protection {
+        Protection::Protected => 1.0,
+        Protection::Permitted if !gives_way => 1.0,
+        _ => 1.0 / OPPOSED_TURN,
+    };
+    if !timetable.controls(turn) {
+        return (1.0 / share(Protection::Permitted)) as f32;
+    }
+    let (mut time, end, mut open) = (start, start + Time::from_seconds(3_600.0), 0.0);
+    while let Some(green) = timetable.next_green(turn, time).filter(|green| green.start < end) {
+        open += (green.end.min(end) - green.start).seconds() * share(green.protection);
+        time = green.end;
+    }
+    (3_600.0 / open.max(1.0)) as f32
 }
 
 /// The seconds by which a change between `cruising` and `slow` outlasts the same way at
@@ -70,21 +108,38 @@ fn time_lost(cruising: f64, slow: f64, rate: f64) -> f64 {
     }
 }
 
-#[derive(Clone)]
 pub struct Junctions {
-    pub lane_choice: Arc<LaneChoice>,
     pub(super) lights: Lights,
     pub(super) gaps: GapAcceptance,
-    approaches: Vec<Approach>,
+    approaches: Arc<[Approach]>,
 }
 
 impl Junctions {
-    pub fn new(model: &Model, graph: &Graph, controls: Controls, layout: &Layout) -> Junctions {
+    /// For no lanes: each region takes its share.
+    pub fn new(model: &Model, graph: &Graph, controls: &Controls, layout: &Layout) -> Junctions {
         Junctions {
-            lane_choice: Arc::new(LaneChoice::new(model, graph)),
-            lights: Lights::new(model, graph, layout.section_of.len()),
+            lights: Lights::new(model, graph, controls.timetable.clone()),
             gaps: GapAcceptance::new(model, graph, &controls.rules, layout),
-            approaches: controls.approaches,
+            approaches: controls.approaches.as_slice().into(),
+        }
+    }
+
+    /// The same, once the layout has been numbered anew.
+    pub fn renumbered(
+        self,
+        model: &Model,
+        graph: &Graph,
+        controls: &Controls,
+        layout: &Layout,
+    ) -> Junctions {
+        Junctions { gaps: GapAcceptance::new(model, graph, &controls.rules, layout), ..self }
+    }
+
+    pub fn for_share(&self, layout: &Layout, share: &Share) -> Junctions {
+        Junctions {
+            lights: self.lights.for_share(layout, share),
+            gaps: self.gaps.for_share(share),
+            approaches: self.approaches.clone(),
         }
     }
 
@@ -121,13 +176,11 @@ impl Junctions {
         let at_stop_line = hop.role == Role::Approach;
         let green = match self.lights.control(hop.turn) {
             false => None,
-            true if at_stop_line => {
-                match self.lights.pass(hop.turn, id, &mut street.lanes[id], now) {
-                    Ok(green) => Some(green),
-                    Err(until) => return Some(until),
-                }
-            }
-            true => self.lights.green_at(hop.turn, now),
+            true if at_stop_line => match self.lights.pass(hop, id, &mut street.lanes[id], now) {
+                Ok(green) => Some(green),
+                Err(until) => return Some(until),
+            },
+            true => self.lights.foresee(hop, id, now, now),
         };
         let on_red = match green.map(|green| green.protection) {
             Some(Protection::Protected) => {
@@ -144,7 +197,7 @@ impl Junctions {
     /// The lane's first vehicle, which was due at `due`, has left `hop`.
     pub fn passed(&mut self, hop: &Hop, id: LaneId, due: Time, now: Time) {
         if hop.role == Role::Approach {
-            self.lights.passed(hop.turn, now);
+            self.lights.passed(hop, id, now);
         }
         self.gaps.passed(hop, id, due, now);
     }

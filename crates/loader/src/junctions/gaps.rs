@@ -13,6 +13,7 @@ use super::lights::Lights;
 use super::lookout::{GapRule, Head, STANDING, Street, Surroundings};
 use crate::ids::{LaneId, SectionId};
 use crate::layout::{Hop, Layout, Role};
+use crate::share::{Owned, Share};
 
 /// Where a turn meets others, and its positions in `GapAcceptance::rules`.
 #[derive(Clone, Copy, Default)]
@@ -23,41 +24,29 @@ struct Meeting {
     rule_on_red: Option<u32>,
 }
 
-#[derive(Clone)]
 pub struct GapAcceptance {
     rules: Arc<[GapRule]>,
-    /// By turn. These three are empty in a network where no one gives way.
-    meetings: Vec<Meeting>,
-    /// By turn: when its vehicles passed with right of way, and from which lane.
-    pub passages: Vec<Vec<(Time, LaneId)>>,
-    /// By turn, at an all-way stop: the latest turn that was handed out.
-    bookings: Vec<Option<Time>>,
-    /// By lane.
-    heads: Vec<Head>,
+    /// By turn; empty in a network where no one gives way.
+    meetings: Arc<[Meeting]>,
+    /// When each lane's vehicles passed with right of way, and by which turn.
+    pub passages: Owned<LaneId, Vec<(Time, TurnId)>>,
+    heads: Owned<LaneId, Head>,
 }
 
 impl GapAcceptance {
     pub fn new(model: &Model, graph: &Graph, given: &[GiveWay], layout: &Layout) -> GapAcceptance {
-        let lanes = layout.section_of.len();
-        let (turns, lanes) = if given.is_empty() { (0, 0) } else { (graph.turns.len(), lanes) };
-        let mut gaps = GapAcceptance {
-            rules: Arc::new([]),
-            meetings: vec![Meeting::default(); turns],
-            passages: vec![Vec::new(); turns],
-            bookings: vec![None; turns],
-            heads: vec![Head::default(); lanes],
-        };
         if given.is_empty() {
-            return gaps;
+            return GapAcceptance::with(Arc::new([]), Arc::new([]), &Share::default());
         }
+        let mut meetings = vec![Meeting::default(); graph.turns.len()];
         let settings = &model.settings.junctions;
         let mut rules = Vec::new();
         let surroundings = Surroundings::new(graph, layout);
         for (position, rule) in (0..).zip(given) {
             for turn in rule.foes.iter().map(|foe| foe.0).chain([rule.turn]) {
-                gaps.meetings[turn].section = Some(layout.last_before_junction(turn).section);
+                meetings[turn].section = Some(layout.last_before_junction(turn).section);
             }
-            let own = &mut gaps.meetings[rule.turn];
+            let own = &mut meetings[rule.turn];
             let on_red = rule.manoeuvre == Manoeuvre::TurnOnRed;
             *(if on_red { &mut own.rule_on_red } else { &mut own.rule }) = Some(position);
 
@@ -80,7 +69,17 @@ impl GapAcceptance {
                 }),
             });
         }
-        GapAcceptance { rules: rules.into(), ..gaps }
+        GapAcceptance::with(rules.into(), meetings.into(), &Share::default())
+    }
+
+    pub fn for_share(&self, share: &Share) -> GapAcceptance {
+        let share = if self.rules.is_empty() { &Share::default() } else { share };
+        GapAcceptance::with(self.rules.clone(), self.meetings.clone(), share)
+    }
+
+    fn with(rules: Arc<[GapRule]>, meetings: Arc<[Meeting]>, share: &Share) -> GapAcceptance {
+        let (passages, heads) = (share.by_lane(|_| Vec::new()), share.by_lane(|_| Head::default()));
+        GapAcceptance { rules, meetings, passages, heads }
     }
 
     /// The furthest that any driver looks up the road.
@@ -99,7 +98,6 @@ impl GapAcceptance {
 
     pub fn clear(&mut self) {
         self.passages.iter_mut().for_each(Vec::clear);
-        self.bookings.fill(None);
         self.heads.fill(Head::default());
     }
 
@@ -114,10 +112,10 @@ impl GapAcceptance {
 
     #[inline]
     pub fn prefetch(&self, turn: TurnId, lane: LaneId) {
-        let Some(passages) = self.passages.get(turn.index()) else { return };
+        let Some(passages) = self.passages.inner(lane) else { return };
         prefetch(passages.as_ptr_range().end);
         prefetch(&self.meetings[turn]);
-        prefetch(&self.heads[lane]);
+        self.heads.prefetch(lane);
     }
 
     pub fn rule(&self, turn: TurnId, on_red: bool) -> Option<&GapRule> {
@@ -127,7 +125,8 @@ impl GapAcceptance {
 
     /// The lane's first vehicle has a green arrow.
     pub fn wave_through(&mut self, id: LaneId) {
-        if let Some(head) = self.heads.get_mut(id.index()) {
+        if !self.rules.is_empty() {
+            let head = &mut self.heads[id];
             (head.waits, head.owes) = (None, Time::ZERO);
         }
     }
@@ -157,37 +156,34 @@ impl GapAcceptance {
             return Some(head.follows_at);
         }
         if rule.manoeuvre == Manoeuvre::AllWayStop {
-            let slot = *head.booked.get_or_insert_with(|| {
-                let before = rule.lookout.foes().filter_map(|foe| self.bookings[foe.turn]).max();
-                let slot = before.map_or(now, |before| now.max(before + rule.critical_gap));
-                self.bookings[hop.turn] = self.bookings[hop.turn].max(Some(slot));
-                slot
+            let slot = self.heads[id].booked.map(|own| own.0).unwrap_or_else(|| {
+                let before = rule.lookout.latest(&self.heads, |head| head.booked);
+                let before = before.max(rule.lookout.latest(&self.heads, |head| head.last));
+                before.map_or(now, |before| now.max(before + rule.critical_gap))
             });
+            self.heads[id].booked = Some((slot, hop.turn));
             return (slot > now).then_some(slot);
         }
         let gives_up = *head.since.get_or_insert(now) + rule.patience;
         if now >= gives_up {
             return None;
         }
-        let just_passed = rule.lookout.foes().flat_map(|foe| {
-            let last = foe.lanes.iter().filter_map(|lane| self.heads[lane].last);
-            last.filter(|last| last.1 == foe.turn).map(|last| (last.0, id))
-        });
+        let just_passed = rule.lookout.latest(&self.heads, |head| head.last).map(|time| (time, id));
         let coming = rule.lookout.last_within(rule, street, lights, &self.heads, id, now);
-        let (time, lane) =
-            just_passed.chain(coming).max().filter(|last| last.0 + rule.lag > now)?;
+        let (time, lane) = just_passed.max(coming).filter(|last| last.0 + rule.lag > now)?;
         let until = (time + rule.lag).min(gives_up);
         self.heads[id].waits = Some((until, lane));
         Some(until)
     }
 
     pub fn passed(&mut self, hop: &Hop, id: LaneId, due: Time, now: Time) {
-        let Some(head) = self.heads.get_mut(id.index()) else { return };
+        let Some(meeting) = self.meetings.get(hop.turn.index()) else { return };
+        let head = &mut self.heads[id];
         let had_right_of_way = head.since.is_some() || now < due.max(head.follows_at) + STANDING;
         *head =
             Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };
-        if had_right_of_way && self.meetings[hop.turn].section == Some(hop.section) {
-            self.passages[hop.turn].push((now, id));
+        if had_right_of_way && meeting.section == Some(hop.section) {
+            self.passages[id].push((now, hop.turn));
         }
     }
 }

@@ -76,9 +76,8 @@ impl Junctions {
         let rule = self.gaps.rule(turn, on_red)?;
         let mut spans: Vec<(Time, Time)> = Vec::new();
         for foe in rule.lookout.foes() {
-            let in_the_way = self.gaps.passages[foe.turn]
-                .iter()
-                .filter(|&&(_, lane)| foe.lanes.iter().any(|own| own == lane));
+            let passages = foe.lanes.iter().flat_map(|lane| &self.gaps.passages[lane]);
+            let in_the_way = passages.filter(|passage| passage.1 == foe.turn);
             spans.extend(
                 in_the_way
                     .map(|&(time, _)| (time - (rule.critical_gap - rule.lag), time + rule.lag)),

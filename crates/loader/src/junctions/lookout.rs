@@ -4,6 +4,7 @@
 //! that takes, so that short links hide no one. A vehicle that is itself blocked holds no right of
 //! way, and nor do those behind it.
 
+use wardrop_network::keyed::tie_breaker;
 use wardrop_network::settings::Manoeuvre;
 use wardrop_network::{GiveWay, Graph, LaneSet, Protection, Time, TurnId};
 
@@ -12,6 +13,7 @@ use crate::ids::{HopId, LaneId, Lanes, SectionId};
 use crate::lane::{Entrance, Lane, Occupant, Span};
 use crate::layout::{Hop, Layout, Role};
 use crate::marks::Marks;
+use crate::share::Owned;
 
 /// A vehicle that is held up for this long has stopped, and is not just closing up.
 pub const STANDING: Time = Time(Time::TICKS_PER_SECOND);
@@ -19,8 +21,8 @@ pub const STANDING: Time = Time(Time::TICKS_PER_SECOND);
 /// The traffic as it stands.
 pub struct Street<'a> {
     pub layout: &'a Layout,
-    pub lanes: &'a mut [Lane],
-    pub entrances: &'a [Entrance],
+    pub lanes: &'a mut Owned<LaneId, Lane>,
+    pub entrances: &'a Owned<LaneId, Entrance>,
     pub marks: &'a Marks,
 }
 
@@ -35,8 +37,8 @@ pub struct Head {
     /// The follow-up time that the next driver will owe this one.
     pub owes: Time,
     pub follows_at: Time,
-    /// At an all-way stop: the driver's turn.
-    pub booked: Option<Time>,
+    /// At an all-way stop: when the driver may go, and by which turn.
+    pub booked: Option<(Time, TurnId)>,
     /// When the last vehicle left, and by which turn.
     pub last: Option<(Time, TurnId)>,
 }
@@ -126,6 +128,19 @@ impl Lookout {
         self.lanes.iter().map(|&(lane, _)| lane)
     }
 
+    /// The latest of the foes' moments that the heads of their lanes have noted.
+    pub fn latest(
+        &self,
+        heads: &Owned<LaneId, Head>,
+        noted: impl Fn(&Head) -> Option<(Time, TurnId)> + Copy,
+    ) -> Option<Time> {
+        let of_foe = |foe: &Foe| {
+            let all = foe.lanes.iter().filter_map(|lane| noted(&heads[lane]));
+            all.filter(|own| own.1 == foe.turn).map(|own| own.0).max()
+        };
+        self.foes.iter().filter_map(of_foe).max()
+    }
+
     /// The last vehicle that will reach the junction too soon for the driver at the head of `own`:
     /// when, and in which lane it is now.
     pub fn last_within(
@@ -133,7 +148,7 @@ impl Lookout {
         rule: &GapRule,
         street: &Street<'_>,
         lights: &mut Lights,
-        heads: &[Head],
+        heads: &Owned<LaneId, Head>,
         own: LaneId,
         now: Time,
     ) -> Option<(Time, LaneId)> {
@@ -162,7 +177,8 @@ impl Lookout {
             };
             for vehicle in lane.vehicles().take(count) {
                 time = time.max(vehicle.ready);
-                if time + lead >= horizon || !view.may_go(street.layout.hop(vehicle.hop), time) {
+                if time + lead >= horizon || !view.may_go(street.layout.hop(vehicle.hop), id, time)
+                {
                     break;
                 }
                 last = last.max(view.arrival(vehicle, id, time).map(|arrival| (arrival, id)));
@@ -174,8 +190,11 @@ impl Lookout {
 }
 
 /// Of drivers who wait for each other in a circle, the one who has waited longest goes.
-fn breaks_deadlock(heads: &[Head], own: LaneId, foe: LaneId) -> bool {
-    let seniority = |lane: LaneId| (heads[lane].since.unwrap_or(Time::MAX), lane);
+fn breaks_deadlock(heads: &Owned<LaneId, Head>, own: LaneId, foe: LaneId) -> bool {
+    let seniority = |lane: LaneId| {
+        let since = heads[lane].since.unwrap_or(Time::MAX);
+        (since, lane.0 ^ tie_breaker(since, u32::BITS))
+    };
     let chain = std::iter::successors(Some(foe), |&lane| heads[lane].waits.map(|waits| waits.1));
     // No junction has a longer circle, and the chain may run into one that is not ours.
     chain.take(16).find(|&lane| seniority(lane) <= seniority(own)) == Some(own)
@@ -185,7 +204,7 @@ struct View<'a> {
     lookout: &'a Lookout,
     street: &'a Street<'a>,
     lights: &'a mut Lights,
-    heads: &'a [Head],
+    heads: &'a Owned<LaneId, Head>,
     now: Time,
     horizon: Time,
 }
@@ -196,12 +215,17 @@ impl View<'_> {
         let Street { layout, lanes, entrances, .. } = self.street;
         let lane = &lanes[id];
         let opens = |next: LaneId| match entrances[next] {
-            Entrance::Opens { at, .. } => Some(at),
-            Entrance::Full if lanes[next].span != Span::Short => None,
-            Entrance::Full => lanes[next].first_due().filter(|&due| due + STANDING > self.now),
+            entrance if !entrance.is_full() => Some(entrance.opens()),
+            _ if lanes[next].span != Span::Short => None,
+            _ => lanes[next].first_due().filter(|&due| due + STANDING > self.now),
         };
-        let room = match lane.first().next {
-            Some(next) => layout.hop(next).all_lanes().iter().filter_map(opens).min()?,
+        let soonest = |lanes: Lanes| lanes.iter().filter_map(opens).min();
+        let room = match lane.first().next.map(|next| layout.hop(next).all_lanes()) {
+            Some(wanted) => {
+                let via = Lanes { lanes: layout.hop(lane.first().hop).leads_to, ..wanted };
+                let in_own_lanes = soonest(wanted)?;
+                if via.lanes.is_empty() { in_own_lanes } else { soonest(via)? }
+            }
             None => Time::ZERO,
         };
         let due = lane.first_due()?.max(self.heads[id].follows_at);
@@ -213,10 +237,10 @@ impl View<'_> {
         section(a) == section(b)
     }
 
-    fn may_go(&mut self, hop: &Hop, time: Time) -> bool {
+    fn may_go(&mut self, hop: &Hop, lane: LaneId, time: Time) -> bool {
         hop.role != Role::Approach
             || !self.lights.control(hop.turn)
-            || (self.lights.foresee(hop.turn, self.now, time))
+            || (self.lights.foresee(hop, lane, self.now, time))
                 .is_some_and(|green| green.protection != Protection::TurnOnRed)
     }
 
@@ -239,7 +263,7 @@ impl View<'_> {
             time += hop.free_time;
             if time >= self.horizon
                 || hop.all_lanes().iter().all(|lane| self.is_stalled(lane))
-                || !self.may_go(hop, time)
+                || !hop.all_lanes().iter().any(|lane| self.may_go(hop, lane, time))
             {
                 return None;
             }

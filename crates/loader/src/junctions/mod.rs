@@ -4,7 +4,6 @@
 mod actuated;
 mod control;
 mod gaps;
-mod lane_choice;
 mod lights;
 mod lone;
 mod lookout;

@@ -1,8 +1,10 @@
-//! One lane. `queue` has the traffic rule; `invariants` and `prefetch` only look at it.
+//! One lane. `queue` and `entrance` have the traffic rules; `invariants` and `prefetch` only look at it.
 
+mod entrance;
 mod invariants;
 mod prefetch;
 mod queue;
 mod ring;
 
-pub use queue::{CENTIMETRES, Entrance, Lane, MILLISECONDS, Occupant, Span};
+pub use entrance::Entrance;
+pub use queue::{CENTIMETRES, Lane, MILLISECONDS, Occupant, Span};

@@ -5,13 +5,12 @@
 //! moment at which it would have entered, had it driven through without delay.
 
 use std::hint::select_unpredictable;
-use std::num::NonZeroU32;
 
 use wardrop_network::{Time, Vehicle, VehicleId};
 
 use super::ring::Ring;
 use crate::agenda::Slot;
-use crate::ids::{HopId, MarkId, SectionId};
+use crate::ids::{HopId, MarkId};
 
 /// Lengths are whole centimetres, so that a lane's sums are exact.
 pub const CENTIMETRES: f64 = 100.0;
@@ -53,26 +52,6 @@ impl Occupant {
     }
 }
 
-/// What a driver who picks a lane sees of it. Kept apart from `Lane`, so that all the lanes of a
-/// road share a cache line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Entrance {
-    /// The next vehicle may enter `at` this time, and take this `place` among those that the
-    /// entrance knows to be in the lane.
-    Opens { at: Time, place: NonZeroU32 },
-    /// No hole is on its way back.
-    Full,
-}
-
-impl Entrance {
-    pub const EMPTY: Entrance = Entrance::Opens { at: Time::ZERO, place: NonZeroU32::MIN };
-
-    #[inline]
-    pub fn is_full(self) -> bool {
-        matches!(self, Entrance::Full)
-    }
-}
-
 /// How a lane's two ends learn of each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Span {
@@ -99,36 +78,38 @@ pub struct Lane {
     pub(super) storage: u32,
     pub(super) held: u32,
     pub(super) held_headways: u32,
+    /// When the room of the holes that have been dropped reaches the entrance.
+    pub(super) wave_arrives: Time,
+    /// That, or a headway after the last entry. A hole that arrives sooner holds up no one.
     pub(super) entry_opens: Time,
     /// When the first vehicle may follow the one that left before it.
     pub exit_opens: Time,
     /// Of the event that its first vehicle is due.
     pub slot: Slot,
-    pub section: SectionId,
 }
 
 impl Lane {
-    pub fn new(section: SectionId, storage: u32, slot: Slot) -> Lane {
+    pub fn new(storage: u32, span: Span, slot: Slot) -> Lane {
         Lane {
             occupants: Ring::new(),
             holes: 0,
             unreported: 0,
-            span: Span::Short,
+            span,
             storage,
             held: 0,
             held_headways: 0,
+            wave_arrives: Time::ZERO,
             entry_opens: Time::ZERO,
             exit_opens: Time::ZERO,
             slot,
-            section,
         }
     }
 
-    pub fn clear(&mut self, span: Span) {
+    pub fn clear(&mut self) {
         self.occupants.clear();
-        (self.holes, self.unreported, self.span) = (0, 0, span);
+        (self.holes, self.unreported) = (0, 0);
         (self.held, self.held_headways) = (0, 0);
-        (self.entry_opens, self.exit_opens) = (Time::ZERO, Time::ZERO);
+        (self.wave_arrives, self.entry_opens, self.exit_opens) = Default::default();
     }
 
     #[inline]
@@ -159,7 +140,7 @@ impl Lane {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, occupant: Occupant) -> Entrance {
+    pub fn push(&mut self, occupant: Occupant) {
         self.entry_opens = self.entry_opens.max(occupant.entered + occupant.headway);
         self.held += room_of(&occupant);
         self.held_headways = self.held_headways.wrapping_add(occupant.headway.0);
@@ -167,35 +148,37 @@ impl Lane {
         if self.held >= self.storage {
             self.settle();
         }
-        self.entrance()
     }
 
-    /// The next vehicle follows after this one's headway, or `least_headway` if that is longer.
+    /// The next vehicle may leave a `headway` later.
     #[inline(always)]
-    pub fn pop(&mut self, now: Time, least_headway: Time) -> Occupant {
+    pub fn pop(&mut self, now: Time, headway: Time) -> Occupant {
         let hole = &mut self.occupants[self.holes];
         let occupant = *hole;
         debug_assert!(now >= occupant.ready, "{occupant:?} leaves early, at {now:?}");
         hole.entered += now - occupant.ready;
         (self.holes, self.unreported) = (self.holes + 1, self.unreported + 1);
-        self.exit_opens = now + occupant.headway.max(least_headway);
+        self.exit_opens = now + headway;
         occupant
     }
 
     /// Tells the entrance of those who have left.
     #[inline(always)]
-    pub fn report_exits(&mut self) -> Entrance {
+    pub fn report_exits(&mut self) {
         self.unreported = 0;
         self.settle();
-        self.entrance()
     }
 
+    /// `Time::MAX` if it is full, and no hole is on its way back.
     #[inline(always)]
-    pub fn entrance(&self) -> Entrance {
-        let ahead = self.vehicle_count() + u32::from(self.unreported);
-        let place = NonZeroU32::MIN.saturating_add(ahead);
-        let opens = Entrance::Opens { at: self.entry_opens, place };
-        select_unpredictable(self.held < self.storage, opens, Entrance::Full)
+    pub fn room_opens(&self) -> Time {
+        select_unpredictable(self.held < self.storage, self.wave_arrives, Time::MAX)
+    }
+
+    /// As far as the entrance knows.
+    #[inline(always)]
+    pub fn known_vehicles(&self) -> u32 {
+        self.vehicle_count() + u32::from(self.unreported)
     }
 
     /// Drops the holes whose room is needed next, and those that can no longer delay anyone.
@@ -208,6 +191,7 @@ impl Lane {
             if delays & (self.held < self.storage) {
                 break;
             }
+            self.wave_arrives = select_unpredictable(delays, reaches_entrance, self.wave_arrives);
             self.entry_opens = select_unpredictable(delays, reaches_entrance, self.entry_opens);
             self.held -= room_of(hole);
             self.held_headways = self.held_headways.wrapping_sub(hole.headway.0);

@@ -2,16 +2,27 @@
 
 use std::collections::HashMap;
 
+use wardrop_network::conditions::RoadConditions;
 use wardrop_network::{Graph, LaneSet, LinkId, Model, Time, Trip, TripId, Turn, TurnId};
 
-use super::hops::{Approach, Hop, Layout, Role, Section};
+use super::hops::{Approach, Choice, Hop, Role, Section, Stretch};
+use super::leads::{Leads, nearest};
+use super::roads::{Cut, Roads};
 use super::spacing::Spacing;
+use super::tables::Layout;
 use crate::agenda::WINDOW;
-use crate::ids::{HopId, LaneId, SectionId};
+use crate::ids::{HopId, LaneId, SectionId, StreamId};
 use crate::lane::CENTIMETRES;
 
 impl Layout {
-    pub fn new(model: &Model, graph: &Graph, approaches: &[Approach]) -> Layout {
+    pub fn new(
+        model: &Model,
+        graph: &Graph,
+        approaches: &[Approach],
+        conditions: &RoadConditions,
+    ) -> Layout {
+        let leads = Leads::new(model, graph);
+        let Roads { places, cuts } = Roads::new(model, graph, &leads, approaches, conditions);
         let layout = Layout {
             hops: Vec::new(),
             origin_hops: vec![None; graph.turns.len()],
@@ -20,12 +31,17 @@ impl Layout {
             section_of: Vec::new(),
             clusters: Default::default(),
             lane_change_time: Time::from_seconds(model.settings.loading.lane_change_time),
-            class_lanes: vec![LaneSet::default()],
+            leads,
+            places,
+            approaches: approaches.to_vec(),
+            through_lanes: model.network.links.iter().map(|link| link.through_lanes()).collect(),
+            class_lanes: vec![Default::default()],
         };
         let road_before = road_before(model, graph);
-        let mut builder = Builder { model, graph, approaches, road_before, layout };
+        let mut builder = Builder { model, graph, road_before, layout };
         let links = LinkId::all(graph.link_count());
-        let chains: Vec<Vec<Hop>> = links.flat_map(|link| builder.chains_off(link)).collect();
+        let chains: Vec<Vec<Hop>> =
+            links.flat_map(|link| builder.chains_off(link, &cuts[link])).collect();
         builder.layout.hops = chains.iter().map(|chain| chain[0]).collect();
         for (turn, chain) in chains.iter().enumerate() {
             builder.layout.hops[turn].then = builder.append(&chain[1..]);
@@ -36,11 +52,6 @@ impl Layout {
         }
         builder.layout
     }
-}
-
-/// For each wanted lane, the nearest of those at hand.
-fn nearest(wanted: LaneSet, at_hand: LaneSet) -> LaneSet {
-    wanted.iter().filter_map(|want| at_hand.iter().min_by_key(|lane| lane.abs_diff(want))).collect()
 }
 
 /// By link: the metres of road that lead to it with no other road joining.
@@ -65,38 +76,30 @@ fn road_before(model: &Model, graph: &Graph) -> Vec<f64> {
 struct Builder<'a> {
     model: &'a Model,
     graph: &'a Graph,
-    /// By turn.
-    approaches: &'a [Approach],
     road_before: Vec<f64>,
     layout: Layout,
 }
 
 impl Builder<'_> {
     /// Each turn's hops, in the order of the link's turns.
-    fn chains_off(&mut self, id: LinkId) -> Vec<Vec<Hop>> {
+    fn chains_off(&mut self, id: LinkId, cuts: &[Cut]) -> Vec<Vec<Hop>> {
         let (graph, link) = (self.graph, &self.model.network.links[id]);
         let turns = || graph.turns_from(id).map(|turn| (turn, &graph.turns[turn]));
         if link.is_connector() {
             return turns().map(|(id, turn)| vec![self.connector(id, turn)]).collect();
         }
-        // Each section's start, in metres before the stop line.
-        let pockets = link.lanes.iter().filter_map(|lane| lane.pocket);
-        let mut starts: Vec<f64> = pockets.filter(|&p| p > 0.0 && p < link.length).collect();
-        starts.push(link.length);
-        starts.sort_by(|a, b| b.total_cmp(a));
-        starts.dedup();
-
         let mut chains = vec![Vec::new(); turns().count()];
-        for (position, &start) in starts.iter().enumerate() {
-            let end = starts.get(position + 1).copied();
+        for (position, cut) in cuts.iter().enumerate() {
+            let next = cuts.get(position + 1).map(|next| next.stretch.lanes);
             let mut hops: Vec<Hop> =
-                turns().map(|(id, turn)| self.stretch(id, turn, start, end)).collect();
-            let upstream = self.road_before[id] + link.length - start;
-            self.add_section_after(upstream, &mut hops, link.lanes.len());
+                turns().map(|(id, turn)| self.hop(id, turn, cut, next)).collect();
+            let upstream = self.road_before[id] + link.length - cut.start;
+            let metres = cut.start - cut.end.unwrap_or(0.0);
+            self.add_section(&mut hops, link.lanes.len(), upstream, metres).stretch = cut.stretch;
             chains.iter_mut().zip(hops).for_each(|(chain, hop)| chain.push(hop));
         }
         for (chain, (id, turn)) in chains.iter_mut().zip(turns()) {
-            let places = f64::from(self.approaches[id].waiting_places);
+            let places = f64::from(self.layout.approaches[id].waiting_places);
             if places > 0.0 {
                 self.add_beyond(chain, 0.0, places * self.model.settings.classes[0].length);
             }
@@ -110,68 +113,75 @@ impl Builder<'_> {
     /// Continues a turn's lanes past the stop line, where they hold up no other turn.
     fn add_beyond(&mut self, chain: &mut Vec<Hop>, seconds: f64, metres: f64) {
         let last = chain.last_mut().expect("a link has a section");
-        let Hop { lanes, leads_to, spacing, service_time, .. } = *last;
-        last.leads_to = lanes;
-        let (free_time, metres) = (Time::from_seconds(seconds), metres as f32);
-        let aside = self.aside(last.turn);
-        let mut hop = [Hop { lanes, leads_to, spacing, service_time, free_time, metres, ..aside }];
-        self.add_section(&mut hop, self.model.network.links[aside.link].lanes.len());
+        let Hop { lanes, leads_to, leads_by_lane, spacing, service_time, .. } = *last;
+        (last.leads_to, last.leads_by_lane) = (LaneSet::default(), false);
+        let (free_time, aside) = (Time::from_seconds(seconds), self.aside(last.turn));
+        let mut hop =
+            [Hop { lanes, leads_to, leads_by_lane, spacing, service_time, free_time, ..aside }];
+        self.add_section(&mut hop, self.model.network.links[aside.link].lanes.len(), 0.0, metres);
         chain.extend(hop);
     }
 
-    /// A turn's way from `start` metres before the stop line to `end`, or through the node.
-    fn stretch(&mut self, id: TurnId, turn: &Turn, start: f64, end: Option<f64>) -> Hop {
+    /// A turn's way through one section of its link, and from the last one through the node. The
+    /// link's `next` section has those lanes.
+    fn hop(&mut self, id: TurnId, turn: &Turn, cut: &Cut, next: Option<LaneSet>) -> Hop {
         let Model { network, settings, .. } = self.model;
-        let link = &network.links[turn.from];
-        let exists = |&lane: &usize| {
-            end.is_none() || link.lanes[lane].pocket.is_none_or(|pocket| pocket >= start)
-        };
-        let present: LaneSet = (0..link.lanes.len()).filter(exists).collect();
-        let lanes = nearest(turn.from_lanes, present);
-        let by_class: Vec<LaneSet> = (settings.classes.iter())
+        let (link, stretch) = (&network.links[turn.from], cut.stretch);
+        let present = if next.is_some() { stretch.lanes } else { LaneSet::first(link.lanes.len()) };
+        let of_turn = if cut.in_approach { turn.from_lanes } else { present };
+        let lanes = nearest(of_turn, present);
+        let by_class: Vec<(LaneSet, LaneSet)> = (settings.classes.iter())
             .map(|class| {
                 let open = |lanes: LaneSet| -> LaneSet {
                     lanes.iter().filter(|&l| class.may_use(&link.lanes[l].allowed_uses)).collect()
                 };
-                let own = nearest(open(turn.from_lanes), open(present));
-                if own.is_empty() { lanes } else { own }
+                let own = nearest(open(of_turn), open(present));
+                if own.is_empty() { (lanes, present) } else { (own, open(present)) }
             })
             .collect();
-        let class_lanes = by_class.iter().any(|&own| own != lanes).then(|| {
+        let class_lanes = by_class.iter().any(|&own| own != (lanes, present)).then(|| {
             let at = self.layout.class_lanes.len() as u32;
             self.layout.class_lanes.extend(by_class);
             at.try_into().expect("the table starts with a spare entry")
         });
 
-        let metres = start - end.unwrap_or(0.0);
+        let Layout { leads, places, .. } = &self.layout;
+        let metres = cut.start - cut.end.unwrap_or(0.0);
         let driving = if metres > 0.0 { metres / link.free_speed } else { 0.0 };
         let spacing = Spacing::on(link, self.model);
-        let stretch = Hop {
+        let looks_ahead = places[turn.from].links_after > 0 || leads.differ(id);
+        let on_road = Hop {
             lanes,
-            leads_to: lanes,
+            leads_to: next.filter(|_| cut.ends_openly).unwrap_or_default(),
             free_time: Time::from_seconds(driving),
-            metres: metres as f32,
             spacing,
             service_time: (spacing.usual_headway(self.model) / lanes.len() as f64) as f32,
             class_lanes,
             role: Role::Road,
             varies: settings.classes.iter().any(|class| class.top_speed() < link.free_speed),
+            choice: match stretch.sorts {
+                sorts if stretch.is_tallied || sorts && looks_ahead => Choice::Considered,
+                true => Choice::Emptiest,
+                false => Choice::Open,
+            },
             ..self.aside(id)
         };
-        if end.is_some() {
-            return stretch;
+        if next.is_some() {
+            return on_road;
         }
         let capacity = turn.movement.and_then(|movement| network.movements[movement].capacity);
-        let in_turn = self.approaches[id].least_headway;
+        let in_turn = self.layout.approaches[id].least_headway;
         let least_headway = capacity.map_or(in_turn, |all| 3_600.0 * lanes.len() as f64 / all);
         Hop {
-            leads_to: turn.to_lanes,
+            leads_to: leads.from_any_lane(id),
+            leads_by_lane: leads.differ(id) && places[turn.from].links_after == 0,
+            ends_in_seam: cut.ends_in_seam,
             free_time: Time::from_seconds(
-                driving + turn.crossing_time + self.approaches[id].time_lost,
+                driving + turn.crossing_time + self.layout.approaches[id].time_lost,
             ),
             least_exit_headway: Time::from_seconds(least_headway),
             role: Role::Approach,
-            ..stretch
+            ..on_road
         }
     }
 
@@ -180,10 +190,11 @@ impl Builder<'_> {
         let mut hop = [Hop {
             free_time: Time::from_seconds(turn.free_time),
             service_time: self.one_lane_of(turn.to),
+            leads_to: self.layout.leads.from_any_lane(id),
             role: if turn.to.is_some() { Role::Approach } else { Role::Sink },
             ..self.aside(id)
         }];
-        self.add_section(&mut hop, 1);
+        self.add_section(&mut hop, 1, 0.0, 0.0);
         hop[0]
     }
 
@@ -205,7 +216,7 @@ impl Builder<'_> {
             leads_to: LaneSet::default(),
             then: None,
             free_time: Time::ZERO,
-            metres: 0.0,
+            stream: StreamId::default(),
             spacing: Spacing::default(),
             least_exit_headway: Time::ZERO,
             service_time: self.one_lane_of(Some(link)),
@@ -214,12 +225,11 @@ impl Builder<'_> {
             varies: false,
             controlled: false,
             narrowed: false,
-            lanes_differ: false,
+            choice: Choice::Open,
+            leads_by_lane: false,
+            ends_in_seam: false,
+            dwells: false,
         }
-    }
-
-    fn add_section(&mut self, hops: &mut [Hop], lanes: usize) {
-        self.add_section_after(0.0, hops, lanes);
     }
 
     /// A lane holds the vehicles whose middles lie on it in a queue that ends `upstream` metres
@@ -227,18 +237,20 @@ impl Builder<'_> {
     ///
     /// Time spent crossing a node or changing lanes takes no capacity away: a lane always has
     /// room for those who drive through it at capacity.
-    fn add_section_after(&mut self, upstream: f64, hops: &mut [Hop], lanes: usize) {
+    fn add_section(
+        &mut self,
+        hops: &mut [Hop],
+        lanes: usize,
+        upstream: f64,
+        metres: f64,
+    ) -> &mut Section {
         let changing = self.layout.lane_change_time.seconds() * (lanes - 1) as f64;
         let length = self.model.settings.classes[0].length;
         let overhang = upstream - ((upstream / length).round() + 0.5) * length + 0.5 / CENTIMETRES;
         let needs = hops.iter().map(|hop| {
             let headway = hop.spacing.usual_headway(self.model);
             let under_way = (hop.free_time.seconds() + changing) / headway;
-            (f64::from(hop.metres) + overhang).max(if headway > 0.0 {
-                under_way * length
-            } else {
-                0.0
-            })
+            (metres + overhang).max(if headway > 0.0 { under_way * length } else { 0.0 })
         });
         let storage = (needs.fold(0.0, f64::max) * CENTIMETRES).round().clamp(1.0, 2e9) as u32;
         // The wave has a window to spare, for short vehicles and quick drivers.
@@ -250,9 +262,23 @@ impl Builder<'_> {
         });
         let Layout { sections, section_of, .. } = &mut self.layout;
         let (section, first_lane) = (SectionId::new(sections.len()), LaneId::new(section_of.len()));
-        sections.push(Section { storage, is_long });
         section_of.resize(section_of.len() + lanes, section);
         hops.iter_mut().for_each(|hop| (hop.section, hop.first_lane) = (section, first_lane));
+        sections.push_mut(Section {
+            first_lane,
+            lane_count: lanes as u8,
+            first_stream: StreamId::default(),
+            metres: metres as f32,
+            storage,
+            is_long,
+            stretch: Stretch::default(),
+            start_of_stretch: None,
+        })
+    }
+
+    /// Those of the turn's link; none on a connector.
+    fn lanes_at_start(&self, turn: TurnId) -> LaneSet {
+        self.layout.sections[self.layout.hops[turn].section].stretch.lanes
     }
 
     /// Adds hops that follow each other, and returns the first.
@@ -273,8 +299,8 @@ impl Builder<'_> {
                 model.network.links[link].is_connector() && graph.turns_into(link).is_empty();
             let Some(turn) = graph.turns_from(link).next() else { continue };
             if !own_queue && self.layout.origin_hops[turn].is_none() {
-                let mut hop = [self.aside(turn)];
-                self.add_section(&mut hop, 1);
+                let mut hop = [Hop { leads_to: self.lanes_at_start(turn), ..self.aside(turn) }];
+                self.add_section(&mut hop, 1, 0.0, 0.0);
                 let hop = self.append(&hop);
                 self.layout.origin_hops[graph.turn_range(link)].fill(hop);
             }
@@ -302,16 +328,21 @@ impl Builder<'_> {
             let chain = &mut own.last_mut().expect("just added").1;
             let free_time = Time::from_seconds(dwell.seconds);
             if stop.bay || network.links[stop.link].is_connector() {
-                let mut bay = [Hop { free_time, ..self.aside(path[step]) }];
-                self.add_section(&mut bay, 1);
+                let mut bay = [Hop {
+                    free_time,
+                    leads_to: self.lanes_at_start(path[step]),
+                    ..self.aside(path[step])
+                }];
+                self.add_section(&mut bay, 1, 0.0, 0.0);
                 chain.insert(0, bay[0]);
             } else {
                 let mut ahead = stop.position as f32;
                 let at_stop = chain.iter_mut().find(|hop| {
-                    ahead -= hop.metres;
+                    ahead -= self.layout.sections[hop.section].metres;
                     hop.role == Role::Approach || hop.role == Role::Road && ahead <= 0.0
                 });
-                at_stop.expect("a link has an approach").free_time += free_time;
+                let at_stop = at_stop.expect("a link has an approach");
+                (at_stop.free_time, at_stop.dwells) = (at_stop.free_time + free_time, true);
             }
         }
         let hops =

@@ -1,12 +1,9 @@
 //! What the layout is made of.
 
-use std::collections::HashMap;
-
-use wardrop_network::{ClassId, LaneSet, LinkId, Time, TripId, TurnId};
+use wardrop_network::{LaneSet, LinkId, Time, TurnId};
 
 use super::spacing::Spacing;
-use crate::agenda::ClusterId;
-use crate::ids::{HopId, LaneId, Lanes, MarkId, SectionId};
+use crate::ids::{HopId, LaneId, Lanes, MarkId, SectionId, StreamId};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -17,12 +14,13 @@ pub struct Hop {
     /// The section's lanes follow this one, in the order of `Link::lanes`.
     pub first_lane: LaneId,
     pub lanes: LaneSet,
-    /// The lanes of the next section that it leads to without a lane change; empty for all.
+    /// The lanes of the next section that it leads to without a lane change; empty for whichever
+    /// the driver wants.
     pub leads_to: LaneSet,
     /// The turn's next hop; `None` where the link ends.
     pub then: Option<HopId>,
     pub free_time: Time,
-    pub metres: f32,
+    pub stream: StreamId,
     pub spacing: Spacing,
     /// From a turn's own capacity.
     pub least_exit_headway: Time,
@@ -37,8 +35,13 @@ pub struct Hop {
     pub controlled: bool,
     /// That may be a closure, a meter or the capacity drop.
     pub narrowed: bool,
-    /// A driver may want only some of its lanes, for the sake of later turns.
-    pub lanes_differ: bool,
+    pub choice: Choice,
+    /// Each of its lanes leads to its own, as `Layout::leads` tells.
+    pub leads_by_lane: bool,
+    /// No headway is kept at its end.
+    pub ends_in_seam: bool,
+    /// A bus stops in its lane.
+    pub dwells: bool,
 }
 
 impl Hop {
@@ -60,11 +63,22 @@ impl Hop {
     }
 }
 
+/// How a driver picks one of a hop's lanes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// All are alike: the emptiest of those that are open.
+    Open,
+    /// Turns queue apart: the emptiest, if need be from the side.
+    Emptiest,
+    /// That also depends on later turns, or on who is in the lanes.
+    Considered,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A stretch of road before the last.
+    /// A section of a link before its last.
     Road,
-    /// The stretch that ends at the stop line.
+    /// The section that ends at the stop line.
     Approach,
     /// The last link of a trip, if it is a connector: nothing can hold a vehicle there.
     Sink,
@@ -81,89 +95,42 @@ pub struct Approach {
     pub least_headway: f64,
     /// Vehicles a lane that may wait for a gap beyond the stop line.
     pub waiting_places: u32,
+    pub gives_way: bool,
+    /// How long each of its vehicles holds up a queue, as drivers reckon it: 1 for a free turn.
+    pub queue_weight: f32,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Section {
+    pub first_lane: LaneId,
+    pub lane_count: u8,
+    pub first_stream: StreamId,
+    pub metres: f32,
     /// Centimetres a lane.
     pub storage: u32,
     /// Both a vehicle and the wave of a queue take more than a window from end to end.
     pub is_long: bool,
+    pub stretch: Stretch,
+    /// The first lane of its stretch, if that began on an earlier link.
+    pub start_of_stretch: Option<LaneId>,
 }
 
-/// The clusters at the two ends of a section.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Ends {
-    pub entrance: ClusterId,
-    pub head: ClusterId,
-}
-
-/// Numbered outwards from an edge of the network, so that a range of them is a compact region.
-#[derive(Default)]
-pub struct Clusters {
-    pub count: usize,
-    /// By section.
-    pub ends: Vec<Ends>,
-}
-
-pub struct Layout {
-    pub hops: Vec<Hop>,
-    /// By turn: the hop on which a trip that starts with it waits to enter, if it must.
-    pub origin_hops: Vec<Option<HopId>>,
-    /// By trip: the steps of its route at which it takes a hop of its own, with a dwell.
-    pub dwell_hops: HashMap<TripId, Vec<(usize, HopId)>>,
-    pub sections: Vec<Section>,
-    /// By lane.
-    pub section_of: Vec<SectionId>,
-    pub clusters: Clusters,
-    pub lane_change_time: Time,
-    pub(super) class_lanes: Vec<LaneSet>,
-}
-
-impl Layout {
-    #[inline]
-    pub fn hop(&self, id: HopId) -> &Hop {
-        &self.hops[id.index()]
-    }
-
-    pub fn origin_hop(&self, turn: TurnId) -> Option<&Hop> {
-        Some(self.hop(self.origin_hops[turn]?))
-    }
-
-    pub fn is_origin(&self, hop: &Hop) -> bool {
-        self.origin_hop(hop.turn).is_some_and(|origin| origin.section == hop.section)
-    }
-
-    /// The clusters at the two ends of a lane.
-    #[inline]
-    pub fn ends_of(&self, lane: LaneId) -> Ends {
-        self.clusters.ends[self.section_of[lane]]
-    }
-
-    pub fn hops_of(&self, turn: TurnId) -> impl Iterator<Item = &Hop> {
-        let then = |hop: &&Hop| Some(self.hop(hop.then?));
-        std::iter::successors(Some(&self.hops[turn]), then)
-    }
-
-    /// The hop at whose end a turn meets the others: its approach, or its waiting place.
-    pub fn last_before_junction(&self, turn: TurnId) -> &Hop {
-        let on_road = self.hops_of(turn).filter(|hop| hop.role != Role::Aside || hop.metres > 0.0);
-        on_road.last().expect("a turn has an approach")
-    }
-
-    #[inline]
-    pub fn lanes_for(&self, hop: &Hop, class: impl FnOnce() -> ClassId) -> LaneSet {
-        hop.class_lanes
-            .map_or(hop.lanes, |at| self.class_lanes[at.get() as usize + class().index()])
-    }
-}
-
-/// The fewest lanes to cross to get from one set to the other; none if either is empty.
-#[inline]
-pub fn lanes_between(from: LaneSet, to: LaneSet) -> u32 {
-    if from.is_empty() || !(from & to).is_empty() {
-        return 0;
-    }
-    let reaches = |steps: &u32| (from.0 << steps | from.0 >> steps) & to.0 != 0;
-    (1..LaneSet::CAPACITY as u32).find(reaches).unwrap_or(0)
+/// A section's part in the stretch of road for which a driver picks a lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stretch {
+    /// Those that the section has.
+    pub lanes: LaneSet,
+    /// From the section's start to the stretch's end, and that at the road's speed.
+    pub metres_left: f32,
+    pub time_left: Time,
+    /// Drivers keep to the lanes of their turn at the road's end.
+    pub sorts: bool,
+    /// Turns that share a lane differ in their `queue_weight`.
+    pub weighs: bool,
+    /// Some are faster than others.
+    pub passes: bool,
+    /// The stretch began on an earlier link.
+    pub follows_seam: bool,
+    /// Drivers need to know more of its lanes than the first section can tell.
+    pub is_tallied: bool,
 }

@@ -1,11 +1,17 @@
 //! The network as the loader drives it.
 //!
-//! A *section* is a stretch with one set of lanes: a link is cut where a pocket starts. A *hop*
+//! A *section* is a part of a link with one set of lanes: `roads` says where a link is cut. A *hop*
 //! is one turn's way through one section. Whatever else a trip can meet (an origin's queue, a
 //! connector, a turn penalty, a bus bay) is a section too, so that one rule moves every vehicle.
 
 mod build;
 mod hops;
+mod leads;
+mod order;
+mod roads;
 mod spacing;
+mod tables;
 
-pub use hops::{Approach, Clusters, Ends, Hop, Layout, Role, lanes_between};
+pub use hops::{Approach, Choice, Hop, Role, Stretch};
+pub use leads::{lanes_between, nearest};
+pub use tables::{Clusters, Ends, Layout};

@@ -33,8 +33,9 @@ impl Traffic {
         let lane = &self.lanes[id];
         // A long lane's head learns of a new first vehicle only between windows.
         let is_current = matches!(lane.span, Span::Short | Span::Incoming);
-        let (is_due, waits) = (self.agenda.is_set(lane.slot), self.waits_for(id).is_some());
-        if lane.span != Span::Incoming && self.entrances[id] != lane.entrance() {
+        let is_due = lane.span != Span::Outgoing && self.agenda.is_set(lane.slot);
+        let waits = self.waitlists.way_of(id).is_some();
+        if lane.span != Span::Incoming && self.entrances[id].room != lane.room_opens() {
             Some("its entrance shows other room than it has")
         } else if lane.is_empty() && (is_due || waits) {
             Some("it is empty, but on the agenda or on a waitlist")
@@ -42,7 +43,9 @@ impl Traffic {
             Some("its first vehicle is both due and waiting for room")
         } else if !lane.is_empty() && is_current && !is_due && !waits {
             Some("nothing will ever wake its first vehicle")
-        } else if !lane.is_empty() && day.layout.hop(lane.first().hop).section != lane.section {
+        } else if !lane.is_empty()
+            && day.layout.hop(lane.first().hop).section != day.layout.section_of[id]
+        {
             Some("its first vehicle belongs on another stretch of road")
         } else {
             lane.broken_rule()

@@ -1,10 +1,15 @@
 //! The traffic of one region. `moves` has what happens within a window, and `windows` what
-//! happens between two. `inspect` and `prefetch` change nothing.
+//! happens between two. `planning`, `entry` and `passing` put a driver in a lane, by the `tally`. `inspect` and
+//! `prefetch` change nothing.
 
+mod entry;
 mod inspect;
 mod moves;
+mod passing;
+mod planning;
 mod prefetch;
 mod state;
+mod tally;
 mod windows;
 
 pub use state::{Crossing, Day, Traffic};

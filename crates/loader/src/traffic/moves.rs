@@ -1,26 +1,17 @@
 //! Moves the vehicles. There are two events: a lane's first vehicle is due to leave, and a lane
 //! for which someone waits opens. Each ends by setting its own slot on the agenda anew.
 
-use wardrop_network::{ClassId, LaneSet, Time};
+use wardrop_network::{ClassId, Time};
 
+use super::entry::{Changing, Entry, Passage};
 use super::state::{Crossing, Day, Event, Traffic};
 use crate::agenda::Tree;
 use crate::ids::{LaneId, Lanes, SectionId};
 use crate::junctions::Street;
-use crate::lane::{CENTIMETRES, Entrance, Occupant, Span};
-use crate::layout::{Hop, Role, lanes_between};
+use crate::lane::{CENTIMETRES, Occupant, Span};
+use crate::layout::{Choice, Hop, Layout, Role};
 use crate::trace::Move;
-use crate::tuning::{Least, push_if};
-
-/// What a driver finds at the entrances of the wanted lanes.
-enum Passage {
-    /// The open lane with the fewest vehicles.
-    Into(LaneId),
-    /// When the first of them opens.
-    ClosedUntil(Time),
-    /// The next vehicle to leave one of them wakes those who wait, if any can leave.
-    Full,
-}
+use crate::tuning::push_if;
 
 /// A lane's first vehicle.
 #[derive(Clone, Copy)]
@@ -50,25 +41,18 @@ impl Traffic {
             let occupant = self.leave(day, leader, now);
             return day.marks.pass(occupant.mark, now + next.free_time);
         }
-        let mut lanes = layout.lanes_for(next, || day.vehicles.all[first.vehicle].class);
-        if next.lanes_differ {
-            lanes = self.junctions.lane_choice.narrow(
-                layout,
-                day.marks,
-                &day.vehicles.all[first.vehicle],
-                self.lanes[lane].first(),
-                next.turn,
-                lanes,
-            );
-        }
-        let wanted = Lanes { first_lane: next.first_lane, lanes };
-        // A lane that opens in this very tick may have others waiting for it.
-        match self.passage(wanted, now) {
-            Passage::Into(target) => return self.advance(day, leader, target, now),
-            Passage::ClosedUntil(opens) => self.announce_opening(next.section, opens),
+        let way = self.way(day, &first, lane, leader.hop, next);
+        // A lane that opens in this very tick may have others waiting for it. And those who have
+        // queued at a light take their turns, since others may set off in the same tick.
+        match self.passage(day, lane, way, now) {
+            Passage::Open(_) if leader.hop.controlled && now > first.ready => {
+                self.announce_opening(way.section, now)
+            }
+            Passage::Open(entry) => return self.advance(day, leader, entry, now),
+            Passage::ClosedUntil(opens) => self.announce_opening(way.section, opens),
             Passage::Full => self.suspects.push(lane),
         }
-        self.waitlists.join(next.section, lane, wanted, first.hop, leader.hop.service_time);
+        self.waitlists.join(lane, leader.hop, way, first.ready);
         self.agenda.set(self.lanes[lane].slot, None, Event::Due(lane).number());
         self.inspect(day, Move::WaitsForRoom, lane, &first, now);
     }
@@ -94,37 +78,21 @@ impl Traffic {
         true
     }
 
-    /// A lane counts as open if it opens `before` that time.
-    #[inline(always)]
-    fn passage(&self, wanted: Lanes, before: Time) -> Passage {
-        let (mut shortest, mut soonest) = (Least::EMPTY, Least::EMPTY);
-        for lane in wanted.iter() {
-            if let Entrance::Opens { at, place } = self.entrances[lane] {
-                shortest.offer_if(at < before, place.get(), lane.0);
-                soonest.offer_if(true, 0, at.0);
-            }
-        }
-        match (shortest.get(), soonest.get()) {
-            (Some((_, lane)), _) => Passage::Into(LaneId(lane)),
-            (None, Some((_, at))) => Passage::ClosedUntil(Time(at)),
-            (None, None) => Passage::Full,
-        }
-    }
-
     /// Lets those who wait for a section into its open lanes, in turn.
     #[inline(always)]
     pub(super) fn serve(&mut self, day: &Day<'_>, section: SectionId, now: Time) {
         let (mut ahead, mut next_opening) = (None, None);
-        while let Some((lane, wanted)) = self.waitlists.next(section, ahead) {
-            match self.passage(wanted, now + Time(1)) {
-                Passage::Into(target) => {
-                    self.waitlists.take(section, lane, ahead);
+        while let Some((lane, way)) = self.waitlists.next(section, ahead) {
+            match self.passage(day, lane, way, now + Time(1)) {
+                Passage::Open(entry) => {
+                    self.waitlists.take(lane, ahead);
                     let first = self.first_of(day, lane);
                     if !self.is_held(day, first, now) {
-                        self.advance(day, first, target, now);
+                        self.waitlists.served(lane, first.hop);
+                        self.advance(day, first, entry, now);
                     }
                     // On a link that leads into itself, that has made room for the others.
-                    if self.lanes[lane].section == section {
+                    if first.hop.section == section {
                         (ahead, next_opening) = (None, None);
                     }
                 }
@@ -149,32 +117,42 @@ impl Traffic {
 
     /// Tells a lane's entrance of those who have left. Returns the cluster that this wakes.
     #[inline(always)]
-    pub(super) fn make_room(&mut self, id: LaneId, now: Time) -> Option<Tree> {
-        let lane = &mut self.lanes[id];
-        let (entrance, section) = (lane.report_exits(), lane.section);
-        let was_full = std::mem::replace(&mut self.entrances[id], entrance).is_full();
-        let (true, Entrance::Opens { at, .. }) = (was_full, entrance) else { return None };
-        self.waitlists.next(section, None)?;
-        self.announce_opening(section, at.max(now));
+    pub(super) fn make_room(&mut self, layout: &Layout, id: LaneId, now: Time) -> Option<Tree> {
+        let (lane, entrance) = (&mut self.lanes[id], &mut self.entrances[id]);
+        let was_full = entrance.is_full();
+        lane.report_exits();
+        entrance.look_at(lane);
+        if !was_full || entrance.is_full() {
+            return None;
+        }
+        let (section, opens) = (layout.section_of[id], entrance.opens().max(now));
+        // One who comes in from the side need not wait for the wave.
+        let soonest =
+            self.waitlists.all(section).map(|(_, way)| if way.is_straight { opens } else { now });
+        self.announce_opening(section, soonest.min()?);
         Some(self.waitlists.slot(section).tree)
     }
 
     #[inline(always)]
-    pub(super) fn advance(&mut self, day: &Day<'_>, first: First<'_>, target: LaneId, now: Time) {
+    pub(super) fn advance(&mut self, day: &Day<'_>, first: First<'_>, entry: Entry, now: Time) {
         let occupant = self.leave(day, first, now);
         let hop = occupant.next.expect("a vehicle that changes section has a next hop");
-        self.enter(day, Occupant { hop, ..occupant }, target, first.hop.leads_to, now);
+        self.enter(day, Occupant { hop, ..occupant }, entry, now);
     }
 
     #[inline(always)]
     fn leave(&mut self, day: &Day<'_>, First { lane: id, hop }: First<'_>, now: Time) -> Occupant {
+        if hop.choice == Choice::Considered {
+            self.tally_exit(day, hop, id);
+        }
         let lane = &mut self.lanes[id];
         if hop.controlled
             && let Some(due) = lane.first_due()
         {
             self.junctions.passed(hop, id, due, now);
         }
-        let mut occupant = lane.pop(now, hop.least_exit_headway);
+        let headway = lane.first().headway.max(hop.least_exit_headway);
+        let mut occupant = lane.pop(now, if hop.ends_in_seam { Time::ZERO } else { headway });
         if hop.then.is_none() {
             day.marks.pass(occupant.mark, now);
             occupant.mark = occupant.mark.next();
@@ -186,7 +164,7 @@ impl Traffic {
         lane.prefetch_next(day.marks);
         match lane.span {
             Span::Long => self.left.push(id),
-            Span::Short => _ = self.make_room(id, now),
+            Span::Short => _ = self.make_room(day.layout, id, now),
             Span::Incoming | Span::Outgoing => {
                 lane.report_exits();
                 self.crossings.push(Crossing::Left { lane: id, time: now });
@@ -198,27 +176,28 @@ impl Traffic {
 
     /// Puts a vehicle on its `hop`, in one of the section's lanes.
     #[inline(always)]
-    pub(super) fn enter(
-        &mut self,
-        day: &Day<'_>,
-        mut occupant: Occupant,
-        id: LaneId,
-        from: LaneSet,
-        now: Time,
-    ) {
+    pub(super) fn enter(&mut self, day: &Day<'_>, mut occupant: Occupant, entry: Entry, now: Time) {
         let &Day { layout, vehicles, marks, .. } = day;
-        let hop = layout.hop(occupant.hop);
-        let changes = lanes_between(from, hop.lanes);
+        let (hop, id) = (layout.hop(occupant.hop), entry.lane);
         occupant.entered = now;
-        occupant.ready = now + hop.free_time + Time(changes * layout.lane_change_time.0);
+        occupant.ready = now + hop.free_time;
         occupant.headway = hop.spacing.headway(&occupant);
         if hop.varies {
             let in_rain = self.conditions.entered(hop.link, occupant.headway, now);
-            let lost = self.time_lost(hop, vehicles.all[occupant.vehicle].class, now);
+            let lost = self.time_lost(day, hop, vehicles.all[occupant.vehicle].class, now);
             // It takes longer over the hop, and longer to pass a point.
-            let share = f64::from(occupant.centimetres) / CENTIMETRES / f64::from(hop.metres);
+            let share = f64::from(occupant.centimetres)
+                / CENTIMETRES
+                / f64::from(layout.sections[hop.section].metres);
             occupant.ready += Time::from_seconds(lost);
             occupant.headway = in_rain.max(occupant.headway + Time::from_seconds(lost * share));
+        }
+        self.entrances[entry.gate].let_in(now, occupant.headway);
+        if !entry.changes.is_empty() {
+            occupant.ready += self.change_lanes(layout, hop, entry, occupant.headway, now);
+        }
+        if hop.choice == Choice::Considered {
+            self.tally_entry(day, hop, id, &occupant);
         }
         occupant.next = hop.then.or(marks.hop(occupant.mark));
         if hop.role != Role::Aside {
@@ -226,7 +205,8 @@ impl Traffic {
         }
         let lane = &mut self.lanes[id];
         let was_empty = lane.is_empty();
-        self.entrances[id] = lane.push(occupant);
+        lane.push(occupant);
+        self.entrances[id].look_at(lane);
         match lane.span {
             Span::Long => push_if(&mut self.filled, was_empty, id),
             Span::Outgoing => self.crossings.push(Crossing::Entered { lane: id, occupant }),
@@ -236,11 +216,29 @@ impl Traffic {
         self.inspect(day, Move::Enters, id, &occupant, now);
     }
 
+    /// Charges the lanes that a driver changes into, and returns the driver's own loss.
+    #[inline(never)]
+    fn change_lanes(
+        &mut self,
+        layout: &Layout,
+        hop: &Hop,
+        entry: Entry,
+        headway: Time,
+        now: Time,
+    ) -> Time {
+        let Changing { share, slack } = Changing::on(&layout.sections[hop.section].stretch);
+        for lane in (Lanes { first_lane: hop.first_lane, lanes: entry.changes }).iter() {
+            self.entrances[lane].let_change(now, Time((headway.0 as f32 * share) as u32), slack);
+        }
+        Time(entry.changes.len() as u32 * layout.lane_change_time.0)
+    }
+
     /// The seconds that a vehicle loses on a hop by driving below the link's speed.
     #[inline(never)]
-    fn time_lost(&self, hop: &Hop, class: ClassId, now: Time) -> f64 {
-        let (metres, free_speed) = (f64::from(hop.metres), self.free_speeds[hop.link]);
-        let speed = free_speed.min(self.top_speeds[class]);
+    fn time_lost(&self, day: &Day<'_>, hop: &Hop, class: ClassId, now: Time) -> f64 {
+        let (metres, free_speed) =
+            (f64::from(day.layout.sections[hop.section].metres), day.free_speeds[hop.link]);
+        let speed = free_speed.min(day.top_speeds[class]);
         (self.conditions.roads.driving_time(hop.link, metres, speed, now) - metres / free_speed)
             .max(0.0)
     }

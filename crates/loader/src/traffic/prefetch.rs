@@ -23,7 +23,7 @@ impl Traffic {
                 Event::Opens(section) => waitlists.next(section, None).map(|first| first.0),
             };
             due[count] = lane.unwrap_or_default();
-            prefetch_item(lanes, due[count].index());
+            lanes.prefetch(due[count]);
             count += usize::from(lane.is_some());
         }
         let due = &due[..count];
@@ -37,27 +37,30 @@ impl Traffic {
             prefetch_item(&layout.hops, first.hop.index());
             prefetch_item(&layout.hops, hop.index());
         }
-        let mut targets = [0; 8 * BATCH];
+        let mut targets = [LaneId::default(); 8 * BATCH];
         for ((&lane, &hop), target) in due.iter().zip(&onward).zip(&mut targets) {
-            let (own, next) = (lanes[lane].first().hop, layout.hop(hop));
-            *target = next.first_lane.0 + next.lanes.0.trailing_zeros();
-            prefetch_item(&self.entrances, *target as usize);
-            prefetch_item(lanes, *target as usize);
-            prefetch_item(lanes, *target as usize + 1);
-            waitlists.prefetch(next.section, lane, own);
-            if layout.hop(own).controlled {
-                self.junctions.prefetch(layout.hop(own), lane);
+            let (own, next) = (layout.hop(lanes[lane].first().hop), layout.hop(hop));
+            *target = LaneId(next.first_lane.0 + next.lanes.0.trailing_zeros());
+            self.entrances.prefetch(*target);
+            lanes.prefetch(*target);
+            lanes.prefetch(LaneId(target.0 + 1));
+            waitlists.prefetch(next.section, lane, own.stream);
+            if own.controlled {
+                self.junctions.prefetch(own, lane);
             }
         }
-        targets[..count].iter().for_each(|&target| lanes[LaneId(target)].prefetch_back());
+        targets[..count]
+            .iter()
+            .filter_map(|&target| lanes.inner(target))
+            .for_each(Lane::prefetch_back);
     }
 
     /// For lanes some way down a list: the lane itself, and later what it points to.
     #[inline(always)]
     pub(super) fn prefetch_listed(&self, rest: &[LaneId], then: impl Fn(&Lane)) {
-        if let Some(lane) = rest.get(16) {
-            prefetch_item(&self.lanes, lane.index());
-            prefetch_item(&self.entrances, lane.index());
+        if let Some(&lane) = rest.get(16) {
+            self.lanes.prefetch(lane);
+            self.entrances.prefetch(lane);
             then(&self.lanes[rest[8]]);
         }
     }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Itineraries, LaneSet, LinkId, Time, VehicleId};
+use wardrop_network::{Itineraries, LinkId, Time, VehicleId};
 
+use super::entry::Entry;
 use super::prefetch::BATCH;
-use super::state::{Crossing, Day, Event, Traffic};
-use crate::agenda::ClusterId;
+use super::state::{Crossing, Day, Event, Tally, Traffic};
 use crate::ids::{HopId, LaneId, MarkId};
-use crate::lane::{Entrance, Lane, Occupant, Span};
+use crate::lane::{Entrance, Lane, Occupant};
 use crate::layout::Layout;
 
 impl Traffic {
@@ -35,24 +35,16 @@ impl Traffic {
                 }
             };
             let lane = layout.hop(occupant.hop).first_lane;
-            self.enter(day, occupant, lane, LaneSet::default(), vehicle.departure);
+            self.enter(day, occupant, Entry::straight_into(lane), vehicle.departure);
             self.agenda.file(self.lanes[lane].slot.tree);
         }
     }
 
-    /// Takes charge of the `own` clusters, with no one on the road.
-    pub fn clear(&mut self, layout: &Layout, own: Range<ClusterId>) {
-        for lane in &mut self.lanes {
-            let ends = layout.clusters.ends[lane.section];
-            lane.clear(match (own.contains(&ends.entrance), own.contains(&ends.head)) {
-                (true, false) => Span::Outgoing,
-                (false, true) => Span::Incoming,
-                _ if layout.sections[lane.section].is_long => Span::Long,
-                _ => Span::Short,
-            });
-        }
-        self.own = own;
-        self.entrances.fill(Entrance::EMPTY);
+    /// Empties the roads.
+    pub fn clear(&mut self) {
+        self.lanes.iter_mut().for_each(Lane::clear);
+        self.entrances.fill(Entrance::default());
+        self.tallies.fill(Tally::default());
         self.waitlists.clear();
         self.suspects.clear();
         self.agenda.clear();
@@ -80,26 +72,29 @@ impl Traffic {
             }
         }
         self.due_clusters = clusters;
-        self.update_long_lanes();
+        self.update_long_lanes(day.layout);
         events
     }
 
     /// Tells each end of the long lanes what has happened at the other.
     #[inline(never)]
-    pub fn update_long_lanes(&mut self) {
+    pub fn update_long_lanes(&mut self, layout: &Layout) {
         for at in 0..self.filled.len() {
             self.prefetch_listed(&self.filled[at..], |lane| self.agenda.prefetch(lane.slot));
             self.announce_first(self.filled[at]);
         }
         for at in 0..self.left.len() {
             self.prefetch_listed(&self.left[at..], Lane::prefetch_hole);
-            self.announce_room(self.left[at]);
+            self.announce_room(layout, self.left[at]);
+        }
+        for (lane, weight) in self.discharged.drain(..) {
+            self.tallies[lane].load -= weight;
         }
         self.filled.clear();
         self.left.clear();
     }
 
-    pub fn receive(&mut self, crossing: Crossing) {
+    pub fn receive(&mut self, layout: &Layout, crossing: Crossing) {
         match crossing {
             Crossing::Entered { lane, occupant } => {
                 let own = &mut self.lanes[lane];
@@ -109,9 +104,10 @@ impl Traffic {
                     self.announce_first(lane);
                 }
             }
+            Crossing::Discharged { lane, weight } => self.tallies[lane].load -= weight,
             Crossing::Left { lane, time } => {
                 self.lanes[lane].pop(time, Time::ZERO);
-                self.announce_room(lane);
+                self.announce_room(layout, lane);
             }
         }
     }
@@ -124,21 +120,24 @@ impl Traffic {
     }
 
     #[inline]
-    fn announce_room(&mut self, lane: LaneId) {
-        if let Some(tree) = self.make_room(lane, self.agenda.window_start()) {
+    fn announce_room(&mut self, layout: &Layout, lane: LaneId) {
+        if let Some(tree) = self.make_room(layout, lane, self.agenda.window_start()) {
             self.agenda.file(tree);
         }
     }
 
     /// Moves a waiting vehicle on between two windows, room or not. Returns the link that it left.
     pub fn force(&mut self, day: &Day<'_>, lane: LaneId, target: LaneId) -> LinkId {
-        let (section, mut ahead) = (self.lanes[target].section, None);
-        while let Some((next, _)) = self.waitlists.next(section, ahead).filter(|it| it.0 != lane) {
-            ahead = Some(next);
-        }
-        self.waitlists.take(section, lane, ahead);
-        let first = self.first_of(day, lane);
-        self.advance(day, first, target, self.agenda.window_start());
+        let way = self.waitlists.way_of(lane).expect("a lane of the ring waits");
+        let ahead =
+            self.waitlists.all(way.section).map(|it| it.0).take_while(|&it| it != lane).last();
+        self.waitlists.take(lane, ahead);
+        self.waitlists.served(lane, self.first_of(day, lane).hop);
+        // The ring may run through a lane that the driver only comes in by.
+        let own = way.wanted().iter().min_by_key(|&own| (own != target, self.is_full(own)));
+        let (first, entry) =
+            (self.first_of(day, lane), Entry::straight_into(own.unwrap_or(target)));
+        self.advance(day, first, entry, self.agenda.window_start());
         self.agenda.file(self.lanes[lane].slot.tree);
         first.hop.link
     }

@@ -5,6 +5,7 @@ mod feedback;
 mod schedule;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use feedback::Feedback;
 pub use schedule::Spell;
@@ -20,7 +21,9 @@ const DROP_LINGERS: Time = Time(10 * Time::TICKS_PER_SECOND);
 
 #[derive(Clone, Debug)]
 pub struct RoadConditions {
-    links: Vec<LinkConditions>,
+    links: Arc<[LinkConditions]>,
+    /// By link; empty without a capacity drop.
+    queues: Vec<Queue>,
     feedback: Vec<Feedback>,
     /// The share of its capacity at which a standing queue discharges.
     discharge: f64,
@@ -37,7 +40,6 @@ struct LinkConditions {
     /// A feedback meter stands at its end.
     has_feedback: bool,
     breaks_down: bool,
-    queue: Queue,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,7 +81,6 @@ impl RoadConditions {
                 counted: false,
                 has_feedback: false,
                 breaks_down: false,
-                queue: Queue::default(),
             })
             .collect();
 
@@ -111,13 +112,19 @@ impl RoadConditions {
             feedback.push(Feedback::new(meter, [ramp, detector], &network.links, class));
         }
         let (discharge, onset) = (1.0 - drop.share, Time::from_seconds(drop.onset));
-        Ok(RoadConditions { links, feedback, discharge, onset })
+        let queues = vec![Queue::default(); if drop.share > 0.0 { links.len() } else { 0 }];
+        Ok(RoadConditions { links: links.into(), queues, feedback, discharge, onset })
     }
 
     /// Forgets the traffic of the last loading.
     pub fn clear(&mut self) {
-        self.links.iter_mut().for_each(|link| link.queue = Queue::default());
+        self.queues.fill(Queue::default());
         self.feedback.iter_mut().for_each(Feedback::clear);
+    }
+
+    #[inline]
+    fn queue(&self, link: LinkId) -> Queue {
+        self.queues.get(link.index()).copied().unwrap_or_default()
     }
 
     /// Whether the link's speed or headway ever changes.
@@ -167,7 +174,7 @@ impl RoadConditions {
     /// would take `seconds` of it if it were all open.
     #[inline]
     pub fn next_exit(&self, link: LinkId, now: Time, seconds: f64, vehicles: f64) -> Time {
-        let dropped = now < self.links[link].queue.exit_dropped_until;
+        let dropped = now < self.queue(link).exit_dropped_until;
         let seconds = if dropped { seconds / self.discharge } else { seconds };
         let rate = self.feedback_rate(link, now);
         let passing = time_to_finish(self.spells_from(link, now), now, |spell| match spell {
@@ -183,7 +190,7 @@ impl RoadConditions {
             self.feedback.iter_mut().for_each(|meter| meter.catch_up(now));
         }
         self.spell(link, now).open_share < 1.0
-            || now < self.links[link].queue.exit_dropped_until
+            || now < self.queue(link).exit_dropped_until
             || self.is_metered(link, now)
     }
 
@@ -204,7 +211,7 @@ impl RoadConditions {
     /// into it.
     #[inline]
     pub fn entry_share(&self, link: LinkId, now: Time) -> f64 {
-        if now < self.links[link].queue.entry_dropped_until { self.discharge } else { 1.0 }
+        if now < self.queue(link).entry_dropped_until { self.discharge } else { 1.0 }
     }
 
     /// Notes a vehicle that goes `from` a link `to` the next, `delay` later than it could have.
@@ -215,12 +222,12 @@ impl RoadConditions {
             return;
         }
         let queued = delay > QUEUED_DELAY && !self.is_metered(from, now);
-        let queue = &mut self.links[from].queue;
+        let queue = &mut self.queues[from];
         queue.since = queued.then(|| queue.since.unwrap_or(now));
         if queue.since.is_some_and(|since| now - since >= self.onset) {
             queue.exit_dropped_until = now + DROP_LINGERS;
             if let Some(to) = to {
-                self.links[to].queue.entry_dropped_until = now + DROP_LINGERS;
+                self.queues[to].entry_dropped_until = now + DROP_LINGERS;
             }
         }
     }

@@ -18,7 +18,7 @@ pub struct JunctionSettings {
     pub skip_idle_phases: bool,
     /// Vehicles a lane that wait for a permitted turn beyond the stop line.
     pub waiting_places: u32,
-    /// The share of drivers who pick their lane for the turns beyond the next one.
+    /// How strictly drivers keep to the lanes that serve their later turns, from 0 to 1.
     pub lane_planning: f64,
     /// Seconds after which a driver who has found no gap is let in.
     pub patience: f64,

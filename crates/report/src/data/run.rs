@@ -95,7 +95,7 @@ impl Traffic {
         let all: Vec<LinkState> = (0..count).map(|at| run.performance.get(id, at)).collect();
         let is_used = |at: &usize| {
             let LinkState { inflow, outflow, density, queue, .. } = all[*at];
-            inflow + outflow > 0 || density + queue > 0.0
+            inflow + outflow > 0 || density > 0.0 || queue > 0.0
         };
         let span = active_span(count, is_used);
         let column =

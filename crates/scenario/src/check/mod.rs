@@ -1,5 +1,6 @@
 //! Faults that only show when a scenario's tables are put together, and a modeller's review.
 
+mod arms;
 mod demand;
 mod flow_model;
 pub mod lengths;
@@ -23,6 +24,7 @@ pub use tolls::unheeded_tolls;
 /// minds.
 pub fn faults(model: &Model) -> Faults {
     let mut faults = Faults::default();
+    arms::check(&model.network, &Places::default(), &mut faults);
     signals::check(&model.network, &Places::default(), &mut faults);
     routes::check(model, &Places::default(), &mut faults);
     faults.extend(unheeded_tolls(model, &Places::default()));
@@ -34,6 +36,7 @@ pub fn before_run(reading: &mut Reading) {
     let Reading { model, faults, places, units, is_whole, .. } = reading;
     lengths::check_unit(&model.network, units.long, units.is_long_stated, places, faults);
     flow_model::check(model, faults);
+    arms::check(&model.network, places, faults);
     signals::check(&model.network, places, faults);
     if *is_whole {
         routes::check(model, places, faults);

@@ -257,7 +257,8 @@ impl<'a> Run<'a> {
         };
 
         let omitted = |what| Fault::warning("left-out", what, "");
-        warnings.extend(assignment.omissions().into_iter().map(omitted));
+        let omissions = assignment.omissions();
+        warnings.extend(omissions.iter().cloned().map(omitted));
         let resume =
             |saved: &Checkpoints| saved.resume(&mut assignment, model, planned_signals > 0);
         let resumed = checkpoints.as_ref().filter(|_| self.resume).map(resume).transpose()?;
@@ -297,6 +298,7 @@ impl<'a> Run<'a> {
 
         let results = Results { scenario, model: own, outcome };
         let mut finished = Finished::new(results, counts, planned_signals, self.started);
+        finished.summary.left_out.extend(omissions);
         if let Some(folder) = folder {
             if let Some(checkpoints) = &mut checkpoints {
                 let Results { model, outcome, .. } = &finished.results;

@@ -1,0 +1,161 @@
+//! Whether a driver can enter the next section, and in which lane.
+//!
+//! Most simply take the emptiest lane that is open. But a driver may also come in by one lane and
+//! move over to another along the way. So a turn's queue grows in its own lanes at whatever rate
+//! its drivers come, and holds up the entrance only when those lanes are full.
+
+use wardrop_network::{LaneSet, Time};
+
+use super::state::{Day, Traffic};
+use crate::ids::{LaneId, Way};
+use crate::layout::{Stretch, lanes_between};
+use crate::tuning::Least;
+
+/// What a driver finds at the entrance of a section.
+pub(super) enum Passage {
+    Open(Entry),
+    ClosedUntil(Time),
+    /// The next vehicle to leave one of the lanes wakes those who wait, if any can leave.
+    Full,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    /// The lane that the driver comes in by.
+    pub gate: LaneId,
+    /// The lane that the driver queues in.
+    pub lane: LaneId,
+    /// The lanes that the driver changes into on the way there, with no lane that leads to them.
+    pub changes: LaneSet,
+}
+
+impl Entry {
+    pub fn straight_into(lane: LaneId) -> Entry {
+        Entry { gate: lane, lane, changes: LaneSet::default() }
+    }
+}
+
+/// What lane changes cost on a stretch.
+#[derive(Clone, Copy)]
+pub(super) struct Changing {
+    /// The share of a headway for which a driver takes up the next lane too.
+    pub share: f32,
+    /// So much of that a lane can put off, while drivers roll on and look for gaps.
+    pub slack: Time,
+}
+
+impl Changing {
+    /// The share is fitted to SUMO's weaving sections of 30 m to 750 m, and the slack to its short
+    /// links between signals: see `cargo xtask validate spots`.
+    #[inline(always)]
+    pub fn on(stretch: &Stretch) -> Changing {
+        let seconds = stretch.time_left.seconds() as f32;
+        Changing {
+            share: (0.6 + 4.0 / (seconds + 3.0)).min(1.35),
+            slack: Time(stretch.time_left.0 / 2),
+        }
+    }
+}
+
+impl Traffic {
+    /// For the first vehicle of the lane `from`. What opens `before` that time counts as open.
+    #[inline(always)]
+    pub(super) fn passage(&self, day: &Day<'_>, from: LaneId, way: Way, before: Time) -> Passage {
+        if !way.is_straight {
+            return self.side_passage(day, from, way, before);
+        }
+        let (mut shortest, mut soonest) = (Least::EMPTY, Time::MAX);
+        for lane in way.wanted().iter() {
+            let entrance = &self.entrances[lane];
+            shortest.offer_if(entrance.opens() < before, entrance.vehicles, lane.0);
+            soonest = soonest.min(entrance.opens());
+        }
+        match shortest.get() {
+            Some((_, lane)) => Passage::Open(Entry::straight_into(LaneId(lane))),
+            None if soonest == Time::MAX => Passage::Full,
+            None => Passage::ClosedUntil(soonest),
+        }
+    }
+
+    /// The driver needs room and a headway in a lane that the turn leads to, and a place in a
+    /// wanted lane. To change into that takes a gap.
+    #[inline(never)]
+    fn side_passage(&self, day: &Day<'_>, from: LaneId, way: Way, before: Time) -> Passage {
+        let stretch = &day.layout.sections[way.section].stretch;
+        let slack = Changing::on(stretch).slack;
+        let (mut room, mut gate, mut place) = (Time::MAX, Time::MAX, Time::MAX);
+        let (mut free_gates, mut able) = (LaneSet::default(), LaneSet::default());
+        for at in (way.via | way.wanted).iter() {
+            let own = &self.entrances[way.lane(at)];
+            let (is_via, is_wanted) = (way.via.contains(at), way.wanted.contains(at));
+            if is_via && !own.is_full() {
+                (room, gate) = (room.min(own.room), gate.min(own.gate));
+                free_gates.0 |= u32::from(own.gate < before) << at;
+            }
+            if is_wanted && !own.is_full() {
+                let admits = if is_via { Time::ZERO } else { own.gap_opens(slack) };
+                place = place.min(admits);
+                able.0 |= u32::from(admits < before) << at;
+            }
+        }
+        match room.max(place).max(if stretch.follows_seam { Time::ZERO } else { gate }) {
+            Time::MAX => return Passage::Full,
+            opens if opens >= before => return Passage::ClosedUntil(opens),
+            _ => {}
+        }
+        let lane = match able.len() {
+            1 => able.0.trailing_zeros() as usize,
+            _ => self.best_lane(day, from, way, able, before),
+        };
+        let gate = match stretch.follows_seam || free_gates.contains(lane) {
+            true => lane,
+            false => free_gates.iter().min_by_key(|at| at.abs_diff(lane)).expect("a gate is free"),
+        };
+        Passage::Open(Entry {
+            gate: way.lane(gate),
+            lane: way.lane(lane),
+            changes: crossed(way.via, lane),
+        })
+    }
+
+    /// Of those that are `able` to take the driver.
+    fn best_lane(&self, day: &Day<'_>, from: LaneId, way: Way, able: LaneSet, now: Time) -> usize {
+        let (layout, driver) = (day.layout, self.lanes[from].first());
+        let stretch = &layout.sections[way.section].stretch;
+        // No one changes more lanes than needed where that would hold someone up.
+        let slack = Changing::on(stretch).slack;
+        let has_gap = |at: usize| {
+            driver.headway < slack
+                && self.entrances[way.lane(at)].gap_opens(slack) + driver.headway < now
+        };
+        let changes = |at: usize| lanes_between(way.via, LaneSet(1 << at));
+        let needed = lanes_between(way.via, able);
+        let is_easy =
+            |&at: &usize| changes(at) == needed || crossed(way.via, at).iter().all(has_gap);
+        let easy: LaneSet = able.iter().filter(is_easy).collect();
+        if stretch.passes
+            && let Some(lane) = self.fastest_lane(day, from, way, easy, now)
+        {
+            return lane;
+        }
+        let hop = layout.hop(driver.next.expect("the driver goes on"));
+        let rank = |&at: &usize| {
+            let entrance = &self.entrances[way.lane(at)];
+            // A change is worth one place in the queue.
+            (self.ahead_of(day, driver, hop, way.lane(at)) + changes(at), entrance.gate)
+        };
+        easy.iter().min_by_key(rank).expect("a lane takes the driver")
+    }
+}
+
+/// The lanes after the nearest of `from`, up to `to` and with it.
+fn crossed(from: LaneSet, to: usize) -> LaneSet {
+    if from.contains(to) {
+        return LaneSet::default();
+    }
+    match from.iter().min_by_key(|lane| lane.abs_diff(to)) {
+        Some(start) if start < to => (start + 1..=to).collect(),
+        Some(start) => (to..start).collect(),
+        None => LaneSet::default(),
+    }
+}
