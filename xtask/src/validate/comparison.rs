@@ -14,7 +14,8 @@ use super::traffic::{Cell, Traffic, assign};
 const SEEDS: u64 = 5;
 const INTERVAL: f64 = 900.0;
 
-pub fn write(districts: &[District]) -> Result<()> {
+/// Into the `block` of the page.
+pub fn write(block: &str, districts: &[District]) -> Result<()> {
     let mut rows = Vec::new();
     for district in districts {
         let model = district.import(FIXED, Routes::Kept)?;
@@ -60,9 +61,9 @@ pub fn write(districts: &[District]) -> Result<()> {
         let flows = scatter(&title("vehicles an hour"), &own.flows, Axis::with_zero);
         publish_chart(&format!("{}-flows", district.name), flows)?;
     }
-    let header = "District | Model | Mean trip | Error | GEH < 5, counts | GEH < 5, hourly rates | \
+    let header = "Network | Model | Mean trip | Error | GEH < 5, counts | GEH < 5, hourly rates | \
                   Travel time NRMSE (RMSE) | Density NRMSE";
-    publish_table("loading", header, rows)
+    publish_table(block, header, rows)
 }
 
 /// The microscopic model's value and another's, for each link and interval with traffic in either.

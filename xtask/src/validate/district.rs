@@ -23,19 +23,29 @@ pub struct District {
     pub folder: PathBuf,
     /// The name of the published configuration.
     pub configuration: String,
-    sumo: PathBuf,
+    pub sumo: PathBuf,
 }
 
 impl District {
     pub fn all() -> Result<Vec<District>> {
-        let sumo = peers::install()?.join("sumo");
-        let cache = std::env::home_dir().context("there is no home folder for SUMO's runs")?;
-        let cache = cache.join(".cache/wardrop").join(format!("sumo-{}", peers::SUMO));
-        NAMES.iter().map(|name| District::new(name, cache.join(name), sumo.clone())).collect()
+        NAMES.into_iter().map(District::published).collect()
     }
 
-    fn new(name: &'static str, folder: PathBuf, sumo: PathBuf) -> Result<District> {
+    /// With a folder of that name, in which the caller puts its files.
+    pub fn empty(name: &'static str, folder: &str) -> Result<District> {
+        let cache = std::env::home_dir().context("there is no home folder for SUMO's runs")?;
+        let folder = cache.join(format!(".cache/wardrop/sumo-{}/{folder}", peers::SUMO));
         fs::create_dir_all(&folder)?;
+        Ok(District {
+            name,
+            folder,
+            configuration: FIXED.into(),
+            sumo: peers::install()?.join("sumo"),
+        })
+    }
+
+    fn published(name: &'static str) -> Result<District> {
+        let District { folder, sumo, .. } = District::empty(name, name)?;
         let mut configuration = None;
         for entry in fs::read_dir(public_data(&format!("sumo/{name}"))?)? {
             let entry = entry?;

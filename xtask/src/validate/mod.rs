@@ -2,9 +2,12 @@
 
 mod comparison;
 mod district;
+mod drawing;
 mod equilibrium;
+mod freeway;
 mod linares;
 mod publish;
+mod spots;
 mod traffic;
 
 use anyhow::Result;
@@ -27,6 +30,10 @@ pub enum Task {
 pub enum Part {
     /// The fundamental diagram and the shock wave
     Linares,
+    /// Single bottlenecks: weaving, lanes that end, giving way
+    Spots,
+    /// A freeway with an on-ramp, an off-ramp and a weave
+    Freeway,
     /// The same vehicles and routes in SUMO's two models and in ours
     Loading,
     /// Free routes, and SUMO driving them
@@ -41,8 +48,14 @@ impl Task {
             linares::fundamental_diagram()?;
             linares::shock_wave()?;
         }
+        if wants(Part::Spots) {
+            spots::write()?;
+        }
+        if wants(Part::Freeway) {
+            comparison::write("freeway", &[freeway::draw()?])?;
+        }
         if wants(Part::Loading) {
-            comparison::write(&District::all()?)?;
+            comparison::write("loading", &District::all()?)?;
         }
         if wants(Part::Equilibrium) {
             equilibrium::write(&District::all()?, seeds)?;
