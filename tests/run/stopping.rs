@@ -182,5 +182,5 @@ fn a_warm_start_stops_at_once_only_if_nothing_has_changed() {
 fn a_run_that_stops_on_the_path_gap_says_so_and_gives_the_vehicle_gap() {
     let options = "--set assignment.stop_on=path --set assignment.target_gap=0.05";
     let ended = Folder::with_two_routes().wardrop(&format!("run roads -o out {options}")).with(0);
-    ended.says("Converged on the path gap").says("The vehicle gap is");
+    ended.says("on the path gap alone").says("The vehicle gap is");
 }

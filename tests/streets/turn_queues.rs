@@ -183,7 +183,8 @@ fn cutting_a_road_into_pieces_moves_no_class_by_two_percent() {
     for seed in 0..20 {
         let whole = load(&road(Key::new(seed), 1));
         // Where a queue builds up before the road, 1% of its capacity is worth 18 s a trip.
-        let waits = whole.passages("piece 0").into_iter().map(|it| it.enter - whole.departure(it.vehicle));
+        let waits =
+            whole.passages("piece 0").into_iter().map(|it| it.enter - whole.departure(it.vehicle));
         let is_overloaded = wardrop_kit::mean(waits) > 5.0;
         for pieces in [3, 14, 70] {
             let cut = load(&road(Key::new(seed), pieces));

@@ -76,7 +76,11 @@ fn every_study_that_we_ship_or_print_is_sound() {
     ];
     let file = |name| repository().join(format!("configs/{name}.toml"));
     let shipped = shipped.map(|(name, variants)| (file(name), variants * 5));
-    let others = [(file("flow-models"), 9), (scratch.path("printed.toml"), 12)];
+    let others = [
+        (file("flow-models"), 9),
+        (file("demand-interval"), 3),
+        (scratch.path("printed.toml"), 12),
+    ];
     for (file, runs) in shipped.into_iter().chain(others) {
         let study = Study::read(&file, &Changes::default()).unwrap();
         assert_eq!((study.value.run_count(), study.warnings.listing()), (runs, String::new()));

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use wardrop_network::{Itineraries, Model, Time, Trajectories, Vehicles};
 
-use crate::Loading;
+use crate::{Loading, bin_width};
 
 /// A traffic model. The same vehicles and itineraries always give the same loading, whenever the
 /// paths were chosen and however often the traffic was observed.
@@ -69,7 +69,7 @@ impl TimeSlice {
         model: &Model,
         vehicles: &'v Vehicles,
     ) -> impl Iterator<Item = TimeSlice> + use<'v> {
-        let bin = Time::from_seconds(model.settings.loading.cost_bin);
+        let bin = bin_width(model);
         let width = Time(bin.0 * (TimeSlice::LENGTH.0 / bin.0).max(1));
         let start_of = move |driver: usize| {
             Some(Time(vehicles.all.get(driver)?.departure.0 / width.0 * width.0))

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3_arrow::PyRecordBatch;
+use wardrop::audit::{DEFAULT_SAMPLE, audit};
 use wardrop::run::{Files, Finished};
 use wardrop_estimate::AssignmentMatrix;
 use wardrop_network::{LinkId, Model};
@@ -40,6 +41,19 @@ impl Results {
     /// As JSON.
     fn timing(&self) -> PyResult<String> {
         serde_json::to_string(&self.0.timing).map_err(error)
+    }
+
+    /// As JSON.
+    fn audit(
+        &self,
+        py: Python<'_>,
+        sample: Option<usize>,
+        threads: Option<usize>,
+    ) -> PyResult<String> {
+        detached(py, threads, |caller| {
+            let found = audit(&self.0.results, sample.unwrap_or(DEFAULT_SAMPLE), caller.stop());
+            serde_json::to_string(&found.map_err(error)?).map_err(error)
+        })
     }
 
     fn scenario(&self, py: Python<'_>) -> PyResult<Files> {

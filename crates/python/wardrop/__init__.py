@@ -5,6 +5,7 @@
 >>> trips = results["trips"].to_pandas()
 """
 
+from wardrop._audit import audit
 from wardrop._messages import WardropWarning
 from wardrop._native import VERSION as _VERSION
 from wardrop._native import WardropError
@@ -22,6 +23,7 @@ __all__ = [
     "Scenario",
     "WardropError",
     "WardropWarning",
+    "audit",
     "run",
     "study",
 ]

@@ -5,12 +5,13 @@
 //! held only the model.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use wardrop_costs::{Loading, Measured, Outcome};
+use wardrop_costs::{Loading, Measured, Outcome, TurnTimes};
 use wardrop_network::{
     ClassId, Demand, DemandCell, Graph, GroupId, Iteration, Itineraries, LinkId, Model, PathId,
     Settings, Source, Time, TripId, TurnId, Vehicle, Vehicles, ZoneId,
@@ -59,6 +60,8 @@ struct Snapshot<S, I> {
     marks: Packed,
     lanes: Option<Packed>,
     turn_times: Packed,
+    /// In ticks. In version 1 it was always `loading.cost_bin`.
+    bin_width: Option<NonZeroU32>,
     gridlocks: Vec<stored::Gridlock>,
     iterations: Vec<I>,
     /// Version 1 kept the last.
@@ -101,6 +104,7 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
             .keep_lanes
             .then(|| loading.trajectories.lanes.iter().map(|&lane| lane.into()).collect()),
         turn_times: Packed::runs(turn_times.map(|time| time.to_bits())),
+        bin_width: NonZeroU32::new(loading.turn_times.bins.width.0),
         gridlocks: Frozen::freeze(&loading.gridlocks),
         iterations: Frozen::freeze(&outcome.iterations),
         kept: Some(outcome.kept as u64),
@@ -166,6 +170,9 @@ impl<S, I: Frozen<Iteration>> Snapshot<S, I> {
             itineraries: &itineraries,
             trajectories: &loading.trajectories,
         };
+        let setting = Time::from_seconds(model.settings.loading.cost_bin);
+        loading.turn_times =
+            TurnTimes::with_bins_of(self.bin_width.map_or(setting, |it| Time(it.get())));
         loading.turn_times.measure(measured, |_, _, _| {});
         let mut stored = self.turn_times.expanded();
         for turn in turns {

@@ -16,13 +16,14 @@ use findings::Findings;
 pub use progress::{Progress, State};
 use stopwatch::{Stage, Stopwatch};
 use wardrop_costs::{CostModel, Outcome, Simulation, TimeSlice, load_day};
-use wardrop_loader::EventLoader;
-use wardrop_network::settings::{FlowModel, Method};
+use wardrop_network::settings::Method;
 use wardrop_network::{
     Graph, Iteration, Itineraries, Model, ModelError, PathId, StopReason, TurnId, VehicleId,
     Vehicles,
 };
 use wardrop_reassign::{Rule, RuleState};
+
+use crate::simulation::simulation;
 
 /// One scenario on its way to an equilibrium. It works on the current rayon pool.
 pub struct Assignment<'a> {
@@ -230,14 +231,6 @@ impl<'a> Assignment<'a> {
             outcome.stall = Some(stall::diagnose(model, &outcome, &course));
         }
         outcome
-    }
-}
-
-/// The traffic model that `loading.model` names.
-fn simulation<'a>(model: &'a Model, graph: &Graph) -> Result<Box<dyn Simulation + 'a>, ModelError> {
-    match model.settings.loading.model {
-        FlowModel::Event => Ok(Box::new(EventLoader::new(model, graph)?)),
-        _ => wardrop_flow_models::loader(model, graph),
     }
 }
 

@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: measures the release binary beside its peers, and writes the figures of
 //! `docs/performance.md`. Each section owns one block of that page.
 
+mod audit;
 mod cities;
 mod files;
 mod growth;
@@ -40,6 +41,8 @@ enum Section {
     Race,
     /// Gaps on the public networks, over seeds
     Cities,
+    /// What drivers really gain at the default stop, beside the gap
+    Audit,
     /// Two threads against one
     Threads,
     /// A grid against one of ten times its size
@@ -58,6 +61,7 @@ impl Section {
             Section::Loading => loading::measure(rig),
             Section::Race => race::measure(rig),
             Section::Cities => cities::measure(rig),
+            Section::Audit => audit::measure(rig),
             Section::Threads => growth::threads(rig),
             Section::Scaling => growth::scaling(rig),
             Section::Large => growth::large(rig),

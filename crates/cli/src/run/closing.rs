@@ -64,13 +64,14 @@ pub fn verdict(summary: &Summary) -> String {
     let ending = match summary.stop_reason {
         StopReason::Interrupted => "Interrupted after",
         _ if settings.target_gap == 0.0 => "Finished",
-        _ if summary.converged && kind == "path" => "Converged on the path gap after",
         _ if summary.converged => "Converged after",
         StopReason::Stalled => "Not converged, and stalled after",
         _ => "Not converged after",
     };
+    let is_narrow = summary.converged && kind == "path";
+    let scope = if is_narrow { ", on the path gap alone" } else { "" };
     let mut line = format!(
-        "{ending} {}: the {kind} gap is {}, and {} in the worst interval",
+        "{ending} {}{scope}: the {kind} gap is {}, and {} in the worst interval",
         counted(summary.iterations.into(), "iteration"),
         percent(overall),
         percent(worst),
@@ -83,7 +84,7 @@ pub fn verdict(summary: &Summary) -> String {
     }
     if kind == "path" {
         line += &format!(". The vehicle gap is {}", percent(gap.vehicle));
-        if gap.vehicle > settings.target_gap.max(2.0 * gap.path) {
+        if gap.vehicle > 2.0 * gap.path {
             line += ": a shorter demand.interval brings the two nearer";
         }
     }

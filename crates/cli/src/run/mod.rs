@@ -1,5 +1,6 @@
-//! `wardrop run`.
+//! `wardrop run`, and the audit of its results.
 
+mod audit;
 mod closing;
 pub(crate) mod interrupt;
 mod progress;
@@ -31,6 +32,9 @@ Examples:
 Exit status: 0 done; 1 bad input or failure; 2 wrong usage; 3 results written, but the run did
 not converge, vehicles did not arrive, or over 0.5% of the trips have no path.")]
     Run(Arguments),
+    /// Test a run's gap: move sampled drivers to other paths, and see what they really gain
+    #[command(after_help = "Example:\n  wardrop audit results --json")]
+    Audit(audit::Arguments),
 }
 
 #[derive(clap::Args)]
@@ -64,13 +68,16 @@ pub struct Arguments {
 
 impl Command {
     pub fn verbosity(&self) -> u8 {
-        let Command::Run(arguments) = self;
-        arguments.verbose
+        if let Command::Run(arguments) = self { arguments.verbose } else { 0 }
     }
 
     pub fn execute(self) -> anyhow::Result<Status> {
-        let Command::Run(arguments) = self;
-        on_threads(arguments.setup.threads(), || arguments.execute())?
+        match self {
+            Command::Run(run) => on_threads(run.setup.threads(), || run.execute())?,
+            Command::Audit(audit) => {
+                on_threads(audit.threads.map(usize::from), || audit.execute())?
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use wardrop_network::{Graph, Intervals, Model, Time, TurnId, ZoneId, loading_end};
 
+use super::bin_width::bin_width;
 use super::ruler::at_least;
 use super::table::TurnTimes;
 use super::tallies::{Page, Tally};
@@ -65,7 +66,7 @@ impl TurnTimes {
         let cut_off = loading_end(model, vehicles);
         let arrivals = vehicles.ids().map(|id| trajectories.arrival(id).unwrap_or(cut_off));
         let end = arrivals.max().unwrap_or(first);
-        let width = Time::from_seconds(model.settings.loading.cost_bin);
+        let width = *self.width.get_or_insert_with(|| bin_width(model));
         // The bin after the last arrival holds the empty network, and serves all later times.
         self.bins = Intervals::covering(first, end + width, width);
 

@@ -5,6 +5,7 @@
 //! delay of the turns that share its lanes, and whatever would hold up a lone vehicle. Leaving
 //! later never means arriving earlier.
 
+mod bin_width;
 mod measure;
 mod ruler;
 mod table;
@@ -12,6 +13,7 @@ mod tallies;
 mod tally;
 mod tiles;
 
+pub use bin_width::bin_width;
 pub use ruler::{Place, Ruler, at_least};
 pub use table::TurnTimes;
 pub use tally::Measured;

@@ -9,6 +9,8 @@ use super::tiles::{Row, Tiles};
 #[derive(Clone, Debug, Default)]
 pub struct TurnTimes {
     pub bins: Intervals,
+    /// Of a bin. The first measuring sets it, unless a stored table has.
+    pub(super) width: Option<Time>,
     /// A row for each turn, and then those of `origin_rows`.
     pub(super) rows: Tiles,
     pub(super) periods: Vec<Period>,
@@ -17,6 +19,11 @@ pub struct TurnTimes {
 }
 
 impl TurnTimes {
+    /// For reading a stored table back.
+    pub fn with_bins_of(width: Time) -> TurnTimes {
+        TurnTimes { width: Some(width), ..TurnTimes::default() }
+    }
+
     /// Seconds from entering the link to entering the next, at the link's speed. A slower class
     /// adds its `ClassCosts::slower_by`.
     #[inline]

@@ -90,7 +90,8 @@ impl Traffic {
         }
         let leeway = 1.0 - day.model.settings.junctions.lane_planning as f32;
         let most = (leeway * plan.metres / CAR).round() as u32;
-        let ahead = |lane: usize| self.ahead_of(day, driver, hop, LaneId(hop.first_lane.0 + lane as u32));
+        let ahead =
+            |lane: usize| self.ahead_of(day, driver, hop, LaneId(hop.first_lane.0 + lane as u32));
         best | all.iter().filter(|&lane| ahead(lane) < most).collect()
     }
 }
