@@ -60,6 +60,7 @@ fn what_was_left_out_stays_with_the_scenario() {
         folder.wardrop("import sumo a.sumocfg -o s").with(1).says(&format!("--leave-out {name}"));
         folder.wardrop(&format!("import sumo a.sumocfg --leave-out {name} -o s")).with(0);
         assert!(folder.read("s/scenario.toml").contains(&format!("leave_out = [\"{name}\"]")));
-        folder.wardrop("check s").with(0);
+        folder.wardrop("run s -o out").with(0);
+        assert_eq!(folder.summary("out")["left_out"], serde_json::json!([name]));
     }
 }

@@ -36,6 +36,7 @@ pub fn beyond_gmns() -> Model {
     (left.yields_to, left.control) =
         (Some(vec![MovementId(0)]), Some(TurnControl::SignalWithTurnOnRed));
     (left.critical_gap, left.follow_up, left.capacity) = (Some(4.5), Some(2.2), Some(900.0));
+    left.waiting_places = Some(3);
     let closed = wardrop_network::Movement {
         id: "shut".into(),
         allowed_uses: Uses(vec!["none".into()]),

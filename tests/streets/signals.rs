@@ -127,10 +127,11 @@ fn rings_run_side_by_side_between_barriers() {
     }
 }
 
-fn permitted_left(oncoming: f64) -> f64 {
+fn permitted_left(oncoming: f64, waiting_places: Option<u32>) -> f64 {
     let mut sketch = two_stages();
     let left = sketch.movement_id(WEST_LEFT.0, WEST_LEFT.1);
     plan(&mut sketch).phases[0].movements.push((left, Protection::Permitted));
+    sketch.model.network.movements[left].waiting_places = waiting_places;
     random_flow(&mut sketch, "e", "w", oncoming, 4.0);
     sketch.demand("w", "n", 4_000.0, 0.0, 60.0);
     load(&sketch).outflow("w in", 600.0..4.0 * HOUR)
@@ -138,14 +139,15 @@ fn permitted_left(oncoming: f64) -> f64 {
 
 #[test]
 fn a_permitted_left_turn_gets_the_gaps_after_the_oncoming_queue_and_two_a_cycle() {
-    assert_close!(permitted_left(1_200.0), 2.0 * 60.0, 1.0);
+    assert_close!(permitted_left(1_200.0, None), 2.0 * 60.0, 1.0);
+    assert_close!(permitted_left(1_200.0, Some(3)), 3.0 * 60.0, 1.0);
     // The oncoming queue of a red of 30 s takes 30 y / (1 - y) to clear, as in the Highway
     // Capacity Manual.
     let ratio = 400.0 * HEADWAY / HOUR;
     let open_share = (30.0 - 30.0 * ratio / (1.0 - ratio)) / 60.0;
     let in_gaps = open_share * gap_capacity(400.0, 4.5, 2.5, HEADWAY);
     // Up to two more a cycle clear at the end of the green.
-    assert_close!(permitted_left(400.0), in_gaps + 60.0, 60.0);
+    assert_close!(permitted_left(400.0, None), in_gaps + 60.0, 60.0);
 }
 
 #[test]

@@ -197,6 +197,20 @@ fn routes_are_kept_on_request_and_always_where_a_vehicle_stops() {
 }
 
 #[test]
+fn a_turn_has_as_many_waiting_places_as_cars_fit_before_its_inner_stop_line() {
+    let onward = r#"<connection from=":x_0" to="e" fromLane="0" toLane="0" via=":x_c0_0"/></net>"#;
+    for (metres, end, places) in [(16, "</net>", None), (7, onward, Some(0)), (16, onward, Some(2))]
+    {
+        let net =
+            NET.replace(r#"speed="6" length="9""#, &format!(r#"speed="6" length="{metres}""#));
+        let folder = simulation(&net.replace("</net>", end), "", "");
+        let model = import(&folder.path("a.sumocfg"), Routes::Free).unwrap().value;
+        let mut given = model.network.movements.iter().filter_map(|it| it.waiting_places);
+        assert_eq!((given.next(), given.next()), (places, None));
+    }
+}
+
+#[test]
 fn what_is_left_out_is_counted() {
     let demand = r#"<vType id="train" vClass="rail"/><person id="p" depart="0"/>
         <flow id="f" type="train" end="100" number="2"><route edges="track"/></flow>"#;

@@ -22,6 +22,8 @@ pub struct GiveWay {
     pub foes: Vec<(TurnId, LaneSet)>,
     pub critical_gap: f64,
     pub follow_up: f64,
+    /// Vehicles a lane that may wait for a gap beyond the stop line.
+    pub waiting_places: u32,
 }
 
 /// A turn has at most one rule, and at a signal one more for turning on red.
@@ -261,6 +263,11 @@ impl Rules<'_> {
             foes,
             critical_gap: own(|m| m.critical_gap).unwrap_or(defaults.critical_gap.of(manoeuvre)),
             follow_up: own(|m| m.follow_up).unwrap_or(defaults.follow_up.of(manoeuvre)),
+            waiting_places: match manoeuvre {
+                Manoeuvre::Permitted => (self.movements(turn).find_map(|m| m.waiting_places))
+                    .unwrap_or(defaults.waiting_places),
+                _ => 0,
+            },
         }
     }
 

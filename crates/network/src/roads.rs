@@ -143,6 +143,8 @@ pub struct Movement {
     pub yields_to: Option<Vec<MovementId>>,
     pub critical_gap: Option<f64>,
     pub follow_up: Option<f64>,
+    /// Vehicles a lane that wait inside the junction on a permitted green.
+    pub waiting_places: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -156,6 +156,14 @@ impl Net {
         (to_centimetres(length), slowest)
     }
 
+    /// The cars that fit on an inner lane before the place where turners wait, if it has one.
+    fn waiting_places(&self, via: &str) -> Option<u32> {
+        /// Metres, for SUMO's default car and its gap.
+        const CAR: f64 = 7.5;
+        self.connections.get(via)?[0].text("via")?;
+        Some(((self.inner_lanes.get(via)?.0 / CAR) as u32).min(10))
+    }
+
     /// A junction's connections, in the order of its right-of-way table.
     fn connections_at<'a>(
         &'a self,
@@ -373,6 +381,7 @@ impl<'a> Builder<'a> {
             allowed_uses,
             length,
             speed,
+            waiting_places: connection.text("via").and_then(|via| self.net.waiting_places(via)),
             ..Movement::default()
         });
         Ok(Some(own))

@@ -41,12 +41,9 @@ impl Controls {
         let mut approaches: Vec<Approach> =
             graph.turns.iter().zip(&slowest).map(approach).collect();
         for rule in &rules {
+            approaches[rule.turn].waiting_places += rule.waiting_places;
             let limit = match rule.manoeuvre {
-                Manoeuvre::Permitted => {
-                    approaches[rule.turn].waiting_places = settings.waiting_places;
-                    None
-                }
-                Manoeuvre::TurnOnRed => None,
+                Manoeuvre::Permitted | Manoeuvre::TurnOnRed => None,
                 _ if rule.stops => Some(0.0),
                 Manoeuvre::Merge => None,
                 _ => settings.give_way_speed.map(|km_per_hour| km_per_hour / 3.6),

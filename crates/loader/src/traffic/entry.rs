@@ -25,7 +25,7 @@ pub(super) struct Entry {
     pub gate: LaneId,
     /// The lane that the driver queues in.
     pub lane: LaneId,
-    /// The lanes that the driver changes into on the way there, with no lane that leads to them.
+    /// The lane lines that the driver must cross on the way there, each as the lane before it.
     pub changes: LaneSet,
 }
 
@@ -38,7 +38,7 @@ impl Entry {
 /// What lane changes cost on a stretch.
 #[derive(Clone, Copy)]
 pub(super) struct Changing {
-    /// The share of a headway for which a driver takes up the next lane too.
+    /// The share of a headway for which a driver takes up two lanes.
     pub share: f32,
     /// So much of that a lane can put off, while drivers roll on and look for gaps.
     pub slack: Time,
@@ -78,27 +78,22 @@ impl Traffic {
     }
 
     /// The driver needs room and a headway in a lane that the turn leads to, and a place in a
-    /// wanted lane. To change into that takes a gap.
+    /// wanted lane.
     #[inline(never)]
     fn side_passage(&self, day: &Day<'_>, from: LaneId, way: Way, before: Time) -> Passage {
         let stretch = &day.layout.sections[way.section].stretch;
-        let slack = Changing::on(stretch).slack;
-        let (mut room, mut gate, mut place) = (Time::MAX, Time::MAX, Time::MAX);
+        let (mut room, mut gate) = (Time::MAX, Time::MAX);
         let (mut free_gates, mut able) = (LaneSet::default(), LaneSet::default());
         for at in (way.via | way.wanted).iter() {
             let own = &self.entrances[way.lane(at)];
-            let (is_via, is_wanted) = (way.via.contains(at), way.wanted.contains(at));
-            if is_via && !own.is_full() {
+            if way.via.contains(at) && !own.is_full() {
                 (room, gate) = (room.min(own.room), gate.min(own.gate));
                 free_gates.0 |= u32::from(own.gate < before) << at;
             }
-            if is_wanted && !own.is_full() {
-                let admits = if is_via { Time::ZERO } else { own.gap_opens(slack) };
-                place = place.min(admits);
-                able.0 |= u32::from(admits < before) << at;
-            }
+            able.0 |= u32::from(way.wanted.contains(at) && !own.is_full()) << at;
         }
-        match room.max(place).max(if stretch.follows_seam { Time::ZERO } else { gate }) {
+        match room.max(if stretch.follows_seam { Time::ZERO } else { gate }) {
+            _ if able.is_empty() => return Passage::Full,
             Time::MAX => return Passage::Full,
             opens if opens >= before => return Passage::ClosedUntil(opens),
             _ => {}
@@ -124,9 +119,9 @@ impl Traffic {
         let stretch = &layout.sections[way.section].stretch;
         // No one changes more lanes than needed where that would hold someone up.
         let slack = Changing::on(stretch).slack;
-        let has_gap = |at: usize| {
-            driver.headway < slack
-                && self.entrances[way.lane(at)].gap_opens(slack) + driver.headway < now
+        let has_gap = |line: usize| {
+            let opens = |at| self.entrances[way.lane(at)].gap_opens(slack);
+            driver.headway < slack && opens(line).max(opens(line + 1)) + driver.headway < now
         };
         let changes = |at: usize| lanes_between(way.via, LaneSet(1 << at));
         let needed = lanes_between(way.via, able);
@@ -148,14 +143,11 @@ impl Traffic {
     }
 }
 
-/// The lanes after the nearest of `from`, up to `to` and with it.
+/// The lane lines between the nearest of `from` and `to`.
 fn crossed(from: LaneSet, to: usize) -> LaneSet {
     if from.contains(to) {
         return LaneSet::default();
     }
-    match from.iter().min_by_key(|lane| lane.abs_diff(to)) {
-        Some(start) if start < to => (start + 1..=to).collect(),
-        Some(start) => (to..start).collect(),
-        None => LaneSet::default(),
-    }
+    let start = from.iter().min_by_key(|lane| lane.abs_diff(to)).unwrap_or(to);
+    (start.min(to)..start.max(to)).collect()
 }

@@ -216,7 +216,8 @@ impl Traffic {
         self.inspect(day, Move::Enters, id, &occupant, now);
     }
 
-    /// Charges the lanes that a driver changes into, and returns the driver's own loss.
+    /// A driver who changes early takes time from the new lane, and one who changes late from the
+    /// old: whichever has more to spare. Returns the driver's own loss.
     #[inline(never)]
     fn change_lanes(
         &mut self,
@@ -228,7 +229,13 @@ impl Traffic {
     ) -> Time {
         let Changing { share, slack } = Changing::on(&layout.sections[hop.section].stretch);
         for lane in (Lanes { first_lane: hop.first_lane, lanes: entry.changes }).iter() {
-            self.entrances[lane].let_change(now, Time((headway.0 as f32 * share) as u32), slack);
+            let sides = [lane, LaneId(lane.0 + 1)].into_iter();
+            let freer = sides.min_by_key(|&it| self.entrances[it].gap_opens(Time::ZERO));
+            self.entrances[freer.unwrap_or(lane)].let_change(
+                now,
+                Time((headway.0 as f32 * share) as u32),
+                slack,
+            );
         }
         Time(entry.changes.len() as u32 * layout.lane_change_time.0)
     }

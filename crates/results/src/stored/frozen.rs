@@ -11,8 +11,8 @@ pub trait Frozen<Live> {
 
 /// Declares a stored type that still has the fields or the variants of the live one of its name.
 macro_rules! frozen {
-    (struct $name:ident { $($field:ident: $kind:ty),* $(,)? }) => {
-        frozen!(@struct $name { $($field: $kind),* } |stored| {
+    (struct $name:ident { $($(#[$own:meta])* $field:ident: $kind:ty),* $(,)? }) => {
+        frozen!(@struct $name { $($(#[$own])* $field: $kind),* } |stored| {
             wardrop_network::$name { $($field: stored.$field.thaw()),* }
         });
     };
@@ -24,9 +24,11 @@ macro_rules! frozen {
             live
         });
     };
-    (@struct $name:ident { $($field:ident: $kind:ty),* } |$stored:ident| $thaw:block) => {
+    (@struct $name:ident { $($(#[$own:meta])* $field:ident: $kind:ty),* }
+        |$stored:ident| $thaw:block
+    ) => {
         #[derive(serde::Serialize, serde::Deserialize)]
-        pub struct $name { $($field: $kind),* }
+        pub struct $name { $($(#[$own])* $field: $kind),* }
 
         impl Frozen<wardrop_network::$name> for $name {
             fn freeze(live: &wardrop_network::$name) -> Self {

@@ -31,6 +31,9 @@ frozen! {
         control: Option<TurnControl>, allowed_uses: Vec<String>, penalty: f64,
         capacity: Option<f64>, length: f64, speed: Option<f64>, yields_to: Option<Vec<u32>>,
         critical_gap: Option<f64>, follow_up: Option<f64>,
+        // Absent unless it is given, so that a checkpoint of version 1 keeps its checksum.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        waiting_places: Option<u32>,
     }
 }
 frozen! { enum TurnKind { Through, Left, Right, UTurn, Merge, Diverge } }

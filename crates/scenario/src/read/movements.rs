@@ -21,7 +21,7 @@ struct Columns {
     inbound: [Column; 3],
     outbound: [Column; 3],
     gmns: [Column; 5],
-    own: [Column; 4],
+    own: [Column; 5],
 }
 
 impl Columns {
@@ -35,6 +35,7 @@ impl Columns {
                 "opt_speed",
                 "opt_critical_gap|critical_gap",
                 "opt_follow_up|follow_up",
+                "opt_waiting_places",
             ]),
         }
     }
@@ -136,12 +137,14 @@ impl Reader<'_> {
         }
         movement.capacity = self.capacity_in(row, capacity).or(movement.capacity);
 
-        let [length, speed, critical_gap, follow_up] = columns.own;
+        let [length, speed, critical_gap, follow_up, places] = columns.own;
         let length = row.within(length, 0.0..=limits::LINK_LENGTH);
         movement.length = length.map_or(movement.length, |length| self.units.short.metres(length));
         movement.speed = self.speed_in(row, speed, true).or(movement.speed);
         movement.critical_gap = row.within(critical_gap, 0.0..=60.0).or(movement.critical_gap);
         movement.follow_up = row.within(follow_up, 0.0..=60.0).or(movement.follow_up);
+        let places = row.whole(places, 0..=10).map(i32::unsigned_abs);
+        movement.waiting_places = places.or(movement.waiting_places);
     }
 
     /// False if the movement starts from cycle lanes only.

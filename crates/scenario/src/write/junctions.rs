@@ -87,7 +87,8 @@ fn write_movements(model: &Model, first: usize, speed_unit: SpeedUnit, files: &m
         "movement.csv",
         "mvmt_id node_id name ib_link_id start_ib_lane end_ib_lane ob_link_id start_ob_lane \
          end_ob_lane type penalty capacity ctrl_type mvmt_code allowed_uses geometry opt_ib_lanes \
-         opt_ob_lanes opt_length opt_speed opt_yields_to opt_critical_gap opt_follow_up",
+         opt_ob_lanes opt_length opt_speed opt_yields_to opt_critical_gap opt_follow_up \
+         opt_waiting_places",
     );
     let ids = movement_ids(network);
     for ((id, movement), kind) in ids.iter().zip(&network.movements).zip(kinds(model)).skip(first) {
@@ -120,6 +121,7 @@ fn write_movements(model: &Model, first: usize, speed_unit: SpeedUnit, files: &m
             opt_yields_to = &yields_to,
             opt_critical_gap = movement.critical_gap,
             opt_follow_up = movement.follow_up,
+            opt_waiting_places = movement.waiting_places.map(f64::from),
         );
     }
     sheet.save(files);
