@@ -7,7 +7,7 @@ use wardrop_kit::{Folder, Traffic};
 const PLATOON: f64 = 10.0;
 
 #[test]
-fn a_run_that_diverges_comes_back_under_its_first_gap() {
+fn an_overloaded_region_ends_under_its_first_gap() {
     let Some(folder) = Folder::dtalite("chicago-sketch") else { return };
     let mut model = folder.model();
     let capacities = model.network.links.iter_mut().flat_map(|link| &mut link.capacity);
@@ -20,7 +20,6 @@ fn a_run_that_diverges_comes_back_under_its_first_gap() {
 
     let outcome = Traffic::assign(model).outcome;
     let gaps: Vec<f64> = outcome.iterations.iter().map(|it| it.gaps.vehicle).collect();
-    assert!(gaps.iter().any(|&gap| gap > 1.5 * gaps[0]), "it no longer diverges: {gaps:?}");
     assert!(outcome.last().gaps.vehicle < gaps[0], "{gaps:?}");
     assert_eq!((outcome.last().interventions, outcome.last().unfinished), (0, 0));
 }

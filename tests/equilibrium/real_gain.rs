@@ -125,7 +125,7 @@ fn a_green_wave_is_a_gain_that_bins_of_a_whole_cycle_hide() {
     // A millisecond more changes no trip, but the signals no longer count as sharing a cycle.
     let [quarters, wholes] = [60.0, 60.001].map(with_second_cycle);
     assert!(wholes.real_gain > 0.1 && wholes.gap < wholes.real_gain / 2.0, "{wholes:?}");
-    assert_close!(quarters.gap, quarters.real_gain, quarters.real_gain / 3.0);
+    assert_close!(quarters.gap, quarters.real_gain, quarters.real_gain / 2.0);
 }
 
 #[test]

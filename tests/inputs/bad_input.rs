@@ -127,14 +127,14 @@ fn a_route_that_cannot_be_driven_is_named() {
 
 #[test]
 fn a_controlled_junction_has_at_most_sixteen_arms() {
-    for (arms, control, status) in [(16, "stop", 0), (17, "none", 0), (17, "signal", 2)] {
+    for (arms, control, status) in [(16, "stop", 0), (17, "none", 0), (17, "signal", 1)] {
         let folder = wardrop_kit::Folder::new();
         let each = |row: fn(u32) -> String| (1..=arms).map(row).collect::<String>();
         let nodes = each(|arm| format!("{arm},{arm},\n"));
         folder
             .write("star/node.csv", format!("node_id,zone_id,ctrl_type\nhub,,{control}\n{nodes}"));
-        let links = each(|arm| format!("{arm},{arm},hub,false,500,50\n"));
-        let header = "link_id,from_node_id,to_node_id,directed,length,free_speed";
+        let links = each(|arm| format!("{arm},{arm},hub,false,500,50,1\n"));
+        let header = "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes";
         folder.write("star/link.csv", format!("{header}\n{links}"));
         folder.write("star/demand.csv", "o_zone_id,d_zone_id,volume\n1,2,10");
         let ended = folder.wardrop("run star -o out").with(status);

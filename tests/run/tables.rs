@@ -42,8 +42,8 @@ fn density_stays_within_the_jam_density_on_the_shortest_link_and_a_connector_has
         "roads/link.csv",
         "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity,facility_type
          in,a,b,50,36,1,,centroid_connector
-         short,b,c,0.2,36,1,,
-         longer,c,d,10,36,1,,
+         longer,b,c,12,36,1,,
+         short,c,d,0.2,36,1,,
          neck,d,e,200,36,1,60,",
     );
     folder.write("roads/node.csv", "node_id,zone_id\na,a\nb,\nc,\nd,\ne,e");

@@ -45,9 +45,10 @@ impl Key {
 }
 
 /// Bits to flip in the numbers of the events of one moment before they are put in order, so that
-/// none is always first. Flipping them again gives the numbers back.
+/// none is always first: all or none, since then it does not matter how far apart the numbers are.
 #[inline(always)]
 pub fn tie_breaker(time: Time, bits: u32) -> u32 {
     let mixed = u64::from(time.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    ((mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (64 - bits)) as u32
+    let toss = (mixed ^ mixed >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9).cast_signed() >> 63;
+    toss as u32 >> (u32::BITS - bits)
 }
