@@ -36,6 +36,9 @@ fn a_queue_that_outgrows_the_network_is_charged_with_the_wait_to_enter() {
     assert_eq!(ranking[0][1], "road 2");
     assert_close!(ranking[0][2].parse::<f64>().unwrap(), 50.0, 1.0);
     assert_close!(ranking[0][3].parse::<f64>().unwrap(), 400.0, 20.0);
+    // Its length stops growing long before its 200 vehicles have piled up.
+    assert_close!(ranking[0][7].parse::<f64>().unwrap(), 200.0, 8.0);
+    assert!(["00:19–00:20", "00:20–00:21"].contains(&ranking[0][8].as_str()), "{ranking:?}");
 }
 
 #[test]
@@ -57,6 +60,18 @@ fn a_gridlock_is_named_and_warned_of() {
     assert_eq!(shown[0].replace(" → ", ";"), written["link_sequence"]);
     assert_eq!(shown[1], written["interventions"]);
     assert!(page.says("had to be moved on") && page.says("Not in 1 iteration"));
+}
+
+#[test]
+fn a_stall_leads_to_its_links() {
+    let (folder, mut model) = (Folder::new(), towns::ring());
+    model.settings.assignment.max_iterations = 100;
+    run(&folder, "results", &model);
+    let page = report(&folder, "page", &["results"]);
+    let shown: Vec<String> =
+        page.table("Where it stalled").into_iter().map(|it| it[0].clone()).collect();
+    assert_eq!(folder.summary("results")["stall"]["link_ids"], serde_json::json!(shown));
+    assert!(page.says("No, stalled after") && page.says("Traffic locked and had to be moved on"));
 }
 
 #[test]

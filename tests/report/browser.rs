@@ -10,6 +10,8 @@ use wardrop_network::Point;
 use crate::page::{report, run};
 use crate::towns::{self, MARKUP};
 
+const TESTS: [&str; 4] = ["report", "claims", "questions", "handover"];
+
 #[test]
 fn the_pages_work_in_chromium() {
     if !has_browser() {
@@ -17,9 +19,11 @@ fn the_pages_work_in_chromium() {
     }
     let folder = Folder::new();
     make_pages(&folder);
+    make_doubtful_pages(&folder);
     make_plain_pages(&folder);
     let mut node = Command::new("node");
-    node.args(["--test", "--test-reporter=spec", "tests/report.test.js"]);
+    node.args(["--test", "--test-reporter=spec"]);
+    node.args(TESTS.map(|name| format!("tests/{name}.test.js")));
     let run = node.current_dir(web()).env("WARDROP_PAGES", folder.path("")).output().unwrap();
     let [said, complained] = [&run.stdout, &run.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     if !run.status.success() {
@@ -46,7 +50,13 @@ fn has_browser() -> bool {
 }
 
 fn make_pages(folder: &Folder) {
-    run(folder, "base", &towns::town());
+    folder.save("town", &towns::town());
+    for (table, row, named) in
+        [("town/node.csv", "\nm,,", "\nm,Mill Square,"), ("town/zone.csv", "\nw,,", "\nw,Westend,")]
+    {
+        folder.write(table, folder.read(table).replace(row, named));
+    }
+    folder.wardrop("run town --trajectories --threads 1 -o base").with(0);
     let counts = "link_id,start,end,count\nbridge,07:00,07:15,190\nbridge,07:15,07:30,230\n";
     let counts = format!("{counts}{MARKUP},07:00,07:15,90\n");
     folder.write("counts.csv", counts);
@@ -54,6 +64,12 @@ fn make_pages(folder: &Folder) {
 
     run(folder, "closed", &towns::town_without_its_bridge());
     report(folder, "comparison", &["base", "closed"]);
+
+    let forks =
+        ["a", "b"].map(|end| format!("the-morning-peak-as-the-council-plans-it-option-{end}"));
+    run(folder, &forks[0], &towns::fork(1_000.0));
+    run(folder, &forks[1], &towns::fork(2_000.0));
+    report(folder, "fork", &[&forks[0], &forks[1]]);
 
     run(folder, "unplaced", &towns::lane_drop(2_000.0, 4));
     report(folder, "unplaced", &["unplaced"]);
@@ -80,6 +96,35 @@ fn make_pages(folder: &Folder) {
     report(folder, "strangers", &["empty", "ring"]);
 }
 
+/// Runs of the town of which a page could say too much.
+fn make_doubtful_pages(folder: &Folder) {
+    let run = |name: &str, settings: &str, status| {
+        let settings = settings.replace(' ', " --set ");
+        folder.wardrop(&format!("run town --threads 1 -o {name} --set {settings}")).with(status);
+    };
+    let averaging = "assignment.method=msa assignment.max_iterations=3";
+    let queues = "seed=7 loading.model=point-queue leave_out=['tolls']";
+    run("queues", &format!("{queues} {averaging} assignment.target_gap=0.0001"), 3);
+    report(folder, "queues", &["queues"]);
+    run("loose", &format!("{averaging} assignment.target_gap=1000"), 0);
+    report(folder, "loose", &["loose"]);
+    for (name, seed) in [("one", 1), ("two", 2)] {
+        run(name, &format!("seed={seed} demand.headways=exponential assignment.target_gap=0"), 0);
+    }
+    report(folder, "seeds", &["one", "two"]);
+
+    // How often links are reported changes no traffic, so the first two cases tie.
+    let study = "scenarios = ['town']\nseeds = [1, 2, 3]\n\
+                 [settings]\ndemand.headways = 'exponential'\n\
+                 assignment = { method = 'msa', max_iterations = 3, target_gap = 0.0001 }\n\
+                 [[case]]\nname = 'first'\n\
+                 [[case]]\nname = 'the same traffic as the first, under a name that is too long for a phone'\n\
+                 loading.report_interval = 600\n\
+                 [[case]]\nname = 'slower'\nclass.car.max_speed = 20\n";
+    folder.write("tied.toml", study);
+    folder.wardrop("study tied.toml -o tied").with(3);
+}
+
 /// Those of a study and of a control plan.
 fn make_plain_pages(folder: &Folder) {
     let study = format!(
@@ -91,6 +136,6 @@ fn make_plain_pages(folder: &Folder) {
     folder.write("study.toml", study);
     folder.wardrop("study study.toml -o study").with(0);
     folder.wardrop("example freeway -o freeway").with(0);
-    let brief = "--set control.generations=1 --set control.population=6";
+    let brief = "--set control.generations=1 --set control.population=6 --set control.trials=4";
     folder.wardrop(&format!("control freeway -o plan {brief}")).with(0);
 }

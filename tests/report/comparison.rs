@@ -6,7 +6,7 @@ use wardrop_network::Model;
 use crate::page::{Html, report, run};
 use crate::towns;
 
-const WARNING: &str = "smaller than the runs&#39; remaining gaps can support";
+const WARNING: &str = "holds for the routes that these runs took";
 
 fn compare(base: &Model, other: &Model) -> Html {
     let folder = Folder::new();
@@ -45,7 +45,25 @@ fn a_small_change_between_unconverged_runs_is_warned_of() {
     let mut other = base.clone();
     other.network.links.iter_mut().find(|link| link.id == "east").unwrap().length += 10.0;
     let page = compare(&base, &other);
-    assert!(page.says(WARNING) && page.says("within the gaps") && page.says("In neither"));
+    assert!(page.says(WARNING) && page.says("In neither"));
+}
+
+#[test]
+fn what_differs_is_found_by_id() {
+    let base = towns::town();
+    let mut other = base.clone();
+    other.network.links.iter_mut().find(|link| link.id == "east").unwrap().length += 10.0;
+    other.network.signals[0].plans[0].offset += 10.0;
+    other.demand.cells[1].volume += 5.0;
+    other.settings.classes[0].length = 8.0;
+    let rows = compare(&base, &other).table("How the runs differ");
+    let inputs: Vec<&str> = rows.iter().map(|row| row[0].as_str()).collect();
+    assert_eq!(
+        inputs,
+        ["class.car.length", "Links changed", "Signal plans changed", "Demand tables"]
+    );
+    assert_eq!([&rows[0][1..], &rows[1][1..]], [["7", "8"], ["east", "east"]]);
+    assert!(compare(&base, &base).says("No difference was found"));
 }
 
 #[test]

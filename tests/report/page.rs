@@ -24,7 +24,7 @@ impl Html {
         between(&self.0, "<main>", "<script").contains(words)
     }
 
-    /// The rows of a table; a number is whole, as the CSV file would have it.
+    /// The rows of a table; a number is not rounded.
     pub fn table(&self, title: &str) -> Vec<Vec<String>> {
         let table = between(&self.0, &format!("<figcaption>{title}<"), "</table>");
         let cell = |cell: &str| match cell.split_once("data-value=\"") {

@@ -56,6 +56,20 @@ pub fn lane_drop(length: f64, pieces: u32) -> Model {
     sketch.model
 }
 
+/// From one origin, 200 drive to one zone, and 50 to another by a side road of this length at
+/// 50 km/h.
+pub fn fork(side: f64) -> Model {
+    let mut sketch = Sketch::default();
+    sketch.link("main", "home", "busy", 1_000.0);
+    sketch.link("side", "home", "quiet", side);
+    for (node, x, y) in [("home", 0.0, 0.0), ("busy", 1_000.0, 0.0), ("quiet", 0.0, 1_000.0)] {
+        sketch.place(node, x, y);
+    }
+    sketch.demand("home", "busy", 200.0, 0.0, 1_800.0);
+    sketch.demand("home", "quiet", 50.0, 0.0, 1_800.0);
+    sketch.model
+}
+
 /// Four short links in a ring, each entered by more than it can pass on.
 pub fn ring() -> Model {
     let mut sketch = Sketch::default();

@@ -44,6 +44,6 @@ fn the_tutorial_does_what_it_says() {
     let page = |name| Html(folder.read(name));
     assert!(page("base.html").says("Yes, all 12,000"));
     let comparison = page("comparison.html");
-    assert!(comparison.says("Yes, in both") && !comparison.says("remaining gaps can support"));
+    assert!(comparison.says("Yes, in both") && !comparison.says("remaining gaps are worth"));
     assert_eq!(comparison.table("Mean travel time by origin")[0][1], "loses");
 }

@@ -26,7 +26,7 @@ use crate::devices::Devices;
 pub use crate::event::Event;
 pub use crate::plan::Plan;
 pub use crate::replay::{Case, CellSpeed, RampQueue, Replay};
-pub use crate::summary::{Judged, Rerouted, Strategy, Summary};
+pub use crate::summary::{Judged, Rerouted, Saving, Strategy, Summary};
 use crate::testbed::{Purpose, Testbed, equilibrium};
 
 pub const PLAN: &str = "plan.toml";
@@ -53,12 +53,12 @@ pub fn optimise(model: &Model, mut observe: impl FnMut(Event<'_>)) -> Result<Fin
     let candidates = search::all_strategies(&testbed, &mut observe);
     observe(Event::Judging);
     let (chosen, plan) = search::pick(&testbed, &candidates).clone();
-    let judge =
-        |(strategy, plan): &(Strategy, Plan)| (*strategy, testbed.run(plan, Purpose::Judge));
-    let trials: Vec<_> = candidates.iter().map(judge).collect();
-    let rerouted = Rerouted::measure(&model, &plan)?;
+    let trials: Vec<_> =
+        candidates.iter().map(|it| (it, testbed.run(&it.1, Purpose::Judge))).collect();
+    let rerouted = Rerouted::over_seeds(&model, &plan)?;
     let summary = Summary::new(&testbed, chosen, &trials, rerouted, omissions);
-    let replay = Replay::of(&testbed, plan.clone());
+    let alinea = candidates.iter().find(|it| it.0 == Strategy::Alinea).map(|it| &it.1);
+    let replay = Replay::of(&testbed, plan.clone(), alinea);
     Ok(Findings { plan: plan.with_those_of(&model.settings), summary, replay })
 }
 

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use wardrop_network::settings::{Alinea, RampMeter};
 use wardrop_network::{LinkId, Time};
 
 use crate::plan::Plan;
-use crate::testbed::{Purpose, Ramp, Testbed};
+use crate::testbed::{Purpose, Ramp, Testbed, hourly_rate};
 
 /// The control period is sampled about so many times.
 const SAMPLES: f64 = 150.0;
@@ -14,6 +15,11 @@ const SAMPLES: f64 = 150.0;
 #[non_exhaustive]
 pub struct Replay {
     pub network_name: String,
+    /// By id.
+    pub link_names: HashMap<String, String>,
+    pub seed: u64,
+    /// The names given to `--leave-out`.
+    pub left_out: Vec<String>,
     /// Of control, in seconds.
     pub period: Range<f64>,
     /// The highest free speed on the mainline, in km/h.
@@ -22,6 +28,9 @@ pub struct Replay {
     pub max_queue: f64,
     /// What the search found, without the scenario's own meters and limits.
     pub plan: Plan,
+    /// The tuned baseline, whether or not it is the plan, and what it let pass in each step.
+    pub alinea: Vec<Alinea>,
+    pub alinea_rates: Vec<RampMeter>,
     pub without_control: Case,
     /// `None` if the plan changes nothing.
     pub with_plan: Option<Case>,
@@ -50,15 +59,25 @@ pub struct RampQueue {
 }
 
 impl Replay {
-    pub(crate) fn of(testbed: &Testbed<'_>, plan: Plan) -> Replay {
+    pub(crate) fn of(testbed: &Testbed<'_>, plan: Plan, alinea: Option<&Plan>) -> Replay {
         let Testbed { model, devices, .. } = testbed;
         let speeds = devices.mainline.iter().map(|&link| model.network.links[link].free_speed);
         let (start, end) = devices.period();
         Replay {
             network_name: model.network.name.clone(),
+            link_names: model
+                .network
+                .links
+                .iter()
+                .map(|it| (it.id.clone(), it.name.clone()))
+                .collect(),
+            seed: model.settings.seed,
+            left_out: model.settings.leave_out.clone(),
             period: start..end,
             top_speed: 3.6 * speeds.fold(0.0, f64::max),
             max_queue: model.settings.control.max_queue,
+            alinea: alinea.map_or(Vec::new(), |plan| plan.alinea.clone()),
+            alinea_rates: alinea.map_or(Vec::new(), |plan| rates_passed(testbed, plan)),
             without_control: Case::of(testbed, &Plan::default()),
             with_plan: (plan != Plan::default()).then(|| Case::of(testbed, &plan)),
             plan,
@@ -95,6 +114,26 @@ impl Case {
         let ramps = ramps.iter().zip(&devices.meters).map(queue).collect();
         Case { mainline: mainline.collect(), ramps }
     }
+}
+
+/// At each of the plan's feedback meters, while it is on.
+fn rates_passed(testbed: &Testbed<'_>, plan: &Plan) -> Vec<RampMeter> {
+    let Testbed { model, devices, cells, ramps, .. } = testbed;
+    let replication = testbed.replications(Purpose::Judge).start;
+    let trajectories = cells.load(&testbed.conditions(plan), replication);
+    let mut rates = Vec::new();
+    for (ramp, &link) in ramps.iter().zip(&devices.meters) {
+        let id = &model.network.links[link].id;
+        let Some(meter) = plan.alinea.iter().find(|meter| meter.link_id == *id) else { continue };
+        let exits = ramp.exits(&trajectories);
+        for (start, end) in (0..devices.steps.count).map(|step| devices.bounds(step)) {
+            let start = meter.start.map_or(start, |on| on.max(start));
+            if start < end {
+                rates.push(RampMeter::new(id, start, end, hourly_rate(&exits, start..end)));
+            }
+        }
+    }
+    rates
 }
 
 /// In whole minutes.

@@ -10,7 +10,7 @@ use crate::evolution::Evolution;
 use crate::genes::{Genes, OFF};
 use crate::plan::Plan;
 use crate::summary::Strategy;
-use crate::testbed::{Purpose, Testbed};
+use crate::testbed::{Purpose, Testbed, hourly_rate};
 
 /// A smaller share of the total time is not worth a plan.
 const LEAST_GAIN: f64 = 0.002;
@@ -87,8 +87,7 @@ impl Planner<'_, '_> {
         self.genes.from(|step, device| {
             let Some(exits) = exits.get(device) else { return OFF };
             let (start, end) = devices.bounds(step);
-            let passed = exits.iter().filter(|exit| (start..end).contains(&exit.seconds()));
-            self.genes.of_rate(device, passed.count() as f64 * 3_600.0 / (end - start))
+            self.genes.of_rate(device, hourly_rate(exits, start..end))
         })
     }
 

@@ -1,5 +1,6 @@
 //! `summary.json`. Total times are vehicle-seconds, and a margin is half a 95% confidence interval.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use wardrop::study::Estimate;
 use wardrop_network::settings::FlowModel;
@@ -11,6 +12,8 @@ use crate::plan::Plan;
 use crate::testbed::{Testbed, Trial, equilibrium, total_time, unfinished};
 
 const FORMAT: u32 = 1;
+/// The event loader is run with so many, without and with the plan.
+const REROUTING_SEEDS: u64 = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -32,6 +35,43 @@ impl Strategy {
             Strategy::Limits => "Limits alone",
             Strategy::Both => "Metering and limits",
         }
+    }
+
+    /// A search may end with fewer kinds of device than it was given.
+    fn title_of(self, plan: &Plan) -> String {
+        let holds = match (plan.ramp_meters.is_empty(), plan.speed_limits.is_empty()) {
+            _ if !plan.alinea.is_empty() => Strategy::Alinea,
+            (true, true) => Strategy::NoControl,
+            (false, true) => Strategy::Metering,
+            (true, false) => Strategy::Limits,
+            (false, false) => Strategy::Both,
+        };
+        match self {
+            _ if holds == self => self.title().into(),
+            Strategy::Both => format!("{} (joint search)", holds.title()),
+            Strategy::Limits => format!("{} (search for limits)", holds.title()),
+            _ => format!("{} (search for rates)", holds.title()),
+        }
+    }
+}
+
+/// A share of the total time without control.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Saving {
+    pub share: f64,
+    pub margin: f64,
+}
+
+impl Saving {
+    pub fn is_beyond_chance(self) -> bool {
+        self.share.abs() > self.margin
+    }
+}
+
+impl std::fmt::Display for Saving {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:.1}% ± {:.1}%", 100.0 * self.share, 100.0 * self.margin)
     }
 }
 
@@ -61,6 +101,9 @@ pub struct Summary {
 #[non_exhaustive]
 pub struct Judged {
     pub strategy: Strategy,
+    /// After what the plan holds.
+    #[serde(default)]
+    pub title: String,
     pub total_time: f64,
     pub total_time_margin: f64,
     /// Against no control, replication by replication.
@@ -73,18 +116,24 @@ pub struct Judged {
     pub unfinished: f64,
 }
 
-/// The equilibria of the event loader without and with the plan.
+/// The equilibria of the event loader without and with the plan. The totals and the unfinished
+/// trips are those of the scenario's own seed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Rerouted {
     pub total_time_before: f64,
     pub total_time_after: f64,
-    /// Whether both met the target gap.
+    /// Whether all met the target gap.
     pub converged: bool,
     #[serde(default)]
     pub unfinished_before: usize,
     #[serde(default)]
     pub unfinished_after: usize,
+    /// Over so many `seeds`, from the scenario's own upwards. One gives no margin.
+    #[serde(default)]
+    pub saving: Saving,
+    #[serde(default)]
+    pub seeds: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -117,17 +166,45 @@ impl Rerouted {
             converged: before.converged && after.converged,
             unfinished_before: before.unfinished,
             unfinished_after: after.unfinished,
+            saving: Saving { share: 1.0 - after.total_time / before.total_time, margin: f64::NAN },
+            seeds: 1,
+        })
+    }
+
+    pub(crate) fn over_seeds(model: &Model, plan: &Plan) -> Result<Rerouted, ModelError> {
+        if *plan == Plan::default() {
+            return Ok(Rerouted { saving: Saving::default(), ..Rerouted::measure(model, plan)? });
+        }
+        let measure = |later: u64| {
+            let mut model = model.clone();
+            model.settings.seed = model.settings.seed.wrapping_add(later);
+            Rerouted::measure(&model, plan)
+        };
+        let runs: Vec<Rerouted> =
+            (0..REROUTING_SEEDS).into_par_iter().map(measure).collect::<Result<_, _>>()?;
+        let before = Estimate::of(runs.iter().map(|run| run.total_time_before)).mean;
+        let gain = Estimate::of(runs.iter().map(|it| it.total_time_before - it.total_time_after));
+        Ok(Rerouted {
+            converged: runs.iter().all(|run| run.converged),
+            saving: Saving { share: gain.mean / before, margin: gain.margin / before },
+            seeds: REROUTING_SEEDS,
+            ..runs[0]
         })
     }
 }
 
 impl Judged {
-    fn new(strategy: Strategy, trials: &[Trial], uncontrolled: &[Trial]) -> Judged {
+    fn new(
+        (strategy, plan): &(Strategy, Plan),
+        trials: &[Trial],
+        uncontrolled: &[Trial],
+    ) -> Judged {
         let total = Estimate::of(trials.iter().map(|trial| trial.total_time));
         let gains = uncontrolled.iter().zip(trials).map(|(was, is)| was.total_time - is.total_time);
         let gain = Estimate::of(gains);
         Judged {
-            strategy,
+            strategy: *strategy,
+            title: strategy.title_of(plan),
             total_time: total.mean,
             total_time_margin: total.margin,
             gain: gain.mean,
@@ -136,28 +213,32 @@ impl Judged {
             unfinished: Estimate::of(trials.iter().map(|trial| trial.unfinished as f64)).mean,
         }
     }
+
+    fn saving(&self, before: f64) -> Saving {
+        Saving { share: self.gain / before, margin: self.gain_margin / before }
+    }
 }
 
 impl Summary {
     pub(crate) fn new(
         testbed: &Testbed<'_>,
         strategy: Strategy,
-        trials: &[(Strategy, Vec<Trial>)],
+        trials: &[(&(Strategy, Plan), Vec<Trial>)],
         rerouted: Rerouted,
         omissions: Vec<String>,
     ) -> Summary {
         let uncontrolled = &trials[0].1;
         let strategies: Vec<Judged> =
-            trials.iter().map(|(it, trials)| Judged::new(*it, trials, uncontrolled)).collect();
+            trials.iter().map(|(it, trials)| Judged::new(it, trials, uncontrolled)).collect();
         let chosen = strategies.iter().find(|it| it.strategy == strategy).expect("it was judged");
         let ids = |links: &[wardrop_network::LinkId]| {
             links.iter().map(|&link| testbed.model.network.links[link].id.clone()).collect()
         };
         let mut verdict = verdict(chosen, strategies[0].total_time);
-        if strategy != Strategy::NoControl
-            && rerouted.total_time_after >= rerouted.total_time_before
-        {
+        if strategy != Strategy::NoControl && rerouted.saving.share <= 0.0 {
             verdict += " But on the event loader, with rerouting, the plan saves nothing.";
+        } else if strategy != Strategy::NoControl && !rerouted.saving.is_beyond_chance() {
+            verdict += " On the event loader, with rerouting, its gain may be chance.";
         }
         Summary {
             format: FORMAT,
@@ -175,6 +256,15 @@ impl Summary {
         }
     }
 
+    /// Panics unless the strategy is among `strategies`.
+    pub fn judged(&self, strategy: Strategy) -> &Judged {
+        self.strategies.iter().find(|it| it.strategy == strategy).expect("it was judged")
+    }
+
+    pub fn saving(&self, strategy: Strategy) -> Saving {
+        self.judged(strategy).saving(self.total_time_before)
+    }
+
     /// The trips that have no path, and so are in no total.
     pub fn unroutable(&self) -> f64 {
         self.demand.map_or(0.0, |demand| demand.unroutable)
@@ -190,18 +280,31 @@ impl Summary {
 }
 
 fn verdict(chosen: &Judged, before: f64) -> String {
-    let [gain, margin] = [chosen.gain, chosen.gain_margin].map(|seconds| 100.0 * seconds / before);
+    let (title, saving) = (&chosen.title, chosen.saving(before));
     match chosen.strategy {
         Strategy::NoControl => {
             "There is nothing to gain: no plan beat no control, so the plan changes nothing.".into()
         }
-        strategy if gain > margin => {
-            format!("{}: the total time falls by {gain:.1}% ± {margin:.1}%.", strategy.title())
-        }
-        strategy => format!(
-            "{} looked best, but its gain of {gain:.1}% ± {margin:.1}% on fresh replications may be \
-             chance.",
-            strategy.title()
+        _ if !saving.is_beyond_chance() => format!(
+            "{title} looked best, but its gain of {saving} on fresh replications may be chance."
         ),
+        _ if saving.share > 0.0 => format!("{title}: the total time falls by {saving}."),
+        _ => format!("{title} looked best, but on fresh replications it loses time: {saving}."),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use wardrop_network::settings::RampMeter;
+
+    use super::*;
+
+    #[test]
+    fn a_plan_is_named_after_what_it_holds() {
+        let ramp_meters = vec![RampMeter::new("ramp", 0.0, 600.0, 300.0)];
+        let plan = Plan { ramp_meters, ..Plan::default() };
+        assert_eq!(Strategy::Metering.title_of(&plan), "Metering alone");
+        assert_eq!(Strategy::Both.title_of(&plan), "Metering alone (joint search)");
+        assert_eq!(Strategy::Limits.title_of(&Plan::default()), "No control (search for limits)");
     }
 }

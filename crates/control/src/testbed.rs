@@ -160,6 +160,12 @@ impl<'a> Testbed<'a> {
     }
 }
 
+/// Of the vehicles that pass at these times, within a period in seconds.
+pub fn hourly_rate(passings: &[Time], period: Range<f64>) -> f64 {
+    let passed = passings.iter().filter(|time| period.contains(&time.seconds()));
+    passed.count() as f64 * 3_600.0 / (period.end - period.start)
+}
+
 pub fn unfinished(outcome: &Outcome, trajectories: &Trajectories) -> usize {
     outcome.vehicles.ids().filter(|&id| trajectories.arrival(id).is_none()).count()
 }

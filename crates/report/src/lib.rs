@@ -8,6 +8,7 @@
 //! draw: the map, its panel and the charts.
 
 mod analysis;
+mod basis;
 pub mod chart;
 pub mod control;
 mod data;

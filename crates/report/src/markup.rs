@@ -85,6 +85,11 @@ pub(crate) fn clock(time: Time) -> String {
     if seconds.is_multiple_of(60) { text } else { format!("{text}:{:02}", seconds % 60) }
 }
 
+/// A link's name and id, or its id alone.
+pub(crate) fn link_label(id: &str, name: &str) -> String {
+    if name.is_empty() || name == id { id.into() } else { format!("{name} ({id})") }
+}
+
 /// The part of an address that selects something on a report's map.
 pub(crate) fn fragment(kind: &str, id: &str) -> String {
     let encode = |byte: u8| match byte.is_ascii_alphanumeric() || b"-._".contains(&byte) {

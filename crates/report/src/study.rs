@@ -1,21 +1,21 @@
 //! A study's plots and its page.
 
+mod means;
+
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 
 use wardrop::study::{
-    CONFIDENCE, Estimate, Finding, Findings, MEASURES, Measure, PAGE_AND_PLOTS, Record, Study,
-    Tally,
+    CONFIDENCE, Estimate, Finding, Findings, Measure, PAGE_AND_PLOTS, Record, Study, Tally,
 };
 use wardrop_tables::fault::counted;
 use wardrop_tables::output::{OutputError, write_file};
 
+use self::means::LOST;
+use crate::basis::{self, LeftOut};
 use crate::chart::{Axis, Chart, Series, Spread};
-use crate::page::{Cell, Figure, Page, Table};
-
-/// The measures of the trips that a mean travel time leaves out.
-const LOST: [&str; 2] = ["unroutable", "unfinished"];
+use crate::page::{Cell, Page, Table};
 
 /// More lines than this are spread over several plots of the page.
 const LINES_A_PLOT: usize = 7;
@@ -34,7 +34,9 @@ pub fn finish(study: &Study, out: &Path) -> Result<Tally, OutputError> {
 fn page(study: &Findings) -> Page {
     let (findings, tally) = (&study.variants[..], study.tally);
     let mut page = Page::new(&study.title);
-    page.figures(figures(study));
+    let own = &findings[..findings.partition_point(Finding::is_of_this_release)];
+    page.figures(means::figures(study, own, &labels(study, own)));
+    add_basis(&mut page, study);
     if tally.pending > 0 {
         let runs = counted(tally.pending, "run");
         page.warning(&format!("The study was stopped with {runs} to do. Run it again to go on."));
@@ -46,10 +48,10 @@ fn page(study: &Findings) -> Page {
         page.warning(&format!("{} failed.", counted(tally.failed, "run")));
         page.table(&failures(study, findings));
     }
-    page.heading("At the last iteration").table(&means(study, findings));
-    page.paragraph(&format!(
-        "Means over seeds; ± is half the {}% confidence interval of the mean. Unroutable \
-         trips had no path, and unfinished ones did not arrive: the mean travel time leaves out both.",
+    page.heading("Results").table(&means::table(study)).paragraph(&format!(
+        "Means over seeds; ± is half the {}% confidence interval of the mean. Iterations are those \
+         of the runs that did not miss. Unroutable trips had no path, and unfinished ones did not \
+         arrive: the mean travel time leaves out both.",
         100.0 * CONFIDENCE
     ));
     if tally.earlier > 0 {
@@ -58,9 +60,11 @@ fn page(study: &Findings) -> Page {
              it did not record.",
         );
     }
-    let runs = findings.iter().flat_map(Finding::done);
-    for omission in runs.flat_map(|record| &record.left_out).collect::<BTreeSet<_>>() {
-        page.warning(omission);
+    if let Some(changes) = means::changes(study) {
+        page.table(&changes).paragraph(
+            "Runs with the same seed are paired. A change is beyond chance if its interval leaves \
+             out zero. Of many that are only chance, one in twenty will pass that test.",
+        );
     }
     page.heading("Convergence").paragraph(
         "Lines are means over seeds, and bands reach from the least to the most. A run that has \
@@ -68,16 +72,29 @@ fn page(study: &Findings) -> Page {
     );
     let releases = findings.chunk_by(|a, b| a.release == b.release);
     for panel in releases.flat_map(|release| panels(release, 0)) {
+        let mut subject = String::new();
         if panel.len() < findings.len() {
             let shared = |factor| !varies(panel, factor) && varies(findings, factor);
             let release = (tally.earlier > 0).then(|| format!("Release {}", panel[0].release));
             let levels = Some(study.label(&panel[0], shared));
             let parts = release.into_iter().chain(levels.filter(|levels| !levels.is_empty()));
-            page.heading(&parts.collect::<Vec<_>>().join(", "));
+            subject = parts.collect::<Vec<_>>().join(", ");
+            page.heading(&subject);
         }
-        page.charts(plots(study, panel).iter().map(Chart::data));
+        page.charts(&subject, plots(study, panel).iter().map(Chart::data));
     }
     page
+}
+
+fn add_basis(page: &mut Page, study: &Findings) {
+    let seeds = study.variants.iter().flat_map(|it| &it.rows).filter_map(|row| row.seed);
+    let seeds = basis::seeds(&Vec::from_iter(seeds.collect::<BTreeSet<_>>()));
+    let left_out = study.variants.iter().flat_map(Finding::done).flat_map(|it| &it.left_out);
+    let left_out = Vec::from_iter(left_out.cloned().collect::<BTreeSet<_>>());
+    page.basis(format!("Runs with {seeds}")).source(&study.title, vec![seeds]);
+    if let Some(left_out) = LeftOut(&left_out).in_full() {
+        page.warning(&left_out);
+    }
 }
 
 fn varies(findings: &[Finding], factor: usize) -> bool {
@@ -149,59 +166,6 @@ fn curve(
         }
     }
     Series::line(label, points).band(band)
-}
-
-fn final_estimate(finding: &Finding, measure: &Measure) -> Estimate {
-    Estimate::of(finding.done().filter_map(|record| record.last(measure)))
-}
-
-fn figures(study: &Findings) -> Vec<Figure> {
-    let findings = &study.variants[..study.variants.partition_point(Finding::is_of_this_release)];
-    let Tally { done, failed, pending, .. } = study.tally;
-    let runs = Figure::new("Runs done", format!("{done} of {}", done + failed + pending));
-    let gaps = findings.iter().map(|finding| final_estimate(finding, study.measure).mean);
-    let gaps = gaps.zip(labels(study, findings)).filter(|(gap, _)| gap.is_finite());
-    let least = gaps.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(gap, label)| {
-        let title = format!("Least: {}", study.measure.title.to_lowercase());
-        Figure::new(title, format!("{:.2}%", 100.0 * gap)).note(label)
-    });
-    [runs.note(counted(findings.len(), "variant"))].into_iter().chain(least).collect()
-}
-
-fn means(study: &Findings, findings: &[Finding]) -> Table {
-    let is_shown = |measure: &&Measure| match measure.name {
-        "mean_travel_time" => true,
-        "interventions" => findings.iter().any(|it| final_estimate(it, measure).mean > 0.0),
-        name => name == study.measure.name,
-    };
-    let measures: Vec<&Measure> = MEASURES.iter().filter(is_shown).collect();
-    let lost = || MEASURES.iter().filter(|measure| LOST.contains(&measure.name));
-    let has_earlier = study.tally.earlier > 0;
-    let columns = study
-        .short_names()
-        .chain(has_earlier.then_some("Release"))
-        .chain(["Runs", "Iterations", "Paths"])
-        .chain(measures.iter().flat_map(|measure| [measure.title, "±"]))
-        .chain(lost().map(|measure| measure.title));
-    let mut table = Table::new("Means", columns);
-    for finding in findings {
-        let names = finding.levels.iter().chain(has_earlier.then_some(&finding.release));
-        let mut cells: Vec<Cell> = names.cloned().map(Cell::from).collect();
-        let iterations = Estimate::of(finding.done().map(|record| record.iterations() as f64));
-        let paths = Estimate::of(finding.done().filter_map(|record| record.paths));
-        cells.push(Cell::number(iterations.count as f64, 0));
-        cells.extend([Cell::number(iterations.mean, 1), Cell::number(paths.mean, 2)]);
-        for measure in &measures {
-            let Estimate { mean, margin, .. } = final_estimate(finding, measure);
-            cells.extend([mean, margin].map(|value| match measure.is_gap {
-                true => Cell::percent(value, 2),
-                false => Cell::number(value, 1),
-            }));
-        }
-        cells.extend(lost().map(|trips| Cell::number(final_estimate(finding, trips).mean, 1)));
-        table.row(cells);
-    }
-    table
 }
 
 fn failures(study: &Findings, findings: &[Finding]) -> Table {

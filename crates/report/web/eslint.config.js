@@ -13,7 +13,7 @@ export default [
   { files: ["tools/**", "tests/**"], languageOptions: { globals: globals.node } },
   {
     files: ["src/**"],
-    languageOptions: { globals: { L: "readonly", Plot: "readonly" } },
+    languageOptions: { globals: { L: "readonly", Plot: "readonly", d3: "readonly" } },
     rules: {
       "no-console": "error",
       "no-restricted-syntax": [

@@ -9,6 +9,7 @@ mod loading;
 mod machine;
 mod problem;
 mod race;
+mod region;
 mod rig;
 
 use std::time::Instant;
@@ -53,6 +54,8 @@ enum Section {
     Files,
     /// The report page of a large run
     Report,
+    /// The report page of Chicago-Regional, against its limits
+    Region,
 }
 
 impl Section {
@@ -67,6 +70,7 @@ impl Section {
             Section::Large => growth::large(rig),
             Section::Files => files::share(rig),
             Section::Report => files::report(rig),
+            Section::Region => region::measure(rig),
         }
     }
 }

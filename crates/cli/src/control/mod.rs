@@ -87,16 +87,17 @@ impl Arguments {
         let hours = |seconds: f64| seconds / 3_600.0;
         let lost = |unfinished: f64| summary.losses(unfinished);
         let rerouted = &summary.rerouted;
+        let width = summary.strategies.iter().map(|it| it.title.len()).max().unwrap_or(0);
         let rows = summary.strategies.iter().map(|it| {
             let (total, margin) = (hours(it.total_time), hours(it.total_time_margin));
-            format!(
-                "{:<20} {total:>9.1} ± {margin:.1} h{}\n",
-                it.strategy.title(),
-                lost(it.unfinished)
-            )
+            format!("{:<width$} {total:>9.1} ± {margin:.1} h{}\n", it.title, lost(it.unfinished))
         });
+        let saved = match rerouted.seeds {
+            1 => String::new(),
+            seeds => format!("; over {seeds} seeds it saves {}", rerouted.saving),
+        };
         format!(
-            "{}\n{}\nOn the event loader, with rerouting: {:.1} h before{}, {:.1} h after{}{}.\n\
+            "{}\n{}\nOn the event loader, with rerouting: {:.1} h before{}, {:.1} h after{}{saved}{}.\n\
              Plan: {}\nReport: {}\n",
             String::from_iter(rows),
             summary.verdict,

@@ -8,7 +8,9 @@ use std::collections::BTreeMap;
 use wardrop_network::{LinkId, Time};
 use wardrop_results::{LinkPerformance, Results};
 
-use super::{Delays, Diagram};
+use super::delays::Delays;
+use super::diagram::Diagram;
+use super::queue_origins::{self, QueuedOrigin};
 
 /// The share of a link that its queue must cover, on average, to hold up the links before it.
 const BACKED_UP: f64 = 0.7;
@@ -22,15 +24,21 @@ const MOST_RANKED: usize = 50;
 pub(crate) struct Bottleneck {
     /// The queue starts at this link's downstream end.
     pub head: LinkId,
-    /// The queue's links and its longest branch, in the interval when that was longest.
+    /// The queue's links and its longest branch, at its peak.
     pub links: Vec<LinkId>,
     pub length: f64,
+    /// The start of the interval in which it held most vehicles. Its estimated length would
+    /// mislead, since that leaps when the queue starts to clear.
     pub peak: Time,
+    pub most_vehicles: f64,
     pub start: Time,
     pub end: Time,
     /// Less than `end - start` if the queue cleared in between.
     pub duration: f64,
     pub hours_lost: f64,
+    /// The whole queue's vehicles, by interval.
+    pub course: Vec<f64>,
+    pub origins: Vec<QueuedOrigin>,
 }
 
 /// The vehicles behind one head in one interval.
@@ -42,15 +50,19 @@ struct Queue {
     links: Vec<LinkId>,
 }
 
+/// `end` is when the loading ended.
 pub(super) fn rank(
     results: &Results,
     performance: &LinkPerformance<'_>,
     delays: &Delays,
+    end: Time,
 ) -> Vec<Bottleneck> {
     let tracer = Tracer { results, performance, delays, exits: main_exits(results, delays) };
     let mut by_head: BTreeMap<LinkId, Vec<Queue>> = BTreeMap::new();
-    for interval in 0..performance.intervals.count {
-        for (head, queue) in tracer.queues(interval) {
+    let links = results.model.network.links.len();
+    let mut heads = vec![vec![None; links]; performance.intervals.count];
+    for (interval, heads) in heads.iter_mut().enumerate() {
+        for (head, queue) in tracer.queues(interval, heads) {
             by_head.entry(head).or_default().push(queue);
         }
     }
@@ -58,6 +70,13 @@ pub(super) fn rank(
         by_head.into_iter().filter_map(|(head, queues)| tracer.summarise(head, &queues)).collect();
     ranked.sort_by(|a, b| b.hours_lost.total_cmp(&a.hours_lost));
     ranked.truncate(MOST_RANKED);
+
+    let mut ranks = vec![None; links];
+    ranked.iter().enumerate().for_each(|(rank, found)| ranks[found.head] = Some(rank));
+    let queue_of = |link: LinkId, interval: usize| ranks[heads[interval][link]?];
+    let day = (performance.intervals, end);
+    let origins = queue_origins::measure(results, day, ranked.len(), queue_of);
+    ranked.iter_mut().zip(origins).for_each(|(found, origins)| found.origins = origins);
     ranked
 }
 
@@ -84,7 +103,8 @@ struct Tracer<'a> {
 }
 
 impl Tracer<'_> {
-    fn queues(&self, interval: usize) -> BTreeMap<LinkId, Queue> {
+    /// Also notes the head of each link that has a queue.
+    fn queues(&self, interval: usize, heads: &mut [Option<LinkId>]) -> BTreeMap<LinkId, Queue> {
         let links = &self.results.model.network.links;
         let own: Vec<(f64, f64)> =
             LinkId::all(links.len()).map(|link| self.own_queue(link, interval)).collect();
@@ -94,7 +114,9 @@ impl Tracer<'_> {
         let mut queues: BTreeMap<LinkId, Queue> = BTreeMap::new();
         for link in LinkId::all(links.len()).filter(|&link| own[link].0 > 0.0) {
             let ahead = chain(link, held_by);
-            let queue = queues.entry(ahead[ahead.len() - 1]).or_default();
+            let head = ahead[ahead.len() - 1];
+            heads[link.index()] = Some(head);
+            let queue = queues.entry(head).or_default();
             let (vehicles, length) = own[link];
             queue.interval = interval;
             queue.vehicles += vehicles;
@@ -124,22 +146,24 @@ impl Tracer<'_> {
     /// `None` if the queue never held a whole vehicle.
     fn summarise(&self, head: LinkId, queues: &[Queue]) -> Option<Bottleneck> {
         let intervals = self.performance.intervals;
-        let most = queues.iter().map(|queue| queue.vehicles).fold(0.0, f64::max);
-        let least = (LASTING_SHARE * most).max(1.0);
+        let fullest = queues.iter().max_by(|a, b| a.vehicles.total_cmp(&b.vehicles))?;
+        let least = (LASTING_SHARE * fullest.vehicles).max(1.0);
         let lasting: Vec<&Queue> = queues.iter().filter(|queue| queue.vehicles >= least).collect();
-        let longest = lasting
-            .iter()
-            .max_by(|a, b| a.length.total_cmp(&b.length).then(a.vehicles.total_cmp(&b.vehicles)))?;
         let vehicles: f64 = queues.iter().map(|queue| queue.vehicles).sum();
+        let mut course = vec![0.0; intervals.count];
+        queues.iter().for_each(|queue| course[queue.interval] = queue.vehicles);
         Some(Bottleneck {
             head,
-            links: longest.links.clone(),
-            length: longest.length,
-            peak: intervals.bounds(longest.interval).0,
+            links: fullest.links.clone(),
+            length: fullest.length,
+            peak: intervals.bounds(fullest.interval).0,
+            most_vehicles: fullest.vehicles,
             start: intervals.bounds(lasting.first()?.interval).0,
             end: intervals.bounds(lasting.last()?.interval).1,
             duration: lasting.len() as f64 * intervals.width.seconds(),
             hours_lost: vehicles * intervals.width.seconds() / 3_600.0,
+            course,
+            origins: Vec::new(),
         })
     }
 }

@@ -1,42 +1,16 @@
-//! How travel times differ between two runs, and whether their gaps allow anyone to tell.
+//! How travel times differ between two runs, origin by origin.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::Run;
+use super::run::Run;
 use crate::losses::are_equal_losses;
-
-/// A mean travel time in the first run and in the second.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
-    pub means: [f64; 2],
-    /// The seconds that the mean trip could still gain by another path, in both runs together.
-    pub margin: f64,
-}
-
-impl Change {
-    pub fn overall(runs: [&Run<'_>; 2]) -> Change {
-        Change::new(runs, runs.map(|run| run.summary.mean_travel_time))
-    }
-
-    fn new(runs: [&Run<'_>; 2], means: [f64; 2]) -> Change {
-        let slack = |at: usize| runs[at].summary.gap.vehicle * means[at];
-        Change { means, margin: slack(0) + slack(1) }
-    }
-
-    pub fn seconds(&self) -> f64 {
-        self.means[1] - self.means[0]
-    }
-
-    pub fn is_supported(&self) -> bool {
-        self.seconds().abs() >= self.margin
-    }
-}
 
 pub(crate) struct OriginChange<'a> {
     pub zone: &'a str,
     pub trips: [u32; 2],
     pub lost: [f64; 2],
-    pub change: Change,
+    /// The mean travel time in each run.
+    pub means: [f64; 2],
 }
 
 impl OriginChange<'_> {
@@ -45,9 +19,13 @@ impl OriginChange<'_> {
         are_equal_losses(self.lost)
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.means[1] - self.means[0]
+    }
+
     /// Trips that only one run has count half, as in the rule of a half.
     pub fn hours(&self) -> f64 {
-        self.change.seconds() * f64::from(self.trips[0] + self.trips[1]) / 2.0 / 3_600.0
+        self.seconds() * f64::from(self.trips[0] + self.trips[1]) / 2.0 / 3_600.0
     }
 }
 
@@ -59,9 +37,9 @@ pub(crate) fn compare_origins<'a>(runs: [&Run<'a>; 2]) -> Vec<OriginChange<'a>> 
     let mut origins: Vec<OriginChange<'a>> = (first.into_iter())
         .filter_map(|(zone, before)| {
             let both = [before, *second.get(zone)?];
-            let change = Change::new(runs, both.map(|(trips, time)| time / f64::from(trips)));
+            let means = both.map(|(trips, time)| time / f64::from(trips));
             let lost = losses.get(zone).copied().unwrap_or_default();
-            Some(OriginChange { zone, trips: both.map(|(trips, _)| trips), lost, change })
+            Some(OriginChange { zone, trips: both.map(|(trips, _)| trips), lost, means })
         })
         .collect();
     origins.sort_by(|a, b| b.hours().total_cmp(&a.hours()));

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use wardrop_network::{self as model, NodeControl, Protection, TurnId, TurnKind, VehicleId};
-use wardrop_results::{UsedPath, UsedPaths};
+use wardrop_network::{self as model, NodeControl, Protection, TurnId, TurnKind};
 use wardrop_scenario::geometry;
 
 use super::network::Network;
+use super::paths::Paths;
 use super::trim::{active_span, rounded};
 use crate::analysis::{Run, Tally};
 
@@ -16,7 +16,7 @@ pub(super) struct Details<'a> {
     turns: Vec<Turn>,
     controls: BTreeMap<usize, &'static str>,
     plans: Vec<Plan<'a>>,
-    paths: Vec<Path>,
+    paths: Paths,
 }
 
 impl<'a> Details<'a> {
@@ -25,7 +25,7 @@ impl<'a> Details<'a> {
         let turns: Vec<Turn> = TurnId::all(run.outcome.graph.turns.len())
             .map(|id| Turn::of(run, network, id))
             .collect();
-        let plans: Vec<Plan<'a>> = (roads.signals.iter())
+        let mut plans: Vec<Plan<'a>> = (roads.signals.iter())
             .flat_map(|signal| signal.plans.iter().map(|plan| Plan::of(run, plan)))
             .collect();
         let phases = plans.iter().flat_map(|plan| &plan.phases);
@@ -34,10 +34,8 @@ impl<'a> Details<'a> {
             .filter_map(|node| Some((network.node(&node.id), control_name(node.control)?)))
             .chain(signalled.map(|node| (node, "signal")))
             .collect();
-        let used = UsedPaths::new(run.outcome);
-        let paths =
-            used.all.iter().filter_map(|path| Path::of(run, network, path, &used)).collect();
-        Details { turns, controls, plans, paths }
+        plans.retain(|_| run.models_signals());
+        Details { turns, controls, plans, paths: Paths::of(run, network) }
     }
 }
 
@@ -137,46 +135,4 @@ impl<'a> Plan<'a> {
         let (id, period, offset) = (&plan.id, plan.period, plan.offset);
         Plan { id, period, cycle, offset, actuated, phases: phases.collect() }
     }
-}
-
-/// A tuple, because a city has a hundred thousand: id, origin, destination, first link, steps and
-/// flows. A step is one letter, and most are alike, so paths compress well.
-#[derive(Serialize)]
-struct Path(u32, usize, usize, usize, String, Vec<Flow>);
-
-/// Class, start of the departure interval, volume and mean travel time.
-#[derive(Serialize)]
-struct Flow(usize, f64, usize, f64);
-
-impl Path {
-    fn of(run: &Run<'_>, network: &Network<'_>, path: &UsedPath, used: &UsedPaths) -> Option<Path> {
-        let (graph, zones) = (&run.outcome.graph, &run.model.network.zones);
-        let turns = run.outcome.itineraries.paths.get(path.path);
-        let step = |&turn: &TurnId| {
-            let rank = turn.index() - graph.turn_range(graph.turns[turn].from).start;
-            char::from_u32(u32::from('0') + rank as u32)
-        };
-        let first = network.link(run, graph.turns[*turns.first()?].from);
-        let steps = turns[..turns.len() - 1].iter().map(step).collect::<Option<String>>()?;
-        let [origin, destination] =
-            [path.origin, path.destination].map(|z| network.zone(&zones[z].id));
-        Some(Path(path.number, origin, destination, first, steps, flows(run, used.drivers(path))))
-    }
-}
-
-fn flows(run: &Run<'_>, drivers: &[VehicleId]) -> Vec<Flow> {
-    let vehicles = &run.outcome.vehicles;
-    let mut groups: BTreeMap<(usize, usize), Vec<VehicleId>> = BTreeMap::new();
-    for &id in drivers {
-        let vehicle = &vehicles.all[id];
-        let group = (vehicle.class.index(), vehicles.intervals.of(vehicle.departure));
-        groups.entry(group).or_default().push(id);
-    }
-    let flow = |((class, interval), drivers): ((usize, usize), Vec<VehicleId>)| {
-        let times = drivers.iter().filter_map(|&id| run.trip_time(id));
-        let mean = times.clone().sum::<f64>() / times.count() as f64;
-        let start = vehicles.intervals.bounds(interval).0.seconds();
-        Flow(class, start, drivers.len(), rounded(mean, 1))
-    };
-    groups.into_iter().map(flow).collect()
 }

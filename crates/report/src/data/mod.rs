@@ -2,7 +2,9 @@
 //! each field holds.
 
 mod details;
+mod names;
 mod network;
+mod paths;
 mod projection;
 mod run;
 mod trim;
@@ -26,6 +28,7 @@ use crate::analysis::{OriginChange, Run};
 struct Core<'a> {
     network: &'a network::Network<'a>,
     runs: Vec<run::RunData<'a>>,
+    related: bool,
     origins: Vec<Origin>,
     base_map: Option<&'a BaseMap>,
 }
@@ -34,7 +37,6 @@ struct Core<'a> {
 struct Origin {
     zone: usize,
     hours: f64,
-    supported: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -43,9 +45,10 @@ pub(crate) struct BaseMap {
     pub credit: String,
 }
 
-/// The elements that hold the data.
+/// The elements that hold the data. Only runs on `related` networks have a difference.
 pub(crate) fn blocks(
     runs: &[Run<'_>],
+    related: bool,
     origins: &[OriginChange<'_>],
     base_map: Option<&BaseMap>,
 ) -> String {
@@ -54,11 +57,10 @@ pub(crate) fn blocks(
         let origin = |origin: &OriginChange<'_>| Origin {
             zone: network.zone(origin.zone),
             hours: rounded(origin.hours(), 2),
-            supported: origin.change.is_supported(),
         };
         let runs = runs.iter().map(|run| run::RunData::of(run, &network)).collect();
         let origins = origins.iter().map(origin).collect();
-        block("core", &Core { network: &network, runs, origins, base_map })
+        block("core", &Core { network: &network, runs, related, origins, base_map })
     };
     let details = |(position, run)| {
         block(&format!("details-{position}"), &details::Details::of(run, &network))

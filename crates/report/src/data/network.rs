@@ -7,6 +7,7 @@ use serde::Serialize;
 use wardrop_network::{LinkId, NodeControl};
 use wardrop_scenario::geometry;
 
+use super::names::names;
 use super::projection::Projection;
 use crate::analysis::Run;
 
@@ -35,6 +36,7 @@ struct Link<'a> {
 #[derive(Serialize)]
 struct Node<'a> {
     id: &'a str,
+    name: String,
     at: Option<[i32; 2]>,
     signal: bool,
     centroid: bool,
@@ -43,6 +45,7 @@ struct Node<'a> {
 #[derive(Serialize)]
 struct Zone<'a> {
     id: &'a str,
+    name: String,
 }
 
 #[derive(Serialize)]
@@ -77,18 +80,24 @@ impl<'a> Network<'a> {
             keeps_left: runs[0].model.settings.junctions.left_hand_traffic,
             ..Network::default()
         };
-        runs.iter().for_each(|run| all.add(&run.model.network, projection));
+        runs.iter().for_each(|run| all.add(run, projection));
         all
     }
 
-    fn add(&mut self, network: &'a wardrop_network::Network, projection: Option<Projection>) {
+    fn add(&mut self, run: &Run<'a>, projection: Option<Projection>) {
+        let network = &run.model.network;
         let place = |point| projection.map(|projection| projection.place(point));
+        let mut zone_names = names(run.scenario, "zone.csv", "zone_id");
         for zone in &network.zones {
-            self.zones.add(&zone.id, || Zone { id: &zone.id });
+            let (id, name) = (&zone.id, zone_names.remove(&zone.id).unwrap_or_default());
+            self.zones.add(id, || Zone { id, name });
         }
+        let mut node_names = names(run.scenario, "node.csv", "node_id");
         for node in &network.nodes {
-            let (at, signal) = (node.position.and_then(place), node.control == NodeControl::Signal);
-            self.nodes.add(&node.id, || Node { id: &node.id, at, signal, centroid: node.centroid });
+            let (id, name) = (&node.id, node_names.remove(&node.id).unwrap_or_default());
+            let (at, centroid) = (node.position.and_then(place), node.centroid);
+            let signal = node.control == NodeControl::Signal && run.models_signals();
+            self.nodes.add(id, || Node { id, name, at, signal, centroid });
         }
         for link in &network.links {
             let [from, to] = [link.from, link.to].map(|node| self.node(&network.nodes[node].id));

@@ -8,14 +8,18 @@ use super::network::Network;
 use super::trim::{active_span, rounded};
 use super::trips::Trips;
 use crate::analysis::{self, Diagram, Run};
+use crate::basis::spelt;
 use crate::markup::counted;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct RunData<'a> {
     name: &'a str,
+    model: String,
+    models_signals: bool,
+    models_right_of_way: bool,
     intervals: Intervals,
-    departure_interval: f64,
+    departures: Intervals,
     classes: Vec<&'a str>,
     links: Vec<Option<Traffic>>,
     incidents: Vec<Incident>,
@@ -36,9 +40,15 @@ struct Intervals {
     count: usize,
 }
 
+impl From<model::Intervals> for Intervals {
+    fn from(model::Intervals { start, width, count }: model::Intervals) -> Self {
+        Intervals { start: start.seconds(), width: width.seconds(), count }
+    }
+}
+
 impl<'a> RunData<'a> {
     pub fn of(run: &Run<'a>, network: &Network<'_>) -> Self {
-        let (settings, intervals) = (&run.model.settings, run.performance.intervals);
+        let settings = &run.model.settings;
         let mut links: Vec<Option<Traffic>> = (0..network.link_count()).map(|_| None).collect();
         for link in LinkId::all(run.model.network.links.len()) {
             links[network.link(run, link)] = Some(Traffic::of(run, link));
@@ -51,12 +61,21 @@ impl<'a> RunData<'a> {
             length: found.length,
             duration: found.duration,
             hours_lost: found.hours_lost,
+            vehicles: found.course.iter().map(|&vehicles| rounded(vehicles, 1)).collect(),
+            origins: (found.origins.iter())
+                .map(|origin| {
+                    let zone = network.zone(&run.model.network.zones[origin.zone].id);
+                    (zone, origin.vehicles, rounded(origin.hours_lost, 2))
+                })
+                .collect(),
         };
-        let (start, width) = (intervals.start.seconds(), intervals.width.seconds());
         RunData {
             name: run.name,
-            intervals: Intervals { start, width, count: intervals.count },
-            departure_interval: settings.demand.interval,
+            model: spelt(settings.loading.model),
+            models_signals: run.models_signals(),
+            models_right_of_way: run.models_right_of_way(),
+            intervals: run.performance.intervals.into(),
+            departures: run.outcome.vehicles.intervals.into(),
             classes: settings.classes.iter().map(|class| class.name.as_str()).collect(),
             links,
             incidents: settings.incidents.iter().filter_map(|i| Incident::of(i, network)).collect(),
@@ -162,6 +181,8 @@ struct Bottleneck {
     length: f64,
     duration: f64,
     hours_lost: f64,
+    vehicles: Vec<f64>,
+    origins: Vec<(usize, u32, f64)>,
 }
 
 #[derive(Serialize)]

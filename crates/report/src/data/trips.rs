@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use serde::Serialize;
 use wardrop_costs::ClassCosts;
-use wardrop_network::{ClassId, ZoneId};
+use wardrop_network::{ClassId, PathId, ZoneId};
 
 use super::network::Network;
 use crate::analysis::{Run, quantile};
@@ -17,6 +17,7 @@ pub(super) struct Trips {
     histogram_step: f64,
     under_way: Vec<i64>,
     busiest_pair: Option<[usize; 2]>,
+    path_count: usize,
 }
 
 #[derive(Serialize)]
@@ -33,12 +34,14 @@ impl Trips {
     pub fn of(run: &Run<'_>, network: &Network<'_>) -> Trips {
         let (histogram, histogram_step) = histogram(run);
         let on_page = |zone: ZoneId| network.zone(&run.model.network.zones[zone].id);
+        let choices = choices(run);
         Trips {
             by_departure: by_departure(run),
             histogram,
             histogram_step,
             under_way: under_way(run),
-            busiest_pair: busiest_pair(run).map(|pair| pair.map(on_page)),
+            busiest_pair: busiest_pair(&choices).map(|pair| pair.map(on_page)),
+            path_count: choices.chunk_by(PartialEq::eq).count(),
         }
     }
 }
@@ -92,13 +95,17 @@ fn under_way(run: &Run<'_>) -> Vec<i64> {
     counts
 }
 
-/// Of the pairs that show an equilibrium, the one with most vehicles off its main path.
-fn busiest_pair(run: &Run<'_>) -> Option<[ZoneId; 2]> {
-    let vehicles = &run.outcome.vehicles;
-    let mut trips: Vec<_> = (vehicles.all.iter().zip(&run.outcome.itineraries.chosen))
+/// Each vehicle's pair and path, in order.
+fn choices(run: &Run<'_>) -> Vec<([ZoneId; 2], PathId)> {
+    let mut trips: Vec<_> = (run.outcome.vehicles.all.iter().zip(&run.outcome.itineraries.chosen))
         .map(|(vehicle, &path)| ([vehicle.origin, vehicle.destination], path))
         .collect();
     trips.sort_unstable();
+    trips
+}
+
+/// Of the pairs that show an equilibrium, the one with most vehicles off its main path.
+fn busiest_pair(trips: &[([ZoneId; 2], PathId)]) -> Option<[ZoneId; 2]> {
     let pairs = trips.chunk_by(|a, b| a.0 == b.0).map(|pair| {
         let main = pair.chunk_by(|a, b| a.1 == b.1).map(<[_]>::len).max().unwrap_or(0);
         (pair.len() - main, pair.len(), Reverse(pair[0].0))

@@ -38,8 +38,8 @@ impl Figure {
     }
 
     /// Colours the value as good or bad news. Its words must say the same.
-    pub fn good(self, good: bool) -> Self {
-        Self { verdict: Some(good), ..self }
+    pub fn good(self, good: impl Into<Option<bool>>) -> Self {
+        Self { verdict: good.into(), ..self }
     }
 
     /// Makes the value a link to a fragment of this page.
@@ -63,9 +63,18 @@ impl Figure {
 pub struct Page {
     title: String,
     subtitle: String,
+    basis: Vec<String>,
+    source: Source,
     headings: Vec<String>,
     body: String,
     application: Application,
+}
+
+/// What a chart or a table that is saved from the page says it shows.
+#[derive(Clone, Debug, Default)]
+struct Source {
+    subject: String,
+    runs: Vec<String>,
 }
 
 /// What a kind of page adds to the parts that all have.
@@ -88,12 +97,25 @@ impl Page {
     }
 
     pub(crate) fn running(title: String, application: Application) -> Self {
-        Self { title, subtitle: String::new(), headings: vec![], body: String::new(), application }
+        let (subtitle, body, source) = Default::default();
+        Self { title, subtitle, basis: vec![], source, headings: vec![], body, application }
     }
 
     /// A few words beside the title.
     pub fn subtitle(&mut self, text: &str) -> &mut Self {
         self.subtitle = text.into();
+        self
+    }
+
+    /// A line under the title that says what the figures rest on. Saved pictures repeat it.
+    pub fn basis(&mut self, text: String) -> &mut Self {
+        self.basis.push(text);
+        self
+    }
+
+    /// Names what is saved from the page.
+    pub fn source(&mut self, subject: &str, runs: Vec<String>) -> &mut Self {
+        self.source = Source { subject: subject.into(), runs };
         self
     }
 
@@ -119,19 +141,28 @@ impl Page {
         self.add(table.html())
     }
 
-    /// Sets charts side by side where there is room. The script of a plain page draws them.
-    pub fn charts(&mut self, charts: impl IntoIterator<Item = Value>) -> &mut Self {
+    /// Sets narrow tables side by side where there is room, and leaves out the empty ones.
+    pub fn tables(&mut self, tables: &[Table]) -> &mut Self {
+        let cards: String = tables.iter().filter(|it| !it.is_empty()).map(Table::html).collect();
+        self.add(format!("<div class=\"cards\">\n{cards}</div>\n"))
+    }
+
+    /// Sets charts side by side where there is room. The script of a plain page draws them. The
+    /// `subject` tells them from others of the same title once they are saved.
+    pub fn charts(&mut self, subject: &str, charts: impl IntoIterator<Item = Value>) -> &mut Self {
         let card = |chart: Value| {
             let data = escape(&chart.to_string());
             format!("<p data-chart=\"{data}\"><noscript>A chart needs JavaScript.</noscript></p>\n")
         };
         let cards: String = charts.into_iter().map(card).collect();
-        self.add(format!("<div class=\"cards\">\n{cards}</div>\n"))
+        let subject = escape(subject);
+        self.add(format!("<div class=\"cards\" data-subject=\"{subject}\">\n{cards}</div>\n"))
     }
 
     pub fn html(&self) -> String {
         let Application { styles, libraries, modules, loads_images } = self.application;
         let [title, subtitle] = [&self.title, &self.subtitle].map(|text| escape(text));
+        let line = |text: &String| format!("<p class=\"basis\">{}</p>", escape(text));
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -139,12 +170,16 @@ impl Page {
              <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
              script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; img-src data:{images}\">\n\
              <link rel=\"icon\" href=\"data:,\">\n<title>{title}</title>\n\
-             <style>\n{STYLE}{styles}</style>\n</head>\n<body>\n<main>\n\
-             <header><h1>{title}</h1><p>{subtitle}</p>{contents}</header>\n{body}{licences}\
+             <style>\n{STYLE}{styles}</style>\n</head>\n\
+             <body data-subject=\"{subject}\" data-runs=\"{runs}\">\n<main>\n\
+             <header><h1>{title}</h1><p>{subtitle}</p>{contents}{basis}</header>\n{body}{licences}\
              </main>\n{scripts}</body>\n</html>\n",
             version = env!("CARGO_PKG_VERSION"),
             images = if loads_images { " https: http: file:" } else { "" },
             styles = styles.concat(),
+            subject = escape(&self.source.subject),
+            runs = escape(&Value::from(&self.source.runs[..]).to_string()),
+            basis = self.basis.iter().map(line).collect::<String>(),
             contents = self.contents(),
             body = self.body,
             licences = modules::licences(libraries),

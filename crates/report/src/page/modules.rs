@@ -32,7 +32,8 @@ macro_rules! modules {
 pub(crate) use modules;
 
 /// What every page has to draw and save its charts.
-const MODULES: &[Module] = modules!["charts.js", "colours.js", "dom.js", "format.js", "save.js"];
+const MODULES: &[Module] =
+    modules!["charts.js", "colours.js", "dom.js", "format.js", "picture.js", "save.js"];
 const LIBRARIES: &[Library] = &[
     Library {
         name: "D3",

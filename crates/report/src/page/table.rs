@@ -1,4 +1,4 @@
-//! Tables, whose numbers are rounded for the eye and kept whole for the CSV file.
+//! Tables, whose numbers are rounded for the eye and kept whole in the markup.
 
 use wardrop_network::Time;
 
@@ -79,6 +79,10 @@ impl Table {
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) -> &mut Self {
         self.rows.push(cells.into_iter().collect());
         self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
     }
 
     pub(super) fn html(&self) -> String {

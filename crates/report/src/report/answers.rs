@@ -1,15 +1,15 @@
 //! The first screen: did it converge, did everyone arrive, how long do trips take, and where is it
 //! worst.
 
-use wardrop_network::settings::GapKind;
-use wardrop_network::{StopReason, Time};
+use wardrop_network::Time;
 use wardrop_results::Summary;
 
+use super::convergence;
 use crate::analysis::{Run, quantile};
-use crate::losses::{lost, lost_trips, too_many_lost};
-use crate::markup::{clock, counted, distance, grouped, minutes, percent};
+use crate::basis::{LeftOut, seeds, spelt};
+use crate::losses::{lost, lost_trips};
+use crate::markup::{clock, counted, distance, grouped, minutes};
 use crate::page::{Figure, Page};
-use crate::stability::drift;
 
 pub(super) fn add(page: &mut Page, run: &Run<'_>) {
     let (network, vehicles) = (&run.model.network, &run.outcome.vehicles);
@@ -22,8 +22,8 @@ pub(super) fn add(page: &mut Page, run: &Run<'_>) {
         let end = to_the_minute(last.departure.seconds(), f64::ceil);
         facts.push(format!("departures {start}–{end}"));
     }
-    page.subtitle(&facts.join(" · "));
-    page.figures([convergence(&run.summary), arrivals(&run.summary), times(run), worst(run)]);
+    page.subtitle(&facts.join(" · ")).basis(format!("Run {}: {}", run.name, basis(run)));
+    page.figures([convergence::figure(run), arrivals(&run.summary), times(run), worst(run)]);
     for warning in warnings(run) {
         page.warning(&warning);
     }
@@ -33,37 +33,25 @@ fn to_the_minute(seconds: f64, round: fn(f64) -> f64) -> String {
     clock(Time::from_seconds(round(seconds / 60.0) * 60.0))
 }
 
-fn convergence(summary: &Summary) -> Figure {
-    let (gap, assignment) = (summary.gap, &summary.settings.assignment);
-    let (name, overall, worst) = match (gap.own, assignment.stop_on) {
-        (Some(own), _) => ("The method's own gap", own, None),
-        (None, GapKind::Path) => ("Path gap", gap.path, Some(gap.path_worst_interval)),
-        (None, _) => ("Gap", gap.vehicle, Some(gap.vehicle_worst_interval)),
-    };
-    let worst = worst.map_or(String::new(), |gap| format!(", worst interval {}", percent(gap, 2)));
-    let mut note = format!("{name} {}{worst}", percent(overall, 2));
-    if !summary.converged && assignment.target_gap > 0.0 {
-        note += &format!("; target {}", percent(assignment.target_gap, 2));
-    }
-    if assignment.stop_on == GapKind::Path {
-        note += &format!(". Vehicle gap {}", percent(gap.vehicle, 2));
-    }
-    note.extend(drift(summary).map(|drift| format!(". {drift}")));
-    if let Some(kept) = summary.kept_iteration.filter(|&kept| kept < summary.iterations) {
-        note += &format!(". This page shows the best iteration, {kept}");
-    }
-    let iterations = counted(summary.iterations.into(), "iteration");
-    let figure = |value: String| Figure::new("Did it converge?", value).note(&note);
-    if let Some(cause) = too_many_lost(&summary.demand) {
-        return figure("No, trips were lost".into()).note(format!("{cause}. {note}")).good(false);
-    }
-    match summary.stop_reason {
-        _ if summary.converged => figure(format!("Yes, in {iterations}")).good(true),
-        StopReason::Interrupted => figure(format!("Stopped after {iterations}")).good(false),
-        _ if assignment.target_gap == 0.0 => figure(format!("No target; {iterations}")),
-        StopReason::Stalled => figure(format!("No, stalled after {iterations}")).good(false),
-        _ => figure(format!("Not in {iterations}")).good(false),
-    }
+/// `event model · seed 1 · Wednesday · 2 incidents · no input left out · wardrop 0.2.0`.
+pub(super) fn basis(run: &Run<'_>) -> String {
+    let settings = &run.model.settings;
+    let mut parts = vec![
+        format!("{} model", spelt(settings.loading.model)),
+        seeds(&[settings.seed]),
+        format!("{:?}", settings.day),
+    ];
+    let conditions = [
+        (settings.incidents.len(), "incident"),
+        (settings.ramp_meters.len() + settings.alinea.len(), "metering period"),
+        (settings.speed_limits.len(), "speed limit"),
+        (settings.rain.len(), "rain shower"),
+    ];
+    let conditions = conditions.into_iter().filter(|&(count, _)| count > 0);
+    parts.extend(conditions.map(|(count, noun)| counted(count as u64, noun)));
+    parts.push(LeftOut(&run.summary.left_out).briefly().into());
+    parts.push(format!("wardrop {}", run.summary.version));
+    parts.join(" · ")
 }
 
 fn arrivals(Summary { demand, congestion, .. }: &Summary) -> Figure {
@@ -118,8 +106,8 @@ fn worst(run: &Run<'_>) -> Figure {
 
 /// What makes the figures unsafe to quote.
 pub(super) fn warnings(run: &Run<'_>) -> Vec<String> {
-    let Summary { interventions, congestion, demand, stall, .. } = &run.summary;
-    let mut warnings = Vec::new();
+    let Summary { interventions, congestion, demand, stall, left_out, .. } = &run.summary;
+    let mut warnings = Vec::from_iter(LeftOut(left_out).in_full());
     if let Some(stall) = stall {
         warnings.push(format!("Not converged: {}. Remedy: {}.", stall.why, stall.remedy));
     }

@@ -3,16 +3,17 @@
 mod answers;
 mod application;
 mod comparison;
+mod convergence;
 mod sections;
 
 use std::path::{Component, Path};
 
-use wardrop_results::Results;
 use wardrop_results::counts::{self, Counts};
+use wardrop_results::{Results, Summary};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::output::{FileClaim, FileKind, OutputError};
 
-use crate::analysis::{Run, compare_origins};
+use crate::analysis::{Inputs, Run, compare_origins};
 use crate::data::{self, BaseMap, to_degrees};
 use crate::page::{Application, Page};
 
@@ -36,6 +37,7 @@ pub struct Report {
 struct Source {
     name: String,
     results: Results,
+    summary: Option<Summary>,
     counts: Option<Counts>,
 }
 
@@ -44,7 +46,8 @@ impl Source {
         let results = wardrop_results::read(folder)?;
         let file = folder.join(counts::FILE);
         let counts = file.exists().then(|| counts::read(&file, &results.model)).transpose()?;
-        Ok(Source { name: last_parts(folder, 1), results, counts: counts.map(|read| read.value) })
+        let (name, summary) = (last_parts(folder, 1), Summary::read(folder).ok());
+        Ok(Source { name, results, summary, counts: counts.map(|read| read.value) })
     }
 }
 
@@ -130,24 +133,30 @@ impl Report {
 
     fn page(&self) -> Page {
         let runs: Vec<Run<'_>> = (self.sources.iter())
-            .map(|source| Run::new(&source.name, &source.results, source.counts.as_ref()))
+            .map(|it| Run::new(&it.name, &it.results, it.summary.as_ref(), it.counts.as_ref()))
             .collect();
         let application =
             Application { loads_images: self.base_map.is_some(), ..application::PARTS };
         let mut page = Page::running(title(&runs), application);
-        let mut origins = Vec::new();
+        let (mut origins, mut related) = (Vec::new(), true);
         if let [base, other] = &runs[..] {
-            origins = compare_origins([base, other]);
-            comparison::add_answers(&mut page, [base, other]);
+            let inputs = Inputs::of([base, other]);
+            related = inputs.are_related;
+            if related {
+                origins = compare_origins([base, other]);
+            }
+            comparison::add_answers(&mut page, [base, other], &inputs);
             page.add(application::EXPLORER.into());
-            comparison::add_tables(&mut page, [base, other], &origins);
+            comparison::add_tables(&mut page, [base, other], &inputs, &origins);
             origins.retain(|origin| origin.is_comparable());
         } else {
             answers::add(&mut page, &runs[0]);
             page.add(application::EXPLORER.into());
         }
+        let subject = if related { &runs[0].model.network.name[..] } else { "" };
+        page.source(subject, runs.iter().map(|run| run.name.into()).collect());
         sections::add_all(&mut page, &runs);
-        page.add(data::blocks(&runs, &origins, self.base_map.as_ref()));
+        page.add(data::blocks(&runs, related, &origins, self.base_map.as_ref()));
         page
     }
 }

@@ -2,6 +2,7 @@
 
 use wardrop_results::counts::{self, Count, Detector, geh};
 
+use super::convergence;
 use crate::analysis::Run;
 use crate::losses::lost_trips;
 use crate::markup::{clock, fragment, grouped, percent};
@@ -24,6 +25,13 @@ pub(super) fn add_all(page: &mut Page, runs: &[Run<'_>]) {
          own time of departure.",
     );
     page.add(charts("convergence"));
+    if let Some(table) = convergence::stability(runs) {
+        page.table(&table);
+    }
+    for table in runs.iter().filter_map(|it| convergence::stall(titled("Where it stalled", it), it))
+    {
+        page.table(&table);
+    }
 
     page.heading("Trips");
     for run in runs {
@@ -70,7 +78,7 @@ pub(super) fn add_all(page: &mut Page, runs: &[Run<'_>]) {
     }
 }
 
-fn charts(id: &str) -> String {
+pub(super) fn charts(id: &str) -> String {
     format!("<div class=\"cards\" id=\"{id}\"></div>\n")
 }
 
@@ -109,6 +117,8 @@ fn bottlenecks(title: String, run: &Run<'_>, number: u32) -> Table {
         "Duration (min)",
         "Period",
         "At junction",
+        "Peak (veh)",
+        "Peak at",
     ];
     let mut table = Table::new(title, columns);
     for (rank, found) in (1u32..).zip(&run.bottlenecks) {
@@ -122,6 +132,8 @@ fn bottlenecks(title: String, run: &Run<'_>, number: u32) -> Table {
             Cell::number(found.duration / 60.0, 0),
             Cell::period(found.start, found.end),
             Cell::from(junction).leading_to(fragment("node", junction)),
+            Cell::number(found.most_vehicles, 0),
+            Cell::period(found.peak, found.peak + run.performance.intervals.width),
         ]);
     }
     table

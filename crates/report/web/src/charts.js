@@ -1,39 +1,53 @@
 // Charts that fit their card's width. Each is one SVG element, legend included, so it saves whole.
 
-import { CONGESTION, INK, MUTED } from "#colours.js";
+import { CONGESTION, MUTED } from "#colours.js";
 import { element, fill } from "#dom.js";
 import { clock, number } from "#format.js";
-import { offerSvg } from "#save.js";
+import { FONT, legendOf, standingAlone, svg, widthOf } from "#picture.js";
+import { offerSvg, sourceOf } from "#save.js";
 
 /**
  * @typedef {import("@observablehq/plot").PlotOptions} PlotOptions
  * @typedef {import("@observablehq/plot").ScaleOptions} ScaleOptions
- * @typedef {{name: string, colour: string, dashed?: boolean}} Key
- * @typedef {Key & {points: Point[]}} Line
+ * @typedef {import("#picture.js").Key} Key
+ * @typedef {Key & {points: Point[], ofRun?: boolean}} Line
  */
 
-const FONT = getComputedStyle(document.body).fontFamily;
-const LEGEND_ROW = 18;
-const ruler = /** @type {CanvasRenderingContext2D} */ (element("canvas").getContext("2d"));
-ruler.font = `12px ${FONT}`;
+/** In pixels, whatever the screen: across a page of a document, and across half a printed one. */
+const WIDTHS = { saved: 640, printed: 320 };
+
+/** @type {WeakMap<Element, (width: number) => void>} */
+const redrawers = new WeakMap();
+
+/** @param {(holder: Element) => number} widthIn */
+function redrawAll(widthIn) {
+  for (const holder of document.querySelectorAll(".plot")) redrawers.get(holder)?.(widthIn(holder));
+}
+addEventListener("beforeprint", () => redrawAll(() => WIDTHS.printed));
+addEventListener("afterprint", () => redrawAll((holder) => holder.clientWidth));
 
 /**
  * @param {string} title
- * @param {PlotOptions} options
+ * @param {PlotOptions & {unit: string}} options The unit is named in what is saved.
  * @param {Key[]} [keys]
  */
-export function chart(title, options, keys = []) {
+export function chart(title, { unit, ...options }, keys = []) {
   const holder = element("div", { class: "plot" });
   const card = element("figure", { class: "card" }, element("figcaption", {}, title), holder);
-  let drawn = draw(title, options, keys, 400);
-  fill(holder, drawn);
-  new ResizeObserver(([{ contentRect }]) => {
-    const width = Math.floor(contentRect.width);
-    if (width === 0 || String(width) === drawn.getAttribute("width")) return;
-    // Changing the height of what is observed inside the callback would be reported as a loop.
-    requestAnimationFrame(() => fill(holder, (drawn = draw(title, options, keys, width))));
-  }).observe(holder);
-  offerSvg(card, title, () => standingAlone(title, drawn));
+  let drawn = 0;
+  const redraw = (/** @type {number} */ width) => {
+    if (width > 0 && width !== drawn) fill(holder, draw(title, options, keys, (drawn = width)));
+  };
+  redraw(400);
+  redrawers.set(holder, redraw);
+  // Changing the height of what is observed inside the callback would be reported as a loop.
+  new ResizeObserver(() => requestAnimationFrame(() => redraw(holder.clientWidth))).observe(holder);
+  offerSvg(
+    card,
+    title,
+    () => sourceOf(card, title, [unit]),
+    (source) => standingAlone(source, draw(title, options, keys, WIDTHS.saved)),
+  );
   return card;
 }
 
@@ -44,22 +58,34 @@ export function chart(title, options, keys = []) {
  * @param {number} width
  */
 function draw(title, { x, y, height, ...options }, keys, width) {
+  const plot = (/** @type {typeof least} */ margins) =>
+    Plot.plot({
+      width,
+      height: height ?? Math.min(250, Math.max(190, 0.5 * width)),
+      marginTop: 24,
+      marginBottom: 36,
+      ...margins,
+      ariaLabel: title,
+      style: { fontSize: "12px", fontFamily: FONT, color: MUTED },
+      x: { labelArrow: "none", labelAnchor: "right", tickSize: 3, ...ticked(x, width), ...x },
+      y: { labelArrow: "none", labelAnchor: "top", tickSize: 0, grid: true, ...y },
+      ...options,
+    });
+  const least = { marginLeft: 48, marginRight: 18 };
+  let picture = plot(least);
+  // Plot makes no room for its labels, and only a first drawing tells what they are.
+  const widest = (/** @type {string} */ axis) => {
+    const labels = picture.querySelectorAll(`[aria-label="${axis}-axis tick label"] text`);
+    return Math.max(0, ...[...labels].map((label) => widthOf(label.textContent ?? "")));
+  };
+  const marginLeft = Math.max(least.marginLeft, widest("y") + 11);
+  const marginRight = Math.max(least.marginRight, widest("x") / 2 + 1);
+  if (marginLeft > least.marginLeft || marginRight > least.marginRight) {
+    picture = plot({ marginLeft, marginRight });
+  }
   const legend = legendOf(keys, width);
-  const picture = Plot.plot({
-    width,
-    height: height ?? Math.min(250, Math.max(190, 0.5 * width)),
-    marginTop: 24,
-    marginRight: 18,
-    marginBottom: 36,
-    marginLeft: 48,
-    ariaLabel: title,
-    style: { fontSize: "12px", fontFamily: FONT, color: MUTED },
-    x: { labelArrow: "none", labelAnchor: "right", tickSize: 3, ...ticked(x, width), ...x },
-    y: { labelArrow: "none", labelAnchor: "top", tickSize: 0, grid: true, ...y },
-    ...options,
-  });
-  picture.setAttribute("role", "img");
   const total = Number(picture.getAttribute("height")) + legend.height;
+  picture.setAttribute("role", "img");
   picture.setAttribute("height", String(total));
   picture.setAttribute("viewBox", `0 ${-legend.height} ${width} ${total}`);
   picture.append(svg("g", { transform: `translate(0 ${-legend.height})` }, ...legend.marks));
@@ -83,55 +109,6 @@ function ticked(axis, width) {
 }
 
 /**
- * @param {Key[]} keys
- * @param {number} width
- */
-function legendOf(keys, width) {
-  let [x, y] = [width, 0];
-  const marks = keys.flatMap(({ name, colour, dashed }) => {
-    const room = 34 + ruler.measureText(name).width;
-    if (x + room > width + 12) [x, y] = [0, y + LEGEND_ROW];
-    const line = { d: `M${x} ${y - 10}h15`, stroke: colour, "stroke-width": dashed ? 2 : 6 };
-    const mark = svg("path", { ...line, "stroke-dasharray": dashed ? "4 2" : "none" });
-    // A long name is squeezed and not cut: its end may tell of lost trips.
-    const fit = room > width + 12 && { textLength: width - 22, lengthAdjust: "spacingAndGlyphs" };
-    const label = svg("text", { x: x + 20, y: y - 6, "text-anchor": "start", ...fit }, name);
-    x += room;
-    return [mark, label];
-  });
-  return { marks, height: y && y + 4 };
-}
-
-/**
- * @param {string} title
- * @param {Element} picture
- */
-function standingAlone(title, picture) {
-  const [width, height] = ["width", "height"].map((side) => Number(picture.getAttribute(side)));
-  const size = { width: Math.max(width, 8 * title.length) + 24, height: height + 44 };
-  const font = { "font-family": FONT, "font-size": 14, "font-weight": 600, fill: INK };
-  return svg(
-    "svg",
-    { ...size, viewBox: `0 0 ${size.width} ${size.height}` },
-    svg("rect", { ...size, fill: "white" }),
-    svg("text", { x: 12, y: 24, ...font }, title),
-    svg("g", { transform: "translate(12 34)" }, picture.cloneNode(true)),
-  );
-}
-
-/**
- * @param {string} tag
- * @param {Record<string, string | number>} attributes
- * @param {...(Node | string)} children
- */
-function svg(tag, attributes, ...children) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
-  made.append(...children);
-  return made;
-}
-
-/**
  * @param {number} start
  * @param {number} end
  * @param {string} [label]
@@ -142,12 +119,22 @@ export function clockAxis(start, end, label = "Time") {
 }
 
 /**
+ * For an axis that counts, from 1.
+ * @param {number} most
+ */
+export function wholeTicks(most) {
+  const tickFormat = (/** @type {number} */ value) =>
+    Number.isInteger(value) ? String(value) : "";
+  return { tickFormat, ticks: Math.min(most, 6) };
+}
+
+/**
  * Lines whose points tell their values to the pointer.
  * @param {string} title
- * @param {{x: ScaleOptions, y: ScaleOptions, dots?: boolean, height?: number, marginLeft?: number, under?: PlotOptions["marks"], keys?: Key[]}} look
+ * @param {{x: ScaleOptions, y: ScaleOptions, dots?: boolean, height?: number, unit?: string, under?: PlotOptions["marks"], keys?: Key[]}} look
  * @param {Line[]} lines
  */
-export function lineChart(title, { x, y, dots, under = [], keys, ...size }, lines) {
+export function lineChart(title, { x, y, dots, under = [], keys, height, unit }, lines) {
   /** @type {(axis: ScaleOptions, value: number) => string} */
   const read = ({ tickFormat }, value) =>
     typeof tickFormat === "function" ? tickFormat(value, 0) : number(Number(value.toPrecision(4)));
@@ -161,8 +148,9 @@ export function lineChart(title, { x, y, dots, under = [], keys, ...size }, line
   const tip = Plot.tip(tips, Plot.pointer({ x: "a", y: "b", title: "text" }));
   const isFlat = !under.length && !tips.some(({ b }) => b > 0);
   const upright = { zero: y.type !== "log", nice: true, ...(isFlat && { domain: [0, 1] }), ...y };
-  keys ??= lines.length > 1 ? lines : [];
-  return chart(title, { x, y: upright, ...size, marks: [...under, ...marks, tip] }, keys);
+  keys ??= lines.length > 1 || lines[0]?.ofRun ? lines : [];
+  unit ??= String(y.label).toLowerCase();
+  return chart(title, { x, y: upright, height, unit, marks: [...under, ...marks, tip] }, keys);
 }
 
 /**

@@ -1,26 +1,28 @@
 // The controls around the map: what to colour by, which run, and the time.
 
 import { shownPeriod } from "#colouring.js";
-import { comparing, runs, timeline } from "#data.js";
+import { comparing, timeline } from "#data.js";
 import { byId, element, fill } from "#dom.js";
-import { changeView, view, watchView } from "#view.js";
+import { changeView, choicesOfRuns, view, watchView } from "#view.js";
 
 const STEP_MS = 450;
 
 export function connectControls() {
   const measure = byId("measure", HTMLSelectElement);
   measure.value = view.measure;
+  watchView(() => (measure.value = view.measure));
   measure.addEventListener("change", () => changeView({ measure: measure.value }));
   if (comparing) connectRuns();
   connectTime();
 }
 
 function connectRuns() {
-  const choices = [...runs.map((run) => [run]), runs].map((shown) => {
+  const choices = choicesOfRuns.map((shown) => {
     const button = element("input", { type: "radio", name: "shown" });
     button.checked = shown === view.shown;
+    watchView(() => (button.checked = shown === view.shown));
     button.addEventListener("change", () => changeView({ shown }));
-    const name = shown === runs ? "Difference" : shown[0].name;
+    const name = shown.length > 1 ? "Difference" : shown[0].name;
     return element("label", {}, button, element("span", {}, name));
   });
   const group = byId("shown", HTMLElement);

@@ -47,21 +47,15 @@ export function intervalAt({ intervals }, time) {
 function positions(things) {
   /** @type {Map<string, number> | undefined} */
   let known;
-  return (/** @type {string | null} */ id) => {
+  return (/** @type {string} */ id) => {
     known ??= new Map(things.map((thing, position) => [thing.id, position]));
-    return id === null ? undefined : known.get(id);
+    return known.get(id);
   };
 }
 
 export const findLink = positions(network.links);
 export const findNode = positions(network.nodes);
 export const findZone = positions(network.zones);
-
-/** @param {number} link */
-export function linkLabel(link) {
-  const { id, name } = network.links[link];
-  return name && name !== id ? `${name} (${id})` : id;
-}
 
 /**
  * A title, with the run's name where there are two.

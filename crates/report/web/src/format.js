@@ -68,10 +68,12 @@ export function counted(count, noun) {
 }
 
 /**
+ * Loses its middle, since names that are alike often differ at their ends.
  * @param {string} text
  * @param {number} letters
  */
 export function shortened(text, letters) {
-  const all = [...text];
-  return all.length > letters ? `${all.slice(0, letters - 1).join("")}…` : text;
+  const [all, end] = [[...text], Math.floor(letters / 3)];
+  if (all.length <= letters) return text;
+  return `${all.slice(0, letters - end - 1).join("")}…${all.slice(-end).join("")}`;
 }

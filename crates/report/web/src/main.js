@@ -1,18 +1,19 @@
 // Starts the report: joins the controls, the map and the panel to the view.
 
+import { noteCamera, writeAddressSoon } from "#address.js";
 import { Colouring } from "#colouring.js";
 import { connectControls } from "#controls.js";
 import { network, runs, startOf } from "#data.js";
-import { byId } from "#dom.js";
+import { byId, fill } from "#dom.js";
+import { mapPicture } from "#map-picture.js";
 import { NetworkMap } from "#map.js";
-import { connectPanel } from "#panel.js";
+import { SidePanel } from "#panel.js";
+import { offerSvg, sourceOf } from "#save.js";
 import { connectSearch } from "#search.js";
 import { drawSections } from "#sections.js";
 import { addressOf, view, watchView } from "#view.js";
 
 const explorer = byId("explorer", HTMLElement);
-/** The map stays still when the selection was made on it. */
-let clicked = "";
 
 function busiestTime() {
   const run = runs[runs.length - 1];
@@ -29,12 +30,16 @@ function makeMap() {
   colouring.showLegend(legend);
   const map = new NetworkMap(byId("map", HTMLElement), {
     describe: (feature) => colouring.describe(feature),
-    select: (feature) => {
-      location.hash =
-        "node" in feature ? addressOf.node(feature.node) : addressOf.link(feature.link);
-      clicked = location.hash;
+    select(feature) {
+      const isNode = "node" in feature;
+      panel.select(isNode ? addressOf.node(feature.node) : addressOf.link(feature.link), "map");
+    },
+    moved(camera) {
+      noteCamera(camera);
+      writeAddressSoon();
     },
   });
+  noteCamera(map.camera());
 
   const paint = () => {
     colouring.showLegend(legend);
@@ -47,23 +52,26 @@ function makeMap() {
   });
   byId("show-all", HTMLElement).addEventListener("click", () => map.showAll());
   paint();
+
+  // The map picks out what the panel shows, so a picture of it is named after that too.
+  const source = () => {
+    const isMarked = map.scene().bands.length > 0;
+    return sourceOf(isMarked ? byId("panel", HTMLElement) : explorer, colouring.title(), []);
+  };
+  const picture = () => mapPicture(map.scene(), source(), colouring.keys());
+  offerSvg(byId("stage", HTMLElement), "Map", source, picture);
+  addEventListener("beforeprint", () => fill(byId("printed-map", HTMLElement), picture()));
   return map;
 }
 
 view.time = busiestTime();
 explorer.classList.toggle("unplaced", network.origin === null);
+explorer.style.setProperty("--above", `${explorer.offsetTop}px`);
 connectControls();
 connectSearch();
-const map = network.origin ? makeMap() : undefined;
-await connectPanel(
-  (panel) => map?.mark(panel),
-  (panel) => {
-    if (location.hash !== clicked) map?.reveal(panel.focus ?? []);
-    clicked = "";
-    const title = byId("tabs", HTMLElement).getBoundingClientRect();
-    if (title.top < 0 || title.bottom > innerHeight - 120) explorer.scrollIntoView();
-  },
-);
+const panel = new SidePanel(network.origin ? makeMap() : undefined);
+watchView(writeAddressSoon);
+await panel.follow("opening");
 // The first screen is painted before the charts below it are made.
 await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 drawSections();

@@ -16,6 +16,12 @@ import { Roads, extentOf, typicalSpan } from "#roads.js";
  * @typedef {{bands?: import("#roads.js").Band[], pins?: Pin[], focus?: number[]}} Highlight
  *
  * @typedef {NonNullable<ReturnType<Roads["at"]>>} Feature
+ * @typedef {ReturnType<NetworkMap["scene"]>} Scene
+ *
+ * @typedef {object} Handlers
+ * @property {(feature: Feature) => void} select
+ * @property {(feature: Feature) => Node[]} describe
+ * @property {(camera: import("#address.js").Camera) => void} moved
  */
 
 const EQUATOR = 2 * Math.PI * 6_378_137;
@@ -72,15 +78,21 @@ function busyLinks() {
 
 export class NetworkMap {
   #map;
-  #roads = new Roads();
+  #canvas = element("canvas");
+  #pen = /** @type {CanvasRenderingContext2D} */ (this.#canvas.getContext("2d"));
+  #roads = new Roads(this.#pen);
   #picture;
-  #pins = L.layerGroup();
+  #markers = L.layerGroup();
+  /** @type {Pin[]} */
+  #pins = [];
+  /** Brings the tooltip up to date. */
+  #retell = () => {};
   #isDue = false;
   #isMoved = true;
 
   /**
    * @param {HTMLElement} holder
-   * @param {{select: (feature: Feature) => void, describe: (feature: Feature) => Node[]}} handlers
+   * @param {Handlers} handlers
    */
   constructor(holder, handlers) {
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -95,18 +107,18 @@ export class NetworkMap {
     map.setMinZoom(map.getZoom() - 2);
     this.#showTraffic();
     // The overlay takes any element, though its name and type ask for SVG.
-    const canvas = /** @type {SVGElement} */ (/** @type {unknown} */ (this.#roads.canvas));
+    const canvas = /** @type {SVGElement} */ (/** @type {unknown} */ (this.#canvas));
     this.#picture = L.svgOverlay(canvas, map.getBounds()).addTo(map);
-    this.#pins.addTo(map);
+    this.#markers.addTo(map);
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     this.#addBaseMap();
     this.#listen(handlers);
-    new ResizeObserver(() => map.invalidateSize()).observe(holder);
+    new ResizeObserver(() => holder.clientWidth && map.invalidateSize()).observe(holder);
   }
 
   showAll() {
     const bounds = boundsOf(network.links.keys());
-    if (bounds) this.#map.fitBounds(bounds, { padding: [20, 20], animate: false });
+    if (bounds) this.#map.fitBounds(bounds, { padding: [20, 26], animate: false });
   }
 
   /** A city's model often reaches far into empty country, which the first view leaves out. */
@@ -120,19 +132,21 @@ export class NetworkMap {
   /** @param {import("#measures.js").Shade[]} shades By link. */
   colour(shades) {
     this.#roads.shades = shades;
+    this.#retell();
     this.#redraw();
   }
 
   /** @param {Highlight} highlight */
   mark({ bands = [], pins = [] }) {
     this.#roads.bands = bands;
-    this.#pins.clearLayers();
+    this.#pins = pins;
+    this.#markers.clearLayers();
     for (const [position, { at, kind, side = "", text, href }] of pins.entries()) {
       // The panel holds the same links, where the keyboard reaches them in order.
       const html = element(href ? "a" : "span", href ? { href, tabindex: "-1" } : {}, text);
       const icon = L.divIcon({ html, className: `pin ${kind} ${side}`, iconSize: [0, 0] });
       const options = { icon, keyboard: false, interactive: false, zIndexOffset: -100 * position };
-      if (at) L.marker(toGlobe(at), options).addTo(this.#pins);
+      if (at) L.marker(toGlobe(at), options).addTo(this.#markers);
     }
     this.#redraw();
   }
@@ -150,6 +164,26 @@ export class NetworkMap {
     map.fitBounds(bounds.pad(0.15), { maxZoom, animate: false });
   }
 
+  /** @returns {import("#address.js").Camera} */
+  camera() {
+    const { lat, lng } = this.#map.getCenter();
+    return [this.#map.getZoom(), lat, lng];
+  }
+
+  /** @param {import("#address.js").Camera} camera */
+  moveTo([zoom, latitude, longitude]) {
+    this.#map.setView([latitude, longitude], zoom, { animate: false });
+  }
+
+  /** All that is in sight, to be drawn once more. */
+  scene() {
+    const [map, { shades, bands }] = [this.#map, this.#roads];
+    const middle = map.getSize().divideBy(2);
+    const [here, beside] = [0, 1].map((x) => map.containerPointToLatLng(middle.add([x, 0])));
+    const metresAPixel = map.distance(here, beside);
+    return { frame: this.#frame(L.point(0, 0)), metresAPixel, shades, bands, pins: this.#pins };
+  }
+
   #addBaseMap() {
     if (!core.baseMap) return;
     // Leaflet takes the credit as markup.
@@ -160,8 +194,8 @@ export class NetworkMap {
     L.control.layers({}, { "Base map": tiles }, { collapsed: false }).addTo(this.#map);
   }
 
-  /** @param {ConstructorParameters<typeof NetworkMap>[1]} handlers */
-  #listen({ select, describe }) {
+  /** @param {Handlers} handlers */
+  #listen({ select, describe, moved }) {
     const [map, tip] = [this.#map, L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 })];
     const selectAt = (/** @type {import("leaflet").LatLng} */ position) => {
       const feature = this.#roads.at(fromGlobe(position));
@@ -176,17 +210,16 @@ export class NetworkMap {
       const isIdle = originalEvent.buttons === 0 && !onPin(originalEvent);
       const feature = isIdle ? this.#roads.at(fromGlobe(latlng)) : undefined;
       map.getContainer().classList.toggle("pointing", feature !== undefined);
-      if (!feature) tip.remove();
-      else
-        tip
-          .setLatLng(latlng)
-          .setContent(element("div", {}, ...describe(feature)))
-          .addTo(map);
+      this.#retell = () => feature && tip.setContent(element("div", {}, ...describe(feature)));
+      this.#retell();
+      if (feature) tip.setLatLng(latlng).addTo(map);
+      else tip.remove();
     });
     map.on("mouseout movestart", () => tip.remove());
     map.on("moveend", () => {
       this.#isMoved = true;
       this.#redraw();
+      moved(this.camera());
     });
   }
 
@@ -196,19 +229,33 @@ export class NetworkMap {
     requestAnimationFrame(() => {
       this.#isDue = false;
       if (this.#isMoved) this.#reframe();
+      const { width, height } = this.#frame(this.#margin());
+      this.#pen.clearRect(0, 0, width, height);
       this.#roads.draw();
     });
   }
 
+  #margin() {
+    return this.#map.getSize().multiplyBy(MARGIN).round();
+  }
+
+  /** @param {import("leaflet").Point} margin */
+  #frame(margin) {
+    const map = this.#map;
+    const { x: width, y: height } = map.getSize().add(margin.multiplyBy(2));
+    const [left, top] = fromGlobe(map.containerPointToLatLng(margin.multiplyBy(-1)));
+    return { left, top, scale: (256 * 2 ** map.getZoom() * network.unit) / EQUATOR, width, height };
+  }
+
   #reframe() {
-    const [map, size] = [this.#map, this.#map.getSize()];
-    const margin = size.multiplyBy(MARGIN).round();
+    const [map, size, margin] = [this.#map, this.#map.getSize(), this.#margin()];
     const northWest = map.containerPointToLatLng(margin.multiplyBy(-1));
     const southEast = map.containerPointToLatLng(size.add(margin));
-    const { x: width, y: height } = size.add(margin.multiplyBy(2));
-    const [left, top] = fromGlobe(northWest);
-    const scale = (256 * 2 ** map.getZoom() * network.unit) / EQUATOR;
-    this.#roads.reframe({ left, top, scale, width, height });
+    const [frame, density] = [this.#frame(margin), Math.min(2, devicePixelRatio)];
+    [this.#canvas.width, this.#canvas.height] = [frame.width * density, frame.height * density];
+    this.#pen.scale(density, density);
+    this.#pen.lineJoin = "round";
+    this.#roads.reframe(frame);
     this.#picture.setBounds(L.latLngBounds(northWest, southEast));
     this.#isMoved = false;
   }

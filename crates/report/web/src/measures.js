@@ -18,6 +18,7 @@ import { number, signed } from "#format.js";
  * @property {string[]} ramp From the least notable class to the most.
  * @property {(values: number[]) => number[]} breaks Five, rising, from the sorted values.
  * @property {boolean} [lowIsNotable]
+ * @property {boolean} [needsTraffic] Whether an empty link has no value, and not zero.
  *
  * @typedef {object} Shade
  * @property {string} colour
@@ -75,6 +76,7 @@ export const MEASURES = {
     decimals: 0,
     ramp: CONGESTION,
     breaks: () => [10, 20, 35, 50, 70],
+    needsTraffic: true,
     lowIsNotable: true,
   },
   speed: {
@@ -83,6 +85,7 @@ export const MEASURES = {
     decimals: 1,
     ramp: CONGESTION,
     breaks: evenBreaks,
+    needsTraffic: true,
     lowIsNotable: true,
   },
   flow: {
@@ -120,7 +123,18 @@ export const MEASURES = {
     decimals: 1,
     ramp: CONGESTION,
     breaks: (values) => ladder(values, 5, 100),
+    needsTraffic: true,
   },
+};
+
+/**
+ * A link's panel reads it. It is no colouring, since it mostly shows how long a link is.
+ * @type {Pick<Measure, "now" | "wholeRun" | "decimals">}
+ */
+export const TRAVEL_TIME = {
+  now: { label: "Travel time", unit: "s", of: cell("travelTime") },
+  wholeRun: { label: "Mean travel time", unit: "s", of: meanOf("travelTime") },
+  decimals: 1,
 };
 
 /** @param {number[]} sorted */
@@ -179,6 +193,8 @@ export function scaleOf(measure, reading, shown) {
     const sizes = ladder(sample([reader(reading, shown)], times), 3, 5);
     const breaks = [...sizes.map((size) => -size).reverse(), ...sizes];
     const shades = CHANGE.map((colour, at) => ({ colour, emphasis: Math.abs(at - 3) / 3 }));
+    // Orange is slower, as it is more delay.
+    if (measure.lowIsNotable) shades.reverse();
     return { breaks, shades, labels: breaks.map((value) => signed(value)) };
   }
   const readers = runs.map((run) => reader(reading, [run]));

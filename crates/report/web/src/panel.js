@@ -1,178 +1,126 @@
 // The panel beside the map, which shows whatever the address selects.
 
-import { findLink, findNode, findZone, network, runs } from "#data.js";
+import { holdAddress, readAddress, selectionOf, writeAddress } from "#address.js";
+import { comparing } from "#data.js";
 import { byId, element, fill } from "#dom.js";
-import { distance, number } from "#format.js";
-import { junctionPanel } from "#panels/junction.js";
-import { linkPanel, outline } from "#panels/link.js";
-import { overviewPanel } from "#panels/overview.js";
-import { pairPanel } from "#panels/pair.js";
-import { pathPanel } from "#panels/path.js";
-import { Routes } from "#routes.js";
-import { note } from "#tables.js";
-import { addressOf, changeView, selectedRun, view, watchView } from "#view.js";
+import { firstTabs, open, tabsFrom } from "#selection.js";
+import { changeView, view, watchView } from "#view.js";
 
 /**
- * `atTime` brings the parts that follow the slider up to date.
- * @typedef {import("#map.js").Highlight & {
- *   title: string, content: import("#dom.js").Child[], atTime?: () => void, time?: number
- * }} Panel
- * @typedef {(selection: URLSearchParams) => Promise<Panel | undefined>} Opener
+ * @typedef {import("#selection.js").Panel} Panel
+ *
+ * How the reader came to a selection.
+ * @typedef {"opening" | "link" | "tab" | "map"} Way
  */
 
-/**
- * By the field of the address that selects them, with the tab that they belong to.
- * @type {Record<string, {tab: string, open: Opener}>}
- */
-const KINDS = {
-  overview: { tab: "Overview", open: async () => overviewPanel() },
-  link: {
-    tab: "Link",
-    open: async (selection) => {
-      const link = findLink(selection.get("link"));
-      return link === undefined ? undefined : linkPanel(link);
-    },
-  },
-  bottleneck: { tab: "Link", open: bottleneckPanel },
-  gridlock: { tab: "Link", open: gridlockPanel },
-  node: {
-    tab: "Junction",
-    open: async (selection) => {
-      const node = findNode(selection.get("node"));
-      return node === undefined ? undefined : junctionPanel(node);
-    },
-  },
-  origin: {
-    tab: "OD pair",
-    open: async (selection) => {
-      const [origin, destination] = ["origin", "destination"].map((end) =>
-        findZone(selection.get(end)),
-      );
-      const className = selection.get("class") ?? undefined;
-      return origin === undefined ? undefined : pairPanel(origin, destination, className);
-    },
-  },
-  path: {
-    tab: "Time-space",
-    open: async (selection) => {
-      const run = selectedRun(selection);
-      const [routes, id] = [await Routes.of(run), selection.get("path")];
-      const path = id ? routes.numbered(Number(id)) : routes.through(worstLink(run)).at(0);
-      return path && pathPanel(run, path);
-    },
-  },
-};
+/** The pixels of the panel that a selection brings into sight. */
+const LEAST_IN_SIGHT = 160;
 
-/** @type {Opener} */
-async function bottleneckPanel(selection) {
-  const rank = Number(selection.get("bottleneck"));
-  const bottleneck = selectedRun(selection).bottlenecks[rank - 1];
-  if (!bottleneck) return undefined;
-  const { head, links, peak, length, hoursLost } = bottleneck;
-  const words = `The head of bottleneck ${rank}, which costs ${number(hoursLost, 1)} vehicle-hours.`;
-  const reach = length > 0 ? ` Its queue, picked out on the map, reaches ${distance(length)}.` : "";
-  return { ...(await amongLinks(head, links, words + reach)), time: peak };
-}
-
-/** @type {Opener} */
-async function gridlockPanel(selection) {
-  const ring = selectedRun(selection).gridlocks[Number(selection.get("gridlock")) - 1];
-  return (
-    ring && amongLinks(ring[0], ring, "One link of a ring that locked, picked out on the map.")
-  );
-}
-
-/**
- * @param {number} link
- * @param {number[]} links
- * @param {string} words
- * @returns {Promise<Panel>}
- */
-async function amongLinks(link, links, words) {
-  const panel = await linkPanel(link);
-  const bands = [{ links, width: 1.8 }, ...outline(link)];
-  return { ...panel, content: [note(words), ...panel.content], bands, focus: links };
-}
-
-/**
- * The head of the worst bottleneck, or else the busiest link.
- * @param {Run} run
- */
-function worstLink(run) {
-  const volumes = run.links.map((traffic) => traffic?.inflow.reduce((a, b) => a + b, 0) ?? 0);
-  const busiest = volumes.reduce((best, volume, link) => (volume > volumes[best] ? link : best), 0);
-  return run.bottlenecks.at(0)?.head ?? busiest;
-}
-
-/** Each tab leads to what it last showed, and at first to something worth seeing. */
-function makeTabs() {
-  const run = runs[runs.length - 1];
-  const [link, pair] = [worstLink(run), run.trips.busiestPair];
-  const addresses = {
-    Overview: addressOf.overview(),
-    Link: addressOf.link(link),
-    Junction: addressOf.node(network.links[link].to),
-    ...(pair && { "OD pair": addressOf.pair(...pair), "Time-space": `#path=&run=${runs.length}` }),
-  };
-  return Object.entries(addresses).map(([name, href]) => element("a", { href }, name));
-}
-
-/**
- * @param {(panel: Panel) => void} onShown
- * @param {(panel: Panel) => void} onSelected
- */
-export function connectPanel(onShown, onSelected) {
-  const [holder, tabs] = [byId("panel", HTMLElement), makeTabs()];
-  fill(byId("tabs", HTMLElement), ...tabs);
-  let [address, requests] = [addressOf.overview(), 0];
+export class SidePanel {
+  #holder = byId("panel", HTMLElement);
+  #tabs = Object.entries(firstTabs()).map(([name, href]) => element("a", { href }, name));
   /** @type {Panel | undefined} */
-  let shown;
+  #shown;
+  #requests = 0;
+  #map;
 
-  const show = async () => {
-    const [selection, request] = [new URLSearchParams(address.slice(1)), ++requests];
-    const kind = Object.entries(KINDS).find(([field]) => selection.has(field))?.[1];
-    holder.setAttribute("aria-busy", "true");
-    const missing = {
-      title: "Not found",
-      content: [note("These results hold nothing of that name.")],
-    };
-    const panel = (await kind?.open(selection)) ?? missing;
-    if (request !== requests) return undefined;
-    for (const tab of tabs) {
-      tab.setAttribute("aria-current", String(tab.text === kind?.tab));
-      if (tab.text === kind?.tab && panel !== missing) tab.href = address;
-    }
-    const focused = document.activeElement?.id ?? "";
-    fill(holder, element("h3", { tabindex: "-1" }, panel.title), ...panel.content);
-    if (document.activeElement === document.body) {
-      // The focus was on something that has just been replaced.
-      const heir =
-        document.getElementById(focused) ?? (request > 1 ? holder.firstElementChild : null);
-      if (heir instanceof HTMLElement) heir.focus({ preventScroll: true });
-    }
-    holder.setAttribute("aria-busy", "false");
-    onShown((shown = panel));
-    return shown;
-  };
+  /** @param {import("#map.js").NetworkMap | undefined} map */
+  constructor(map) {
+    this.#map = map;
+    fill(byId("tabs", HTMLElement), ...this.#tabs);
+    addEventListener("hashchange", () => this.follow("link"));
+    document.addEventListener("click", (event) => this.#onClick(event));
+    watchView((change) => (change.shown ? this.#show(true) : this.#shown?.atTime?.()));
+  }
 
-  const follow = async () => {
-    // An address without "=" leads to a heading, and leaves the selection alone.
-    if (shown && location.hash && !location.hash.includes("=")) return;
-    address = location.hash.includes("=") ? location.hash : addressOf.overview();
-    const panel = await show();
+  /** @param {MouseEvent} event */
+  #onClick(event) {
+    const link = event.target instanceof Element ? event.target.closest("a") : null;
+    const address = link?.getAttribute("href") ?? "";
+    if (!address.startsWith("#") || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    // Going to a heading leaves the address as it is.
+    const heading = document.getElementById(address.slice(1));
+    if (heading) {
+      heading.tabIndex = -1;
+      heading.scrollIntoView();
+      heading.focus();
+    } else this.select(address, this.#tabs.some((tab) => tab === link) ? "tab" : "link");
+  }
+
+  /**
+   * @param {string} address
+   * @param {Way} way
+   */
+  select(address, way) {
+    writeAddress();
+    const isSame = String(selectionOf(address)) === String(selectionOf(location.hash));
+    history[isSame ? "replaceState" : "pushState"](null, "", new URL(address, location.href));
+    return this.follow(way);
+  }
+
+  /** @param {Way} way */
+  async follow(way) {
+    const { change, camera, strays, isVisited } = readAddress();
+    const isBare = way === "opening" && !location.hash.includes("=");
+    // Going back changes the selection, and keeps the time, the colouring and the run.
+    const isReturn = isVisited && way !== "opening";
+    if (!isReturn) changeView(change);
+    holdAddress();
+    const panel = await this.#show(way !== "tab", strays);
     if (!panel) return;
-    holder.scrollTop = 0;
-    if (panel.time !== undefined)
-      changeView({ time: panel.time, wholeRun: view.wholeRun && runs.length > 1 });
-    if (location.hash.includes("=")) onSelected(panel);
-  };
+    this.#holder.scrollTop = 0;
+    if (isBare) return;
+    if (panel.time !== undefined && change.time === undefined && !isReturn && way !== "tab") {
+      changeView({ time: panel.time, wholeRun: view.wholeRun && comparing });
+    }
+    if (camera) this.#map?.moveTo(camera);
+    else if (way !== "map") this.#map?.reveal(panel.focus ?? []);
+    writeAddress();
+    if (way !== "map") this.#bringIntoSight(way !== "opening");
+  }
 
-  addEventListener("hashchange", follow);
-  // A link to what is selected already changes no address, yet should bring it into sight.
-  document.addEventListener("click", ({ target }) => {
-    const link = target instanceof Element ? target.closest("a") : null;
-    if (link?.getAttribute("href") === location.hash) follow();
-  });
-  watchView((change) => (change.shown ? show() : shown?.atTime?.()));
-  return follow();
+  /** @param {boolean} takesFocus */
+  #bringIntoSight(takesFocus) {
+    const tabs = () => byId("tabs", HTMLElement).getBoundingClientRect();
+    const lacking = () => Math.max(0, tabs().bottom + LEAST_IN_SIGHT - innerHeight);
+    if (tabs().top < 0 || lacking()) byId("explorer", HTMLElement).scrollIntoView();
+    // On a phone the map lies above the panel, and may leave it no room.
+    scrollBy(0, lacking());
+    const title = this.#holder.querySelector("h3");
+    if (takesFocus && !this.#holder.contains(document.activeElement)) {
+      title?.focus({ preventScroll: true });
+    }
+  }
+
+  /**
+   * `undefined` if a later request has overtaken this one.
+   * @param {boolean} movesTabs Whether the other tabs are to follow this selection.
+   * @param {string[]} [strays]
+   */
+  async #show(movesTabs, strays = []) {
+    const [holder, selection] = [this.#holder, selectionOf(location.hash)];
+    const request = ++this.#requests;
+    holder.setAttribute("aria-busy", "true");
+    const { tab: current, panel } = await open(selection);
+    const leads = movesTabs ? await tabsFrom(panel) : {};
+    if (request !== this.#requests) return undefined;
+    for (const tab of this.#tabs) {
+      tab.setAttribute("aria-current", String(tab.text === current));
+      const address = tab.text === current ? `#${selection}` : leads[tab.text];
+      if (address) tab.setAttribute("href", address);
+    }
+    const warnings = strays.map((words) =>
+      element("p", { class: "warning" }, `“${words}” in the address names nothing here.`),
+    );
+    const focused = document.activeElement?.id ?? "";
+    fill(holder, element("h3", { tabindex: "-1" }, panel.title), ...warnings, ...panel.content);
+    holder.dataset.subject = panel.title;
+    holder.dataset.runs = JSON.stringify((panel.runs ?? view.shown).map((run) => run.name));
+    // A picker that has just been replaced hands the focus to its heir.
+    if (document.activeElement === document.body) document.getElementById(focused)?.focus();
+    holder.setAttribute("aria-busy", "false");
+    this.#map?.mark((this.#shown = panel));
+    return panel;
+  }
 }

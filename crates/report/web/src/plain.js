@@ -1,6 +1,6 @@
 // Starts a page without a map, such as a study's: draws the charts whose data it holds.
 
-import { chart, lineChart } from "#charts.js";
+import { chart, lineChart, wholeTicks } from "#charts.js";
 import { MUTED } from "#colours.js";
 import { clock, number } from "#format.js";
 
@@ -42,9 +42,12 @@ function lines({ title, x, y, series, levels }) {
   ];
   const keys = keyed.filter(({ name }) => name);
   const stretches = keyed.flatMap((own) => own.stretches.map((points) => ({ ...own, points })));
-  const letters = (y.logTicks ?? []).map((tick) => FORMATS[y.notation](tick).length);
-  const size = { height: HEIGHT, marginLeft: 8 * Math.max(6, ...letters) + 4 };
-  return lineChart(title, { x: scaleOf(x), y: scaleOf(y), ...size, under, keys }, stretches);
+  const size = { height: HEIGHT, unit: y.notation === "percent" ? "%" : undefined };
+  const isCount =
+    x.notation === "plain" &&
+    stretches.every(({ points }) => points.every(([at]) => Number.isInteger(at)));
+  const across = { ...scaleOf(x), ...(isCount && wholeTicks(x.domain[1])) };
+  return lineChart(title, { x: across, y: scaleOf(y), ...size, under, keys }, stretches);
 }
 
 /** @param {HeatMapData} data */
@@ -62,7 +65,7 @@ function heatMap({ title, x, y, value, cells }) {
     return Plot.geo(shape, { fill: colour, shapeRendering: "crispEdges" });
   });
   const options = { x: scaleOf(x), y: { ...scaleOf(y), grid: false }, projection: null };
-  return chart(title, { ...options, height: HEIGHT, marks }, keys);
+  return chart(title, { ...options, height: HEIGHT, marks, unit: value.label }, keys);
 }
 
 /** @param {HeatMapData["cells"][0]} cell */

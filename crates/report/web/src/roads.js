@@ -13,6 +13,10 @@ import { groupBy, network } from "#data.js";
  *
  * Places become pixels as `(x - left) * scale` and `(top - y) * scale`.
  * @typedef {{left: number, top: number, scale: number, width: number, height: number}} Frame
+ *
+ * @typedef {Pick<CanvasRenderingContext2D, "strokeStyle" | "fillStyle" | "lineCap" | "lineWidth"
+ *   | "globalAlpha" | "beginPath" | "moveTo" | "lineTo" | "rect" | "arc">
+ *   & {stroke(): void, fill(): void}} Pen
  */
 
 const SIDE = network.keepsLeft ? -1 : 1;
@@ -72,18 +76,22 @@ export function kerbOf(link) {
 }
 
 export class Roads {
-  canvas = document.createElement("canvas");
   /** @type {Shade[]} By link. */
   shades = [];
   /** @type {Band[]} */
   bands = [];
-  #pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+  #pen;
   /** @type {Frame} */
   #frame = { left: 0, top: 0, scale: 1, width: 0, height: 0 };
   /** @type {number[]} */
   #visible = [];
   /** The width of an ordinary road in pixels. */
   #gauge = 1;
+
+  /** @param {Pen} pen */
+  constructor(pen) {
+    this.#pen = pen;
+  }
 
   /** @param {Frame} frame */
   reframe(frame) {
@@ -94,15 +102,10 @@ export class Roads {
       const { west, south, east, north } = boxes[link];
       return east >= left && west <= right && north >= bottom && south <= top;
     });
-    const density = Math.min(2, devicePixelRatio);
-    [this.canvas.width, this.canvas.height] = [width * density, height * density];
-    this.#pen.scale(density, density);
-    this.#pen.lineJoin = "round";
   }
 
   draw() {
     const pen = this.#pen;
-    pen.clearRect(0, 0, this.#frame.width, this.#frame.height);
     pen.globalAlpha = this.bands.length ? 0.36 : 1;
     const batches = [...groupBy(this.#visible, (link) => this.shades[link])];
     for (const [shade, links] of batches.sort(([a], [b]) => a.emphasis - b.emphasis)) {

@@ -21,6 +21,10 @@ export class Routes {
   static #unpacked = new Map();
   #run;
   #paths;
+  #steps;
+  #destinations;
+  /** By path: where its flows end. */
+  #flowEnds;
   #firstTurn = new Int32Array(network.links.length);
   #nextLink;
 
@@ -42,23 +46,27 @@ export class Routes {
     this.plans = plans;
     this.#run = run;
     this.#paths = paths;
+    this.#steps = paths.steps.split(" ");
+    this.#destinations = d3.cumsum(paths.destinationSteps);
+    this.#flowEnds = d3.cumsum(paths.flowCounts);
     this.#nextLink = Int32Array.from(turns, (turn) => turn.to ?? -1);
     for (let turn = turns.length - 1; turn >= 0; turn--) this.#firstTurn[turns[turn].from] = turn;
   }
 
   /** @param {number} id */
   numbered(id) {
-    return this.#where((path) => path[0] === id).at(0);
+    return this.#where((path) => path + 1 === id).at(0);
   }
 
   /** @param {number} origin */
   from(origin) {
-    return this.#where((path) => path[1] === origin);
+    return this.#where((path) => this.#paths.origins[path] === origin);
   }
 
   /** @param {number} link */
   through(link) {
-    return this.#where(([, , , first, steps]) => {
+    return this.#where((path, first) => {
+      const steps = this.#steps[path];
       let here = first;
       for (let step = 0; here !== link && step < steps.length; step++) {
         here = this.#after(here, steps.charCodeAt(step));
@@ -77,30 +85,38 @@ export class Routes {
 
   /**
    * The busiest come first.
-   * @param {(path: PackedPath) => boolean} wanted
+   * @param {(path: number, firstLink: number) => boolean} wanted
    */
   #where(wanted) {
-    const paths = this.#paths.filter(wanted).map((path) => this.#unfold(path));
+    /** @type {Path[]} */
+    const paths = [];
+    this.#paths.firstLinks.forEach((first, path) => {
+      if (first !== null && wanted(path, first)) paths.push(this.#unfold(path, first));
+    });
     return paths.sort((a, b) => b.volume - a.volume);
   }
 
   /**
-   * @param {PackedPath} path
+   * @param {number} path
+   * @param {number} first
    * @returns {Path}
    */
-  #unfold([id, origin, destination, first, steps, rows]) {
-    const links = [first];
+  #unfold(path, first) {
+    const [links, steps] = [[first], this.#steps[path]];
     for (let step = 0; step < steps.length; step++) {
       links.push(this.#after(links[step], steps.charCodeAt(step)));
     }
-    const flows = rows.map(([vehicleClass, start, volume, time]) => ({
-      vehicleClass,
-      start,
-      volume,
-      time,
+    const { classes, intervals, volumes, tenths } = this.#paths.flows;
+    const { start, width } = this.#run.departures;
+    const flows = d3.range(this.#flowEnds[path - 1] ?? 0, this.#flowEnds[path]).map((flow) => ({
+      vehicleClass: classes[flow],
+      start: start + intervals[flow] * width,
+      volume: volumes[flow],
+      time: tenths[flow] === null ? null : tenths[flow] / 10,
     }));
+    const [origin, destination] = [this.#paths.origins[path], this.#destinations[path]];
     const length = sum(links.map((link) => this.#run.links[link]?.length ?? 0));
-    return { id, origin, destination, links, length, flows, ...totalOf(flows) };
+    return { id: path + 1, origin, destination, links, length, flows, ...totalOf(flows) };
   }
 }
 

@@ -1,16 +1,18 @@
 // The charts below the map: convergence, trips and counts.
 
-import { chart, classes, clockAxis, lineChart } from "#charts.js";
+import { linksByChange } from "#changes.js";
+import { chart, classes, clockAxis, lineChart, wholeTicks } from "#charts.js";
 import { INK, MUTED } from "#colours.js";
-import { comparing, groupBy, linkLabel, runs, startOf, sum, titled } from "#data.js";
+import { comparing, groupBy, runs, startOf, sum, titled } from "#data.js";
 import { fill } from "#dom.js";
 import { number, percent, period } from "#format.js";
 import { keyOf } from "#keys.js";
+import { linkLabel } from "#labels.js";
 import { note } from "#tables.js";
 import { addressOf } from "#view.js";
 
 export function drawSections() {
-  for (const [id, draw] of Object.entries({ convergence, trips, counts })) {
+  for (const [id, draw] of Object.entries({ links: linksByChange, convergence, trips, counts })) {
     const holder = document.getElementById(id);
     if (holder) fill(holder, ...draw());
   }
@@ -52,9 +54,7 @@ function departureAxis(intervals) {
 
 /** @param {number} most */
 function iterationAxis(most) {
-  const tickFormat = (/** @type {number} */ value) =>
-    Number.isInteger(value) ? String(value) : "";
-  return { label: "Iteration", tickFormat, ticks: Math.min(most, 6) };
+  return { label: "Iteration", ...wholeTicks(most) };
 }
 
 function convergence() {
@@ -99,10 +99,14 @@ function convergence() {
   return [
     lineChart(
       "Gap by iteration",
-      { x, y: isLog ? { ...y, ...logAxis(gaps) } : y, under },
+      { x, y: isLog ? { ...y, ...logAxis(gaps) } : y, under, unit: "%" },
       byIteration,
     ),
-    lineChart("Final gap by interval", { x: departures, y, under, dots: true }, byInterval),
+    lineChart(
+      "Final gap by interval",
+      { x: departures, y, under, dots: true, unit: "%" },
+      byInterval,
+    ),
     ...runs.filter((run) => lastGaps(run).length).map(gapGrid),
     ...stability(x),
   ];
@@ -122,7 +126,7 @@ function stability(x) {
   );
   if (!lines.some((line) => line.points.length > 1)) return [];
   const y = { label: "Roads in use", tickFormat: gapText, domain: [0, 1] };
-  return [lineChart("Change from the iteration before", { x, y }, lines)];
+  return [lineChart("Change from the iteration before", { x, y, unit: "% of roads" }, lines)];
 }
 
 /**
@@ -154,7 +158,11 @@ function gapGrid(run) {
   ];
   const y = { ...iterationAxis(run.iterations.length), grid: false };
   const title = titled("Vehicle gap by interval and iteration", run);
-  return chart(title, { x: departureAxis(run.iterations[0].intervals), y, color, marks }, keys);
+  return chart(
+    title,
+    { x: departureAxis(run.iterations[0].intervals), y, color, marks, unit: "%" },
+    keys,
+  );
 }
 
 function trips() {
@@ -179,7 +187,7 @@ function trips() {
     x: { label: "Travel time (min)" },
     y: { label: "Trips a minute of travel time" },
     marks: bars,
-    marginLeft: 56,
+    unit: "min",
   };
   const underWay = linesOf(
     (run) => [0, ...run.trips.underWay].map((count, at) => [startOf(run, at), count]),
@@ -198,7 +206,7 @@ function trips() {
     ),
     lineChart(
       "Vehicles under way",
-      { x: day, y: { label: "Vehicles, with those waiting to enter" } },
+      { x: day, y: { label: "Vehicles, with those waiting to enter" }, unit: "vehicles" },
       underWay,
     ),
   ];
@@ -220,6 +228,7 @@ function counts() {
   );
   const options = {
     height: 400,
+    unit: "vehicles",
     x: { label: "Counted vehicles", domain: [0, top], grid: true },
     y: { label: "Modelled vehicles", domain: [0, top] },
     marks: [

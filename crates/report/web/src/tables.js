@@ -5,20 +5,19 @@ import { number } from "#format.js";
 import { offerCsv } from "#save.js";
 
 /**
- * @typedef {string | Node | {value: number, text: string}} Cell
+ * @typedef {string | Node | import("#save.js").Figure} Cell
  */
 
 /** More would slow the page. The CSV file has them all. */
 const MOST_ROWS = 300;
 
 /**
- * Rounded for the eye, and whole in the CSV file.
  * @param {number | null} value
  * @param {number} decimals
  * @param {typeof number} [format]
  */
 export function figure(value, decimals, format = number) {
-  return { value: value ?? NaN, text: format(value ?? NaN, decimals) };
+  return { figure: format(value ?? NaN, decimals) };
 }
 
 /**
@@ -46,7 +45,7 @@ export function table(title, items, columns) {
     items.length > MOST_ROWS &&
       note(`The first ${MOST_ROWS} of ${number(items.length)} rows. The CSV file has them all.`),
   );
-  offerCsv(card, title, () => [names, ...items.map((item) => cellsOf(item).map(plain))]);
+  offerCsv(card, title, names, () => items.map((item) => cellsOf(item).map(plain)));
   return card;
 }
 
@@ -60,13 +59,12 @@ function isFigure(cell) {
 
 /** @param {Cell} cell */
 function markup(cell) {
-  return isFigure(cell) ? element("td", { class: "number" }, cell.text) : element("td", {}, cell);
+  return isFigure(cell) ? element("td", { class: "number" }, cell.figure) : element("td", {}, cell);
 }
 
 /** @param {Cell} cell */
 function plain(cell) {
-  if (isFigure(cell)) return cell.value;
-  return typeof cell === "string" ? cell : (cell.textContent ?? "");
+  return cell instanceof Node ? (cell.textContent ?? "") : cell;
 }
 
 /** @param {Record<string, string>} values By label. */

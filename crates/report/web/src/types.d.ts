@@ -12,6 +12,8 @@ type Measured = (number | null)[];
 interface Core {
   network: Network;
   runs: Run[];
+  /** Whether two runs share enough links to have a difference. */
+  related: boolean;
   origins: OriginChange[];
   baseMap: { tiles: string; credit: string } | null;
 }
@@ -22,8 +24,8 @@ interface Network {
   unit: number;
   keepsLeft: boolean;
   links: Link[];
-  nodes: { id: string; at: Point | null; signal: boolean; centroid: boolean }[];
-  zones: { id: string }[];
+  nodes: { id: string; name: string; at: Point | null; signal: boolean; centroid: boolean }[];
+  zones: { id: string; name: string }[];
 }
 
 interface Link {
@@ -45,8 +47,12 @@ interface Intervals {
 
 interface Run {
   name: string;
+  /** As `loading.model` names it, and what it holds of the junctions. */
+  model: string;
+  modelsSignals: boolean;
+  modelsRightOfWay: boolean;
   intervals: Intervals;
-  departureInterval: number;
+  departures: Intervals;
   classes: string[];
   /** `null` for a link that only the other run has. */
   links: (Traffic | null)[];
@@ -80,12 +86,15 @@ interface Traffic {
 
 interface Bottleneck {
   head: number;
-  /** The queue when it was longest, and the start of that interval. */
+  /** The queue when it held most vehicles, and the start of that interval. */
   links: number[];
   peak: number;
   length: number;
   duration: number;
   hoursLost: number;
+  /** Of the whole queue, by interval. */
+  vehicles: number[];
+  origins: [zone: number, vehicles: number, hoursLost: number][];
 }
 
 interface Iteration {
@@ -105,12 +114,12 @@ interface Trips {
   /** At the end of each report interval. */
   underWay: number[];
   busiestPair: [origin: number, destination: number] | null;
+  pathCount: number;
 }
 
 interface OriginChange {
   zone: number;
   hours: number;
-  supported: boolean;
 }
 
 /** What a run holds besides, which is unpacked when a panel first needs it. */
@@ -119,7 +128,7 @@ interface Details {
   turns: Turn[];
   controls: Record<number, Control>;
   plans: Plan[];
-  paths: PackedPath[];
+  paths: PackedPaths;
 }
 
 type Control = "signal" | "stop" | "all-way stop" | "yield" | "right before left" | "roundabout";
@@ -154,15 +163,19 @@ interface Phase {
   turns: [turn: number, protection: "protected" | "permitted" | "turn on red"][];
 }
 
-/** Each letter of `steps`, counted from "0", says which of a link's turns is taken. */
-type PackedPath = [
-  id: number,
-  origin: number,
-  destination: number,
-  firstLink: number,
-  steps: string,
-  flows: [vehicleClass: number, start: number, volume: number, travelTime: number | null][],
-];
+/** In columns, in the order of `paths.csv`. */
+interface PackedPaths {
+  origins: number[];
+  /** Each destination less the one before. */
+  destinationSteps: number[];
+  firstLinks: (number | null)[];
+  /** A word for each path. A letter, counted from "0", says which of a link's turns is taken. */
+  steps: string;
+  /** How many of the flows are each path's. */
+  flowCounts: number[];
+  /** By path, class and departure interval. The mean travel time is in `tenths` of a second. */
+  flows: { classes: number[]; intervals: number[]; volumes: number[]; tenths: Measured };
+}
 
 // The charts of a plain page, which `crates/report/src/chart` writes.
 

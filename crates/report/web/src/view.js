@@ -1,16 +1,22 @@
 // What the reader has chosen to see. The selection lives in the address after "#", so that every
-// way to select is a plain link, the back button works and a view can be bookmarked.
+// way to select is a plain link and the back button works.
 
-import { comparing, linkLabel, network, runs, timeline } from "#data.js";
+import { core, network, runs, timeline } from "#data.js";
 import { element } from "#dom.js";
+import { linkLabel, nodeLabel } from "#labels.js";
+
+/** Each run alone, and the difference of two whose networks are related. */
+export const choicesOfRuns = runs.map((run) => [run]);
+const hasDifference = runs.length > 1 && core.related;
+if (hasDifference) choicesOfRuns.push(runs);
 
 export const view = {
-  measure: comparing ? "flow" : "congestion",
+  measure: hasDifference ? "flow" : "congestion",
   /** The start of the slider's interval. */
   time: timeline.start,
-  wholeRun: comparing,
+  wholeRun: hasDifference,
   /** One run, or two for their difference. */
-  shown: runs,
+  shown: choicesOfRuns[choicesOfRuns.length - 1],
 };
 
 /** @type {((change: Partial<typeof view>) => void)[]} */
@@ -21,8 +27,11 @@ export function watchView(watcher) {
   watchers.push(watcher);
 }
 
-/** @param {Partial<typeof view>} change */
-export function changeView(change) {
+/** @param {Partial<typeof view>} wanted */
+export function changeView(wanted) {
+  const isNew = (/** @type {[string, unknown]} */ [key, value]) => Reflect.get(view, key) !== value;
+  const change = Object.fromEntries(Object.entries(wanted).filter(isNew));
+  if (!Object.keys(change).length) return;
   Object.assign(view, change);
   for (const watcher of watchers) watcher(change);
 }
@@ -48,11 +57,6 @@ export const addressOf = {
     address({ [kind]: String(number), run: String(runs.indexOf(run) + 1) }),
 };
 
-/** @param {URLSearchParams} selection */
-export function selectedRun(selection) {
-  return runs[Number(selection.get("run")) - 1] ?? runs[0];
-}
-
 /**
  * @param {number} link
  * @param {string} [text]
@@ -63,5 +67,5 @@ export function toLink(link, text = linkLabel(link)) {
 
 /** @param {number} node */
 export function toNode(node) {
-  return element("a", { href: addressOf.node(node) }, network.nodes[node].id);
+  return element("a", { href: addressOf.node(node) }, nodeLabel(node));
 }

@@ -12,8 +12,9 @@ export const MARKUP = "</script><img src=x onerror=document.title='hit'>";
 
 const inFolder = (name) => join(process.env.WARDROP_PAGES, name);
 
-export const rows = (name) => csvParse(readFileSync(inFolder(name), "utf8"));
-export const json = (name) => JSON.parse(readFileSync(inFolder(name), "utf8"));
+export const text = (name) => readFileSync(inFolder(name), "utf8");
+export const rows = (name) => csvParse(text(name));
+export const json = (name) => JSON.parse(text(name));
 export const total = (items, value) => items.reduce((sum, item) => sum + Number(value(item)), 0);
 
 /** A figure on the page equals a value, to the digits that it shows. */
@@ -25,9 +26,9 @@ export function assertShows(text, value) {
 
 /** One open page, worked as a reader would. */
 export class Reader {
-  static async open(browser, name, device = LAPTOP) {
+  static async open(browser, name, { device = LAPTOP, at = "" } = {}) {
     const reader = Object.assign(new Reader(), await newTab(browser, device));
-    await open(reader.page, inFolder(`${name}.html`));
+    await open(reader.page, inFolder(`${name}.html`), at);
     return reader;
   }
 
@@ -35,6 +36,15 @@ export class Reader {
   async does(action) {
     await action;
     await settled(this.page);
+  }
+
+  async goTo(address) {
+    await this.does(this.page.evaluate((address) => (location.hash = address), address));
+  }
+
+  /** Picks a run of a comparison, or their difference. */
+  async show(name) {
+    await this.does(this.page.locator("#shown label", { hasText: name }).click());
   }
 
   async search(words) {
@@ -69,6 +79,16 @@ export class Reader {
     });
   }
 
+  /** One of the boxes at the top. Its verdict is "good", "bad" or empty. */
+  figure(label) {
+    const term = this.page.locator("dt").getByText(label, { exact: true });
+    return this.page.locator(".figure", { has: term }).evaluate((box) => ({
+      value: box.querySelector(".value").textContent,
+      note: box.querySelector(".note").textContent,
+      verdict: box.classList[1] ?? "",
+    }));
+  }
+
   /** The panel's facts by label. */
   async facts() {
     const pairs = (all) => all.map((pair) => [...pair.children].map((part) => part.textContent));
@@ -82,9 +102,13 @@ export class Reader {
     return drawn.locator("figcaption").allTextContents();
   }
 
-  async saved(title) {
+  saved(title) {
+    return this.download(this.card(title).locator(".save"));
+  }
+
+  async download(button) {
     const arriving = this.page.waitForEvent("download");
-    await this.card(title).locator(".save").click();
+    await button.click();
     const download = await arriving;
     return {
       name: download.suggestedFilename(),
@@ -94,10 +118,25 @@ export class Reader {
 
   /** Where a junction is on the screen, with the whole network in sight. */
   async placeOf(node) {
-    await this.does(this.page.evaluate((id) => (location.hash = `node=${id}`), node));
+    await this.goTo(`#node=${node}`);
     await this.does(this.page.locator("#show-all").click());
     const { x, y } = await this.page.locator(".pin.ring").boundingBox();
     return { x, y };
+  }
+
+  /** Places on the town's main road, `aside` pixels to the right of those who drive east. */
+  async mainRoad() {
+    const [west, east] = [await this.placeOf("w"), await this.placeOf("e")];
+    await this.openTab("Overview");
+    return (metres, aside) => ({
+      x: west.x + ((east.x - west.x) * metres) / 3000,
+      y: west.y + aside,
+    });
+  }
+
+  async tooltipAt({ x, y }) {
+    await this.page.mouse.move(x, y);
+    return this.text(".leaflet-tooltip div div");
   }
 
   colourAt({ x, y }) {

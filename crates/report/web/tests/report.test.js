@@ -13,22 +13,13 @@ test.after(() => browser.close());
 
 const performanceOf = (run, link) =>
   rows(`${run}/link_performance.csv`).filter((row) => row.link_id === link);
+const idOf = (label) => label.replace(/.*? \((.*)\)/, "$1");
 const volumeOf = (run, link) => total(performanceOf(run, link), (row) => row.inflow);
-
-/** A place on the town's main road, `aside` pixels to the right of those who drive east. */
-async function mainRoad(reader) {
-  const [west, east] = [await reader.placeOf("w"), await reader.placeOf("e")];
-  await reader.openTab("Overview");
-  return (metres, aside) => ({
-    x: west.x + ((east.x - west.x) * metres) / 3000,
-    y: west.y + aside,
-  });
-}
 
 test("one run", async (t) => {
   const reader = await Reader.open(browser, "town");
   const { page } = reader;
-  const on = await mainRoad(reader);
+  const on = await reader.mainRoad();
   const click = ({ x, y }) => reader.does(page.mouse.click(x, y));
 
   await t.test("the first screen gives the summary's figures", async () => {
@@ -90,15 +81,15 @@ test("one run", async (t) => {
     assertShows(facts["Flow (veh/h)"], 12 * series[2].inflow);
     assertShows(facts["Speed (km/h)"], series[2].speed);
     const columns = {
-      In: "inflow",
-      Out: "outflow",
+      "In (veh)": "inflow",
+      "Out (veh)": "outflow",
       "Speed (km/h)": "speed",
-      Density: "density",
-      Queue: "queue",
+      "Density (veh/km/lane)": "density",
+      "Queue (veh)": "queue",
     };
     const shown = await reader.table("By interval");
     assert.equal(
-      total(shown, (row) => row.In),
+      total(shown, (row) => row["In (veh)"]),
       700,
     );
     for (const [at, row] of shown.entries()) {
@@ -130,7 +121,7 @@ test("one run", async (t) => {
     assert.deepEqual(turns.map((turn) => turn.Turn.slice(2)).sort(), ["left", "left", "through"]);
     for (const turn of turns) {
       const made = steps.filter(
-        (step, at) => step.link_id === turn.From && steps[at + 1].link_id === turn.To,
+        (step, at) => step.link_id === turn.From && steps[at + 1].link_id === idOf(turn.To),
       );
       const freeTime = turn.From === "side" ? 43.2 : 72;
       const delay = total(made, (step) => step.exit - step.enter) / made.length - freeTime;
@@ -153,7 +144,7 @@ test("one run", async (t) => {
   });
 
   await t.test("an OD pair shows its route flows", async () => {
-    await reader.openTab("OD pair");
+    await reader.goTo("#origin=w&destination=e");
     const paths = rows("base/paths.csv").filter((path) => path.o_zone_id === "w");
     const flows = rows("base/route_flows.csv").filter((flow) =>
       paths.some((path) => path.path_id === flow.path_id),
@@ -179,13 +170,13 @@ test("one run", async (t) => {
       ["1.00", "1.50", "2.00", "3.00"],
     );
     await reader.does(page.goBack());
-    assert.equal(await reader.text("#panel h3"), "Paths of an OD pair");
+    assert.equal(await reader.text("#panel h3"), "OD pair Westend (w) → e");
   });
 
   await t.test("a bottleneck leads to its head", async () => {
     const [worst] = await reader.table("Bottlenecks, worst first");
     await reader.does(reader.card("Bottlenecks, worst first").locator("td a").first().click());
-    const id = worst["Head of the queue"].replace(/.*\((.*)\)/, "$1");
+    const id = idOf(worst["Head of the queue"]);
     assert.ok((await reader.text("#panel h3")).endsWith(`ink ${id}`));
     assert.ok((await page.locator("#panel h3").boundingBox()).y > 0, "the panel is in sight");
   });
@@ -204,7 +195,7 @@ test("one run", async (t) => {
 
   await t.test("charts save as SVG and tables as CSV", async () => {
     const picture = await reader.saved("Gap by iteration");
-    assert.equal(picture.name, "gap-by-iteration.svg");
+    assert.match(picture.name, /gap-by-iteration-percent-base\.svg$/);
     const parse = (text) =>
       new DOMParser().parseFromString(text, "image/svg+xml").documentElement.tagName;
     assert.equal(await page.evaluate(parse, picture.text), "svg");
@@ -220,7 +211,7 @@ test("one run", async (t) => {
     await reader.search("konigs");
     const series = csvParse((await reader.saved("By interval")).text.slice(1));
     assert.equal(
-      total(series, (row) => row.In),
+      total(series, (row) => row["In (veh)"]),
       volumeOf("base", "bridge"),
     );
     assert.deepEqual(await reader.charts("#counts"), [
@@ -266,7 +257,7 @@ test("one run", async (t) => {
 
 test("two runs", async (t) => {
   const reader = await Reader.open(browser, "comparison");
-  const on = await mainRoad(reader);
+  const on = await reader.mainRoad();
 
   await t.test("the totals and origins are those of the trips", async () => {
     const means = (origin) =>
@@ -277,12 +268,14 @@ test("two runs", async (t) => {
         return total(trips, (trip) => trip.arrival - trip.departure) / trips.length;
       });
     const [before, after] = means();
-    const row = (await reader.table("Totals")).find((row) => row[""] === "Mean travel time (s)");
+    const row = (await reader.table("Totals")).find(
+      (row) => row.Measure === "Mean travel time (s)",
+    );
     assertShows(row.base, before);
     assertShows(row.closed, after);
     assertShows(row.Change, after - before);
     const [loser] = await reader.table("Mean travel time by origin");
-    assert.deepEqual([loser.Origin, loser.Verdict], ["w", "loses"]);
+    assert.deepEqual([loser.Origin, loser["In these runs"]], ["w", "loses"]);
     assertShows(loser["Change (s)"], means("w")[1] - means("w")[0]);
     assert.deepEqual(await reader.charts("#panel"), ["The origins that change most"]);
   });
@@ -294,14 +287,13 @@ test("two runs", async (t) => {
     assert.equal(await reader.colourAt(on(300, 2.5)), await reader.legendColour(0));
     await reader.page.mouse.move(bridge.x, bridge.y);
     assertShows(await reader.text(".leaflet-tooltip div div"), -lost);
-    await reader.does(reader.page.locator("#shown label", { hasText: "base" }).click());
+    await reader.show("base");
     assert.equal(await reader.colourAt(bridge), await reader.legendColour(lost));
   });
 
   await t.test("a panel shows both runs", async () => {
-    await reader.does(reader.page.locator("#shown label", { hasText: "Difference" }).click());
-    await reader.openTab("OD pair");
-    await reader.does(reader.page.locator("#pick-origin").selectOption({ label: "w" }));
+    await reader.show("Difference");
+    await reader.goTo("#origin=w&destination=e");
     assert.equal((await reader.table("Paths: base")).length, 2);
     assert.deepEqual(
       (await reader.table("Paths: closed")).map((path) => path.Share),
@@ -315,7 +307,7 @@ test("two runs", async (t) => {
 });
 
 test("a network without coordinates has every chart, and fits a phone", async () => {
-  const reader = await Reader.open(browser, "unplaced", PHONE);
+  const reader = await Reader.open(browser, "unplaced", { device: PHONE });
   assert.equal(await reader.page.locator("#map").isVisible(), false);
   assert.equal((await reader.charts("#convergence")).length, 3);
   assert.equal((await reader.charts("#trips")).length, 3);
@@ -335,7 +327,7 @@ test("a network without coordinates has every chart, and fits a phone", async ()
 });
 
 test("a phone shows a gridlock on the base map that was asked for", async () => {
-  const reader = await Reader.open(browser, "ring", PHONE);
+  const reader = await Reader.open(browser, "ring", { device: PHONE });
   assert.equal(await reader.page.evaluate(() => document.documentElement.scrollWidth), 390);
   await reader.does(reader.card("Rings that locked").locator("td a").first().tap());
   assert.match(await reader.text("#panel h3"), /^Link ring/);
@@ -351,8 +343,8 @@ test("a phone shows a gridlock on the base map that was asked for", async () => 
 
 test("runs with no link in common, one of them without trips, can be compared", async () => {
   const reader = await Reader.open(browser, "strangers");
-  for (const shown of ["empty", "Difference"]) {
-    await reader.does(reader.page.locator("#shown label", { hasText: shown }).click());
+  for (const shown of ["ring", "empty"]) {
+    await reader.show(shown);
     for (const tab of ["Link", "Junction", "OD pair", "Time-space", "Overview"])
       await reader.openTab(tab);
   }
@@ -364,7 +356,7 @@ test("runs with no link in common, one of them without trips, can be compared", 
 
 test("a study's page draws each variant as a line in a band, with its name", async () => {
   for (const device of [undefined, PHONE]) {
-    const reader = await Reader.open(browser, "study/study", device);
+    const reader = await Reader.open(browser, "study/study", { device });
     assert.deepEqual(await reader.charts("main"), ["Gap against iteration", "Gap against time"]);
     const card = reader.card("Gap against iteration");
     for (const mark of ["line", "area"])

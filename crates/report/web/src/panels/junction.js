@@ -6,6 +6,7 @@ import { CONGESTION } from "#colours.js";
 import { intervalAt, network, sum, titled } from "#data.js";
 import { element, fill } from "#dom.js";
 import { number, period, shortened } from "#format.js";
+import { linkLabel, nodeTitle } from "#labels.js";
 import { middleOf } from "#roads.js";
 import { Routes } from "#routes.js";
 import { facts, figure, note, table } from "#tables.js";
@@ -23,11 +24,11 @@ const LIGHTS = {
 
 /**
  * @param {number} node
- * @returns {Promise<import("#panel.js").Panel>}
+ * @returns {Promise<import("#selection.js").Panel>}
  */
 export async function junctionPanel(node) {
   const parts = await Promise.all(view.shown.map((run) => junctionOf(run, node)));
-  const { id, at } = network.nodes[node];
+  const { at } = network.nodes[node];
   const touches = (/** @type {number} */ link) => {
     const { from, to, connector } = network.links[link];
     return (from === node || to === node) && (!connector || network.nodes[node].centroid);
@@ -43,7 +44,7 @@ export async function junctionPanel(node) {
       text: shortened(network.links[link].id, 16),
     }));
   return {
-    title: `Junction ${id}`,
+    title: nodeTitle(node),
     content: [
       streets.size > 0 && note([...streets].join(" / ")),
       ...parts.flatMap((part) => part.content),
@@ -51,6 +52,7 @@ export async function junctionPanel(node) {
     atTime: () => parts.forEach((part) => part.atTime()),
     pins: [{ at, kind: "ring" }, ...approaches],
     focus: links,
+    link: parts.findLast((part) => part.worst !== undefined)?.worst ?? links.at(0),
   };
 }
 
@@ -65,7 +67,8 @@ async function junctionOf(run, node) {
     .filter((turn) => turn.node === node && turn.to !== null)
     .sort((a, b) => a.from - b.from || leftToRight(a) - leftToRight(b));
   const control = routes.controls[node];
-  const limits = control === "signal" ? LIMITS.signal : LIMITS.other;
+  const isModelled = control === "signal" ? run.modelsSignals : run.modelsRightOfWay;
+  const limits = isModelled ? LIMITS[control === "signal" ? "signal" : "other"] : undefined;
   const wholeRun = turns.map((turn) => ({
     turn,
     volume: sum(turn.volume),
@@ -83,16 +86,20 @@ async function junctionOf(run, node) {
   };
   atTime();
   const summary = facts({
-    [titled("Control", run)]: control ?? "none",
+    [titled("Control", run)]:
+      control && !isModelled ? `${control}, not modelled` : (control ?? "none"),
     Vehicles: number(volume, 0),
     "Mean delay (s)": number(delay, 1),
-    "Level of service": LEVELS[levelOf(delay, limits)] ?? "–",
+    ...(limits && { "Level of service": LEVELS[levelOf(delay, limits)] ?? "–" }),
   });
+  const lacks = control === "signal" ? "signals" : "right of way";
+  const caveat =
+    !isModelled && note(`The ${run.model} model has no ${lacks}, so it gives no level of service.`);
   const plans = routes.plans.flatMap((plan) => planOf(run, plan, routes.turns, turns));
   const content = turns.length
-    ? [summary, turnTable(titled("Turns, whole run", run), wholeRun, limits), ...plans, now]
+    ? [summary, caveat, turnTable(titled("Turns, whole run", run), wholeRun, limits), ...plans, now]
     : [note(titled("No turn passes through this node", run), ".")];
-  return { content, atTime };
+  return { content, atTime, worst: d3.greatest(wholeRun, (row) => row.delay)?.turn.from };
 }
 
 const LEVELS = [..."ABCDEF"];
@@ -109,23 +116,24 @@ function levelOf(delay, limits) {
 /**
  * @param {string} title
  * @param {{turn: Turn, volume: number, delay: number}[]} rows With the delay of all together.
- * @param {number[]} limits
+ * @param {number[] | undefined} limits Without them, no level of service.
  */
 function turnTable(title, rows, limits) {
-  const end = (/** @type {number | null} */ link) =>
-    link === null ? "" : toLink(link, network.links[link].id);
+  const end = (/** @type {number | null} */ link) => (link === null ? "" : toLink(link));
   return table(title, rows, {
     From: ({ turn }) => end(turn.from),
     Turn: ({ turn }) => (turn.kind ? `${ARROWS[turn.kind]}\u00a0${turn.kind}` : ""),
     To: ({ turn }) => end(turn.to),
     Vehicles: ({ volume }) => figure(volume, 0),
     "Delay (s)": ({ volume, delay }) => figure(delay / volume, 1),
-    LOS: ({ volume, delay }) => {
-      const level = levelOf(delay / volume, limits);
-      const style = `background: ${CONGESTION[level]}; color: ${level > 2 ? "white" : "inherit"}`;
-      return volume ? element("span", { class: "level", style }, LEVELS[level]) : "–";
-    },
+    ...(limits && { LOS: ({ volume, delay }) => levelBadge(levelOf(delay / volume, limits)) }),
   });
+}
+
+/** @param {number} level */
+function levelBadge(level) {
+  const style = `background: ${CONGESTION[level]}; color: ${level > 2 ? "white" : "inherit"}`;
+  return Number.isNaN(level) ? "–" : element("span", { class: "level", style }, LEVELS[level]);
 }
 
 /**
@@ -157,14 +165,17 @@ function planOf(run, plan, allTurns, turns) {
   });
   const label = (/** @type {number} */ row) => {
     const { from, to, kind } = turns[row];
-    const [first, second] = [from, to ?? from].map((link) => shortened(network.links[link].id, 11));
+    const [first, second] = [
+      shortened(linkLabel(from), 19),
+      shortened(network.links[to ?? from].id, 9),
+    ];
     return `${first} ${kind ? ARROWS[kind] : "→"} ${second}`;
   };
   const rows = [...new Set(greens.map((green) => green.row))].sort((a, b) => a - b);
   const options = {
     height: 44 + 17 * rows.length,
     marginTop: 6,
-    marginLeft: 12 + 6.6 * Math.max(...rows.map((row) => label(row).length)),
+    unit: "s",
     x: { label: "Seconds into the cycle", domain: [0, plan.cycle] },
     y: { label: null, domain: rows, tickFormat: label, grid: false },
     marks: [

@@ -7,27 +7,29 @@ import { groupBy, network, runs, startOf, timeline, titled } from "#data.js";
 import { element, fill } from "#dom.js";
 import { counted, distance, number, period } from "#format.js";
 import { keyOf } from "#keys.js";
-import { MEASURES } from "#measures.js";
+import { linkTitle } from "#labels.js";
+import { MEASURES, TRAVEL_TIME } from "#measures.js";
 import { Routes } from "#routes.js";
 import { facts, figure, note, table } from "#tables.js";
 import { toLink, toNode, view } from "#view.js";
-import { toPair, toPath } from "#panels/path.js";
+import { busiestRoute, toPair, toPath } from "#panels/path.js";
 
 /** @typedef {{run: Run, traffic: Traffic}} Source */
 
+const INCIDENT = { name: "Incident", colour: "#fbe9c3" };
+
 /**
  * @param {number} link
- * @returns {Promise<import("#panel.js").Panel>}
+ * @returns {Promise<import("#selection.js").Panel>}
  */
 export async function linkPanel(link) {
-  const sources = runs.flatMap((run) => {
+  const sources = view.shown.flatMap((run) => {
     const traffic = run.links[link];
     return traffic ? [{ run, traffic }] : [];
   });
   const used = sources.filter(({ traffic }) => traffic.inflow.length);
-  const shown = used.filter(({ run }) => view.shown.includes(run));
   const paths = await Promise.all(
-    shown.map(async ({ run }) => (await Routes.of(run)).through(link)),
+    view.shown.map(async (run) => (await Routes.of(run)).through(link)),
   );
   const now = element("div");
   const atTime = () => fill(now, ...used.flatMap(readings));
@@ -35,16 +37,27 @@ export async function linkPanel(link) {
   const content = [
     ...sources.map((source) => description(link, source)),
     ...incidents(link),
-    ...(used.length ? [now, ...timeSeries(link, used)] : [note("No vehicle used this link.")]),
-    used.length > 0 && cumulativeCurves(used),
+    ...view.shown.map((run) => emptiness(link, run)),
+    ...(used.length ? [now, ...timeSeries(link, used), cumulativeCurves(used)] : []),
     used.length > 0 && !network.links[link].connector && fundamentalDiagram(used),
-    ...shown.map(({ run }, at) => pathTable(run, paths[at])),
-    ...shown.map(seriesTable),
+    ...used.map(({ run }) => pathTable(run, paths[view.shown.indexOf(run)])),
+    ...used.map(seriesTable),
   ];
   const bands = [...bundle(paths.flat()), ...outline(link)];
-  const { id, name } = network.links[link];
-  const title = name && name !== id ? `${name}, link ${id}` : `Link ${id}`;
-  return { title, content, atTime, bands, focus: [link] };
+  const route = busiestRoute(paths);
+  return { title: linkTitle(link), content, atTime, bands, focus: [link], link, route };
+}
+
+/**
+ * Nothing if the link has traffic.
+ * @param {number} link
+ * @param {Run} run
+ */
+function emptiness(link, run) {
+  const traffic = run.links[link];
+  const unused = `No vehicle used this link${runs.length > 1 ? ` in ${run.name}` : ""}.`;
+  const words = traffic ? unused : `The network of ${run.name} has no such link.`;
+  return !traffic?.inflow.length && element("p", { class: "warning" }, words);
 }
 
 /**
@@ -75,7 +88,7 @@ function description(link, { run, traffic: { length, lanes, freeSpeed } }) {
 
 /** @param {number} link */
 function incidents(link) {
-  return runs.flatMap((run) =>
+  return view.shown.flatMap((run) =>
     run.incidents
       .filter((incident) => incident.link === link)
       .map(({ start, end, effect }) => {
@@ -87,8 +100,9 @@ function incidents(link) {
 
 /** @param {Source} source */
 function readings({ run, traffic }) {
-  const values = ["flow", "speed", "density", "queue", "delay"].map((name) => {
-    const { now, wholeRun, decimals } = MEASURES[name];
+  const { flow, speed, density, queue, delay } = MEASURES;
+  const values = [flow, speed, TRAVEL_TIME, delay, queue, density].map((measure) => {
+    const { now, wholeRun, decimals } = measure;
     const { label, unit, of } = view.wholeRun ? wholeRun : now;
     return [
       `${label} (${SHORT_UNITS[unit] ?? unit})`,
@@ -127,13 +141,18 @@ function timeSeries(link, sources) {
   const x = wholeTimeline();
   const within = (/** @type {number} */ time) =>
     Math.min(Math.max(time, timeline.start), timeline.start + timeline.count * timeline.width);
-  const closures = runs
-    .flatMap((run) => run.incidents)
+  const closures = sources
+    .flatMap(({ run }) => run.incidents)
     .filter((incident) => incident.link === link);
-  const shading = { x1: (/** @type {{start: number}} */ at) => within(at.start), fill: "#fbe9c3" };
+  const shading = {
+    x1: (/** @type {{start: number}} */ at) => within(at.start),
+    fill: INCIDENT.colour,
+  };
   const under = closures.map((closure) =>
     Plot.rectX([closure], { ...shading, x2: ({ end }) => within(end) }),
   );
+  const keysOf = (/** @type {import("#charts.js").Line[]} */ lines) =>
+    closures.length ? [...lines, INCIDENT] : undefined;
   const flows = sources.flatMap((source) =>
     [source.traffic.inflow, source.traffic.outflow].map((counts, at) => ({
       ...keyOf(source.run, ["In", "Out"][at], at),
@@ -146,10 +165,14 @@ function timeSeries(link, sources) {
       ...keyOf(source.run, title),
       points: overTime(source, source.traffic[column]),
     }));
-    return lineChart(title, { x, y: { label }, under, dots: true }, lines);
+    return lineChart(
+      title,
+      { x, y: { label }, under, dots: true, unit: label.split(",")[0], keys: keysOf(lines) },
+      lines,
+    );
   };
   return [
-    lineChart("Flow", { x, y: { label: "veh/h" }, under }, flows),
+    lineChart("Flow", { x, y: { label: "veh/h" }, under, keys: keysOf(flows) }, flows),
     single("Speed", "speed", "km/h"),
     single("Queue", "queue", "vehicles"),
     single("Travel time", "travelTime", "s, by time of entry"),
@@ -200,7 +223,10 @@ function fundamentalDiagram(sources) {
     colour: MUTED,
     dashed: true,
   };
-  return chart("Fundamental diagram", { x, y, marks }, [...keys, theory]);
+  return chart("Fundamental diagram", { x, y, marks, unit: "veh/h/lane, veh/km/lane" }, [
+    ...keys,
+    theory,
+  ]);
 }
 
 /**
@@ -221,21 +247,21 @@ function seriesTable({ run, traffic }) {
   const start = (/** @type {number} */ at) => startOf(run, traffic.first + at);
   return table(titled("By interval", run), [...traffic.inflow.keys()], {
     Interval: (at) => period(start(at), start(at + 1)),
-    In: (at) => figure(traffic.inflow[at], 0),
-    Out: (at) => figure(traffic.outflow[at], 0),
+    "In (veh)": (at) => figure(traffic.inflow[at], 0),
+    "Out (veh)": (at) => figure(traffic.outflow[at], 0),
     "Time (s)": (at) => figure(traffic.travelTime[at], 1),
     "Speed (km/h)": (at) => figure(traffic.speed[at], 1),
-    Density: (at) => figure(traffic.density[at], 1),
-    Queue: (at) => figure(traffic.queue[at], 1),
+    "Density (veh/km/lane)": (at) => figure(traffic.density[at], 1),
+    "Queue (veh)": (at) => figure(traffic.queue[at], 1),
   });
 }
 
 /**
- * Where the link's traffic comes from and goes to, wider where there is more of it.
+ * Where these paths run, wider where there is more of their traffic.
  * @param {import("#routes.js").Path[]} paths
  * @returns {import("#roads.js").Band[]}
  */
-function bundle(paths) {
+export function bundle(paths) {
   /** @type {Map<number, number>} */
   const volumes = new Map();
   let total = 0;

@@ -2,16 +2,17 @@
 
 import { chart } from "#charts.js";
 import { CHANGE } from "#colours.js";
-import { core, linkLabel, network, titled } from "#data.js";
+import { core, network, titled } from "#data.js";
 import { element } from "#dom.js";
 import { distance, number, shortened, signed } from "#format.js";
+import { linkLabel, zoneLabel } from "#labels.js";
 import { kerbOf, middleOf } from "#roads.js";
 import { note } from "#tables.js";
 import { addressOf, view } from "#view.js";
 
 const WORST = 8;
 
-/** @returns {import("#panel.js").Panel} */
+/** @returns {import("#selection.js").Panel} */
 export function overviewPanel() {
   const run = view.shown[view.shown.length - 1];
   const worst = run.bottlenecks.slice(0, WORST).map((bottleneck, at) => ({
@@ -23,9 +24,9 @@ export function overviewPanel() {
     const lost = `${number(hoursLost, hoursLost < 10 ? 1 : 0)} veh·h`;
     const share = `${(100 * hoursLost) / worst[0].hoursLost}%`;
     const what = network.links[head].connector
-      ? "Queue to enter the roads"
-      : `Queue of up to ${distance(length)}`;
-    const queue = `${what} for ${number(duration / 60, 0)} min`;
+      ? "to enter the roads"
+      : `${distance(length)} at its peak`;
+    const queue = `Queue for ${number(duration / 60, 0)} min, ${what}`;
     const link = element(
       "a",
       { href },
@@ -43,7 +44,7 @@ export function overviewPanel() {
   const title = titled("Where most time is lost", run);
   if (view.shown.length > 1) {
     return {
-      title: "Who gains and loses",
+      title: "Who gains and loses in these runs",
       content: [gains(), element("h4", {}, title), ranking],
       pins: incidentPins(view.shown),
     };
@@ -80,20 +81,19 @@ function gains() {
   const keys = [
     { name: "Gains", colour: CHANGE[1] },
     { name: "Loses", colour: CHANGE[5] },
-    { name: "Within the gaps", colour: "#aab1bb" },
   ];
-  const name = (/** @type {number} */ zone) => shortened(network.zones[zone].id, 16);
+  const name = (/** @type {number} */ zone) => shortened(zoneLabel(zone), 18);
   const bars = Plot.barX(largest, {
     x: "hours",
     y: "zone",
-    fill: ({ hours, supported }) => keys[supported ? Number(hours > 0) : 2].colour,
-    title: ({ zone, hours }) => `${network.zones[zone].id}: ${signed(hours, 1)} veh·h`,
+    fill: ({ hours }) => keys[Number(hours > 0)].colour,
+    title: ({ zone, hours }) => `${zoneLabel(zone)}: ${signed(hours, 1)} veh·h`,
     href: ({ zone }) => addressOf.pair(zone),
   });
   const domain = largest.toSorted((a, b) => b.hours - a.hours).map((origin) => origin.zone);
   const options = {
     height: 62 + 20 * largest.length,
-    marginLeft: 16 + 7 * Math.max(4, ...domain.map((zone) => name(zone).length)),
+    unit: "veh·h",
     x: { label: "Change in travel time (veh·h)", grid: true, tickFormat: signedTick },
     y: { label: "Origin", domain, tickFormat: name, grid: false },
     marks: [bars, Plot.ruleX([0])],

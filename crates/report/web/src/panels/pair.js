@@ -2,33 +2,29 @@
 // the paths in use take the same time.
 
 import { chart, clockAxis, lineChart } from "#charts.js";
-import { SERIES } from "#colours.js";
-import { groupBy, network, sum, titled } from "#data.js";
+import { groupBy, sum, titled } from "#data.js";
 import { element } from "#dom.js";
-import { number, percent, period } from "#format.js";
-import { Routes, totalOf } from "#routes.js";
+import { number, percent, period, signed } from "#format.js";
+import { PATHS } from "#keys.js";
+import { zoneLabel } from "#labels.js";
+import { changeOf, pathsFrom, picker, zonePickers } from "#panels/origin.js";
+import { busiestRoute, endPins, toPath } from "#panels/path.js";
+import { totalOf } from "#routes.js";
 import { figure, note, swatch, table } from "#tables.js";
 import { addressOf, view } from "#view.js";
-import { endPins, toPath } from "#panels/path.js";
 
 /** @typedef {import("#routes.js").Path & {colour: string}} ColouredPath */
 
-const OTHERS = SERIES[SERIES.length - 1];
+const OTHERS = PATHS[PATHS.length - 1];
 
 /**
  * @param {number} origin
- * @param {number | undefined} wanted Without it, the busiest destination.
- * @param {string | undefined} className Without it, all classes.
- * @returns {Promise<import("#panel.js").Panel>}
+ * @param {number} destination
+ * @param {string} className Empty for all classes.
+ * @returns {Promise<import("#selection.js").Panel>}
  */
-export async function pairPanel(origin, wanted, className) {
-  const leaving = await Promise.all(
-    view.shown.map(async (run) => (await Routes.of(run)).from(origin)),
-  );
-  const destinations = [...groupBy(leaving.flat(), (path) => path.destination)]
-    .map(([zone, paths]) => ({ zone, volume: sum(paths.map((path) => path.volume)) }))
-    .sort((a, b) => b.volume - a.volume);
-  const destination = wanted ?? destinations.at(0)?.zone;
+export async function pairPanel(origin, destination, className) {
+  const leaving = await pathsFrom(origin);
   const between = leaving.map((paths) => paths.filter((path) => path.destination === destination));
   const byRun = coloured(between.map((paths, at) => ofClass(view.shown[at], paths, className)));
   const distinct = [...groupBy(byRun.flat(), (path) => path.links.join()).values()].map(
@@ -37,28 +33,21 @@ export async function pairPanel(origin, wanted, className) {
   const classNames = between.flatMap((paths, at) =>
     paths.flatMap((path) => path.flows.map((flow) => view.shown[at].classes[flow.vehicleClass])),
   );
-  const reached = new Set([
-    ...destinations.map(({ zone }) => zone),
-    ...(wanted === undefined ? [] : [wanted]),
-  ]);
   const pickers = element(
     "div",
     { class: "pickers" },
-    picker("Origin", [...network.zones.keys()], origin, zoneName, (zone) => addressOf.pair(zone)),
-    picker("Destination", [...reached], destination, zoneName, (zone) =>
-      addressOf.pair(origin, zone),
-    ),
+    ...zonePickers(leaving, origin, destination),
     view.shown.some((run) => run.classes.length > 1) &&
       picker(
         "Class",
-        ["", ...new Set(classNames)],
-        className ?? "",
+        [...new Set(["", ...classNames, className])],
+        className,
         (name) => name || "All",
         (name) => addressOf.pair(origin, destination, name),
       ),
   );
   // Where paths share a road, the narrower lie on the wider and all stay in sight.
-  const [named, others] = [distinct.slice(0, SERIES.length - 1), distinct.slice(SERIES.length - 1)];
+  const [named, others] = [distinct.slice(0, PATHS.length - 1), distinct.slice(PATHS.length - 1)];
   const bands = [
     { links: others.flatMap((path) => path.links), colour: OTHERS, width: 0.7 },
     ...named.map(({ links, colour }, at) => ({
@@ -68,38 +57,54 @@ export async function pairPanel(origin, wanted, className) {
     })),
   ];
   return {
-    title: "Paths of an OD pair",
-    content: [pickers, ...byRun.flatMap((paths, at) => pathsOf(view.shown[at], paths))],
+    title: `OD pair ${zoneLabel(origin)} → ${zoneLabel(destination)}${className && `, ${className}`}`,
+    content: [
+      pickers,
+      distinct.length > 0 && byDeparture(byRun),
+      ...byRun.flatMap((paths, at) => pathsOf(view.shown[at], paths)),
+    ],
+    route: busiestRoute(byRun),
     bands,
     pins: distinct.length ? endPins(distinct[0]) : [],
     focus: distinct.flatMap((path) => path.links),
   };
 }
 
-/** @param {number} zone */
-function zoneName(zone) {
-  return network.zones[zone].id;
-}
-
 /**
- * @template Choice
- * @param {string} label
- * @param {Choice[]} choices
- * @param {Choice | undefined} chosen
- * @param {(choice: Choice) => string} nameOf
- * @param {(choice: Choice) => string} address
+ * The mean time over all paths, in each run that is shown.
+ * @param {ColouredPath[][]} byRun
  */
-function picker(label, choices, chosen, nameOf, address) {
-  const options = choices.map((choice) => new Option(nameOf(choice), "", false, choice === chosen));
-  const select = element("select", { id: `pick-${label.toLowerCase()}` }, ...options);
-  select.addEventListener("change", () => (location.hash = address(choices[select.selectedIndex])));
-  return element("label", {}, label, select);
+function byDeparture(byRun) {
+  const { shown } = view;
+  const flows = byRun.map((paths, at) =>
+    groupBy(
+      paths.flatMap((path) => path.flows),
+      ({ start }) => period(start, start + shown[at].departures.width),
+    ),
+  );
+  const periods = [...new Set(flows.flatMap((own) => [...own.keys()]))].sort();
+  const totals = (/** @type {string} */ when) => flows.map((own) => totalOf(own.get(when) ?? []));
+  const minutes = (/** @type {number} */ at) => (/** @type {string} */ when) =>
+    figure(totals(when)[at].travelTime / 60, 1);
+  if (shown.length === 1) {
+    return table(titled("Travel time by departure period", shown[0]), periods, {
+      Departure: (when) => when,
+      Vehicles: (when) => figure(totals(when)[0].volume, 0),
+      "Time (min)": minutes(0),
+    });
+  }
+  return table("Travel time by departure period", periods, {
+    Departure: (when) => when,
+    [`In ${shown[0].name} (min)`]: minutes(0),
+    [`In ${shown[1].name} (min)`]: minutes(1),
+    "Change (s)": (when) => figure(changeOf(totals(when)).seconds, 1, signed),
+  });
 }
 
 /**
  * @param {Run} run
  * @param {import("#routes.js").Path[]} paths
- * @param {string | undefined} className
+ * @param {string} className
  */
 function ofClass(run, paths, className) {
   const kept = paths.map((path) => {
@@ -120,7 +125,7 @@ function coloured(byRun) {
   const busiestFirst = byRun.flat().sort((a, b) => b.volume - a.volume);
   const order = [...new Set(busiestFirst.map((path) => path.links.join()))];
   return byRun.map((paths) =>
-    paths.map((path) => ({ ...path, colour: SERIES[order.indexOf(path.links.join())] ?? OTHERS })),
+    paths.map((path) => ({ ...path, colour: PATHS[order.indexOf(path.links.join())] ?? OTHERS })),
   );
 }
 
@@ -133,7 +138,7 @@ function pathsOf(run, paths) {
   const total = sum(paths.map((path) => path.volume));
   const flows = paths.flatMap((path) =>
     [...groupBy(path.flows, (flow) => flow.start)].map(([start, flows]) => {
-      return { path, start, end: start + run.departureInterval, ...totalOf(flows) };
+      return { path, start, end: start + run.departures.width, ...totalOf(flows) };
     }),
   );
   const cells = [...groupBy(flows, (flow) => flow.start).values()]
@@ -168,11 +173,18 @@ function pathsOf(run, paths) {
       Vehicles: (path) => figure(path.volume, 0),
       Share: (path) => figure(path.volume / total, 0, percent),
       "Length (km)": (path) => figure(path.length / 1000, 2),
-      "Time (min)": (path) => figure(path.travelTime / 60, 1),
+      "Time, whole run (min)": (path) => figure(path.travelTime / 60, 1),
     }),
-    lineChart(titled("Travel time by path", run), { x, y: { label: "min" }, dots: true }, lines),
+    lineChart(
+      titled("Travel time by path", run),
+      { x, y: { label: "min" }, dots: true, keys },
+      lines,
+    ),
     note("At equilibrium, the paths in use at any one time take equally long."),
-    chart(titled("Share by path", run), { x, y: shareAxis, marks: [shares] }, [...keys, ...others]),
+    chart(titled("Share by path", run), { x, y: shareAxis, marks: [shares], unit: "%" }, [
+      ...keys,
+      ...others,
+    ]),
     table(titled("Paths by interval", run), cells, {
       Departure: ({ start, end }) => period(start, end),
       Path: (cell) => name(cell.path),

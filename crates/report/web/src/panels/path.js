@@ -1,13 +1,15 @@
 // One path: speed over time and distance, with the course of a vehicle that leaves in each interval.
 
 import { chart, classes, clockAxis } from "#charts.js";
-import { INK, SERIES } from "#colours.js";
-import { intervalAt, linkLabel, network, startOf, titled } from "#data.js";
+import { INK } from "#colours.js";
+import { intervalAt, network, startOf, titled } from "#data.js";
 import { element } from "#dom.js";
 import { distance, number, period } from "#format.js";
+import { PATHS } from "#keys.js";
+import { linkLabel, zoneLabel } from "#labels.js";
 import { MEASURES } from "#measures.js";
 import { facts, figure, note, table } from "#tables.js";
-import { addressOf, toLink } from "#view.js";
+import { addressOf, toLink, view } from "#view.js";
 
 /**
  * @typedef {import("#routes.js").Path} Path
@@ -26,8 +28,17 @@ export function toPath(run, { id }) {
 
 /** @param {Path} path */
 export function toPair({ origin, destination }) {
-  const text = `${network.zones[origin].id} → ${network.zones[destination].id}`;
+  const text = `${zoneLabel(origin)} → ${zoneLabel(destination)}`;
   return element("a", { href: addressOf.pair(origin, destination) }, text);
+}
+
+/**
+ * Of the last run that is shown and has any.
+ * @param {Path[][]} byRun Each with its busiest first.
+ */
+export function busiestRoute(byRun) {
+  const at = byRun.findLastIndex((paths) => paths.length);
+  return at < 0 ? undefined : { run: view.shown[at], path: byRun[at][0] };
 }
 
 /**
@@ -45,7 +56,7 @@ export function endPins({ origin, destination, links }) {
 /**
  * @param {Run} run
  * @param {Path} path
- * @returns {import("#panel.js").Panel}
+ * @returns {import("#selection.js").Panel}
  */
 export function pathPanel(run, path) {
   let reached = 0;
@@ -72,9 +83,9 @@ export function pathPanel(run, path) {
       "Mean delay (s)": ({ traffic }) => figure(MEASURES.delay.wholeRun.of(traffic, run, 0), 1),
     }),
   ];
-  const bands = [{ links: path.links, colour: SERIES[0], width: 1.6 }];
-  const title = titled(`Path ${path.id}`, run);
-  return { title, content, bands, pins: endPins(path), focus: path.links };
+  const bands = [{ links: path.links, colour: PATHS[0], width: 1.6 }];
+  const [title, route] = [titled(`Path ${path.id}`, run), { run, path }];
+  return { title, content, bands, pins: endPins(path), focus: path.links, runs: [run], route };
 }
 
 /**
@@ -118,6 +129,7 @@ function timeSpaceDiagram(run, stretches) {
   const halo = { ...line, stroke: "white", strokeWidth: 2.6, strokeOpacity: 0.6 };
   const options = {
     height: 300,
+    unit: "km/h",
     x: clockAxis(startOf(run, 0), startOf(run, run.intervals.count)),
     y: {
       label: "km along the path",
