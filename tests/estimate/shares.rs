@@ -38,9 +38,18 @@ fn the_matrix_times_the_demand_gives_back_every_links_inflow() {
     }
     let (shares, mut counts) = (table("shares.csv"), HashMap::<_, f64>::new());
     for row in &shares {
-        let vehicles = number(row, "share") * demand[&key(row, number(row, "start"))];
+        let vehicles = match row["o_zone_id"].is_empty() {
+            true => number(row, "volume"),
+            false => number(row, "share") * demand[&key(row, number(row, "start"))],
+        };
         *counts.entry((&row["link_id"], &row["count_start"])).or_default() += vehicles;
     }
+    // The fixed route, which alone ends at e, is the background of its three links.
+    let (background, shares): (Vec<_>, Vec<_>) =
+        shares.iter().partition(|row| row["o_zone_id"].is_empty());
+    let links: Vec<_> = background.iter().map(|row| (&*row["link_id"], &*row["volume"])).collect();
+    assert_eq!(links, [("a-m", "1"), ("-trunk#1", "1"), ("spur", "1")]);
+    assert!(shares.iter().all(|row| row["d_zone_id"] != "e"));
     assert!(shares.iter().any(|row| number(row, "count_start") >= number(row, "end")));
     for row in table("results/link_performance.csv") {
         let count = counts.get(&(&row["link_id"], &row["start"])).unwrap_or(&0.0);

@@ -70,7 +70,7 @@ def test_ctrl_c_writes_the_last_iteration_and_raises(two_routes, tmp_path):
     assert resumed["trips"] == wardrop.run(two_routes, settings=further)["trips"]
 
 
-@pytest.mark.parametrize("callback", ["progress", "step", "rule"])
+@pytest.mark.parametrize("callback", ["progress", "step", "flow_rule", "rule"])
 def test_a_callback_that_fails_harms_no_earlier_results(two_routes, tmp_path, callback):
     wardrop.run(two_routes, tmp_path / "out")
     before = (tmp_path / "out" / "summary.json").read_bytes()
@@ -114,11 +114,18 @@ def test_a_rule_in_python_finds_the_equilibrium(two_routes):
         ({"rule": lambda k, vehicles: [0]}, "1 paths for 900 vehicles"),
         ({"rule": lambda k, vehicles: [-1] * len(vehicles)}, "path -1"),
         ({"rule": lambda k, vehicles: [True] * len(vehicles)}, "whole number"),
+        ({"flow_rule": lambda k, paths: [1.0]}, "1 flows for 4 paths"),
+        ({"flow_rule": lambda k, paths: paths.table["demand"]}, "add up to"),
+        ({"flow_rule": lambda k, paths: [np.nan] * 4}, "row 0 a flow of NaN"),
+        ({"flow_rule": lambda k, paths: paths.more([-1] * 5)}, "penalty from 0"),
+        ({"flow_rule": lambda k, paths: None}, "a number for each row"),
+        ({"step": "mswa"}, "give a function"),
     ],
 )
 def test_a_wrong_answer_is_refused(two_routes, callback, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=message) as raised:
         wardrop.run(two_routes, settings=exactly(3), **callback)
+    assert isinstance(raised.value, wardrop.WardropError)
 
 
 def test_a_rule_cannot_give_a_vehicle_another_pairs_path():

@@ -1,8 +1,10 @@
-"""Runs the Python examples of each page as one script, in an empty folder.
+"""Runs the Python examples of each page, and the cells of each notebook, as one script.
 
 An example that needs more than this machine follows the line `<!-- not run -->`.
 """
 
+import json
+import os
 import re
 import subprocess
 import sys
@@ -18,12 +20,17 @@ SCRIPTS = {
     for pattern in PAGES
     for page in sorted(REPOSITORY.glob(pattern))
 }
+for notebook in sorted(REPOSITORY.glob("docs/notebooks/*.ipynb")):
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    SCRIPTS[notebook.relative_to(REPOSITORY).as_posix()] = code
 
 
 @pytest.mark.parametrize("page", [name for name, examples in SCRIPTS.items() if examples])
 def test_the_examples_run(page, tmp_path):
     line = [sys.executable, "-c", "\n".join(SCRIPTS[page])]
-    ended = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    no_window = os.environ | {"MPLBACKEND": "Agg"}
+    ended = subprocess.run(line, cwd=tmp_path, env=no_window, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
 
 

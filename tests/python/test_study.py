@@ -1,10 +1,13 @@
 """Studies on a real scheduler with two worker processes, all on this machine's loopback."""
 
+import functools
 import os
+import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
-from distributed import Client, LocalCluster, WorkerPlugin
+from distributed import Client, Event, LocalCluster, WorkerPlugin
 
 import wardrop
 
@@ -21,13 +24,13 @@ assignment.method = ["msa", "anticipate"]
 demand.scale = [0.8, 1.0]
 """
 TABLES = ["runs.csv", "iterations.csv", "means.csv"]
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster) as client,
     ):
         yield client
@@ -87,6 +90,128 @@ def test_lost_trips_are_told_and_another_study_is_refused(local, tmp_path):
     assert table.select(["unroutable", "missed"]).to_pylist() == [
         {"unroutable": 90, "missed": True}
     ]
+
+
+def damped(power, k):
+    return (k + 1) ** -power
+
+
+def test_own_rules_run_here_and_on_dask_and_only_an_edited_one_runs_again(
+    client, two_routes, tmp_path
+):
+    calls = []
+
+    def msa(iteration, paths):
+        calls.append(iteration)
+        flow, demand, best = (np.array(paths.table[it]) for it in ("flow", "demand", "best"))
+        return flow + (demand * best - flow) / (iteration + 1)
+
+    def rules(power):
+        built_in = {"settings": {"assignment.method": "msa"}}
+        return {"1.1": built_in, "1.10": {"flow_rule": msa}, "step": {"step": lambda k: power / k}}
+
+    settings = {"assignment.max_iterations": 4, "assignment.target_gap": 0}
+    study = {"scenarios": {"roads": two_routes}, "seeds": [1, 2], "settings": settings}
+    runs = wardrop.study(study, tmp_path / "local", rules=rules(0.5))
+    gaps = runs.to_pandas().groupby("rule").vehicle_gap.apply(list)
+    assert gaps["1.1"] == gaps["1.10"] != gaps["step"]
+    assert wardrop.study(study, tmp_path / "remote", rules=rules(0.5), client=client) == runs
+    assert_same_tables(tmp_path)
+    edited = wardrop.study(study, tmp_path / "local", rules=rules(0.25))
+    assert calls == [1, 2, 3] * 2
+    assert edited[:4] == runs[:4]
+    assert edited[4:]["vehicle_gap"] != runs[4:]["vehicle_gap"]
+
+
+def test_a_rule_that_fails_stops_no_other_and_ctrl_c_stops_all(two_routes, tmp_path):
+    def press(k):
+        raise KeyboardInterrupt
+
+    study = {"scenarios": [two_routes], "settings": {"assignment.target_gap": 0}}
+    rules = {"wrong": {"step": lambda k: 1 / 0}, "right": {"step": functools.partial(damped, 1)}}
+    with pytest.raises(KeyboardInterrupt):
+        wardrop.study(study, tmp_path, rules={"pressed": {"step": press}} | rules)
+    assert (tmp_path / "runs.csv").read_text().count("pending") == 3
+    with pytest.warns(wardrop.WardropWarning, match="1 of the runs failed"):
+        runs = wardrop.study(study, tmp_path, rules=rules)
+    assert runs["error"].to_pylist() == ["ZeroDivisionError: division by zero", None]
+
+
+@pytest.mark.parametrize(
+    ("more", "rule", "message"),
+    [
+        ({"settings": {"assignment.method": "mahut"}}, {"step": abs}, "steps of its own"),
+        ({"vary": {"assignment.step": ["half", "mswa"]}}, {"step": abs}, "none of its runs"),
+        ({"settings": {"assignment.method": "own-rule"}}, {}, "none is given"),
+        ({}, {"flowrule": abs}, "has no 'flowrule'"),
+    ],
+)
+def test_a_rule_that_cannot_serve_is_refused_at_once(two_routes, tmp_path, more, rule, message):
+    with pytest.raises(wardrop.WardropError, match=message):
+        wardrop.study({"scenarios": [two_routes]} | more, tmp_path / "out", rules={"mine": rule})
+    assert not (tmp_path / "out").exists()
+
+
+def test_workers_without_the_package_say_so_and_live(client, local):
+    def hide():
+        sys.hidden, sys.modules["wardrop"] = sys.modules.get("wardrop"), None
+
+    def restore():
+        sys.modules["wardrop"] = sys.hidden
+
+    workers = client.run(os.getpid)
+    client.run(exec, "import wardrop")
+    client.run(hide)
+    try:
+        with pytest.raises(wardrop.WardropError, match=r"install wardrop .* on the workers"):
+            wardrop.study("study.toml", "remote", client=client)
+    finally:
+        client.run(restore)
+    assert client.run(os.getpid) == workers
+
+
+def test_ctrl_c_ends_the_runs_on_the_workers(client, two_routes, tmp_path, monkeypatch):
+    def endless(k):
+        Event("begun").set()
+        Event("never").wait(0.05)
+        return 0.1
+
+    def press(*_, **__):
+        assert Event("begun").wait(120)
+        raise KeyboardInterrupt
+
+    settings = {"assignment.max_iterations": 100_000, "assignment.target_gap": 0}
+    study = {"scenarios": [two_routes], "seeds": [1, 2], "settings": settings}
+    monkeypatch.setattr("distributed.as_completed", press)
+    with pytest.raises(KeyboardInterrupt):
+        wardrop.study(study, tmp_path, rules={"endless": {"step": endless}}, client=client)
+    # Each worker has one thread, which the runs would hold for over an hour.
+    for worker in client.scheduler_info()["workers"]:
+        assert client.submit(abs, -1, workers=[worker], pure=False).result(120) == 1
+
+
+def test_a_run_that_kills_its_worker_fails_alone(two_routes, tmp_path):
+    def deadly(k):
+        Event("neighbour").wait(120)
+        os.kill(os.getpid(), 9)
+
+    def neighbour(k):
+        if not Event("neighbour").is_set():
+            Event("neighbour").set()
+            Event("never").wait(120)
+        return 0.5
+
+    settings = {"assignment.max_iterations": 2, "assignment.target_gap": 0}
+    rules = {"deadly": {"step": deadly}, "neighbour": {"step": neighbour}}
+    study = {"scenarios": [two_routes], "settings": settings}
+    options = {"n_workers": 1, "threads_per_worker": 2, "scheduler_kwargs": {"allowed_failures": 0}}
+    with (
+        LocalCluster(**options, **LOOPBACK) as cluster,
+        Client(cluster) as client,
+        pytest.warns(wardrop.WardropWarning, match="1 of the runs failed"),
+    ):
+        runs = wardrop.study(study, tmp_path, rules=rules, client=client)
+    assert runs["status"].to_pylist() == ["failed", "done"]
 
 
 # Last, because it may leave the cluster with one worker.

@@ -39,6 +39,20 @@ fn a_key_that_no_run_uses_is_refused_until_its_switch_is_set_or_crossed() {
 }
 
 #[test]
+fn settings_are_checked_against_the_tables_before_the_first_run() {
+    let closure = "settings.incident = [{ link_id = 'zz', start = 0, end = 10, lanes_closed = 1 }]";
+    let folder = with_study(&format!("{ONE}{closure}"));
+    let said = run_study(&folder, 1);
+    assert!(said.contains("study.toml, line 3") && said.contains("zz"), "{said}");
+    assert!(!said.contains("--set") && !folder.path("out").exists(), "{said}");
+
+    // The scenario cannot run without the class that the study gives it.
+    let folder = with_study(&format!("{ONE}settings.class = [{{ name = 'truck' }}]"));
+    folder.write("roads/demand.csv", "o_zone_id,d_zone_id,volume,class\na,b,10,truck\n");
+    run_study(&folder, 0);
+}
+
+#[test]
 fn a_case_is_judged_by_its_own_runs() {
     let cases = "[[case]]\nname = 'a'\nassignment = { method = 'msa', step = 0.2 }\n\
                  [[case]]\nname = 'b'\nassignment.step = 0.4\n";

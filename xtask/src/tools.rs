@@ -1,5 +1,6 @@
 //! The other programs that the chores call, and the Python and Node packages that they need.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
@@ -57,6 +58,17 @@ pub fn workspace() -> Result<serde_json::Value> {
 
 pub fn target() -> Result<PathBuf> {
     Ok(workspace()?["target_directory"].as_str().context("cargo names no target folder")?.into())
+}
+
+/// Copies the library that cargo has built into the package, and gives the folder to import from.
+pub fn install_module(profile: &str) -> Result<PathBuf> {
+    let (built, source) = (target()?.join(profile), repository().join("crates/python"));
+    let name = if cfg!(windows) { "_native.pyd" } else { "_native.abi3.so" };
+    let module = source.join("wardrop").join(name);
+    // Writing over a library would crash a process that has it loaded.
+    let _ = fs::remove_file(&module);
+    fs::copy(built.join(format!("{DLL_PREFIX}_native{DLL_SUFFIX}")), module)?;
+    Ok(source)
 }
 
 /// A Python environment.

@@ -3,14 +3,11 @@
 //! Short runs make the large corrections cheaply. But a warm start keeps the routes of the demands
 //! before it, and the user's run will not, so the last corrections come from cold runs.
 
-use wardrop_network::Time;
-
 use crate::Error;
 use crate::algebra::blend;
 use crate::evidence::{Evidence, Reading};
 use crate::factors::Factors;
 use crate::least_squares::Problem;
-use crate::queues::Queues;
 use crate::response::Response;
 use crate::runs::Runs;
 
@@ -26,8 +23,6 @@ const DOUBT_KEPT: f64 = 0.6;
 /// explains. Each such run multiplies every deviation by this, which draws the estimate back.
 const SETBACK: f64 = 3.0;
 const MOST_CAUTION: f64 = 1e3;
-/// A count's further error, as a share of it, if all the time on the roads were spent in queues.
-const CONGESTION_ERROR: f64 = 0.4;
 
 pub(crate) fn estimate(runs: &mut Runs<'_>) -> Result<(), Error> {
     let prior = runs.prior;
@@ -65,14 +60,9 @@ fn update(
     doubt: f64,
     parameters: &[f64],
 ) -> Vec<f64> {
-    let until = evidence.readings.iter().map(|reading| reading.period.1).max();
-    let queues = Queues::new(runs.model, runs.outcome(), until.unwrap_or(Time::MAX));
-    let response = &Response::new(runs.prior, runs.outcome(), &queues, evidence);
-    let weight = |reading: &Reading| {
-        let (start, end) = reading.period;
-        let error = CONGESTION_ERROR * queues.congestion(start, end) * reading.level;
-        reading.weight / (reading.variance() + error * error)
-    };
+    let (outcome, queues) = (runs.outcome(), &evidence.queues(runs.model, runs.outcome()));
+    let response = &Response::new(runs.prior.members(&outcome.vehicles), outcome, queues, evidence);
+    let weight = |reading: &Reading| reading.weight / reading.variance_among(queues);
     let weights: &Vec<f64> = &evidence.readings.iter().map(weight).collect();
     Problem { factors, evidence, response, loaded, weights, doubt }.solve(parameters)
 }

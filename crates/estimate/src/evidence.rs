@@ -8,6 +8,9 @@ use wardrop_costs::Outcome;
 use wardrop_network::{Model, Time, VehicleId};
 use wardrop_results::counts::{Count, Counts, geh, link_capacity};
 
+use crate::queues::Queues;
+use crate::rows::{Row, RowFinder};
+
 /// A link is in a queue once its density is this share of the way from critical to jam.
 const QUEUED: f64 = 0.25;
 /// The GEH up to which two flows are taken for the same.
@@ -15,6 +18,8 @@ pub(crate) const SAME_FLOW: f64 = 5.0;
 /// A count's own variance, as a share of a Poisson count's; and its further error, as a share of it.
 const DISPERSION: f64 = 0.3;
 const RELATIVE_ERROR: f64 = 0.01;
+/// A count's further error, as a share of it, if all the time on the roads were spent in queues.
+const CONGESTION_ERROR: f64 = 0.4;
 /// Past this many deviations a miss costs in proportion, and not with its square (Huber's loss).
 const OUTLIER: f64 = 2.5;
 
@@ -52,28 +57,51 @@ impl Reading {
     pub fn variance(&self) -> f64 {
         1.0 + DISPERSION * self.level + (RELATIVE_ERROR * self.level).powi(2)
     }
+
+    /// With the error that congestion adds to a run's count.
+    pub fn variance_among(&self, queues: &Queues) -> f64 {
+        let error = CONGESTION_ERROR * queues.congestion(self.period.0, self.period.1) * self.level;
+        self.variance() + error * error
+    }
 }
 
 impl Evidence {
     pub fn new(counts: &Counts, model: &Model, outcome: &Outcome) -> Evidence {
-        let mut seen = vec![(Vec::new(), 0.0); counts.all.len()];
+        let fitted = counts.all.iter().filter(|count| count.weight > 0.0);
+        Evidence::of(&fitted.cloned().collect::<Vec<_>>(), counts, model, outcome)
+    }
+
+    /// With a reading for each of `fitted`, in order. One of NaN vehicles is taken to be met.
+    pub fn of(fitted: &[Count], counts: &Counts, model: &Model, outcome: &Outcome) -> Evidence {
+        let mut seen = vec![(Vec::new(), 0.0); fitted.len()];
         let end = wardrop_network::loading_end(model, &outcome.vehicles);
-        counts.each_counted(outcome, |count, passage| {
-            let step = passage.traversal;
-            seen[count].0.push((passage.vehicle, passage.time));
-            seen[count].1 += (step.exit.unwrap_or(end) - step.enter).seconds();
+        let rows: Vec<Row> = fitted.iter().map(Row::of).collect();
+        RowFinder::new(&rows).each_counted(outcome, |row, passage| {
+            let (step, (passages, seconds)) = (passage.traversal, &mut seen[row as usize]);
+            passages.push((passage.vehicle, passage.time));
+            *seconds += (step.exit.unwrap_or(end) - step.enter).seconds();
         });
-        let fitted = counts.all.iter().zip(seen).filter(|(count, _)| count.weight > 0.0);
-        let readings = fitted.map(|(count, (passages, seconds))| {
+        let readings = fitted.iter().zip(seen).map(|(count, (passages, seconds))| {
             let vehicles = passages.len() as f64;
             let simulated =
                 Traffic { vehicles, travel_time: (vehicles > 0.0).then(|| seconds / vehicles) };
-            let (wanted, is_queued) = Site::new(count, counts, model).wanted(count, simulated);
-            let period = count.period.unwrap_or((Time::ZERO, Time::MAX));
-            let level = count.vehicles.midpoint(vehicles);
-            Reading { passages, period, wanted, is_queued, level, weight: count.weight }
+            let ((wanted, is_queued), level) = match count.vehicles.is_nan() {
+                true => ((0.0, false), vehicles),
+                false => (
+                    Site::new(count, counts, model).wanted(count, simulated),
+                    count.vehicles.midpoint(vehicles),
+                ),
+            };
+            let (period, weight) = (count.bounds(), count.weight);
+            Reading { passages, period, wanted, is_queued, level, weight }
         });
         Evidence { readings: readings.collect() }
+    }
+
+    /// Those that bear on the counts.
+    pub fn queues(&self, model: &Model, outcome: &Outcome) -> Queues {
+        let until = self.readings.iter().map(|reading| reading.period.1).max();
+        Queues::new(model, outcome, until.unwrap_or(Time::MAX))
     }
 
     /// The counts that were read as being in a queue.

@@ -1,6 +1,8 @@
 //! What the user chooses about an estimation.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use serde::Serialize;
 use wardrop_tables::fault::Fault;
@@ -28,6 +30,8 @@ pub struct Options {
     pub hold_out: f64,
     /// The loadings to spend between the first run and the last. `None` is five cold runs' worth.
     pub loadings: Option<u32>,
+    /// Once it is set, the estimation is abandoned before its next run.
+    pub stop: Arc<AtomicBool>,
 }
 
 impl Default for Options {
@@ -40,6 +44,7 @@ impl Default for Options {
             bounds: None,
             hold_out: 0.0,
             loadings: None,
+            stop: Arc::default(),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use wardrop_exchange::matrix::MAX_CELLS;
-use wardrop_network::{ClassId, DemandCell, Model, Time, Vehicle, ZoneId};
+use wardrop_network::{ClassId, DemandCell, Model, Time, Vehicle, VehicleId, Vehicles, ZoneId};
 use wardrop_tables::limits;
 
 use crate::{Error, Options};
@@ -77,6 +77,17 @@ impl Prior {
         let pair = |unknown: &Unknown| (unknown.cell.origin, unknown.cell.destination);
         self.unknowns.partition_point(|unknown| pair(unknown) < (origin, destination))
             ..self.unknowns.partition_point(|unknown| pair(unknown) <= (origin, destination))
+    }
+
+    /// The vehicles of each unknown.
+    pub fn members(&self, vehicles: &Vehicles) -> Vec<Vec<VehicleId>> {
+        let mut members = vec![Vec::new(); self.unknowns.len()];
+        for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
+            if let Some(unknown) = self.position(vehicle) {
+                members[unknown].push(id);
+            }
+        }
+        members
     }
 
     /// The unknown that a vehicle belongs to; none for a single trip.

@@ -2,8 +2,10 @@
 //! one before, and whole cold ones, of which the best is the result.
 
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use wardrop::run::{Next, Results, Run};
+use wardrop::run::{Next, Results, Run, RunError};
 use wardrop_costs::Outcome;
 use wardrop_network::Model;
 
@@ -41,6 +43,7 @@ pub(crate) struct Runs<'a> {
     pub budget: u32,
     rounds: Vec<Round>,
     observe: &'a mut dyn FnMut(&Round),
+    stop: Arc<AtomicBool>,
 }
 
 impl<'a> Runs<'a> {
@@ -56,9 +59,9 @@ impl<'a> Runs<'a> {
         let cold = first.outcome.last().number;
         let budget = options.loadings.unwrap_or(BUDGET * cold.min(LONG_RUN));
         let short_run = (budget / SHORT_RUNS).clamp(cold.min(2), cold);
-        let (latest, best, rounds) = (first, None, Vec::new());
+        let (latest, best, rounds, stop) = (first, None, Vec::new(), options.stop.clone());
         let mut runs =
-            Runs { prior, model, counts, latest, best, short_run, budget, rounds, observe };
+            Runs { prior, model, counts, latest, best, short_run, budget, rounds, observe, stop };
         runs.record();
         runs
     }
@@ -79,7 +82,7 @@ impl<'a> Runs<'a> {
     }
 
     pub fn run_short(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
-        let mut model = self.scenario_with(volumes);
+        let mut model = self.scenario_with(volumes)?;
         model.settings.assignment.max_iterations = self.short_run;
         self.latest = Rc::new(equilibrium(model, Some(&self.latest))?);
         self.record();
@@ -87,7 +90,7 @@ impl<'a> Runs<'a> {
     }
 
     pub fn run_cold(&mut self, volumes: &[f64]) -> Result<Evidence, Error> {
-        self.latest = Rc::new(equilibrium(self.scenario_with(volumes), None)?);
+        self.latest = Rc::new(equilibrium(self.scenario_with(volumes)?, None)?);
         self.record();
         let evidence = self.evidence();
         let misfit = evidence.misfit();
@@ -102,10 +105,13 @@ impl<'a> Runs<'a> {
         (self.best.map_or(self.latest, |(_, best)| best), self.rounds)
     }
 
-    fn scenario_with(&self, volumes: &[f64]) -> Model {
+    fn scenario_with(&self, volumes: &[f64]) -> Result<Model, Error> {
+        if self.stop.load(Ordering::Relaxed) {
+            return Err(RunError::Abandoned.into());
+        }
         let mut model = self.model.clone();
         model.demand.cells = self.prior.cells(volumes);
-        model
+        Ok(model)
     }
 
     fn record(&mut self) {

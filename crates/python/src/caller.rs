@@ -53,6 +53,11 @@ impl Caller {
         answer.recv().ok()?
     }
 
+    /// Ends the work with a `ValueError` that is also a `WardropError`.
+    pub fn refuse(&self, cause: String) {
+        self.call(|py| Err::<(), _>(crate::faults::bad_value(py, cause)));
+    }
+
     /// Ctrl-C keeps what is done; any other exception keeps nothing.
     pub fn next(&self) -> Next {
         match (self.stop().load(Ordering::SeqCst), self.raised.is_failure.load(Ordering::SeqCst)) {

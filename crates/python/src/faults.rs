@@ -14,6 +14,11 @@ pub fn error(cause: impl std::fmt::Display) -> PyErr {
     WardropError::new_err(cause.to_string())
 }
 
+pub fn bad_value(py: Python<'_>, cause: String) -> PyErr {
+    let made = py.import("wardrop._messages").and_then(|it| it.call_method1("BadValue", (cause,)));
+    made.map_or_else(|failure| failure, PyErr::from_value)
+}
+
 /// A message for each group of warnings, as the command prints it.
 pub fn messages(faults: &Faults) -> Vec<String> {
     let warnings = faults.groups().iter().filter(|g| g.examples[0].severity == Severity::Warning);

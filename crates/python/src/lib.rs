@@ -2,7 +2,11 @@
 
 mod caller;
 mod columns;
+mod estimate;
 mod faults;
+mod flow_rule;
+mod function;
+mod matrices;
 mod results;
 mod rule;
 mod run;
@@ -18,11 +22,13 @@ mod _native {
 
     #[pymodule_export]
     use super::{
+        estimate::estimate,
         faults::WardropError,
-        results::Results,
+        results::{Results, report},
         run::run,
         scenario::{
-            check_scenario, example, read_scenario, toml_document, toml_value, write_scenario,
+            check_scenario, example, read_scenario, table_names, toml_document, toml_value,
+            write_scenario,
         },
         study::{Study, perform},
         table::{DetectorTable, claim_forecast_file},

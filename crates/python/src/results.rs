@@ -1,6 +1,5 @@
 //! The results of a run, in memory.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use pyo3::exceptions::PyKeyError;
@@ -8,15 +7,16 @@ use pyo3::prelude::*;
 use pyo3_arrow::PyRecordBatch;
 use wardrop::audit::{DEFAULT_SAMPLE, audit};
 use wardrop::run::{Files, Finished};
-use wardrop_estimate::AssignmentMatrix;
-use wardrop_network::{LinkId, Model};
-use wardrop_results::Tables;
-use wardrop_results::counts::Detector;
+use wardrop_estimate::{AssignmentMatrix, Selection};
+use wardrop_report::Report;
+use wardrop_results::counts::{self, Comparison};
+use wardrop_results::{Tables, UsedPaths};
 use wardrop_tables::fault::quoted;
 
 use crate::caller::detached;
-use crate::columns::{batch, integers, reals, text};
-use crate::faults::error;
+use crate::columns::{batch, integers, link_table, path_links, reals, text};
+use crate::faults::{error, messages};
+use crate::matrices::{self, Linearisation, Rows, read_columns, read_counts};
 use crate::scenario::for_python;
 
 #[pyclass(frozen, module = "wardrop._native")]
@@ -74,58 +74,166 @@ impl Results {
         })
     }
 
-    /// The tables of its entries, its rows and its columns.
+    /// A file of its folder that is no table of the engine's.
+    fn carried(&self, name: &str) -> Option<&[u8]> {
+        self.0.carried(name)
+    }
+
+    /// The tables that any run has, and that reading a folder makes again.
+    fn usual_tables(&self) -> Vec<&'static str> {
+        let wardrop_results::Results { model, outcome, .. } = &self.0.results;
+        let mut names = Tables::new(model, outcome).names();
+        names.retain(|&name| outcome.loading.tables.iter().all(|extra| extra.name != name));
+        names
+    }
+
     fn assignment_matrix(
         &self,
         py: Python<'_>,
-        places: Option<Vec<(String, Option<String>)>>,
-        interval: f64,
+        rows: Rows,
+        demand: Option<Vec<u8>>,
     ) -> PyResult<[PyRecordBatch; 3]> {
-        let (model, outcome) = (&self.0.results.model, &self.0.results.outcome);
+        let results @ wardrop_results::Results { model, outcome, .. } = &self.0.results;
         detached(py, None, |_| {
-            let detectors = places.map(|places| detectors(model, &places)).transpose()?;
-            let matrix = AssignmentMatrix::new(model, outcome, detectors.as_deref(), interval);
-            Ok(matrix_tables(&matrix.map_err(error)?, model))
+            let (rows, columns) = (rows.read(results)?, read_columns(demand, results)?);
+            Ok(matrices::tables(&AssignmentMatrix::between(model, outcome, rows, columns), model))
+        })
+    }
+
+    /// With the tables of its assignment matrix.
+    fn linearise(
+        &self,
+        py: Python<'_>,
+        counts: Vec<u8>,
+        demand: Option<Vec<u8>>,
+    ) -> PyResult<(Linearisation, [PyRecordBatch; 3])> {
+        let results @ wardrop_results::Results { model, outcome, .. } = &self.0.results;
+        detached(py, None, |_| {
+            let (counts, columns) = (read_counts(counts, model)?, read_columns(demand, results)?);
+            let linear = wardrop_estimate::Linearisation::new(model, outcome, &counts, columns);
+            let tables = matrices::tables(&linear.matrix, model);
+            Ok((Linearisation(linear), tables))
+        })
+    }
+
+    /// The table of all links, and the links of the paths in `paths.csv`.
+    fn path_incidence(&self, py: Python<'_>) -> PyResult<(PyRecordBatch, [PyRecordBatch; 2])> {
+        let wardrop_results::Results { model, outcome, .. } = &self.0.results;
+        detached(py, None, |_| {
+            let used = UsedPaths::new(outcome).all;
+            let paths = used.iter().map(|used| outcome.itineraries.paths.get(used.path));
+            Ok((link_table(model), path_links(&outcome.graph, paths)))
+        })
+    }
+
+    /// The tables of the entries, of each path's background, and of the columns.
+    fn path_flows(&self, py: Python<'_>, demand: Option<Vec<u8>>) -> PyResult<[PyRecordBatch; 3]> {
+        let results = &self.0.results;
+        detached(py, None, |_| {
+            let columns = read_columns(demand, results)?;
+            let (entries, background) = columns.path_flows(&results.outcome);
+            Ok([
+                matrices::entry_table(&entries),
+                batch([integers("background", background.iter().map(|&it| it as usize))]),
+                matrices::column_table(&columns, &results.model),
+            ])
+        })
+    }
+
+    /// A table for each class and interval.
+    fn skims(&self, py: Python<'_>, interval: Option<u32>) -> PyResult<Vec<PyRecordBatch>> {
+        let (results, model) = (&self.0.results, &self.0.results.model);
+        detached(py, None, |_| {
+            let (listed, skims) = wardrop_estimate::skims(results, interval).map_err(error)?;
+            let (zones, mut tables) = (&model.network.zones, Vec::new());
+            let pairs = || listed.iter().flat_map(|&from| listed.iter().map(move |&to| (from, to)));
+            for skim in skims {
+                let class = &*model.settings.classes[skim.class].name;
+                let keys = [
+                    text("o_zone_id", pairs().map(|pair| &*zones[pair.0].id)),
+                    text("d_zone_id", pairs().map(|pair| &*zones[pair.1].id)),
+                    text("class", pairs().map(|_| class)),
+                    reals("start", pairs().map(|_| skim.start.seconds())),
+                    reals("end", pairs().map(|_| skim.end.seconds())),
+                ];
+                let named = ["time", "distance", "toll"].into_iter().zip(&skim.matrices);
+                let values = named.map(|(name, matrix)| {
+                    let cells = pairs().map(|(a, b)| matrix[a.index() * zones.len() + b.index()]);
+                    reals(name, cells.map(|it| if it.is_finite() { it.into() } else { f64::NAN }))
+                });
+                tables.push(batch(keys.into_iter().chain(values)));
+            }
+            Ok(tables)
+        })
+    }
+
+    /// As CSV, with what a reader might wrongly take it to hold.
+    fn select_link(
+        &self,
+        py: Python<'_>,
+        ids: Vec<String>,
+        needs_all: bool,
+        period: Option<String>,
+    ) -> PyResult<(Vec<u8>, Vec<String>)> {
+        let wardrop_results::Results { model, outcome, .. } = &self.0.results;
+        detached(py, None, |_| {
+            let mut selection = Selection::of(&ids, model).map_err(error)?;
+            let period = period.map(|period| period.parse()).transpose();
+            selection.period = period.map_err(|remedy| error(format!("a bad period: {remedy}")))?;
+            selection.needs_all = needs_all;
+            let limits =
+                selection.limits(model, outcome).iter().map(|it| it.cause.clone()).collect();
+            Ok((selection.select(model, outcome).table.bytes().into(), limits))
+        })
+    }
+
+    /// The table as CSV, the measures as JSON, and the warnings.
+    fn count_fit(
+        &self,
+        py: Python<'_>,
+        counts: Option<(String, Vec<u8>)>,
+    ) -> PyResult<(Vec<u8>, String, Vec<String>)> {
+        let wardrop_results::Results { scenario, model, outcome } = &self.0.results;
+        detached(py, None, |_| {
+            let (name, bytes) = counts_or_own(counts, scenario)?;
+            let mut read = counts::parse(&name, bytes, model).map_err(error)?;
+            read.warnings.append(read.value.unused(model, outcome));
+            let comparison = Comparison::new(&read.value, outcome);
+            let fit = serde_json::to_string(&comparison.fit()).map_err(error)?;
+            Ok((comparison.table(model).bytes().into(), fit, messages(&read.warnings)))
         })
     }
 }
 
-fn detectors(model: &Model, places: &[(String, Option<String>)]) -> PyResult<Vec<Detector>> {
-    let links = &model.network.links;
-    let ids: HashMap<&String, LinkId> =
-        links.iter().map(|link| &link.id).zip(LinkId::all(links.len())).collect();
-    let find = |id: &String| {
-        ids.get(id).copied().ok_or_else(|| error(format!("no link has the id {}", quoted(id))))
-    };
-    let detector = |(link, next): &(String, Option<String>)| {
-        Ok(Detector { next: next.as_ref().map(find).transpose()?, ..Detector::on(find(link)?) })
-    };
-    places.iter().map(detector).collect()
+/// The name and the content of the table that was given, or else of the scenario's.
+pub fn counts_or_own(
+    given: Option<(String, Vec<u8>)>,
+    scenario: &wardrop::run::Scenario,
+) -> PyResult<(String, Vec<u8>)> {
+    let own = || Some((counts::FILE.into(), scenario.tables().get(counts::FILE)?.clone()));
+    given.or_else(own).ok_or_else(|| error("the scenario has no counts: give them as counts"))
 }
 
-fn matrix_tables(matrix: &AssignmentMatrix, model: &Model) -> [PyRecordBatch; 3] {
-    let (rows, columns) = (|| matrix.rows.iter(), || matrix.columns.iter());
-    let zones = &model.network.zones;
-    [
-        batch([
-            integers("row", matrix.entries().map(|entry| entry.0)),
-            integers("column", matrix.entries().map(|entry| entry.1)),
-            reals("share", matrix.entries().map(|entry| entry.2)),
-        ]),
-        batch([
-            text("link_id", rows().map(|row| row.detector.names(model)[0])),
-            text("next_link_id", rows().map(|row| row.detector.names(model)[1])),
-            reals("start", rows().map(|row| row.start.seconds())),
-            reals("end", rows().map(|row| row.end.seconds())),
-            integers("count", rows().map(|row| row.count as usize)),
-        ]),
-        batch([
-            text("o_zone_id", columns().map(|column| &*zones[column.origin].id)),
-            text("d_zone_id", columns().map(|column| &*zones[column.destination].id)),
-            text("class", columns().map(|column| &*model.settings.classes[column.class].name)),
-            reals("start", columns().map(|column| column.start.seconds())),
-            reals("end", columns().map(|column| column.end.seconds())),
-            integers("volume", columns().map(|column| column.volume as usize)),
-        ]),
-    ]
+/// Writes the page of one results folder or of two, and returns the warnings.
+#[pyfunction]
+pub fn report(
+    py: Python<'_>,
+    folders: (PathBuf, Option<PathBuf>),
+    file: PathBuf,
+    counts: Option<PathBuf>,
+    base_map: Option<(String, String)>,
+) -> PyResult<Vec<String>> {
+    detached(py, None, |_| {
+        let read = match &folders {
+            (base, Some(other)) => Report::compare(base, other),
+            (only, None) => Report::read(only),
+        };
+        let mut report = read.map_err(error)?;
+        let warnings = counts.map(|file| report.use_counts(&file)).transpose().map_err(error)?;
+        if let Some((tiles, credit)) = base_map {
+            report.use_base_map(&tiles, &credit).map_err(error)?;
+        }
+        report.write(&file).map_err(error)?;
+        Ok(messages(&warnings.unwrap_or_default()))
+    })
 }

@@ -1,55 +1,97 @@
 //! A step size or a whole reassignment rule, written in Python.
 
-use std::sync::Arc;
-
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use wardrop_network::{GroupId, Itineraries, PathId, Settings, VehicleId};
-use wardrop_reassign::{Evidence, Rule};
+use wardrop::run::{MakeRule, Own};
+use wardrop_network::{GroupId, Itineraries, PathId, VehicleId};
+use wardrop_reassign::{Evidence, Rule, RuleState, flows};
 use wardrop_results::Column;
 
 use crate::caller::Caller;
 use crate::columns::{batch, integers, reals, text};
+use crate::faults::error;
+use crate::flow_rule::FlowRule;
+use crate::function::Function;
 
-pub fn with_python_step(settings: &Settings, caller: Caller, step: Py<PyAny>) -> Box<dyn Rule> {
-    let step = Arc::new(step);
-    wardrop_reassign::flows::rule_with_step(settings, move |k| {
-        let step = step.clone();
-        let share = caller.call(move |py| match step.bind(py).call1((k,))?.extract()? {
-            share @ 0.0..=1.0 => Ok(share),
-            other => Err(PyValueError::new_err(format!("step({k}) is {other}: give 0 to 1"))),
-        });
-        share.unwrap_or(0.0)
-    })
-}
-
-/// Shows Python the vehicles that choose a route, and takes a path for each.
-pub struct PythonRule {
-    caller: Caller,
-    choose: Arc<Py<PyAny>>,
-}
-
-impl PythonRule {
-    pub fn new(caller: Caller, choose: Py<PyAny>) -> PythonRule {
-        PythonRule { caller, choose: Arc::new(choose) }
+/// By the keyword under which Python gives the function.
+pub fn kind(keyword: &str) -> PyResult<Own> {
+    match keyword {
+        "step" => Ok(Own::Step),
+        "flow_rule" => Ok(Own::FlowRule),
+        "rule" => Ok(Own::Rule),
+        _ => Err(error(format!("a rule has no {keyword}: give step, flow_rule or rule"))),
     }
 }
 
-impl Rule for PythonRule {
+pub fn maker(own: Own, caller: &Caller, function: Py<PyAny>) -> MakeRule {
+    let function = Function::new(caller.clone(), function);
+    Box::new(move |settings, head_start| {
+        let watched = function.clone();
+        let rule = match own {
+            Own::Step => flows::rule_with_step(settings, head_start, move |k| {
+                function.call(move |step| step.call1((k,))?.extract()).unwrap_or(0.0)
+            }),
+            Own::FlowRule => {
+                let mut rule = FlowRule::new(function, head_start);
+                flows::own_rule(move |offer| rule.choose(offer))
+            }
+            Own::Rule => Box::new(VehicleRule { function, head_start }),
+        };
+        Box::new(Interruptible { rule, function: watched })
+    })
+}
+
+/// Takes back the step in which Ctrl-C cut the function short, so that a resumed run makes it.
+struct Interruptible {
+    rule: Box<dyn Rule>,
+    function: Function,
+}
+
+impl Rule for Interruptible {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
-        let vehicles = evidence.vehicles;
+        let chosen = itineraries.chosen.clone();
+        self.rule.before_day(evidence, itineraries);
+        if self.was_interrupted() {
+            itineraries.chosen = chosen;
+        }
+    }
+
+    fn was_interrupted(&self) -> bool {
+        self.function.was_interrupted()
+    }
+
+    fn own_gap(&self, evidence: Evidence<'_>, itineraries: &Itineraries) -> Option<f64> {
+        self.rule.own_gap(evidence, itineraries)
+    }
+
+    fn state(&self) -> RuleState {
+        self.rule.state()
+    }
+
+    fn restore(&mut self, state: RuleState) {
+        self.rule.restore(state);
+    }
+}
+
+/// Shows Python the vehicles that choose a route, and takes a path for each.
+struct VehicleRule {
+    function: Function,
+    head_start: u32,
+}
+
+impl Rule for VehicleRule {
+    fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
+        let (vehicles, iteration) = (evidence.vehicles, evidence.iteration + self.head_start);
         let choosers: Vec<(VehicleId, GroupId)> =
             vehicles.ids().filter_map(|id| Some((id, vehicles.all[id].group?))).collect();
-        let arguments = (evidence.iteration, batch(describe(&choosers, evidence, itineraries)));
-        let choose = self.choose.clone();
-        let call = move |py: Python<'_>| choose.bind(py).call1(arguments)?.extract::<Vec<i64>>();
-        let Some(answer) = self.caller.call(call) else { return };
+        let arguments = (iteration, batch(describe(&choosers, evidence, itineraries)));
+        let answer = self.function.call(|rule| rule.call1(arguments)?.extract::<Vec<i64>>());
+        let Some(answer) = answer else { return };
         match accept(&answer, &choosers, evidence, itineraries) {
             Ok(paths) => choosers
                 .iter()
                 .zip(paths)
                 .for_each(|(&(id, _), path)| itineraries.chosen[id] = path),
-            Err(cause) => drop(self.caller.call(|_| Err::<(), _>(PyValueError::new_err(cause)))),
+            Err(cause) => self.function.caller.refuse(cause),
         }
     }
 }

@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use wardrop::Progress;
-use wardrop::run::{Event, Files, Next, Overrides, Run};
+use wardrop::run::{Event, Files, Next, Overrides, Own, Run};
 use wardrop_network::Stability;
-use wardrop_network::settings::Method;
 use wardrop_tables::fault::Faults;
 
 use crate::caller::{Caller, detached};
 use crate::faults::{error, messages};
 use crate::results::Results;
-use crate::rule::{PythonRule, with_python_step};
+use crate::rule;
 
 #[derive(FromPyObject)]
 pub enum Source {
@@ -33,14 +32,20 @@ pub struct Options {
     warm_start: Option<Py<Results>>,
     warn: Py<PyAny>,
     progress: Py<PyAny>,
-    step: Option<Py<PyAny>>,
-    rule: Option<Py<PyAny>>,
+    /// The user's function, under its keyword.
+    own: Option<(String, Py<PyAny>)>,
+    /// Whether it came with the scenario, and so serves only settings that ask for it.
+    is_inherited: bool,
+}
+
+pub fn overrides(config: &Option<PathBuf>, settings: &[String]) -> Overrides {
+    let files = config.iter().fold(Overrides::default(), Overrides::config);
+    settings.iter().fold(files, Overrides::set)
 }
 
 #[pyfunction]
 pub fn run(py: Python<'_>, source: Source, options: Options) -> PyResult<Results> {
-    let files = options.config.iter().fold(Overrides::default(), Overrides::config);
-    let overrides = options.settings.iter().fold(files, Overrides::set);
+    let overrides = overrides(&options.config, &options.settings);
     let (warn, progress) = (Arc::new(options.warn), Arc::new(options.progress));
     let earlier = options.warm_start.as_ref().map(Py::get);
     detached(py, options.threads, |caller| {
@@ -61,17 +66,11 @@ pub fn run(py: Python<'_>, source: Source, options: Options) -> PyResult<Results
         if let Some(earlier) = earlier {
             run = run.warm_start(&earlier.0.results);
         }
-        if let Some(step) = options.step {
-            let settings = &run.scenario().settings;
-            if settings.assignment.method == Method::Mahut {
-                let remedy = "take step out, or set assignment.method to \"msa\"";
-                return Err(error(format!("\"mahut\" has steps of its own: {remedy}")));
+        if let Some((keyword, function)) = options.own {
+            let (own, settings) = (rule::kind(&keyword)?, &run.scenario().settings.assignment);
+            if !options.is_inherited || Own::needed_by(settings) == Some(own) {
+                run = run.own(own, rule::maker(own, caller, function));
             }
-            let rule = with_python_step(settings, caller.clone(), step);
-            run = run.rule(rule);
-        }
-        if let Some(rule) = options.rule {
-            run = run.rule(Box::new(PythonRule::new(caller.clone(), rule)));
         }
         let finished = run.execute(|event| {
             let wants_to_stop = match event {

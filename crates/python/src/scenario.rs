@@ -45,6 +45,12 @@ pub fn write_scenario(py: Python<'_>, files: Files, folder: PathBuf) -> PyResult
     py.detach(|| write_folder(&files, &folder)).map_err(error)
 }
 
+/// The files that a scenario may hold.
+#[pyfunction]
+pub fn table_names() -> Vec<&'static str> {
+    wardrop_scenario::table_names().collect()
+}
+
 /// Python's standard library reads TOML and writes only JSON.
 #[pyfunction]
 pub fn toml_document(json: &str) -> PyResult<String> {

@@ -1,13 +1,20 @@
 //! A study, in the steps that let Python send its runs elsewhere.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use pyo3::prelude::*;
 use wardrop::run::Files;
-use wardrop::study::{self, Changes, Task};
+use wardrop::study::{self, Changes, NamedRule, Task};
 
 use crate::caller::detached;
 use crate::faults::{error, messages};
+use crate::rule;
+
+/// Its name, its settings as TOML, and the keyword and the version of its function.
+type GivenRule = (String, String, Option<(String, String)>);
 
 #[pyclass(frozen, module = "wardrop._native")]
 pub struct Study {
@@ -21,18 +28,32 @@ pub struct Study {
 #[pymethods]
 impl Study {
     #[new]
-    fn new(py: Python<'_>, file: PathBuf, out: PathBuf) -> PyResult<Study> {
+    fn new(
+        py: Python<'_>,
+        file: PathBuf,
+        text: Option<String>,
+        held: BTreeMap<String, Files>,
+        rules: Vec<GivenRule>,
+        out: PathBuf,
+    ) -> PyResult<Study> {
+        let mut changes = Changes::default();
+        (changes.text, changes.held) = (text, held);
+        for (name, settings, own) in rules {
+            let own = own.map(|(keyword, version)| rule::kind(&keyword).map(|own| (own, version)));
+            let (settings, own) = (settings.parse().map_err(error)?, own.transpose()?);
+            changes.rules.push(NamedRule { name, settings, own });
+        }
         detached(py, None, |_| {
-            let read = study::Study::read(&file, &Changes::default()).map_err(error)?;
+            let read = study::Study::read(&file, &changes).map_err(error)?;
             let pending = read.value.pending(&out).map_err(error)?;
             Ok(Study { study: read.value, out, pending, warnings: messages(&read.warnings) })
         })
     }
 
-    /// Of each run that is still to do: a number that stands for its scenario, and its order.
-    /// The methods below know a run by its position here.
-    fn pending(&self) -> Vec<(u64, String)> {
-        self.pending.iter().map(|task| (task.scenario_id(), task.order())).collect()
+    /// Of each run that is still to do: a number that stands for its scenario, its order, and the
+    /// name of its function. The methods below know a run by its position here.
+    fn pending(&self) -> Vec<(u64, String, Option<&str>)> {
+        self.pending.iter().map(|task| (task.scenario_id(), task.order(), task.rule())).collect()
     }
 
     fn scenario(&self, run: usize) -> Files {
@@ -47,10 +68,11 @@ impl Study {
         detached(py, Some(1), |_| self.pending[run].save_failure(&self.out, cause).map_err(error))
     }
 
+    /// The runs that need no function of the user's.
     fn perform_here(&self, py: Python<'_>, threads: Option<usize>) -> PyResult<()> {
+        let tasks: Vec<_> = self.pending.iter().filter(|it| it.rule().is_none()).cloned().collect();
         detached(py, threads, |caller| {
-            study::perform_all(&self.pending, &self.out, None, caller.stop(), |_, _| {})
-                .map_err(error)
+            study::perform_all(&tasks, &self.out, None, caller.stop(), |_, _| {}).map_err(error)
         })
     }
 
@@ -68,10 +90,27 @@ impl Study {
     }
 }
 
-/// One run of a study, on a worker.
+/// One run of a study. `watch` is called after each iteration, and raises to stop the run.
 #[pyfunction]
-pub fn perform(py: Python<'_>, scenario: Files, order: &str, threads: usize) -> PyResult<Files> {
-    detached(py, Some(threads), |caller| {
-        study::perform(&scenario, order, caller.stop()).ok_or_else(|| error("the run was stopped"))
+pub fn perform(
+    py: Python<'_>,
+    scenario: Files,
+    order: &str,
+    threads: Option<usize>,
+    own: Option<(String, Py<PyAny>)>,
+    watch: Py<PyAny>,
+) -> PyResult<Files> {
+    let watch = Arc::new(watch);
+    detached(py, threads, |caller| {
+        let make = |(keyword, function): (String, _)| {
+            rule::kind(&keyword).map(|own| rule::maker(own, caller, function))
+        };
+        let must_stop = || {
+            let watch = watch.clone();
+            caller.call(move |py| watch.call0(py).map(drop));
+            caller.stop().load(Ordering::SeqCst)
+        };
+        let reply = study::perform_with(&scenario, order, own.map(make).transpose()?, &must_stop);
+        reply.ok_or_else(|| error("the run was stopped"))
     })
 }

@@ -6,10 +6,13 @@
 """
 
 from wardrop._audit import audit
+from wardrop._estimate import Estimate, estimate
+from wardrop._matrices import AssignmentMatrix, Linearisation, Matrix
 from wardrop._messages import WardropWarning
 from wardrop._native import VERSION as _VERSION
 from wardrop._native import WardropError
-from wardrop._results import AssignmentMatrix, Results
+from wardrop._paths import Paths
+from wardrop._results import CountFit, Results
 from wardrop._run import Iteration, run
 from wardrop._scenario import Scenario
 from wardrop._study import study
@@ -18,12 +21,18 @@ __version__: str = _VERSION
 
 __all__ = [
     "AssignmentMatrix",
+    "CountFit",
+    "Estimate",
     "Iteration",
+    "Linearisation",
+    "Matrix",
+    "Paths",
     "Results",
     "Scenario",
     "WardropError",
     "WardropWarning",
     "audit",
+    "estimate",
     "run",
     "study",
 ]

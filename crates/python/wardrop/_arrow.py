@@ -1,29 +1,31 @@
-"""Arrow tables from the engine, data frames and CSV. pyarrow is imported late, to keep the command
-quick to start."""
+"""Arrow tables from the engine and from CSV. Here and elsewhere pyarrow, NumPy and SciPy are
+imported late, to keep the command quick to start."""
 
 from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+import re
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
     from wardrop._native import Batch
 
-
-class ArrowStream(Protocol):
-    """A table of pyarrow, pandas, Polars or DuckDB."""
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> object: ...
-
-
-Frame: TypeAlias = ArrowStream | Mapping[str, Any]
-
 # What wardrop puts an apostrophe before, so that a spreadsheet does not run it.
 _GUARDED = r"^'([' ]*[=@+\-\t\r])"
+_NAMES = re.compile(
+    r"(.*[._])?(ids?|links|sequence|type|uses|yields_to|ib_lanes|ob_lanes|class|name)"
+    r"|geometry|time_day|use|use_group|dwell_times|scenario|case|rule|release|error"
+)
+# As a number it would lose a leading zero, or its last digits.
+_CODE = r"^-?(0\d|\d{19,}$)"
+
+
+def holds_names(column: str) -> bool:
+    """Whether its cells are text, even if they look like numbers."""
+    return bool(_NAMES.fullmatch(column.lower()))
 
 
 def from_native(batch: Batch) -> pa.Table:
@@ -33,19 +35,8 @@ def from_native(batch: Batch) -> pa.Table:
     return pa.Table.from_batches([pa.record_batch(source)])
 
 
-def from_frame(frame: Frame) -> pa.Table:
-    import pyarrow as pa
-
-    source: Any = dict(frame) if isinstance(frame, Mapping) else frame
-    if hasattr(source, "reset_index"):
-        # A pandas index with a name is a column like any other; one without is only row numbers.
-        named = [name for name in source.index.names if name and name not in source.columns]
-        source = source.reset_index(level=named or None, drop=not named).reset_index(drop=True)
-    return pa.table(source)
-
-
-def from_csv(content: bytes, is_text: Callable[[str], bool]) -> pa.Table:
-    """Text columns stay text even if they look like numbers."""
+def from_csv(content: bytes, numbered: str = "") -> pa.Table:
+    """`numbered` is a column of the engine's own numbers, though its name is that of an id."""
     import pyarrow as pa
     import pyarrow.compute as pc
     import pyarrow.csv
@@ -55,47 +46,28 @@ def from_csv(content: bytes, is_text: Callable[[str], bool]) -> pa.Table:
         io.BytesIO(content),
         parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
         convert_options=pyarrow.csv.ConvertOptions(
-            column_types={name: pa.string() for name in header if is_text(name)},
+            column_types=dict.fromkeys(header, pa.string()),
             null_values=[""],
             strings_can_be_null=True,
         ),
     )
-    for position, column in enumerate(table.columns):
-        if column.type == pa.string():
-            plain: Any = pc.replace_substring_regex(column, pattern=_GUARDED, replacement=r"\1")
-            table = table.set_column(position, header[position], plain)
-    return table
+    columns: list[Any] = []
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        text = pc.replace_substring_regex(column, pattern=_GUARDED, replacement=r"\1")
+        columns.append(text if holds_names(name) and name != numbered else _typed(text))
+    return pa.table(columns, names=table.column_names)
 
 
-def to_csv(table: pa.Table) -> bytes:
-    import pyarrow as pa
-    import pyarrow.csv
-
-    plain = [_writable(column.combine_chunks()) for column in table.columns]
-    content = io.BytesIO()
-    pyarrow.csv.write_csv(pa.table(plain, names=table.column_names), content)
-    return content.getvalue()
-
-
-def _writable(array: Any) -> Any:
-    """Categories as their values, Polars's text as plain text, and lists with `;` between."""
+def _typed(text: Any) -> Any:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    if pa.types.is_dictionary(array.type):
-        return _writable(array.dictionary).take(array.indices)
-    if pa.types.is_list(array.type) or pa.types.is_large_list(array.type):
-        return pc.binary_join(array.cast(pa.list_(pa.string())), ";")
-    return array.cast(pa.string()) if array.type == pa.string_view() else array
-
-
-def path_numbers(values: Any) -> list[int]:
-    import pyarrow as pa
-
-    is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
-    array: Any = values if is_arrow else pa.array(values)
-    if not pa.types.is_integer(array.type) or array.null_count:
-        raise ValueError(
-            f"the rule gave values of type {array.type}: give each path's whole number"
-        )
-    return list(array.to_pylist())
+    if text.null_count == len(text):
+        return text.cast(pa.float64())
+    if not pc.any(pc.match_substring_regex(text, _CODE)).as_py():
+        for kind in (pa.int64(), pa.float64(), pa.bool_()):
+            try:
+                return text.cast(kind)
+            except pa.ArrowInvalid:
+                continue
+    return text

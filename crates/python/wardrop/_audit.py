@@ -6,6 +6,7 @@ import json
 import os
 from typing import Any
 
+from wardrop._messages import BadValue, check_threads
 from wardrop._results import Results
 
 
@@ -21,9 +22,8 @@ def audit(
     with, and how many drivers were `sampled`.
     """
     if sample is not None and sample < 2:
-        raise ValueError(f"sample is {sample}: an interval takes at least 2 drivers")
-    if threads is not None and not 1 <= threads <= 1024:
-        raise ValueError(f"threads is {threads}: give 1 to 1024")
+        raise BadValue(f"sample is {sample}: an interval takes at least 2 drivers")
+    check_threads(threads)
     if not isinstance(results, Results):
         results = Results.read(results)
     return dict(json.loads(results._native.audit(sample, threads)))

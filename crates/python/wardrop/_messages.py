@@ -1,13 +1,24 @@
-"""The command's warnings, as Python warnings."""
+"""The command's errors and warnings, as Python's."""
 
 import sys
 import warnings
 from collections.abc import Iterable
 from types import FrameType
 
+from wardrop._native import WardropError
+
+
+class BadValue(WardropError, ValueError):
+    """An argument, or the answer of a callback, that cannot be used."""
+
 
 class WardropWarning(UserWarning):
     """The input runs, but the results may not mean what you think."""
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not 1 <= threads <= 1024:
+        raise BadValue(f"threads is {threads}: give 1 to 1024")
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from wardrop import _arrow, _native
-from wardrop._messages import warn
+from wardrop import _native, _settings
+from wardrop._messages import BadValue, check_threads, warn
+from wardrop._paths import Paths
 from wardrop._results import Results
-from wardrop._scenario import Scenario, to_json
+from wardrop._rules import Own
+from wardrop._scenario import Scenario
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -50,6 +52,7 @@ def run(
     warm_start: Results | str | os.PathLike[str] | None = None,
     progress: Callable[[Iteration], object] | None = None,
     step: Callable[[int], float] | None = None,
+    flow_rule: Callable[[int, Paths], Any] | None = None,
     rule: Callable[[int, pa.Table], Any] | None = None,
 ) -> Results:
     """Finds the equilibrium of a scenario or a scenario folder, as `wardrop run` does.
@@ -67,14 +70,16 @@ def run(
         warm_start: Earlier results, whose paths the vehicles start on.
         progress: Called after each iteration. Raise `StopIteration` in it to end the run there.
         step: Gives the share of the flow to move at step k, in place of `assignment.step`.
+        flow_rule: Takes the iteration's number and the `Paths`, and gives each row's next flow.
         rule: Takes the iteration's number and a table of vehicles, and gives each one's next path.
     """
-    if step and rule:
-        raise ValueError("a rule takes no step: give one of the two")
+    own = Own.among({"step": step, "flow_rule": flow_rule, "rule": rule})
+    is_inherited = own is None
+    if own is None and isinstance(scenario, Scenario):
+        own = scenario._own
     if resume and out is None:
-        raise ValueError("resume needs the folder of the run that was stopped: give out")
-    if threads is not None and not 1 <= threads <= 1024:
-        raise ValueError(f"threads is {threads}: give 1 to 1024")
+        raise BadValue("resume needs the folder of the run that was stopped: give out")
+    check_threads(threads)
     if warm_start is not None and not isinstance(warm_start, Results):
         warm_start = Results.read(warm_start)
 
@@ -87,30 +92,18 @@ def run(
             return True
         return False
 
-    def choose(iteration: int, vehicles: _native.Batch) -> list[int]:
-        return _arrow.path_numbers(rule(iteration, _arrow.from_native(vehicles))) if rule else []
-
     options: _native.Options = {
         "out": out,
         "config": config,
-        "settings": [*_assignments(settings or {}), *([] if seed is None else [f"seed={seed}"])],
+        "settings": _settings.assignments(settings, seed),
         "threads": threads,
         "trajectories": trajectories,
         "resume": resume,
         "warm_start": None if warm_start is None else warm_start._native,
         "warn": warn,
         "progress": asks_to_stop,
-        "step": step,
-        "rule": choose if rule else None,
+        "own": own.for_one_run() if own else None,
+        "is_inherited": is_inherited,
     }
     source = scenario._to_files() if isinstance(scenario, Scenario) else os.fspath(scenario)
-    return Results(_native.run(source, options))
-
-
-def _assignments(settings: Mapping[str, Any], section: str = "") -> Iterator[str]:
-    """As `--set` takes them."""
-    for key, value in settings.items():
-        if isinstance(value, Mapping):
-            yield from _assignments(value, f"{section}{key}.")
-        else:
-            yield f"{section}{key}={_native.toml_value(to_json(value))}"
+    return Results(_native.run(source, options), own)

@@ -3,40 +3,43 @@
 from __future__ import annotations
 
 import copy
-import json
+import difflib
 import os
-import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
-from wardrop import _arrow, _native
-from wardrop._messages import warn
+from wardrop import _arrow, _frames, _native, _settings
+from wardrop._frames import Frame
+from wardrop._messages import BadValue, warn
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from wardrop._rules import Own
+
 _SETTINGS = "scenario.toml"
 _METRIC = b"long_length,short_length,speed\nmeter,meter,kph\n"
-_TEXT_COLUMN = re.compile(r".*(_id|_ids|_sequence|_type|_uses)|class|name|geometry|time_day")
 
 
 class Scenario:
     """The tables of a scenario folder, by file name without `.csv`, and its `settings`.
 
-    Reading `scenario["link"]` gives an Arrow table. Assigning takes a data frame of pandas or
-    Polars, an Arrow table, or a dict of columns. Without a `config` table, lengths are metres and
-    speeds km/h.
+    Reading `scenario["link"]` gives an Arrow table. Assigning takes a data frame of pandas,
+    GeoPandas or Polars, an Arrow table, or a dict of columns. Without a `config` table, lengths are
+    metres and speeds km/h.
     """
 
     settings: dict[str, Any]
     """The content of `scenario.toml`."""
+    _own: Own | None = None
+    """The user's function in the run that it came from."""
 
-    def __init__(self, *, settings: Mapping[str, Any] | None = None, **tables: _arrow.Frame):
+    def __init__(self, *, settings: Mapping[str, Any] | None = None, **tables: Frame):
         self.settings = copy.deepcopy(dict(settings or {}))
         self._files = {"config.csv": _METRIC}
-        for name, table in tables.items():
-            self[name] = table
+        for name in sorted(tables, key=lambda name: name.lower() != "config"):
+            self[name] = tables[name]
 
     @classmethod
     def read(cls, folder: str | os.PathLike[str]) -> Self:
@@ -60,25 +63,54 @@ class Scenario:
     def copy(self) -> Self:
         return copy.deepcopy(self)
 
+    def __deepcopy__(self, memo: object) -> Self:
+        twin = type(self)(settings=self.settings)
+        twin._files, twin._own = dict(self._files), self._own
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Few functions can be pickled."""
+        return vars(self) | {"_own": None}
+
     def __getitem__(self, name: str) -> pa.Table:
         if name not in self:
             raise KeyError(f"no table is named {name!r}: choose from {', '.join(self)}")
-        content = self._files[f"{name}.csv"]
-        return _arrow.from_csv(content, lambda column: bool(_TEXT_COLUMN.fullmatch(column)))
+        return _arrow.from_csv(self._files[_file(name)])
 
-    def __setitem__(self, name: str, table: _arrow.Frame) -> None:
-        if not re.fullmatch(r"\w+", name):
-            raise ValueError(f"{name!r} is not the name of a table: write 'link' for link.csv")
-        self._files[f"{name}.csv"] = _arrow.to_csv(_arrow.from_frame(table))
+    def __setitem__(self, name: str, table: Frame) -> None:
+        file, known = _file(name), _native.table_names()
+        if file not in known:
+            like = difflib.get_close_matches(file, known, 1, 0)[0]
+            remedy = f"write {like.removesuffix('.csv')!r} for {like}"
+            raise BadValue(f"{name!r} is not the name of a table: {remedy}")
+        if _frames.is_geographic(table):
+            table = self._in_own_crs(table)
+        self._files[file] = _frames.to_csv(file.removesuffix(".csv"), table)
+
+    def _in_own_crs(self, frame: Any) -> Any:
+        """A scenario without a coordinate system takes the frame's."""
+        if frame.crs is None:
+            return frame
+        config = (self["config"].to_pylist() if "config" in self else [])[:1] or [{}]
+        if (own := config[0].get("crs")) is None:
+            code = frame.crs.to_epsg()
+            named = config[0] | {"crs": f"EPSG:{code}" if code else frame.crs.to_wkt()}
+            self["config"] = {key: [value] for key, value in named.items()}
+            return frame
+        try:
+            return frame.to_crs(own)
+        except RuntimeError:
+            remedy = "give config an EPSG code, or the frame no crs"
+            raise BadValue(f"the frame cannot be projected to the crs {own}: {remedy}") from None
 
     def __delitem__(self, name: str) -> None:
-        del self._files[f"{name}.csv"]
+        del self._files[_file(name)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(sorted(name.removesuffix(".csv") for name in self._files))
 
     def __contains__(self, name: object) -> bool:
-        return f"{name}.csv" in self._files
+        return _file(name) in self._files
 
     def __repr__(self) -> str:
         return f"<wardrop.Scenario with the tables {', '.join(self)}>"
@@ -91,15 +123,8 @@ class Scenario:
         return scenario
 
     def _to_files(self) -> dict[str, bytes]:
-        return {**self._files, _SETTINGS: _native.toml_document(to_json(self.settings)).encode()}
+        return {**self._files, _SETTINGS: _settings.document(self.settings).encode()}
 
 
-def to_json(setting: object) -> str:
-    """Also for NumPy's numbers and arrays, which a sweep over values tends to give."""
-
-    def plain(value: Any) -> Any:
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        raise TypeError(f"a setting cannot be a {type(value).__name__}")
-
-    return json.dumps(setting, default=plain)
+def _file(table: object) -> str:
+    return f"{str(table).lower()}.csv"

@@ -6,12 +6,17 @@ use wardrop_network::Itineraries;
 
 use crate::anticipate::History;
 use crate::evidence::Evidence;
-use crate::flows::Ledger;
+use crate::flows::Averages;
 
 /// A way to choose the next loading's itineraries. Vehicles on fixed routes must keep their paths.
 pub trait Rule: Send {
     /// Between two loadings. Any part of any itinerary may change.
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries);
+
+    /// Whether `before_day` was interrupted, and so left all as it was. The run then ends.
+    fn was_interrupted(&self) -> bool {
+        false
+    }
 
     /// During a loading, as the slice's drivers are about to leave. Their paths may change, and
     /// those of later drivers. The first loading of a run has no evidence, and loads the
@@ -46,7 +51,7 @@ pub enum RuleState {
     #[default]
     None,
     Anticipate(History),
-    Flows(Ledger),
+    Flows(Averages),
     /// Of a rule from outside this crate, in its own encoding.
     Custom(Vec<u8>),
 }

@@ -25,7 +25,7 @@ pub fn finish(study: &Study, out: &Path) -> Result<Tally, OutputError> {
     let [page_file, plot_files @ ..] = PAGE_AND_PLOTS.map(|name| out.join(name));
     study.finish_with(out, &PAGE_AND_PLOTS, |study| {
         for (file, chart) in plot_files.iter().zip(plots(study, &study.variants)) {
-            write_file(file, |file| file.write_all(chart.svg().as_bytes()))?;
+            write_file(file, |file| file.write_all(chart.svg_in_panels().as_bytes()))?;
         }
         page(study).write(&page_file)
     })

@@ -163,6 +163,9 @@ impl<'a> Assignment<'a> {
         let stop_reason = loop {
             if let Some(evidence) = known.evidence() {
                 rule.before_day(evidence, &mut itineraries);
+                if rule.was_interrupted() {
+                    break StopReason::Interrupted;
+                }
                 known.regroup(&mut itineraries);
                 watch.lap(Stage::Reassignment);
             }
@@ -190,6 +193,7 @@ impl<'a> Assignment<'a> {
                 itineraries: &itineraries,
                 timing: &watch.timing,
                 is_last: stop.is_some(),
+                evidence: known.evidence().expect("a day has been loaded"),
                 course: &known.course,
                 rule: &*rule,
             });

@@ -8,6 +8,7 @@ mod growth;
 mod loading;
 mod machine;
 mod problem;
+mod python;
 mod race;
 mod region;
 mod rig;
@@ -56,6 +57,8 @@ enum Section {
     Report,
     /// The report page of Chicago-Regional, against its limits
     Region,
+    /// The notebooks' MSA and estimator, beside the built-in ones
+    Python,
 }
 
 impl Section {
@@ -71,6 +74,7 @@ impl Section {
             Section::Files => files::share(rig),
             Section::Report => files::report(rig),
             Section::Region => region::measure(rig),
+            Section::Python => python::measure(rig),
         }
     }
 }

@@ -1,12 +1,10 @@
 //! `cargo xtask test`: every test, on one build of the workspace.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
-use std::{env, fs, thread};
+use std::{env, thread};
 
 use anyhow::Result;
 
-use crate::common::repository;
-use crate::tools::{Venv, all_of, cargo, npm, run, target};
+use crate::tools::{Venv, all_of, cargo, install_module, npm, run, target};
 
 #[derive(clap::Subcommand)]
 pub enum Task {
@@ -53,13 +51,7 @@ fn test_rust(arguments: &[String]) -> Result<()> {
 
 /// On the library that cargo has just built, where maturin would build it again.
 fn test_python(venv: &Venv, arguments: &[String]) -> Result<()> {
-    let (built, source) = (target()?.join("debug"), repository().join("crates/python"));
-    let name = if cfg!(windows) { "_native.pyd" } else { "_native.abi3.so" };
-    let module = source.join("wardrop").join(name);
-    // Writing over a library would crash a process that has it loaded.
-    let _ = fs::remove_file(&module);
-    fs::copy(built.join(format!("{DLL_PREFIX}_native{DLL_SUFFIX}")), module)?;
-
+    let (built, source) = (target()?.join("debug"), install_module("debug")?);
     let inherited = env::var_os("PATH").unwrap_or_default();
     let first = [venv.script(""), built];
     let path = env::join_paths(first.into_iter().chain(env::split_paths(&inherited)))?;

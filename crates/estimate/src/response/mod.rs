@@ -17,7 +17,6 @@ use wardrop_network::VehicleId;
 
 use crate::algebra::{LuFactors, Sparse, add_scaled, dot, times};
 use crate::evidence::Evidence;
-use crate::prior::Prior;
 use crate::queues::{Queues, passes};
 
 /// A queue lets 1% more through when its delay grows by this many per cent. That keeps the
@@ -57,8 +56,14 @@ pub(crate) struct Response {
 }
 
 impl Response {
-    pub fn new(prior: &Prior, outcome: &Outcome, queues: &Queues, evidence: &Evidence) -> Response {
-        let (flows, served, diverted) = flows(prior, outcome, queues);
+    /// `members` are the vehicles of each unknown.
+    pub fn new(
+        members: Vec<Vec<VehicleId>>,
+        outcome: &Outcome,
+        queues: &Queues,
+        evidence: &Evidence,
+    ) -> Response {
+        let (flows, served, diverted) = flows(members, outcome, queues);
         let (knots, spacing) = (queues.knots.len(), queues.grid.width.seconds());
         let (mut counted, mut thinned) = (Sparse::new(flows.shares.len()), Sparse::new(knots));
         for reading in &evidence.readings {
@@ -153,13 +158,11 @@ fn held_back(outcome: &Outcome, queues: &Queues) -> Vec<Vec<f64>> {
 }
 
 /// With the `served` and `diverted` of [`Response`].
-fn flows(prior: &Prior, outcome: &Outcome, queues: &Queues) -> (Flows, Sparse, Sparse) {
-    let mut members = vec![Vec::new(); prior.unknowns.len()];
-    for (id, vehicle) in outcome.vehicles.ids().zip(&outcome.vehicles.all) {
-        if let Some(unknown) = prior.position(vehicle) {
-            members[unknown].push(id);
-        }
-    }
+fn flows(
+    members: Vec<Vec<VehicleId>>,
+    outcome: &Outcome,
+    queues: &Queues,
+) -> (Flows, Sparse, Sparse) {
     let of_vehicle = vec![None; outcome.vehicles.len()];
     let mut flows = Flows { ranges: Vec::new(), shares: Vec::new(), of_vehicle };
     let [mut served, mut diverted] = [(); 2].map(|()| Sparse::new(queues.knots.len()));

@@ -5,6 +5,7 @@ use wardrop_results::counts::{Count, Counts, Detector};
 
 use super::*;
 use crate::Options;
+use crate::prior::Prior;
 use crate::runs::equilibrium;
 
 /// An hour of demand on a road that narrows to 1,200 an hour, and has room for the queue.
@@ -42,7 +43,8 @@ impl Linearised {
         let prior = Prior::new(model, &Options::default()).unwrap();
         let queues = Queues::new(model, &outcome, period.1);
         let evidence = Evidence::new(&counts, model, &outcome);
-        let response = Response::new(&prior, &outcome, &queues, &evidence);
+        let response =
+            Response::new(prior.members(&outcome.vehicles), &outcome, &queues, &evidence);
         Linearised { queues, response, unknowns: prior.unknowns.len() }
     }
 

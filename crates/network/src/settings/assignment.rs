@@ -30,10 +30,16 @@ pub struct AssignmentSettings {
     /// C-logit; 0 is no cap.
     pub max_paths: u32,
     pub step: Step,
+    /// The weighted average's d: loading n weighs n^d.
+    pub mswa_exponent: f64,
+    /// What the self-regulated average adds to 1/step after a loading that is no nearer to its
+    /// goal than the one before, and after one that is: the paper's Γ and γ.
+    pub regulation_worse: f64,
+    pub regulation_better: f64,
     pub diversion: Diversion,
     /// Per second of cost, in the modified MSA's logit. Linares's formula is 1.
     pub logit_scale: f64,
-    /// The modified MSA forgets a path whose share of the demand falls below this.
+    /// At the modified MSA's cap, a path with less than this share gives way to a new best path.
     pub min_share: f64,
     /// Mahut's n: the iterations by which each interval's step lags the one before.
     pub step_reset: u32,
@@ -41,6 +47,8 @@ pub struct AssignmentSettings {
     pub dispersion: f64,
     /// C-logit's beta: the weight of the overlap between paths. 0 is a plain logit.
     pub commonality: f64,
+    /// Whether to record each path's flow and cost in each iteration.
+    pub path_history: bool,
 }
 
 impl Default for AssignmentSettings {
@@ -56,12 +64,16 @@ impl Default for AssignmentSettings {
             overlap_exponent: 5.0,
             max_paths: 5,
             step: Step::Named(StepRule::Harmonic),
+            mswa_exponent: 1.0,
+            regulation_worse: 1.5,
+            regulation_better: 0.25,
             diversion: Diversion::Logit,
             logit_scale: 0.01,
             min_share: 0.02,
             step_reset: 2,
             dispersion: 0.02,
             commonality: 1.0,
+            path_history: false,
         }
     }
 }
@@ -84,6 +96,10 @@ pub enum Method {
     GradientProjection,
     /// A stochastic equilibrium (Cascetta et al., 1996).
     CLogit,
+    /// The user's function gives each path's flow.
+    OwnFlowRule,
+    /// The user's function gives each vehicle's path.
+    OwnRule,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,7 +111,10 @@ pub enum GapKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "\"harmonic\", \"half\", \"rising\" or a number")]
+#[serde(
+    untagged,
+    expecting = "\"harmonic\", \"half\", \"rising\", \"mswa\", \"self-regulated\" or a number"
+)]
 pub enum Step {
     Named(StepRule),
     Fixed(f64),
@@ -110,19 +129,12 @@ pub enum StepRule {
     Half,
     /// k/(k+1).
     Rising,
-}
-
-impl Step {
-    /// The share of the demand that moves in iteration `k`.
-    pub fn at(self, k: u32) -> f64 {
-        let k = f64::from(k);
-        match self {
-            Step::Named(StepRule::Harmonic) => 1.0 / (k + 1.0),
-            Step::Named(StepRule::Half) => 0.5,
-            Step::Named(StepRule::Rising) => k / (k + 1.0),
-            Step::Fixed(step) => step,
-        }
-    }
+    /// The method of successive weighted averages (Liu, He and He, 2009).
+    Mswa,
+    /// Their self-regulated average.
+    SelfRegulated,
+    /// The user's function.
+    Own,
 }
 
 /// How the modified MSA shares out what a new path leaves to the old ones.
@@ -181,6 +193,9 @@ impl AssignmentSettings {
         faults.within("assignment.step_reset", f64::from(self.step_reset), 0.0, 1e3);
         faults.within("assignment.dispersion", self.dispersion, 0.0, 1e3);
         faults.within("assignment.commonality", self.commonality, 0.0, 100.0);
+        faults.within("assignment.mswa_exponent", self.mswa_exponent, 0.0, 10.0);
+        faults.within("assignment.regulation_worse", self.regulation_worse, 1.0, 100.0);
+        faults.within("assignment.regulation_better", self.regulation_better, 0.001, 1.0);
         if let Step::Fixed(step) = self.step {
             faults.within("assignment.step", step, 1e-6, 1.0);
         }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use wardrop_costs::BestPaths;
 use wardrop_network::keyed::Key;
 use wardrop_network::{GroupId, Itineraries};
 
 use super::choice::{Alternative, Choice};
-use super::ledger::{Entry, Ledger};
+use super::ledger::{Averages, Entry, Ledger};
 use super::rounding::Rounder;
-use super::split::{Split, StepSizes};
+use super::split::Split;
+use super::steps::StepSizes;
 use crate::{Evidence, Rule, RuleState};
 
 /// The groups that one thread takes at a time.
@@ -34,7 +36,7 @@ impl Batch {
     }
 }
 
-fn batches(
+pub(super) fn batches(
     groups: usize,
 ) -> impl IndexedParallelIterator<Item = impl Iterator<Item = GroupId> + Send> {
     let starts = (0..groups).into_par_iter().step_by(BATCH);
@@ -68,7 +70,11 @@ fn split_all(
     batches(evidence.vehicles.groups.len()).map(split_batch).collect()
 }
 
-fn move_vehicles(ledger: &Ledger, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
+pub(super) fn move_vehicles(
+    ledger: &Ledger,
+    evidence: Evidence<'_>,
+    itineraries: &mut Itineraries,
+) {
     let Evidence { model, vehicles, iteration, .. } = evidence;
     let seed = Key::new(model.settings.seed).with_text("rounding");
     let round_batch = |groups: &mut dyn Iterator<Item = GroupId>| {
@@ -89,14 +95,32 @@ fn move_vehicles(ledger: &Ledger, evidence: Evidence<'_>, itineraries: &mut Itin
     moves.into_iter().flatten().for_each(|(vehicle, path)| itineraries.chosen[vehicle] = path);
 }
 
+/// The Euclidean distance from the flows to those of a whole step (Liu, He and He, 2009).
+fn distance(ledger: &Ledger, wished: &[Batch], itineraries: &Itineraries, best: &BestPaths) -> f64 {
+    let mut squares = 0.0;
+    for (group, wished) in wished.iter().flat_map(Batch::groups).enumerate() {
+        let flows = ledger.of(GroupId::new(group));
+        squares += flows.iter().map(|entry| entry.flow * entry.flow).sum::<f64>();
+        for one in wished {
+            let turns = best.turns(one.path, &itineraries.paths);
+            let now = flows.iter().find(|entry| itineraries.paths.get(entry.path) == turns);
+            squares += one.flow * (one.flow - 2.0 * now.map_or(0.0, |entry| entry.flow));
+        }
+    }
+    squares.max(0.0).sqrt()
+}
+
 impl<S: Split> Rule for Averaging<S> {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
-        if !self.ledger.describes(evidence.vehicles, itineraries) {
-            self.ledger = Ledger::count(evidence.vehicles, itineraries);
+        let ledger = self.ledger.or_counted(evidence.vehicles, itineraries);
+        let split = |step| split_all(&self.split, &ledger, evidence, itineraries, step);
+        let whole_step = || distance(&ledger, &split(1.0), itineraries, evidence.best);
+        let batches = split(self.steps.after(evidence.iteration, whole_step));
+        // New paths get their ids on one thread, in the order of the groups. A best path gets one
+        // even if no one takes it, as under a user's rule, since the rounding hangs on the ids.
+        for group in GroupId::all(evidence.vehicles.groups.len()) {
+            evidence.best.for_group(group, itineraries);
         }
-        let step = self.steps.after(evidence.iteration);
-        let batches = split_all(&self.split, &self.ledger, evidence, itineraries, step);
-        // New paths get their ids on one thread, in the order of the groups.
         self.ledger = Ledger::default();
         for alternatives in batches.iter().flat_map(Batch::groups) {
             self.ledger.push(alternatives.iter().map(|&Alternative { path, flow }| Entry {
@@ -113,9 +137,7 @@ impl<S: Split> Rule for Averaging<S> {
             return None;
         }
         let vehicles = evidence.vehicles;
-        let counted = (!self.ledger.describes(vehicles, itineraries))
-            .then(|| Ledger::count(vehicles, itineraries));
-        let ledger = counted.as_ref().unwrap_or(&self.ledger);
+        let ledger = &self.ledger.or_counted(vehicles, itineraries);
         let batches = split_all(&self.split, ledger, evidence, itineraries, 1.0);
         let mut intervals = vec![(0.0, 0.0); vehicles.intervals.count];
         let groups = GroupId::all(vehicles.groups.len());
@@ -131,10 +153,12 @@ impl<S: Split> Rule for Averaging<S> {
     }
 
     fn state(&self) -> RuleState {
-        RuleState::Flows(self.ledger.clone())
+        let (ledger, regulation) = (self.ledger.clone(), self.steps.regulation);
+        RuleState::Flows(Averages { ledger, regulation })
     }
 
     fn restore(&mut self, state: RuleState) {
-        self.ledger = if let RuleState::Flows(ledger) = state { ledger } else { Ledger::default() };
+        let state = if let RuleState::Flows(own) = state { own } else { Averages::default() };
+        (self.ledger, self.steps.regulation) = (state.ledger, state.regulation);
     }
 }

@@ -66,7 +66,7 @@ impl<'a> Choice<'a> {
 
     fn cost(&self, path: Found) -> f32 {
         let Evidence { vehicles, best, .. } = self.evidence;
-        if path == best.groups[self.group].best {
+        if self.is_best(path) {
             return best.groups[self.group].least;
         }
         let members = vehicles.members(self.group());
@@ -82,14 +82,17 @@ impl<'a> Choice<'a> {
         each.sum::<f32>() / samples
     }
 
+    fn is_best(&self, path: Found) -> bool {
+        match self.evidence.best.groups[self.group].best {
+            best @ Found::InUse(_) => path == best,
+            best @ Found::New { .. } => self.turns(path) == self.turns(best),
+        }
+    }
+
     pub fn admit_best(&mut self, cap: u32) -> Best {
         let best = self.evidence.best.groups[self.group].best;
-        let is_best = |known: &Alternative| match best {
-            Found::InUse(_) => known.path == best,
-            Found::New { .. } => self.turns(known.path) == self.turns(best),
-        };
         let count = self.alternatives.len();
-        match self.alternatives.iter().position(is_best) {
+        match self.alternatives.iter().position(|known| self.is_best(known.path)) {
             Some(position) => Best::Known(position),
             None if cap != NO_CAP && count >= cap as usize => Best::Refused,
             None => {
@@ -103,10 +106,16 @@ impl<'a> Choice<'a> {
     pub fn target(&self, best: Best) -> usize {
         match best {
             Best::Known(position) | Best::Added(position) => position,
-            Best::Refused => {
-                let costs = self.costs().into_iter().enumerate();
-                costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |cheapest| cheapest.0)
-            }
+            Best::Refused => least_of(&self.costs()),
+        }
+    }
+
+    /// Drops the least used path if it has under a share of the demand. Its flow is to be shared out.
+    pub fn make_room(&mut self, share: f64) {
+        let flows: Vec<f64> = self.alternatives.iter().map(|one| one.flow).collect();
+        let least = least_of(&flows);
+        if flows[least] < share * self.demand() {
+            self.alternatives.remove(least);
         }
     }
 
@@ -134,6 +143,11 @@ impl<'a> Choice<'a> {
             self.share(&self.alternatives.iter().map(|one| one.flow).collect::<Vec<_>>());
         }
     }
+}
+
+/// The position of the first of the least values.
+pub(super) fn least_of(values: &[f64]) -> usize {
+    (0..values.len()).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0)
 }
 
 /// Turns utilities into weights exp(utility), the largest being 1 so that none overflows.

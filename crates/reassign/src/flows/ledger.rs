@@ -1,7 +1,18 @@
 //! Every group's paths and their flows, as real numbers.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 use wardrop_network::{GroupId, Itineraries, PathId, Vehicles};
+
+use super::steps::Regulation;
+
+/// What a rule on flows carries from one iteration to the next.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Averages {
+    pub(super) ledger: Ledger,
+    pub(super) regulation: Option<Regulation>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Entry {
@@ -11,15 +22,22 @@ pub(super) struct Entry {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Ledger {
+pub(super) struct Ledger {
     entries: Vec<Entry>,
     /// By group.
     ends: Vec<u32>,
 }
 
 impl Ledger {
-    /// The flows that the routes have now.
-    pub(super) fn count(vehicles: &Vehicles, itineraries: &Itineraries) -> Ledger {
+    /// Its own flows, or those that the routes have now if it is not of these groups.
+    pub(super) fn or_counted(&self, vehicles: &Vehicles, routes: &Itineraries) -> Cow<'_, Ledger> {
+        match self.describes(vehicles, routes) {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(Ledger::count(vehicles, routes)),
+        }
+    }
+
+    fn count(vehicles: &Vehicles, itineraries: &Itineraries) -> Ledger {
         let (mut ledger, mut paths) = (Ledger::default(), Vec::new());
         for group in &vehicles.groups {
             paths.clear();
@@ -44,7 +62,7 @@ impl Ledger {
     }
 
     /// False before the first reassignment, and for the flows of other groups.
-    pub(super) fn describes(&self, vehicles: &Vehicles, itineraries: &Itineraries) -> bool {
+    fn describes(&self, vehicles: &Vehicles, itineraries: &Itineraries) -> bool {
         self.ends.len() == vehicles.groups.len()
             && self.ends.is_sorted()
             && self.ends.last().map_or(0, |&end| end as usize) == self.entries.len()

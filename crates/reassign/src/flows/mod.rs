@@ -2,7 +2,7 @@
 //!
 //! A group is the vehicles of one origin, destination, class and departure interval. Its flows
 //! are real numbers that the rule keeps, and each loading gets a rounding of them. A new rule of
-//! this kind is a `Split` and a line in [`rule_with_step`].
+//! this kind is a `Split` and a line in `with_steps`.
 
 mod averaging;
 mod c_logit;
@@ -11,22 +11,29 @@ mod gradient;
 mod ledger;
 mod mahut;
 mod msa;
+mod own;
 mod rounding;
 mod split;
+mod steps;
 mod worst_first;
 
 use wardrop_network::Settings;
-use wardrop_network::settings::Method;
+use wardrop_network::settings::{AssignmentSettings, Method};
 
 use crate::Rule;
 use averaging::Averaging;
-pub use ledger::Ledger;
-use split::StepSizes;
+pub use ledger::Averages;
+pub use own::{Offer, Offered, own_rule};
+use steps::StepSizes;
 
 /// The rule that `assignment.method` names.
 pub fn rule(settings: &Settings) -> Box<dyn Rule> {
-    let step = settings.assignment.step;
-    rule_with_step(settings, move |k| step.at(k))
+    rule_under_way(settings, 0)
+}
+
+/// The same, with the steps that it takes after `head_start` loadings.
+pub fn rule_under_way(settings: &Settings, head_start: u32) -> Box<dyn Rule> {
+    with_steps(&settings.assignment, StepSizes::new(&settings.assignment, head_start))
 }
 
 /// The same, with `step(k)` in place of `assignment.step`. The first reassignment has k = 1, but
@@ -34,11 +41,13 @@ pub fn rule(settings: &Settings) -> Box<dyn Rule> {
 /// keeps its own steps, and a method from outside this module becomes the classical MSA.
 pub fn rule_with_step(
     settings: &Settings,
+    head_start: u32,
     step: impl FnMut(u32) -> f64 + Send + 'static,
 ) -> Box<dyn Rule> {
-    let settings = &settings.assignment;
-    let lead = u32::from(settings.method == Method::ModifiedMsa);
-    let steps = StepSizes { at: Box::new(step), lead };
+    with_steps(&settings.assignment, StepSizes::of(&settings.assignment, head_start, step))
+}
+
+fn with_steps(settings: &AssignmentSettings, steps: StepSizes) -> Box<dyn Rule> {
     match settings.method {
         Method::ModifiedMsa => Averaging::boxed(msa::Modified(settings.clone()), steps),
         Method::Mahut => Averaging::boxed(mahut::Mahut(settings.clone()), steps),

@@ -2,7 +2,7 @@
 
 use wardrop_network::settings::{AssignmentSettings, Diversion};
 
-use super::choice::{Best, Choice, NO_CAP, exponentiate};
+use super::choice::{Best, Choice, NO_CAP, exponentiate, least_of};
 use super::split::Split;
 
 /// A share of the demand that will never again amount to a vehicle.
@@ -12,8 +12,9 @@ pub(super) struct Classical;
 
 impl Split for Classical {
     fn split(&self, choice: &mut Choice<'_>, step: f64) {
-        let best = choice.admit_best(NO_CAP);
-        let target = choice.target(best);
+        choice.admit_best(NO_CAP);
+        // The search prices no path whose flow is too small for a driver, and one may be cheaper.
+        let target = least_of(&choice.costs());
         choice.shift_to(target, step);
         choice.forget_below(NEGLIGIBLE, target);
     }
@@ -23,13 +24,18 @@ pub(super) struct Modified(pub AssignmentSettings);
 
 impl Split for Modified {
     fn split(&self, choice: &mut Choice<'_>, step: f64) {
-        let best = choice.admit_best(self.0.max_paths);
+        let mut best = choice.admit_best(self.0.max_paths);
+        if best == Best::Refused {
+            // Only then: a dropped path comes back as new, and the diversion undoes the average.
+            choice.make_room(self.0.min_share);
+            best = choice.admit_best(self.0.max_paths);
+        }
         if let Best::Added(old_paths) = best {
             choice.share(&self.diversion(choice, old_paths));
         }
         let target = choice.target(best);
         choice.shift_to(target, step);
-        choice.forget_below(self.0.min_share.max(NEGLIGIBLE), target);
+        choice.forget_below(NEGLIGIBLE, target);
     }
 }
 

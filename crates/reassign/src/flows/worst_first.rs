@@ -10,20 +10,25 @@ use wardrop_costs::Found;
 use wardrop_network::keyed::{GOLDEN_STEP, Key};
 use wardrop_network::{Itineraries, VehicleId};
 
-use super::split::StepSizes;
-use crate::{Evidence, Rule};
+use super::ledger::Averages;
+use super::steps::StepSizes;
+use crate::{Evidence, Rule, RuleState};
 
 pub(super) struct WorstFirst(pub StepSizes);
 
 impl Rule for WorstFirst {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
         let Evidence { model, vehicles, best, iteration, .. } = evidence;
-        let step = self.0.after(iteration);
         let seed = Key::new(model.settings.seed).with_text("worst first");
         let loss = |id: VehicleId| best.vehicles[id].cost - best.vehicles[id].least;
         let could_gain = |&id: &VehicleId| {
             loss(id) > 0.0 && best.vehicles[id].best != Found::InUse(itineraries.chosen[id])
         };
+        let whole_step = || {
+            let losers = |group| vehicles.members(group).iter().copied().filter(could_gain).count();
+            vehicles.groups.iter().map(|group| losers(group).pow(2) as f64).sum::<f64>().sqrt()
+        };
+        let step = self.0.after(iteration, whole_step);
         let movers: Vec<VehicleId> = (vehicles.groups.par_iter().enumerate())
             .flat_map_iter(|(position, group)| {
                 let members = vehicles.members(group).iter().copied();
@@ -39,5 +44,13 @@ impl Rule for WorstFirst {
         for vehicle in movers {
             itineraries.chosen[vehicle] = best.for_vehicle(vehicle, itineraries);
         }
+    }
+
+    fn state(&self) -> RuleState {
+        RuleState::Flows(Averages { regulation: self.0.regulation, ..Averages::default() })
+    }
+
+    fn restore(&mut self, state: RuleState) {
+        self.0.regulation = if let RuleState::Flows(own) = state { own.regulation } else { None };
     }
 }

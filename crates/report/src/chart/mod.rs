@@ -16,6 +16,7 @@
 
 mod axis;
 mod heat_map;
+mod panels;
 mod series;
 mod svg;
 

@@ -15,9 +15,9 @@ use super::axis::{Axis, Notation};
 use super::series::{Chart, Point, Series};
 use crate::markup::{clock, escape, grouped};
 
-const WIDTH: i32 = 600;
+pub(super) const WIDTH: i32 = 600;
 /// Without the title and the legend.
-const HEIGHT: i32 = 330;
+pub(super) const HEIGHT: i32 = 330;
 const ROW_HEIGHT: i32 = 20;
 /// No font is at hand to measure, so text is laid out by a generous mean.
 const LETTER_WIDTH: i32 = 7;
@@ -31,8 +31,16 @@ type Drawn = Result<(), Box<dyn Error>>;
 
 impl Chart {
     pub fn svg(&self) -> String {
+        self.svg_below(self.heading_height())
+    }
+
+    /// Of the title and the legend.
+    pub(super) fn heading_height(&self) -> i32 {
+        legend(&self.series).last().map_or(ROW_HEIGHT, |(_, (_, y))| y + ROW_HEIGHT / 2)
+    }
+
+    pub(super) fn svg_below(&self, top: i32) -> String {
         let (keys, mut svg) = (legend(&self.series), String::new());
-        let top = keys.last().map_or(ROW_HEIGHT, |(_, (_, y))| y + ROW_HEIGHT / 2);
         let size = (WIDTH as u32, (top + HEIGHT) as u32);
         let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         let drawn = self.draw_heading(&canvas, &keys).and_then(|()| self.draw_plot(&canvas, top));

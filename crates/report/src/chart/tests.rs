@@ -27,6 +27,20 @@ fn ticks_fall_on_round_values_of_their_notation() {
 }
 
 #[test]
+fn twenty_lines_go_in_panels_on_the_same_axes_with_no_colour_twice() {
+    let line = |at: u32| Series::line(format!("v{at}"), [(1.0, f64::from(at)), (2.0, 10.0)]);
+    let chart = Chart::new("", Axis::new(""), Axis::new("")).with_all((0..20).map(line));
+    let svg = chart.svg_in_panels();
+    let panels: Vec<&str> = svg.split("<svg").skip(2).collect();
+    assert_eq!(panels.len(), 4);
+    let end = |panel: &str| {
+        let [_key, line] = drawn(panel, "<polyline")[..] else { panic!("{panel}") };
+        attribute(line, "points").split_whitespace().last().map(String::from)
+    };
+    assert!(panels.iter().all(|panel| end(panel) == end(panels[0])));
+}
+
+#[test]
 fn a_zero_on_a_log_axis_breaks_the_line() {
     let points = [(1.0, 1.0), (2.0, 0.1), (3.0, 0.0), (4.0, 0.1), (5.0, 0.01)];
     assert_eq!(drawn(&svg(Axis::new("").log(), Series::line("", points)), "<polyline").len(), 2);

@@ -21,7 +21,7 @@ use wardrop_tables::fault::{Fault, Faults};
 pub use coverage::Coverage;
 pub use detector::{Detector, LinkSum, Passage, each_passage};
 pub use fit::{Comparison, Fit, geh};
-pub use read::{parse, read, read_detectors, require_agreement};
+pub use read::{parse, parse_rows, read, read_detectors, require_agreement};
 
 /// The name of the counts in a scenario's folder.
 pub const FILE: &str = wardrop_scenario::COUNTS;
@@ -57,7 +57,7 @@ impl Count {
         }
     }
 
-    fn bounds(&self) -> (Time, Time) {
+    pub fn bounds(&self) -> (Time, Time) {
         self.period.unwrap_or((Time::ZERO, Time::MAX))
     }
 }

@@ -61,6 +61,29 @@ pub fn parse(name: &str, bytes: Vec<u8>, model: &Model) -> Result<Checked<Counts
     faults.finish(counts)
 }
 
+/// A count for each row, in the table's order. Periods may overlap, and a row that only names a
+/// place has NaN vehicles. Nothing is guessed.
+pub fn parse_rows(name: &str, bytes: Vec<u8>, model: &Model) -> Result<Vec<Count>, Faults> {
+    let table = Table::parse(name, bytes, &[LINK])?;
+    let (reader, mut all, mut faults) =
+        (Reader::new(&table, model)?, Vec::new(), Faults::default());
+    table.each_row(&mut faults, |row| {
+        let mut guesses = Vec::new();
+        let detector = reader.finder.find(row, &mut guesses);
+        let period = reader.period(row, &mut guesses);
+        let vehicles = row.within(reader.vehicles, 0.0..=limits::VEHICLES as f64);
+        if let Some(detector) = detector {
+            let travel_time = reader.travel_time(row, &detector, &mut guesses);
+            let count = Count::new(detector, period, vehicles.unwrap_or(f64::NAN));
+            all.push(Count { travel_time, line: Some(row.line()), ..count });
+        }
+        // A bare list of links is taken at its word, as by `read_detectors`.
+        guesses.retain(|guess| reader.vehicles.exists() || guess.kind != TWO_WAY);
+        guesses.into_iter().for_each(|guess| row.add(guess.with_severity(Severity::Error)));
+    });
+    Ok(faults.finish(all)?.value)
+}
+
 /// Refuses counts whose clock or unit of speed the scenario in `folder` may not share.
 pub fn require_agreement(counts: &Counts, folder: &Path) -> Result<(), Faults> {
     if counts.all.iter().any(|count| count.period.is_some()) {

@@ -1,7 +1,7 @@
 //! What the loop tells its observer.
 
 use wardrop_network::{Iteration, Itineraries, Timing};
-use wardrop_reassign::{Rule, RuleState};
+use wardrop_reassign::{Evidence, Rule, RuleState};
 
 use super::course::Course;
 
@@ -26,6 +26,7 @@ pub struct Progress<'a> {
     pub timing: &'a Timing,
     /// Whether the run ends here whatever the observer says.
     pub is_last: bool,
+    pub(crate) evidence: Evidence<'a>,
     pub(crate) course: &'a Course,
     pub(super) rule: &'a dyn Rule,
 }

@@ -12,13 +12,15 @@ use bincode::config::{Configuration, standard};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
-use wardrop_network::settings::{AssignmentSettings, Headways};
+use wardrop_network::settings::{AssignmentSettings, Headways, Method};
 use wardrop_network::{Graph, Iteration, Itineraries, Model, PathId, Settings, TurnId};
 use wardrop_results::sealed::Seal;
 use wardrop_results::stored::{self, Frozen, SettingsV1};
 use wardrop_tables::fault::Fault;
 use wardrop_tables::output::{NewFolder, OutputError};
 
+use super::own::Own;
+use super::path_history::PathHistory;
 use super::warm_start::start_from_ranked;
 use crate::{Assignment, Progress, State};
 
@@ -86,8 +88,18 @@ fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Migrated
     let mut settings = but_for_stopping(settings);
     if version == 1 {
         let old: Version1 = decode(content)?;
+        // That version recorded no function of the user's, and mostly named the default method.
+        let is_own = Own::needed_by(&settings.assignment).is_some();
+        if Own::needed_by(&settings.assignment) == Some(Own::Step) {
+            settings.assignment.step = AssignmentSettings::default().step;
+        }
         let is_sum_of = |settings: &Settings| {
-            SettingsV1::of(settings).is_some_and(|v1| checksum(&v1) == old.identity.settings)
+            let mut unnamed = settings.clone();
+            unnamed.assignment.method = Method::Anticipate;
+            let mut forms = [settings].into_iter().chain(is_own.then_some(&unnamed));
+            forms.any(|it| {
+                SettingsV1::of(it).is_some_and(|v1| checksum(&v1) == old.identity.settings)
+            })
         };
         let as_given = is_sum_of(&settings);
         // That was the default, so the same files and options gave it.
@@ -134,6 +146,7 @@ pub(super) struct Resumed {
     /// The last that the checkpoint knows.
     pub iteration: u32,
     pub head_start: u32,
+    pub path_history: PathHistory,
 }
 
 pub(super) struct Checkpoints {
@@ -199,9 +212,11 @@ impl Checkpoints {
         }
 
         let iterations = saved.iterations;
-        let resumed = Resumed { iteration: iterations.len() as u32, head_start: saved.head_start };
+        let (iteration, head_start) = (iterations.len() as u32, saved.head_start);
+        let mut resumed = Resumed { iteration, head_start, path_history: PathHistory::default() };
         if is_ours {
-            let (rule, departures, course) = decode(&saved.rule).ok_or_else(damaged)?;
+            let (rule, departures, course, history) = decode(&saved.rule).ok_or_else(damaged)?;
+            resumed.path_history = history;
             let itineraries = Itineraries { departures, ..itineraries };
             if !itineraries.are_of(assignment.vehicles()) {
                 return Err(damaged());
@@ -214,10 +229,16 @@ impl Checkpoints {
         Ok(Some(resumed))
     }
 
-    pub fn save(&mut self, progress: Progress<'_>, head_start: u32) -> Result<(), OutputError> {
+    pub fn save(
+        &mut self,
+        progress: Progress<'_>,
+        head_start: u32,
+        history: &PathHistory,
+    ) -> Result<(), OutputError> {
         let _span = tracing::debug_span!("checkpoint").entered();
         self.wait()?;
-        let known = (progress.rule_state(), &progress.itineraries.departures, progress.course);
+        let departures = &progress.itineraries.departures;
+        let known = (progress.rule_state(), departures, progress.course, history);
         let checkpoint = Version2 {
             identity: self.identity.clone(),
             head_start,

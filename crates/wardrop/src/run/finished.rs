@@ -29,7 +29,7 @@ pub struct Finished {
     pub planned_signals: usize,
     counts: Option<Counts>,
     /// The files of its folder that cannot be made again from the results.
-    carried: Files,
+    pub(super) carried: Files,
 }
 
 impl Finished {
@@ -76,9 +76,7 @@ impl Finished {
     /// Writes a results folder, whole or not at all.
     pub fn save(&self, folder: &Path) -> Result<(), OutputError> {
         let folder = NewFolder::begin(folder, Contents::RESULTS)?;
-        for (name, bytes) in &self.carried {
-            write_file(&folder.path().join(name), |file| file.write_all(bytes))?;
-        }
+        self.write_carried(folder.path())?;
         self.write_all_but_timing(folder.path())?;
         self.timing.write(folder.path())?;
         folder.commit()
@@ -87,12 +85,23 @@ impl Finished {
     /// Writes the run's own folder, which counts towards its time.
     pub(super) fn fill(&mut self, folder: &Path) -> Result<(), OutputError> {
         let started = Instant::now();
+        self.write_carried(folder)?;
         self.carried = carried_files(folder, &[]).map_err(OutputError::at(folder))?;
         tracing::debug_span!("writing").in_scope(|| self.write_all_but_timing(folder))?;
         self.timing.writing_s = started.elapsed().as_secs_f64();
         self.timing.total_s += self.timing.writing_s;
         self.timing.peak_memory_mb = peak_memory_mb();
         self.timing.write(folder)
+    }
+
+    /// A file of its folder that [`Tables`] cannot make again, such as `path_history.csv`.
+    pub fn carried(&self, name: &str) -> Option<&[u8]> {
+        self.carried.get(name).map(Vec::as_slice)
+    }
+
+    fn write_carried(&self, folder: &Path) -> Result<(), OutputError> {
+        let mut files = self.carried.iter();
+        files.try_for_each(|(name, bytes)| write_file(&folder.join(name), |to| to.write_all(bytes)))
     }
 
     fn write_all_but_timing(&self, folder: &Path) -> Result<(), OutputError> {

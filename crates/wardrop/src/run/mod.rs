@@ -11,6 +11,8 @@
 
 mod checkpoint;
 mod finished;
+mod own;
+mod path_history;
 mod warm_start;
 
 use std::ops::ControlFlow;
@@ -29,6 +31,8 @@ use wardrop_tables::output::{Contents, NewFolder, OutputError};
 use crate::{Assignment, Progress, examples, webster};
 use checkpoint::{Checkpoints, Resumed};
 pub use finished::Finished;
+pub use own::{MakeRule, Own, offer_more};
+use path_history::PathHistory;
 pub use warm_start::start_from_earlier;
 
 /// Under the averaging methods, the most earlier iterations that a warm start counts as made.
@@ -50,6 +54,7 @@ pub struct Run<'a> {
     resume: bool,
     earlier: Option<&'a Results>,
     rule: Option<Box<dyn Rule + 'a>>,
+    own: Option<(Own, MakeRule)>,
     started: Instant,
 }
 
@@ -144,6 +149,7 @@ impl<'a> Run<'a> {
             resume: false,
             earlier: None,
             rule: None,
+            own: None,
             started: Instant::now(),
         }
     }
@@ -224,10 +230,17 @@ impl<'a> Run<'a> {
         Run { rule: Some(rule), ..self }
     }
 
-    pub fn execute(
-        mut self,
-        mut observe: impl FnMut(Event<'_>) -> Next,
-    ) -> Result<Finished, RunError> {
+    /// As [`rule`](Self::rule), and the settings of the results say that it was the user's own.
+    pub fn own(mut self, own: Own, rule: MakeRule) -> Self {
+        own.record(&mut self.scenario.settings.assignment);
+        if let Some(prepared) = &mut self.prepared {
+            own.record(&mut prepared.model.settings.assignment);
+        }
+        Run { own: Some((own, rule)), ..self }
+    }
+
+    pub fn execute(self, mut observe: impl FnMut(Event<'_>) -> Next) -> Result<Finished, RunError> {
+        Own::check(self.own.as_ref().map(|own| own.0), &self.scenario.settings.assignment)?;
         let begin = |folder| NewFolder::begin(folder, Contents::RESULTS);
         let folder = self.output.as_deref().map(begin).transpose()?;
         let (mut scenario, mut warnings) = (self.scenario, Faults::default());
@@ -262,15 +275,21 @@ impl<'a> Run<'a> {
         let resume =
             |saved: &Checkpoints| saved.resume(&mut assignment, model, planned_signals > 0);
         let resumed = checkpoints.as_ref().filter(|_| self.resume).map(resume).transpose()?;
+        let mut history = PathHistory::default();
         let (from, head_start) = match (resumed.flatten(), self.earlier) {
-            (Some(Resumed { iteration, head_start }), _) => {
+            (Some(Resumed { iteration, head_start, path_history }), _) => {
+                history = path_history;
                 (StartingPoint::Checkpoint { iteration }, head_start)
             }
             (None, Some(earlier)) => warm_start(&mut assignment, model, earlier, &mut warnings),
             (None, None) => (StartingPoint::Cold, 0),
         };
-        if let Some(rule) = self.rule.take().or_else(|| rule_under_way(model, head_start)) {
+        let settings = &model.settings;
+        let own_rule = self.own.map(|(_, make)| make(settings, head_start) as Box<dyn Rule + 'a>);
+        if let Some(rule) = own_rule.or(self.rule) {
             assignment.set_rule(rule);
+        } else if head_start > 0 && settings.assignment.method != Method::Anticipate {
+            assignment.set_rule(wardrop_reassign::flows::rule_under_way(settings, head_start));
         }
 
         let vehicles = assignment.vehicles();
@@ -281,12 +300,15 @@ impl<'a> Run<'a> {
         }
         let mut saving = Ok(());
         let outcome = assignment.run(|progress| {
+            if settings.assignment.path_history {
+                history.add(progress);
+            }
             match observe(Event::Iterated(progress)) {
                 Next::Go => {}
                 answer => next = answer,
             }
             if let Some(checkpoints) = checkpoints.as_mut().filter(|_| next != Next::Abandon) {
-                saving = checkpoints.save(progress, head_start);
+                saving = checkpoints.save(progress, head_start, &history);
             }
             let goes_on = next == Next::Go && saving.is_ok();
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -299,6 +321,10 @@ impl<'a> Run<'a> {
         let results = Results { scenario, model: own, outcome };
         let mut finished = Finished::new(results, counts, planned_signals, self.started);
         finished.summary.left_out.extend(omissions);
+        if finished.summary.settings.assignment.path_history {
+            let table = history.table(&finished.results);
+            finished.carried.insert(path_history::FILE.into(), table.bytes().into());
+        }
         if let Some(folder) = folder {
             if let Some(checkpoints) = &mut checkpoints {
                 let Results { model, outcome, .. } = &finished.results;
@@ -334,15 +360,6 @@ fn warm_start(
         warnings.add(Fault::warning("cold-start", cause, remedy));
     }
     (StartingPoint::Cold, 0)
-}
-
-/// An averaging method with the steps that it takes after `head_start` iterations.
-fn rule_under_way<'a>(model: &Model, head_start: u32) -> Option<Box<dyn Rule + 'a>> {
-    let (settings, step) = (&model.settings, model.settings.assignment.step);
-    if head_start == 0 || settings.assignment.method == Method::Anticipate {
-        return None;
-    }
-    Some(wardrop_reassign::flows::rule_with_step(settings, move |k| step.at(k + head_start)))
 }
 
 /// Refuses now what could not be written at the end.

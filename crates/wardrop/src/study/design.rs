@@ -1,6 +1,6 @@
 //! Crosses a study's scenarios, factors and seeds into runs, and checks each before any starts.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -12,13 +12,15 @@ use super::effect::Effects;
 use super::file::{Changes, Factor, Level, Setting, StudyFile};
 use super::record::{Measure, RELEASE};
 use super::source::{self, Source};
-use super::task::{Order, Task};
+use super::task::{Order, OwnRule, Task};
+use crate::run::Own;
 
 const MOST_RUNS: f64 = 100_000.0;
 
 #[derive(Clone, Debug)]
 pub struct Design {
-    pub file: PathBuf,
+    /// `None` for a study that a program holds.
+    pub file: Option<PathBuf>,
     /// Where the scenarios' paths start.
     pub base: PathBuf,
     pub title: String,
@@ -84,7 +86,8 @@ pub fn cross(mut file: StudyFile, changes: &Changes) -> Result<Checked<Design>, 
             .iter()
             .map(|fault| fault.clone().with_severity(fault.severity.max(Severity::Warning))),
     );
-    let StudyFile { path: file, title, measure, .. } = file;
+    let StudyFile { path, title, measure, .. } = file;
+    let file = changes.text.is_none().then_some(path);
     Ok(Checked { value: Design { file, base, title, measure, factors, variants }, warnings })
 }
 
@@ -96,6 +99,13 @@ fn check_size(file: &StudyFile, scenarios: usize) -> Result<(), Fault> {
     }
     let cause = format!("the study has {runs} runs, and the limit is {MOST_RUNS}");
     Err(Fault::error("bad-study", cause, "vary fewer keys at a time").in_file(&file.path))
+}
+
+/// The same text for settings under which a scenario reads the same.
+fn bearing_on_tables(settings: &Settings) -> String {
+    let mut settings = settings.clone();
+    settings.assignment = Default::default();
+    serde_json::to_string(&settings).expect("settings are plain data")
 }
 
 /// Each choice of one level from every factor; the last factor changes fastest.
@@ -121,9 +131,15 @@ struct Planner<'a> {
 impl Planner<'_> {
     fn variants(&mut self, base: &Path, scenario: &Path, name: &str) -> Vec<Variant> {
         let (file, path) = (self.file, base.join(scenario));
-        let source = Source::find(base, scenario).map(Arc::new).map_err(Faults::from);
+        let source = match scenario.to_str().and_then(|name| self.changes.held.get(name)) {
+            Some(files) => Ok(Source::of(files.clone(), None)),
+            None => Source::find(base, scenario),
+        };
+        let source = source.map(Arc::new).map_err(Faults::from);
         let alone = source.as_ref().ok().and_then(|it| it.read(&Overrides::default()).ok());
         let alone = alone.map(|read| self.heed(read));
+        let mut readings: HashMap<String, Result<(), Faults>> =
+            alone.iter().map(|settings| (bearing_on_tables(settings), Ok(()))).collect();
         let seeds: Vec<Option<u64>> = match file.seeds.as_slice() {
             [] => vec![None],
             seeds => seeds.iter().copied().map(Some).collect(),
@@ -133,20 +149,33 @@ impl Planner<'_> {
             let levels: Vec<_> = [name.into()].into_iter().chain(names).collect();
             let own = chosen.iter().flat_map(|level| &level.settings);
             let settings: Vec<&Setting> = file.settings.iter().chain(own).collect();
-            let overrides = self.order(&settings, None).overrides();
+            let rule = chosen.iter().copied().find(|level| level.own.is_some());
+            let overrides = self.order(&settings, None, None).overrides();
             let planned = source.clone().and_then(|source| {
-                let in_force = match &alone {
+                let mut in_force = match &alone {
                     Some(own) => apply(own, &overrides)?,
                     // The study may set the very key for want of which the scenario is refused.
                     None => self.heed(source.read(&overrides)?),
                 };
+                // A setting may name a link or a class, which only the tables can refute.
+                let read = || source.read(&overrides).map(|read| drop(self.heed(read)));
+                readings.entry(bearing_on_tables(&in_force)).or_insert_with(read).clone()?;
+                let own = rule.and_then(|rule| Some(rule.own.as_ref()?.0));
+                own.into_iter().for_each(|own| own.record(&mut in_force.assignment));
+                Own::check(own, &in_force.assignment)?;
                 Ok((source, in_force))
             });
             self.effects.add(&chosen, planned.as_ref().ok().map(|planned| &planned.1));
             let planned = planned.map_err(|faults| self.explain(faults, &settings));
             let run = |&seed: &Option<u64>| {
                 let run = planned.clone().and_then(|(source, in_force)| {
-                    let run = self.run(source, &in_force, &levels, &settings, seed);
+                    let run = self.run(
+                        source,
+                        &in_force,
+                        &levels,
+                        self.order(&settings, seed, rule),
+                        seed,
+                    );
                     run.map_err(|faults| self.explain(faults, &settings))
                 });
                 run.unwrap_or_else(|cause| Run {
@@ -159,11 +188,14 @@ impl Planner<'_> {
         combinations(&file.factors).into_iter().map(variant).collect()
     }
 
-    fn order(&self, settings: &[&Setting], seed: Option<u64>) -> Order {
+    fn order(&self, settings: &[&Setting], seed: Option<u64>, rule: Option<&Level>) -> Order {
         let written = settings.iter().map(|setting| format!("{}={}", setting.key, setting.value));
         let all = written.chain(self.changes.settings.iter().cloned());
         let all = all.chain(seed.map(|seed| format!("seed={seed}")));
-        Order::new(all.collect(), self.file.keep_results)
+        let rule = rule.and_then(|Level { name, own, .. }| {
+            own.clone().map(|(own, version)| OwnRule { name: name.clone(), own, version })
+        });
+        Order::new(all.collect(), self.file.keep_results, rule)
     }
 
     fn run(
@@ -171,15 +203,17 @@ impl Planner<'_> {
         scenario: Arc<Source>,
         variant: &Settings,
         levels: &[String],
-        settings: &[&Setting],
+        order: Order,
         seed: Option<u64>,
     ) -> Result<Run, Faults> {
         let own = Overrides::default().set(format!("seed={}", seed.unwrap_or(variant.seed)));
         let in_force = apply(variant, &own)?;
         let text = serde_json::to_string(&in_force).expect("settings are plain data");
-        let id = format!("r{:016x}", scenario.key.with_text(RELEASE).with_text(&text).0);
+        let key = scenario.key.with_text(RELEASE).with_text(&text);
+        let of_rule = order.rule.iter().flat_map(|rule| [&rule.name, &rule.version]);
+        let id = format!("r{:016x}", of_rule.fold(key, |key, text| key.with_text(text)).0);
         let label = format!("{}, seed {}", label(self.factors, levels, |_| true), in_force.seed);
-        let task = Task { id, label, scenario, order: self.order(settings, seed) };
+        let task = Task { id, label, scenario, order };
         Ok(Run { seed: Some(in_force.seed), task: Ok(task) })
     }
 
@@ -237,7 +271,7 @@ pub fn label(factors: &[String], levels: &[String], shown: impl Fn(usize) -> boo
     let part = |position: usize| {
         let (factor, level) = (&factors[position], &levels[position]);
         let is_word = level.starts_with(char::is_alphabetic) && level.parse::<bool>().is_err();
-        match position == 0 || factor == "case" || is_word {
+        match position == 0 || factor == "case" || factor == "rule" || is_word {
             true => level.clone(),
             false => format!("{} {level}", short_name(factors, factor)),
         }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml::Value;
 use wardrop_network::Settings;
-use wardrop_network::settings::{Class, Diversion, FlowModel, Method};
+use wardrop_network::settings::{Class, Diversion, FlowModel, Method, Step, StepRule};
 use wardrop_tables::fault::{Fault, Faults, quoted};
 
 use super::file::{Changes, Level, Setting, StudyFile};
@@ -98,10 +98,24 @@ fn unused(key: &str, settings: &Settings) -> Option<&'static str> {
     use Method::*;
     let (assignment, model) = (&settings.assignment, settings.loading.model);
     let method = assignment.method;
+    let takes_step = !matches!(method, Anticipate | Mahut | OwnFlowRule | OwnRule);
+    let has_step = |rule| takes_step && assignment.step == Step::Named(rule);
     let (is_used, remedy) = match key.split('.').map(str::trim).collect::<Vec<_>>()[..] {
-        ["assignment", "step"] => (
-            !matches!(method, Anticipate | Mahut),
-            "set assignment.method to one that takes a step, such as \"msa\"",
+        ["assignment", "method"] => {
+            (!matches!(method, OwnFlowRule | OwnRule), "add a rule without a function of your own")
+        }
+        ["assignment", "step"] if has_step(StepRule::Own) => {
+            (false, "add a rule without a step of your own")
+        }
+        ["assignment", "step"] => {
+            (takes_step, "set assignment.method to one that takes a step, such as \"msa\"")
+        }
+        ["assignment", "mswa_exponent"] => {
+            (has_step(StepRule::Mswa), "give an averaging method the assignment.step \"mswa\"")
+        }
+        ["assignment", "regulation_worse" | "regulation_better"] => (
+            has_step(StepRule::SelfRegulated),
+            "give an averaging method the assignment.step \"self-regulated\"",
         ),
         ["assignment", "max_paths"] => (
             matches!(method, ModifiedMsa | Mahut | CLogit),

@@ -1,16 +1,18 @@
 //! The study file, read into lists of settings that know their lines.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
-use wardrop_scenario::from_toml;
+use wardrop_scenario::{Files, from_toml};
 use wardrop_tables::fault::{Fault, Faults, quoted};
 use wardrop_tables::input::{decode, read_bytes};
 
 use super::record::{MEASURES, Measure};
 use crate::examples;
+use crate::run::Own;
 
 const FORMAT: u32 = 1;
 
@@ -28,7 +30,7 @@ struct Written {
     case: Vec<Table>,
 }
 
-/// What a command line changes in a study file.
+/// What a command line or a program changes in a study file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Changes {
@@ -38,6 +40,21 @@ pub struct Changes {
     pub seeds: Vec<u64>,
     /// `KEY=VALUE`, for every run and after all that the file sets.
     pub settings: Vec<String>,
+    /// Crossed with all else, as the factor `rule`.
+    pub rules: Vec<NamedRule>,
+    /// In place of the file's text, for a study that has no file.
+    pub text: Option<String>,
+    /// Scenarios in memory, by the names that the study gives them.
+    pub held: BTreeMap<String, Files>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamedRule {
+    pub name: String,
+    /// As those of a case.
+    pub settings: Table,
+    /// The user's function, and a text that changes when it does. `None` for a built-in rule.
+    pub own: Option<(Own, String)>,
 }
 
 pub struct StudyFile {
@@ -69,12 +86,18 @@ pub struct Factor {
 pub struct Level {
     pub name: String,
     pub settings: Vec<Setting>,
+    pub own: Option<(Own, String)>,
 }
 
-pub fn read(path: &Path) -> Result<StudyFile, Faults> {
-    let text = decode(read_bytes(path)?).map_err(|fault| fault.in_file(path))?;
+pub fn read(path: &Path, changes: &Changes) -> Result<StudyFile, Faults> {
+    let text = match &changes.text {
+        Some(text) => text.clone(),
+        None => decode(read_bytes(path)?).map_err(|fault| fault.in_file(path))?,
+    };
     let written: Written = from_toml(&path.display().to_string(), &text)?;
-    let spans = DeValue::Table(DeTable::parse_recoverable(&text).0.into_inner());
+    // No one has seen the lines of a text that a program wrote.
+    let lines = if changes.text.is_some() { "" } else { &text };
+    let spans = DeValue::Table(DeTable::parse_recoverable(lines).0.into_inner());
     let mut reader = Reader { path, text: &text, spans, faults: Faults::default() };
     if let Some(format) = written.format.filter(|&format| format != FORMAT) {
         let cause = format!("format is {format}, and this release reads {FORMAT}");
@@ -87,6 +110,7 @@ pub fn read(path: &Path) -> Result<StudyFile, Faults> {
         reader.check_list("seeds", reader.line(&["seeds"]), &names);
     }
     let mut factors = Vec::from_iter(reader.cases(written.case));
+    factors.extend(reader.rules(&changes.rules));
     for list in reader.settings(&["vary"], &written.vary) {
         factors.extend(reader.varied(list));
     }
@@ -179,6 +203,7 @@ impl Reader<'_> {
         let level = |value: Value| Level {
             name: value.as_str().map_or_else(|| value.to_string(), String::from),
             settings: vec![Setting { key: key.clone(), value, line }],
+            own: None,
         };
         let levels = values.map_err(refuse).ok()?.into_iter().map(level).collect();
         Some(self.factor(&key, line, levels))
@@ -190,7 +215,7 @@ impl Reader<'_> {
             let place = ["case", &position.to_string()];
             match case.remove("name") {
                 Some(Value::String(name)) => {
-                    levels.push(Level { name, settings: self.settings(&place, &case) });
+                    levels.push(Level { name, settings: self.settings(&place, &case), own: None });
                 }
                 _ => {
                     let (line, cause) = (self.line(&place), "this case has no name".into());
@@ -199,6 +224,16 @@ impl Reader<'_> {
             }
         }
         (!levels.is_empty()).then(|| self.factor("case", self.line(&["case"]), levels))
+    }
+
+    fn rules(&mut self, rules: &[NamedRule]) -> Option<Factor> {
+        let level = |NamedRule { name, settings, own }: &NamedRule| Level {
+            name: name.clone(),
+            settings: self.settings(&["rule"], settings),
+            own: own.clone(),
+        };
+        let levels: Vec<Level> = rules.iter().map(level).collect();
+        (!levels.is_empty()).then(|| self.factor("rule", None, levels))
     }
 
     fn factor(&mut self, name: &str, line: Option<u64>, levels: Vec<Level>) -> Factor {

@@ -20,7 +20,7 @@ const FORMAT: u32 = 1;
 #[derive(Serialize, Deserialize)]
 struct Index {
     format: u32,
-    /// Stands for the way from the folder to the study file.
+    /// Stands for the way from the folder to the study file, or for the title of a study with none.
     file: Option<u64>,
     factors: Vec<String>,
     runs: Vec<Entry>,
@@ -64,7 +64,10 @@ pub fn renew(study: &Design, out: &Path) -> Result<Vec<(Entry, Record)>, OutputE
             })
         })
         .collect();
-    let file = way_between(out, &study.file);
+    let file = match &study.file {
+        Some(file) => way_between(out, file),
+        None => Some(Key(0).with_text(&study.title).0),
+    };
     let earlier = match Index::read(out, study)? {
         Some(index) => take_over(index, study, &runs, file, out)?,
         None => Vec::new(),

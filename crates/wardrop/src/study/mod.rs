@@ -39,13 +39,13 @@ use wardrop_tables::fault::{Checked, Faults};
 use wardrop_tables::output::{Contents, FileClaim, FileKind, OutputError, claim_folder};
 
 use design::{Design, Run};
-pub use file::Changes;
+pub use file::{Changes, NamedRule};
 pub use findings::{Finding, Findings, Row, Tally};
 pub use local::perform_all;
 use lock::Lock;
 pub use record::{MEASURES, Measure, Record};
 pub use statistics::{CONFIDENCE, Estimate};
-pub use task::{Task, perform};
+pub use task::{Task, perform, perform_with};
 
 /// The page and the plots in a study's folder, which `wardrop_report` writes.
 pub const PAGE_AND_PLOTS: [&str; 3] = ["study.html", "gap_by_iteration.svg", "gap_by_time.svg"];
@@ -63,7 +63,8 @@ pub struct Study {
 impl Study {
     /// A fault that spoils only some runs is a warning here, and those runs count as failed.
     pub fn read(file: &Path, changes: &Changes) -> Result<Checked<Study>, Faults> {
-        let Checked { value: design, warnings } = design::cross(file::read(file)?, changes)?;
+        let Checked { value: design, warnings } =
+            design::cross(file::read(file, changes)?, changes)?;
         Ok(Checked { value: Study { design, locks: Arc::default() }, warnings })
     }
 

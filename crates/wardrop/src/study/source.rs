@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use wardrop_network::Settings;
 use wardrop_network::keyed::Key;
+use wardrop_results::counts;
 use wardrop_scenario::{Files, Overrides};
 use wardrop_tables::fault::{Checked, Fault, Faults};
 use wardrop_tables::input::read_bytes;
@@ -16,7 +17,7 @@ pub struct Source {
     /// It follows from the files' names and bytes.
     pub key: Key,
     pub files: Files,
-    /// `None` for an example.
+    /// `None` for an example, and for a scenario that a program holds.
     path: Option<PathBuf>,
 }
 
@@ -32,10 +33,14 @@ impl Source {
             }
             _ => (load(&path)?, Some(path)),
         };
+        Ok(Source::of(files, path))
+    }
+
+    pub fn of(files: Files, path: Option<PathBuf>) -> Source {
         let add = |key: Key, (name, bytes): (&String, &Vec<u8>)| {
             key.with_text(name).with(bytes.len() as u64).with(crc32fast::hash(bytes).into())
         };
-        Ok(Source { key: files.iter().fold(Key(0), add), files, path })
+        Source { key: files.iter().fold(Key(0), add), files, path }
     }
 
     /// Checks the scenario, and gives the settings in force.
@@ -45,6 +50,9 @@ impl Source {
             Some(path) => wardrop_scenario::read(path, overrides)?,
             None => wardrop_scenario::read_files(&self.files, overrides)?,
         };
+        if let Some(bytes) = self.files.get(counts::FILE) {
+            counts::parse(counts::FILE, bytes.clone(), &value)?;
+        }
         Ok(Checked { value: value.settings, warnings })
     }
 }

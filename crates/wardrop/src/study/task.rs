@@ -10,12 +10,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
+use wardrop_network::StopReason;
 use wardrop_tables::output::{Contents, NewFolder, OutputError};
 
 use super::record::{self, RELEASE, Record};
 use super::released;
 use super::source::Source;
-use crate::run::{Event, Files, Finished, Next, Overrides, Run, RunError, Summary};
+use crate::run::{Event, Files, Finished, MakeRule, Next, Overrides, Own, Run, RunError, Summary};
 
 /// A run that is still to do.
 #[derive(Clone, Debug)]
@@ -32,11 +33,20 @@ pub(super) struct Order {
     /// `KEY=VALUE`, the last winning.
     settings: Vec<String>,
     keep_results: bool,
+    pub rule: Option<OwnRule>,
+}
+
+/// A function of the user's, which travels apart from the order.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct OwnRule {
+    pub name: String,
+    pub own: Own,
+    pub version: String,
 }
 
 impl Order {
-    pub fn new(settings: Vec<String>, keep_results: bool) -> Order {
-        Order { release: RELEASE.into(), settings, keep_results }
+    pub fn new(settings: Vec<String>, keep_results: bool, rule: Option<OwnRule>) -> Order {
+        Order { release: RELEASE.into(), settings, keep_results, rule }
     }
 
     pub fn overrides(&self) -> Overrides {
@@ -45,7 +55,7 @@ impl Order {
 }
 
 impl Task {
-    /// It follows from the scenario's files, the settings and the release, and from nothing else.
+    /// It follows from the scenario's files, the settings, any rule of the user's and the release.
     pub fn id(&self) -> &str {
         &self.id
     }
@@ -53,6 +63,11 @@ impl Task {
     /// For people.
     pub fn label(&self) -> &str {
         &self.label
+    }
+
+    /// The name of the user's rule that [`perform_with`] needs for it, if any.
+    pub fn rule(&self) -> Option<&str> {
+        self.order.rule.as_ref().map(|rule| &*rule.name)
     }
 
     /// Tasks with the same id here share their scenario, which need only be sent once.
@@ -67,7 +82,7 @@ impl Task {
 
     /// For [`perform`].
     pub fn order(&self) -> String {
-        serde_json::to_string(&self.order).expect("it holds only text and a flag")
+        serde_json::to_string(&self.order).expect("it is plain data")
     }
 
     /// Keeps what [`perform`] gave, and returns the cause if the run failed.
@@ -135,29 +150,48 @@ fn folder(out: &Path, id: &str) -> PathBuf {
 /// Runs a task on the current thread pool, and gives the files for [`Task::save`]. A failure is a
 /// reply like any other; `None` means that `stop` was set.
 pub fn perform(scenario: &Files, order: impl AsRef<str>, stop: &AtomicBool) -> Option<Files> {
-    match catch_unwind(AssertUnwindSafe(|| attempt(scenario, order.as_ref(), stop))) {
+    perform_with(scenario, order.as_ref(), None, &|| stop.load(Ordering::Relaxed))
+}
+
+/// As [`perform`], with the task's [`rule`](Task::rule). It asks `must_stop` after each iteration.
+pub fn perform_with(
+    scenario: &Files,
+    order: &str,
+    rule: Option<MakeRule>,
+    must_stop: &dyn Fn() -> bool,
+) -> Option<Files> {
+    match catch_unwind(AssertUnwindSafe(|| attempt(scenario, order, rule, must_stop))) {
         Ok(Ok(reply)) => reply,
         Ok(Err(error)) => Some(failure(&error.to_string())),
         Err(panic) => Some(failure(&format!("a fault in wardrop: {}", panic_message(&*panic)))),
     }
 }
 
-fn attempt(files: &Files, order: &str, stop: &AtomicBool) -> Result<Option<Files>, Box<dyn Error>> {
+fn attempt(
+    files: &Files,
+    order: &str,
+    rule: Option<MakeRule>,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Option<Files>, Box<dyn Error>> {
     let order: Order = serde_json::from_str(order)?;
     if order.release != RELEASE {
         let wanted = order.release;
         return Err(format!("the worker has wardrop {RELEASE}: install {wanted} on it").into());
     }
-    let run = Run::from_files(files, &order.overrides())?.value;
+    let mut run = Run::from_files(files, &order.overrides())?.value;
+    if let Some(OwnRule { name, own, .. }) = &order.rule {
+        run = run.own(*own, rule.ok_or(format!("the function of the rule {name} is missing"))?);
+    }
     let mut left_out = Vec::new();
     let observe = |event: Event<'_>| {
         if let Event::Started(start) = event {
             left_out.extend(start.warnings.iter().map(|warning| warning.cause.clone()));
         }
-        if stop.load(Ordering::Relaxed) { Next::Abandon } else { Next::Go }
+        if must_stop() { Next::Abandon } else { Next::Go }
     };
     let finished = match run.execute(observe) {
         Err(RunError::Abandoned) => return Ok(None),
+        Ok(finished) if finished.summary.stop_reason == StopReason::Interrupted => return Ok(None),
         ended => ended?,
     };
     let mut reply = Files::new();

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use wardrop_network::GroupId;
 use wardrop_network::settings::{Diversion, Method, Step, StepRule};
 
-use crate::{RuleState, flows};
+use crate::RuleState;
+use crate::flows::{self, Averages};
 use bench::Bench;
 
 const METHODS: [Method; 6] = [
@@ -77,20 +78,44 @@ fn at_the_cap_the_cheapest_known_path_stands_in_for_the_best() {
 }
 
 #[test]
-fn a_path_that_has_dwindled_makes_room_under_the_cap() {
+fn a_path_that_has_dwindled_goes_only_when_a_new_one_needs_its_place() {
     let mut bench = Bench::new(Method::ModifiedMsa, &[90, 810, 0], |settings| {
         (settings.max_paths, settings.min_share) = (2, 0.08);
     });
     // Two thirds of 90 is under 8% of 900.
-    assert_eq!(bench.reassign(&[300.0, 200.0, 100.0]), [0, 900, 0]);
+    assert_eq!(bench.reassign(&[300.0, 100.0, 200.0]), [60, 840, 0]);
     assert_eq!(bench.reassign(&[300.0, 200.0, 100.0]), [0, 675, 225]);
+}
+
+#[test]
+fn the_weighted_average_gives_loading_n_the_weight_of_a_power_of_n() {
+    // Three loadings, each on a road of its own: 1 : 2 : 3, and 1 : 4 : 9.
+    for (exponent, expected) in [(1.0, [140, 280, 420]), (2.0, [60, 240, 540])] {
+        let mut bench = Bench::new(Method::Msa, &[840, 0, 0], |settings| {
+            (settings.step, settings.mswa_exponent) = (Step::Named(StepRule::Mswa), exponent);
+        });
+        bench.reassign(&[300.0, 100.0, 200.0]);
+        assert_eq!(bench.reassign(&[300.0, 200.0, 100.0]), expected);
+    }
+}
+
+#[test]
+fn the_self_regulated_step_shrinks_fast_only_when_the_goal_has_moved_away() {
+    let mut bench = Bench::new(Method::Msa, &[1_000, 0], |settings| {
+        settings.step = Step::Named(StepRule::SelfRegulated);
+        (settings.regulation_worse, settings.regulation_better) = (1.5, 0.5);
+    });
+    // A whole step would move 1,000, then 500, then 700: the steps are 1/2, 1/2.5 and 1/4.
+    assert_eq!(bench.reassign(&[200.0, 100.0]), [500, 500]);
+    assert_eq!(bench.reassign(&[200.0, 100.0]), [300, 700]);
+    assert_eq!(bench.reassign(&[100.0, 200.0]), [475, 525]);
 }
 
 #[test]
 fn a_callers_step_is_asked_for_each_k_and_held_to_a_share() {
     let mut bench = Bench::new(Method::Msa, &[1_000, 0], |_| ());
     let steps = [0.1, f64::NAN, -1.0, 7.0];
-    bench.rule = flows::rule_with_step(&bench.model.settings, move |k| steps[k as usize - 1]);
+    bench.rule = flows::rule_with_step(&bench.model.settings, 0, move |k| steps[k as usize - 1]);
     let moved = [(); 4].map(|()| bench.reassign(&[200.0, 100.0])[1]);
     assert_eq!(moved, [100, 100, 100, 1_000]);
 }
@@ -167,11 +192,13 @@ proptest! {
     #[test]
     fn a_rule_whose_state_is_restored_goes_on_as_if_never_stopped(
         method in prop::sample::select(&METHODS[..]),
+        step in prop::sample::select(&[StepRule::Harmonic, StepRule::SelfRegulated][..]),
         counts in prop::array::uniform4(0..4usize),
         costs in prop::collection::vec(prop::array::uniform4(80.0..400.0f64), 8),
     ) {
         prop_assume!(counts != [0; 4]);
-        let [mut whole, mut resumed] = [(); 2].map(|()| Bench::new(method, &counts, |_| ()));
+        let bench = |()| Bench::new(method, &counts, |settings| settings.step = Step::Named(step));
+        let [mut whole, mut resumed] = [(); 2].map(bench);
         for costs in costs {
             let state = resumed.rule.state();
             resumed.rule = flows::rule(&resumed.model.settings);
@@ -179,7 +206,10 @@ proptest! {
             resumed.reassign(&costs);
             whole.reassign(&costs);
             prop_assert_eq!(&resumed.itineraries.chosen, &whole.itineraries.chosen);
-            let RuleState::Flows(ledger) = whole.rule.state() else { continue };
+            let RuleState::Flows(Averages { ledger, .. }) = whole.rule.state() else { continue };
+            if method == Method::WorstFirst {
+                continue;
+            }
             let flows: Vec<f64> = ledger.of(GroupId(0)).iter().map(|entry| entry.flow).collect();
             let lost = counts.iter().sum::<usize>() as f64 - flows.iter().sum::<f64>();
             prop_assert!(lost.abs() < 1e-9);
