@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from shapely import LineString, Point
+from shapely import LineString, Point, from_wkt
 
 import wardrop
 
@@ -64,12 +64,14 @@ def test_geodataframes_give_the_coordinates_the_shapes_and_the_system():
     links = geopandas.GeoDataFrame(link, geometry=[LineString(corners)], crs=25833)
     scenario = wardrop.Scenario(
         node=geopandas.GeoDataFrame({"node_id": [1, 2]}, geometry=ends, crs=25833),
-        link=links.assign(lanes=1).to_crs(4326).rename_geometry("shape"),
+        link=links.assign(lanes=1, length=700).to_crs(4326).rename_geometry("shape"),
         demand={"o_zone_id": [1], "d_zone_id": [2], "volume": [1]},
     )
     assert scenario["config"]["crs"].to_pylist() == ["EPSG:25833"]
     assert scenario["node"]["y_coord"].to_pylist() == [5_800_000, 5_800_400]
-    assert wardrop.run(scenario)["paths"]["length"].to_pylist() == pytest.approx([700], abs=0.5)
+    shape = from_wkt(scenario["link"]["geometry"][0].as_py())
+    np.testing.assert_allclose(shape.coords, corners, rtol=0, atol=0.001)
+    assert scenario.check() == []
 
 
 @pytest.mark.parametrize(

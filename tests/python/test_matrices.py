@@ -6,6 +6,8 @@ import pytest
 
 import wardrop
 
+pytestmark = pytest.mark.filterwarnings("ignore:The point-queue model")
+
 
 @pytest.fixture(scope="module")
 def fork():

@@ -44,6 +44,7 @@ def test_the_msa_as_a_flow_rule_is_the_built_in_one(rule):
     assert ours["trips"] == built_in["trips"]
 
 
+@pytest.mark.filterwarnings("ignore:The point-queue model")
 def test_the_path_size_logit_counts_near_twins_as_little_more_than_one_path():
     # Three empty ways of 1,000 m, two of which share 800 m: their sizes are 1, 0.6 and 0.6.
     fork = wardrop.Scenario(

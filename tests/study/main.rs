@@ -4,6 +4,7 @@ mod command;
 mod district;
 mod folder;
 mod meaning;
+mod presets;
 mod released;
 mod roads;
 mod workers;

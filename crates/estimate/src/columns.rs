@@ -95,8 +95,9 @@ impl Columns {
         outcome: &Outcome,
     ) -> Result<Columns, Faults> {
         let table = Table::parse(name, bytes, &["o_zone_id", "d_zone_id"])?;
-        let [origin, destination, class, start, end, volume] =
-            table.columns(["o_zone_id", "d_zone_id", "class", "start", "end", "volume"]);
+        let [origin, destination, volume] = table.columns(["o_zone_id", "d_zone_id", "volume"]);
+        let class = table.column("class|vehicle_class|vehicle_type|agent_type|use");
+        let [start, end] = table.columns(["start|start_time", "end|end_time"]);
         let zones: Ids = model.network.zones.iter().map(|zone| &zone.id).collect();
         let classes: Ids = model.settings.classes.iter().map(|class| &class.name).collect();
         let intervals = outcome.vehicles.intervals;

@@ -73,6 +73,15 @@ class Scenario:
         return vars(self) | {"_own": None}
 
     def __getitem__(self, name: str) -> pa.Table:
+        if name == "zone" and name not in self and "zone_id" in self["node"].column_names:
+            # The nodes name the zones, whether or not a table lists them.
+            return (
+                self["node"]
+                .select(["zone_id"])
+                .drop_null()
+                .group_by("zone_id", use_threads=False)
+                .aggregate([])
+            )
         if name not in self:
             raise KeyError(f"no table is named {name!r}: choose from {', '.join(self)}")
         return _arrow.from_csv(self._files[_file(name)])

@@ -1,4 +1,4 @@
-//! Runs the studies of `configs/` on the district and on Anaheim, for the tables of `docs/msa.md`.
+//! Runs the studies of `configs/` on an example and on a city each, for the tables of `docs/msa.md`.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -9,11 +9,13 @@ use anyhow::{Context, Result, ensure};
 use crate::common::markdown::{percent, replace_block, table};
 use crate::common::{output_of, public_data, repository, wardrop_binary};
 
-const STUDIES: [&str; 5] =
-    ["linares-design", "logit-scale", "initial-paths", "demand-level", "methods"];
+const STUDIES: [&str; 6] =
+    ["linares-design", "logit-scale", "initial-paths", "demand-level", "methods", HARD];
+/// The one that runs on Nguyen-Dupuis and Friedrichshain, not on the district and Anaheim.
+const HARD: &str = "hard-networks";
 
 /// A loading of Anaheim costs as much as twenty of the district.
-const SHORTER: [&str; 4] = ["--seeds", "1", "--set", "assignment.max_iterations=16"];
+const SHORTER: [&str; 2] = ["--set", "assignment.max_iterations=16"];
 
 /// The loading of each table's first column of gaps.
 const EARLY: usize = 6;
@@ -52,15 +54,16 @@ impl Task {
     pub fn execute(self) -> Result<()> {
         let (Task::Studies { names, keep }, scratch) = (self, tempfile::tempdir()?);
         let (folder, wardrop) = (keep.as_deref().unwrap_or(scratch.path()), wardrop_binary()?);
-        let anaheim = folder.join("anaheim");
-        output_of(
-            Command::new(&wardrop)
-                .args(["import", "tntp"])
-                .arg(public_data("tntp/Anaheim/Anaheim_net.tntp")?)
-                .arg(public_data("tntp/Anaheim/Anaheim_trips.tntp")?)
-                .args(["--length-unit", "ft", "--time-unit", "min", "-o"])
-                .arg(&anaheim),
-        )?;
+        let import = |name: &str, stem: &str, [length, time]: [&str; 2]| -> Result<PathBuf> {
+            let file = |kind| public_data(&format!("tntp/{stem}_{kind}.tntp"));
+            let mut command = Command::new(&wardrop);
+            command.args(["import", "tntp"]).arg(file("net")?).arg(file("trips")?);
+            command.args(["--length-unit", length, "--time-unit", time, "-o"]);
+            output_of(command.arg(folder.join(name))).map(|_| folder.join(name))
+        };
+        let anaheim = import("anaheim", "Anaheim/Anaheim", ["ft", "min"])?;
+        let stem = "Berlin-Friedrichshain/friedrichshain-center";
+        let friedrichshain = import("friedrichshain", stem, ["m", "2s"])?;
         for name in STUDIES.into_iter().filter(|&it| names.is_empty() || names.contains(&it.into()))
         {
             let file = repository().join("configs").join(name).with_extension("toml");
@@ -68,13 +71,15 @@ impl Task {
                 let (out, mut command) = (folder.join(name).join(out), Command::new(&wardrop));
                 command.arg("study").arg(&file).arg("-o").arg(&out);
                 if let Some(scenario) = scenario {
-                    command.args(SHORTER).arg("--scenario").arg(scenario);
+                    command.args(["--seeds", "1", "--scenario"]).arg(scenario);
+                    command.args(SHORTER.iter().filter(|_| name != HARD));
                 }
                 // Status 3 is a finding here: some rules leave vehicles under way.
                 ensure!(matches!(command.status()?.code(), Some(0 | 3)), "{name} failed");
                 Findings::read(&file, &out)
             };
-            let findings = [study("on-district", None)?, study("on-anaheim", Some(&anaheim))?];
+            let city = if name == HARD { &friedrichshain } else { &anaheim };
+            let findings = [study("on-example", None)?, study("on-city", Some(city))?];
             replace_block("docs/msa.md", name, &compare(name, &findings))?;
         }
         Ok(())
@@ -136,17 +141,19 @@ impl Variant {
     }
 }
 
-fn compare(name: &str, [district, anaheim]: &[Findings; 2]) -> String {
+fn compare(name: &str, [example, city]: &[Findings; 2]) -> String {
     let is_hers = name == "linares-design";
-    let keys = district.factors.iter().map(|key| key.trim_start_matches("assignment."));
+    let keys = example.factors.iter().map(|key| key.trim_start_matches("assignment."));
     let mut header: Vec<String> = keys.map(|key| format!("`{key}`")).collect();
-    let hers = is_hers.then_some(("Södermalm", district));
-    let places = hers.into_iter().chain([("District", district), ("Anaheim", anaheim)]);
+    let hers = is_hers.then_some(("Södermalm", example));
+    let names =
+        if name == HARD { ["Nguyen-Dupuis", "Friedrichshain"] } else { ["District", "Anaheim"] };
+    let places = hers.into_iter().chain(names.into_iter().zip([example, city]));
     header.extend(places.map(|(place, findings)| {
         format!("{place}, {EARLY} | {}", findings.variants[0].gaps.len())
     }));
     let rows =
-        district.variants.iter().zip(&anaheim.variants).enumerate().map(|(at, (ours, other))| {
+        example.variants.iter().zip(&city.variants).enumerate().map(|(at, (ours, other))| {
             let (hers, mut row) = (LINARES.get(at).filter(|_| is_hers), Vec::new());
             row.extend(hers.map(|(name, _)| name.to_string()));
             row.extend(ours.levels.iter().cloned());

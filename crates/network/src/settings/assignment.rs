@@ -37,8 +37,9 @@ pub struct AssignmentSettings {
     pub regulation_worse: f64,
     pub regulation_better: f64,
     pub diversion: Diversion,
-    /// Per second of cost, in the modified MSA's logit. Linares's formula is 1.
+    /// Per unit of cost, in the modified MSA's logit. Linares's formula is 1, and names no unit.
     pub logit_scale: f64,
+    pub logit_unit: CostUnit,
     /// At the modified MSA's cap, a path with less than this share gives way to a new best path.
     pub min_share: f64,
     /// Mahut's n: the iterations by which each interval's step lags the one before.
@@ -69,6 +70,7 @@ impl Default for AssignmentSettings {
             regulation_better: 0.25,
             diversion: Diversion::Logit,
             logit_scale: 0.01,
+            logit_unit: CostUnit::Second,
             min_share: 0.02,
             step_reset: 2,
             dispersion: 0.02,
@@ -146,6 +148,14 @@ pub enum Diversion {
     /// In proportion to the earlier flow times exp(-scale × cost).
     WeightedLogit,
     Equal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum CostUnit {
+    Second,
+    /// The cost of the cheapest of the paths that share, so that one scale fits trips of any length.
+    LeastCost,
 }
 
 impl AssignmentSettings {

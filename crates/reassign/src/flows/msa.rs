@@ -1,6 +1,6 @@
 //! The method of successive averages: classical (Linares 6.2.9) and modified (Linares 6.3.2).
 
-use wardrop_network::settings::{AssignmentSettings, Diversion};
+use wardrop_network::settings::{AssignmentSettings, CostUnit, Diversion};
 
 use super::choice::{Best, Choice, NO_CAP, exponentiate, least_of};
 use super::split::Split;
@@ -42,13 +42,19 @@ impl Split for Modified {
 impl Modified {
     /// The weights of the old paths (Linares 6.3.1 and 6.4.3).
     fn diversion(&self, choice: &Choice<'_>, old_paths: usize) -> Vec<f64> {
-        let utility = |(cost, flow): (f64, f64)| match self.0.diversion {
+        let costs = &choice.costs()[..old_paths];
+        let scale = match self.0.logit_unit {
+            CostUnit::Second => self.0.logit_scale,
+            // A trip on connectors alone may cost nothing.
+            CostUnit::LeastCost => self.0.logit_scale / costs[least_of(costs)].max(1.0),
+        };
+        let utility = |(cost, flow): (&f64, f64)| match self.0.diversion {
             Diversion::Equal => 0.0,
-            Diversion::Logit => -self.0.logit_scale * cost,
-            Diversion::WeightedLogit => libm::log(flow) - self.0.logit_scale * cost,
+            Diversion::Logit => -scale * cost,
+            Diversion::WeightedLogit => libm::log(flow) - scale * cost,
         };
         let flows = choice.alternatives[..old_paths].iter().map(|alternative| alternative.flow);
-        let mut weights: Vec<f64> = choice.costs().into_iter().zip(flows).map(utility).collect();
+        let mut weights: Vec<f64> = costs.iter().zip(flows).map(utility).collect();
         exponentiate(&mut weights);
         weights
     }

@@ -121,11 +121,11 @@ fn unused(key: &str, settings: &Settings) -> Option<&'static str> {
             matches!(method, ModifiedMsa | Mahut | CLogit),
             "set assignment.method to \"modified-msa\", \"mahut\" or \"c-logit\"",
         ),
-        ["assignment", "logit_scale"] if method == ModifiedMsa => (
+        ["assignment", "logit_scale" | "logit_unit"] if method == ModifiedMsa => (
             assignment.diversion != Diversion::Equal,
             "set assignment.diversion to \"logit\" or \"weighted-logit\"",
         ),
-        ["assignment", "diversion" | "logit_scale" | "min_share"] => {
+        ["assignment", "diversion" | "logit_scale" | "logit_unit" | "min_share"] => {
             (method == ModifiedMsa, "set assignment.method to \"modified-msa\"")
         }
         ["assignment", "step_reset"] => (method == Mahut, "set assignment.method to \"mahut\""),

@@ -4,7 +4,7 @@ mod bench;
 
 use proptest::prelude::*;
 use wardrop_network::GroupId;
-use wardrop_network::settings::{Diversion, Method, Step, StepRule};
+use wardrop_network::settings::{CostUnit, Diversion, Method, Step, StepRule};
 
 use crate::RuleState;
 use crate::flows::{self, Averages};
@@ -47,6 +47,17 @@ fn a_new_path_takes_its_step_and_the_old_ones_share_the_rest_by_the_diversion() 
     assert_eq!(after(Diversion::Equal), [300, 300, 300]);
     // 360 × 3 against 540 × 1.
     assert_eq!(after(Diversion::WeightedLogit), [400, 200, 300]);
+}
+
+#[test]
+fn in_units_of_the_least_cost_the_diversion_is_the_same_for_short_and_long_trips() {
+    // Half as dear again, at a scale of 2 ln 3, weighs a third.
+    for costs in [[200.0, 300.0, 100.0], [2_000.0, 3_000.0, 100.0]] {
+        let mut bench = Bench::new(Method::ModifiedMsa, &[360, 540, 0], |settings| {
+            (settings.logit_unit, settings.logit_scale) = (CostUnit::LeastCost, 2.0 * 3f64.ln());
+        });
+        assert_eq!(bench.reassign(&costs), [450, 150, 300]);
+    }
 }
 
 #[test]
