@@ -73,6 +73,8 @@ fn every_study_that_we_ship_or_print_is_sound() {
         ("demand-level", 6),
         ("logit-scale", 8),
         ("methods", 6),
+        ("one-shot", 2),
+        ("hard-networks", 6),
     ];
     let file = |name| repository().join(format!("configs/{name}.toml"));
     let shipped = shipped.map(|(name, variants)| (file(name), variants * 5));

@@ -40,7 +40,7 @@ fn a_key_that_no_run_uses_is_refused_until_its_switch_is_set_or_crossed() {
 
 #[test]
 fn settings_are_checked_against_the_tables_before_the_first_run() {
-    let closure = "settings.incident = [{ link_id = 'zz', start = 0, end = 10, lanes_closed = 1 }]";
+    let closure = "settings.incident = [{ link_id = 'zz', start = 0, end = 90, lanes_closed = 1 }]";
     let folder = with_study(&format!("{ONE}{closure}"));
     let said = run_study(&folder, 1);
     assert!(said.contains("study.toml, line 3") && said.contains("zz"), "{said}");
