@@ -3,6 +3,7 @@
 import functools
 import os
 import sys
+import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -190,28 +191,36 @@ def test_ctrl_c_ends_the_runs_on_the_workers(client, two_routes, tmp_path, monke
         assert client.submit(abs, -1, workers=[worker], pure=False).result(120) == 1
 
 
-def test_a_run_that_kills_its_worker_fails_alone(two_routes, tmp_path):
+@pytest.mark.parametrize("allowed_failures", [0, 3])
+def test_a_run_that_kills_its_worker_fails_alone(two_routes, tmp_path, allowed_failures):
+    begun, killed = tmp_path / "begun", tmp_path / "killed"
+
     def deadly(k):
-        Event("neighbour").wait(120)
+        while not begun.exists():
+            time.sleep(0.01)
+        with killed.open("a") as log:
+            log.write("x")
         os.kill(os.getpid(), 9)
 
     def neighbour(k):
-        if not Event("neighbour").is_set():
-            Event("neighbour").set()
-            Event("never").wait(120)
+        if not begun.exists():
+            begun.touch()
+            time.sleep(120)
         return 0.5
 
     settings = {"assignment.max_iterations": 2, "assignment.target_gap": 0}
     rules = {"deadly": {"step": deadly}, "neighbour": {"step": neighbour}}
     study = {"scenarios": [two_routes], "settings": settings}
-    options = {"n_workers": 1, "threads_per_worker": 2, "scheduler_kwargs": {"allowed_failures": 0}}
+    options = {"scheduler_kwargs": {"allowed_failures": allowed_failures}, **LOOPBACK}
     with (
-        LocalCluster(**options, **LOOPBACK) as cluster,
-        Client(cluster) as client,
+        LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
         pytest.warns(wardrop.WardropWarning, match="1 of the runs failed"),
     ):
-        runs = wardrop.study(study, tmp_path, rules=rules, client=client)
+        runs = wardrop.study(study, tmp_path / "out", rules=rules, client=client)
     assert runs["status"].to_pylist() == ["failed", "done"]
+    # The worker, and then a process of its own.
+    assert killed.read_text() == "xx"
 
 
 # Last, because it may leave the cluster with one worker.

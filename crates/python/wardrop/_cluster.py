@@ -26,7 +26,7 @@ def perform_on(
 
     pending, task, rules = plan.pending(), _task(), _pickled(functions)
 
-    def perform(runs: list[int]) -> dict[int, BaseException]:
+    def perform(runs: list[int], apart: bool) -> dict[int, BaseException]:
         """Returns the runs that were on a worker too often when it died."""
         call = uuid.uuid4().hex
         killed: dict[int, BaseException] = {}
@@ -41,7 +41,7 @@ def perform_on(
                     key = ("wardrop-scenario", call, run)
                     scenarios[scenario_id] = client.submit(bytes, packed, key=key)
                 given = (scenarios[scenario_id], order, threads, rules[rule] if rule else None)
-                futures[client.submit(task, *given, key=("wardrop-run", call, run))] = run
+                futures[client.submit(task, *given, apart, key=("wardrop-run", call, run))] = run
             for future in as_completed(list(futures), loop=client.loop):
                 try:
                     reply = future.result()
@@ -62,10 +62,10 @@ def perform_on(
                 future.release()
         return killed
 
-    # Dask blames every run that a dying worker held. Alone, only the one at fault dies again.
-    for suspect in perform(list(range(len(pending)))):
-        for run, error in perform([suspect]).items():
-            fail(run, error)
+    # Dask blames every run that a dying worker held, so these get a process each.
+    suspects = perform(list(range(len(pending))), False)
+    for run, error in perform(list(suspects), True).items():
+        fail(run, error)
 
 
 def _pickled(functions: Mapping[str, Own]) -> dict[str, bytes]:
@@ -84,7 +84,7 @@ def _task() -> Callable[..., Any]:
     """A function that travels as its code: a worker shuts down if it cannot import a task."""
     release = VERSION
 
-    def task(scenario: bytes, order: str, threads: int, rule: bytes | None) -> Any:
+    def task(*given: Any) -> Any:
         """The files of the run, or why this worker can make none."""
         remedy = f"install wardrop {release} on the workers"
         try:
@@ -93,27 +93,8 @@ def _task() -> Callable[..., Any]:
             return f"a worker cannot import wardrop ({error}): {remedy}"
         if wardrop.__version__ != release:
             return f"a worker has wardrop {wardrop.__version__}: {remedy}"
-        return wardrop._cluster.on_worker(scenario, order, threads, rule)
+        from wardrop._worker import perform
+
+        return perform(*given)
 
     return task
-
-
-def on_worker(
-    scenario: bytes, order: str, threads: int, rule: bytes | None
-) -> dict[str, bytes] | str:
-    from distributed import get_worker
-
-    try:
-        own = pickle.loads(rule).for_one_run() if rule else None
-    except (ImportError, AttributeError) as error:
-        remedy = "install its module on the workers, or define it in your script"
-        return f"a worker cannot load your rule ({error}): {remedy}"
-    worker = get_worker()
-    state = worker.state.tasks[worker.get_current_task()]
-
-    def watch() -> None:
-        # Dask cannot stop a thread. It marks the task once no one waits for it.
-        if state.state == "cancelled":
-            raise WardropError("the run was stopped")
-
-    return _native.perform(pickle.loads(zlib.decompress(scenario)), order, threads, own, watch)
