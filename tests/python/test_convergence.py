@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+
 import wardrop
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*overloaded")

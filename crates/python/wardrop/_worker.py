@@ -62,7 +62,7 @@ def _apart(job: Job, watch: Callable[[], None], memory_limit: int | None) -> Rep
 
     with TemporaryDirectory() as scratch:
         (file := Path(scratch, "job")).write_bytes(pickle.dumps(job))
-        line = [sys.executable, "-c", f"from {__name__} import child; child()", file]
+        line = [sys.executable, "-c", f"from {__name__} import child; child()", str(file)]
         process = subprocess.Popen(line, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)})
         try:
             while process.poll() is None:
