@@ -4,6 +4,8 @@
 //! move over to another along the way. So a turn's queue grows in its own lanes at whatever rate
 //! its drivers come, and holds up the entrance only when those lanes are full.
 
+use std::hint::select_unpredictable;
+
 use wardrop_network::{LaneSet, Time};
 
 use super::state::{Day, Traffic};
@@ -84,13 +86,18 @@ impl Traffic {
         let stretch = &day.layout.sections[way.section].stretch;
         let (mut room, mut gate) = (Time::MAX, Time::MAX);
         let (mut free_gates, mut able) = (LaneSet::default(), LaneSet::default());
-        for at in (way.via | way.wanted).iter() {
+        for at in way.via.iter() {
             let own = &self.entrances[way.lane(at)];
-            if way.via.contains(at) && !own.is_full() {
-                (room, gate) = (room.min(own.room), gate.min(own.gate));
-                free_gates.0 |= u32::from(own.gate < before) << at;
-            }
-            able.0 |= u32::from(way.wanted.contains(at) && !own.is_full()) << at;
+            let opens = select_unpredictable(own.is_full(), Time::MAX, own.gate);
+            (room, gate) = (room.min(own.room), gate.min(opens));
+            free_gates.0 |= u32::from(opens < before) << at;
+        }
+        let mut emptiest = Least::EMPTY;
+        for at in way.wanted.iter() {
+            let own = &self.entrances[way.lane(at)];
+            able.0 |= u32::from(!own.is_full()) << at;
+            let is_free = free_gates.contains(at);
+            emptiest.offer_if(!own.is_full(), 2 * own.vehicles + u32::from(!is_free), at as u32);
         }
         match room.max(if stretch.follows_seam { Time::ZERO } else { gate }) {
             _ if able.is_empty() => return Passage::Full,
@@ -98,8 +105,9 @@ impl Traffic {
             opens if opens >= before => return Passage::ClosedUntil(opens),
             _ => {}
         }
-        let lane = match able.len() {
-            1 => able.0.trailing_zeros() as usize,
+        let are_alike = !stretch.is_tallied && able & way.via == able;
+        let lane = match emptiest.get() {
+            Some((_, lane)) if are_alike || able.len() == 1 => lane as usize,
             _ => self.best_lane(day, from, way, able, before),
         };
         let gate = match stretch.follows_seam || free_gates.contains(lane) {
@@ -114,6 +122,7 @@ impl Traffic {
     }
 
     /// Of those that are `able` to take the driver.
+    #[inline(never)]
     fn best_lane(&self, day: &Day<'_>, from: LaneId, way: Way, able: LaneSet, now: Time) -> usize {
         let (layout, driver) = (day.layout, self.lanes[from].first());
         let stretch = &layout.sections[way.section].stretch;
