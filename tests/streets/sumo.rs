@@ -211,6 +211,19 @@ fn a_turn_has_as_many_waiting_places_as_cars_fit_before_its_inner_stop_line() {
 }
 
 #[test]
+fn a_minor_road_needs_longer_gaps_in_a_wide_junction() {
+    let (joins, crosses) = ("01100", "10000");
+    for (metres, foes, gap) in [(9, joins, None), (40, joins, Some(11.0)), (40, crosses, Some(9.0))]
+    {
+        let net = (NET.replace(joins, foes))
+            .replace(r#"speed="6" length="9""#, &format!(r#"speed="6" length="{metres}""#))
+            .replace(r#"tl="x" linkIndex="0" dir="r" state="o""#, r#"dir="r" state="m""#);
+        let model = import(&simulation(&net, "", "").path("a.sumocfg"), Routes::Free).unwrap();
+        assert_eq!(model.value.network.movements.iter().find_map(|it| it.critical_gap), gap);
+    }
+}
+
+#[test]
 fn what_is_left_out_is_counted() {
     let demand = r#"<vType id="train" vClass="rail"/><person id="p" depart="0"/>
         <flow id="f" type="train" end="100" number="2"><route edges="track"/></flow>"#;

@@ -60,6 +60,15 @@ impl Drawing {
         self
     }
 
+    /// Between two roads of one lane, by a way of so many metres through the junction.
+    pub fn wide_turn(&mut self, from: &str, to: &str, metres: f64) -> &mut Self {
+        _ = write!(
+            self.connections,
+            r#"<connection from="{from}" to="{to}" fromLane="0" toLane="0" length="{metres}"/>"#
+        );
+        self
+    }
+
     /// Each state has a letter for each connection, clockwise from the north and from the kerb.
     pub fn light(&mut self, node: &str, offset: u32, states: &[(u32, &str)]) -> &mut Self {
         let own = self.nodes.find(&format!(r#"id="{node}""#)).expect("the node has been drawn");

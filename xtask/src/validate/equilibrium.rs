@@ -18,25 +18,24 @@ pub fn write(districts: &[District], seeds: u64) -> Result<()> {
         one_shot.settings.assignment.max_iterations = 1;
         one_shot.settings.assignment.initial_paths = Some(1);
         let (shortest, settled) = (assign(&one_shot)?, assign(&model)?);
-        let last = settled.last();
-        eprintln!("{}: worst gap {}", district.name, percent(last.gaps.vehicle_worst_interval));
-        let [before, after] =
-            [&shortest, &settled].map(|outcome| driven(district, &model, outcome, seeds));
-        let (before, after) = (before?, after?);
+        let kept = settled.kept();
+        eprintln!("{}: worst gap {}", district.name, percent(kept.gaps.vehicle_worst_interval));
+        let before = driven(district, &model, &shortest, 1)?;
+        let after = driven(district, &model, &settled, seeds)?;
         rows.push(vec![
             format!("`{}`", district.name),
-            last.number.to_string(),
-            percent(last.gaps.vehicle),
-            percent(last.gaps.vehicle_worst_interval),
-            format!("{:.0} s", last.mean_travel_time),
-            format!("{before:.0} s"),
+            settled.last().number.to_string(),
+            percent(kept.gaps.vehicle),
+            percent(kept.gaps.vehicle_worst_interval),
+            format!("{:.0} s", kept.mean_travel_time),
             format!("{after:.0} s"),
-            excess(after, before),
             seeds.to_string(),
+            excess(kept.mean_travel_time, after),
+            format!("{before:.0} s"),
         ]);
     }
     let header = "District | Iterations | Vehicle gap | Worst interval | Our mean trip | \
-                  SUMO, free-flow paths | SUMO, our routes | Change | Seeds";
+                  SUMO, our routes | Seeds | Error | SUMO, free-flow paths";
     publish_table("equilibrium", header, rows)
 }
 

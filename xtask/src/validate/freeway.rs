@@ -12,7 +12,7 @@ const CLASSES: [(&str, f64, f64); 3] =
 /// Her vehicles in each quarter of an hour.
 const PROFILE: [f64; 9] =
     [6_416.0, 8_816.0, 8_436.0, 8_221.0, 8_020.0, 7_736.0, 7_369.0, 7_182.0, 7_346.0];
-/// Routes by their nodes, each with its vehicles an hour at the peak. That overloads the weave.
+/// Routes by their nodes, each with its vehicles an hour at the peak.
 const ROUTES: [(&str, f64); 8] = [
     ("abcdefgh", 2_700.0),
     ("abcdq", 500.0),

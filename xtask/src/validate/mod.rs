@@ -20,7 +20,7 @@ pub enum Task {
     Validate {
         /// The parts to run; all if none is named
         parts: Vec<Part>,
-        /// How often SUMO drives each set of routes in the equilibrium part
+        /// How often SUMO drives our routes in the equilibrium part
         #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..))]
         seeds: u64,
     },

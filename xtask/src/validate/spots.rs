@@ -21,7 +21,7 @@ const TWO_LANES: Road = Road(2, 50.0, 5);
 const MINOR: Road = Road(1, 50.0, 1);
 
 pub fn write() -> Result<()> {
-    let spots: [(&str, Drawing, &str); 23] = [
+    let spots: [(&str, Drawing, &str); 25] = [
         ("All swap lanes within 30 m", weave(50.0, 30.0, 1.0), "xy"),
         ("All swap lanes within 100 m", weave(50.0, 100.0, 1.0), "xy"),
         ("Half swap lanes within 300 m", weave(50.0, 300.0, 0.5), "xy"),
@@ -41,6 +41,8 @@ pub fn write() -> Result<()> {
         ("Two lanes give way, and one ends 40 m on", two_lanes_give_way(), "ax"),
         ("A minor road crosses 600 an hour", priority("sxn"), "sx"),
         ("A minor road joins them", priority("sxe"), "sx"),
+        ("It crosses them in a junction of 35 m", wide_junction("xn", 35.0), "sx"),
+        ("It joins them in a junction of 65 m", wide_junction("xe", 65.0), "sx"),
         ("A left turn off the major road crosses them", priority("exs"), "ex"),
         ("A permitted left turn across 500 an hour", permitted(1, 1.0), "wx"),
         ("The same across two such lanes", permitted(2, 1.0), "wx"),
@@ -192,6 +194,12 @@ fn crossroads(east_west: Road, north_south: Road) -> Drawing {
 fn priority(route: &str) -> Drawing {
     let mut drawing = crossroads(STREET, MINOR);
     drawing.flow(CAR, "wxe", 600.0, DEMAND).flow(CAR, route, 1_100.0, DEMAND);
+    drawing
+}
+
+fn wide_junction(exit: &str, metres: f64) -> Drawing {
+    let mut drawing = priority(&format!("s{exit}"));
+    drawing.wide_turn("wx", "xe", metres).wide_turn("sx", exit, metres);
     drawing
 }
 

@@ -302,6 +302,8 @@ impl<'a> Builder<'a> {
                 Some(TurnControl::None) => movement.yields_to = Some(Vec::new()),
                 _ => movement.yields_to = Some(foes.collect()),
             }
+            let movements = &mut self.network.movements;
+            movements[own].critical_gap = drivers::critical_gap(&movements[own], movements);
         }
         // A rail crossing, or a light that was switched off.
         let is_lit =
