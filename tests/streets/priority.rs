@@ -51,6 +51,27 @@ fn a_minor_road_has_tanners_capacity_across_and_into_one_lane() {
 }
 
 #[test]
+fn the_joining_gap_holds_only_in_a_stream_that_goes_the_same_way() {
+    for (to, critical_gap, follow_up) in [("n", 6.5, 4.0), ("e", 9.0, 3.3)] {
+        let mut sketch = crossroads(NodeControl::Yield);
+        sketch.model.settings.junctions.joining_gap = Some(9.0);
+        let capacity = minor_capacity(&mut sketch, to, 600.0);
+        assert_within_a_tenth(capacity, gap_capacity(600.0, critical_gap, follow_up, HEADWAY));
+    }
+}
+
+#[test]
+fn a_queue_of_left_turners_on_the_major_road_shuts_the_minor_road() {
+    // They wait for those who turn right, whose way the minor road does not cross.
+    let mut sketch = crossroads(NodeControl::Yield);
+    random_flow(&mut sketch, "w", "s", 1_200.0, 2.0);
+    random_flow(&mut sketch, "e", "s", 1_000.0, 2.0);
+    random_flow(&mut sketch, "s", "n", 300.0, 2.0);
+    let let_in = HOUR / sketch.model.settings.junctions.patience;
+    assert_close!(load(&sketch).outflow("s in", HOUR..2.0 * HOUR), let_in, 2.0);
+}
+
+#[test]
 fn a_movement_and_a_setting_override_the_gaps() {
     let expected = gap_capacity(800.0, 4.5, 2.5, HEADWAY);
     let mut by_setting = crossroads(NodeControl::Yield);

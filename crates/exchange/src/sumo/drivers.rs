@@ -2,7 +2,7 @@
 //! where each comes from.
 
 use wardrop_network::settings::JunctionSettings;
-use wardrop_network::{Movement, TurnControl, TurnKind};
+use wardrop_network::{Movement, TurnControl};
 
 use super::xml::is_true;
 use crate::items::Item;
@@ -12,19 +12,16 @@ pub const REACTION_OVER_TAU: f64 = 0.33;
 
 /// Seconds between two vehicles of a stream that a driver needs to cross it, and to join it.
 const GAP_TO_CROSS: f64 = 5.6;
-const GAP_TO_JOIN: f64 = 8.0;
+const GAP_TO_JOIN: f64 = 9.0;
 
 /// A driver must be through the junction before the next vehicle comes, so a wide one takes longer
 /// gaps. `None` where the settings hold.
 pub fn critical_gap(turn: &Movement, all: &[Movement]) -> Option<f64> {
     let foes = turn.yields_to.as_ref().filter(|foes| !foes.is_empty())?;
-    let gap = match foes.iter().all(|&foe| all[foe].to == turn.to) {
-        true => GAP_TO_JOIN.max(6.0 + turn.length / 8.0),
-        false => 4.0 + turn.length / 8.0,
-    };
-    let usual = if turn.kind == Some(TurnKind::Right) { GAP_TO_JOIN } else { GAP_TO_CROSS };
+    let joins = foes.iter().all(|&foe| all[foe].to == turn.to);
+    let (at_a_point, usual) = if joins { (6.0, GAP_TO_JOIN) } else { (4.0, GAP_TO_CROSS) };
+    let gap = (10.0 * (at_a_point + turn.length / 8.0).min(60.0)).round() / 10.0;
     let gives_way = matches!(turn.control, Some(TurnControl::Yield | TurnControl::Stop));
-    let gap = (10.0 * gap.min(60.0)).round() / 10.0;
     (gives_way && turn.waiting_places.is_none() && gap > usual).then_some(gap)
 }
 
@@ -80,9 +77,10 @@ pub fn junction_settings(left_hand_traffic: bool) -> JunctionSettings {
     settings.deceleration = 4.5;
     settings.give_way_speed = Some(18.0);
     let (gap, follow_up) = (&mut settings.critical_gap, &mut settings.follow_up);
-    [gap.major_left, gap.minor_through, gap.minor_left] = [GAP_TO_CROSS; 3];
+    [gap.major_left, gap.minor_through, gap.minor_left, gap.minor_right] = [GAP_TO_CROSS; 4];
     [follow_up.major_left, follow_up.minor_through, follow_up.minor_left] = [2.55; 3];
-    (gap.minor_right, follow_up.minor_right, gap.permitted) = (GAP_TO_JOIN, 2.6, 6.0);
+    (follow_up.minor_right, gap.permitted) = (2.6, 6.0);
+    settings.joining_gap = Some(GAP_TO_JOIN);
     settings.waiting_places = 0;
     settings
 }

@@ -55,10 +55,16 @@ impl GapAcceptance {
             let critical_gap = Time::from_seconds(rule.critical_gap);
             // A little more than a headway, so that the lane beyond has opened.
             let lag = Time::from_seconds((1.01 * headway).max(1.0).min(rule.critical_gap / 2.0));
+            let has_own_gap = matches!(rule.manoeuvre, Manoeuvre::Merge | Manoeuvre::Roundabout);
+            let gap_in = |foe: TurnId| {
+                let joins = !has_own_gap && graph.turns[foe].to == graph.turns[rule.turn].to;
+                let least = settings.joining_gap.filter(|_| joins).map(Time::from_seconds);
+                critical_gap.max(least.unwrap_or_default())
+            };
             let is_ramp = rule.manoeuvre == Manoeuvre::Merge;
             rules.push(GapRule {
                 manoeuvre: rule.manoeuvre,
-                lookout: surroundings.lookout(rule, critical_gap - lag),
+                lookout: surroundings.lookout(rule, |foe| gap_in(foe) - lag),
                 critical_gap,
                 lag,
                 follow_up: Time::from_seconds(rule.follow_up),
@@ -84,7 +90,7 @@ impl GapAcceptance {
 
     /// The furthest that any driver looks up the road.
     pub fn sight(&self) -> Time {
-        self.rules.iter().map(|rule| rule.critical_gap - rule.lag).max().unwrap_or(Time::ZERO)
+        self.rules.iter().map(|rule| rule.lookout.ahead).max().unwrap_or(Time::ZERO)
     }
 
     /// The section at whose end a driver looks for a gap, with each section in view.

@@ -78,10 +78,7 @@ impl Junctions {
         for foe in rule.lookout.foes() {
             let passages = foe.lanes.iter().flat_map(|lane| &self.gaps.passages[lane]);
             let in_the_way = passages.filter(|passage| passage.1 == foe.turn);
-            spans.extend(
-                in_the_way
-                    .map(|&(time, _)| (time - (rule.critical_gap - rule.lag), time + rule.lag)),
-            );
+            spans.extend(in_the_way.map(|&(time, _)| (time - foe.ahead, time + rule.lag)));
         }
         spans.sort();
         spans.dedup_by(|next, span| {

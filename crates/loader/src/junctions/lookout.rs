@@ -56,9 +56,13 @@ pub struct Foe {
     pub turn: TurnId,
     section: SectionId,
     pub lanes: Lanes,
+    /// The driver waits for a vehicle that comes within this time.
+    pub ahead: Time,
 }
 
 pub struct Lookout {
+    /// The longest of the foes'.
+    pub ahead: Time,
     foes: Vec<Foe>,
     /// The lanes in view, each with the least time from its end to the junction.
     lanes: Vec<(LaneId, Time)>,
@@ -88,14 +92,16 @@ impl<'a> Surroundings<'a> {
         Surroundings { layout, feeders }
     }
 
-    pub fn lookout(&self, rule: &GiveWay, ahead: Time) -> Lookout {
-        let mut lookout = Lookout { foes: Vec::new(), lanes: Vec::new() };
+    pub fn lookout(&self, rule: &GiveWay, ahead_of: impl Fn(TurnId) -> Time) -> Lookout {
+        let ahead = rule.foes.iter().map(|foe| ahead_of(foe.0)).max().unwrap_or_default();
+        let mut lookout = Lookout { ahead, foes: Vec::new(), lanes: Vec::new() };
         let mut open: Vec<(&Hop, LaneSet, Time)> = Vec::new();
         for &(turn, lanes) in &rule.foes {
             let hop = self.layout.last_before_junction(turn);
             let lanes = if (lanes & hop.lanes).is_empty() { hop.lanes } else { lanes & hop.lanes };
             let wanted = Lanes { first_lane: hop.first_lane, lanes };
-            lookout.foes.push(Foe { turn, section: hop.section, lanes: wanted });
+            let ahead = ahead_of(turn);
+            lookout.foes.push(Foe { turn, section: hop.section, lanes: wanted, ahead });
             open.push((hop, lanes, Time::ZERO));
         }
         while let Some((hop, lanes, lead)) = open.pop() {
@@ -152,7 +158,7 @@ impl Lookout {
         own: LaneId,
         now: Time,
     ) -> Option<(Time, LaneId)> {
-        let horizon = now + (rule.critical_gap - rule.lag);
+        let horizon = now + self.ahead;
         let mut view = View { lookout: self, street, lights, heads, now, horizon };
         let own_next = street.lanes[own].first().next;
         let mut last = None;
@@ -163,7 +169,12 @@ impl Lookout {
             }
             let (mut time, count) = match heads[id].waits {
                 Some(_) if lead > Time::ZERO || breaks_deadlock(heads, own, id) => continue,
-                Some((until, _)) => (until, 1),
+                // One who waits for a gap keeps the right of way.
+                Some((until, _)) => {
+                    let is_foe = view.arrival(lane.first(), id, now).is_some();
+                    last = last.max(is_foe.then_some((until, id)));
+                    continue;
+                }
                 None => match view.leaves(id) {
                     Some(time) => (time, usize::MAX),
                     // Entering ahead of a blocked vehicle on the ring would lock the roundabout.
@@ -256,7 +267,8 @@ impl View<'_> {
             {
                 // It is taken to keep to its lane as far as it can.
                 let nearest = hop.lanes.iter().min_by_key(|lane| lane.abs_diff(position))?;
-                return foe.lanes.lanes.contains(nearest).then_some(time);
+                let is_soon = time < self.now + foe.ahead;
+                return (is_soon && foe.lanes.lanes.contains(nearest)).then_some(time);
             }
             mark = hop.mark_after(mark);
             hop = layout.hop(next?);

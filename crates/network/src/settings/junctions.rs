@@ -30,6 +30,9 @@ pub struct JunctionSettings {
     /// km/h, to which a driver who must give way slows even if no one comes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub give_way_speed: Option<f64>,
+    /// Seconds: the least critical gap in a stream that goes the driver's own way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub joining_gap: Option<f64>,
     pub critical_gap: CriticalGaps,
     pub follow_up: FollowUps,
 }
@@ -48,6 +51,7 @@ impl Default for JunctionSettings {
             acceleration: 2.0,
             deceleration: 4.0,
             give_way_speed: None,
+            joining_gap: None,
             critical_gap: CriticalGaps::default(),
             follow_up: FollowUps::default(),
         }
@@ -124,6 +128,7 @@ impl JunctionSettings {
         faults.within("junctions.acceleration", self.acceleration, 0.1, 1e6);
         faults.within("junctions.deceleration", self.deceleration, 0.1, 1e6);
         faults.within("junctions.give_way_speed", self.give_way_speed, 0.0, 1_000.0);
+        faults.within("junctions.joining_gap", self.joining_gap, 0.0, 60.0);
         self.critical_gap.check(faults);
         self.follow_up.check(faults);
     }
