@@ -141,6 +141,7 @@ fn permitted_left(oncoming: f64, waiting_places: Option<u32>) -> f64 {
 fn a_permitted_left_turn_gets_the_gaps_after_the_oncoming_queue_and_two_a_cycle() {
     assert_close!(permitted_left(1_200.0, None), 2.0 * 60.0, 1.0);
     assert_close!(permitted_left(1_200.0, Some(3)), 3.0 * 60.0, 1.0);
+    assert_close!(permitted_left(1_200.0, Some(0)), 60.0, 1.0);
     // The oncoming queue of a red of 30 s takes 30 y / (1 - y) to clear, as in the Highway
     // Capacity Manual.
     let ratio = 400.0 * HEADWAY / HOUR;

@@ -179,16 +179,18 @@ impl Junctions {
             },
             true => self.lights.foresee(hop, id, now, now),
         };
-        let on_red = match green.map(|green| green.protection) {
-            Some(Protection::Protected) => {
-                self.gaps.wave_through(id);
-                return None;
-            }
-            protection => at_stop_line && protection == Some(Protection::TurnOnRed),
-        };
+        let protection = green.map(|green| green.protection);
+        // With no place to wait in the junction, the first driver still clears on the amber.
+        let amber = (green.map(|green| green.end - street.lanes[id].first().headway))
+            .filter(|_| at_stop_line && protection == Some(Protection::Permitted));
+        if protection == Some(Protection::Protected) || amber.is_some_and(|amber| now >= amber) {
+            self.gaps.wave_through(id);
+            return None;
+        }
+        let on_red = at_stop_line && protection == Some(Protection::TurnOnRed);
         let until = self.gaps.held_until(&street, &mut self.lights, id, on_red, now)?;
         // A change of the lights may end the need for a gap.
-        Some(green.map_or(until, |green| until.min(green.end)))
+        Some(green.map_or(until, |green| until.min(amber.unwrap_or(green.end))))
     }
 
     /// The lane's first vehicle, which was due at `due`, has left `hop`.
