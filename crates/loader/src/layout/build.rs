@@ -173,7 +173,7 @@ impl Builder<'_> {
         let in_turn = self.layout.approaches[id].least_headway;
         let least_headway = capacity.map_or(in_turn, |all| 3_600.0 * lanes.len() as f64 / all);
         Hop {
-            leads_to: leads.from_any_lane(id),
+            leads_to: leads.of_turn(id),
             leads_by_lane: leads.differ(id) && places[turn.from].links_after == 0,
             ends_in_seam: cut.ends_in_seam,
             free_time: Time::from_seconds(
@@ -190,7 +190,7 @@ impl Builder<'_> {
         let mut hop = [Hop {
             free_time: Time::from_seconds(turn.free_time),
             service_time: self.one_lane_of(turn.to),
-            leads_to: self.layout.leads.from_any_lane(id),
+            leads_to: self.layout.leads.of_turn(id),
             role: if turn.to.is_some() { Role::Approach } else { Role::Sink },
             ..self.aside(id)
         }];

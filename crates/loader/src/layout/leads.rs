@@ -43,12 +43,12 @@ impl Leads {
     }
 
     /// Empty where the turn leads to no road.
-    pub fn from_any_lane(&self, turn: TurnId) -> LaneSet {
+    pub fn of_turn(&self, turn: TurnId) -> LaneSet {
         self.all[turn]
     }
 
     #[inline]
-    pub fn from_lane(&self, turn: TurnId, lane: usize) -> LaneSet {
+    pub fn of_lane(&self, turn: TurnId, lane: usize) -> LaneSet {
         self.by_lane[turn].iter().find(|own| own.0 == lane).map_or(self.all[turn], |own| own.1)
     }
 

@@ -138,7 +138,7 @@ impl<'a> Survey<'a> {
                 lane.pocket.is_none()
                     && lane.allowed_uses == to.lanes[theirs].allowed_uses
                     && self.graph.turns[turn].from_lanes.contains(own)
-                    && self.leads.from_lane(turn, own).contains(theirs)
+                    && self.leads.of_lane(turn, own).contains(theirs)
             });
         let is_alone = self.graph.turns_into(next).len() == 1 && !self.is_start[next];
         (lanes_go_on && is_alone && !from.is_connector() && !to.is_connector()).then_some(next)

@@ -44,7 +44,7 @@ impl Traffic {
         let layout = day.layout;
         let (mut wanted, open) = layout.lanes_for(next, || day.vehicles.all[driver.vehicle].class);
         let leads_to = match from.leads_by_lane {
-            true => layout.leads.from_lane(from.turn, from.position_of(lane)),
+            true => layout.leads.of_lane(from.turn, from.position_of(lane)),
             false => from.leads_to,
         };
         if next.choice == Choice::Considered {
@@ -123,7 +123,7 @@ impl Day<'_> {
             return any_lane;
         }
         let later = self.plan(class, next, mark.next(), sight - metres);
-        let changes = |lane, wanted| lanes_between(layout.leads.from_lane(turn, lane), wanted);
+        let changes = |lane, wanted| lanes_between(layout.leads.of_lane(turn, lane), wanted);
         let fewest = all.iter().map(|lane| changes(lane, later.best)).min();
         let best: LaneSet =
             all.iter().filter(|&lane| Some(changes(lane, later.best)) == fewest).collect();
