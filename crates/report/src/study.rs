@@ -89,10 +89,16 @@ fn page(study: &Findings) -> Page {
 fn add_basis(page: &mut Page, study: &Findings) {
     let seeds = study.variants.iter().flat_map(|it| &it.rows).filter_map(|row| row.seed);
     let seeds = basis::seeds(&Vec::from_iter(seeds.collect::<BTreeSet<_>>()));
-    let left_out = study.variants.iter().flat_map(Finding::done).flat_map(|it| &it.left_out);
-    let left_out = Vec::from_iter(left_out.cloned().collect::<BTreeSet<_>>());
-    page.basis(format!("Runs with {seeds}")).source(&study.title, vec![seeds]);
-    if let Some(left_out) = LeftOut(&left_out).in_full() {
+    let settings = || study.variants.iter().flat_map(|it| &it.settings);
+    let models =
+        BTreeSet::from_iter(settings().map(|it| basis::spelt(it.loading.model) + " model"));
+    let of_models = study.variants.iter().flat_map(Finding::done).flat_map(|it| &it.left_out);
+    let left_out = settings().flat_map(|it| &it.leave_out).chain(of_models).cloned();
+    let left_out = Vec::from_iter(left_out.collect::<BTreeSet<_>>());
+    let (models, left_out) = (Vec::from_iter(models).join(", "), LeftOut(&left_out));
+    page.basis(format!("Runs: {models} · {seeds} · {}", left_out.briefly()));
+    page.source(&study.title, vec![seeds]);
+    if let Some(left_out) = left_out.in_full() {
         page.warning(&left_out);
     }
 }

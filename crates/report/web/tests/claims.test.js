@@ -85,7 +85,7 @@ test("unrelated networks have no difference", async () => {
 
 test("a study shows its misses, no cap as iterations, and no winner among ties", async () => {
   const reader = await Reader.open(browser, "tied/study");
-  assert.match(await reader.text(".basis"), /seeds 1 to 3/);
+  assert.match(await reader.text(".basis"), /event model · seeds 1 to 3 · no input left out/);
   const met = await reader.figure("Runs that met their target");
   assert.deepEqual([met.value, met.verdict], ["0 of 9", "bad"]);
   assert.equal((await reader.figure("Least: vehicle gap")).value, "No clear winner");

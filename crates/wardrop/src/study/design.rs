@@ -37,6 +37,8 @@ pub struct Variant {
     /// By factor.
     pub levels: Vec<String>,
     pub runs: Vec<Run>,
+    /// `None` if it cannot start.
+    pub in_force: Option<Arc<Settings>>,
 }
 
 #[derive(Clone, Debug)]
@@ -183,7 +185,8 @@ impl Planner<'_> {
                     task: Err(source::with_name(&cause, &path, name)),
                 })
             };
-            Variant { runs: seeds.iter().map(run).collect(), levels }
+            let runs = seeds.iter().map(run).collect();
+            Variant { runs, levels, in_force: planned.ok().map(|planned| Arc::new(planned.1)) }
         };
         combinations(&file.factors).into_iter().map(variant).collect()
     }

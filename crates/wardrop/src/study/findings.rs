@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
+use wardrop_network::Settings;
 use wardrop_tables::fault::counted;
 use wardrop_tables::output::OutputError;
 
@@ -33,9 +35,10 @@ impl Findings {
             }
         };
         let mut findings: Vec<Finding> = (design.variants.iter())
-            .map(|Variant { levels, runs }| Finding {
+            .map(|Variant { levels, runs, in_force }| Finding {
                 levels: levels.clone(),
                 release: RELEASE.into(),
+                settings: in_force.clone(),
                 rows: runs.iter().map(row).collect(),
             })
             .collect();
@@ -43,7 +46,7 @@ impl Findings {
         for (Entry { levels, seed, id }, record) in index::renew(design, out)? {
             let release = record.release.clone();
             let place = *places.entry((levels.clone(), release.clone())).or_insert_with(|| {
-                findings.push(Finding { levels, release, rows: Vec::new() });
+                findings.push(Finding { levels, release, settings: None, rows: Vec::new() });
                 findings.len() - 1
             });
             findings[place].rows.push(Row { seed, id, record: Some(record) });
@@ -74,6 +77,8 @@ impl Findings {
 pub struct Finding {
     pub levels: Vec<String>,
     pub release: String,
+    /// Apart from the seed. `None` for an earlier release, and for a variant that cannot start.
+    pub settings: Option<Arc<Settings>>,
     pub rows: Vec<Row>,
 }
 
