@@ -11,7 +11,7 @@ use wardrop_tables::output::{FileClaim, FileKind};
 const KIND: FileKind = FileKind {
     name: "an assignment matrix",
     marks: &["%%MatrixMarket|counted_class|link_id,next_link_id,class,start,end,count\n|\
-              o_zone_id,d_zone_id,class,start,end,volume"],
+              count,background\n|o_zone_id,d_zone_id,class,start,end,volume"],
 };
 
 #[derive(clap::Args)]

@@ -4,10 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use wardrop_exchange::export::{self, LinkFeatures, Skims};
-use wardrop_exchange::matrix;
-use wardrop_network::{ClassId, Intervals, Time};
 use wardrop_results::{Results, Summary};
-use wardrop_tables::limits;
 use wardrop_tables::output::{FileClaim, NewFolder};
 
 use crate::Status;
@@ -102,28 +99,8 @@ impl SkimFlags {
         let output = &self.files.output;
         let claim = FileClaim::new([output], if as_omx { Skims::OMX } else { Skims::TABLE })?;
         let results = wardrop_results::read(&self.files.results)?;
-        let Results { model, outcome, .. } = &results;
-        let listed = Skims::zones(&results);
-        let (zones, classes) = (listed.len(), model.settings.classes.len());
-        ensure!(zones > 0, "the scenario has no zones: give some nodes a zone_id");
-        limits::at_most(model.network.zones.len() as f64, matrix::MAX_ZONES as f64, "zones")?;
-        let departures = outcome.vehicles.intervals;
-        let width =
-            self.interval.map_or(departures.width, |seconds| Time::from_seconds(seconds.into()));
-        let last = departures.bounds(departures.count - 1).1 - Time(1);
-        let intervals = Intervals::covering(departures.start, last, width);
-        let matrices = 3 * classes * intervals.count;
-
-        let each =
-            ClassId::all(classes).flat_map(|class| (0..intervals.count).map(move |at| (class, at)));
-        let skims = each.map(|(class, interval)| {
-            let (start, end) = intervals.bounds(interval);
-            // The middle of the part in which trips leave.
-            let middle = Time(start.max(departures.start).0.midpoint(end.min(last + Time(1)).0));
-            let table = &outcome.loading.turn_times;
-            let skim = wardrop_paths::skims(model, &outcome.graph, table, class, middle);
-            Skims { class, start, end, matrices: [skim.time, skim.distance, skim.toll] }
-        });
+        let (listed, skims) = wardrop_estimate::skims(&results, self.interval)?;
+        let (model, zones, matrices) = (&results.model, listed.len(), 3 * skims.len());
         if as_omx {
             ensure!(
                 (matrices * zones * zones) as f64 <= MAX_OMX_VALUES,
