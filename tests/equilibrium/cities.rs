@@ -55,7 +55,6 @@ fn a_run_that_met_a_loose_target_can_be_taken_on_to_a_tight_one() {
     model.settings.assignment.target_gap = 0.08;
     let rough = Traffic::assign(model.clone()).outcome.itineraries;
 
-    // Only a warm run leaps over the intervals that meet its target.
     model.settings.assignment.target_gap = 0.04;
     let (mut warm, mut state) = (Assignment::new(&model).unwrap(), State::default());
     warm.start_from(|id| Some(rough.path_of(id)));

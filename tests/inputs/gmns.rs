@@ -19,12 +19,13 @@ fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Model> {
     gmns::import(folder, &options).map(model_of).unwrap_or_else(|faults| panic!("{faults}"))
 }
 
-/// Runs it with these rows of origin, destination and volume from 07:00.
+/// Runs it with these rows of origin, destination and volume from 07:00. No gap is asked for: at a
+/// turn that passes one vehicle a cycle, chance decides whether any split is within 1%.
 fn run_with(model: &Model, rows: &[&str]) -> serde_json::Value {
     let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
     let folder = Tables(Scenario::of(model).files())
         .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
-    run(folder.save().root(), &[])
+    run(folder.save().root(), &["assignment.target_gap=0", "assignment.max_iterations=10"])
 }
 
 #[test]

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use wardrop_costs::{Observable, TimeSlice};
 use wardrop_network::Itineraries;
 
-use crate::anticipate::History;
+use crate::anticipate::Step;
 use crate::evidence::Evidence;
 use crate::flows::Averages;
 
@@ -50,7 +50,7 @@ pub trait Rule: Send {
 pub enum RuleState {
     #[default]
     None,
-    Anticipate(History),
+    Anticipate(Step),
     Flows(Averages),
     /// Of a rule from outside this crate, in its own encoding.
     Custom(Vec<u8>),

@@ -1,14 +1,13 @@
 //! What drivers really gain at the default stop, beside the gap.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use tempfile::TempDir;
 use wardrop_results::Summary;
 
-use super::rig::Rig;
+use super::rig::{Rig, bad_hersfeld};
 use crate::common::markdown::{percent, table};
-use crate::common::{output_of, public_data, repository};
+use crate::common::{output_of, repository};
 
 const MOST_GAIN: f64 = 0.02;
 /// Trips from both origins of the network, in the proportions 2 : 4 : 3 : 1 of Nguyen and Dupuis.
@@ -23,21 +22,18 @@ struct Audit {
 }
 
 pub fn measure(rig: &mut Rig) -> Result<String> {
-    let home = TempDir::new()?;
-    let two_origins = home.path().join("nguyen-dupuis");
-    write_two_origins(rig, &two_origins)?;
     let mut scenarios = vec![
-        ("Nguyen-Dupuis, both origins", two_origins),
-        ("District", repository().join("scenarios/district")),
+        ("Nguyen-Dupuis, both origins", two_origins(rig)?, false),
+        ("District", repository().join("scenarios/district"), false),
     ];
     if !rig.effort.quick {
-        scenarios.push(("Bad Hersfeld", public_data("towns/bad-hersfeld")?));
+        scenarios.push(("Bad Hersfeld", bad_hersfeld()?, true));
     }
     let (mut rows, mut most) = (Vec::new(), 0.0_f64);
-    for (name, scenario) in &scenarios {
-        for seed in 1..=rig.pick(1, 3) {
+    for (name, scenario, is_large) in &scenarios {
+        for seed in rig.seeds(*is_large) {
             eprintln!("wardrop: {name}, seed {seed}, and its audit");
-            let (summary, found) = audit(rig, scenario, seed, &home.path().join("results"))?;
+            let (summary, found) = audit(rig, scenario, seed)?;
             most = most.max(found.real_gain);
             rows.push(vec![
                 name.to_string(),
@@ -56,23 +52,21 @@ pub fn measure(rig: &mut Rig) -> Result<String> {
     Ok(figures)
 }
 
-fn write_two_origins(rig: &Rig, folder: &Path) -> Result<()> {
-    output_of(rig.wardrop().args(["example", "nguyen-dupuis", "-o"]).arg(folder))?;
+fn two_origins(rig: &Rig) -> Result<PathBuf> {
+    let folder = rig.make("two origins", rig.wardrop().args(["example", "nguyen-dupuis"]))?;
     let mut demand = String::from("o_zone_id,d_zone_id,start,end,volume\n");
     for (pair, trips) in PAIRS {
         demand.extend(PEAK.map(|(period, share)| format!("{pair},{period},{}\n", trips * share)));
     }
     std::fs::write(folder.join("demand.csv"), demand)?;
     // The example's departures are even, and the default is random.
-    Ok(std::fs::write(folder.join("scenario.toml"), "format = 1\n")?)
+    std::fs::write(folder.join("scenario.toml"), "format = 1\n")?;
+    Ok(folder)
 }
 
-fn audit(rig: &Rig, scenario: &Path, seed: u32, results: &Path) -> Result<(Summary, Audit)> {
-    let mut run = rig.wardrop();
-    run.arg("run").arg(scenario).args(["--seed", &seed.to_string(), "-o"]).arg(results);
-    ensure!(matches!(run.output()?.status.code(), Some(0 | 3)), "{run:?} failed");
-    let sample = rig.pick("200", "1000");
-    let json =
-        output_of(rig.wardrop().arg("audit").arg(results).args(["--json", "--sample", sample]))?;
-    Ok((Summary::read(results)?, serde_json::from_str(&json)?))
+fn audit(rig: &Rig, scenario: &Path, seed: u32) -> Result<(Summary, Audit)> {
+    let (run, mut audit) = (rig.settle(scenario, seed, &[])?, rig.wardrop());
+    audit.arg("audit").arg(run.results()).args(["--json", "--sample", rig.pick("200", "1000")]);
+    let found = serde_json::from_str(&output_of(&mut audit)?)?;
+    Ok((run.summary, found))
 }

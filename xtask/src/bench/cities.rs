@@ -9,7 +9,6 @@ use super::rig::{
 };
 use crate::common::markdown::{figure, percent, table, whole};
 
-const SEEDS: u32 = 5;
 /// The gap must stay down over so many last iterations.
 const LATE: usize = 10;
 
@@ -18,15 +17,11 @@ pub fn iterations(rig: &Rig) -> u32 {
 }
 
 pub fn measure(rig: &mut Rig) -> Result<String> {
-    let large_seeds = if rig.effort.all_seeds { SEEDS } else { 1 };
-    let small = [ANAHEIM, FRIEDRICHSHAIN, BERLIN_DISTRICTS];
-    let full = [
-        &small.map(|city| (city, SEEDS))[..],
-        &[(BERLIN_CENTER, large_seeds), (CHICAGO, large_seeds)],
-    ];
+    let small = [(FRIEDRICHSHAIN, false), (BERLIN_DISTRICTS, false), (ANAHEIM, true)];
+    let large: &[_] = rig.pick(&[], &[(BERLIN_CENTER, true), (CHICAGO, true)]);
     let (mut gaps, mut costs) = (Vec::new(), Vec::new());
-    for (city, seeds) in rig.pick(small.map(|city| (city, 1)).to_vec(), full.concat()) {
-        let runs = (1..=seeds).map(|seed| rig.equilibrium(city, iterations(rig), seed));
+    for &(city, is_large) in small.iter().chain(large) {
+        let runs = rig.seeds(is_large).map(|seed| rig.equilibrium(city, iterations(rig), seed));
         let runs = Seeds(runs.collect::<Result<_>>()?);
         gaps.push(runs.gaps(city));
         costs.push(runs.costs(city));

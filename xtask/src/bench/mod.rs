@@ -1,10 +1,12 @@
 //! `cargo xtask bench`: measures the release binary beside its peers, and writes the figures of
 //! `docs/performance.md`. Each section owns one block of that page.
 
+mod answers;
 mod audit;
 mod cities;
 mod files;
 mod growth;
+mod ladder;
 mod loading;
 mod machine;
 mod problem;
@@ -12,6 +14,11 @@ mod python;
 mod race;
 mod region;
 mod rig;
+mod seeds;
+mod small;
+mod small_town;
+mod stability;
+mod towns;
 
 use std::time::Instant;
 
@@ -43,6 +50,20 @@ enum Section {
     Race,
     /// Gaps on the public networks, over seeds
     Cities,
+    /// Default runs of Bad Hersfeld with its schemes, and of the SUMO districts
+    Towns,
+    /// Gaps under growing demand
+    Ladder,
+    /// The same on two networks that no constant was fitted on
+    HeldOut,
+    /// The same on DTALite's Chicago
+    Overload,
+    /// How far the flows move for a hair more demand, or a restart
+    Stability,
+    /// 200 random small networks, beside worst-first
+    Small,
+    /// The examples whose equilibrium is known exactly
+    Answers,
     /// What drivers really gain at the default stop, beside the gap
     Audit,
     /// Two threads against one
@@ -67,6 +88,13 @@ impl Section {
             Section::Loading => loading::measure(rig),
             Section::Race => race::measure(rig),
             Section::Cities => cities::measure(rig),
+            Section::Towns => towns::measure(rig),
+            Section::Ladder => ladder::fitted(rig),
+            Section::HeldOut => ladder::held_out(rig),
+            Section::Overload => ladder::chicago(rig),
+            Section::Stability => stability::measure(rig),
+            Section::Small => small::measure(rig),
+            Section::Answers => answers::measure(rig),
             Section::Audit => audit::measure(rig),
             Section::Threads => growth::threads(rig),
             Section::Scaling => growth::scaling(rig),

@@ -1,6 +1,7 @@
 //! Makes scenarios and runs the release binary on them, as a user would.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::rc::Rc;
@@ -8,11 +9,14 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
 use wardrop_benches::GridCity;
+use wardrop_network::Model;
 use wardrop_results::{Summary, TimingFile};
 use wardrop_scenario::Scenario;
 
 use super::machine::{Spent, timed};
 use crate::common::{output_of, public_data, wardrop_binary};
+
+const SEEDS: u32 = 3;
 
 #[derive(clap::Args)]
 pub struct Effort {
@@ -22,7 +26,7 @@ pub struct Effort {
     /// Seconds for each peer's equilibrium solver [default: 120, or 12 with --quick]
     #[arg(long, value_name = "SECONDS")]
     pub peer_limit: Option<u32>,
-    /// Run Berlin-Center and Chicago with five seeds too, not with one
+    /// Run the large networks with every seed too, not with one
     #[arg(long)]
     pub all_seeds: bool,
 }
@@ -68,6 +72,10 @@ pub const CHICAGO: City = City {
     nodes: "ChicagoSketch_node.tntp",
     units: ["mi", "min"],
 };
+
+pub fn bad_hersfeld() -> Result<PathBuf> {
+    public_data("towns/bad-hersfeld")
+}
 
 pub struct Rig {
     pub effort: Effort,
@@ -129,25 +137,37 @@ impl Rig {
         Command::new(&self.binary)
     }
 
+    /// The seeds of a network that takes seconds to run, or of a `large` one.
+    pub fn seeds(&self, large: bool) -> RangeInclusive<u32> {
+        1..=if self.effort.quick || large && !self.effort.all_seeds { 1 } else { SEEDS }
+    }
+
     pub fn import(&self, city: City) -> Result<PathBuf> {
-        let folder = self.scratch.path().join(city.name);
+        let file = |kind| public_data(&format!("tntp/{}_{kind}.tntp", city.stem));
+        let (net, [length, time]) = (file("net")?, city.units);
+        let mut import = self.wardrop();
+        import.args(["import", "tntp"]).arg(&net).arg(file("trips")?);
+        import.arg("--nodes").arg(net.with_file_name(city.nodes));
+        self.make(city.name, import.args(["--length-unit", length, "--time-unit", time]))
+    }
+
+    /// The scenario that a command writes, which is run only once for each `name`.
+    pub fn make(&self, name: &str, command: &mut Command) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(name);
         if !folder.exists() {
-            let file = |kind| public_data(&format!("tntp/{}_{kind}.tntp", city.stem));
-            let (net, [length, time]) = (file("net")?, city.units);
-            let mut import = self.wardrop();
-            import.args(["import", "tntp"]).arg(&net).arg(file("trips")?);
-            import.arg("--nodes").arg(net.with_file_name(city.nodes));
-            output_of(
-                import.args(["--length-unit", length, "--time-unit", time, "-o"]).arg(&folder),
-            )?;
+            output_of(command.arg("-o").arg(&folder))?;
         }
         Ok(folder)
     }
 
-    pub fn grid(&self, city: GridCity) -> Result<PathBuf> {
-        let folder = self.scratch.path().join(format!("grid of {}", city.links));
-        Scenario::of(&city.model()).write(&folder)?;
+    pub fn save(&self, name: &str, model: &Model) -> Result<PathBuf> {
+        let folder = self.scratch.path().join(name);
+        Scenario::of(model).write(&folder)?;
         Ok(folder)
+    }
+
+    pub fn grid(&self, city: GridCity) -> Result<PathBuf> {
+        self.save(&format!("grid of {}", city.links), &city.model())
     }
 
     /// With default settings and every core.
@@ -164,11 +184,20 @@ impl Rig {
     pub fn run(&self, scenario: &Path, iterations: u32, arguments: &[&str]) -> Result<Run> {
         let name = scenario.file_name().unwrap_or_default().display();
         eprintln!("wardrop: {name}, {iterations} iterations");
+        let limit = format!("assignment.max_iterations={iterations}");
+        let exactly = ["--set", "assignment.target_gap=0", "--set", &limit];
+        self.launch(scenario, &[arguments, &exactly].concat())
+    }
+
+    /// Until it stops by itself.
+    pub fn settle(&self, scenario: &Path, seed: u32, arguments: &[&str]) -> Result<Run> {
+        self.launch(scenario, &[&["--seed", &seed.to_string()], arguments].concat())
+    }
+
+    fn launch(&self, scenario: &Path, arguments: &[&str]) -> Result<Run> {
         let home = TempDir::new_in(&self.scratch)?;
         let (results, mut run) = (home.path().join("results"), self.wardrop());
         run.arg("run").arg(scenario).arg("-o").arg(&results).arg("--quiet").args(arguments);
-        run.args(["--set", "assignment.target_gap=0", "--set"]);
-        run.arg(format!("assignment.max_iterations={iterations}"));
         let (output, spent) = timed(|| run.output());
         let output = output?;
         // A run that left vehicles on the road is a result too, and the tables show it.

@@ -9,6 +9,8 @@ use wardrop_network::{GiveWay, Graph, LinkId, Model, Timetable, TurnId, Vehicles
 
 /// The load at which a queue starts to be expected.
 const ONSET: f32 = 0.7;
+/// Seconds at full load, too few to matter but in a tie: of equal roads the emptiest is taken.
+const TIE_BREAK: f32 = 0.1;
 
 pub struct Delays<'a> {
     graph: &'a Graph,
@@ -79,7 +81,7 @@ impl<'a> Delays<'a> {
             let load = load(graph, work, graph.turns[id].from, TurnId::new(id)) / peak;
             let rising = (load - ONSET).clamp(0.0, 2.0 * (1.0 - ONSET));
             let excess = rising * rising / (4.0 * (1.0 - ONSET)) + (load - 2.0 + ONSET).max(0.0);
-            turn.signal_wait + excess * peak / 2.0
+            turn.signal_wait + TIE_BREAK * load + excess * peak / 2.0
         };
         turns.par_iter().enumerate().with_min_len(4_096).map(delay).collect_into_vec(delays);
         delays

@@ -3,8 +3,9 @@
 //! On free-flow paths a large city locks up, and a jammed loading is slow, long and says little
 //! about the equilibrium. So the vehicles are routed in rounds, each a sample of the whole demand,
 //! on the delays that the rounds before lead one to expect. A network with room for all its
-//! traffic keeps its free-flow paths.
+//! traffic keeps its free-flow paths, and shares equal ones evenly.
 
+mod deal;
 mod delays;
 
 use rayon::prelude::*;
@@ -14,6 +15,7 @@ use wardrop_network::{Group, Itineraries, Model, PathId, Paths, VehicleId, Vehic
 use crate::class_graph::ClassGraph;
 use delays::Delays;
 
+/// Or more, of fewer parties each.
 const ROUNDS: usize = 64;
 /// The most vehicles that follow one search, and the searches that a small demand gets.
 const PARTY: usize = 256;
@@ -49,8 +51,10 @@ pub fn assign(
     for id in vehicles.ids().filter(|&id| !is_open(id)) {
         itineraries.path_of(id).iter().for_each(|&turn| given[turn] += 1);
     }
-    let (parties, mut count) = (parties(model, vehicles), 0);
-    for round in parties.chunks(parties.len().div_ceil(ROUNDS)) {
+    let size = (vehicles.len() / SEARCHES).clamp(1, PARTY);
+    let (parties, mut count) = (parties(model, vehicles, size), 0);
+    // A small demand is routed vehicle by vehicle, since a round's parties all take the same way.
+    for round in parties.chunks(parties.len().div_ceil(ROUNDS).min(size)) {
         let scale = (total as f32 / count as f32).min(1.0 / FULL_LOAD);
         let delay = delays.at(|turn| given[turn] as f32 + scale * routed[turn] as f32);
         let costs: Vec<_> = graphs.iter().map(|roads| roads.with_delays(delay)).collect();
@@ -80,11 +84,11 @@ pub fn assign(
             count += chosen.len();
         }
     }
+    deal::deal(vehicles, itineraries, is_open);
 }
 
 /// In an order that spreads each destination's parties evenly among the others.
-fn parties<'a>(model: &Model, vehicles: &'a Vehicles) -> Vec<Party<'a>> {
-    let size = (vehicles.len() / SEARCHES).clamp(1, PARTY);
+fn parties<'a>(model: &Model, vehicles: &'a Vehicles, size: usize) -> Vec<Party<'a>> {
     let same_search = |a: &Group, b: &Group| (a.destination, a.class) == (b.destination, b.class);
     let mut parties = Vec::new();
     for groups in vehicles.groups.chunk_by(same_search) {
@@ -93,7 +97,7 @@ fn parties<'a>(model: &Model, vehicles: &'a Vehicles) -> Vec<Party<'a>> {
         let key =
             Key::new(model.settings.seed).with_text(&model.settings.classes[groups[0].class].name);
         let key = key.with_text(&model.network.zones[groups[0].destination].id);
-        // Neighbours in time are far apart in the order, so that each path is used evenly.
+        // A small pair's vehicles are in neighbouring parties, which are routed rounds apart.
         let mut firsts: Vec<usize> = (0..of).collect();
         firsts.sort_by_key(|first| first.reverse_bits());
         let place = |turn: usize| (turn as f64 + key.uniform()) / of as f64;

@@ -7,14 +7,12 @@ use rayon::prelude::*;
 use wardrop_costs::Place;
 use wardrop_network::Intervals;
 
+use super::constants::COUNT_NOISE;
 use super::correction;
 use super::fit::{Fit, Fits};
 use super::monitor::{SinceYesterday, Surplus};
 use super::servers::Servers;
 
-/// A vehicle delays only those of its bin who enter after it. One who enters at the very end has
-/// this share of its effect put off to the next bin.
-const PUT_OFF: f32 = 0.5;
 /// The fewest servers that are worth a thread.
 const PER_THREAD: usize = 1_024;
 
@@ -42,15 +40,10 @@ impl Queues {
         Queues { changes: vec![Changes::default(); servers], changed: vec![false; servers], bins }
     }
 
-    #[inline]
-    pub fn has_changed(&self, server: u32) -> bool {
-        self.changed[server as usize]
-    }
-
     /// The seconds that the moves so far add for one who enters at `place`.
     #[inline]
     pub fn change(&self, server: u32, place: Place) -> f32 {
-        if !self.has_changed(server) {
+        if !self.changed[server as usize] {
             return 0.0;
         }
         let own = &self.changes[server as usize];
@@ -59,9 +52,8 @@ impl Queues {
 
     pub fn add(&mut self, server: u32, fit: &Fit, place: Place, vehicles: f32) {
         let (own, bins) = (&mut self.changes[server as usize], self.bins.count);
-        let (first, late) = (place.nearest_bin(), PUT_OFF * (place.share + 0.5).fract());
-        own.bin(first, bins).added += vehicles * (1.0 - late);
-        own.bin((first + 1).min(bins - 1), bins).added += vehicles * late;
+        let first = place.nearest_bin();
+        own.bin(first, bins).added += vehicles;
         self.changed[server as usize] |= own.carry_on(first, fit, bins);
     }
 
@@ -71,7 +63,7 @@ impl Queues {
         seen: &SinceYesterday<'_>,
         servers: &Servers,
         fits: &Fits<'_>,
-        has_diverged: bool,
+        is_gap_wide: bool,
     ) {
         let (bins, next) = (self.bins.count, self.bins.of(seen.time.max(self.bins.start)));
         let Some(past) = next.checked_sub(1).filter(|_| next < bins) else { return };
@@ -84,9 +76,14 @@ impl Queues {
                 return;
             }
             let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
-            let seconds = correction::corrected(earlier, surplus, server, fit.bin(past), width);
-            // Those added to a choked road wait before it, where its own count cannot show them.
-            let is_hidden = has_diverged && seconds < expected && fit.bin(past).is_choked(width);
+            let bin = fit.bin(past);
+            let observed = correction::observed(earlier, surplus, server, bin, width);
+            let noise = COUNT_NOISE * bin.service_time;
+            let seconds = expected.clamp(observed - noise, observed + noise);
+            // Those added to a narrow road wait before it, where its own count cannot show them.
+            // Far from an equilibrium, a road with no queue is no proof that there is room.
+            let has_no_queue = bin.queue + observed < noise;
+            let is_hidden = is_gap_wide && has_no_queue && expected > seconds.max(0.0);
             if seconds != expected && !is_hidden {
                 (own.bin(past, bins).seconds, *changed) = (seconds, true);
                 own.carry_on(next, fit, bins);

@@ -1,5 +1,5 @@
-//! The places where vehicles queue, as the estimate sees them: each set of lanes that some turns
-//! share, each turn off a connector, and each origin's wait to enter a link.
+//! The places where vehicles queue, as the estimate sees them: the turns off a link that use the
+//! same lanes, each turn off a connector, and each origin's wait to enter a link.
 
 use wardrop_costs::TurnTimes;
 use wardrop_network::{Graph, LaneSet, LinkId, Model, Time, Timetable, TurnId};
@@ -8,8 +8,6 @@ pub struct Server {
     pub link: LinkId,
     /// Empty for the wait at an origin.
     pub turns: Vec<TurnId>,
-    /// The one of them that may use the most lanes.
-    pub widest: Option<TurnId>,
     /// Seconds to drive it when it is empty.
     pub free_time: f32,
     /// Seconds a vehicle at capacity; zero where there is no limit.
@@ -37,7 +35,6 @@ impl Servers {
                 all.push(Server {
                     link: id,
                     turns: Vec::new(),
-                    widest: None,
                     free_time: 0.0,
                     service_time: 0.0,
                     signal_wait: 0.0,
@@ -54,11 +51,11 @@ impl Servers {
                 let waits = waits.map(|&turn| timetable.mean_wait(turn, hour.start, hour.end));
                 let signal_wait = waits.reduce(f64::min).unwrap_or(0.0) as f32;
                 let service_time = headway / lanes.len() as f64 / green;
-                let service_time = if link.is_connector() { 0.0 } else { service_time as f32 };
-                let widest =
-                    turns.iter().copied().max_by_key(|&turn| graph.turns[turn].from_lanes.len());
+                // The fork beyond a lead-in bears its delay.
+                let has_no_queue = link.is_connector() || graph.turns[turns[0]].is_lead_in;
+                let service_time = if has_no_queue { 0.0 } else { service_time as f32 };
                 let free_time = graph.turns[turns[0]].free_time as f32;
-                all.push(Server { link: id, turns, widest, free_time, service_time, signal_wait });
+                all.push(Server { link: id, turns, free_time, service_time, signal_wait });
             }
         }
         Servers { all, of_turn, of_origin }
@@ -71,16 +68,15 @@ impl Servers {
     }
 }
 
-/// A link's turns, together wherever they have a lane in common.
+/// A link's turns, together wherever they use the same lanes.
 fn lane_groups(graph: &Graph, link: LinkId, apart: bool) -> Vec<(LaneSet, Vec<TurnId>)> {
     let mut groups: Vec<(LaneSet, Vec<TurnId>)> = Vec::new();
     for turn in graph.turns_from(link) {
         let own = graph.turns[turn].from_lanes;
-        let sharing = groups.extract_if(.., |group| !apart && !(group.0 & own).is_empty());
-        let merged = sharing.fold((own, vec![turn]), |(lanes, turns), group| {
-            (lanes | group.0, [group.1, turns].concat())
-        });
-        groups.push(merged);
+        match groups.iter_mut().find(|group| !apart && group.0 == own) {
+            Some(group) => group.1.push(turn),
+            None => groups.push((own, vec![turn])),
+        }
     }
     groups
 }

@@ -1,7 +1,7 @@
 //! When a run stops, and whether it has then converged.
 
 use wardrop_network::settings::AssignmentSettings;
-use wardrop_network::{Iteration, StopReason, Vehicles};
+use wardrop_network::{IntervalGap, Iteration, StopReason, Vehicles};
 
 /// A rule that has changed nothing in so many iterations has come to rest.
 const REST: usize = 5;
@@ -54,6 +54,14 @@ fn makes_no_progress(settings: &AssignmentSettings, own: &[Iteration]) -> bool {
         (iteration.unfinished, iteration.interventions, slack * miss)
     };
     let (earlier, lately) = own.split_at(split);
+    // The intervals settle one after another, and the worst need not gain until its turn comes.
+    let settled = |iterations: &[Iteration]| {
+        let meets = |interval: &&IntervalGap| interval.vehicle <= settings.target_gap;
+        iterations.iter().map(|own| own.gaps.intervals.iter().take_while(meets).count()).max()
+    };
+    if settled(lately) > settled(earlier) {
+        return false;
+    }
     let earlier = earlier.iter().filter(|iteration| iteration.flow_drift().is_some());
     let bar = earlier.map(|iteration| shortfall(iteration, 1.0 - PROGRESS));
     let bar = bar.reduce(|least, next| if next < least { next } else { least });
