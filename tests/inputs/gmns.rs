@@ -19,13 +19,12 @@ fn import(folder: &Path, length_unit: Option<LengthUnit>) -> Checked<Model> {
     gmns::import(folder, &options).map(model_of).unwrap_or_else(|faults| panic!("{faults}"))
 }
 
-/// Runs it with these rows of origin, destination and volume from 07:00. No gap is asked for: at a
-/// turn that passes one vehicle a cycle, chance decides whether any split is within 1%.
+/// Runs it with these rows of origin, destination and volume from 07:00.
 fn run_with(model: &Model, rows: &[&str]) -> serde_json::Value {
     let rows: String = rows.iter().map(|row| format!("{row},07:00,08:00\n")).collect();
     let folder = Tables(Scenario::of(model).files())
         .with("demand.csv", &format!("o_zone_id,d_zone_id,volume,start,end\n{rows}"));
-    run(folder.save().root(), &["assignment.target_gap=0", "assignment.max_iterations=10"])
+    run(folder.save().root(), &[])
 }
 
 #[test]
@@ -187,7 +186,7 @@ fn lima_is_caught_and_imports_with_one_flag() {
 #[test]
 fn arlington_runs_with_its_plans() {
     let Some(folder) = public_data("gmns/arlington-signals") else { return };
-    let model = import(&folder, None).value;
+    let mut model = import(&folder, None).value;
     let morning = &model.network.signals[0].plans[1];
     assert_eq!((morning.period, morning.phase_starts().1), (Some((21_600.0, 32_400.0)), 120.0));
     // Phase 2 is the reference, and follows phase 1's 16 s of green and 7 s of clearance.
@@ -197,6 +196,8 @@ fn arlington_runs_with_its_plans() {
     // on top of 29 s of driving.
     let summary = run_with(&model, &["5,3,97"]);
     assert!((55.0..75.0).contains(&summary["mean_travel_time"].as_f64().unwrap()), "{summary}");
+    // With 20 random left-turners an hour, one red light more or less is over 1% of all costs.
+    model.settings.demand.headways = wardrop_network::settings::Headways::Even;
     let summary =
         run_with(&model, &["5,3,150", "3,5,150", "2,4,60", "4,2,60", "5,2,30", "3,4,30", "4,3,20"]);
     assert_eq!(summary["demand"]["arrived"].as_f64(), Some(500.0));

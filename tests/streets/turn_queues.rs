@@ -59,6 +59,7 @@ fn drivers_leave_a_narrow_road_once_its_queue_costs_what_it_saves() {
         let by_the_wide_road = (3_000.0 + longer_by) / SPEED;
         let mean = wardrop_kit::mean(traffic.travel_times());
         assert_close!(mean, by_the_wide_road, 0.03 * by_the_wide_road);
+        assert!(traffic.outcome.converged, "{is_marked}, {longer_by} m, {pieces} pieces");
     }
 }
 
