@@ -185,11 +185,14 @@ impl Simulation for EventLoader<'_> {
         loading.tables.clear();
         let trajectories = &loading.trajectories;
         let measured = Measured { model, graph, vehicles, itineraries, trajectories };
-        loading.turn_times.measure(measured, |turn, bins, row| {
-            let section = layout.last_before_junction(turn).section;
-            let traffic = &regions.all()[regions.of_head(layout, section)];
-            traffic.conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
-            traffic.junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
-        });
+        let at = |turn| {
+            &regions.all()[regions.of_head(layout, layout.last_before_junction(turn).section)]
+        };
+        let lone_delay = |turn, bins, row: &mut [f32]| {
+            at(turn).conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
+            at(turn).junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
+        };
+        let next_gap = |turn| at(turn).junctions.next_gap(turn);
+        loading.turn_times.measure_giving_way(measured, lone_delay, next_gap);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Graph, Intervals, Model, Time, TurnId};
+use wardrop_network::{Graph, Intervals, Model, Time, Turn, TurnId};
 
 use super::ruler::at_least;
 use super::table::{TurnTimes, hull};
@@ -31,7 +31,12 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
         Filler { measured, table, lone_delay, lone, lone_delays, shared, lines }
     }
 
-    pub fn fill(&mut self, number: usize, tile: &mut Tile) {
+    pub fn fill<G: FnMut(Time) -> Time>(
+        &mut self,
+        number: usize,
+        tile: &mut Tile,
+        next_gap: impl Fn(TurnId) -> Option<G>,
+    ) {
         let (Measured { model, graph, .. }, TurnTimes { bins, periods, .. }) =
             (self.measured, self.table);
         let turns = || (0..TILE).zip((number * TILE..graph.turns.len()).map(TurnId::new));
@@ -65,12 +70,18 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
         lines.clear();
         lines.resize(own.len(), Line::default());
         fill_delays(lines, shared.iter(), own.start, *bins);
+        let pages = periods.iter().map(|period| period.page_or_empty(number));
+        for (slot, id) in turns() {
+            let Some(next_gap) = next_gap(id) else { continue };
+            let tallies = pages.clone().flatten().map(|bin| bin[slot]);
+            let delays = lines.iter_mut().map(|line| &mut line.0[slot]);
+            add_own_gap(&graph.turns[id], *bins, (own.start..).zip(delays.zip(tallies)), next_gap);
+        }
         for (slot, delays) in lone_delays.drain(..) {
             for (line, delay) in lines.iter_mut().zip(delays) {
                 line.0[slot] = at_least(line.0[slot], delay);
             }
         }
-        let pages = periods.iter().map(|period| period.page_or_empty(number));
         fill_delays(lines, pages, own.start, *bins);
         for line in lines.iter_mut() {
             line.0.iter_mut().zip(free_times).for_each(|(time, free)| *time += free);
@@ -114,6 +125,28 @@ fn add_lone_delays(
     });
     for (turn, bins) in lead_ins.collect::<Vec<_>>().into_iter().rev().chain([(id, bins)]) {
         lone_delay(turn, bins, row);
+    }
+}
+
+/// Behind a queue at a sign, one more driver needs a gap of their own, which can take minutes. Without
+/// it the turn would look cheap whenever its queue is about to clear.
+fn add_own_gap<'a>(
+    turn: &Turn,
+    bins: Intervals,
+    row: impl Iterator<Item = (usize, (&'a mut f32, Tally))>,
+    mut next_gap: impl FnMut(Time) -> Time,
+) {
+    let (width, mut clear) = (bins.width.seconds() as f32, 0.0);
+    for (bin, (delay, tally)) in row {
+        let centre = (bin as f32 + 0.5) * width;
+        let queue = at_least(*delay, clear - centre);
+        if queue > 0.0 && tally.count == 0.0 {
+            let left = bins.start + Time::from_seconds(f64::from(centre + queue) + turn.free_time);
+            // Those late in the bin may find the queue gone, and any may find another lane.
+            let behind = (queue / width + 0.5).min(1.0) / turn.from_lanes.len() as f32;
+            *delay = queue + behind * next_gap(left).seconds() as f32;
+        }
+        clear = at_least(clear, tally.clear);
     }
 }
 

@@ -20,6 +20,17 @@ impl TurnTimes {
         measured: Measured<'_>,
         lone_delay: impl Fn(TurnId, Intervals, &mut [f32]) + Sync,
     ) {
+        self.measure_giving_way(measured, lone_delay, |_| None::<fn(Time) -> Time>);
+    }
+
+    /// `next_gap(turn)` tells, for a turn that gives way, how long after the vehicle ahead has left
+    /// the link the next one could.
+    pub fn measure_giving_way<G: FnMut(Time) -> Time>(
+        &mut self,
+        measured: Measured<'_>,
+        lone_delay: impl Fn(TurnId, Intervals, &mut [f32]) + Sync,
+        next_gap: impl Fn(TurnId) -> Option<G> + Sync,
+    ) {
         let (tiles, end) = self.lay_out(measured);
         self.tally(measured, tiles, end);
         self.entered = vec![0..0; tiles];
@@ -32,7 +43,7 @@ impl TurnTimes {
         let mut tiles = std::mem::take(&mut self.tiles);
         let filler = || Filler::new(measured, self, &lone_delay);
         let each = tiles.par_iter_mut().enumerate();
-        each.for_each_init(filler, |filler, (number, tile)| filler.fill(number, tile));
+        each.for_each_init(filler, |filler, (number, tile)| filler.fill(number, tile, &next_gap));
         self.tiles = tiles;
     }
 

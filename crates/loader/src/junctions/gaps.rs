@@ -24,12 +24,19 @@ struct Meeting {
     rule_on_red: Option<u32>,
 }
 
+/// A vehicle had right of way: as it passed, or while it waited for a gap of its own.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub turn: TurnId,
+    pub from: Time,
+    pub until: Time,
+}
+
 pub struct GapAcceptance {
     rules: Arc<[GapRule]>,
     /// By turn; empty in a network where no one gives way.
     meetings: Arc<[Meeting]>,
-    /// When each lane's vehicles passed with right of way, and by which turn.
-    pub passages: Owned<LaneId, Vec<(Time, TurnId)>>,
+    pub claims: Owned<LaneId, Vec<Claim>>,
     heads: Owned<LaneId, Head>,
 }
 
@@ -84,8 +91,8 @@ impl GapAcceptance {
     }
 
     fn with(rules: Arc<[GapRule]>, meetings: Arc<[Meeting]>, share: &Share) -> GapAcceptance {
-        let (passages, heads) = (share.by_lane(|_| Vec::new()), share.by_lane(|_| Head::default()));
-        GapAcceptance { rules, meetings, passages, heads }
+        let (claims, heads) = (share.by_lane(|_| Vec::new()), share.by_lane(|_| Head::default()));
+        GapAcceptance { rules, meetings, claims, heads }
     }
 
     /// The furthest that any driver looks up the road.
@@ -103,7 +110,7 @@ impl GapAcceptance {
     }
 
     pub fn clear(&mut self) {
-        self.passages.iter_mut().for_each(Vec::clear);
+        self.claims.iter_mut().for_each(Vec::clear);
         self.heads.fill(Head::default());
     }
 
@@ -118,8 +125,8 @@ impl GapAcceptance {
 
     #[inline]
     pub fn prefetch(&self, turn: TurnId, lane: LaneId) {
-        let Some(passages) = self.passages.inner(lane) else { return };
-        prefetch(passages.as_ptr_range().end);
+        let Some(claims) = self.claims.inner(lane) else { return };
+        prefetch(claims.as_ptr_range().end);
         prefetch(&self.meetings[turn]);
         self.heads.prefetch(lane);
     }
@@ -186,6 +193,9 @@ impl GapAcceptance {
         let (time, lane) = just_passed.max(coming).filter(|last| last.0 + rule.lag > now)?;
         let until = (time + rule.lag).min(gives_up);
         self.heads[id].waits = Some((until, lane));
+        if own.section == Some(hop.section) {
+            self.claim(id, Claim { turn: hop.turn, from: now, until });
+        }
         Some(until)
     }
 
@@ -196,7 +206,14 @@ impl GapAcceptance {
         *head =
             Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };
         if had_right_of_way && meeting.section == Some(hop.section) {
-            self.passages[id].push((now, hop.turn));
+            self.claim(id, Claim { turn: hop.turn, from: now, until: now });
+        }
+    }
+
+    fn claim(&mut self, id: LaneId, new: Claim) {
+        match self.claims[id].last_mut() {
+            Some(last) if last.turn == new.turn && last.until >= new.from => last.until = new.until,
+            _ => self.claims[id].push(new),
         }
     }
 }

@@ -71,19 +71,26 @@ impl Junctions {
         }
     }
 
+    /// How long after the vehicle ahead the next one finds a gap, at a junction without lights.
+    pub fn next_gap(&self, id: TurnId) -> Option<impl FnMut(Time) -> Time> {
+        let mut closed = (!self.lights.control(id)).then(|| self.closed(id, false))??;
+        let follow_up = closed.rule.follow_up;
+        Some(move |left| follow_up + closed.wait(left + follow_up))
+    }
+
     /// `None` if no foe came.
     fn closed(&self, turn: TurnId, on_red: bool) -> Option<Closed<'_>> {
         let rule = self.gaps.rule(turn, on_red)?;
         let mut spans: Vec<(Time, Time)> = Vec::new();
         for foe in rule.lookout.foes() {
-            let passages = foe.lanes.iter().flat_map(|lane| &self.gaps.passages[lane]);
-            let in_the_way = passages.filter(|passage| passage.1 == foe.turn);
-            spans.extend(in_the_way.map(|&(time, _)| (time - foe.ahead, time + rule.lag)));
+            let claims = foe.lanes.iter().flat_map(|lane| &self.gaps.claims[lane]);
+            let in_the_way = claims.filter(|claim| claim.turn == foe.turn);
+            spans.extend(in_the_way.map(|claim| (claim.from - foe.ahead, claim.until + rule.lag)));
         }
         spans.sort();
         spans.dedup_by(|next, span| {
             let joins = next.0 < span.1;
-            span.1 = if joins { next.1 } else { span.1 };
+            span.1 = if joins { span.1.max(next.1) } else { span.1 };
             joins
         });
         (!spans.is_empty()).then_some(Closed { rule, spans, next: 0 })

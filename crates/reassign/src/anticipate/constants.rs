@@ -10,7 +10,7 @@ pub const PAYOFF: f32 = 0.6;
 /// What an iteration leaves of the bars that no one passed, and of the charge for blocking.
 pub const EASING: f32 = 2.0 / 3.0;
 /// Over this share of all costs in excess, the queues are too far from their end to be linear.
-pub const WIDE: f32 = 0.05;
+pub const WIDE: f32 = 0.03;
 /// A driver changes both queues, and would soon go back for less than this share of that.
 pub const OWN_EFFECT: f32 = 0.35;
 /// How many others of the group a driver looks at, for the paths that they drive or were offered.
@@ -18,7 +18,8 @@ pub const OTHERS: usize = 3;
 /// The share of the target that is too fine to steer by: no one moves for less, and the first
 /// drivers of an interval rest only if they are under the target by so much.
 pub const SLACK: f32 = 0.1;
-/// A count is off by so many vehicles, whenever someone passes a little sooner or later.
-pub const COUNT_NOISE: f32 = 2.0;
+/// Seconds before and after a bin over which a queue's rate of service is read. A side road may pass
+/// no one for minutes.
+pub const REACH: f32 = 180.0;
 /// Vehicles come in bunches, so only this share of a server's idle time can absorb more of them.
-pub const USABLE_IDLE: f32 = 0.6;
+pub const USABLE_IDLE: f32 = 0.4;

@@ -12,6 +12,9 @@ use super::servers::Servers;
 use super::step::Step;
 use crate::Evidence;
 
+/// Each step of a path waits on memory, which is asked for so many turns ahead: about a bin later.
+const AHEAD: usize = 3;
+
 /// What has changed since the last loading. It lasts one day.
 pub struct Estimate {
     /// By server.
@@ -58,7 +61,7 @@ impl<'a> ExpectedCosts<'a> {
     }
 
     pub fn correct(&mut self, seen: &SinceYesterday<'_>) {
-        self.queues.correct(seen, self.map.servers, &self.fits, self.weight > 1.0);
+        self.queues.correct(seen, self.map.servers, &self.fits);
     }
 
     /// From the first path to the second.
@@ -85,7 +88,15 @@ impl<'a> ExpectedCosts<'a> {
 
     #[inline]
     pub fn price(&self, path: &[TurnId], vehicle: &Vehicle) -> f32 {
-        let cost = self.map.drive(path, vehicle, |server, place| self.queues.change(server, place));
+        let (table, mut ahead) = (&self.map.evidence.loading.turn_times, path.iter().skip(AHEAD));
+        let cost = self.map.drive(path, vehicle, |server, place| {
+            if let Some(&turn) = ahead.next() {
+                let later = Place { bin: place.bin + 1, ..place };
+                table.row(turn).prefetch(later);
+                self.queues.prefetch(self.map.servers.of_turn[turn], later);
+            }
+            self.queues.change(server, place)
+        });
         if self.blocking_charge > 0.0 {
             return cost + self.blocking_charge * self.blocking(path, vehicle);
         }

@@ -3,10 +3,10 @@
 
 use std::sync::OnceLock;
 
-use wardrop_costs::TurnTimes;
+use wardrop_costs::{TurnTimes, at_least, at_most};
 use wardrop_network::Graph;
 
-use super::constants::USABLE_IDLE;
+use super::constants::{REACH, USABLE_IDLE};
 use super::servers::{Server, Servers};
 
 /// So many bins after a server's last traffic show it at rest, neighbours and all.
@@ -112,20 +112,25 @@ impl<'a> Fits<'a> {
     }
 }
 
-/// A free server works at its capacity. One with a queue works at the rate that this bin and its
-/// neighbours saw, which is lower if it yields, or if the road beyond is full.
+/// A free server works at its capacity. One with a queue works at the rate that the bins within
+/// `REACH` saw, which is lower if it yields, or if the road beyond is full.
 fn linearise(server: &Server, seen: &[Seen], at: usize, width: f32) -> Bin {
-    let queue = (seen[at].delay - server.signal_wait).max(0.0);
+    let queue_of = |bin: &Seen| (bin.delay - server.signal_wait).max(0.0);
+    let queue = queue_of(&seen[at]);
     // It is fully busy once the queue is a vehicle long, and at a signal a usual wait longer.
     let busy = (queue / (server.service_time + server.signal_wait + f32::EPSILON)).min(1.0);
     let mut service_time = server.service_time;
     if busy > 0.0 {
-        let near = &seen[at.saturating_sub(1)..(at + 2).min(seen.len())];
-        let volume: f32 = near.iter().map(|bin| bin.volume).sum();
+        let reach = (REACH / width).ceil() as usize;
+        let near = &seen[at.saturating_sub(reach)..(at + reach + 1).min(seen.len())];
         let growth = (near[near.len() - 1].delay - near[0].delay) / (near.len() - 1) as f32;
-        // A queue that forms and clears lasts twice its mean wait.
-        let serving = (width + growth).min(2.0 * queue) * near.len() as f32;
-        service_time += busy * (serving / (volume + 1.0) - service_time).max(0.0);
+        let (mut serving, mut volume, mut longest) = (0.0, 0.0, 0.0);
+        for bin in near {
+            // A queue that forms and clears lasts twice its mean wait.
+            serving += at_most(2.0 * queue_of(bin), width) + growth;
+            (volume, longest) = (volume + bin.volume, at_least(longest, queue_of(bin)));
+        }
+        service_time += busy * ((serving / volume.max(1.0)).min(longest) - service_time).max(0.0);
     }
     let idle = (1.0 - busy) * (width - seen[at].volume * server.service_time).max(0.0);
     Bin { service_time, idle: USABLE_IDLE * idle, queue }

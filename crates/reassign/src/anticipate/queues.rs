@@ -5,9 +5,8 @@
 
 use rayon::prelude::*;
 use wardrop_costs::Place;
-use wardrop_network::Intervals;
+use wardrop_network::{Intervals, prefetch};
 
-use super::constants::COUNT_NOISE;
 use super::correction;
 use super::fit::{Fit, Fits};
 use super::monitor::{SinceYesterday, Surplus};
@@ -50,6 +49,12 @@ impl Queues {
         place.between(own.seconds(place.bin), own.seconds(place.bin + 1))
     }
 
+    /// Asks for what `change` will read.
+    #[inline]
+    pub fn prefetch(&self, server: u32, place: Place) {
+        prefetch(self.changes[server as usize].0.as_ptr().wrapping_add(place.bin));
+    }
+
     pub fn add(&mut self, server: u32, fit: &Fit, place: Place, vehicles: f32) {
         let (own, bins) = (&mut self.changes[server as usize], self.bins.count);
         let first = place.nearest_bin();
@@ -58,13 +63,7 @@ impl Queues {
     }
 
     /// Corrects the bin that has just passed, and what follows from it.
-    pub fn correct(
-        &mut self,
-        seen: &SinceYesterday<'_>,
-        servers: &Servers,
-        fits: &Fits<'_>,
-        is_gap_wide: bool,
-    ) {
+    pub fn correct(&mut self, seen: &SinceYesterday<'_>, servers: &Servers, fits: &Fits<'_>) {
         let (bins, next) = (self.bins.count, self.bins.of(seen.time.max(self.bins.start)));
         let Some(past) = next.checked_sub(1).filter(|_| next < bins) else { return };
         let width = self.bins.width.seconds() as f32;
@@ -78,13 +77,9 @@ impl Queues {
             let (fit, earlier) = (fits.of(id as u32), |ago| own.seconds(past.saturating_sub(ago)));
             let bin = fit.bin(past);
             let observed = correction::observed(earlier, surplus, server, bin, width);
-            let noise = COUNT_NOISE * bin.service_time;
-            let seconds = expected.clamp(observed - noise, observed + noise);
-            // Those added to a narrow road wait before it, where its own count cannot show them.
-            // Far from an equilibrium, a road with no queue is no proof that there is room.
-            let has_no_queue = bin.queue + observed < noise;
-            let is_hidden = is_gap_wide && has_no_queue && expected > seconds.max(0.0);
-            if seconds != expected && !is_hidden {
+            // A count is off by one, whenever someone passes a little sooner or later.
+            let seconds = expected.clamp(observed - bin.service_time, observed + bin.service_time);
+            if seconds != expected {
                 (own.bin(past, bins).seconds, *changed) = (seconds, true);
                 own.carry_on(next, fit, bins);
             }

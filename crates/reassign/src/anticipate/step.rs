@@ -67,7 +67,9 @@ impl Step {
         };
         // A small gap means nothing in a locked network.
         let resting = first_miss.filter(|_| !has_locked).map_or(0, |miss| {
-            regret::content(evidence, miss.interval, f64::from(bars * (1.0 - SLACK)) * target)
+            // While moves pay well, there is more to be had than the target.
+            let share = bars * (1.0 - SLACK) * (margin / MARGIN).min(1.0);
+            regret::content(evidence, miss.interval, f64::from(share) * target)
         });
         Step {
             margin,
