@@ -33,16 +33,25 @@ impl Packed {
 
     /// For numbers that mostly repeat the one before: each run's length, then its value.
     pub fn runs(numbers: impl IntoIterator<Item = u32>) -> Packed {
-        let (mut packed, mut numbers) = (Packed::default(), numbers.into_iter().peekable());
+        let mut packed = Packed::default();
+        packed.push_runs(numbers);
+        packed
+    }
+
+    pub fn push_runs(&mut self, numbers: impl IntoIterator<Item = u32>) {
+        let mut numbers = numbers.into_iter().peekable();
         while let Some(value) = numbers.next() {
             let mut length = 1;
             while length < u32::MAX && numbers.next_if_eq(&value).is_some() {
                 length += 1;
             }
-            packed.push(length);
-            packed.push(value);
+            self.push(length);
+            self.push(value);
         }
-        packed
+    }
+
+    pub fn joined(parts: Vec<Packed>) -> Packed {
+        Packed(parts.into_iter().map(|part| part.0).collect::<Vec<_>>().concat())
     }
 
     /// The numbers that `runs` was given.

@@ -19,7 +19,7 @@ pub use file::write_file;
 pub use folder::{NewFolder, claim_file, claim_folder, spare_input};
 pub use formulas::{guarded, guarded_table, unguarded};
 pub use manifest::{Contents, is_added};
-pub use table::{Table, write_rows};
+pub use table::{Table, gzip_member, write_rows};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

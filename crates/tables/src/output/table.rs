@@ -116,6 +116,12 @@ impl Table {
     }
 }
 
+/// Members that were zipped side by side, and are then joined, make one gzip file.
+pub fn gzip_member(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
+    encoder.write_all(bytes).and_then(|()| encoder.finish()).expect("memory takes any write")
+}
+
 /// Writes a large table without holding it: `rows(table, item)` adds any number of rows for each
 /// item of `0..items`. Items are formatted on all threads and written in order. A name that ends
 /// in `.gz` makes each part a member of a gzip file.
@@ -130,9 +136,7 @@ pub fn write_rows(
     let is_packed = path.extension().is_some_and(|extension| extension == "gz");
     let pack = |part: &mut Table| {
         if is_packed && !part.bytes.is_empty() {
-            let mut encoder = GzEncoder::new(Vec::new(), Compression::new(2));
-            let packed = encoder.write_all(&part.bytes).and_then(|()| encoder.finish());
-            part.bytes = packed.expect("memory takes any write");
+            part.bytes = gzip_member(&part.bytes);
         }
     };
     write_file(path, |file| {
