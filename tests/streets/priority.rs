@@ -1,6 +1,7 @@
 //! Junctions without lights.
 
 use wardrop_kit::{HOUR, Traffic, assert_close};
+use wardrop_network::settings::Headways;
 use wardrop_network::sketch::Sketch;
 use wardrop_network::{Lane, NodeControl, TurnControl};
 
@@ -279,4 +280,27 @@ fn an_unused_minor_turn_is_priced_at_what_a_driver_would_wait() {
     random_flow(&mut sketch, "w", "e", 900.0, HOURS);
     let priced = load(&sketch).priced_delay("s in", "n out", 60.0, HOURS * HOUR);
     assert_within_a_tenth(priced, (0.25f64 * 6.5).exp_m1() / 0.25 - 6.5);
+}
+
+#[test]
+fn an_unused_minor_turn_is_priced_as_shut_while_left_turners_queue() {
+    let mut sketch = crossroads(NodeControl::Yield);
+    random_flow(&mut sketch, "w", "s", 1_200.0, 2.0);
+    random_flow(&mut sketch, "e", "s", 1_000.0, 2.0);
+    let priced = load(&sketch).priced_delay("s in", "n out", HOUR, 2.0 * HOUR);
+    assert_within_a_tenth(priced, sketch.model.settings.junctions.patience);
+}
+
+#[test]
+fn behind_a_queue_on_the_minor_road_a_driver_is_priced_a_gap_of_their_own() {
+    // The major road leaves no gap, so each driver is let in once their patience has run out.
+    let mut sketch = crossroads(NodeControl::Yield);
+    sketch.model.settings.demand.headways = Headways::Even;
+    sketch.demand("w", "e", 1_200.0, 0.0, HOUR);
+    for departure in [600.0, 610.0] {
+        sketch.trip(departure, &["s in", "n out"]);
+    }
+    let priced = load(&sketch).priced_delay("s in", "n out", 720.0, 780.0);
+    // One more who enters at 750 s is the third in the queue.
+    assert_within_a_tenth(priced, 3.0 * sketch.model.settings.junctions.patience - 150.0);
 }

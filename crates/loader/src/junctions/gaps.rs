@@ -24,7 +24,10 @@ struct Meeting {
     rule_on_red: Option<u32>,
 }
 
-/// A vehicle had right of way: as it passed, or while it waited for a gap of its own.
+/// As a rule, at most.
+const TURNS_A_LANE: usize = 3;
+
+/// Vehicles had right of way: as they passed, or while they waited for a gap of their own.
 #[derive(Clone, Copy)]
 pub struct Claim {
     pub turn: TurnId,
@@ -34,6 +37,7 @@ pub struct Claim {
 
 pub struct GapAcceptance {
     rules: Arc<[GapRule]>,
+    least_gap: Time,
     /// By turn; empty in a network where no one gives way.
     meetings: Arc<[Meeting]>,
     pub claims: Owned<LaneId, Vec<Claim>>,
@@ -92,7 +96,8 @@ impl GapAcceptance {
 
     fn with(rules: Arc<[GapRule]>, meetings: Arc<[Meeting]>, share: &Share) -> GapAcceptance {
         let (claims, heads) = (share.by_lane(|_| Vec::new()), share.by_lane(|_| Head::default()));
-        GapAcceptance { rules, meetings, claims, heads }
+        let least_gap = rules.iter().map(|rule| rule.critical_gap).min().unwrap_or_default();
+        GapAcceptance { rules, least_gap, meetings, claims, heads }
     }
 
     /// The furthest that any driver looks up the road.
@@ -210,9 +215,11 @@ impl GapAcceptance {
         }
     }
 
+    /// A platoon in which no one could find a gap makes one claim.
     fn claim(&mut self, id: LaneId, new: Claim) {
-        match self.claims[id].last_mut() {
-            Some(last) if last.turn == new.turn && last.until >= new.from => last.until = new.until,
+        let mut latest = self.claims[id].iter_mut().rev().take(TURNS_A_LANE);
+        match latest.find(|old| old.turn == new.turn) {
+            Some(old) if new.from < old.until + self.least_gap => old.until = new.until,
             _ => self.claims[id].push(new),
         }
     }

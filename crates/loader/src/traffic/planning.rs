@@ -3,7 +3,7 @@
 //! Drivers keep to the lanes that lead, without a change, to the turns that they will soon take.
 //! They take another only while so few are in it that all can merge back in time.
 
-use wardrop_network::{ClassId, LaneSet, TurnId};
+use wardrop_network::{LaneSet, TurnId, Vehicle};
 
 use super::state::{Day, Traffic};
 use crate::ids::{LaneId, MarkId, Way};
@@ -80,7 +80,7 @@ impl Traffic {
         let (vehicle, stretch) =
             (&day.vehicles.all[driver.vehicle], &day.layout.sections[hop.section].stretch);
         let mark = day.layout.hop(driver.hop).mark_after(driver.mark);
-        let plan = day.plan(vehicle.class, hop, mark, LOOK_AHEAD);
+        let plan = day.plan(vehicle, hop, mark, LOOK_AHEAD);
         let [all, best] = [plan.all, plan.best].map(|lanes| nearest(lanes, stretch.lanes & open));
         let has_no_room = stretch.metres_left < ROOM_TO_CHANGE;
         if all == best
@@ -97,10 +97,11 @@ impl Traffic {
 }
 
 impl Day<'_> {
-    /// In the lanes of the hop's link, which ends at `mark`.
-    fn plan(&self, class: ClassId, hop: &Hop, mark: MarkId, sight: f32) -> Plan {
+    /// In the lanes of the hop's link, which ends at `mark`. The vehicle is seldom in the cache, and
+    /// is read only where lanes are closed to a class.
+    fn plan(&self, vehicle: &Vehicle, hop: &Hop, mark: MarkId, sight: f32) -> Plan {
         let (last, end) = self.last_of_road(hop, mark);
-        let plan = self.plan_turn(class, last.turn, end, sight);
+        let plan = self.plan_turn(vehicle, last.turn, end, sight);
         if end == mark {
             return plan;
         }
@@ -110,9 +111,9 @@ impl Day<'_> {
     }
 
     /// For the turn at `mark`, by a driver who sees so many metres beyond it.
-    fn plan_turn(&self, class: ClassId, turn: TurnId, mark: MarkId, sight: f32) -> Plan {
+    fn plan_turn(&self, vehicle: &Vehicle, turn: TurnId, mark: MarkId, sight: f32) -> Plan {
         let layout = self.layout;
-        let all = layout.lanes_for(layout.last_on_road(turn), || class).0;
+        let all = layout.lanes_for(layout.last_on_road(turn), || vehicle.class).0;
         let any_lane = Plan { all, best: all, metres: 0.0 };
         if !layout.leads.differ(turn) || all.len() < 2 {
             return any_lane;
@@ -122,7 +123,7 @@ impl Day<'_> {
         if metres > sight {
             return any_lane;
         }
-        let later = self.plan(class, next, mark.next(), sight - metres);
+        let later = self.plan(vehicle, next, mark.next(), sight - metres);
         let changes = |lane, wanted| lanes_between(layout.leads.of_lane(turn, lane), wanted);
         let fewest = all.iter().map(|lane| changes(lane, later.best)).min();
         let best: LaneSet =

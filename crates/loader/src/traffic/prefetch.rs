@@ -7,7 +7,7 @@ use super::state::{Day, Event, Traffic};
 use crate::agenda::ClusterId;
 use crate::ids::{HopId, LaneId};
 use crate::lane::Lane;
-use crate::layout::Control;
+use crate::layout::{Choice, Control};
 use crate::tuning::prefetch_item;
 
 /// Enough clusters to overlap the waits, and few enough that their data stays in the cache.
@@ -46,6 +46,13 @@ impl Traffic {
             lanes.prefetch(*target);
             lanes.prefetch(LaneId(target.0 + 1));
             waitlists.prefetch(next.section, lane, own.stream);
+            for (hop, lane) in [(own, lane), (next, *target)] {
+                if hop.choice == Choice::Considered {
+                    prefetch_item(&layout.sections, hop.section.index());
+                    prefetch_item(&layout.approaches, hop.turn.index());
+                    self.tallies.prefetch(lane);
+                }
+            }
             if own.control == Control::Usual {
                 self.junctions.prefetch(own, lane);
             }
