@@ -1,16 +1,17 @@
-//! The system's allocator, with two things added for large runs.
+//! The system's allocator, with three things added for large runs.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
 use crate::Status;
 
-/// Asks Linux for huge pages, and ends the command with advice when memory runs out.
+/// Asks Linux for huge pages, gives back what is free, and ends the command with advice when memory runs out.
 pub struct Allocator;
 
 // SAFETY: every call goes on to `System` as it came, and every block comes back unchanged.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        make_way(layout.size());
         // SAFETY: as above.
         received(unsafe { System.alloc(layout) }, layout.size())
     }
@@ -31,6 +32,19 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: as above.
         unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// A large block comes fresh from the system, on top of the small ones that the last stage freed.
+#[inline]
+fn make_way(size: usize) {
+    const LARGE: usize = 32 << 20;
+    if size >= LARGE {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: it touches no block that is in use.
+        unsafe {
+            libc::malloc_trim(0);
+        }
     }
 }
 
