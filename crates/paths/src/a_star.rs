@@ -49,6 +49,7 @@ pub struct AStar {
     pub work: u64,
     /// No path undercuts the last search's final bound by more than so many seconds.
     pub doubt: f32,
+    most_labels: usize,
     starts: Vec<(LinkId, Cost)>,
     /// The least estimate of a label that the second pass had no room for.
     least_left_out: f32,
@@ -63,9 +64,16 @@ impl AStar {
             open: BinaryHeap::new(),
             work: 0,
             doubt: 0.0,
+            most_labels: usize::MAX,
             starts: Vec::new(),
             least_left_out: f32::INFINITY,
         }
+    }
+
+    /// It gives up after a few labels for each link across the network. In a jam a rough potential
+    /// misleads, and a search would go everywhere.
+    pub fn rough(links: usize) -> AStar {
+        AStar { most_labels: (3 * links.isqrt()).max(512), ..AStar::new(links) }
     }
 
     /// The end of the vehicle's cheapest path, if that costs less than `bound`.
@@ -158,7 +166,7 @@ impl AStar {
         while let Some(Reverse(entry)) = self.open.pop() {
             let (parent, estimate) = (entry as u32, f32::from_bits((entry >> 32) as u32));
             let from = self.labels[parent as usize];
-            if estimate >= *bound {
+            if estimate >= *bound || self.labels.len() > self.most_labels {
                 break;
             }
             if from.cost.elapsed == f32::INFINITY {

@@ -12,6 +12,8 @@ use crate::potential::Potential;
 
 /// Mean costs are rough, so a label that falls by less than this share is not passed on.
 const NEGLIGIBLE: f32 = 0.002;
+/// Nor is one passed on more than so many times. In a jam the periods would correct each other for long.
+const MOST_SCANS: u8 = 3;
 /// The scan of a link waits on memory, which is asked for so many links ahead.
 const AHEAD: usize = 4;
 
@@ -23,6 +25,7 @@ pub struct CostToGo<'a> {
     /// By link, from entering it.
     labels: Vec<ByPeriod>,
     is_queued: Vec<bool>,
+    scans: Vec<u8>,
     queue: Buckets,
 }
 
@@ -34,12 +37,14 @@ impl<'a> CostToGo<'a> {
             per_second: 1.0 / means.middles.width.seconds() as f32,
             labels: Vec::new(),
             is_queued: vec![false; roads.graph.link_count()],
+            scans: vec![0; roads.graph.link_count()],
             queue: Buckets::new(roads.bucket_width),
         }
     }
 
     pub fn search(&mut self, destination: ZoneId) {
         let ClassGraph { graph, arrivals, .. } = self.roads;
+        self.scans.fill(0);
         self.labels.clear();
         self.labels.resize(graph.link_count(), ByPeriod([NO_WAY; PERIODS]));
         for &turn in graph.end_turns(destination) {
@@ -60,8 +65,8 @@ impl<'a> CostToGo<'a> {
 /// A turn moves a trip on in time by what it costs, and by at most one period.
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
 fn correct_labels<'a>(search: &mut CostToGo<'a>) {
-    let CostToGo { roads, means, per_second, ref mut labels, ref mut is_queued, ref mut queue } =
-        *search;
+    let CostToGo { roads, means, per_second, .. } = *search;
+    let CostToGo { labels, is_queued, scans, queue, .. } = search;
     let (arrivals, costs) = (&roads.arrivals, &means.costs[..]);
     while let Some(link) = queue.pop().map(LinkId) {
         if let Some(soon) = queue.peek(AHEAD).map(LinkId) {
@@ -73,6 +78,7 @@ fn correct_labels<'a>(search: &mut CostToGo<'a>) {
         if !std::mem::take(&mut is_queued[link]) {
             continue;
         }
+        scans[link] += 1;
         let own = labels[link].0;
         let rises: [_; PERIODS] =
             std::array::from_fn(|at| own[(at + 1).min(PERIODS - 1)] - own[at]);
@@ -85,7 +91,7 @@ fn correct_labels<'a>(search: &mut CostToGo<'a>) {
                 falls |= u32::from(new + NEGLIGIBLE * new < label[at]);
                 label[at] = at_most(new, label[at]);
             }
-            if falls != 0 {
+            if falls != 0 && scans[before] < MOST_SCANS {
                 is_queued[before] = true;
                 queue.push(before.0, label[PERIODS / 4]);
             }

@@ -27,7 +27,7 @@ impl FleetSearch<'_> {
             let tasks = ids.chunk_by_mut(|a, b| all[*a].destination == all[*b].destination);
             let tasks = tasks.collect::<Vec<_>>().into_par_iter().with_max_len(AT_ONCE);
             let links = self.roads.graph.link_count();
-            let scratch = || (CostToGo::new(self.roads, &means), AStar::new(links));
+            let scratch = || (CostToGo::new(self.roads, &means), AStar::rough(links));
             found.par_extend(tasks.map_init(scratch, |(to_go, a_star), ids| {
                 to_go.search(all[ids[0]].destination);
                 // In order of departure they read the same bins of the table.

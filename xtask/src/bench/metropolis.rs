@@ -1,11 +1,11 @@
-//! Chicago-Regional beside release 0.1, and how its searches bear tolls and jams.
+//! Chicago-Regional and Anaheim beside release 0.1, and how a region's searches bear tolls and jams.
 
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use wardrop_scenario::Overrides;
 
-use super::rig::{Rig, Run};
+use super::rig::{ANAHEIM, BERLIN_DISTRICTS, Rig, Run, best_of};
 use crate::common::markdown::{figure, percent, table, whole};
 
 /// Of the earlier release, which then has a gap of about 4%.
@@ -54,12 +54,36 @@ pub fn searches(rig: &mut Rig) -> Result<String> {
     for (name, scenario, scale) in cases {
         let scale = format!("demand.scale={scale}");
         let run = rig.run(scenario, 2, &["--set", &scale, "--tables", "none"])?;
-        let seconds = run.timing.stages.routing_s;
-        let mut row = vec![name.into(), percent(run.summary.gap.vehicle)];
-        row.extend([seconds, seconds / *first.get_or_insert(seconds)].map(figure));
+        let stages = &run.timing.stages;
+        // The exact search comes after the last iteration.
+        let others = stages.setup_s + stages.loading_s + stages.reassignment_s;
+        let seconds = [(run.assignment_seconds() - others) / 2.0, stages.routing_s];
+        let mut row = vec![name.into(), whole(run.summary.demand.unfinished as f64)];
+        for (own, first) in seconds.into_iter().zip(*first.get_or_insert(seconds)) {
+            row.extend([own, own / first].map(figure));
+        }
         rows.push(row);
     }
-    Ok(table("Case | Gap | Two sampled searches and an exact one (s) | Ratio", rows))
+    let header =
+        "Case | Stuck | A sampled search and its gaps (s) | Ratio | All searches (s) | Ratio";
+    Ok(table(header, rows))
+}
+
+pub fn anaheim(rig: &mut Rig) -> Result<String> {
+    let (release, city) = (rig.of_release()?, rig.pick(BERLIN_DISTRICTS, ANAHEIM));
+    let (mut rows, mut first) = (Vec::new(), None);
+    for (name, rig) in [("Release 0.1", &release), ("This one", rig)] {
+        let scenario = rig.import(city)?;
+        let attempt = || {
+            let run = rig.settle(&scenario, 1, &[])?;
+            let at = run.gaps.iter().position(|row| row.vehicle_gap_worst_interval <= 0.01);
+            at.map(|at| (at + 1, run.iteration_ends()[at])).context("the gap stays over 1%")
+        };
+        let (iteration, seconds) = best_of(rig.pick(1, 3), attempt, |found| found.1)?;
+        let ratio = *first.get_or_insert(seconds) / seconds;
+        rows.push(vec![name.into(), iteration.to_string(), figure(seconds), figure(ratio)]);
+    }
+    Ok(table("Build | Iterations | Time (s) | Times as soon", rows))
 }
 
 fn without_tolls(rig: &Rig) -> Result<std::path::PathBuf> {

@@ -74,6 +74,8 @@ enum Section {
     Metropolis,
     /// Its searches with tolls, and under three times its demand
     Searches,
+    /// The time until Anaheim's worst interval is under 1%, beside release 0.1
+    Anaheim,
     /// Two threads against one
     Threads,
     /// A grid against one of ten times its size
@@ -107,6 +109,7 @@ impl Section {
             Section::Audit => audit::measure(rig),
             Section::Metropolis => metropolis::beside_release(rig),
             Section::Searches => metropolis::searches(rig),
+            Section::Anaheim => metropolis::anaheim(rig),
             Section::Threads => growth::threads(rig),
             Section::Scaling => growth::scaling(rig),
             Section::Large => growth::large(rig),

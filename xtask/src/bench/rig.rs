@@ -98,6 +98,7 @@ pub struct Run {
 #[derive(serde::Deserialize)]
 pub struct GapRow {
     pub vehicle_gap: f64,
+    pub vehicle_gap_worst_interval: f64,
 }
 
 impl Run {

@@ -7,7 +7,7 @@ use wardrop_reassign::response::{Response, is_negligible};
 use wardrop_reassign::{Evidence, Rule, allow_for_stuck, measure_gaps};
 
 use super::course::{Best, Course};
-use super::stop::is_near_target;
+use super::stop::looks_done;
 use super::stopwatch::{Stage, Stopwatch};
 
 pub struct Findings<'a> {
@@ -130,12 +130,11 @@ impl<'a> Findings<'a> {
         watch: &mut Stopwatch,
     ) {
         let settings = &self.model.settings.assignment;
-        let is_exact =
-            !samples || self.iterations.last().is_some_and(|last| is_near_target(settings, last));
-        self.search(itineraries, is_exact);
+        self.search(itineraries, !samples);
         watch.lap(Stage::Routing);
         self.compare(itineraries, rule);
-        if !is_exact && (is_near_target(settings, self.last()) || self.best.miss_most()) {
+        let is_too_rough = self.last().unfinished == 0 && self.best.miss_most();
+        if samples && (is_too_rough || looks_done(settings, self.last())) {
             watch.lap(Stage::Other);
             self.search(itineraries, true);
             watch.lap(Stage::Routing);
@@ -144,13 +143,15 @@ impl<'a> Findings<'a> {
         self.course.keep_if_best(settings, &self.iterations, itineraries);
     }
 
-    /// Makes the best paths and the gaps exact for the present loading, the one that is `kept`.
+    /// Makes the best paths and the gaps exact for the present loading, the one that is `kept`. If
+    /// vehicles are stuck in it the gap has no finite value, which no search can make more exact.
     pub fn end_exactly(&mut self, kept: usize, itineraries: &Itineraries, rule: &dyn Rule) {
         let was_sampled = !self.iterations[kept].gaps.are_exact();
-        if was_sampled || kept + 1 < self.iterations.len() {
-            self.search(itineraries, true);
+        let is_exact = !was_sampled || self.iterations[kept].unfinished == 0;
+        if was_sampled && is_exact || kept + 1 < self.iterations.len() {
+            self.search(itineraries, is_exact);
         }
-        if was_sampled {
+        if was_sampled && is_exact {
             self.measure_gaps(kept, itineraries, rule);
         }
     }

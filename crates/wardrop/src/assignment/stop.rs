@@ -9,20 +9,16 @@ const REST: usize = 5;
 const PATIENCE: usize = 20;
 /// Progress is to come nearer to the target than ever before, by this share.
 const PROGRESS: f64 = 0.02;
-/// In multiples of the target.
-const NEAR: f64 = 1.5;
 
 pub fn meets_target(settings: &AssignmentSettings, iteration: &Iteration) -> bool {
-    iteration.gaps.are_exact()
-        && settings.deciding_gap(iteration) <= settings.target_gap
-        && settings.flows_have_settled(iteration)
-        && (iteration.interventions, iteration.unfinished) == (0, 0)
+    iteration.gaps.are_exact() && looks_done(settings, iteration)
 }
 
-/// Whether a sample is too coarse to steer by, or to tell if the run is done.
-pub fn is_near_target(settings: &AssignmentSettings, iteration: &Iteration) -> bool {
-    let could_end = settings.target_drift().is_none() || iteration.flow_drift().is_some();
-    could_end && settings.deciding_gap(iteration) <= NEAR * settings.target_gap
+/// By its gaps, be they exact or estimates.
+pub fn looks_done(settings: &AssignmentSettings, iteration: &Iteration) -> bool {
+    settings.deciding_gap(iteration) <= settings.target_gap
+        && settings.flows_have_settled(iteration)
+        && (iteration.interventions, iteration.unfinished) == (0, 0)
 }
 
 /// `own` are the iterations that this run has made, and `best` is one of them. That can meet the
