@@ -24,10 +24,11 @@ pub struct Seal {
 const HEADER: usize = 8 + 4 + 8 + 4;
 
 impl Seal {
-    pub fn write(&self, file: &Path, content: &[u8]) -> Result<(), OutputError> {
+    /// The content comes in `parts`, since a large run has no room to join them.
+    pub fn write(&self, file: &Path, parts: &[&[u8]]) -> Result<(), OutputError> {
         write_file(file, |out| {
-            out.write_all(&self.header(content))?;
-            out.write_all(content)
+            out.write_all(&self.header(parts))?;
+            parts.iter().try_for_each(|part| out.write_all(part))
         })
     }
 
@@ -50,11 +51,12 @@ impl Seal {
         Fault::error("damaged-file", cause, self.remedy).in_file(file)
     }
 
-    fn header(&self, content: &[u8]) -> Vec<u8> {
+    fn header(&self, parts: &[&[u8]]) -> Vec<u8> {
         // Since version 2 the checksum covers the version too, as a damaged one may still be known.
         let mut hasher = crc32fast::Hasher::new_with_initial(self.version - 1);
-        hasher.update(content);
-        let (length, checksum) = (content.len() as u64, hasher.finalize());
+        parts.iter().for_each(|part| hasher.update(part));
+        let length: u64 = parts.iter().map(|part| part.len() as u64).sum();
+        let checksum = hasher.finalize();
         let version = self.version.to_le_bytes();
         [&self.magic[..], &version, &length.to_le_bytes(), &checksum.to_le_bytes()].concat()
     }
@@ -74,7 +76,7 @@ impl Seal {
         } else if (content.len() as u64) < length {
             let (has, needs) = (bytes.len(), length.saturating_add(HEADER as u64));
             Err(format!("the file is truncated: it has {has} of its {needs} bytes"))
-        } else if header != (Seal { version, ..*self }).header(content) {
+        } else if header != (Seal { version, ..*self }).header(&[content]) {
             Err("the file is damaged: its checksum is wrong".into())
         } else {
             Ok(version)
@@ -90,7 +92,7 @@ mod tests {
 
     #[test]
     fn every_cut_and_every_flipped_bit_is_refused() {
-        let whole = [SEAL.header(b"content"), b"content".into()].concat();
+        let whole = [SEAL.header(&[b"con", b"tent"]), b"content".into()].concat();
         assert_eq!(SEAL.verify(&whole), Ok(3));
         for length in 0..whole.len() {
             assert!(SEAL.verify(&whole[..length]).unwrap_err().contains("truncated"));

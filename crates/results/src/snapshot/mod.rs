@@ -119,8 +119,7 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
     let content = rmp_serde::to_vec_named(&snapshot).expect("plain data always serialises");
     drop(snapshot);
     let members: Vec<_> = content.par_chunks(MEMBER).map(gzip_member).collect();
-    drop(content);
-    SEAL.write(&folder.join(SNAPSHOT), &members.concat())
+    SEAL.write(&folder.join(SNAPSHOT), &members.iter().map(Vec::as_slice).collect::<Vec<_>>())
 }
 
 pub fn read(folder: &Path) -> Result<Results, Fault> {

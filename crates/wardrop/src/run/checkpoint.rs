@@ -244,17 +244,15 @@ impl Checkpoints {
         self.wait()?;
         let departures = &progress.itineraries.departures;
         let known = (progress.rule_state(), departures, progress.course, history);
-        let checkpoint = Version2 {
-            identity: self.identity.clone(),
-            head_start,
-            iterations: progress.iterations.iter().map(Frozen::freeze).collect(),
-            rule: encode(&known).into(),
-            itineraries: progress.itineraries.to_bytes(),
-        };
+        let iterations: Vec<stored::IterationV2> =
+            progress.iterations.iter().map(Frozen::freeze).collect();
+        let (rule, paths) = (ByteBuf::from(encode(&known)), progress.itineraries.to_bytes());
+        // The fields of a `Version2`, but for the bytes of the paths, which are too many to copy.
+        let head = encode(&(&self.identity, head_start, iterations, rule, paths.len()));
         // By way of the draft, so that a killed run leaves no scraps among the user's files.
         let (draft, place) = (self.in_draft.clone(), self.beside.clone());
         self.writing = Some(thread::spawn(move || {
-            SEAL.write(&draft, &encode(&checkpoint))?;
+            SEAL.write(&draft, &[&head, &paths])?;
             fs::rename(&draft, &place).map_err(OutputError::at(&place))
         }));
         Ok(())
