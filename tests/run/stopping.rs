@@ -71,8 +71,8 @@ fn the_tolerance_follows_the_target_unless_it_is_given() {
         settings.max_iterations = 10;
         follow(model, script).summary
     };
-    assert_eq!(with(0.05, None).stability.unwrap().shares()[..2], [0.5, 0.75]);
-    let cases = [(0.05, None, 4), (0.03, None, 10), (0.03, Some(0.05), 4), (0.03, Some(1.0), 1)];
+    assert_eq!(with(0.06, None).stability.unwrap().shares()[..2], [0.5, 0.75]);
+    let cases = [(0.06, None, 4), (0.05, None, 10), (0.03, Some(0.05), 4), (0.03, Some(1.0), 1)];
     for (target, tolerance, iterations) in cases {
         let summary = with(target, tolerance);
         assert_eq!((summary.iterations, summary.converged), (iterations, iterations < 10));

@@ -7,6 +7,9 @@ use crate::convergence::Iteration;
 
 /// Links times vehicles. From here on an exact search takes several times as long as a loading.
 const LARGE_RUN: f64 = 1e10;
+/// The flow tolerance as a share of the target. With more, two runs that differ by a hair differ in
+/// over 1% of their roads' quarter-hours.
+const DRIFT_A_GAP: f64 = 0.7;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -182,7 +185,7 @@ impl AssignmentSettings {
 
     /// The flow tolerance in force. `None` if the gap alone decides, as Linares's path gap does.
     pub fn target_drift(&self) -> Option<f64> {
-        let usual = (self.stop_on == GapKind::Vehicle).then_some(self.target_gap);
+        let usual = (self.stop_on == GapKind::Vehicle).then_some(DRIFT_A_GAP * self.target_gap);
         self.flow_tolerance.or(usual).filter(|&tolerance| tolerance < 1.0)
     }
 
