@@ -231,6 +231,18 @@ fn an_unused_approach_is_priced_at_the_mean_wait_for_green() {
 }
 
 #[test]
+fn behind_a_queue_that_fills_its_green_a_driver_is_priced_the_next_one() {
+    let mut sketch = two_stages();
+    sketch.model.settings.loading.cost_bin = 10.0;
+    for place in 0..11 {
+        sketch.trip(577.0 + 2.0 * f64::from(place), &[SOUTH.0, SOUTH.1]);
+    }
+    let waited = crossing(&sketch, SOUTH, 605.0 + DRIVE) - (605.0 + DRIVE);
+    assert!(waited > 60.0);
+    assert_close!(load(&sketch).priced_delay(SOUTH.0, SOUTH.1, 600.0, 610.0), waited, HEADWAY);
+}
+
+#[test]
 fn more_lanes_pass_more_in_a_green() {
     let mut sketch = two_stages();
     for link in ["w in", "e out"].map(|link| sketch.link_id(link)) {

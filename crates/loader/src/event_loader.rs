@@ -192,7 +192,10 @@ impl Simulation for EventLoader<'_> {
             at(turn).conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
             at(turn).junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
         };
-        let next_gap = |turn| at(turn).junctions.next_gap(turn);
-        loading.turn_times.measure_giving_way(measured, lone_delay, next_gap);
+        let next_chance = |turn| {
+            let headway = layout.last_on_road(turn).spacing.usual_headway(model);
+            at(turn).junctions.next_chance(turn, Time::from_seconds(headway))
+        };
+        loading.turn_times.measure_with_junctions(measured, lone_delay, next_chance);
     }
 }

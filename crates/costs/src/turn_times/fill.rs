@@ -35,7 +35,7 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
         &mut self,
         number: usize,
         tile: &mut Tile,
-        next_gap: impl Fn(TurnId) -> Option<G>,
+        next_chance: impl Fn(TurnId) -> Option<G>,
     ) {
         let (Measured { model, graph, .. }, TurnTimes { bins, periods, .. }) =
             (self.measured, self.table);
@@ -72,10 +72,15 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
         fill_delays(lines, shared.iter(), own.start, *bins);
         let pages = periods.iter().map(|period| period.page_or_empty(number));
         for (slot, id) in turns() {
-            let Some(next_gap) = next_gap(id) else { continue };
+            let Some(next_chance) = next_chance(id) else { continue };
             let tallies = pages.clone().flatten().map(|bin| bin[slot]);
             let delays = lines.iter_mut().map(|line| &mut line.0[slot]);
-            add_own_gap(&graph.turns[id], *bins, (own.start..).zip(delays.zip(tallies)), next_gap);
+            add_own_wait(
+                &graph.turns[id],
+                *bins,
+                (own.start..).zip(delays.zip(tallies)),
+                next_chance,
+            );
         }
         for (slot, delays) in lone_delays.drain(..) {
             for (line, delay) in lines.iter_mut().zip(delays) {
@@ -128,13 +133,13 @@ fn add_lone_delays(
     }
 }
 
-/// Behind a queue at a sign, one more driver needs a gap of their own, which can take minutes. Without
-/// it the turn would look cheap whenever its queue is about to clear.
-fn add_own_gap<'a>(
+/// Behind a queue at a junction, one more driver needs a gap or a green too, which can take minutes.
+/// Without it the turn would look cheap whenever its queue is about to clear.
+fn add_own_wait<'a>(
     turn: &Turn,
     bins: Intervals,
     row: impl Iterator<Item = (usize, (&'a mut f32, Tally))>,
-    mut next_gap: impl FnMut(Time) -> Time,
+    mut next_chance: impl FnMut(Time) -> Time,
 ) {
     let (width, mut clear) = (bins.width.seconds() as f32, 0.0);
     for (bin, (delay, tally)) in row {
@@ -144,7 +149,7 @@ fn add_own_gap<'a>(
             let left = bins.start + Time::from_seconds(f64::from(centre + queue) + turn.free_time);
             // Those late in the bin may find the queue gone, and any may find another lane.
             let behind = (queue / width + 0.5).min(1.0) / turn.from_lanes.len() as f32;
-            *delay = queue + behind * next_gap(left).seconds() as f32;
+            *delay = queue + behind * next_chance(left).seconds() as f32;
         }
         clear = at_least(clear, tally.clear);
     }

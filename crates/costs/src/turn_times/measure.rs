@@ -20,16 +20,16 @@ impl TurnTimes {
         measured: Measured<'_>,
         lone_delay: impl Fn(TurnId, Intervals, &mut [f32]) + Sync,
     ) {
-        self.measure_giving_way(measured, lone_delay, |_| None::<fn(Time) -> Time>);
+        self.measure_with_junctions(measured, lone_delay, |_| None::<fn(Time) -> Time>);
     }
 
-    /// `next_gap(turn)` tells, for a turn that gives way, how long after the vehicle ahead has left
-    /// the link the next one could.
-    pub fn measure_giving_way<G: FnMut(Time) -> Time>(
+    /// `next_chance(turn)` tells, for a turn with a sign or a light, how long after the vehicle ahead has
+    /// left the link the next one could.
+    pub fn measure_with_junctions<G: FnMut(Time) -> Time>(
         &mut self,
         measured: Measured<'_>,
         lone_delay: impl Fn(TurnId, Intervals, &mut [f32]) + Sync,
-        next_gap: impl Fn(TurnId) -> Option<G> + Sync,
+        next_chance: impl Fn(TurnId) -> Option<G> + Sync,
     ) {
         let (tiles, end) = self.lay_out(measured);
         self.tally(measured, tiles, end);
@@ -43,7 +43,9 @@ impl TurnTimes {
         let mut tiles = std::mem::take(&mut self.tiles);
         let filler = || Filler::new(measured, self, &lone_delay);
         let each = tiles.par_iter_mut().enumerate();
-        each.for_each_init(filler, |filler, (number, tile)| filler.fill(number, tile, &next_gap));
+        each.for_each_init(filler, |filler, (number, tile)| {
+            filler.fill(number, tile, &next_chance)
+        });
         self.tiles = tiles;
     }
 

@@ -85,6 +85,10 @@ impl Lights {
         self.timetable.controls(turn)
     }
 
+    pub fn is_actuated(&self, turn: TurnId) -> bool {
+        self.controller_of[turn].is_some()
+    }
+
     /// The green in which the lane's first vehicle may cross the stop line now, or else when it
     /// may try again.
     ///

@@ -71,11 +71,23 @@ impl Junctions {
         }
     }
 
-    /// How long after the vehicle ahead the next one finds a gap, at a junction without lights.
-    pub fn next_gap(&self, id: TurnId) -> Option<impl FnMut(Time) -> Time> {
-        let mut closed = (!self.lights.control(id)).then(|| self.closed(id, false))??;
-        let follow_up = closed.rule.follow_up;
-        Some(move |left| follow_up + closed.wait(left + follow_up))
+    /// How long after the vehicle ahead the next one finds a green and a gap, if it needs either.
+    /// An actuated green would wait for it.
+    pub fn next_chance(&self, id: TurnId, headway: Time) -> Option<impl FnMut(Time) -> Time> {
+        let is_lit = self.lights.control(id);
+        if is_lit && self.lights.is_actuated(id) {
+            return None;
+        }
+        let mut closed = self.closed(id, false);
+        let follow_up = closed.as_ref().map_or(headway, |closed| closed.rule.follow_up);
+        (is_lit || closed.is_some()).then_some(move |left: Time| {
+            let due = left + follow_up;
+            let green = is_lit.then(|| self.lights.timetable.next_green(id, due)).flatten();
+            let start = green.map_or(due, |green| green.start.max(due));
+            let looks = green.is_none_or(|green| green.protection == Protection::Permitted);
+            let gap = closed.as_mut().filter(|_| looks).map(|closed| closed.wait(start));
+            start + gap.unwrap_or_default() - left
+        })
     }
 
     /// `None` if no foe came.

@@ -22,4 +22,4 @@ pub const SLACK: f32 = 0.1;
 /// no one for minutes.
 pub const REACH: f32 = 180.0;
 /// Vehicles come in bunches, so only this share of a server's idle time can absorb more of them.
-pub const USABLE_IDLE: f32 = 0.4;
+pub const USABLE_IDLE: f32 = 0.3;
