@@ -4,7 +4,7 @@ use wardrop_kit::{Folder, Row, assert_close, number};
 
 use crate::road::row;
 
-const BRIEF: &str = "--set assignment.max_iterations=3 --set assignment.target_gap=0";
+const BRIEF: &str = "--set assignment.max_iterations=4 --set assignment.target_gap=0";
 
 /// Of two runs, the standard error is half their difference.
 #[track_caller]

@@ -28,6 +28,18 @@ impl Anticipate {
     }
 }
 
+/// A driver whom a ban turned away plans that detour from now on, if it is cheaper. That changes no
+/// queue, so no one need wait to be asked.
+fn plan_detours(evidence: Evidence<'_>, itineraries: &mut Itineraries) {
+    for (&id, detour) in &evidence.loading.trajectories.detours {
+        let vehicle = &evidence.vehicles.all[id];
+        let cost = |path| evidence.pricer(vehicle).path(path).total();
+        if vehicle.group.is_some() && cost(detour) < cost(itineraries.path_of(id)) {
+            itineraries.chosen[id] = itineraries.paths.intern(detour);
+        }
+    }
+}
+
 impl Rule for Anticipate {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
         let table = &evidence.loading.turn_times;
@@ -35,6 +47,7 @@ impl Rule for Anticipate {
         self.estimate = Some(Estimate::new(servers, table));
         self.step = Some(self.step.take().unwrap_or_default().next(evidence, itineraries));
         self.monitor.next_day();
+        plan_detours(evidence, itineraries);
     }
 
     fn before_departure(
