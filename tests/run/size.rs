@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::time::Duration;
 
-use wardrop::run::{Event, Gauge, Next, Overrides, Run, RunError, Work};
+use wardrop::run::{Event, Finished, Gauge, Next, Overrides, Run, RunError, Work};
 use wardrop_kit::{Ended, Folder, assert_close, number};
 
 const SAMPLED: &str = "--set assignment.sample_gaps=true";
@@ -57,6 +57,20 @@ fn a_sampled_run_that_stops_short_is_exact_and_resumes_to_the_same_bytes() {
     assert_eq!(folder.rows("parts/convergence.csv")[kept - 1]["sampling_error"], "");
     assert_eq!(run("parts", 6), run("whole", 6));
     folder.assert_same("parts", "whole");
+}
+
+#[test]
+fn a_sampled_run_with_stuck_vehicles_spends_no_exact_search_on_its_endless_gap() {
+    let folder = Folder::example("district");
+    let cut_off = "--set loading.max_overrun=0 --set assignment.max_iterations=3";
+    folder.wardrop(&format!("run scenario -o out {SAMPLED} {cut_off}")).with(3);
+    for row in folder.rows("out/convergence.csv") {
+        assert!(number(&row, "vehicle_gap") >= 1.0 && number(&row, "sampling_error") > 0.0);
+    }
+    // Unfinished trips come back from the snapshot as they were.
+    let finished = Finished::read(&folder.path("out")).unwrap();
+    finished.save(&folder.path("again")).unwrap();
+    assert_eq!(folder.read("again/trips.csv"), folder.read("out/trips.csv"));
 }
 
 #[test]

@@ -12,7 +12,7 @@ use crate::potential::Potential;
 
 /// Mean costs are rough, so a label that falls by less than this share is not passed on.
 const NEGLIGIBLE: f32 = 0.002;
-/// Nor is one passed on more than so many times. In a jam the periods would correct each other for long.
+/// Nor is one passed on more than so many times, or in a jam the corrections would go on and on.
 const MOST_SCANS: u8 = 3;
 /// The scan of a link waits on memory, which is asked for so many links ahead.
 const AHEAD: usize = 4;

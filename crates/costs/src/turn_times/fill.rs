@@ -75,12 +75,8 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
             let Some(next_chance) = next_chance(id) else { continue };
             let tallies = pages.clone().flatten().map(|bin| bin[slot]);
             let delays = lines.iter_mut().map(|line| &mut line.0[slot]);
-            add_own_wait(
-                &graph.turns[id],
-                *bins,
-                (own.start..).zip(delays.zip(tallies)),
-                next_chance,
-            );
+            let row = (own.start..).zip(delays.zip(tallies));
+            add_own_wait(&graph.turns[id], *bins, row, next_chance);
         }
         for (slot, delays) in lone_delays.drain(..) {
             for (line, delay) in lines.iter_mut().zip(delays) {

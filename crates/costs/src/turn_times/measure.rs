@@ -23,8 +23,8 @@ impl TurnTimes {
         self.measure_with_junctions(measured, lone_delay, |_| None::<fn(Time) -> Time>);
     }
 
-    /// `next_chance(turn)` tells, for a turn with a sign or a light, how long after the vehicle ahead has
-    /// left the link the next one could.
+    /// `next_chance(turn)` tells, for a turn with a sign or a light, how long after the vehicle
+    /// ahead has left the link the next one could.
     pub fn measure_with_junctions<G: FnMut(Time) -> Time>(
         &mut self,
         measured: Measured<'_>,
