@@ -4,7 +4,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 
 use crate::Status;
 
-/// Asks Linux for huge pages, gives back what is free, and ends the command with advice when memory runs out.
+/// Asks Linux for huge pages, gives back what is free, and ends the command with advice when
+/// memory runs out.
 pub struct Allocator;
 
 // SAFETY: every call goes on to `System` as it came, and every block comes back unchanged.
