@@ -20,6 +20,8 @@ pub struct ClassCosts {
     pub(crate) barred: Option<Box<Barred>>,
     /// In order of time, up to the horizon.
     falls: Vec<Fall>,
+    /// It pays the table's time and nothing else, which spares each step two reads.
+    pub(crate) is_plain: bool,
 }
 
 /// A toll that falls or a ban that ends: the only reason why a later arrival may be cheaper.
@@ -40,7 +42,7 @@ impl ClassCosts {
         let least_toll = |link| {
             tolls.of(link).map_or(0.0, |own| own.values().copied().fold(f64::INFINITY, f64::min))
         };
-        let (slower_by, charges) = (graph.turns.iter())
+        let (slower_by, charges): (Vec<f32>, Vec<f32>) = (graph.turns.iter())
             .map(|turn| {
                 let link = &model.network.links[turn.from];
                 let slower_by = (link.length / figures.top_speed() - link.free_time()).max(0.0);
@@ -64,7 +66,10 @@ impl ClassCosts {
         let least_weight = values.map_or(1.0, |(usual, highest)| (usual / highest) as f32);
         let barred = Barred::new(&Bans::new(model, graph), graph, class).map(Box::new);
         let falls = falls(graph, &timed, barred.as_deref());
-        ClassCosts { slower_by, charges, timed, least_weight, barred, falls }
+        let is_plain = slower_by.iter().chain(&charges).all(|&seconds| seconds == 0.0)
+            && timed.is_empty()
+            && barred.is_none();
+        ClassCosts { slower_by, charges, timed, least_weight, barred, falls, is_plain }
     }
 
     /// The seconds that a usual driver is charged for a turn whose link it enters at this time.

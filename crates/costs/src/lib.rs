@@ -4,6 +4,7 @@
 //! [`TurnTimes`]. The [`CostModel`] prices any path on that table, for a class and a departure.
 //! The searches leave their prices in [`BestPaths`], and a run ends in an [`Outcome`].
 
+mod abreast;
 mod barred;
 mod best_paths;
 mod class;
@@ -16,6 +17,7 @@ mod simulation;
 mod spending;
 mod turn_times;
 
+pub use abreast::{Delays, NoDelays, Trip, drive_abreast};
 pub use best_paths::*;
 pub use class::{ClassCosts, Fall};
 pub use gauge::{Gauge, Reading, Work};

@@ -7,7 +7,7 @@ use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, Daily, Graph, LinkId, Model, Time, TurnId, Vehicle};
 
 use crate::barred::wait_and_charge;
-use crate::{ClassCosts, Fall, Place, Ruler, TurnTimes};
+use crate::{ClassCosts, Delays, Fall, NoDelays, Ruler, TurnTimes};
 
 /// What each class pays on the roads of one scenario, on any table.
 pub struct CostModel<'a> {
@@ -97,52 +97,43 @@ pub struct Pricer<'a> {
     weight: f32,
 }
 
-/// Adding a negative zero changes no number, so it is compiled away.
-#[inline(always)]
-fn no_delay(_: Leg, _: Place) -> f32 {
-    -0.0
-}
-
 impl Pricer<'_> {
     /// On entering the trip's first link.
     #[inline]
     pub fn start(&self, link: LinkId) -> Cost {
-        self.start_delayed(link, no_delay)
+        self.start_delayed(link, &mut NoDelays)
     }
 
     /// On leaving a link by `turn`, for a trip that entered the link at `cost`.
     #[inline(always)]
     pub fn after(&self, cost: Cost, turn: TurnId) -> Cost {
-        self.after_delayed(cost, turn, no_delay)
-    }
-
-    /// Asks for what `after` will read.
-    #[inline(always)]
-    pub fn prefetch(&self, cost: Cost, turn: TurnId) {
-        self.table.row(turn).prefetch(self.ruler.place(self.clock + cost.elapsed));
+        self.after_delayed(cost, turn, &mut NoDelays)
     }
 
     #[inline]
     pub fn path(&self, path: &[TurnId]) -> Cost {
-        self.path_delayed(path, no_delay)
-    }
-
-    /// With so many seconds more than the table has, on each leg that is entered at that place.
-    #[inline]
-    pub fn path_delayed(&self, path: &[TurnId], mut delay: impl FnMut(Leg, Place) -> f32) -> Cost {
-        let mut cost = self.start_delayed(self.graph.turns[path[0]].from, &mut delay);
-        for &turn in path {
-            cost = self.after_delayed(cost, turn, &mut delay);
-        }
-        cost
+        path.iter().fold(self.start(self.first_link(path)), |cost, &turn| self.after(cost, turn))
     }
 
     #[inline(always)]
-    fn start_delayed(&self, link: LinkId, delay: impl FnOnce(Leg, Place) -> f32) -> Cost {
+    pub(crate) fn first_link(&self, path: &[TurnId]) -> LinkId {
+        self.graph.turns[path[0]].from
+    }
+
+    /// Asks for what `after_delayed` will read.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, cost: Cost, turn: TurnId, delays: &impl Delays) {
+        let place = self.ruler.place(self.clock + cost.elapsed);
+        self.table.row(turn).prefetch(place.bin);
+        delays.prefetch(turn, place);
+    }
+
+    #[inline(always)]
+    pub(crate) fn start_delayed(&self, link: LinkId, delays: &mut impl Delays) -> Cost {
         let mut cost = Cost::default();
         if let Some(waits) = self.table.origin_row(link) {
             let place = self.ruler.place(self.clock);
-            cost.elapsed = waits.at(place) + delay(Leg::Origin(link), place);
+            cost.elapsed = waits.at(place) + delays.on(Leg::Origin(link), place);
         }
         match self.class.barred.as_ref().and_then(|barred| barred.on_link(link)) {
             None => cost,
@@ -151,17 +142,15 @@ impl Pricer<'_> {
     }
 
     #[inline(always)]
-    fn after_delayed(
-        &self,
-        cost: Cost,
-        turn: TurnId,
-        delay: impl FnOnce(Leg, Place) -> f32,
-    ) -> Cost {
+    pub(crate) fn after_delayed(&self, cost: Cost, turn: TurnId, delays: &mut impl Delays) -> Cost {
         let place = self.ruler.place(self.clock + cost.elapsed);
-        let beyond_table = self.class.slower_by[turn] + delay(Leg::Turn(turn), place);
+        let (time, delay) = (self.table.row(turn).at(place), delays.on(Leg::Turn(turn), place));
+        if self.class.is_plain {
+            return Cost { elapsed: cost.elapsed + (time + delay), ..cost };
+        }
         let entry = self.departure + Time::from_seconds(cost.elapsed.into());
         let at_end = Cost {
-            elapsed: cost.elapsed + (self.table.row(turn).at(place) + beyond_table),
+            elapsed: cost.elapsed + (time + (self.class.slower_by[turn] + delay)),
             charges: cost.charges + self.weight * self.class.charge(turn, entry),
         };
         self.turning(at_end, turn)

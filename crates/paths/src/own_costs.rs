@@ -1,12 +1,9 @@
 //! Prices the paths that the vehicles drive.
 
 use rayon::prelude::*;
-use wardrop_costs::{CostModel, Found, TurnTimes, VehicleCosts};
+use wardrop_costs::{CostModel, Found, NoDelays, Trip, TurnTimes, VehicleCosts, drive_abreast};
 use wardrop_network::{Itineraries, Vehicle, VehicleId, Vehicles};
 
-/// Each step of a trip waits for the table's answer to the one before. So many trips are priced
-/// abreast, that their waits overlap.
-const ABREAST: usize = 16;
 /// Vehicles for one thread at a time.
 const TASK: usize = 1_024;
 
@@ -23,26 +20,14 @@ pub fn own_costs(
     all.par_chunks_mut(TASK).enumerate().for_each(|(task, own)| {
         let ids = (task * TASK..task * TASK + own.len()).map(VehicleId::new);
         let ids = ids.filter(|&id| vehicles.all[id].group.is_some() && wanted(&vehicles.all[id]));
-        let mut waiting = ids.map(|id| {
-            itineraries.prefetch_after(id);
-            let (pricer, path) =
-                (costs.pricer_of(table, &vehicles.all[id]), itineraries.path_of(id));
-            (id, pricer, pricer.start(costs.graph.turns[path[0]].from), path)
-        });
-        let mut trips: Vec<_> = waiting.by_ref().take(ABREAST).collect();
-        while !trips.is_empty() {
-            trips.retain_mut(|trip| {
-                let (id, pricer, so_far, rest) = trip;
-                if let Some(&turn) = rest.split_off_first() {
-                    *so_far = pricer.after(*so_far, turn);
-                    rest.first().inspect(|&&next| pricer.prefetch(*so_far, next));
-                    return true;
-                }
-                let (own, cost) = (&mut own[id.index() % TASK], so_far.total());
-                (own.cost, own.least, own.group_cost, own.charges) =
-                    (cost, cost, cost, so_far.charges);
-                waiting.next().map(|next| *trip = next).is_some()
-            });
+        let ids: Vec<_> = ids.collect();
+        let trip = |&id: &VehicleId| {
+            Trip::new(costs.pricer_of(table, &vehicles.all[id]), itineraries.path_of(id), NoDelays)
+        };
+        for (id, trip) in ids.iter().zip(drive_abreast(ids.iter().map(trip))) {
+            let (own, cost) = (&mut own[id.index() % TASK], trip.cost.total());
+            (own.cost, own.least, own.group_cost, own.charges) =
+                (cost, cost, cost, trip.cost.charges);
         }
     });
     all

@@ -75,9 +75,9 @@ impl<'a> Row<'a> {
     }
 
     #[inline(always)]
-    pub fn prefetch(self, place: Place) {
-        prefetch(self.tile.line(place.bin));
-        prefetch(self.tile.line(place.bin + 1));
+    pub fn prefetch(self, bin: usize) {
+        prefetch(self.tile.line(bin));
+        prefetch(self.tile.line(bin + 1));
     }
 
     pub fn iter(self) -> impl ExactSizeIterator<Item = f32> + Clone + 'a {

@@ -1,13 +1,10 @@
-//! Each server as a point queue, linearised around the last loading. A server is read from the
-//! table when it is first needed, by whichever thread needs it.
-
-use std::sync::OnceLock;
+//! Each server as a point queue, linearised around the last loading.
 
 use wardrop_costs::{TurnTimes, at_least, at_most};
 use wardrop_network::Graph;
 
 use super::constants::{REACH, USABLE_IDLE};
-use super::servers::{Server, Servers};
+use super::servers::Server;
 
 /// So many bins after a server's last traffic show it at rest, neighbours and all.
 const QUIET: usize = 3;
@@ -28,25 +25,6 @@ impl Bin {
     }
 }
 
-pub struct Fit {
-    /// The last stands for all later ones.
-    bins: Vec<Bin>,
-}
-
-impl Fit {
-    #[inline]
-    pub fn bin(&self, bin: usize) -> Bin {
-        self.bins[bin.min(self.bins.len() - 1)]
-    }
-}
-
-pub struct Fits<'a> {
-    servers: &'a Servers,
-    graph: &'a Graph,
-    table: &'a TurnTimes,
-    all: &'a [OnceLock<Fit>],
-}
-
 /// A bin of the last loading.
 #[derive(Clone, Copy, Default)]
 struct Seen {
@@ -55,61 +33,44 @@ struct Seen {
     delay: f32,
 }
 
-impl<'a> Fits<'a> {
-    pub fn new(
-        servers: &'a Servers,
-        graph: &'a Graph,
-        table: &'a TurnTimes,
-        all: &'a [OnceLock<Fit>],
-    ) -> Self {
-        Fits { servers, graph, table, all }
-    }
+/// The last bin stands for all later ones.
+pub fn fit(server: &Server, graph: &Graph, table: &TurnTimes) -> impl Iterator<Item = Bin> {
+    let (seen, width) = (observe(server, graph, table), table.bins.width.seconds() as f32);
+    // A long loading leaves most servers idle for hours.
+    let is_used = |bin: &Seen| bin.volume > 0.0 || bin.delay > 2.0 * server.signal_wait + width;
+    let count = seen.iter().rposition(is_used).map_or(1, |last| last + 2);
+    (0..count.min(seen.len())).map(move |at| linearise(server, &seen, at, width))
+}
 
-    #[inline]
-    pub fn of(&self, server: u32) -> &Fit {
-        self.all[server as usize].get_or_init(|| self.fit(&self.servers.all[server as usize]))
+fn observe(server: &Server, graph: &Graph, table: &TurnTimes) -> Vec<Seen> {
+    if let (true, Some(waits)) = (server.turns.is_empty(), table.origin_row(server.link)) {
+        let volume = |bin| table.origin_volume(server.link, bin) as f32;
+        let bins = waits.iter().enumerate();
+        return bins.map(|(bin, delay)| Seen { volume: volume(bin), delay }).collect();
     }
-
-    fn fit(&self, server: &Server) -> Fit {
-        let (seen, width) = (self.observe(server), self.table.bins.width.seconds() as f32);
-        // A long loading leaves most servers idle for hours.
-        let is_used = |bin: &Seen| bin.volume > 0.0 || bin.delay > 2.0 * server.signal_wait + width;
-        let count = seen.iter().rposition(is_used).map_or(1, |last| last + 2);
-        let bins = (0..count.min(seen.len())).map(|at| linearise(server, &seen, at, width));
-        Fit { bins: bins.collect() }
+    // By bin: the weighted sum of the turns' delays, and the sum of the weights.
+    let ends = graph.turns_from(server.link).map(|turn| table.eventful_bins(turn).end + QUIET);
+    let mut delays = vec![(0.0, 0.0); ends.fold(0, usize::max).min(table.bins.count)];
+    for &turn in &server.turns {
+        let free_time = graph.turns[turn].free_time as f32;
+        for (bin, (sums, time)) in delays.iter_mut().zip(table.row(turn).iter()).enumerate() {
+            // A bin that no one entered has the plain mean.
+            let weight = table.volume(turn, bin) as f32 + f32::EPSILON;
+            *sums = (sums.0 + weight * (time - free_time), sums.1 + weight);
+        }
     }
-
-    fn observe(&self, server: &Server) -> Vec<Seen> {
-        let Fits { graph, table, .. } = self;
-        if let (true, Some(waits)) = (server.turns.is_empty(), table.origin_row(server.link)) {
-            let volume = |bin| table.origin_volume(server.link, bin) as f32;
-            let bins = waits.iter().enumerate();
-            return bins.map(|(bin, delay)| Seen { volume: volume(bin), delay }).collect();
+    let own = |(sum, volume)| Seen { volume: f32::round(volume), delay: sum / volume };
+    let mut seen: Vec<Seen> = delays.into_iter().map(own).collect();
+    let lanes = graph.turns[server.turns[0]].from_lanes;
+    let others = graph.turns_from(server.link).filter(|turn| !server.turns.contains(turn));
+    for turn in others.filter(|_| server.service_time > 0.0) {
+        let theirs = graph.turns[turn].from_lanes;
+        let share = (theirs & lanes).len() as f32 / theirs.len() as f32;
+        for (bin, seen) in seen.iter_mut().enumerate().filter(|_| share > 0.0) {
+            seen.volume += share * table.volume(turn, bin) as f32;
         }
-        // By bin: the weighted sum of the turns' delays, and the sum of the weights.
-        let ends = graph.turns_from(server.link).map(|turn| table.eventful_bins(turn).end + QUIET);
-        let mut delays = vec![(0.0, 0.0); ends.fold(0, usize::max).min(table.bins.count)];
-        for &turn in &server.turns {
-            let free_time = graph.turns[turn].free_time as f32;
-            for (bin, (sums, time)) in delays.iter_mut().zip(table.row(turn).iter()).enumerate() {
-                // A bin that no one entered has the plain mean.
-                let weight = table.volume(turn, bin) as f32 + f32::EPSILON;
-                *sums = (sums.0 + weight * (time - free_time), sums.1 + weight);
-            }
-        }
-        let own = |(sum, volume)| Seen { volume: f32::round(volume), delay: sum / volume };
-        let mut seen: Vec<Seen> = delays.into_iter().map(own).collect();
-        let lanes = graph.turns[server.turns[0]].from_lanes;
-        let others = graph.turns_from(server.link).filter(|turn| !server.turns.contains(turn));
-        for turn in others.filter(|_| server.service_time > 0.0) {
-            let theirs = graph.turns[turn].from_lanes;
-            let share = (theirs & lanes).len() as f32 / theirs.len() as f32;
-            for (bin, seen) in seen.iter_mut().enumerate().filter(|_| share > 0.0) {
-                seen.volume += share * table.volume(turn, bin) as f32;
-            }
-        }
-        seen
     }
+    seen
 }
 
 /// A free server works at its capacity. One with a queue works at the rate that the bins within

@@ -10,77 +10,114 @@ use wardrop_costs::Found;
 use wardrop_network::{Itineraries, VehicleId};
 
 use super::constants::OTHERS;
-use super::expected::{ExpectedCosts, Shift};
+use super::expected::{ExpectedCosts, Journey, Shift};
 use super::step::Step;
 use crate::Evidence;
 
-/// The fewest drivers that are worth a thread.
-const PER_THREAD: usize = 32;
+/// The drivers that a thread takes at once.
+const PER_THREAD: usize = 128;
 
-struct Move {
+/// A driver's best other path.
+#[derive(Clone, Copy)]
+struct Offer {
+    driver: VehicleId,
     path: Found,
+    own_cost: f32,
     /// The seconds that it saves.
     gain: f32,
-    shift: Shift,
 }
 
 pub struct Round<'a> {
-    pub evidence: Evidence<'a>,
     pub expected: ExpectedCosts<'a>,
     pub step: &'a mut Step,
 }
 
 impl Round<'_> {
     pub fn ask(&mut self, drivers: Range<usize>, itineraries: &mut Itineraries) {
-        let Evidence { best, .. } = self.evidence;
-        let drivers = drivers.into_par_iter().with_min_len(PER_THREAD).map(VehicleId::new);
-        let asked = drivers.filter(|&id| self.step.asks(id, self.evidence));
-        let tempted: Vec<_> =
-            asked.filter_map(|id| Some((id, self.better_path(id, itineraries, None)?))).collect();
-        for (id, first) in tempted {
-            let second = self.better_path(id, itineraries, Some(first));
-            let Some(Move { path, gain, shift }) = second else { continue };
-            self.expected.shift(&shift);
-            self.step.record(id, itineraries.chosen[id], gain);
-            itineraries.chosen[id] = best.adopt(path, &mut itineraries.paths);
+        let evidence = self.expected.evidence;
+        let tempted = |first: usize| {
+            let ids = (first..drivers.end.min(first + PER_THREAD)).map(VehicleId::new);
+            let offers = self.offers(ids.filter(|&id| self.step.asks(id, evidence)), itineraries);
+            let shifts = self.shifts(&offers, itineraries);
+            offers.into_iter().zip(shifts).filter(|(it, shift)| self.passes(it, shift.own_effect))
+        };
+        let firsts = drivers.clone().into_par_iter().step_by(PER_THREAD);
+        for (first, mut shift) in firsts.flat_map_iter(tempted).collect::<Vec<_>>() {
+            self.expected.prefetch(&shift);
+            let id = first.driver;
+            let Some(offer) = self.offers([id].into_iter(), itineraries).pop() else { continue };
+            if offer.path != first.path {
+                shift = self.shifts(&[offer], itineraries).remove(0);
+            }
+            if self.passes(&offer, shift.own_effect) {
+                self.expected.shift(&shift);
+                self.step.record(id, itineraries.chosen[id], offer.gain);
+                itineraries.chosen[id] = evidence.best.adopt(offer.path, &mut itineraries.paths);
+            }
         }
     }
 
-    /// The driver's best other path, if it is worth a move. An `earlier` answer saves work.
-    fn better_path(
+    fn passes(&self, offer: &Offer, own_effect: f32) -> bool {
+        offer.gain > self.step.least_gain(offer.own_cost, own_effect)
+    }
+
+    /// Those that pass the margin.
+    fn offers(
+        &self,
+        drivers: impl Iterator<Item = VehicleId>,
+        itineraries: &Itineraries,
+    ) -> Vec<Offer> {
+        let mut known = Vec::new();
+        drivers.for_each(|id| self.add_known_paths(id, itineraries, &mut known));
+        let journeys = known.iter().map(|&(id, path)| self.journey(id, path, itineraries));
+        let costs = self.expected.prices(journeys);
+        let priced: Vec<_> = known.into_iter().zip(costs).collect();
+        let offer = |own: &[((VehicleId, Found), f32)]| {
+            let (((driver, _), own_cost), others) = (own[0], &own[1..]);
+            let &((_, path), cost) = others.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+            Some(Offer { driver, path, own_cost, gain: own_cost - cost })
+        };
+        let offers = priced.chunk_by(|a, b| a.0.0 == b.0.0).filter_map(offer);
+        offers.filter(|offer| self.passes(offer, 0.0)).collect()
+    }
+
+    /// The driver's own path and then the others, unless there are none.
+    fn add_known_paths(
         &self,
         id: VehicleId,
         itineraries: &Itineraries,
-        earlier: Option<Move>,
-    ) -> Option<Move> {
-        let (Evidence { vehicles, best, iteration, .. }, expected) =
-            (self.evidence, &self.expected);
-        let (vehicle, own) = (&vehicles.all[id], itineraries.path_of(id));
-
-        // The search's path may have filled up by now; those of the group are the next best.
-        let members = vehicles.members(&vehicles.groups[vehicle.group?]);
-        let key = vehicle.key().with(iteration.into());
-        let mut candidates = [Found::InUse(itineraries.chosen[id]); 2 + 2 * OTHERS];
-        candidates[1] = best.vehicles[id].best;
-        let others = candidates[2..].as_chunks_mut().0.iter_mut().take(2 * (members.len() - 1));
-        for (draw, pair) in (0..).zip(others) {
-            let other = members[(key.with(draw).uniform() * members.len() as f64) as usize];
-            *pair = [best.vehicles[other].best, Found::InUse(itineraries.chosen[other])];
-        }
-        let (choice, path, cost) = (1..candidates.len())
-            .filter(|&at| !candidates[..at].contains(&candidates[at]))
-            .map(|at| (candidates[at], best.turns(candidates[at], &itineraries.paths)))
-            .filter(|&(_, path)| path != own)
-            .map(|(candidate, path)| (candidate, path, expected.price(path, vehicle)))
-            .min_by(|a, b| a.2.total_cmp(&b.2))?;
-
-        let own_cost = expected.price(own, vehicle);
-        let passes = |own_effect| own_cost - cost > self.step.least_gain(own_cost, own_effect);
-        let shift = match earlier {
-            _ if !passes(0.0) => return None,
-            Some(earlier) if earlier.path == choice => earlier.shift,
-            _ => expected.plan_shift(vehicle, [own, path]),
+        known: &mut Vec<(VehicleId, Found)>,
+    ) {
+        let Evidence { vehicles, best, iteration, .. } = self.expected.evidence;
+        let (vehicle, start) = (&vehicles.all[id], known.len());
+        let Some(group) = vehicle.group else { return };
+        let mut add = |path: Found| {
+            if !known[start..].contains(&(id, path)) {
+                known.push((id, path));
+            }
         };
-        passes(shift.own_effect).then_some(Move { path: choice, gain: own_cost - cost, shift })
+        add(Found::InUse(itineraries.chosen[id]));
+        add(best.vehicles[id].best);
+        // The search's path may have filled up by now; those of the group are the next best.
+        let members = vehicles.members(&vehicles.groups[group]);
+        let key = vehicle.key().with(iteration.into());
+        for draw in 0..OTHERS.min(2 * (members.len() - 1)) as u64 {
+            let other = members[(key.with(draw).uniform() * members.len() as f64) as usize];
+            add(best.vehicles[other].best);
+            add(Found::InUse(itineraries.chosen[other]));
+        }
+        if known.len() == start + 1 {
+            known.pop();
+        }
+    }
+
+    fn shifts(&self, offers: &[Offer], itineraries: &Itineraries) -> Vec<Shift> {
+        self.expected.plan_shifts(offers.iter().map(|&Offer { driver, path, .. }| {
+            [(driver, itineraries.path_of(driver)), self.journey(driver, path, itineraries)]
+        }))
+    }
+
+    fn journey<'j>(&'j self, id: VehicleId, path: Found, all: &'j Itineraries) -> Journey<'j> {
+        (id, self.expected.evidence.best.turns(path, &all.paths))
     }
 }

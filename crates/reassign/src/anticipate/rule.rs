@@ -3,8 +3,9 @@
 use wardrop_costs::{Observable, TimeSlice};
 use wardrop_network::Itineraries;
 
-use super::expected::{Estimate, ExpectedCosts};
+use super::expected::ExpectedCosts;
 use super::monitor::Monitor;
+use super::queues::Queues;
 use super::round::Round;
 use super::servers::Servers;
 use super::step::Step;
@@ -19,7 +20,7 @@ pub struct Anticipate {
     servers: Option<Servers>,
     step: Option<Step>,
     /// Only while a round is under way.
-    estimate: Option<Estimate>,
+    queues: Option<Queues>,
 }
 
 impl Anticipate {
@@ -44,7 +45,7 @@ impl Rule for Anticipate {
     fn before_day(&mut self, evidence: Evidence<'_>, itineraries: &mut Itineraries) {
         let table = &evidence.loading.turn_times;
         let servers = self.servers.get_or_insert_with(|| Servers::new(evidence));
-        self.estimate = Some(Estimate::new(servers, table));
+        self.queues = Some(Queues::new(servers, evidence.graph, table));
         self.step = Some(self.step.take().unwrap_or_default().next(evidence, itineraries));
         self.monitor.next_day();
         plan_detours(evidence, itineraries);
@@ -59,16 +60,17 @@ impl Rule for Anticipate {
     ) {
         let census = self.will_reassign.then(|| traffic.census()).flatten();
         let seen = census.and_then(|census| self.monitor.compare(slice.start, census));
-        let (Some(evidence), Some(servers), Some(step), Some(estimate)) =
-            (evidence, &self.servers, &mut self.step, &mut self.estimate)
+        let (Some(evidence), Some(servers), Some(step), Some(queues)) =
+            (evidence, &self.servers, &mut self.step, &mut self.queues)
         else {
             return;
         };
-        let mut expected = ExpectedCosts::new(evidence, servers, estimate, step);
-        seen.inspect(|seen| expected.correct(seen));
-        Round { evidence, expected, step }.ask(slice.drivers.clone(), itineraries);
+        seen.inspect(|seen| queues.correct(seen, servers));
+        let Step { weight, blocking_charge, .. } = *step;
+        let expected = ExpectedCosts { evidence, servers, queues, weight, blocking_charge };
+        Round { expected, step }.ask(slice.drivers.clone(), itineraries);
         if slice.next_start.is_none() {
-            self.estimate = None;
+            self.queues = None;
         }
     }
 

@@ -1,6 +1,7 @@
 //! The places where vehicles queue, as the estimate sees them: the turns off a link that use the
 //! same lanes, each turn off a connector, and each origin's wait to enter a link.
 
+use wardrop_costs::Leg;
 use wardrop_network::{Graph, Intervals, LaneSet, LinkId, Time, Timetable, TurnId};
 
 use crate::Evidence;
@@ -22,6 +23,8 @@ pub struct Servers {
     pub of_turn: Vec<u32>,
     /// By link.
     pub of_origin: Vec<Option<u32>>,
+    /// By server: whether it has a `service_time`, which is quicker to ask here.
+    pub is_road: Vec<bool>,
 }
 
 impl Servers {
@@ -63,7 +66,16 @@ impl Servers {
                 all.push(Server { link: id, turns, free_time, service_time, signal_wait });
             }
         }
-        Servers { all, of_turn, of_origin }
+        let is_road = all.iter().map(|server| server.service_time > 0.0).collect();
+        Servers { all, of_turn, of_origin, is_road }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, leg: Leg) -> Option<u32> {
+        match leg {
+            Leg::Origin(link) => self.of_origin[link],
+            Leg::Turn(turn) => Some(self.of_turn[turn]),
+        }
     }
 }
 

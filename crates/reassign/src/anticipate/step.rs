@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use wardrop_costs::{NoDelays, Trip, drive_abreast};
 use wardrop_network::{Itineraries, PathId, VehicleId};
 
 use super::constants::{ASKED, EASING, MARGIN, OWN_EFFECT, PAYOFF, SLACK, WIDE};
@@ -84,13 +85,17 @@ impl Step {
 
     /// The share of the promised gain that the loading bears out; `None` if no one moved.
     fn payoff(&self, evidence: Evidence<'_>, itineraries: &Itineraries) -> Option<f32> {
-        let gain = |&(id, left): &(VehicleId, PathId)| {
+        let trips = |&(id, left): &(VehicleId, PathId)| {
             let pricer = evidence.pricer(&evidence.vehicles.all[id]);
-            let [had_stayed, moved] = [left, itineraries.chosen[id]]
-                .map(|path| pricer.path(itineraries.paths.get(path)).total());
-            f64::from(had_stayed - moved)
+            let paths = [itineraries.paths.get(left), itineraries.path_of(id)];
+            paths.map(|path| Trip::new(pricer, path, NoDelays))
         };
-        let gains: Vec<f64> = self.moves.as_ref()?.par_iter().map(gain).collect();
+        let gains = |moves: &[_]| -> Vec<f64> {
+            let trips = drive_abreast(moves.iter().flat_map(trips));
+            let pairs = trips.as_chunks().0.iter();
+            pairs.map(|[stays, moves]| f64::from(stays.cost.total() - moves.cost.total())).collect()
+        };
+        let gains: Vec<f64> = self.moves.as_ref()?.par_chunks(256).flat_map_iter(gains).collect();
         let gained: f64 = gains.iter().sum();
         (self.promised > 0.0).then(|| (gained / self.promised).clamp(-1.0, 1.0) as f32)
     }
