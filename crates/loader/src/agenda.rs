@@ -179,6 +179,14 @@ impl Agenda {
         [slot.leaf, slot.leaf / 2, 1].iter().for_each(|&n| prefetch(tree.wrapping_add(n as usize)));
     }
 
+    /// What `preview` will read.
+    #[inline]
+    pub(crate) fn prefetch_clusters(&self, clusters: &[ClusterId]) {
+        for nodes in clusters.iter().filter_map(|&cluster| self.small_tree(cluster)) {
+            nodes.iter().step_by(8).chain(nodes.last()).for_each(|node| prefetch(node));
+        }
+    }
+
     /// The events that these clusters now have in the open window, as many as fit.
     #[inline]
     pub(crate) fn preview<'e>(
@@ -187,20 +195,19 @@ impl Agenda {
         events: &'e mut [u32],
     ) -> &'e mut [u32] {
         let (until, mut count) = (u64::from(self.window_start().0) << 32, 0);
-        let leaves = |cluster: ClusterId| {
-            let (start, end) =
-                (self.tree(cluster).0 as usize, self.trees[cluster.index() + 1].0 as usize);
-            &self.nodes[start.midpoint(end)..end]
-        };
-        for &cluster in clusters {
-            self.prefetch(Slot { tree: self.tree(cluster), leaf: leaves(cluster).len() as u32 });
-        }
-        // A large cluster has too many idle slots to look through.
-        for &leaf in clusters.iter().map(|&c| leaves(c)).filter(|own| own.len() <= 256).flatten() {
+        let trees = clusters.iter().filter_map(|&cluster| self.small_tree(cluster));
+        for &leaf in trees.flat_map(|nodes| &nodes[nodes.len() / 2..]) {
             events[count] = event_of(leaf);
             count = (count + usize::from(leaf < until)).min(events.len() - 1);
         }
         &mut events[..count]
+    }
+
+    /// A large cluster has too many idle slots to look through.
+    #[inline]
+    fn small_tree(&self, cluster: ClusterId) -> Option<&[u64]> {
+        let (start, end) = (self.tree(cluster).0, self.trees[cluster.index() + 1].0);
+        (end - start <= 512).then(|| &self.nodes[start as usize..end as usize])
     }
 }
 

@@ -10,10 +10,13 @@ use crate::layout::{Layout, nearest};
 use crate::regions::Regions;
 use crate::share::Owned;
 
+/// The hops whose first vehicles are asked for from memory together.
+const AT_ONCE: usize = 256;
+
 /// It has a row for each turn, and then for each link's origin.
 #[derive(Default)]
 pub struct Counter {
-    /// Empty until the first census of a loading.
+    /// Empty until the first census of these regions.
     by_region: Vec<RegionCount>,
     rows: Vec<Occupancy>,
 }
@@ -21,13 +24,12 @@ pub struct Counter {
 /// A region's lanes are in its own thread's cache, and most of them are empty.
 #[derive(Default)]
 struct RegionCount {
-    /// The lanes of each hop, with the row that they count for.
+    /// The lanes of each hop, with the row that they count for, in order of lane.
     hops: Vec<(u32, Lanes)>,
     found: Vec<(u32, Occupancy)>,
 }
 
 impl Counter {
-    /// Each loading has its own.
     pub fn forget_regions(&mut self) {
         self.by_region.clear();
     }
@@ -38,8 +40,13 @@ impl Counter {
         }
         let now = regions.now();
         self.by_region.par_iter_mut().zip(regions.all()).for_each(|(own, traffic)| {
-            let counts = own.hops.iter().map(|&(row, hop)| (row, count(&traffic.lanes, hop, now)));
-            own.found.extend(counts.filter(|(_, found)| found.vehicles > 0));
+            for hops in own.hops.chunks(AT_ONCE) {
+                let [first, last] = [0, hops.len() - 1].map(|at| hops[at].1.first_lane.0);
+                let lanes = (first..=last).filter_map(|lane| traffic.lanes.inner(LaneId(lane)));
+                lanes.for_each(Lane::prefetch_first);
+                let counts = hops.iter().map(|&(row, hop)| (row, count(&traffic.lanes, hop, now)));
+                own.found.extend(counts.filter(|(_, found)| found.vehicles > 0));
+            }
         });
         self.rows.clear();
         self.rows.resize(graph.turns.len() + graph.link_count(), Occupancy::default());
@@ -76,6 +83,8 @@ impl Counter {
             let lanes = Lanes { lanes, ..hop.all_lanes() };
             self.by_region[regions.of_head(layout, hop.section)].hops.push((row, lanes));
         }
+        let in_order = |own: &mut RegionCount| own.hops.sort_by_key(|hop| hop.1.first_lane);
+        self.by_region.par_iter_mut().for_each(in_order);
     }
 }
 

@@ -117,8 +117,12 @@ impl<'a> EventLoader<'a> {
         tracing::debug!(regions, "the loading starts");
         self.trace.inspect(|trace| trace.warn_if_absent(vehicles));
         self.marks = Marks::reusing(spent, marks);
-        self.regions.start(regions, &self.layout, vehicles, itineraries);
-        self.counter.forget_regions();
+        if regions != self.regions.all().len() {
+            // Traffic shifts too little between loadings to be worth moving the borders.
+            self.regions.share_out(regions, &self.layout, vehicles, itineraries);
+            self.counter.forget_regions();
+        }
+        self.regions.clear();
         self.barriers.forget_answers();
         self.changes.start();
         self.make_changes(vehicles);

@@ -25,6 +25,8 @@ const EVENTS_PER_THREAD: usize = 300;
 const MANY_CROSSINGS: usize = 200;
 /// One vehicle in so many tells where the traffic is.
 const SAMPLE: usize = 16;
+/// The drivers whose paths one thread lays out at a time.
+const PART: usize = 128;
 
 pub struct Regions {
     /// What each region takes its share of.
@@ -71,26 +73,17 @@ impl Regions {
         holding(&self.ends, layout.clusters.ends[section].head)
     }
 
-    pub fn start(
-        &mut self,
-        count: usize,
-        layout: &Layout,
-        vehicles: &Vehicles,
-        itineraries: &Itineraries,
-    ) {
-        // Traffic shifts too little between loadings to be worth moving the borders.
-        if count != self.all.len() {
-            self.share_out(count, layout, vehicles, itineraries);
-        }
+    pub fn clear(&mut self) {
         self.all.par_iter_mut().for_each(Traffic::clear);
         self.events = 0;
     }
 
     /// The `drivers` are the next in order, and leave in no window that has been run.
     pub fn release(&mut self, day: &Day<'_>, itineraries: &Itineraries, drivers: Range<usize>) {
-        self.all
-            .par_iter_mut()
-            .for_each(|region| region.release(day, itineraries, drivers.clone()));
+        let part = |first: usize| day.departures(itineraries, first..drivers.end.min(first + PART));
+        let parts: Vec<_> = drivers.clone().into_par_iter().step_by(PART).map(part).collect();
+        let release = |region: &mut Traffic| parts.iter().for_each(|it| region.release(day, it));
+        self.all.par_iter_mut().for_each(release);
         self.gauge.advance(drivers.len());
     }
 
@@ -155,7 +148,7 @@ impl Regions {
     }
 
     /// Cuts the clusters into ranges that as many vehicles pass.
-    fn share_out(
+    pub fn share_out(
         &mut self,
         count: usize,
         layout: &Layout,

@@ -63,6 +63,11 @@ impl Waitlists {
         Some((lane, self.waiters[lane].way))
     }
 
+    #[inline]
+    pub fn first(&self, section: SectionId) -> Option<LaneId> {
+        self.lists[section].first
+    }
+
     /// In the order in which they are served.
     #[inline]
     pub fn all(&self, section: SectionId) -> impl Iterator<Item = (LaneId, Way)> {
@@ -114,6 +119,11 @@ impl Waitlists {
             Some(lane) => &mut self.waiters[lane].behind,
             None => &mut self.lists[section].first,
         }
+    }
+
+    #[inline]
+    pub fn prefetch_list(&self, section: SectionId) {
+        self.lists.prefetch(section);
     }
 
     /// What it takes to join the section's list.

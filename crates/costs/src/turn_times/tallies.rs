@@ -2,6 +2,8 @@
 //!
 //! A jam that lasts for hours touches few roads, so most of a long loading's pages are empty.
 
+use wardrop_network::prefetch;
+
 use super::ruler::at_least;
 use super::tiles::TILE;
 
@@ -19,15 +21,37 @@ pub struct Tally {
 
 impl Tally {
     #[inline]
-    pub fn add(&mut self, entry: f32, delay: f32) {
-        self.merge(Tally { count: 1.0, delay, clear: entry + delay });
-    }
-
-    #[inline]
     pub fn merge(&mut self, other: Tally) {
         self.count += other.count;
         self.delay += other.delay;
         self.clear = at_least(other.clear, self.clear);
+    }
+}
+
+/// One vehicle's entry into a link.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub row: u32,
+    /// From the start of the first period.
+    pub bin: u32,
+    /// Seconds from the start of the table.
+    pub time: f32,
+    pub delay: f32,
+}
+
+/// In their order. It leaves none.
+pub fn add_all(periods: &mut [Period], entries: &mut Vec<Entry>) {
+    let place = |entry: &Entry| (entry.row as usize, entry.bin as usize);
+    for (row, bin) in entries.iter().map(place) {
+        prefetch(periods[bin / PERIOD].page_of.as_ptr().wrapping_add(row / TILE));
+    }
+    for (row, bin) in entries.iter().map(place) {
+        prefetch(&periods[bin / PERIOD].page_or_empty(row / TILE)[bin % PERIOD][row % TILE]);
+    }
+    for entry @ Entry { time, delay, .. } in entries.drain(..) {
+        let (row, bin) = place(&entry);
+        let own = Tally { count: 1.0, delay, clear: time + delay };
+        periods[bin / PERIOD].get_mut(row, bin).merge(own);
     }
 }
 
@@ -73,7 +97,7 @@ impl Period {
     }
 
     #[inline]
-    pub fn get_mut(&mut self, row: usize, bin: usize) -> &mut Tally {
+    fn get_mut(&mut self, row: usize, bin: usize) -> &mut Tally {
         let page = match self.page_of.get(row / TILE) {
             Some(&page) if page > 0 => page,
             _ => self.add_page(row / TILE),

@@ -11,9 +11,12 @@ use wardrop_network::{
 };
 
 use super::table::TurnTimes;
-use super::tallies::{PERIOD, Period};
+use super::tallies::{Entry, PERIOD, Period, add_all};
 use crate::ClassCosts;
 use crate::barred::{Barred, held};
+
+/// So many entries are added together, so that their waits on memory overlap.
+const AT_ONCE: usize = 512;
 
 /// What a loader hands to `TurnTimes::measure`.
 #[derive(Clone, Copy)]
@@ -79,16 +82,25 @@ impl Tallier<'_> {
         let seconds = |span: Time| span.0 as f32 * (1.0 / Time::TICKS_PER_SECOND as f32);
         // Exact for all 32-bit times, and faster than dividing.
         let per_tick = u128::from(u64::MAX / u64::from(bins.width.0)) + 1;
-        let mut add = |row: usize, entry: Time, delay: f32| {
-            let bin = ((u128::from(entry.0 - from.0) * per_tick) >> 64) as usize;
-            periods[bin / PERIOD].get_mut(row, bin).add(seconds(entry - bins.start), delay);
-        };
+        let mut pending = Vec::with_capacity(2 * AT_ONCE);
         let departing = vehicles.ids().zip(&vehicles.all).take_while(|(_, v)| v.departure < until);
         for (id, vehicle) in departing {
             let marks = trajectories.marks_of(id);
             if marks[marks.len() - 1] < from {
                 continue;
             }
+            if pending.len() >= AT_ONCE {
+                add_all(periods, &mut pending);
+            }
+            let mut add = |row: usize, entry: Time, delay: f32| {
+                let bin = ((u128::from(entry.0 - from.0) * per_tick) >> 64) as u32;
+                pending.push(Entry {
+                    row: row as u32,
+                    bin,
+                    time: seconds(entry - bins.start),
+                    delay,
+                });
+            };
             itineraries.prefetch_after(id);
             let (path, mut skipped) = (trajectories.path_of(id, itineraries), 0);
             // The wait for a ban's end is one class's own, and stays out of the table.
@@ -134,5 +146,6 @@ impl Tallier<'_> {
                 has_dwelt &= unhindered.is_some();
             }
         }
+        add_all(periods, &mut pending);
     }
 }

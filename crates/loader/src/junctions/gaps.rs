@@ -132,6 +132,7 @@ impl GapAcceptance {
     pub fn prefetch(&self, turn: TurnId, lane: LaneId) {
         let Some(claims) = self.claims.inner(lane) else { return };
         prefetch(claims.as_ptr_range().end);
+        prefetch(claims.as_ptr_range().end.wrapping_sub(TURNS_A_LANE));
         prefetch(&self.meetings[turn]);
         self.heads.prefetch(lane);
     }

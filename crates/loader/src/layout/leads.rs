@@ -1,6 +1,6 @@
 //! Which lanes beyond a junction each lane leads to, without a change.
 
-use wardrop_network::{Graph, LaneSet, Model, TurnId};
+use wardrop_network::{Graph, LaneSet, Model, TurnId, prefetch};
 
 pub struct Leads {
     /// By turn: from any of its lanes.
@@ -50,6 +50,11 @@ impl Leads {
     #[inline]
     pub fn of_lane(&self, turn: TurnId, lane: usize) -> LaneSet {
         self.by_lane[turn].iter().find(|own| own.0 == lane).map_or(self.all[turn], |own| own.1)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, turn: TurnId) {
+        prefetch(&self.by_lane[turn]);
     }
 
     /// Whether it matters in which of its lanes a driver makes the turn.

@@ -1,5 +1,5 @@
 //! The traffic of one region. `moves` has what happens within a window, and `windows` what
-//! happens between two. `planning`, `entry` and `passing` put a driver in a lane, by the
+//! happens between two. `release`, `planning`, `entry` and `passing` put a driver in a lane, by the
 //! `tally`, and `turning_off` on another path. `inspect` and `prefetch` change nothing.
 
 mod entry;
@@ -8,6 +8,7 @@ mod moves;
 mod passing;
 mod planning;
 mod prefetch;
+mod release;
 mod state;
 mod tally;
 mod turning_off;

@@ -14,14 +14,29 @@ use crate::tuning::prefetch_item;
 pub const BATCH: usize = 24;
 
 impl Traffic {
+    /// It takes the first step for the `later` clusters too.
     #[inline(never)]
-    pub(super) fn prefetch_events(&self, day: &Day<'_>, clusters: &[ClusterId]) {
+    pub(super) fn prefetch_events(
+        &self,
+        day: &Day<'_>,
+        clusters: &[ClusterId],
+        later: &[ClusterId],
+    ) {
         let (Traffic { lanes, waitlists, .. }, Day { layout, marks, .. }) = (self, day);
         let (mut due, mut count) = ([LaneId::default(); 8 * BATCH], 0);
-        for &event in &*self.agenda.preview(clusters, &mut [0; 8 * BATCH]) {
+        let mut events = [0; 8 * BATCH];
+        let events = &*self.agenda.preview(clusters, &mut events);
+        for &event in events {
+            match Event::numbered(event) {
+                Event::Due(lane) => lanes.prefetch(lane),
+                Event::Opens(section) => waitlists.prefetch_list(section),
+            }
+        }
+        self.agenda.prefetch_clusters(later);
+        for &event in events {
             let lane = match Event::numbered(event) {
                 Event::Due(lane) => Some(lane),
-                Event::Opens(section) => waitlists.next(section, None).map(|first| first.0),
+                Event::Opens(section) => waitlists.first(section),
             };
             due[count] = lane.unwrap_or_default();
             lanes.prefetch(due[count]);
@@ -50,6 +65,8 @@ impl Traffic {
                 if hop.choice == Choice::Considered {
                     prefetch_item(&layout.sections, hop.section.index());
                     prefetch_item(&layout.approaches, hop.turn.index());
+                    prefetch_item(&layout.places, hop.link.index());
+                    layout.leads.prefetch(hop.turn);
                     self.tallies.prefetch(lane);
                 }
             }
@@ -61,6 +78,23 @@ impl Traffic {
             .iter()
             .filter_map(|&target| lanes.inner(target))
             .for_each(Lane::prefetch_back);
+    }
+
+    /// For vehicles that are about to take these hops, in these lanes.
+    pub(super) fn prefetch_entries(
+        &self,
+        day: &Day<'_>,
+        entries: impl Iterator<Item = (HopId, LaneId)> + Clone,
+    ) {
+        for (hop, lane) in entries.clone() {
+            prefetch_item(&day.layout.hops, hop.index());
+            self.lanes.prefetch(lane);
+            self.entrances.prefetch(lane);
+        }
+        for lane in entries.filter_map(|(_, lane)| self.lanes.inner(lane)) {
+            lane.prefetch_back();
+            self.agenda.prefetch(lane.slot);
+        }
     }
 
     /// For lanes some way down a list: the lane itself, and later what it points to.

@@ -88,8 +88,10 @@ impl Traffic {
             return;
         }
         let weight = day.weight(hop, self.lanes[own].first().mark);
-        if section.start_of_stretch.is_none() && self.lanes[own].span == Span::Short {
-            return self.tallies[own].load -= weight;
+        match (section.start_of_stretch, self.lanes[own].span) {
+            (None, Span::Short) => return self.tallies[own].load -= weight,
+            (None, Span::Long) => return self.discharged.push((own, weight)),
+            _ => {}
         }
         let lane = layout.start_of_stretch(hop, own);
         match self.own.contains(&layout.ends_of(lane).entrance) {

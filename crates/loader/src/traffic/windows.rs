@@ -1,45 +1,15 @@
 //! Takes a region from window to window, and tells the ends of its long lanes of each other.
 
-use std::ops::Range;
-
-use wardrop_network::{Itineraries, LinkId, Time, VehicleId};
+use wardrop_network::{LinkId, Time};
 
 use super::entry::Entry;
 use super::prefetch::BATCH;
 use super::state::{Crossing, Day, Event, Tally, Traffic};
-use crate::ids::{HopId, LaneId, MarkId};
-use crate::lane::{Entrance, Lane, Occupant};
+use crate::ids::LaneId;
+use crate::lane::{Entrance, Lane};
 use crate::layout::Layout;
 
 impl Traffic {
-    /// Puts each of the `drivers` who starts in this region in the queue of its origin.
-    pub fn release(&mut self, day: &Day<'_>, itineraries: &Itineraries, drivers: Range<usize>) {
-        let &Day { layout, vehicles, marks, .. } = day;
-        for id in drivers.map(VehicleId::new) {
-            itineraries.prefetch_after(id);
-            let (vehicle, path) = (&vehicles.all[id], itineraries.path_of(id));
-            if !self.own.contains(&layout.clusters.ends[layout.hops[path[0]].section].entrance) {
-                continue;
-            }
-            let first = marks.first_of(id);
-            let mark = |link: usize| MarkId::new(first.index() + link);
-            (0..).zip(path).for_each(|(link, &turn)| marks.plan(mark(link), HopId::first_of(turn)));
-            let dwells = vehicle.trip().and_then(|trip| layout.dwell_hops.get(&trip));
-            dwells.into_iter().flatten().for_each(|&(link, hop)| marks.plan(mark(link), hop));
-            let occupant = match layout.origin_hops[path[0]] {
-                Some(queue) => Occupant::departing(id, vehicle, first, queue),
-                None => {
-                    let hop = marks.hop(first).expect("a path has a link");
-                    marks.pass(first, vehicle.departure);
-                    Occupant::departing(id, vehicle, first.next(), hop)
-                }
-            };
-            let lane = layout.hop(occupant.hop).first_lane;
-            self.enter(day, occupant, Entry::straight_into(lane), vehicle.departure);
-            self.agenda.file(self.lanes[lane].slot.tree);
-        }
-    }
-
     /// Empties the roads.
     pub fn clear(&mut self) {
         self.lanes.iter_mut().for_each(Lane::clear);
@@ -57,8 +27,9 @@ impl Traffic {
         let (mut clusters, mut events) = (std::mem::take(&mut self.due_clusters), 0);
         self.agenda.open_window(&mut clusters);
         let until = self.agenda.window_start().min(end + Time(1));
-        for batch in clusters.chunks(BATCH) {
-            self.prefetch_events(day, batch);
+        let mut batches = clusters.chunks(BATCH).peekable();
+        while let Some(batch) = batches.next() {
+            self.prefetch_events(day, batch, batches.peek().copied().unwrap_or_default());
             for &cluster in batch {
                 let tree = self.agenda.tree(cluster);
                 while let Some((now, event)) = self.agenda.first_before(tree, until) {
