@@ -166,38 +166,4 @@ impl Itineraries {
             self.paths.prefetch(near, far);
         }
     }
-
-    /// All but the departures, for a checkpoint, as little-endian words: the numbers of paths and of vehicles, each
-    /// path's length, each vehicle's path, and all turns. Every path keeps its id.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let Itineraries { paths, chosen, .. } = self;
-        let mut words = Vec::with_capacity(2 + paths.len() + chosen.len() + paths.arena().len());
-        words.extend([paths.len(), chosen.len()].map(|count| (count as u32).to_le_bytes()));
-        let lengths = PathId::all(paths.len()).map(|path| paths.span(path).len() as u32);
-        words.extend(lengths.map(u32::to_le_bytes));
-        words.extend(chosen.iter().map(|path| path.0.to_le_bytes()));
-        words.extend(paths.arena().iter().map(|turn| turn.0.to_le_bytes()));
-        words.into_flattened()
-    }
-
-    /// `None` for bytes that `to_bytes` did not make.
-    pub fn from_bytes(bytes: &[u8]) -> Option<Itineraries> {
-        let word = |bytes: &[u8; 4]| u32::from_le_bytes(*bytes);
-        let ([paths, vehicles], rest) = bytes.as_chunks().0.split_first_chunk()?;
-        let (lengths, rest) = rest.split_at_checked(word(paths) as usize)?;
-        let (chosen, mut rest) = rest.split_at_checked(word(vehicles) as usize)?;
-        let (mut paths, mut turns) = (Paths::default(), Vec::new());
-        for length in lengths {
-            turns.clear();
-            turns.extend(rest.split_off(..word(length) as usize)?.iter().map(word).map(TurnId));
-            paths.intern(&turns);
-        }
-        let chosen: Vec<PathId> = chosen.iter().map(word).map(PathId).collect();
-        let is_whole = chosen.iter().all(|path| path.index() < paths.len());
-        (is_whole && paths.len() == lengths.len()).then_some(Itineraries {
-            paths,
-            chosen,
-            departures: Departures::default(),
-        })
-    }
 }

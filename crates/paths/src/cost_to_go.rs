@@ -42,7 +42,8 @@ impl<'a> CostToGo<'a> {
         }
     }
 
-    pub fn search(&mut self, destination: ZoneId) {
+    /// It goes on from no link that costs more than the `limit` in every period.
+    pub fn search(&mut self, destination: ZoneId, limit: f32) {
         let ClassGraph { graph, arrivals, .. } = self.roads;
         self.scans.fill(0);
         self.labels.clear();
@@ -53,7 +54,7 @@ impl<'a> CostToGo<'a> {
             self.is_queued[link] = true;
             self.queue.push(link.0, 0.0);
         }
-        correct_labels(self);
+        correct_labels(self, limit);
     }
 
     pub fn leaving_at(&self, departure: Time) -> Expected<'_> {
@@ -64,7 +65,7 @@ impl<'a> CostToGo<'a> {
 
 /// A turn moves a trip on in time by what it costs, and by at most one period.
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512bw+avx512dq+avx512vl", "x86_64+avx2"))]
-fn correct_labels<'a>(search: &mut CostToGo<'a>) {
+fn correct_labels<'a>(search: &mut CostToGo<'a>, limit: f32) {
     let CostToGo { roads, means, per_second, .. } = *search;
     let CostToGo { labels, is_queued, scans, queue, .. } = search;
     let (arrivals, costs) = (&roads.arrivals, &means.costs[..]);
@@ -75,11 +76,12 @@ fn correct_labels<'a>(search: &mut CostToGo<'a>) {
                 prefetch(&labels[arrivals.turns[at].0]);
             }
         }
-        if !std::mem::take(&mut is_queued[link]) {
+        let own = labels[link].0;
+        let is_near = own.iter().fold(false, |any, &cost| any | (cost < limit));
+        if !(std::mem::take(&mut is_queued[link]) && is_near) {
             continue;
         }
         scans[link] += 1;
-        let own = labels[link].0;
         let rises: [_; PERIODS] =
             std::array::from_fn(|at| own[(at + 1).min(PERIODS - 1)] - own[at]);
         let into = arrivals.leading_into(link);

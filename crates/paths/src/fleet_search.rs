@@ -61,7 +61,7 @@ impl FleetSearch<'_> {
     }
 
     /// What another path must cost less than, beyond the rounding of its sum.
-    fn limit(&self, id: VehicleId) -> f32 {
+    pub fn limit(&self, id: VehicleId) -> f32 {
         (self.best.vehicles[id].least * (1.0 - 2e-6) - 1e-3).max(0.0)
     }
 

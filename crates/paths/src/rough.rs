@@ -29,7 +29,8 @@ impl FleetSearch<'_> {
             let links = self.roads.graph.link_count();
             let scratch = || (CostToGo::new(self.roads, &means), AStar::rough(links));
             found.par_extend(tasks.map_init(scratch, |(to_go, a_star), ids| {
-                to_go.search(all[ids[0]].destination);
+                let dearest = ids.iter().map(|&id| self.limit(id)).fold(0.0, f32::max);
+                to_go.search(all[ids[0]].destination, dearest);
                 // In order of departure they read the same bins of the table.
                 ids.sort_unstable();
                 let mut finds = Finds::default();

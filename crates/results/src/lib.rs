@@ -35,7 +35,7 @@ pub use last_day::LastDay;
 pub use layout::Layout;
 pub use link_performance::{LinkPerformance, LinkState, Stay, each_stay};
 pub use responses::{DepartureProfile, Punctuality, lateness};
-pub use snapshot::Results;
+pub use snapshot::{PackedRoutes, Results};
 pub use stall::StallSummary;
 pub use summary::{DemandBalance, GapSummary, Summary};
 pub use tables::Tables;

@@ -50,6 +50,10 @@ impl Packed {
         }
     }
 
+    pub fn append(&mut self, other: Packed) {
+        self.0.extend(other.0);
+    }
+
     pub fn joined(parts: Vec<Packed>) -> Packed {
         Packed(parts.into_iter().map(|part| part.0).collect::<Vec<_>>().concat())
     }

@@ -6,14 +6,15 @@ use wardrop_network::{Graph, Intervals, Model, Time, Turn, TurnId};
 
 use super::ruler::at_least;
 use super::table::{TurnTimes, hull};
-use super::tallies::{PERIOD, Page, Tally};
+use super::tallies::{PERIOD, Page, Period, Tally};
 use super::tally::Measured;
 use super::tiles::{Line, TILE, Tile};
 
 pub struct Filler<'a, F> {
     measured: Measured<'a>,
-    /// With its tallies, but not yet its times.
+    /// With its bins, but not yet its times.
     table: &'a TurnTimes,
+    periods: &'a [Period],
     lone_delay: &'a F,
     /// By bin; all zero between two turns.
     lone: Vec<f32>,
@@ -25,10 +26,15 @@ pub struct Filler<'a, F> {
 }
 
 impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
-    pub fn new(measured: Measured<'a>, table: &'a TurnTimes, lone_delay: &'a F) -> Self {
+    pub fn new(
+        measured: Measured<'a>,
+        table: &'a TurnTimes,
+        periods: &'a [Period],
+        lone_delay: &'a F,
+    ) -> Self {
         let (lone, (lone_delays, shared, lines)) =
             (vec![0.0; table.bins.count], Default::default());
-        Filler { measured, table, lone_delay, lone, lone_delays, shared, lines }
+        Filler { measured, table, periods, lone_delay, lone, lone_delays, shared, lines }
     }
 
     pub fn fill<G: FnMut(Time) -> Time>(
@@ -37,8 +43,7 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
         tile: &mut Tile,
         next_chance: impl Fn(TurnId) -> Option<G>,
     ) {
-        let (Measured { model, graph, .. }, TurnTimes { bins, periods, .. }) =
-            (self.measured, self.table);
+        let (Measured { model, graph, .. }, TurnTimes { bins, .. }) = (self.measured, self.table);
         let turns = || (0..TILE).zip((number * TILE..graph.turns.len()).map(TurnId::new));
         let mut free_times = [0.0; TILE];
         for (slot, id) in turns() {
@@ -53,7 +58,7 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
             true => self.bins_with_traffic(number),
             false => 0..bins.count,
         };
-        let periods = &periods[own.start / PERIOD..own.end.div_ceil(PERIOD)];
+        let periods = &self.periods[own.start / PERIOD..own.end.div_ceil(PERIOD)];
         let Filler { shared, lines, lone_delays, .. } = self;
         shared.clear();
         shared.resize(periods.len(), Page::default());
@@ -93,14 +98,14 @@ impl<'a, F: Fn(TurnId, Intervals, &mut [f32])> Filler<'a, F> {
     /// From the start of an empty period before the first vehicle, to an empty bin after the last
     /// queue. The turns off one link share their traffic, and may lie in other tiles.
     fn bins_with_traffic(&self, number: usize) -> Range<usize> {
-        let (graph, TurnTimes { bins, periods, entered, .. }) = (self.measured.graph, self.table);
+        let (graph, TurnTimes { bins, entered, .. }) = (self.measured.graph, self.table);
         let links = graph.turns.iter().skip(number * TILE).take(TILE).map(|turn| turn.from);
         let rows = links.map(|link| graph.turn_range(link));
         let rows = rows.fold(number * TILE..(number + 1) * TILE, hull);
         let tiles = rows.start / TILE..rows.end.div_ceil(TILE);
         let used = entered[tiles.clone()].iter().filter(|own| !Range::is_empty(own));
         let Some(used) = used.cloned().reduce(hull) else { return 0..1 };
-        let periods = &periods[used.start / PERIOD..used.end / PERIOD];
+        let periods = &self.periods[used.start / PERIOD..used.end / PERIOD];
         let pages = periods.iter().flat_map(|own| tiles.clone().filter_map(|tile| own.page(tile)));
         let clear = pages.flatten().flatten().fold(0.0, |last, own| at_least(last, own.clear));
         let cleared = (f64::from(clear) / bins.width.seconds()) as usize;

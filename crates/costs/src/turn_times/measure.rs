@@ -8,7 +8,7 @@ use wardrop_network::{Graph, Intervals, Model, Time, TurnId, ZoneId, loading_end
 use super::bin_width::bin_width;
 use super::fill::Filler;
 use super::table::{TurnTimes, hull};
-use super::tallies::PERIOD;
+use super::tallies::{PERIOD, Period};
 use super::tally::Measured;
 use super::tiles::{TILE, Tile};
 
@@ -32,21 +32,23 @@ impl TurnTimes {
         next_chance: impl Fn(TurnId) -> Option<G> + Sync,
     ) {
         let (tiles, end) = self.lay_out(measured);
-        self.tally(measured, tiles, end);
+        self.volumes.clear();
+        let periods = self.tally(measured, tiles, end);
         self.entered = vec![0..0; tiles];
-        for (first, period) in (0..).step_by(PERIOD).zip(&self.periods) {
+        for (first, period) in (0..).step_by(PERIOD).zip(&periods) {
             for tile in period.entered() {
                 let (known, bins) = (&mut self.entered[tile], first..first + PERIOD);
                 *known = if Range::is_empty(known) { bins } else { hull(known.clone(), bins) };
             }
         }
         let mut tiles = std::mem::take(&mut self.tiles);
-        let filler = || Filler::new(measured, self, &lone_delay);
+        let filler = || Filler::new(measured, self, &periods, &lone_delay);
         let each = tiles.par_iter_mut().enumerate();
         each.for_each_init(filler, |filler, (number, tile)| {
             filler.fill(number, tile, &next_chance)
         });
         self.tiles = tiles;
+        self.volumes = periods.into_par_iter().map(Period::into_volumes).collect();
     }
 
     /// Of roads with no traffic and no signals.

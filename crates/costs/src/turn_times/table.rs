@@ -15,7 +15,7 @@ pub struct TurnTimes {
     pub(super) width: Option<Time>,
     /// A row for each turn, and then those of `origin_rows`.
     pub(super) tiles: Vec<Tile>,
-    pub(super) periods: Vec<Period>,
+    pub(super) volumes: Vec<Period<u32>>,
     /// By tile: the bins of the periods from its first vehicle to its last.
     pub(super) entered: Vec<Range<usize>>,
     /// By link, if trips may start on it.
@@ -65,14 +65,13 @@ impl TurnTimes {
     /// The vehicles that entered for a turn in a bin.
     #[inline]
     pub fn volume(&self, turn: TurnId, bin: usize) -> u32 {
-        self.periods[bin / PERIOD].get(turn.index(), bin).count as u32
+        self.volumes[bin / PERIOD].get(turn.index(), bin)
     }
 
     /// The vehicles that wished to start on a link in a bin, if it has an `origin_row`.
     #[inline]
     pub fn origin_volume(&self, link: LinkId, bin: usize) -> u32 {
-        self.origin_rows[link]
-            .map_or(0, |row| self.periods[bin / PERIOD].get(row as usize, bin).count as u32)
+        self.origin_rows[link].map_or(0, |row| self.volumes[bin / PERIOD].get(row as usize, bin))
     }
 
     /// No vehicle entered for the turn outside these bins, and its time does not change there.

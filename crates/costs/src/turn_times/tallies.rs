@@ -56,28 +56,42 @@ pub fn add_all(periods: &mut [Period], entries: &mut Vec<Entry>) {
 }
 
 /// By bin, then row.
-pub type Page = [[Tally; TILE]; PERIOD];
+pub type Page<T = Tally> = [[T; TILE]; PERIOD];
 
 /// A few bins of all rows.
-#[derive(Clone, Debug, Default)]
-pub struct Period {
+#[derive(Clone, Debug)]
+pub struct Period<T = Tally> {
     /// By tile, from 1; 0 if no one entered. Empty if no one entered any.
     page_of: Vec<u32>,
-    pages: Vec<Page>,
+    pages: Vec<Page<T>>,
     tiles: usize,
 }
 
-impl Period {
-    pub fn reset(&mut self, tiles: usize) {
-        self.page_of.clear();
-        self.pages.clear();
-        self.tiles = tiles;
-    }
-
+impl<T> Period<T> {
     /// `None` if no one entered.
     #[inline]
-    pub fn page(&self, tile: usize) -> Option<&Page> {
+    pub fn page(&self, tile: usize) -> Option<&Page<T>> {
         self.pages.get(self.page_of.get(tile)?.wrapping_sub(1) as usize)
+    }
+}
+
+impl Period<u32> {
+    #[inline]
+    pub fn get(&self, row: usize, bin: usize) -> u32 {
+        self.page(row / TILE).map_or(0, |page| page[bin % PERIOD][row % TILE])
+    }
+}
+
+impl Period {
+    pub fn new(tiles: usize) -> Period {
+        Period { page_of: Vec::new(), pages: Vec::new(), tiles }
+    }
+
+    /// The counts alone, which take a third of the room.
+    pub fn into_volumes(self) -> Period<u32> {
+        let counts = |page: &Page| page.map(|bin| bin.map(|tally| tally.count as u32));
+        let Period { page_of, pages, tiles } = self;
+        Period { page_of, pages: pages.iter().map(counts).collect(), tiles }
     }
 
     #[inline]
@@ -89,11 +103,6 @@ impl Period {
     /// The tiles that someone entered.
     pub fn entered(&self) -> impl Iterator<Item = usize> {
         (0..self.page_of.len()).filter(|&tile| self.page_of[tile] > 0)
-    }
-
-    #[inline]
-    pub fn get(&self, row: usize, bin: usize) -> Tally {
-        self.page_or_empty(row / TILE)[bin % PERIOD][row % TILE]
     }
 
     #[inline]

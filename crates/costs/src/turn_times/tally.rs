@@ -30,7 +30,7 @@ pub struct Measured<'a> {
 
 impl TurnTimes {
     /// A vehicle still under way at `end` counts with the time that it has spent so far.
-    pub(super) fn tally(&mut self, measured: Measured<'_>, tiles: usize, end: Time) {
+    pub(super) fn tally(&self, measured: Measured<'_>, tiles: usize, end: Time) -> Vec<Period> {
         let Measured { model, graph, vehicles, .. } = measured;
         let (free_times, barred): (Vec<Vec<f32>>, _) = ClassId::all(model.settings.classes.len())
             .map(|class| {
@@ -39,8 +39,8 @@ impl TurnTimes {
                 (turns.map(|(t, by)| t.free_time as f32 + by).collect(), barred)
             })
             .unzip();
-        let TurnTimes { bins, ref mut periods, ref origin_rows, .. } = *self;
-        periods.resize(bins.count.div_ceil(PERIOD), Period::default());
+        let TurnTimes { bins, ref origin_rows, .. } = *self;
+        let mut periods = vec![Period::new(tiles); bins.count.div_ceil(PERIOD)];
         let is_lead_in = graph.turns.iter().map(|turn| turn.is_lead_in).collect();
         let tallier = Tallier { measured, bins, origin_rows, free_times, barred, is_lead_in, end };
 
@@ -54,9 +54,9 @@ impl TurnTimes {
             first += count;
         }
         stretches.into_par_iter().for_each(|(first, periods)| {
-            periods.iter_mut().for_each(|period| period.reset(tiles));
             tallier.add(first * PERIOD..(first + periods.len()) * PERIOD, periods);
         });
+        periods
     }
 }
 

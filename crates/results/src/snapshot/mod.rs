@@ -5,7 +5,9 @@
 //! struct, numbered vehicles by rank, and held only the model.
 
 mod demand;
+mod routes;
 mod traffic;
+mod zipper;
 
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -13,7 +15,6 @@ use std::num::NonZeroU32;
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
-use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
@@ -21,17 +22,16 @@ use wardrop_costs::{Loading, Measured, Outcome, TurnTimes};
 use wardrop_network::{Demand, Graph, Iteration, Model, Settings, Time, VehicleId};
 use wardrop_scenario::Scenario;
 use wardrop_tables::fault::Fault;
-use wardrop_tables::output::{OutputError, gzip_member};
+use wardrop_tables::output::OutputError;
 
 use super::packed::Packed;
 use super::sealed::Seal;
 use super::stored::{self, Frozen, SettingsV1};
 use crate::folder::SNAPSHOT;
 use demand::{Cells, Fleet};
+pub use routes::PackedRoutes;
 use traffic::StoredTurns;
-
-/// The bytes that one thread zips at a time.
-const MEMBER: usize = 1 << 20;
+use zipper::Zipper;
 
 /// All that a snapshot holds.
 #[derive(Clone, Debug)]
@@ -116,9 +116,9 @@ pub fn write(folder: &Path, results: &Results) -> Result<(), OutputError> {
         stall: Frozen::freeze(&outcome.stall),
         converged: outcome.converged,
     };
-    let content = rmp_serde::to_vec_named(&snapshot).expect("plain data always serialises");
-    drop(snapshot);
-    let members: Vec<_> = content.par_chunks(MEMBER).map(gzip_member).collect();
+    let mut zipper = Zipper::default();
+    rmp_serde::encode::write_named(&mut zipper, &snapshot).expect("plain data always serialises");
+    let members = zipper.into_members();
     SEAL.write(&folder.join(SNAPSHOT), &members.iter().map(Vec::as_slice).collect::<Vec<_>>())
 }
 

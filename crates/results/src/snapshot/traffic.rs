@@ -38,13 +38,21 @@ impl StoredTurns {
     pub fn unpack(packed: &Packed, graph: &Graph, is_relative: bool) -> Option<StoredTurns> {
         let links: Vec<u32> = packed.numbers().collect();
         let links: &[[u32; 2]] = links.as_chunks().0;
-        let find = |&[from, to]: &[u32; 2]| graph.turn(LinkId(from), to.checked_sub(1).map(LinkId));
+        let find = |&[from, to]: &[u32; 2]| {
+            let from = Some(LinkId(from)).filter(|from| from.index() < graph.link_count())?;
+            graph.turn(from, to.checked_sub(1).map(LinkId))
+        };
         let onward = |&[_, to]: &[u32; 2]| match is_relative {
             true => links.partition_point(|&[from, _]| from.saturating_add(1) < to) as u32,
             false => 0,
         };
         let turns = links.iter().map(find).collect::<Option<_>>()?;
         Some(StoredTurns { turns, onward: links.iter().map(onward).collect(), is_relative })
+    }
+
+    /// All of them are among so many first turns of the graph.
+    fn in_graph(&self) -> usize {
+        self.turns.iter().max().map_or(0, |last| last.index() + 1)
     }
 
     pub fn unpack_routes(&self, paths: &Packed, chosen: &Packed) -> Option<Itineraries> {
@@ -71,7 +79,7 @@ impl StoredTurns {
         (vehicles, itineraries): (&Vehicles, &Itineraries),
         trajectories: &mut Trajectories,
     ) -> Option<()> {
-        let mut least = vec![0; self.turns.iter().max().map_or(0, |last| last.index() + 1)];
+        let mut least = vec![0; self.in_graph()];
         self.turns.iter().zip(quickest.numbers()).for_each(|(&turn, ticks)| least[turn] = ticks);
         let mut steps = marks.numbers();
         for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
@@ -94,7 +102,7 @@ impl StoredTurns {
             (row.expanded().count() == table.bins.count).then_some(())?;
             rows.insert(turn, row);
         }
-        table.edit(self.turns.iter().max().map_or(0, |last| last.index() + 1), |turn, times| {
+        table.edit(self.in_graph(), |turn, times| {
             let (row, mut before) = (rows.get(&turn).into_iter().flat_map(Packed::expanded), 0);
             for (time, bits) in times.iter_mut().zip(row) {
                 before = if self.is_relative { before ^ bits } else { bits };
@@ -116,17 +124,24 @@ pub fn pack_routes(Outcome { graph, itineraries, rerouted, .. }: &Outcome) -> (P
         })
     };
     let chosen = itineraries.chosen.iter().chain(rerouted.values()).map(number_of).collect();
-    let first_off = |turn: &Turn| turn.to.map_or(0, |to| graph.turn_range(to).start);
-    let onward: Vec<usize> = graph.turns.iter().map(first_off).collect();
-    let paths = in_parts(used.len(), |packed, at| {
-        let (turns, mut first) = (itineraries.paths.get(used[at]), 0);
+    (pack_paths(graph, used.len(), |at| itineraries.paths.get(used[at])), chosen)
+}
+
+pub fn pack_paths<'p>(
+    graph: &Graph,
+    count: usize,
+    path: impl Fn(usize) -> &'p [TurnId] + Sync,
+) -> Packed {
+    let first_off = |turn: &Turn| turn.to.map_or(0, |to| graph.turn_range(to).start as u32);
+    let onward: Vec<u32> = graph.turns.iter().map(first_off).collect();
+    in_parts(count, |packed, at| {
+        let (turns, mut first) = (path(at), 0);
         packed.push(turns.len() as u32);
         for &turn in turns {
             packed.push(turn.0.wrapping_sub(first));
-            first = onward[turn] as u32;
+            first = onward[turn];
         }
-    });
-    (paths, chosen)
+    })
 }
 
 /// Each mark less the one before it and the quickest time of its turn; and those times.

@@ -222,7 +222,9 @@ impl<'a> Findings<'a> {
 
         let iteration = &mut self.iterations[at];
         iteration.gaps = self.gaps.clone();
-        allow_for_stuck(&mut iteration.gaps, &self.vehicles, &self.loading);
+        if iteration.unfinished > 0 {
+            allow_for_stuck(&mut iteration.gaps, &self.vehicles, &self.loading);
+        }
     }
 
     /// Those that this run made itself.

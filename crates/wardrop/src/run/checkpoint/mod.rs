@@ -1,145 +1,33 @@
 //! The state after each iteration, kept so that a run can go on as if it had never stopped.
 //!
 //! While a run lasts, its checkpoint lies beside the results folder, which stays as it was. A run
-//! that ends short of its target leaves the checkpoint in its results. This is the one module that
-//! uses bincode.
+//! that ends short of its target leaves the checkpoint in its results.
+
+mod format;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
-use bincode::config::{Configuration, standard};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use serde_bytes::ByteBuf;
-use wardrop_network::settings::{AssignmentSettings, Headways, Method};
-use wardrop_network::{Graph, Iteration, Itineraries, Model, PathId, Settings, TurnId};
+use wardrop_network::{Itineraries, Model};
+use wardrop_results::PackedRoutes;
 use wardrop_results::sealed::Seal;
-use wardrop_results::stored::{self, Frozen, SettingsV1};
+use wardrop_results::stored::Frozen;
 use wardrop_tables::fault::Fault;
 use wardrop_tables::output::{NewFolder, OutputError};
 
-use super::own::Own;
 use super::path_history::PathHistory;
 use super::warm_start::start_from_ranked;
 use crate::{Assignment, Progress, State};
+use format::{Identity, RELEASE, Version2, decode, encode, migrate};
 
 const NAME: &str = "checkpoint.bin";
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
-const ENCODING: Configuration = standard();
 const SEAL: Seal = Seal {
     magic: *b"WARDROPC",
     version: 2,
     what: "a checkpoint of wardrop",
     remedy: "run without --resume to start again",
 };
-
-/// `S` stands for the settings, `I` for an iteration, and `R` for what the rule and the loop knew
-/// and the departures that were set, which only their release can read.
-#[derive(Serialize, Deserialize)]
-struct Checkpoint<S, I, R> {
-    identity: Identity<S>,
-    head_start: u32,
-    iterations: Vec<I>,
-    rule: R,
-    #[serde(with = "serde_bytes")]
-    itineraries: Vec<u8>,
-}
-
-/// The settings as a checksum.
-type Version1 = Checkpoint<u32, stored::Iteration, (Vec<u32>, Vec<f64>)>;
-/// The settings as JSON, and the rule's state in an encoding of its own.
-type Version2 = Checkpoint<String, stored::IterationV2, ByteBuf>;
-/// Of any version, with whether its settings are the run's.
-type Migrated = Checkpoint<bool, Iteration, Vec<u8>>;
-
-/// All that decides the course of a run. The numbers are checksums.
-#[derive(Clone, Serialize, Deserialize)]
-struct Identity<S> {
-    release: String,
-    network: u32,
-    demand: u32,
-    settings: S,
-}
-
-impl Identity<String> {
-    fn of(model: &Model) -> Self {
-        let settings = but_for_stopping(&model.settings);
-        Identity {
-            release: RELEASE.into(),
-            network: checksum(&stored::Network::freeze(&model.network)),
-            demand: checksum(&stored::Demand::freeze(&model.demand)),
-            settings: serde_json::to_string(&settings).expect("settings are plain data"),
-        }
-    }
-}
-
-/// When to stop may change: that is how a run is taken further.
-fn but_for_stopping(settings: &Settings) -> Settings {
-    let (mut settings, assignment) = (settings.clone(), AssignmentSettings::default());
-    settings.assignment.max_iterations = assignment.max_iterations;
-    settings.assignment.target_gap = assignment.target_gap;
-    settings.assignment.stop_on = assignment.stop_on;
-    settings.assignment.flow_tolerance = assignment.flow_tolerance;
-    settings
-}
-
-fn migrate(version: u32, content: &[u8], settings: &Settings) -> Option<Migrated> {
-    let mut settings = but_for_stopping(settings);
-    if version == 1 {
-        let old: Version1 = decode(content)?;
-        // That version recorded no function of the user's, and mostly named the default method.
-        let is_own = Own::needed_by(&settings.assignment).is_some();
-        if Own::needed_by(&settings.assignment) == Some(Own::Step) {
-            settings.assignment.step = AssignmentSettings::default().step;
-        }
-        let is_sum_of = |settings: &Settings| {
-            let mut unnamed = settings.clone();
-            unnamed.assignment.method = Method::Anticipate;
-            let mut forms = [settings].into_iter().chain(is_own.then_some(&unnamed));
-            forms.any(|it| {
-                SettingsV1::of(it).is_some_and(|v1| checksum(&v1) == old.identity.settings)
-            })
-        };
-        let as_given = is_sum_of(&settings);
-        // That was the default, so the same files and options gave it.
-        settings.demand.headways = Headways::Even;
-        let are_same = as_given || is_sum_of(&settings);
-        return Some(old.with(are_same, |_| Vec::new()));
-    }
-    let saved: Version2 = decode(content)?;
-    let are_same = serde_json::from_str::<Settings>(&saved.identity.settings).ok()? == settings;
-    Some(saved.with(are_same, ByteBuf::into_vec))
-}
-
-impl<S, I: Frozen<Iteration>, R> Checkpoint<S, I, R> {
-    fn with(self, settings: bool, rule: fn(R) -> Vec<u8>) -> Migrated {
-        let Checkpoint { identity, head_start, iterations, itineraries, .. } = self;
-        let Identity { release, network, demand, .. } = identity;
-        let identity = Identity { release, network, demand, settings };
-        let (iterations, rule) = (iterations.thaw(), rule(self.rule));
-        Checkpoint { identity, head_start, iterations, rule, itineraries }
-    }
-}
-
-fn encode(value: &impl Serialize) -> Vec<u8> {
-    bincode::serde::encode_to_vec(value, ENCODING).expect("plain data always serialises")
-}
-
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    Some(bincode::serde::decode_from_slice(bytes, ENCODING).ok()?.0)
-}
-
-fn checksum(value: &impl Serialize) -> u32 {
-    crc32fast::hash(&encode(value))
-}
-
-fn can_be_driven(itineraries: &Itineraries, graph: &Graph) -> bool {
-    let are_joined = |pair: &[TurnId]| graph.turns[pair[0]].to == Some(graph.turns[pair[1]].from);
-    itineraries.paths.arena().iter().all(|turn| turn.index() < graph.turns.len())
-        && PathId::all(itineraries.paths.len())
-            .all(|path| itineraries.paths.get(path).windows(2).all(are_joined))
-}
 
 /// Where a run goes on.
 pub(super) struct Resumed {
@@ -155,7 +43,7 @@ pub(super) struct Checkpoints {
     in_earlier_results: PathBuf,
     in_draft: PathBuf,
     /// The last one is written while the next iteration runs.
-    writing: Option<JoinHandle<Result<(), OutputError>>>,
+    writing: Option<JoinHandle<Result<PackedRoutes, OutputError>>>,
 }
 
 impl Checkpoints {
@@ -192,14 +80,14 @@ impl Checkpoints {
         let Some(file) = places.into_iter().find(|file| file.exists()) else { return Ok(None) };
         let damaged = || SEAL.refuse(file, "this checkpoint cannot be read");
         let (version, content) = SEAL.read(file)?;
-        let saved = migrate(version, &content, &model.settings).ok_or_else(damaged)?;
-        let itineraries = Itineraries::from_bytes(&saved.itineraries).ok_or_else(damaged)?;
+        let saved = migrate(version, &content, &model.settings, assignment.graph());
+        let saved = saved.ok_or_else(damaged)?;
 
         let is_ours = saved.identity.release == RELEASE;
         // Plans by Webster's method follow the vehicles, so they spoil another release's checksum.
         let may_differ = has_planned_signals && !is_ours;
         let has_same_roads = (may_differ || saved.identity.network == self.identity.network)
-            && can_be_driven(&itineraries, assignment.graph());
+            && saved.routes.is_some();
         let parts = [
             ("network", has_same_roads),
             ("demand", saved.identity.demand == self.identity.demand),
@@ -216,6 +104,8 @@ impl Checkpoints {
             return Err(Fault::error("other-scenario", cause, remedy).in_file(file));
         }
 
+        let is_whole = |it: &Itineraries| it.chosen.iter().all(|id| id.index() < it.paths.len());
+        let itineraries = saved.routes.filter(is_whole).ok_or_else(damaged)?;
         let iterations = saved.iterations;
         let (iteration, head_start) = (iterations.len() as u32, saved.head_start);
         let mut resumed = Resumed { iteration, head_start, path_history: PathHistory::default() };
@@ -241,19 +131,23 @@ impl Checkpoints {
         history: &PathHistory,
     ) -> Result<(), OutputError> {
         let _span = tracing::debug_span!("checkpoint").entered();
-        self.wait()?;
+        let routes = self.wait()?;
         let departures = &progress.itineraries.departures;
         let known = (progress.rule_state(), departures, progress.course, history);
-        let iterations: Vec<stored::IterationV2> =
-            progress.iterations.iter().map(Frozen::freeze).collect();
-        let (rule, paths) = (ByteBuf::from(encode(&known)), progress.itineraries.to_bytes());
-        // The fields of a `Version2`, but for the bytes of the paths, which are too many to copy.
-        let head = encode(&(&self.identity, head_start, iterations, rule, paths.len()));
+        let mut checkpoint = Version2 {
+            identity: self.identity.clone(),
+            head_start,
+            iterations: progress.iterations.iter().map(Frozen::freeze).collect(),
+            rule: encode(&known).into(),
+            routes,
+        };
+        checkpoint.routes.catch_up(progress.evidence.graph, progress.itineraries);
         // By way of the draft, so that a killed run leaves no scraps among the user's files.
         let (draft, place) = (self.in_draft.clone(), self.beside.clone());
         self.writing = Some(thread::spawn(move || {
-            SEAL.write(&draft, &[&head, &paths])?;
-            fs::rename(&draft, &place).map_err(OutputError::at(&place))
+            SEAL.write(&draft, &[&encode(&checkpoint)])?;
+            fs::rename(&draft, &place).map_err(OutputError::at(&place))?;
+            Ok(checkpoint.routes)
         }));
         Ok(())
     }
@@ -278,9 +172,10 @@ impl Checkpoints {
         }
     }
 
-    fn wait(&mut self) -> Result<(), OutputError> {
+    /// Returns the routes that were written, to add to.
+    fn wait(&mut self) -> Result<PackedRoutes, OutputError> {
         let join = |thread: JoinHandle<_>| thread.join().expect("writing a file does not panic");
-        self.writing.take().map_or(Ok(()), join)
+        self.writing.take().map_or(Ok(PackedRoutes::default()), join)
     }
 }
 
