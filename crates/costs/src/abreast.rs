@@ -7,7 +7,7 @@ use wardrop_network::{TurnId, prefetch};
 
 use crate::{Cost, Leg, Place, Pricer};
 
-const ABREAST: usize = 24;
+const ABREAST: usize = 32;
 
 /// What a caller adds to the table's times on one trip, and notes on the way.
 pub trait Delays {
@@ -51,7 +51,7 @@ impl<'a, D: Delays> Trip<'a, D> {
         let turn = *ahead.split_off_first().expect("a trip under way has a turn");
         *cost = pricer.after_delayed(*cost, turn, delays);
         prefetch(ahead.as_ptr().wrapping_add(4));
-        ahead.first().inspect(|&&next| pricer.prefetch(*cost, next, delays)).is_some()
+        !ahead.is_empty()
     }
 }
 
@@ -65,6 +65,9 @@ pub fn drive_abreast<'a, D: Delays>(trips: impl Iterator<Item = Trip<'a, D>>) ->
     let mut waiting = trips.iter_mut();
     let mut under_way: Vec<_> = waiting.by_ref().take(ABREAST).collect();
     while !under_way.is_empty() {
+        for Trip { pricer, ahead, cost, delays } in &under_way {
+            delays.prefetch(ahead[0], pricer.prefetch(*cost, ahead[0]));
+        }
         under_way.retain_mut(|trip| trip.step() || waiting.next().map(|it| *trip = it).is_some());
     }
     trips

@@ -7,7 +7,7 @@ use wardrop_network::settings::Class;
 use wardrop_network::{ClassId, Daily, Graph, LinkId, Model, Time, TurnId, Vehicle};
 
 use crate::barred::wait_and_charge;
-use crate::{ClassCosts, Delays, Fall, NoDelays, Ruler, TurnTimes};
+use crate::{ClassCosts, Delays, Fall, NoDelays, Place, Ruler, TurnTimes};
 
 /// What each class pays on the roads of one scenario, on any table.
 pub struct CostModel<'a> {
@@ -120,12 +120,12 @@ impl Pricer<'_> {
         self.graph.turns[path[0]].from
     }
 
-    /// Asks for what `after_delayed` will read.
+    /// Asks for what `after` will read, and tells where.
     #[inline(always)]
-    pub(crate) fn prefetch(&self, cost: Cost, turn: TurnId, delays: &impl Delays) {
+    pub fn prefetch(&self, cost: Cost, turn: TurnId) -> Place {
         let place = self.ruler.place(self.clock + cost.elapsed);
         self.table.row(turn).prefetch(place.bin);
-        delays.prefetch(turn, place);
+        place
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use wardrop_costs::{Cost, Pricer, TurnTimes};
-use wardrop_network::{LinkId, TurnId, Vehicle};
+use wardrop_network::{LinkId, TurnId, Vehicle, prefetch};
 
 use crate::class_graph::{ClassGraph, Edge};
 use crate::potential::Potential;
@@ -178,6 +178,13 @@ impl AStar {
                 // This spares most turns a look into the table.
                 if from.cost.total() + free_cost + ahead >= *bound {
                     continue;
+                }
+                if let Some(turn) = next.and_then(|link| roads.graph.turns_from(link).next()) {
+                    prefetch(&roads.edges[turn]);
+                    pricer.prefetch(
+                        Cost { elapsed: from.cost.elapsed + free_cost, charges: 0.0 },
+                        turn,
+                    );
                 }
                 let cost = pricer.after(from.cost, via);
                 match next {
