@@ -45,6 +45,29 @@ fn an_estimated_gap_lies_within_its_error_of_the_exact_one() {
     assert!((1..=10).filter(is_within).count() >= 8);
 }
 
+/// By then the sample is no fair draw: it has waited longest to be asked.
+#[test]
+fn an_estimate_is_of_all_drivers_after_some_have_moved() {
+    let is_within = |&seed: &u32| {
+        let settings = ["assignment.sample_gaps=true", "assignment.max_iterations=6"];
+        let overrides = settings.into_iter().fold(Overrides::default(), Overrides::set);
+        let run = Run::example("district", &overrides.set(format!("seed={seed}"))).unwrap().value;
+        let mut estimates = Vec::new();
+        let finished = run.execute(|event| {
+            if let Event::Iterated(progress) = event {
+                estimates.push(progress.iteration.gaps.clone());
+            }
+            Next::Go
+        });
+        let outcome = finished.unwrap().results.outcome;
+        let (estimate, exact) = (&estimates[outcome.kept], &outcome.kept().gaps);
+        let error = estimate.sampling_error.unwrap();
+        assert!(exact.are_exact() && error < 0.1 * exact.vehicle, "{estimate:?}");
+        (estimate.vehicle - exact.vehicle).abs() <= error
+    };
+    assert!((1..=10).filter(is_within).count() >= 8);
+}
+
 #[test]
 fn a_sampled_run_that_stops_short_is_exact_and_resumes_to_the_same_bytes() {
     let folder = Folder::example("district");

@@ -1,9 +1,7 @@
 //! What a search of the whole network finds on one loading. Costs are seconds, with tolls at the
 //! class's value of time.
 
-use std::collections::BTreeMap;
-
-use wardrop_network::{GroupId, Itineraries, PathId, Paths, TurnId, Vehicle, VehicleId};
+use wardrop_network::{GroupId, Itineraries, PathId, Paths, TurnId, Vehicle, VehicleId, ZoneId};
 
 #[derive(Clone, Debug, Default)]
 pub struct BestPaths {
@@ -25,21 +23,39 @@ pub struct BestPaths {
 #[derive(Clone, Debug)]
 pub struct Sample {
     round: u32,
-    /// For a random few of them: the seconds by which the best path undercuts their `least`.
-    pub missed: BTreeMap<VehicleId, f32>,
+    /// The chance that a zone is drawn for the checks, and then each vehicle bound for it.
+    pub zone_share: f64,
+    pub vehicle_share: f64,
+    /// A random few of all vehicles, in the sample or not, are searched exactly.
+    pub checks: Vec<Check>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Check {
+    pub vehicle: VehicleId,
+    pub is_in_sample: bool,
+    /// The cost of its own path, the least that was known before the check, and the true least.
+    pub cost: f32,
+    pub known: f32,
+    pub least: f32,
 }
 
 impl Sample {
     /// Each destination is in the sample once in so many rounds.
     pub const ROUNDS: u32 = 3;
 
-    pub fn of_round(round: u32) -> Sample {
-        Sample { round: round % Sample::ROUNDS, missed: BTreeMap::new() }
+    pub fn of_round(round: u32, zone_share: f64, vehicle_share: f64) -> Sample {
+        Sample { round: round % Sample::ROUNDS, zone_share, vehicle_share, checks: Vec::new() }
     }
 
     #[inline]
     pub fn holds(&self, vehicle: &Vehicle) -> bool {
-        vehicle.destination.0 % Sample::ROUNDS == self.round
+        self.holds_zone(vehicle.destination)
+    }
+
+    #[inline]
+    pub fn holds_zone(&self, destination: ZoneId) -> bool {
+        destination.0 % Sample::ROUNDS == self.round
     }
 }
 
@@ -80,11 +96,9 @@ impl Default for Found {
 impl BestPaths {
     /// Whether the good paths of a sample save less than the best ones would save beyond them.
     pub fn miss_most(&self) -> bool {
-        let checked = self.sample.iter().flat_map(|sample| &sample.missed);
-        let lead = |(&id, missed): (&VehicleId, &f32)| {
-            f64::from(self.vehicles[id].cost - self.vehicles[id].least - missed)
-        };
-        checked.map(lead).sum::<f64>() < 0.0
+        let checks = self.sample.iter().flat_map(|sample| &sample.checks);
+        let lead = |it: &Check| f64::from((it.cost - it.known) - (it.known - it.least));
+        checks.filter(|it| it.is_in_sample).map(lead).sum::<f64>() < 0.0
     }
 
     /// Whether the search has priced a vehicle that chooses its route.

@@ -9,6 +9,7 @@ use std::num::NonZeroU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU32};
 
+use rayon::prelude::*;
 use wardrop_network::{Itineraries, Time, Trajectories, TurnId, VehicleId};
 
 use crate::ids::{HopId, MarkId};
@@ -140,8 +141,12 @@ impl Marks {
         Mark::unpack(self.words[mark.index() - 1].load(Relaxed)).time()
     }
 
-    pub fn into_trajectories(self, itineraries: &Itineraries) -> Trajectories {
-        let time = |word: AtomicU32| Mark::unpack(word.into_inner()).time();
+    pub fn into_trajectories(mut self, itineraries: &Itineraries) -> Trajectories {
+        self.words.par_chunks_mut(1 << 16).for_each(|words| {
+            let words = words.iter_mut().map(AtomicU32::get_mut);
+            words.for_each(|word| *word = Mark::unpack(*word).time().0);
+        });
+        let time = |word: AtomicU32| Time(word.into_inner());
         let laid = Trajectories {
             first_mark: self.first_mark,
             marks: self.words.into_iter().map(time).collect(),

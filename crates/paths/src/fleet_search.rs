@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use wardrop_costs::{BestPaths, Gauge, TurnTimes};
-use wardrop_network::{PathId, Paths, Time, TurnId, Vehicle, VehicleId, Vehicles};
+use wardrop_network::{PathId, Paths, Time, TurnId, Vehicle, VehicleId, Vehicles, ZoneId};
 
 use crate::a_star::AStar;
 use crate::class_graph::ClassGraph;
@@ -35,29 +35,26 @@ pub struct FleetSearch<'a> {
 
 impl FleetSearch<'_> {
     pub fn all_by_sweeps(&self, by_origin: &[VehicleId]) -> Vec<Finds> {
-        let pieces = self.split(by_origin, |vehicle| vehicle.origin.0);
+        let pieces = self.split(by_origin, |vehicle| vehicle.origin);
         let scratch = || Sweep::new(self.roads, self.table);
         let pieces = pieces.par_iter().with_max_len(PIECES);
         pieces.map_init(scratch, |sweep, ids| self.sweep(sweep, ids)).collect()
     }
 
     pub fn all_by_a_star(&self, by_destination: &[VehicleId]) -> Vec<Finds> {
-        let pieces = self.split(by_destination, |vehicle| vehicle.destination.0);
+        let pieces = self.split(by_destination, |vehicle| vehicle.destination);
         let scratch = || AStar::new(self.roads.graph.link_count());
         let pieces = pieces.par_iter().with_max_len(PIECES);
         pieces.map_init(scratch, |a_star, ids| self.a_star(a_star, ids)).collect()
     }
 
     /// The same pieces on any number of threads.
-    fn split<'i>(&self, ids: &'i [VehicleId], zone: fn(&Vehicle) -> u32) -> Vec<&'i [VehicleId]> {
-        let (mut pieces, mut rest) = (Vec::new(), ids);
-        while let Some(&first) = rest.first() {
-            let zone = |id: VehicleId| zone(&self.vehicles.all[id]);
-            let (same, others) = rest.split_at(rest.partition_point(|&id| zone(id) == zone(first)));
-            pieces.extend(same.chunks(TASK));
-            rest = others;
-        }
-        pieces
+    fn split<'i>(
+        &self,
+        ids: &'i [VehicleId],
+        zone: fn(&Vehicle) -> ZoneId,
+    ) -> Vec<&'i [VehicleId]> {
+        by_zone(self.vehicles, ids, zone).flat_map(|same| same.chunks(TASK)).collect()
     }
 
     /// What another path must cost less than, beyond the rounding of its sum.
@@ -139,4 +136,16 @@ impl FleetSearch<'_> {
             finds.better.push((id, finds.paths.intern(path), cost));
         }
     }
+}
+
+/// Cuts `ids` that are in order of their `zone`, and looks at few of them to do so.
+pub fn by_zone<'i>(
+    vehicles: &Vehicles,
+    mut ids: &'i [VehicleId],
+    zone: fn(&Vehicle) -> ZoneId,
+) -> impl Iterator<Item = &'i [VehicleId]> {
+    std::iter::from_fn(move || {
+        let first = zone(&vehicles.all[*ids.first()?]);
+        ids.split_off(..ids.partition_point(|&id| zone(&vehicles.all[id]) == first))
+    })
 }

@@ -1,13 +1,17 @@
 //! Prices every vehicle's own path, and searches the whole network for a cheaper one.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
-use wardrop_costs::{BestPaths, CostModel, Found, Gauge, Sample, TurnTimes, Work};
+use wardrop_costs::{
+    BestPaths, Check, CostModel, Found, Gauge, Sample, TurnTimes, VehicleCosts, Work,
+};
 use wardrop_network::keyed::Key;
-use wardrop_network::{ClassId, Itineraries, Model, VehicleId, Vehicles};
+use wardrop_network::{ClassId, Itineraries, Model, Vehicle, VehicleId, Vehicles, ZoneId};
 
 use crate::choice::{Algorithm, cheaper_algorithm};
 use crate::class_graph::ClassGraph;
-use crate::fleet_search::{Finds, FleetSearch};
+use crate::fleet_search::{Finds, FleetSearch, by_zone};
 use crate::own_costs::own_costs;
 use crate::{balance, group_costs, lim_kim};
 
@@ -15,8 +19,8 @@ use crate::{balance, group_costs, lim_kim};
 /// when it is needed.
 const POTENTIAL_BYTES: usize = 1 << 27;
 /// A sampled search checks about so many vehicles, bound for about so many zones.
-const CHECKED: f64 = 2_000.0;
-const CHECKED_ZONES: f64 = 64.0;
+const CHECKED: f64 = 4_000.0;
+const CHECKED_ZONES: f64 = 320.0;
 
 /// Its methods take the vehicles that it was made for, or last regrouped for.
 pub struct Router<'a> {
@@ -33,6 +37,14 @@ pub struct Router<'a> {
 struct Fleet {
     by_origin: Vec<VehicleId>,
     by_destination: Vec<VehicleId>,
+}
+
+impl Fleet {
+    /// In order of destination.
+    fn bound_for(&self, vehicles: &Vehicles, is_wanted: impl Fn(ZoneId) -> bool) -> Vec<VehicleId> {
+        let zones = by_zone(vehicles, &self.by_destination, |vehicle| vehicle.destination);
+        zones.filter(|ids| is_wanted(vehicles.all[ids[0]].destination)).flatten().copied().collect()
+    }
 }
 
 impl<'a> Router<'a> {
@@ -131,7 +143,7 @@ impl<'a> Router<'a> {
     }
 
     /// Good paths for the vehicles of some destinations, which take turns from one `round` to the
-    /// next. A few of those vehicles are searched exactly too, to tell how much is missed.
+    /// next. A few of all vehicles are searched exactly, to tell how much is missed.
     pub fn sampled_paths(
         &self,
         round: u32,
@@ -139,32 +151,37 @@ impl<'a> Router<'a> {
         itineraries: &Itineraries,
         table: &TurnTimes,
     ) -> BestPaths {
-        let (mut sample, gauge) = (Sample::of_round(round), &self.gauge);
+        let gauge = &self.gauge;
         gauge.begin(Work::Searching, vehicles.len() / Sample::ROUNDS as usize);
-        let own_costs = own_costs(self.costs, vehicles, itineraries, table, |it| sample.holds(it));
-        let mut best = BestPaths { vehicles: own_costs, ..Default::default() };
-        let zones = self.costs.graph.zone_count();
-        let zone_share = (CHECKED_ZONES * f64::from(Sample::ROUNDS) / zones as f64).min(1.0);
-        let share = CHECKED * f64::from(Sample::ROUNDS) / (zone_share * vehicles.len() as f64);
+        let zone_share = (CHECKED_ZONES / self.costs.graph.zone_count() as f64).min(1.0);
+        let vehicle_share = (CHECKED / (zone_share * vehicles.len() as f64)).min(1.0);
+        let mut sample = Sample::of_round(round, zone_share, vehicle_share);
         let key = Key::new(self.model.settings.seed).with_text("checked").with(round.into());
-        let is_checked = |&id: &VehicleId| {
-            let vehicle = &vehicles.all[id];
-            key.with(vehicle.destination.0.into()).uniform() < zone_share
-                && vehicle.key().with(key.0).uniform() < share
+        let is_drawn = |zone: ZoneId| key.with(zone.0.into()).uniform() < zone_share;
+        let is_checked = |vehicle: &Vehicle| {
+            is_drawn(vehicle.destination) && vehicle.key().with(key.0).uniform() < vehicle_share
         };
+        let is_priced = |vehicle: &Vehicle| sample.holds(vehicle) || is_checked(vehicle);
+        let own_costs = own_costs(self.costs, vehicles, itineraries, table, is_priced);
+        let mut best = BestPaths { vehicles: own_costs, ..Default::default() };
         for (roads, fleet) in self.graphs.iter().zip(&self.fleets) {
-            let ids = fleet.by_destination.par_iter().copied();
-            let mut ids: Vec<_> = ids.filter(|&id| sample.holds(&vehicles.all[id])).collect();
-            keep(
-                FleetSearch { roads, table, vehicles, best: &best, gauge }.all_roughly(&ids),
-                &mut best,
-            );
-            ids.retain(is_checked);
-            let exact =
-                FleetSearch { roads, table, vehicles, best: &best, gauge }.all_by_a_star(&ids);
-            sample.missed.extend(ids.into_iter().map(|id| (id, 0.0)));
-            for (id, _, least) in exact.into_iter().flat_map(|finds| finds.better) {
-                sample.missed.insert(id, best.vehicles[id].least - least);
+            let held = fleet.bound_for(vehicles, |zone| sample.holds_zone(zone));
+            let mut checked = fleet.bound_for(vehicles, is_drawn);
+            checked.retain(|&id| is_checked(&vehicles.all[id]));
+            let search = FleetSearch { roads, table, vehicles, best: &best, gauge };
+            keep(search.all_roughly(&held), &mut best);
+            let search = FleetSearch { roads, table, vehicles, best: &best, gauge };
+            let better = search.all_by_a_star(&checked).into_iter().flat_map(|finds| finds.better);
+            let better: HashMap<_, _> = better.map(|(id, _, least)| (id, least)).collect();
+            for vehicle in checked {
+                let own = &mut best.vehicles[vehicle];
+                let (cost, known, is_in_sample) =
+                    (own.cost, own.least, sample.holds(&vehicles.all[vehicle]));
+                let least = *better.get(&vehicle).unwrap_or(&known);
+                sample.checks.push(Check { vehicle, is_in_sample, cost, known, least });
+                if !is_in_sample {
+                    *own = VehicleCosts { best: own.best, ..VehicleCosts::default() };
+                }
             }
         }
         best.sample = Some(sample);

@@ -20,7 +20,8 @@ fn gap(cost: f64, least: f64) -> f64 {
     if least > 0.0 { (cost - least) / least } else { f64::from(cost > 0.0) }
 }
 
-/// Vehicles on fixed routes are left out. One that did not arrive counts the time it has spent.
+/// Of the vehicles that were searched for, which leaves out fixed routes.
+/// One that did not arrive counts the time it has spent.
 pub fn measure_gaps(
     model: &Model,
     vehicles: &Vehicles,
@@ -44,15 +45,14 @@ pub fn measure_gaps(
         }
     }
 
-    let mut gaps = Gaps::default();
     if let Some(sample) = &best.sample {
-        gaps.sampling_error = Some(sampling::error(vehicles, best, sample));
-        let missed = sampling::missed_shares(vehicles, best, sample);
+        let missed = sampling::missed_shares(vehicles, sample);
         for (sums, missed) in by_interval.iter_mut().zip(missed) {
             all.least -= missed * sums.least;
             sums.least -= missed * sums.least;
         }
     }
+    let mut gaps = Gaps::default();
     gaps.vehicle = gap(all.cost, all.least);
     gaps.path = gap(all.group_cost, all.group_least);
     gaps.experienced = gap(all.experienced, all.least);

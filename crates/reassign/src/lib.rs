@@ -15,6 +15,7 @@ use crate::anticipate::Anticipate;
 pub use crate::evidence::Evidence;
 pub use crate::gaps::{allow_for_stuck, measure_gaps};
 pub use crate::rule::{Rule, RuleState};
+pub use crate::sampling::allow_for_unsampled;
 
 /// The rule that `assignment.method` names, for a run of these travellers.
 pub fn rule(settings: &Settings, travellers: &Vehicles) -> Box<dyn Rule> {

@@ -1,49 +1,74 @@
 //! What a search of a sample tells of the whole gap.
 //!
-//! The gap has two parts: what the good paths save the sampled vehicles, and what the best paths
-//! would save beyond that, which is known for a few of them.
+//! The checks tell two things: what the best paths would save the sample beyond its good paths, and
+//! what they would save all others. Those have been asked to move more lately, and so save less.
 
-use wardrop_costs::{BestPaths, Sample};
-use wardrop_network::{VehicleId, Vehicles};
+use std::collections::BTreeMap;
+
+use wardrop_costs::{BestPaths, Check, Sample};
+use wardrop_network::{Gaps, Vehicles};
 
 /// Standard errors in half a 95% interval.
 const SPREAD: f64 = 1.96;
 
-/// By departure interval: the share by which the least costs are too high.
-pub fn missed_shares(vehicles: &Vehicles, best: &BestPaths, sample: &Sample) -> Vec<f64> {
+/// By departure interval: the share by which the sample's least costs are too high.
+pub fn missed_shares(vehicles: &Vehicles, sample: &Sample) -> Vec<f64> {
     let mut sums = vec![(0.0, 0.0); vehicles.intervals.count];
-    for (&id, &missed) in &sample.missed {
-        let sums = &mut sums[vehicles.intervals.of(vehicles.all[id].departure)];
-        *sums = (sums.0 + f64::from(missed), sums.1 + f64::from(best.vehicles[id].least));
+    for check in sample.checks.iter().filter(|check| check.is_in_sample) {
+        let sums = &mut sums[vehicles.intervals.of(vehicles.all[check.vehicle].departure)];
+        *sums = (sums.0 + f64::from(check.known - check.least), sums.1 + f64::from(check.known));
     }
-    sums.into_iter().map(|(missed, least)| if least > 0.0 { missed / least } else { 0.0 }).collect()
+    sums.into_iter().map(|(missed, known)| if known > 0.0 { missed / known } else { 0.0 }).collect()
 }
 
-/// Half the 95% interval of the vehicle gap.
-pub fn error(vehicles: &Vehicles, best: &BestPaths, sample: &Sample) -> f64 {
-    let saved = vehicles.ids().zip(&best.vehicles).map(|(id, own)| (id, own.cost - own.least));
-    let missed = sample.missed.iter().map(|(&id, &missed)| (id, missed));
-    let unsampled = 1.0 - 1.0 / f64::from(Sample::ROUNDS);
-    SPREAD * (unsampled * variance(vehicles, best, saved) + variance(vehicles, best, missed)).sqrt()
+/// Turns the gaps of a sample, if there is one, into estimates for all vehicles. The checks are too
+/// few to go by interval, so every gap changes in the same proportion.
+pub fn allow_for_unsampled(gaps: &mut Gaps, vehicles: &Vehicles, best: &BestPaths) {
+    let Some(sample) = &best.sample else { return };
+    let (mut held, mut all) = (0, 0);
+    for group in &vehicles.groups {
+        all += vehicles.members(group).len();
+        held += vehicles.members(group).len() * usize::from(sample.holds_zone(group.destination));
+    }
+    let (own, weight) = (gaps.vehicle, held as f64 / all.max(1) as f64);
+    let missed = Saving::of(vehicles, sample, true).unwrap_or_default();
+    let others = Saving::of(vehicles, sample, false).unwrap_or(Saving { share: own, ..missed });
+    let whole = weight * own + (1.0 - weight) * others.share;
+    let variance = weight.powi(2) * missed.variance + (1.0 - weight).powi(2) * others.variance;
+    gaps.sampling_error = Some(SPREAD * variance.sqrt());
+    gaps.experienced += whole - own;
+    let overall = [&mut gaps.vehicle, &mut gaps.path];
+    let worst = [&mut gaps.vehicle_worst_interval, &mut gaps.path_worst_interval];
+    let intervals = gaps.intervals.iter_mut().flat_map(|it| [&mut it.vehicle, &mut it.path]);
+    for gap in overall.into_iter().chain(worst).chain(intervals) {
+        *gap = if own > 0.0 { *gap * whole / own } else { whole };
+    }
 }
 
-/// Of these seconds as a share of the least costs. Whole destinations are drawn, so the variance
-/// is that of a ratio over clusters.
-fn variance(
-    vehicles: &Vehicles,
-    best: &BestPaths,
-    seconds: impl Iterator<Item = (VehicleId, f32)>,
-) -> f64 {
-    let mut zones: Vec<(f64, f64)> = Vec::new();
-    for (id, seconds) in seconds {
-        let zone = vehicles.all[id].destination.index();
-        zones.resize(zones.len().max(zone + 1), (0.0, 0.0));
-        zones[zone].0 += f64::from(seconds);
-        zones[zone].1 += f64::from(best.vehicles[id].least);
+/// What the checks found beyond what was known, over their least costs.
+#[derive(Clone, Copy, Default)]
+struct Saving {
+    share: f64,
+    variance: f64,
+}
+
+impl Saving {
+    /// `None` if there was no such check.
+    fn of(vehicles: &Vehicles, sample: &Sample, is_in_sample: bool) -> Option<Saving> {
+        let checks = sample.checks.iter().filter(|check| check.is_in_sample == is_in_sample);
+        let saved = |check: &Check| f64::from(check.known - check.least);
+        let least: f64 = checks.clone().map(|check| f64::from(check.least)).sum();
+        let share = checks.clone().map(saved).sum::<f64>() / Some(least).filter(|&it| it > 0.0)?;
+        // Zones are drawn first and then their vehicles, so there is a variance of each.
+        let (mut by_zone, mut of_vehicles) = (BTreeMap::new(), 0.0);
+        for check in checks {
+            let residual = (saved(check) - share * f64::from(check.least)) / least;
+            *by_zone.entry(vehicles.all[check.vehicle].destination).or_insert(0.0) += residual;
+            of_vehicles += residual * residual;
+        }
+        let of_zones: f64 = by_zone.values().map(|residual| residual * residual).sum();
+        let Sample { zone_share, vehicle_share, .. } = sample;
+        let within_zones = zone_share * (1.0 - vehicle_share) * of_vehicles;
+        Some(Saving { share, variance: (1.0 - zone_share) * of_zones + within_zones })
     }
-    zones.retain(|zone| zone.1 > 0.0);
-    let (part, whole) = zones.iter().fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
-    let residuals = zones.iter().map(|zone| (zone.0 - part / whole * zone.1) / whole);
-    let count = zones.len() as f64;
-    residuals.map(|residual| residual * residual).sum::<f64>() * count / (count - 1.0).max(1.0)
 }

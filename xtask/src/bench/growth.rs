@@ -71,17 +71,21 @@ pub fn scaling(rig: &mut Rig) -> Result<String> {
     Ok(table(header, rows))
 }
 
+/// The second iteration is the first with every stage.
 pub fn large(rig: &mut Rig) -> Result<String> {
-    let city = GridCity::with_links(rig.pick(2_000, 100_000));
-    let run = rig.run(&rig.grid(city)?, 3, &[])?;
-    let demand = &run.summary.demand;
-    let name = format!("{} links, {} zones", whole(city.links as f64), whole(city.zones as f64));
-    Ok(format!(
-        "{}\nAfter 3 iterations, {} of {} vehicles arrive, with a gap of {} and {} interventions.",
-        table(&format!("Grid | {STAGES}"), [stages(name, &run)]),
-        whole(demand.arrived as f64),
-        whole(demand.generated as f64),
-        percent(run.summary.gap.vehicle),
-        whole(run.summary.interventions as f64),
-    ))
+    let scenario = rig.grid(GridCity::with_links(rig.pick(2_000, 100_000)))?;
+    let release = (!rig.effort.quick).then(|| rig.of_release()).transpose()?;
+    let builds = release.iter().map(|it| ("Release 0.1", it)).chain([("This one", &*rig)]);
+    let (mut rows, mut first) = (Vec::new(), None);
+    for (name, rig) in builds {
+        let run = rig.run(&scenario, 2, &[])?;
+        let (ends, mut row) = (run.iteration_ends(), stages(name.into(), &run));
+        let seconds = ends[1] - ends[0];
+        row.extend([seconds, *first.get_or_insert(seconds) / seconds].map(figure));
+        row.extend([percent(run.summary.gap.vehicle), whole(run.summary.demand.unfinished as f64)]);
+        rows.push(row);
+    }
+    let header =
+        format!("Build | {STAGES} | Second iteration (s) | Times as fast | Gap | Unfinished");
+    Ok(table(&header, rows))
 }

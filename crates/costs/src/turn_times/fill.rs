@@ -147,7 +147,8 @@ fn add_own_wait<'a>(
         let centre = (bin as f32 + 0.5) * width;
         let queue = at_least(*delay, clear - centre);
         if queue > 0.0 && tally.count == 0.0 {
-            let left = bins.start + Time::from_seconds(f64::from(centre + queue) + turn.free_time);
+            let to_line = turn.free_time - turn.penalty;
+            let left = bins.start + Time::from_seconds(f64::from(centre + queue) + to_line);
             // Those late in the bin may find the queue gone, and any may find another lane.
             let behind = (queue / width + 0.5).min(1.0) / turn.from_lanes.len() as f32;
             *delay = queue + behind * next_chance(left).seconds() as f32;

@@ -1,6 +1,6 @@
 //! What a junction would have cost one more vehicle, for the time bins in which none came.
 
-use wardrop_network::{Green, Intervals, Protection, Time, Turn, TurnId};
+use wardrop_network::{Green, Intervals, Protection, Time, Timetable, Turn, TurnId};
 
 use super::control::Junctions;
 use super::lookout::GapRule;
@@ -29,31 +29,50 @@ impl Closed<'_> {
     }
 }
 
+/// The greens and the gaps that one turn had.
+struct Chances<'a> {
+    turn: TurnId,
+    /// `None` if it has no light.
+    timetable: Option<&'a Timetable>,
+    usual: Option<Closed<'a>>,
+    on_red: Option<Closed<'a>>,
+    /// Arrivals come nearly in order, so most meet the green of the one before.
+    known: Option<(Time, Green)>,
+}
+
+impl Chances<'_> {
+    fn needs_gaps(&self) -> bool {
+        self.usual.is_some() || self.on_red.is_some()
+    }
+
+    /// Of one who comes at this time: for a green, and then for a gap.
+    fn waits(&mut self, time: Time) -> [Time; 2] {
+        if let Some(timetable) = self.timetable
+            && self.known.is_none_or(|(since, green)| !(since..green.end).contains(&time))
+        {
+            self.known = timetable.next_green(self.turn, time).map(|green| (time, green));
+        }
+        let wait = |closed: &mut Option<Closed<'_>>, time| {
+            closed.as_mut().map_or(Time::ZERO, |closed| closed.wait(time))
+        };
+        let Some((_, green)) = self.known else { return [Time::ZERO, wait(&mut self.usual, time)] };
+        let start = green.start.max(time);
+        let for_gap = match green.protection {
+            Protection::Protected => Time::ZERO,
+            Protection::Permitted => wait(&mut self.usual, start),
+            Protection::TurnOnRed => wait(&mut self.on_red, start).min(green.end - start),
+        };
+        [start - time, for_gap]
+    }
+}
+
 impl Junctions {
     pub fn add_lone_delay(&self, id: TurnId, turn: &Turn, bins: Intervals, row: &mut [f32]) {
-        let (lost, is_lit) = (self.time_lost(id), self.lights.control(id));
-        let [mut usual, mut on_red] = [false, true].map(|on_red| self.closed(id, on_red));
-        let looks = usual.is_some() || on_red.is_some();
-        if !is_lit && !looks && lost == 0.0 {
+        let (lost, mut chances) = (self.time_lost(id), self.chances(id));
+        let (is_lit, needs_gaps) = (chances.timetable.is_some(), chances.needs_gaps());
+        if !is_lit && !needs_gaps && lost == 0.0 {
             return;
         }
-        // Arrivals come nearly in order, so most meet the green of the one before.
-        let mut known: Option<(Time, Green)> = None;
-        let mut gap_wait = |time: Time| {
-            if is_lit && known.is_none_or(|(since, green)| !(since..green.end).contains(&time)) {
-                known = self.lights.timetable.next_green(id, time).map(|green| (time, green));
-            }
-            let wait = |closed: &mut Option<Closed<'_>>, time| {
-                closed.as_mut().map_or(Time::ZERO, |closed| closed.wait(time))
-            };
-            let Some((_, green)) = known else { return wait(&mut usual, time) };
-            let start = green.start.max(time);
-            match green.protection {
-                Protection::Protected => Time::ZERO,
-                Protection::Permitted => wait(&mut usual, start),
-                Protection::TurnOnRed => wait(&mut on_red, start).min(green.end - start),
-            }
-        };
         for (bin, delay) in row.iter_mut().enumerate() {
             *delay += lost as f32;
             let driving = Time::from_seconds(turn.free_time - turn.penalty + f64::from(*delay));
@@ -62,10 +81,11 @@ impl Junctions {
             if is_lit && start < Time::HORIZON {
                 *delay += self.lights.mean_wait(id, start, end) as f32;
             }
-            if looks {
+            if needs_gaps {
                 let step = bins.width.0 / SAMPLES;
-                let waits = (0..SAMPLES).map(|at| gap_wait(start + Time(at * step + step / 2)).0);
-                let ticks = waits.map(f64::from).sum::<f64>() / f64::from(SAMPLES);
+                let arrivals = (0..SAMPLES).map(|at| start + Time(at * step + step / 2));
+                let waits = arrivals.map(|time| f64::from(chances.waits(time)[1].0));
+                let ticks = waits.sum::<f64>() / f64::from(SAMPLES);
                 *delay += (ticks / f64::from(Time::TICKS_PER_SECOND)) as f32;
             }
         }
@@ -78,16 +98,18 @@ impl Junctions {
         if is_lit && self.lights.is_actuated(id) {
             return None;
         }
-        let mut closed = self.closed(id, false);
-        let follow_up = closed.as_ref().map_or(headway, |closed| closed.rule.follow_up);
-        (is_lit || closed.is_some()).then_some(move |left: Time| {
-            let due = left + follow_up;
-            let green = is_lit.then(|| self.lights.timetable.next_green(id, due)).flatten();
-            let start = green.map_or(due, |green| green.start.max(due));
-            let looks = green.is_none_or(|green| green.protection == Protection::Permitted);
-            let gap = closed.as_mut().filter(|_| looks).map(|closed| closed.wait(start));
-            start + gap.unwrap_or_default() - left
+        let mut chances = self.chances(id);
+        let follow_up = chances.usual.as_ref().map_or(headway, |closed| closed.rule.follow_up);
+        (is_lit || chances.needs_gaps()).then_some(move |left: Time| {
+            let [for_green, for_gap] = chances.waits(left + follow_up);
+            follow_up + for_green + for_gap
         })
+    }
+
+    fn chances(&self, turn: TurnId) -> Chances<'_> {
+        let timetable = self.lights.control(turn).then_some(&*self.lights.timetable);
+        let [usual, on_red] = [false, true].map(|on_red| self.closed(turn, on_red));
+        Chances { turn, timetable, usual, on_red, known: None }
     }
 
     /// `None` if no foe came.

@@ -11,7 +11,9 @@ mod delays;
 use rayon::prelude::*;
 use wardrop_costs::{Gauge, Work};
 use wardrop_network::keyed::Key;
-use wardrop_network::{Group, Itineraries, Model, PathId, Paths, TurnId, VehicleId, Vehicles};
+use wardrop_network::{
+    Group, Itineraries, Model, PathId, Paths, TurnId, VehicleId, Vehicles, prefetch,
+};
 
 use crate::class_graph::ClassGraph;
 use delays::Delays;
@@ -115,7 +117,10 @@ impl Balance<'_> {
 
     /// The seconds that the party loses at overloaded turns.
     fn overload(&self, party: Party<'_>, delay: &[f32]) -> f32 {
-        let turns = self.members(party).flat_map(|id| self.itineraries.path_of(id));
+        let members: Vec<_> = self.members(party).collect();
+        let paths: Vec<_> = members.iter().map(|&id| self.itineraries.path_of(id)).collect();
+        paths.iter().flat_map(|path| path.iter().step_by(16)).for_each(|turn| prefetch(turn));
+        let turns = paths.into_iter().flatten();
         turns.map(|&turn| delay[turn]).filter(|&delay| delay > OVERLOAD).sum()
     }
 

@@ -4,7 +4,7 @@ use wardrop_costs::{BestPaths, CostModel, Gauge, LinkFlows, Loading, Measured, T
 use wardrop_network::{Gaps, Iteration, Itineraries, Model, PathId, VehicleId, Vehicles};
 use wardrop_paths::Router;
 use wardrop_reassign::response::{Response, is_negligible};
-use wardrop_reassign::{Evidence, Rule, allow_for_stuck, measure_gaps};
+use wardrop_reassign::{Evidence, Rule, allow_for_stuck, allow_for_unsampled, measure_gaps};
 
 use super::course::{Best, Course};
 use super::stop::looks_done;
@@ -19,7 +19,8 @@ pub struct Findings<'a> {
     pub vehicles: Vehicles,
     pub loading: Loading,
     pub best: BestPaths,
-    /// As measured, which tells a rule more than those of the iteration do if vehicles are stuck.
+    /// As measured, of those who were searched for. That tells a rule more than those of the
+    /// iteration do, which allow for the unsampled and the stuck.
     gaps: Gaps,
     pub iterations: Vec<Iteration>,
     pub course: Course,
@@ -133,8 +134,9 @@ impl<'a> Findings<'a> {
         self.search(itineraries, !samples);
         watch.lap(Stage::Routing);
         self.compare(itineraries, rule);
-        let is_too_rough = self.last().unfinished == 0 && self.best.miss_most();
-        if samples && (is_too_rough || looks_done(settings, self.last())) {
+        if can_be_made_exact(self.last())
+            && (self.best.miss_most() || looks_done(settings, self.last()))
+        {
             watch.lap(Stage::Other);
             self.search(itineraries, true);
             watch.lap(Stage::Routing);
@@ -143,16 +145,13 @@ impl<'a> Findings<'a> {
         self.course.keep_if_best(settings, &self.iterations, itineraries);
     }
 
-    /// Makes the best paths and the gaps exact for the present loading, the one that is `kept`. If
-    /// vehicles are stuck in it the gap has no finite value, which no search can make more exact.
+    /// Makes the best paths and the gaps exact for the present loading, the one that is `kept`.
     pub fn end_exactly(&mut self, kept: usize, itineraries: &Itineraries, rule: &dyn Rule) {
-        let was_sampled = !self.iterations[kept].gaps.are_exact();
-        let is_exact = !was_sampled || self.iterations[kept].unfinished == 0;
-        if was_sampled && is_exact || kept + 1 < self.iterations.len() {
-            self.search(itineraries, is_exact);
-        }
-        if was_sampled && is_exact {
+        if can_be_made_exact(&self.iterations[kept]) {
+            self.search(itineraries, true);
             self.measure_gaps(kept, itineraries, rule);
+        } else if kept + 1 < self.iterations.len() {
+            self.search(itineraries, self.iterations[kept].gaps.are_exact());
         }
     }
 
@@ -222,6 +221,7 @@ impl<'a> Findings<'a> {
 
         let iteration = &mut self.iterations[at];
         iteration.gaps = self.gaps.clone();
+        allow_for_unsampled(&mut iteration.gaps, &self.vehicles, &self.best);
         if iteration.unfinished > 0 {
             allow_for_stuck(&mut iteration.gaps, &self.vehicles, &self.loading);
         }
@@ -239,4 +239,9 @@ impl<'a> Findings<'a> {
     pub fn last(&self) -> &Iteration {
         self.iterations.last().expect("a day has been loaded")
     }
+}
+
+/// If vehicles are stuck the gap has no finite value, which no search can make more exact.
+fn can_be_made_exact(iteration: &Iteration) -> bool {
+    !iteration.gaps.are_exact() && iteration.unfinished == 0
 }
