@@ -3,7 +3,7 @@
 use wardrop_costs::{Census, Gauge, Loading, Measured, Observable, Simulation, TimeSlice};
 use wardrop_network::conditions::{RoadConditions, named_links};
 use wardrop_network::{
-    Graph, Itineraries, LinkId, Model, ModelError, Time, Trajectories, Vehicles,
+    Graph, Itineraries, LinkId, Model, ModelError, Time, Trajectories, TurnId, Vehicles,
 };
 
 use crate::barriers::Barriers;
@@ -192,7 +192,11 @@ impl Simulation for EventLoader<'_> {
         let at = |turn| {
             &regions.all()[regions.of_head(layout, layout.last_before_junction(turn).section)]
         };
-        let lone_delay = |turn, bins, row: &mut [f32]| {
+        let lone_delay = |turn: TurnId, bins, row: &mut [f32]| {
+            // A large table takes seconds to fill, in which the run may be interrupted.
+            if turn.0.is_multiple_of(256) {
+                regions.gauge.advance(0);
+            }
             at(turn).conditions.roads.add_lone_delay(graph.turns[turn].from, bins, row);
             at(turn).junctions.add_lone_delay(turn, &graph.turns[turn], bins, row);
         };

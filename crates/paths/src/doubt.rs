@@ -4,7 +4,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use wardrop_costs::{BestPaths, CostModel, TurnTimes};
+use wardrop_costs::{BestPaths, CostModel, Gauge, TurnTimes, Work};
 use wardrop_network::{Group, Time, VehicleId, Vehicles};
 
 use crate::a_star::AStar;
@@ -16,6 +16,7 @@ pub fn doubt(
     vehicles: &Vehicles,
     table: &TurnTimes,
     best: &BestPaths,
+    gauge: &Gauge,
 ) -> f64 {
     let graph = costs.graph;
     let may_meet_a_fall = |&id: &VehicleId| {
@@ -28,8 +29,13 @@ pub fn doubt(
             roads.entry(class).or_insert_with(|| ClassGraph::new(costs, class, 0));
         }
     }
+    if roads.is_empty() {
+        return 0.0;
+    }
+    gauge.begin(Work::Searching, vehicles.groups.len());
     let of_groups = |a_star: &mut AStar, groups: &[Group]| {
         let Group { class, destination, .. } = groups[0];
+        gauge.advance(groups.len());
         let Some(roads) = roads.get(&class) else { return 0.0 };
         let potential = LazyCell::new(|| roads.potential(destination));
         let members = groups.iter().flat_map(|group| vehicles.members(group)).copied();

@@ -134,7 +134,7 @@ fn misses(model: &Model) -> (Vec<f64>, f64) {
     let each = vehicles.all.iter().zip(&best.vehicles);
     let misses =
         each.map(|(it, found)| f64::from(found.least) - Oracle::least_cost(model, graph, it));
-    (misses.collect(), doubt(&costs, &vehicles, &table, &best))
+    (misses.collect(), doubt(&costs, &vehicles, &table, &best, &Default::default()))
 }
 
 #[test]

@@ -257,7 +257,8 @@ impl<'a> Assignment<'a> {
         drop(simulation);
         let Findings { mut vehicles, loading, mut best, iterations, course, response, .. } =
             { known };
-        best.doubt = wardrop_paths::doubt(&costs, &vehicles, &loading.turn_times, &best);
+        best.doubt =
+            wardrop_paths::doubt(&costs, &vehicles, &loading.turn_times, &best, &self.gauge);
         vehicles.responses =
             response.map(|response| response.describe(&vehicles, &course.response));
         let converged =
