@@ -1,8 +1,12 @@
 //! The system's allocator, with three things added for large runs.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Status;
+
+const HUGE_PAGE: usize = 2 << 20;
 
 /// Asks Linux for huge pages, gives back what is free, and ends the command with advice when
 /// memory runs out.
@@ -25,6 +29,7 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        make_way(size.saturating_sub(layout.size()));
         // SAFETY: as above.
         received(unsafe { System.realloc(block, layout, size) }, size)
     }
@@ -36,11 +41,13 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-/// A large block comes fresh from the system, on top of the small ones that the last stage freed.
+/// Large blocks come fresh from the system, on top of the small ones that the last stage freed.
 #[inline]
 fn make_way(size: usize) {
-    const LARGE: usize = 32 << 20;
-    if size >= LARGE {
+    const ENOUGH: usize = 48 << 20;
+    static TAKEN: AtomicUsize = AtomicUsize::new(0);
+    if size >= HUGE_PAGE && TAKEN.fetch_add(size, Relaxed).saturating_add(size) >= ENOUGH {
+        TAKEN.store(0, Relaxed);
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         // SAFETY: it touches no block that is in use.
         unsafe {
@@ -62,7 +69,6 @@ fn received(block: *mut u8, size: usize) -> *mut u8 {
 #[inline]
 fn prefer_huge_pages(block: *mut u8, size: usize) {
     const PAGE: usize = 4 << 10;
-    const HUGE_PAGE: usize = 2 << 20;
     if size >= HUGE_PAGE {
         let start = block.map_addr(|address| address / PAGE * PAGE);
         let _length = size + (block.addr() - start.addr());

@@ -84,7 +84,7 @@ impl<'a> Router<'a> {
             let mut keyed: Vec<_> =
                 by_destination.par_iter().map(|&id| (vehicles.all[id].origin, id)).collect();
             keyed.par_sort_unstable();
-            Fleet { by_origin: keyed.into_iter().map(|(_, id)| id).collect(), by_destination }
+            Fleet { by_origin: keyed.iter().map(|&(_, id)| id).collect(), by_destination }
         };
         self.fleets = (0..self.graphs.len()).map(fleet).collect();
     }

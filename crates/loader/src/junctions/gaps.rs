@@ -22,6 +22,8 @@ struct Meeting {
     section: Option<SectionId>,
     rule: Option<u32>,
     rule_on_red: Option<u32>,
+    /// Someone gives way to it.
+    is_foe: bool,
 }
 
 /// As a rule, at most.
@@ -57,6 +59,7 @@ impl GapAcceptance {
             for turn in rule.foes.iter().map(|foe| foe.0).chain([rule.turn]) {
                 meetings[turn].section = Some(layout.last_before_junction(turn).section);
             }
+            rule.foes.iter().for_each(|foe| meetings[foe.0].is_foe = true);
             let own = &mut meetings[rule.turn];
             let on_red = rule.manoeuvre == Manoeuvre::TurnOnRed;
             *(if on_red { &mut own.rule_on_red } else { &mut own.rule }) = Some(position);
@@ -199,7 +202,7 @@ impl GapAcceptance {
         let (time, lane) = just_passed.max(coming).filter(|last| last.0 + rule.lag > now)?;
         let until = (time + rule.lag).min(gives_up);
         self.heads[id].waits = Some((until, lane));
-        if own.section == Some(hop.section) {
+        if own.is_foe && own.section == Some(hop.section) {
             self.claim(id, Claim { turn: hop.turn, from: now, until });
         }
         Some(until)
@@ -211,17 +214,21 @@ impl GapAcceptance {
         let had_right_of_way = head.since.is_some() || now < due.max(head.follows_at) + STANDING;
         *head =
             Head { follows_at: now + head.owes, last: Some((now, hop.turn)), ..Head::default() };
-        if had_right_of_way && meeting.section == Some(hop.section) {
+        if had_right_of_way && meeting.is_foe && meeting.section == Some(hop.section) {
             self.claim(id, Claim { turn: hop.turn, from: now, until: now });
         }
     }
 
     /// A platoon in which no one could find a gap makes one claim.
     fn claim(&mut self, id: LaneId, new: Claim) {
-        let mut latest = self.claims[id].iter_mut().rev().take(TURNS_A_LANE);
-        match latest.find(|old| old.turn == new.turn) {
+        let claims = &mut self.claims[id];
+        if claims.len() == claims.capacity() {
+            // They are a tenth of a large run's memory, too much to double.
+            claims.reserve_exact(claims.len() / 4 + 8);
+        }
+        match claims.iter_mut().rev().take(TURNS_A_LANE).find(|old| old.turn == new.turn) {
             Some(old) if new.from < old.until + self.least_gap => old.until = new.until,
-            _ => self.claims[id].push(new),
+            _ => claims.push(new),
         }
     }
 }

@@ -37,7 +37,7 @@ impl Leads {
             }
         }
         let are_alike = |own: &&mut Vec<(usize, LaneSet)>| own.iter().all(|it| it.1 == own[0].1);
-        by_lane.iter_mut().filter(are_alike).for_each(Vec::clear);
+        by_lane.iter_mut().filter(are_alike).for_each(|own| *own = Vec::new());
         let all = TurnId::all(graph.turns.len()).map(|id| at_start(id, graph.turns[id].to_lanes));
         Leads { all: all.collect(), by_lane }
     }
