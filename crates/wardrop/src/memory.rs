@@ -9,8 +9,8 @@ use wardrop_network::{Graph, LinkId, Model, ModelError, NodeControl, ZoneId};
 
 /// Bytes, from the peaks of the benchmark's cities. A cell is a turn in a bin with traffic.
 const FOR_ANY_RUN: f64 = 2e7;
-const A_VEHICLE: f64 = 250.0;
-const A_CROSSING: f64 = 26.0;
+const A_VEHICLE: f64 = 170.0;
+const A_CROSSING: f64 = 16.0;
 const A_TURN: f64 = 3_000.0;
 const A_CELL: f64 = 28.0;
 /// The table holds the wait at a signal or a sign for every bin, with traffic or without.
