@@ -1,7 +1,7 @@
 //! What a search of the whole network finds on one loading. Costs are seconds, with tolls at the
 //! class's value of time.
 
-use wardrop_network::{GroupId, Itineraries, PathId, Paths, TurnId, Vehicle, VehicleId, ZoneId};
+use wardrop_network::{GroupId, Itineraries, PathId, Paths, TurnId, VehicleId, ZoneId};
 
 #[derive(Clone, Debug, Default)]
 pub struct BestPaths {
@@ -49,12 +49,7 @@ impl Sample {
     }
 
     #[inline]
-    pub fn holds(&self, vehicle: &Vehicle) -> bool {
-        self.holds_zone(vehicle.destination)
-    }
-
-    #[inline]
-    pub fn holds_zone(&self, destination: ZoneId) -> bool {
+    pub fn holds(&self, destination: ZoneId) -> bool {
         destination.0 % Sample::ROUNDS == self.round
     }
 }
@@ -101,10 +96,10 @@ impl BestPaths {
         checks.filter(|it| it.is_in_sample).map(lead).sum::<f64>() < 0.0
     }
 
-    /// Whether the search has priced a vehicle that chooses its route.
+    /// Whether the search has priced those who choose their route to this zone.
     #[inline]
-    pub fn holds(&self, vehicle: &Vehicle) -> bool {
-        self.sample.as_ref().is_none_or(|sample| sample.holds(vehicle))
+    pub fn holds(&self, destination: ZoneId) -> bool {
+        self.sample.as_ref().is_none_or(|sample| sample.holds(destination))
     }
 
     #[inline]

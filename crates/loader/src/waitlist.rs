@@ -59,7 +59,7 @@ impl Waitlists {
     /// The lane that is served `after` another, or first.
     #[inline]
     pub fn next(&self, section: SectionId, after: Option<LaneId>) -> Option<(LaneId, Way)> {
-        let lane = after.map_or(self.lists[section].first, |at| self.waiters[at].behind)?;
+        let lane = after.map_or(self.first(section), |at| self.waiters[at].behind)?;
         Some((lane, self.waiters[lane].way))
     }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{PathId, Paths, Time, TurnId, VehicleId, Vehicles};
+use crate::{PathId, Paths, Time, TurnId, VehicleId, Vehicles, prefetch};
 
 /// The state that a rule changes.
 #[derive(Clone, Debug, Default)]
@@ -157,6 +157,13 @@ impl Itineraries {
     pub fn are_of(&self, travellers: &Vehicles) -> bool {
         let trips = (0..travellers.len()).map(|at| usize::from(self.departures.trips_of(at)));
         self.chosen.len() == trips.sum() && self.departures.times.len() <= travellers.len()
+    }
+
+    /// The paths of a few vehicles, whose turns it asks for from memory all at once.
+    pub fn paths_of(&self, vehicles: impl Iterator<Item = VehicleId>) -> Vec<&[TurnId]> {
+        let paths: Vec<_> = vehicles.map(|id| self.path_of(id)).collect();
+        paths.iter().flat_map(|path| path.iter().step_by(16)).for_each(|turn| prefetch(turn));
+        paths
     }
 
     /// For a pass over the vehicles in order: asks for the paths of some who come after this one.

@@ -17,7 +17,7 @@ pub fn price(
         for group in groups {
             let members = vehicles.members(group);
             let own = |id: &VehicleId| Found::InUse(itineraries.chosen[*id]);
-            if best.sample.as_ref().is_some_and(|sample| !sample.holds_zone(group.destination)) {
+            if !best.holds(group.destination) {
                 group_costs.push(GroupCosts { least: 0.0, best: own(&members[0]) });
                 continue;
             }

@@ -161,11 +161,12 @@ impl<'a> Router<'a> {
         let is_checked = |vehicle: &Vehicle| {
             is_drawn(vehicle.destination) && vehicle.key().with(key.0).uniform() < vehicle_share
         };
-        let is_priced = |vehicle: &Vehicle| sample.holds(vehicle) || is_checked(vehicle);
+        let is_priced =
+            |vehicle: &Vehicle| sample.holds(vehicle.destination) || is_checked(vehicle);
         let own_costs = own_costs(self.costs, vehicles, itineraries, table, is_priced);
         let mut best = BestPaths { vehicles: own_costs, ..Default::default() };
         for (roads, fleet) in self.graphs.iter().zip(&self.fleets) {
-            let held = fleet.bound_for(vehicles, |zone| sample.holds_zone(zone));
+            let held = fleet.bound_for(vehicles, |zone| sample.holds(zone));
             let mut checked = fleet.bound_for(vehicles, is_drawn);
             checked.retain(|&id| is_checked(&vehicles.all[id]));
             let search = FleetSearch { roads, table, vehicles, best: &best, gauge };
@@ -176,7 +177,7 @@ impl<'a> Router<'a> {
             for vehicle in checked {
                 let own = &mut best.vehicles[vehicle];
                 let (cost, known, is_in_sample) =
-                    (own.cost, own.least, sample.holds(&vehicles.all[vehicle]));
+                    (own.cost, own.least, sample.holds(vehicles.all[vehicle].destination));
                 let least = *better.get(&vehicle).unwrap_or(&known);
                 sample.checks.push(Check { vehicle, is_in_sample, cost, known, least });
                 if !is_in_sample {

@@ -32,7 +32,9 @@ pub fn measure_gaps(
     let (mut all, mut by_interval) =
         (Sums::default(), vec![Sums::default(); vehicles.intervals.count]);
     for (id, vehicle) in vehicles.ids().zip(&vehicles.all) {
-        let Some(group) = vehicle.group.filter(|_| best.holds(vehicle)) else { continue };
+        let Some(group) = vehicle.group.filter(|_| best.holds(vehicle.destination)) else {
+            continue;
+        };
         let (costs, arrival) = (&best.vehicles[id], loading.trajectories.arrival(id));
         let driven = (arrival.unwrap_or(end) - vehicle.departure).seconds();
         for sums in [&mut all, &mut by_interval[vehicles.intervals.of(vehicle.departure)]] {

@@ -28,7 +28,7 @@ pub fn allow_for_unsampled(gaps: &mut Gaps, vehicles: &Vehicles, best: &BestPath
     let (mut held, mut all) = (0, 0);
     for group in &vehicles.groups {
         all += vehicles.members(group).len();
-        held += vehicles.members(group).len() * usize::from(sample.holds_zone(group.destination));
+        held += vehicles.members(group).len() * usize::from(sample.holds(group.destination));
     }
     let (own, weight) = (gaps.vehicle, held as f64 / all.max(1) as f64);
     let missed = Saving::of(vehicles, sample, true).unwrap_or_default();

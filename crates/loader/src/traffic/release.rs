@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use wardrop_network::{Itineraries, VehicleId, prefetch};
+use wardrop_network::{Itineraries, VehicleId};
 
 use super::entry::Entry;
 use super::state::{Day, Traffic};
@@ -23,8 +23,7 @@ impl Day<'_> {
     pub fn departures(&self, itineraries: &Itineraries, drivers: Range<usize>) -> Vec<Departure> {
         let Day { layout, vehicles, marks, .. } = *self;
         let ids = drivers.map(VehicleId::new);
-        let paths: Vec<_> = ids.clone().map(|id| itineraries.path_of(id)).collect();
-        paths.iter().flat_map(|path| path.iter().step_by(16)).for_each(|turn| prefetch(turn));
+        let paths = itineraries.paths_of(ids.clone());
         for (id, path) in ids.clone().zip(&paths) {
             let mark = |link: usize| MarkId::new(marks.first_of(id).index() + link);
             (0..).zip(*path).for_each(|(at, &turn)| marks.plan(mark(at), HopId::first_of(turn)));

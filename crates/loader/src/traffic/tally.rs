@@ -90,6 +90,7 @@ impl Traffic {
         let weight = day.weight(hop, self.lanes[own].first().mark);
         match (section.start_of_stretch, self.lanes[own].span) {
             (None, Span::Short) => return self.tallies[own].load -= weight,
+            // Both its ends are this region's, which spares looking them up.
             (None, Span::Long) => return self.discharged.push((own, weight)),
             _ => {}
         }

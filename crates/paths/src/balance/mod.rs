@@ -11,9 +11,7 @@ mod delays;
 use rayon::prelude::*;
 use wardrop_costs::{Gauge, Work};
 use wardrop_network::keyed::Key;
-use wardrop_network::{
-    Group, Itineraries, Model, PathId, Paths, TurnId, VehicleId, Vehicles, prefetch,
-};
+use wardrop_network::{Group, Itineraries, Model, PathId, Paths, TurnId, VehicleId, Vehicles};
 
 use crate::class_graph::ClassGraph;
 use delays::Delays;
@@ -118,9 +116,7 @@ impl Balance<'_> {
     /// The seconds that the party loses at overloaded turns.
     fn overload(&self, party: Party<'_>, delay: &[f32]) -> f32 {
         let members: Vec<_> = self.members(party).collect();
-        let paths: Vec<_> = members.iter().map(|&id| self.itineraries.path_of(id)).collect();
-        paths.iter().flat_map(|path| path.iter().step_by(16)).for_each(|turn| prefetch(turn));
-        let turns = paths.into_iter().flatten();
+        let turns = self.itineraries.paths_of(members.into_iter()).into_iter().flatten();
         turns.map(|&turn| delay[turn]).filter(|&delay| delay > OVERLOAD).sum()
     }
 

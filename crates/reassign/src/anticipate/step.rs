@@ -104,7 +104,7 @@ impl Step {
     pub(super) fn asks(&self, id: VehicleId, evidence: Evidence<'_>) -> bool {
         let (driver, iteration) = (&evidence.vehicles.all[id], evidence.iteration);
         if let Some(sample) = &evidence.best.sample {
-            return id.index() >= self.resting && sample.holds(driver);
+            return id.index() >= self.resting && sample.holds(driver.destination);
         }
         let share = ASKED * (self.margin / (self.weight * MARGIN)).max(1.0) / self.bars;
         let first_turn = driver.key().with_text("asked").uniform();

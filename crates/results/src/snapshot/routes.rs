@@ -21,7 +21,9 @@ impl PackedRoutes {
         let known = std::mem::replace(&mut self.path_count, paths.len() as u32) as usize;
         let new = |at| paths.get(PathId::new(known + at));
         self.paths.append(pack_paths(graph, paths.len() - known, new));
-        self.turns = StoredTurns::pack(graph);
+        if known == 0 {
+            self.turns = StoredTurns::pack(graph);
+        }
         self.chosen = chosen.iter().map(|path| path.0).collect();
     }
 
